@@ -1,0 +1,1 @@
+//! Times polywire beside its peers.

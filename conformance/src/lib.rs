@@ -1,0 +1,1 @@
+//! Golden vectors and test assertions for the formats of polywire.

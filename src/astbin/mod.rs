@@ -1,0 +1,1 @@
+//! AstBinFile, the syntax trees of CoCoNut.

@@ -1,0 +1,79 @@
+//! Reads a file front to back, with every length checked against the bytes that remain.
+
+use crate::{Error, Result};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Cursor<'de> {
+    input: &'de [u8],
+    offset: usize,
+}
+
+impl<'de> Cursor<'de> {
+    /// Starts at `offset`. Errors count from the start of `input`.
+    #[inline]
+    pub fn new(input: &'de [u8], offset: usize) -> Self {
+        Cursor { input, offset }
+    }
+
+    #[inline]
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    #[inline]
+    pub fn rest(&self) -> &'de [u8] {
+        self.input.get(self.offset..).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn take(&mut self, len: usize) -> Result<&'de [u8]> {
+        let bytes = self.rest().get(..len).ok_or_else(|| self.short(len as u64))?;
+        self.offset += len;
+        Ok(bytes)
+    }
+
+    /// The next `N` bytes, for `from_le_bytes` and its like.
+    #[inline]
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let bytes = self.rest().first_chunk().ok_or_else(|| self.short(N as u64))?;
+        self.offset += N;
+        Ok(*bytes)
+    }
+
+    /// Admits a `count`, stored at `at`, only if that many items of `least` bytes can follow.
+    #[inline]
+    pub fn count(&self, at: usize, count: u64, least: usize) -> Result<usize> {
+        let left = self.rest().len();
+        match usize::try_from(count) {
+            Ok(fits) if count.saturating_mul(least as u64) <= left as u64 => Ok(fits),
+            _ => Err(Error::invalid(
+                at,
+                format_args!("a count of {count} cannot fit in the {left} bytes that remain"),
+            )),
+        }
+    }
+
+    /// Refuses bytes after the last item.
+    pub fn end(&self) -> Result<()> {
+        match self.rest().len() {
+            0 => Ok(()),
+            left => Err(Error::invalid(self.offset, format_args!("{left} trailing bytes"))),
+        }
+    }
+
+    #[cold]
+    fn short(&self, needed: u64) -> Error {
+        let left = self.rest().len();
+        Error::invalid(
+            self.offset.min(self.input.len()),
+            format_args!("the input ends early: {needed} bytes are needed and {left} remain"),
+        )
+    }
+}
+
+/// Checks text that starts at byte `offset` of the input.
+#[inline]
+pub(crate) fn utf8(bytes: &[u8], offset: usize) -> Result<&str> {
+    std::str::from_utf8(bytes)
+        .map_err(|error| Error::invalid(offset + error.valid_up_to(), "text is not UTF-8"))
+}

@@ -1,0 +1,242 @@
+//! The one error type: what went wrong, at which byte, and in which field.
+
+use std::fmt::{self, Display, Write as _};
+use std::io;
+
+/// The result of every fallible function in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The bytes break a rule of the format.
+    Invalid,
+    /// The value and the schema, or the stored data and the Rust type, do not fit each other.
+    Mismatch,
+    /// The format cannot express this type or value.
+    Unsupported,
+    /// One of the [`Limits`](crate::Limits), or a ceiling of the format, was passed.
+    Limit,
+    /// A schema's text or saved form is wrong.
+    Schema,
+    /// The reader or the writer failed.
+    Io,
+    /// A `Serialize` or `Deserialize` impl raised an error of its own.
+    Custom,
+}
+
+/// An error that reads like `orders[3].sku: text is not UTF-8 at byte 1042`.
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    path: String,
+    offset: Option<usize>,
+    line_column: Option<(usize, usize)>,
+    io: Option<std::sync::Arc<io::Error>>,
+}
+
+/// Longer paths are shown by their two ends.
+const SHOWN_PATH: usize = 160;
+
+impl Error {
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// Where in the input the fault lies, if the error came from reading.
+    pub fn offset(&self) -> Option<usize> {
+        self.0.offset
+    }
+
+    /// The field that holds the fault, such as `orders[3].sku`. It is empty at the root.
+    pub fn path(&self) -> &str {
+        &self.0.path
+    }
+
+    /// The line and column, both from 1, if the fault lies in a schema's text.
+    pub fn line_column(&self) -> Option<(usize, usize)> {
+        self.0.line_column
+    }
+
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Error(Box::new(Details {
+            kind,
+            message: message.to_string(),
+            path: String::new(),
+            offset: None,
+            line_column: None,
+            io: None,
+        }))
+    }
+
+    #[cold]
+    pub(crate) fn invalid(offset: usize, message: impl Display) -> Self {
+        Self::new(ErrorKind::Invalid, message).at(offset)
+    }
+
+    #[cold]
+    pub(crate) fn mismatch(message: impl Display) -> Self {
+        Self::new(ErrorKind::Mismatch, message)
+    }
+
+    #[cold]
+    pub(crate) fn unsupported(message: impl Display) -> Self {
+        Self::new(ErrorKind::Unsupported, message)
+    }
+
+    #[cold]
+    pub(crate) fn limit(message: impl Display) -> Self {
+        Self::new(ErrorKind::Limit, message)
+    }
+
+    #[cold]
+    pub(crate) fn schema(message: impl Display) -> Self {
+        Self::new(ErrorKind::Schema, message)
+    }
+
+    /// Sets the offset, unless a deeper call already has.
+    #[cold]
+    pub(crate) fn at(mut self, offset: usize) -> Self {
+        self.0.offset.get_or_insert(offset);
+        self
+    }
+
+    /// Sets the line and column to those of byte `offset` of `text`.
+    #[cold]
+    pub(crate) fn in_text(mut self, text: &str, offset: usize) -> Self {
+        let before = text.get(..offset).unwrap_or(text);
+        let line = before.matches('\n').count() + 1;
+        let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+        self.0.line_column.get_or_insert((line, column));
+        self
+    }
+
+    /// Puts a field or a variant in front of the path. Errors gain their path as they unwind.
+    #[cold]
+    pub(crate) fn in_field(self, name: &str) -> Self {
+        self.prefixed(name)
+    }
+
+    /// Puts a position in a sequence, tuple or map in front of the path.
+    #[cold]
+    pub(crate) fn in_item(self, index: usize) -> Self {
+        self.prefixed(&format!("[{index}]"))
+    }
+
+    fn prefixed(mut self, step: &str) -> Self {
+        let path = &mut self.0.path;
+        if !path.is_empty() && !path.starts_with('[') {
+            path.insert(0, '.');
+        }
+        path.insert_str(0, step);
+        self
+    }
+
+    /// A copy of a cached error.
+    #[cold]
+    pub(crate) fn duplicate(&self) -> Self {
+        Error(self.0.clone())
+    }
+
+    /// The message without its path and position.
+    pub(crate) fn message(&self) -> &str {
+        &self.0.message
+    }
+}
+
+/// Shows text that may come from a file, with whatever could steer a terminal escaped.
+pub(crate) struct Plain<'a>(pub &'a str);
+
+impl Display for Plain<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|c| {
+            let reorders = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+            if c.is_control() || reorders {
+                write!(f, "{}", c.escape_default())
+            } else {
+                f.write_char(c)
+            }
+        })
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { path, message, .. } = &*self.0;
+        let letters: Vec<char> = path.chars().collect();
+        if letters.len() > SHOWN_PATH {
+            let start: String = letters[..SHOWN_PATH / 4].iter().collect();
+            let end: String = letters[letters.len() - SHOWN_PATH / 4..].iter().collect();
+            write!(f, "{} ... {}: ", Plain(&start), Plain(&end))?;
+        } else if !path.is_empty() {
+            write!(f, "{}: ", Plain(path))?;
+        }
+        write!(f, "{}", Plain(message))?;
+        if let Some(offset) = self.0.offset {
+            write!(f, " at byte {offset}")?;
+        }
+        if let Some((line, column)) = self.0.line_column {
+            write!(f, " at line {line}, column {column}")?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Error({:?}, \"{self}\")", self.kind())
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.io.as_deref().map(|error| error as _)
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        let mut wrapped = Self::new(ErrorKind::Io, &error);
+        wrapped.0.io = Some(error.into());
+        wrapped
+    }
+}
+
+impl serde::ser::Error for Error {
+    #[cold]
+    fn custom<T: Display>(message: T) -> Self {
+        Self::new(ErrorKind::Custom, message)
+    }
+}
+
+impl serde::de::Error for Error {
+    #[cold]
+    fn custom<T: Display>(message: T) -> Self {
+        Self::new(ErrorKind::Custom, message)
+    }
+
+    #[cold]
+    fn invalid_type(found: serde::de::Unexpected<'_>, expected: &dyn serde::de::Expected) -> Self {
+        let shown = found.to_string();
+        // A file's string can be of any length.
+        let shown: String = shown.chars().take(80).collect();
+        let text = matches!(found, serde::de::Unexpected::Str(_) | serde::de::Unexpected::Bytes(_));
+        if text && expected.to_string().contains("borrowed") {
+            return Self::unsupported(format_args!(
+                "{expected} cannot be lent from this input; use `Cow` or an owned type"
+            ));
+        }
+        Self::mismatch(format_args!("found {shown}, expected {expected}"))
+    }
+
+    #[cold]
+    fn missing_field(field: &'static str) -> Self {
+        Self::mismatch(format_args!("missing field `{field}`; `#[serde(default)]` would fill it"))
+    }
+}

@@ -1,0 +1,1 @@
+//! Icepack, a .NET object-graph format.

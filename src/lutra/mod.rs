@@ -1,0 +1,1 @@
+//! The Lutra binary format.

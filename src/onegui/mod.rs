@@ -1,0 +1,1 @@
+//! OneGUI `DATA` chunks.
