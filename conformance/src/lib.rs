@@ -1,1 +1,52 @@
-//! Golden vectors and test assertions for the formats of polywire.
+//! Golden vectors, a runner and test assertions for the formats of polywire.
+//!
+//! # How a format joins
+//!
+//! - Its vectors are the files `vectors/FORMAT/*.json`. The build finds them, and each case
+//!   becomes a test: `cargo test --test vectors -- FORMAT/FILE/CASE`.
+//! - `src/FORMAT/mod.rs` checks one [`vectors::Case`] and gives a [`verdict::Verdict`].
+//! - Its `Options` implements `Format`, and `tests/FORMAT/main.rs` joins the checks of
+//!   `tests/common/mod.rs` with one macro call.
+
+// Each format uses its own share of the helpers.
+#![cfg_attr(
+    not(all(
+        feature = "ssz",
+        feature = "lutra",
+        feature = "icepack",
+        feature = "onegui",
+        feature = "astbin"
+    )),
+    allow(dead_code, unused_imports, unused_macros)
+)]
+
+mod format;
+
+// What follows serves the binary, the tests and the fuzzers, and may change in any release.
+#[doc(hidden)]
+pub mod catalogue;
+#[doc(hidden)]
+pub mod suite;
+#[doc(hidden)]
+pub mod vectors;
+#[doc(hidden)]
+pub mod verdict;
+
+#[cfg(feature = "astbin")]
+#[doc(hidden)]
+pub mod astbin;
+#[cfg(feature = "icepack")]
+#[doc(hidden)]
+pub mod icepack;
+#[cfg(feature = "lutra")]
+#[doc(hidden)]
+pub mod lutra;
+#[cfg(feature = "onegui")]
+#[doc(hidden)]
+pub mod onegui;
+#[cfg(feature = "ssz")]
+#[doc(hidden)]
+pub mod ssz;
+
+#[doc(hidden)]
+pub use format::Format;
