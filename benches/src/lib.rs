@@ -1,1 +1,29 @@
-//! Times polywire beside its peers.
+//! Times polywire beside its peers. This library is the harness and the shared values; each
+//! format's benchmark is a binary beside it.
+//!
+//! ```no_run
+//! use polywire_benches::{Entry, Harness, save};
+//!
+//! let harness = Harness::start();
+//! let mut table = harness.table("The save");
+//! let save = save::generate(harness.scaled(save::ENTITIES));
+//! let size = postcard::to_stdvec(&save).unwrap().len();
+//! table.row(
+//!     "save: encode",
+//!     [
+//!         Entry::new("postcard", || postcard::to_stdvec(&save).unwrap()).bytes(size),
+//!         Entry::new("serde_json", || serde_json::to_vec(&save).unwrap()),
+//!     ],
+//! );
+//! table.print();
+//! ```
+
+mod harness;
+mod random;
+pub mod save;
+pub mod syntax;
+mod table;
+
+pub use harness::{Entry, Harness};
+pub use random::Random;
+pub use table::Table;
