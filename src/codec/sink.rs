@@ -1,0 +1,113 @@
+//! What a format implements in order to write. It sees a value that already fits its schema, and
+//! nothing of serde.
+
+use super::Scalar;
+use crate::Result;
+use crate::schema::{Choice, Id};
+
+/// Takes one value, depth first, in the order of the schema's parts.
+///
+/// Each call names the place `at` and the node `id` of what it writes. Options, variants and
+/// pointers return the place of their content and are never closed: the next [`Sink::part`] or
+/// [`Sink::close`] of a compound means that everything below that compound is complete.
+/// After an error a sink is dropped. The caller adds field paths, counts depth and grows the stack.
+pub(crate) trait Sink {
+    /// Where one value goes.
+    type At: Copy;
+    /// A struct, tuple, array, sequence, map or map entry in the making.
+    type Open;
+
+    /// Whether a struct can lack a field. If not, an omitted field gets a stand-in.
+    const OMITS: bool = false;
+    /// Whether objects keep their identity. If not, a `Shared` is a copy and a `Weak` is `None`.
+    const IDENTITY: bool = false;
+    /// Whether a [packed](super::packed) node is its little-endian leaves end to end.
+    const PACKED: bool = false;
+
+    /// The place of the root. Called once, first.
+    fn root(&mut self) -> Result<Self::At>;
+
+    /// Runs the final checks, the meter's among them, and gives the file.
+    fn finish(self) -> Result<Vec<u8>>;
+
+    fn unit(&mut self, at: Self::At, id: Id) -> Result<()>;
+
+    /// The value has the node's own type.
+    fn scalar(&mut self, at: Self::At, id: Id, value: Scalar) -> Result<()>;
+
+    fn text(&mut self, at: Self::At, id: Id, value: &str) -> Result<()>;
+
+    fn bytes(&mut self, at: Self::At, id: Id, value: &[u8]) -> Result<()>;
+
+    /// `None`, or a dangling `Weak`.
+    fn none(&mut self, at: Self::At, id: Id) -> Result<()>;
+
+    fn some(&mut self, at: Self::At, id: Id) -> Result<Self::At>;
+
+    /// Chooses a variant of an enum, or a [`Tag`](crate::schema::Tag) of a dynamic node. The payload
+    /// always follows: for a unit variant it is a call of [`Sink::unit`].
+    fn variant(&mut self, at: Self::At, id: Id, choice: Choice) -> Result<Self::At>;
+
+    /// Starts a compound. For a sequence or a map `len` is serde's hint, which may be wrong by any
+    /// amount. For the others it is exact.
+    fn open(&mut self, at: Self::At, id: Id, len: Option<usize>) -> Result<Self::Open>;
+
+    /// The place of field, element, item or entry number `index`. They count up from 0.
+    fn part(&mut self, open: &mut Self::Open, index: usize) -> Result<Self::At>;
+
+    /// Ends a compound that got `len` parts.
+    fn close(&mut self, open: Self::Open, len: usize) -> Result<()>;
+
+    /// Called in place of [`Sink::part`] for a field that is left out. Only with [`Sink::OMITS`].
+    fn absent(&mut self, _open: &mut Self::Open, _index: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// A `Shared`. Gives the place of the target, or `None` if the object is written already or is
+    /// being written. Objects are numbered from 0 as this and [`Sink::weak`] first meet them, and
+    /// the caller refuses cycles and targets without an owner. Without [`Sink::IDENTITY`], `object`
+    /// means nothing and the target is always wanted.
+    fn shared(&mut self, at: Self::At, _id: Id, _object: usize) -> Result<Option<Self::At>> {
+        Ok(Some(at))
+    }
+
+    /// A live `Weak`, which may come before its target. Only with [`Sink::IDENTITY`].
+    fn weak(&mut self, _at: Self::At, _id: Id, _object: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// Says what serde called the dynamic value that comes next, for a format that stores names.
+    fn label(&mut self, at: Self::At, _label: Label) -> Result<Self::At> {
+        Ok(at)
+    }
+
+    /// Room for the packed node at `at`. The caller fills it, or writes the node anew at `at`.
+    /// Only with [`Sink::PACKED`].
+    fn window(&mut self, _at: Self::At, _size: usize) -> &mut [u8] {
+        &mut []
+    }
+
+    /// Room for `count` packed items of `size` bytes, in place of the calls of [`Sink::part`] from
+    /// `index` on. Only with [`Sink::PACKED`].
+    fn run(&mut self, _open: &mut Self::Open, _index: usize, _count: usize, _size: usize) -> Result<&mut [u8]> {
+        Ok(&mut [])
+    }
+
+    /// The last `size` bytes of the last run were not filled. Items that follow are written anew.
+    fn give_back(&mut self, _size: usize) {}
+}
+
+/// The serde call behind a dynamic map or string.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Label {
+    /// Before a map with string keys.
+    Struct(&'static str),
+    /// Before the variant's name as a string. Holds the enum's name.
+    UnitVariant(&'static str),
+    /// Before a map of one entry, from the variant's name (held here too) to the payload.
+    NewtypeVariant(&'static str),
+    /// Likewise, and the payload is a sequence.
+    TupleVariant(&'static str),
+    /// Likewise, and the payload is a map with string keys, which has no label of its own.
+    StructVariant(&'static str),
+}

@@ -1,0 +1,153 @@
+//! Carries an object's identity past serde: a pointer offers it in a thread-local and calls a
+//! reserved newtype, and our serializer takes it from there.
+
+use super::{Shared, Weak};
+use crate::codec::Stack;
+use crate::schema::{Id, note};
+use foldhash::{HashMap, HashSet};
+use serde::ser::Error as _;
+use serde::{Serialize, Serializer};
+use std::cell::{Cell, RefCell};
+
+thread_local! {
+    static OFFER: Cell<Option<u64>> = const { Cell::new(None) };
+    /// Whether a format with identity is writing.
+    static KEEPING: Cell<bool> = const { Cell::new(false) };
+    /// The objects that this thread is in the middle of.
+    static INSIDE: RefCell<HashSet<u64>> = RefCell::default();
+}
+
+pub(crate) const LOST_IDENTITY: &str = "a `Shared` or a live `Weak` would lose its identity in a dynamic position; \
+    move it out of `flatten`, `tag`, `untagged` or `Dynamic`";
+pub(crate) const LIVE_WEAK: &str = "only Icepack, OneGUI and AstBin can hold a live `Weak`; skip the field";
+
+/// The identity of the pointer that is calling its reserved newtype.
+pub(crate) fn take_offer() -> Option<u64> {
+    OFFER.take()
+}
+
+/// Whether the object is being written, so that to meet it again is a cycle.
+pub(crate) fn is_inside(identity: u64) -> bool {
+    INSIDE.with_borrow(|inside| inside.contains(&identity))
+}
+
+pub(super) struct Inside(u64);
+
+impl Inside {
+    pub fn enter(identity: u64) -> Option<Inside> {
+        INSIDE.with_borrow_mut(|inside| inside.insert(identity)).then(|| Inside(identity))
+    }
+}
+
+impl Drop for Inside {
+    fn drop(&mut self) {
+        INSIDE.with_borrow_mut(|inside| inside.remove(&self.0));
+    }
+}
+
+/// Lasts for one root call of a format with identity.
+pub(crate) struct Keeping(bool);
+
+impl Keeping {
+    pub fn start() -> Self {
+        Keeping(KEEPING.replace(true))
+    }
+}
+
+impl Drop for Keeping {
+    fn drop(&mut self) {
+        KEEPING.set(self.0);
+    }
+}
+
+/// Whether one of serde's adapters unwrapped the newtype on its way to a serializer that keeps identity.
+fn offer_was_lost<S: Serializer>() -> bool {
+    take_offer().is_some() && KEEPING.get() && typeid::of::<S::Error>() == typeid::of::<crate::Error>()
+}
+
+impl<T: Serialize> Serialize for Shared<T> {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        /// Only a serializer that wants the value gets this far.
+        struct Target<'a, T>(&'a Shared<T>);
+
+        impl<T: Serialize> Serialize for Target<'_, T> {
+            fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+                if offer_was_lost::<S>() {
+                    return Err(S::Error::custom(LOST_IDENTITY));
+                }
+                match (Inside::enter(self.0.0.identity), Shared::get(self.0)) {
+                    (Some(_inside), Some(value)) => Stack::with_room(0, || value.serialize(output)),
+                    _ => Err(S::Error::custom("this format cannot hold a cycle of `Shared` pointers")),
+                }
+            }
+        }
+
+        OFFER.set(Some(self.0.identity));
+        output.serialize_newtype_struct(note::SHARED, &Target(self))
+    }
+}
+
+impl<T> Serialize for Weak<T> {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        struct Refusal;
+
+        impl Serialize for Refusal {
+            fn serialize<S: Serializer>(&self, _: S) -> Result<S::Ok, S::Error> {
+                Err(S::Error::custom(if offer_was_lost::<S>() { LOST_IDENTITY } else { LIVE_WEAK }))
+            }
+        }
+
+        let Some(target) = self.upgrade() else { return output.serialize_none() };
+        OFFER.set(Some(target.0.identity));
+        output.serialize_newtype_struct(note::WEAK, &Refusal)
+    }
+}
+
+/// Numbers the objects of one value from 0, as they are first met.
+#[derive(Default)]
+pub(crate) struct Numbering(Option<Box<Numbers>>);
+
+#[derive(Default)]
+struct Numbers {
+    by_identity: HashMap<u64, usize>,
+    objects: Vec<Object>,
+}
+
+struct Object {
+    identity: Option<u64>,
+    /// The node of the `Weak` that came first, until a `Shared` owns the object.
+    wanted_by: Option<Id>,
+}
+
+impl Numbering {
+    /// An object without an identity is new each time.
+    pub fn shared(&mut self, identity: Option<u64>) -> usize {
+        let (number, object) = self.number(identity, None);
+        object.wanted_by = None;
+        number
+    }
+
+    pub fn weak(&mut self, identity: u64, node: Id) -> usize {
+        self.number(Some(identity), Some(node)).0
+    }
+
+    fn number(&mut self, identity: Option<u64>, wanted_by: Option<Id>) -> (usize, &mut Object) {
+        let numbers = self.0.get_or_insert_default();
+        let next = numbers.objects.len();
+        let number = identity.map_or(next, |identity| *numbers.by_identity.entry(identity).or_insert(next));
+        if number == next {
+            numbers.objects.push(Object { identity, wanted_by });
+        }
+        (number, &mut numbers.objects[number])
+    }
+
+    pub fn identity(&self, number: usize) -> Option<u64> {
+        self.0.as_ref()?.objects.get(number)?.identity
+    }
+
+    /// The node of a `Weak` whose target no `Shared` owns.
+    #[inline]
+    pub fn orphan(&self) -> Option<Id> {
+        self.0.as_ref()?.objects.iter().find_map(|object| object.wanted_by)
+    }
+}

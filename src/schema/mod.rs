@@ -1,0 +1,156 @@
+//! The shape of a type: traced from its `Deserialize` impl, parsed from a notation, or loaded.
+
+mod cache;
+mod display;
+mod facts;
+mod node;
+pub(crate) mod note;
+mod saved;
+pub(crate) mod text;
+mod trace;
+
+pub(crate) use cache::Traced;
+pub(crate) use node::{Choice, Form, Id, Kind, Name, Node, Note, Part, Tag};
+
+use crate::Result;
+use cache::Chain;
+use std::any::{Any, TypeId};
+use std::sync::{Arc, LazyLock};
+
+/// The shape of a type, from which each format works out its bytes. Cloning is cheap.
+///
+/// It prints much as Rust source does, and shows where the dynamic positions are. It is also
+/// `Serialize` and `Deserialize`, with a version, so that it can be kept beside stored data.
+///
+/// ```
+/// #[derive(serde::Deserialize)]
+/// struct Event {
+///     id: u32,
+///     detail: serde_json::Value,
+/// }
+///
+/// let schema = polywire::Schema::of::<Event>()?;
+/// assert_eq!(schema.to_string(), "struct Event { id: u32, detail: dynamic }");
+/// # Ok::<(), polywire::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Schema(Arc<Graph>);
+
+struct Graph {
+    nodes: Vec<Node>,
+    summary: facts::Summary,
+    /// The largest `size_of` that the tracer saw.
+    largest: usize,
+    layouts: Chain<Box<dyn Any + Send + Sync>>,
+}
+
+impl Schema {
+    /// The root's place among the nodes.
+    pub(crate) const ROOT: Id = 0;
+
+    /// The schema of `T`, traced on first use and cached.
+    ///
+    /// # Errors
+    ///
+    /// If `T` nests more than 256 levels deep without recursing, or has no end of shapes.
+    pub fn of<'de, T: serde::Deserialize<'de>>() -> Result<Schema> {
+        Ok(Traced::of::<T>()?.schema.clone())
+    }
+
+    /// A root that is a dynamic position.
+    pub(crate) fn dynamic() -> &'static Schema {
+        static DYNAMIC: LazyLock<Schema> = LazyLock::new(|| {
+            Schema::new(vec![Node::leaf(Kind::Dynamic)], 0).expect("a lone leaf is a schema")
+        });
+        &DYNAMIC
+    }
+
+    /// Keeps what `root` reaches, numbered depth first. Dynamic nodes need no parts: they get them here.
+    pub(crate) fn new(nodes: Vec<Node>, root: Id) -> Result<Schema> {
+        Self::with_largest(nodes, root, 0)
+    }
+
+    fn with_largest(nodes: Vec<Node>, root: Id, largest: usize) -> Result<Schema> {
+        let (nodes, summary) = facts::complete(nodes, root)?;
+        Ok(Schema(Arc::new(Graph { nodes, summary, largest, layouts: Chain::new() })))
+    }
+
+    #[inline]
+    pub(crate) fn nodes(&self) -> &[Node] {
+        &self.0.nodes
+    }
+
+    /// The nodes without the payloads that were added for dynamic positions.
+    pub(crate) fn own_nodes(&self) -> &[Node] {
+        &self.0.nodes[..self.0.summary.own]
+    }
+
+    /// Every node, each after its parts, apart from parts that are turns or dynamic.
+    /// Work through this instead of recursing: a schema from a file can be very deep.
+    pub(crate) fn order(&self) -> &[Id] {
+        &self.0.summary.order
+    }
+
+    /// Whether a value can nest so deep that the stack needs watching.
+    #[inline]
+    pub(crate) fn is_deep(&self) -> bool {
+        self.0.summary.deep
+    }
+
+    /// Whether there is a `Shared` or a `Weak`.
+    #[inline]
+    pub(crate) fn has_pointers(&self) -> bool {
+        self.0.summary.pointers
+    }
+
+    #[inline]
+    pub(crate) fn largest(&self) -> usize {
+        self.0.largest
+    }
+
+    /// What a format derives from the schema alone: built once, and kept under the type `L`.
+    #[inline]
+    pub(crate) fn layout<L: Any + Send + Sync>(&self, build: impl FnOnce(&Schema) -> Result<L>) -> Result<&L> {
+        let key = TypeId::of::<L>();
+        let layout = match self.0.layouts.get(key) {
+            Some(layout) => layout,
+            None => self.0.layouts.insert(key, Box::new(build(self)?)),
+        };
+        Ok(layout.downcast_ref().expect("a layout is kept under its own type"))
+    }
+
+    /// The names on a shortest way from the root to a node, as an error's path.
+    #[cold]
+    pub(crate) fn blame(&self, target: Id, mut error: crate::Error) -> crate::Error {
+        let nodes = self.nodes();
+        let mut reached_by: Vec<Option<(Id, usize)>> = vec![None; nodes.len()];
+        let mut queue = std::collections::VecDeque::from([Self::ROOT]);
+        while let Some(id) = queue.pop_front() {
+            for (index, part) in nodes[id].parts.iter().enumerate() {
+                if part.node != Self::ROOT && reached_by[part.node].is_none() {
+                    reached_by[part.node] = Some((id, index));
+                    queue.push_back(part.node);
+                }
+            }
+        }
+        let mut id = target;
+        while let Some((parent, index)) = reached_by[id] {
+            error = nodes[parent].in_part(index, error);
+            id = parent;
+        }
+        error
+    }
+}
+
+/// Two schemas are equal if they have the same nodes and names.
+impl PartialEq for Schema {
+    fn eq(&self, other: &Self) -> bool {
+        let same = |(a, b): (&Node, &Node)| {
+            (a.kind, &a.name, &a.alias, &a.parts, &a.notes) == (b.kind, &b.name, &b.alias, &b.parts, &b.notes)
+        };
+        Arc::ptr_eq(&self.0, &other.0)
+            || self.nodes().len() == other.nodes().len() && self.nodes().iter().zip(other.nodes()).all(same)
+    }
+}
+
+impl Eq for Schema {}

@@ -1,0 +1,302 @@
+//! The graph that a schema is made of: one node per type, and one part per place that holds one.
+
+use crate::Error;
+use crate::codec::Prim;
+use crate::codec::packed::Packed;
+use std::borrow::Cow;
+
+pub(crate) type Name = Cow<'static, str>;
+
+/// A node's place in its schema. Formats index their layouts by it.
+pub(crate) type Id = usize;
+
+/// What a node is. Newtypes have no kind of their own: see [`Node::alias`] and [`Node::notes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    /// `()`, a unit struct (which has a name), or the payload of a unit variant.
+    Unit,
+    Prim(Prim),
+    String,
+    Bytes,
+    /// One part.
+    Option,
+    /// One part.
+    Seq,
+    /// One part, this many times. The length is never 0: such an array is an empty tuple.
+    Array(usize),
+    /// A tuple, a tuple struct (which has a name), or the payload of a tuple variant.
+    Tuple,
+    /// A struct, or (without a name) the payload of a struct variant or the entry of a map.
+    Struct,
+    /// One part, the entry: a struct of `key` and `value`.
+    Map,
+    /// One part per variant.
+    Enum,
+    /// An enum with one variant per [`Tag`](super::Tag), in that order.
+    Dynamic,
+    /// One part, the target.
+    Shared,
+    /// One part, the target. Formats without identity lay it out as an option.
+    Weak,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Node {
+    pub kind: Kind,
+    /// The serde name of a struct, tuple struct, unit struct or enum. Empty for the others.
+    pub name: Name,
+    /// The name of the outermost newtype around a nameless type, or empty.
+    pub alias: Name,
+    pub parts: Vec<Part>,
+    /// What wrapper types say about this node, innermost first.
+    pub notes: Vec<Note>,
+    /// Whether the visitor takes fields by position, or variants by index, as a derived one does.
+    pub indexed: bool,
+    /// Worked out by [`Schema::new`](super::Schema::new).
+    pub facts: Facts,
+}
+
+/// A field, element, variant or target.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Part {
+    /// Empty for elements and targets.
+    pub name: Name,
+    /// Other names that mean the same. serde does not tell which name of a variant is the real one.
+    pub aliases: Vec<Name>,
+    pub node: Id,
+    /// How a variant was declared. Other parts have [`Form::Newtype`].
+    pub form: Form,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Form {
+    /// The payload is a [`Kind::Unit`].
+    Unit,
+    Newtype,
+    /// The payload is a nameless [`Kind::Tuple`].
+    Tuple,
+    /// The payload is a nameless [`Kind::Struct`].
+    Struct,
+}
+
+/// What serde cannot say about a type, such as a list's limit. A format ignores tags it does not know.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Note {
+    pub tag: Name,
+    pub args: Vec<u64>,
+}
+
+impl Note {
+    /// On bytes: there are always `args[0]` of them.
+    pub const LENGTH: &str = "Length";
+    /// On bytes of a fixed length: they are an unsigned integer, most significant byte first.
+    pub const BIG_ENDIAN: &str = "BigEndian";
+
+    pub fn new(tag: &'static str, args: impl Into<Vec<u64>>) -> Self {
+        Note { tag: tag.into(), args: args.into() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Facts {
+    /// Entering this node is one turn round a recursive type. Every cycle of the graph has one.
+    pub turn: bool,
+    /// Set if the node's bytes can be its leaves end to end. The size may be 0.
+    pub packed: Option<Packed>,
+    /// How many parts the nodes before this one have.
+    pub first_part: usize,
+}
+
+impl Node {
+    pub fn new(kind: Kind, parts: Vec<Part>) -> Self {
+        Node {
+            kind,
+            name: Name::default(),
+            alias: Name::default(),
+            parts,
+            notes: Vec::new(),
+            indexed: false,
+            facts: Facts::default(),
+        }
+    }
+
+    pub fn leaf(kind: Kind) -> Self {
+        Self::new(kind, Vec::new())
+    }
+
+    /// A node of one of the kinds that have a single part.
+    pub fn around(kind: Kind, inner: Id) -> Self {
+        Self::new(kind, vec![Part::new("", inner)])
+    }
+
+    /// The entry of a map.
+    pub fn entry(key: Id, value: Id) -> Self {
+        Self::new(Kind::Struct, vec![Part::new("key", key), Part::new("value", value)])
+    }
+
+    pub fn named(mut self, name: impl Into<Name>) -> Self {
+        self.name = name.into();
+        self
+    }
+
+    pub fn noted(mut self, note: Note) -> Self {
+        self.notes.push(note);
+        self
+    }
+
+    /// The single part of an option, sequence, array, map or pointer.
+    #[inline]
+    pub fn inner(&self) -> Id {
+        self.parts[0].node
+    }
+
+    /// The arguments of the outermost note with this tag.
+    pub fn note(&self, tag: &str) -> Option<&[u64]> {
+        self.notes.iter().rfind(|note| note.tag == tag).map(|note| &note.args[..])
+    }
+
+    /// The name or, failing that, the alias.
+    pub fn label(&self) -> &str {
+        if self.name.is_empty() { &self.alias } else { &self.name }
+    }
+
+    /// The part that goes by `name`, and which of its names that is.
+    pub fn find(&self, name: &str) -> Option<Choice> {
+        self.parts.iter().enumerate().find_map(|(index, part)| {
+            let spelling = part.names().position(|known| known == name)?;
+            Some(Choice { index, spelling })
+        })
+    }
+
+    /// Puts part or item number `index` in front of an error's path.
+    #[cold]
+    pub fn in_part(&self, index: usize, error: Error) -> Error {
+        match self.kind {
+            Kind::Struct | Kind::Enum => error.in_field(&self.parts[index].name),
+            Kind::Seq | Kind::Array(_) | Kind::Tuple | Kind::Map => error.in_item(index),
+            _ => error,
+        }
+    }
+
+    /// The node of part or item number `index`, if there can be one.
+    #[inline]
+    pub fn child(&self, index: usize) -> Option<Id> {
+        match self.kind {
+            Kind::Seq | Kind::Map => Some(self.inner()),
+            Kind::Array(len) => (index < len).then(|| self.inner()),
+            _ => self.parts.get(index).map(|part| part.node),
+        }
+    }
+
+    /// How many parts a value has, if its type says so.
+    #[inline]
+    pub fn fixed_len(&self) -> Option<usize> {
+        match self.kind {
+            Kind::Array(len) => Some(len),
+            Kind::Tuple | Kind::Struct => Some(self.parts.len()),
+            _ => None,
+        }
+    }
+
+    /// Whether this is an enum with at least one variant, and data in none.
+    pub fn is_unit_enum(&self) -> bool {
+        self.kind == Kind::Enum
+            && !self.parts.is_empty()
+            && self.parts.iter().all(|part| part.form == Form::Unit)
+    }
+
+    /// Whether this is an enum that an option can stand for.
+    pub fn is_option_like(&self) -> bool {
+        self.kind == Kind::Enum
+            && matches!(&self.parts[..], [none, some] if none.form == Form::Unit && some.form != Form::Unit)
+    }
+}
+
+impl Part {
+    pub fn new(name: impl Into<Name>, node: Id) -> Self {
+        Self::variant(name, Form::Newtype, node)
+    }
+
+    pub fn variant(name: impl Into<Name>, form: Form, node: Id) -> Self {
+        Part { name: name.into(), aliases: Vec::new(), node, form }
+    }
+
+    /// The name, then the aliases.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(&self.name).chain(&self.aliases).map(|name| &**name)
+    }
+
+    /// The name that [`Choice::spelling`] stands for.
+    #[inline]
+    pub fn spelled(&self, spelling: usize) -> &str {
+        spelling.checked_sub(1).and_then(|alias| self.aliases.get(alias)).unwrap_or(&self.name)
+    }
+}
+
+/// A variant, and which of its names the value or the file used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Choice {
+    pub index: usize,
+    pub spelling: usize,
+}
+
+impl Choice {
+    #[inline]
+    pub fn of(index: usize) -> Self {
+        Choice { index, spelling: 0 }
+    }
+}
+
+/// The variants of a dynamic position. Their order is stored format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tag {
+    Unit,
+    /// Bool, the unsigned and the signed integers, the floats and char, as in [`Prim::ALL`].
+    Prim(Prim),
+    String,
+    Bytes,
+    None,
+    /// The payload is the dynamic node again.
+    Some,
+    /// The payload is a sequence of dynamic values.
+    Seq,
+    /// The payload is a map of dynamic values.
+    Map,
+    /// A field that was left out. Only formats that cannot omit a field hold it.
+    Absent,
+}
+
+impl Tag {
+    pub const COUNT: usize = 22;
+
+    #[inline]
+    pub fn index(self) -> usize {
+        match self {
+            Tag::Unit => 0,
+            Tag::Prim(prim) => 1 + prim as usize,
+            Tag::String => 15,
+            Tag::Bytes => 16,
+            Tag::None => 17,
+            Tag::Some => 18,
+            Tag::Seq => 19,
+            Tag::Map => 20,
+            Tag::Absent => 21,
+        }
+    }
+
+    /// The tag of a variant of a dynamic node.
+    #[inline]
+    pub fn from_index(index: usize) -> Tag {
+        match index {
+            0 => Tag::Unit,
+            1..=14 => Tag::Prim(Prim::ALL[index - 1]),
+            15 => Tag::String,
+            16 => Tag::Bytes,
+            17 => Tag::None,
+            18 => Tag::Some,
+            19 => Tag::Seq,
+            20 => Tag::Map,
+            _ => Tag::Absent,
+        }
+    }
+}

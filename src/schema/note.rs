@@ -1,0 +1,77 @@
+//! How this crate's own types speak to the tracer through serde: by reserved names.
+//! Other crates' formats see ordinary newtypes and tuple structs.
+
+use super::Note;
+use serde::de::{Deserialize, Deserializer, Expected, Visitor};
+use std::fmt;
+use std::marker::PhantomData;
+
+/// Starts every reserved name. It is a legal identifier, which some text formats insist on.
+pub(crate) const PREFIX: &str = "__polywire_";
+/// A newtype whose content is a dynamic position.
+pub(crate) const DYNAMIC: &str = "__polywire_Dynamic";
+pub(crate) const SHARED: &str = "__polywire_Shared";
+pub(crate) const WEAK: &str = "__polywire_Weak";
+/// A tuple struct that is an array, of any length.
+pub(crate) const ARRAY: &str = "__polywire_Array";
+
+/// A wrapper type that puts a [`Note`] on the node of its content.
+///
+/// It serializes with `serialize_newtype_struct(Self::NAME, content)`, and deserializes with [`deserialize`].
+pub(crate) trait Noted {
+    /// [`PREFIX`], then the note's tag.
+    const NAME: &'static str;
+
+    fn args() -> Vec<u64> {
+        Vec::new()
+    }
+}
+
+/// Reads the content `T` of the wrapper `N`.
+#[inline]
+pub(crate) fn deserialize<'de, N: Noted, T: Deserialize<'de>, D: Deserializer<'de>>(input: D) -> Result<T, D::Error> {
+    struct Content<N, T>(PhantomData<(N, T)>);
+
+    impl<'de, N: Noted, T: Deserialize<'de>> Visitor<'de> for Content<N, T> {
+        type Value = T;
+
+        /// serde's names are static, so the arguments travel as the alternate form of this text.
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            if f.alternate() {
+                N::args().iter().try_for_each(|arg| write!(f, "{arg} "))
+            } else {
+                write!(f, "a {}", N::NAME.trim_start_matches(PREFIX))
+            }
+        }
+
+        #[inline]
+        fn visit_newtype_struct<D: Deserializer<'de>>(self, input: D) -> Result<T, D::Error> {
+            T::deserialize(input)
+        }
+    }
+
+    input.deserialize_newtype_struct(N::NAME, Content::<N, T>(PhantomData))
+}
+
+/// The note behind a newtype's name, if the name is reserved.
+pub(super) fn of_newtype(name: &'static str, visitor: &dyn Expected) -> Option<Note> {
+    let tag = name.strip_prefix(PREFIX)?;
+    let args: Vec<u64> = format!("{visitor:#}").split(' ').filter_map(|arg| arg.parse().ok()).collect();
+    Some(Note::new(tag, args))
+}
+
+/// What the name of another crate's type says about its bytes. Only the crate and the last segment
+/// count, as modules move.
+pub(super) fn of_bytes(type_name: &str) -> Vec<Note> {
+    let known = || {
+        let (path, args) = type_name.trim_start_matches('&').split_once('<')?;
+        let first: u64 = args.split([',', '>']).next()?.trim().parse().ok()?;
+        let length = |bytes| Note::new(Note::LENGTH, [bytes]);
+        match (path.split("::").next()?, path.rsplit("::").next()?) {
+            ("alloy_primitives", "FixedBytes") | ("serde_bytes", "ByteArray") => Some(vec![length(first)]),
+            ("ruint", "Uint") => Some(vec![length(first.div_ceil(8)), Note::new(Note::BIG_ENDIAN, [])]),
+            _ => None,
+        }
+    };
+    known().unwrap_or_default()
+}
