@@ -73,11 +73,16 @@ impl Scalar {
     /// Refuses a bool above 1, and a char that is no Unicode scalar value.
     #[inline]
     pub fn from_bits(prim: Prim, bits: u128, offset: usize) -> Result<Self> {
+        Self::checked(prim, bits).ok_or_else(|| Self::cut(prim, bits).invalid(offset))
+    }
+
+    #[inline(always)]
+    pub(super) fn checked(prim: Prim, bits: u128) -> Option<Self> {
         let scalar = Self::cut(prim, bits);
         match prim {
-            Prim::Bool if scalar.low > 1 => Err(scalar.invalid(offset)),
-            Prim::Char if char::from_u32(scalar.low as u32).is_none() => Err(scalar.invalid(offset)),
-            _ => Ok(scalar),
+            Prim::Bool if scalar.low > 1 => None,
+            Prim::Char if char::from_u32(scalar.low as u32).is_none() => None,
+            _ => Some(scalar),
         }
     }
 
@@ -178,7 +183,7 @@ impl Scalar {
 
     /// Hands the value to the visitor as the type that it is.
     #[inline(always)]
-    pub(super) fn visit<'de, V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+    pub(super) fn visit<'de, V: Visitor<'de>, E: serde::de::Error>(self, visitor: V) -> std::result::Result<V::Value, E> {
         let low = self.low;
         match self.prim {
             Prim::Bool => visitor.visit_bool(low != 0),

@@ -95,6 +95,22 @@ pub(crate) trait Sink {
 
     /// The last `size` bytes of the last run were not filled. Items that follow are written anew.
     fn give_back(&mut self, _size: usize) {}
+
+    /// Whether the sink takes note of a doubt, to be settled later. No format does.
+    fn defer(&mut self, _doubt: Doubt) -> bool {
+        false
+    }
+}
+
+/// Something in a value that only a round trip through the Rust type can settle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Doubt {
+    /// In place of a field for which `skip_field` was called.
+    Skipped,
+    /// In place of a field that was never mentioned.
+    Missing,
+    /// Before a variant that was chosen by index, as the schema lacks its name.
+    Renamed,
 }
 
 /// The serde call behind a dynamic map or string.

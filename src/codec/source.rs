@@ -16,6 +16,8 @@ pub(crate) trait Source<'de> {
     /// A struct, tuple, array, sequence, map or map entry being read.
     type Open;
 
+    /// As [`Sink::OMITS`](super::Sink::OMITS). If not, a dynamic field may hold [`Tag::Absent`].
+    const OMITS: bool = false;
     /// Whether objects have an identity. If so, what the Rust type ignores is never entered.
     /// If not, it is read and checked, and a `Weak` is read as an option.
     const IDENTITY: bool = false;

@@ -1,0 +1,184 @@
+//! Reads a packed value from bytes that are known to be all there.
+
+use super::bulk::is_visitor_of;
+use super::{GiveUp, Packed, Plain, Print};
+use crate::codec::{Prim, Scalar, for_each_prim};
+use castaway::cast;
+use serde::de::{DeserializeSeed, Deserializer, SeqAccess, Visitor};
+
+/// Reads all of `window`, if the type asks for the shape `packed`.
+#[inline]
+pub(in crate::codec) fn unpack<'de, T: DeserializeSeed<'de>>(
+    seed: T,
+    window: &'de [u8],
+    packed: Packed,
+) -> Result<T::Value, GiveUp> {
+    let mut unpacker = Unpacker { rest: window, print: 0 };
+    let value = seed.deserialize(&mut unpacker)?;
+    if unpacker.print == packed.read { Ok(value) } else { Err(GiveUp) }
+}
+
+/// Reads a sequence whose items, of the shape `item`, fill `run`.
+#[inline]
+pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
+    visitor: V,
+    run: &'de [u8],
+    item: Packed,
+) -> Result<V::Value, GiveUp> {
+    struct Run<'a, 'de> {
+        rest: &'de [u8],
+        item: Packed,
+        complete: &'a mut bool,
+    }
+
+    impl<'de> SeqAccess<'de> for Run<'_, 'de> {
+        type Error = GiveUp;
+
+        #[inline]
+        fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, GiveUp> {
+            let Some((window, rest)) = self.rest.split_at_checked(self.item.size) else { return Ok(None) };
+            // After a failure the run is over, and not complete.
+            self.rest = &[];
+            let value = unpack(seed, window, self.item)?;
+            self.rest = rest;
+            if rest.is_empty() {
+                *self.complete = true;
+            }
+            Ok(Some(value))
+        }
+
+        #[inline]
+        fn size_hint(&self) -> Option<usize> {
+            self.rest.len().checked_div(self.item.size)
+        }
+    }
+
+    let mut complete = run.is_empty();
+    let value = visitor.visit_seq(Run { rest: run, item, complete: &mut complete })?;
+    if complete { Ok(value) } else { Err(GiveUp) }
+}
+
+struct Unpacker<'de> {
+    rest: &'de [u8],
+    /// The fingerprint of the value that was read last, or 0 if that failed.
+    print: u64,
+}
+
+impl<'de> Unpacker<'de> {
+    #[inline]
+    fn parts<V: Visitor<'de>>(&mut self, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
+        let mut parts = Parts { rest: self.rest, left: len, print: Print::new() };
+        let value = visitor.visit_seq(&mut parts)?;
+        *self = Unpacker { rest: parts.rest, print: parts.print.finish() };
+        Ok(value)
+    }
+}
+
+macro_rules! unpack_prim {
+    ($serialize:ident, $deserialize:ident, $visit:ident, $ty:ty, $prim:ident) => {
+        #[inline]
+        fn $deserialize<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GiveUp> {
+            const WIDTH: usize = Prim::$prim.width();
+            let (bytes, rest) = self.rest.split_first_chunk::<WIDTH>().ok_or(GiveUp)?;
+            let mut wide = [0; 16];
+            wide[..WIDTH].copy_from_slice(bytes);
+            let scalar = Scalar::checked(Prim::$prim, u128::from_le_bytes(wide)).ok_or(GiveUp)?;
+            *self = Unpacker { rest, print: const { Packed::leaf(Prim::$prim).read } };
+            scalar.visit(visitor)
+        }
+    };
+}
+
+impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
+    type Error = GiveUp;
+
+    for_each_prim!(unpack_prim);
+
+    #[inline]
+    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, GiveUp> {
+        Err(GiveUp)
+    }
+
+    serde::forward_to_deserialize_any!(str string bytes byte_buf option seq map enum identifier ignored_any);
+
+    #[inline]
+    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GiveUp> {
+        self.print = Print::UNIT;
+        visitor.visit_unit()
+    }
+
+    #[inline]
+    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, GiveUp> {
+        self.deserialize_unit(visitor)
+    }
+
+    #[inline]
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, GiveUp> {
+        visitor.visit_newtype_struct(self)
+    }
+
+    #[inline]
+    fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
+        let mut value: Option<V::Value> = None;
+        if let Ok(slot) = cast!(&mut value, &mut Option<[u8; 32]>)
+            && is_visitor_of::<[u8; 32], V>()
+        {
+            let (hash, rest) = self.rest.split_first_chunk().ok_or(GiveUp)?;
+            *slot = Some(*hash);
+            *self = Unpacker { rest, print: <[u8; 32]>::PACKED.read };
+            return value.ok_or(GiveUp);
+        }
+        // One check here lets the compiler drop the check of each byte of an array.
+        if self.rest.len() < len {
+            return Err(GiveUp);
+        }
+        self.parts(len, visitor)
+    }
+
+    #[inline]
+    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &'static str, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
+        self.deserialize_tuple(len, visitor)
+    }
+
+    #[inline]
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, GiveUp> {
+        self.parts(fields.len(), visitor)
+    }
+
+    #[inline]
+    fn is_human_readable(&self) -> bool {
+        false
+    }
+}
+
+struct Parts<'de> {
+    rest: &'de [u8],
+    left: usize,
+    print: Print,
+}
+
+impl<'de> SeqAccess<'de> for Parts<'de> {
+    type Error = GiveUp;
+
+    #[inline]
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, GiveUp> {
+        let Some(left) = self.left.checked_sub(1) else { return Ok(None) };
+        self.left = left;
+        let mut unpacker = Unpacker { rest: self.rest, print: 0 };
+        // A failure spoils the fingerprint, in case the visitor goes on.
+        let value = seed.deserialize(&mut unpacker).inspect_err(|_| self.print.hash = 0)?;
+        self.rest = unpacker.rest;
+        self.print.add(unpacker.print);
+        Ok(Some(value))
+    }
+
+    #[inline]
+    fn size_hint(&self) -> Option<usize> {
+        Some(self.left)
+    }
+}
