@@ -96,13 +96,14 @@ pub(crate) trait Sink {
     /// The last `size` bytes of the last run were not filled. Items that follow are written anew.
     fn give_back(&mut self, _size: usize) {}
 
-    /// Whether the sink takes note of a doubt, to be settled later. No format does.
-    fn defer(&mut self, _doubt: Doubt) -> bool {
+    /// Whether the sink takes note of a doubt about part `index` of the node `id`, to be settled
+    /// later. No format does.
+    fn defer(&mut self, _doubt: Doubt, _id: Id, _index: usize) -> bool {
         false
     }
 }
 
-/// Something in a value that only a round trip through the Rust type can settle.
+/// Something in a value that cannot be settled on the spot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Doubt {
     /// In place of a field for which `skip_field` was called.
@@ -111,6 +112,8 @@ pub(crate) enum Doubt {
     Missing,
     /// Before a variant that was chosen by index, as the schema lacks its name.
     Renamed,
+    /// Before a `Shared` whose target is being written, perhaps to another sink.
+    Cycle,
 }
 
 /// The serde call behind a dynamic map or string.

@@ -32,6 +32,7 @@ pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary
     for &id in &order {
         let below = nodes[id].parts.iter().filter(|part| !is_cut(&nodes[part.node]));
         heights[id] = 1 + below.map(|part| heights[part.node]).max().unwrap_or(0);
+        nodes[id].facts.has_dynamic_part = nodes[id].parts.iter().any(|part| nodes[part.node].kind == Kind::Dynamic);
         nodes[id].facts.packed = Packed::of(&nodes[id], &nodes);
     }
     let height = heights.into_iter().max().unwrap_or(0);

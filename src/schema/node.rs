@@ -103,6 +103,8 @@ pub(crate) struct Facts {
     pub turn: bool,
     /// Set if the node's bytes can be its leaves end to end. The size may be 0.
     pub packed: Option<Packed>,
+    /// Whether some part is a dynamic position.
+    pub has_dynamic_part: bool,
     /// How many parts the nodes before this one have.
     pub first_part: usize,
 }
@@ -166,6 +168,34 @@ impl Node {
             let spelling = part.names().position(|known| known == name)?;
             Some(Choice { index, spelling })
         })
+    }
+
+    /// Variant number `index`, if the variants are known only by numbers, as those of a parsed union are.
+    pub fn numbered(&self, index: usize) -> Option<Choice> {
+        self.parts.get(index).filter(|part| part.name.parse::<u8>().is_ok()).map(|_| Choice::of(index))
+    }
+
+    /// A few words for an error message.
+    #[cold]
+    pub fn describe(&self) -> String {
+        let kind = match self.kind {
+            Kind::Prim(prim) => return format!("`{}`", prim.name()),
+            Kind::Array(len) => return format!("an array of {len}"),
+            _ if !self.name.is_empty() => return format!("`{}`", self.name),
+            Kind::Tuple => return format!("a tuple of {}", self.parts.len()),
+            Kind::Unit => "a unit",
+            Kind::String => "a string",
+            Kind::Bytes => "bytes",
+            Kind::Option => "an option",
+            Kind::Seq => "a sequence",
+            Kind::Struct => "a struct",
+            Kind::Map => "a map",
+            Kind::Enum => "an enum",
+            Kind::Dynamic => "a dynamic value",
+            Kind::Shared => "a `Shared`",
+            Kind::Weak => "a `Weak`",
+        };
+        kind.to_owned()
     }
 
     /// Puts part or item number `index` in front of an error's path.

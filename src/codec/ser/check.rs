@@ -1,0 +1,168 @@
+//! Settles a value's doubts by a round trip in memory.
+//!
+//! Each doubtful part gets its next candidate, the Rust type reads the result, and is written
+//! again. A candidate is right if the same part is then left out, or renamed, as often as before.
+
+use super::omitted::{Verdict, stand_ins};
+use super::{Rules, Verdicts, Writer};
+use crate::codec::Doubt;
+use crate::codec::de::Reader;
+use crate::codec::tape::{Loans, Mark, Playback, Tape};
+use crate::schema::{Id, Kind};
+use crate::{Error, ErrorKind, Limits, Result, Schema};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::marker::PhantomData;
+
+type RoundTrip = fn(Playback<'_>, &Schema, &Limits, Rules) -> Result<Tape>;
+
+/// Reads a `T`, and records it again.
+pub(in crate::codec) fn round_trip<'de, T: Serialize + Deserialize<'de>>(
+    source: Playback<'_>,
+    schema: &Schema,
+    limits: &Limits,
+    rules: Rules,
+) -> Result<Tape> {
+    // Cycles would leak, but there are none unless the caller has asked for them.
+    let value: T = Reader::new(source, schema, limits, rules.own_schema).read(PhantomData, rules.allows_cycles)?;
+    super::record(schema, limits, rules, &value)
+}
+
+/// One doubtful part, and how the search for its verdict stands.
+struct Case {
+    doubt: Doubt,
+    count: usize,
+    verdict: Verdict,
+    /// Cleared if the part was blamed for a failure that may have another cause.
+    certain: bool,
+}
+
+type Part = (Id, usize);
+
+struct Trial<'a> {
+    schema: &'a Schema,
+    rules: Rules,
+    cases: BTreeMap<Part, Case>,
+}
+
+/// Gives every doubt on `tape` a verdict, or fails at the first that can have none.
+pub(in crate::codec) fn settle(
+    tape: &Tape,
+    schema: &Schema,
+    limits: &Limits,
+    rules: Rules,
+    verdicts: &Verdicts,
+    round_trip: RoundTrip,
+) -> Result<()> {
+    let nodes = schema.nodes();
+    let known = |mark: &Mark| verdicts.get(&nodes[mark.id], mark.index, rules.omits);
+    if tape.marks.iter().all(|mark| known(mark) != Verdict::Undecided) {
+        return Ok(());
+    }
+    // On the trial's tape any field can be absent.
+    let candidates = Verdicts::new(schema);
+    let mut trial = Trial { schema, rules, cases: BTreeMap::new() };
+    for mark in &tape.marks {
+        match known(mark) {
+            Verdict::Undecided => trial.add(mark),
+            verdict => candidates.set(&nodes[mark.id], mark.index, true, verdict),
+        }
+    }
+    let mut loans: Option<Loans> = None;
+    loop {
+        for (&(id, index), case) in &trial.cases {
+            candidates.set(&nodes[id], index, true, case.verdict);
+            if case.verdict == Verdict::Refused && case.certain {
+                verdicts.set(&nodes[id], index, rules.omits, Verdict::Refused);
+            }
+        }
+        let settled = Tape::settled(rules.identity);
+        let mut writer = Writer::new(settled, schema, limits, Rules { omits: true, ..rules }, Some(&candidates));
+        if let Err(error) = writer.replay(tape) {
+            // A stand-in that could not be built was the last thing to be marked.
+            let last = writer.sink.marks.last().map(|mark| (mark.id, mark.index));
+            match last.filter(|part| trial.cases.get(part).is_some_and(|case| case.verdict != Verdict::Refused)) {
+                Some(part) => trial.advance(part, false),
+                None => return Err(error),
+            }
+            continue;
+        }
+        let settled = writer.into_tape();
+        match round_trip(Playback { tape: &settled, loans: loans.as_mut() }, schema, limits, rules) {
+            Ok(again) if trial.judge(&again) => break,
+            Ok(_) => {}
+            Err(error) if error.kind() == ErrorKind::Unsupported && loans.is_none() => loans = Some(Loans::default()),
+            Err(error) => trial.blame(&settled, error)?,
+        }
+    }
+    for (&(id, index), case) in &trial.cases {
+        verdicts.set(&nodes[id], index, rules.omits, case.verdict);
+    }
+    Ok(())
+}
+
+impl Trial<'_> {
+    fn add(&mut self, mark: &Mark) {
+        let part = (mark.id, mark.index);
+        // A field that is never mentioned must have a default, and being absent is the test of that.
+        let as_it_is = mark.doubt != Doubt::Skipped || self.can_be_absent(part);
+        let verdict = if as_it_is { Verdict::AsItIs } else { Verdict::StandIn(0) };
+        self.cases.entry(part).or_insert(Case { doubt: mark.doubt, count: 0, verdict, certain: true }).count += 1;
+    }
+
+    fn can_be_absent(&self, (id, index): Part) -> bool {
+        let nodes = self.schema.nodes();
+        self.rules.omits || nodes[nodes[id].parts[index].node].kind == Kind::Dynamic
+    }
+
+    fn advance(&mut self, (id, index): Part, unreadable: bool) {
+        let nodes = self.schema.nodes();
+        let Some(case) = self.cases.get_mut(&(id, index)) else { return };
+        let next = match (case.verdict, case.doubt) {
+            (_, Doubt::Renamed) => None,
+            (Verdict::AsItIs, Doubt::Missing) if unreadable => None,
+            (Verdict::StandIn(number), _) => Some(number + 1),
+            _ => Some(0),
+        };
+        let next = next.filter(|&number| (number as usize) < stand_ins(nodes, nodes[id].parts[index].node));
+        case.verdict = next.map_or(Verdict::Refused, Verdict::StandIn);
+    }
+
+    /// Moves on each candidate that the round trip shows to be wrong. True if there is none.
+    fn judge(&mut self, again: &Tape) -> bool {
+        let mut counts: BTreeMap<Part, usize> = BTreeMap::new();
+        for mark in &again.marks {
+            *counts.entry((mark.id, mark.index)).or_default() += 1;
+        }
+        let is_wrong = |(part, case): (&Part, &Case)| {
+            let unwritable = case.verdict == Verdict::AsItIs && case.doubt != Doubt::Renamed && !self.can_be_absent(*part);
+            (unwritable || counts.get(part).is_none_or(|&count| count < case.count)).then_some(*part)
+        };
+        let wrong: Vec<Part> = self.cases.iter().filter_map(is_wrong).collect();
+        wrong.iter().for_each(|&part| self.advance(part, false));
+        wrong.is_empty()
+    }
+
+    /// Moves on the candidate that kept the type from reading `settled`.
+    fn blame(&mut self, settled: &Tape, error: Error) -> Result<()> {
+        let nodes = self.schema.nodes();
+        let start = error.offset().filter(|&offset| offset < settled.len()).unwrap_or(0);
+        let failed = start..settled.skip(start);
+        let open = || settled.marks.iter().filter(|mark| self.cases.contains_key(&(mark.id, mark.index)));
+        let is_named = |mark: &&Mark| error.message().contains(&format!("`{}`", nodes[mark.id].parts[mark.index].name));
+        let holds_it = open().rfind(|mark| (mark.position..settled.skip(mark.position)).contains(&start));
+        let inside = || open().filter(|mark| failed.contains(&mark.position));
+        let certain = holds_it.filter(|mark| mark.doubt != Doubt::Renamed).or_else(|| inside().find(is_named));
+        let Some(mark) = certain.or_else(|| inside().next()).or(holds_it) else {
+            return Err(Error::unsupported(format_args!(
+                "the value leaves out a field, and to check its stand-in the value must read back, which it does not: {}: {}",
+                error.path(),
+                error.message()
+            )));
+        };
+        let (part, certain) = ((mark.id, mark.index), certain.is_some());
+        self.cases.entry(part).and_modify(|case| case.certain &= certain);
+        self.advance(part, true);
+        Ok(())
+    }
+}

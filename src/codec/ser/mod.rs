@@ -1,0 +1,155 @@
+//! Fits serde's calls to a schema, and passes the result to a [`Sink`].
+
+mod capture;
+mod check;
+mod compound;
+mod fields;
+mod fit;
+mod leaves;
+mod omitted;
+pub(crate) mod recorder;
+mod runs;
+
+pub(super) use check::{round_trip, settle};
+pub(crate) use omitted::Verdicts;
+
+use super::depth::{Depth, Place};
+use super::packed::{self, for_each_plain};
+use super::tape::Tape;
+use super::{Sink, Stack};
+use crate::graph::writing::{Keeping, Numbering};
+use crate::schema::{Id, Node};
+use crate::{Error, Limits, Result, Schema};
+use castaway::cast;
+use fit::Fit;
+use serde::Serialize;
+
+/// How the format in the end, and the call, want a value written. A tape is written by them too.
+#[derive(Clone, Copy)]
+pub(crate) struct Rules {
+    pub omits: bool,
+    pub identity: bool,
+    pub allows_cycles: bool,
+    /// Whether the schema is of the value's own type. Then a field that it lacks is one that the
+    /// type does not read, or reads under another name. Otherwise that field would be lost.
+    pub own_schema: bool,
+}
+
+pub(crate) struct Writer<'s, S> {
+    pub(super) sink: S,
+    pub(super) nodes: &'s [Node],
+    pub(super) stack: Stack,
+    pub(super) numbering: Numbering,
+    schema: &'s Schema,
+    limits: &'s Limits,
+    rules: Rules,
+    /// `None` if there is no Rust type to ask.
+    verdicts: Option<&'s Verdicts>,
+    /// Set when writing stops for want of a verdict.
+    pub(super) undecided: bool,
+}
+
+impl<'s, S: Sink> Writer<'s, S> {
+    #[inline]
+    pub(super) fn new(
+        sink: S,
+        schema: &'s Schema,
+        limits: &'s Limits,
+        rules: Rules,
+        verdicts: Option<&'s Verdicts>,
+    ) -> Self {
+        let (nodes, stack, numbering) = (schema.nodes(), Stack::new(schema, limits), Numbering::default());
+        Writer { sink, nodes, stack, numbering, schema, limits, rules, verdicts, undecided: false }
+    }
+
+    #[inline]
+    pub(super) fn write<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+        let _keeping = self.rules.identity.then(Keeping::start);
+        let root = self.root()?;
+        self.put(root, value)
+    }
+
+    pub(super) fn replay(&mut self, tape: &Tape) -> Result<()> {
+        let at = self.sink.root()?;
+        tape.replay(self, at, Schema::ROOT)
+    }
+
+    #[inline]
+    pub(super) fn finish(self) -> Result<Vec<u8>> {
+        if let Some(weak) = self.numbering.orphan() {
+            let error = Error::unsupported("no `Shared` in the value owns the target of this `Weak`");
+            return Err(self.schema.blame(weak, error));
+        }
+        self.sink.finish()
+    }
+
+    #[inline]
+    fn root(&mut self) -> Result<Place<S::At>> {
+        let at = self.sink.root()?;
+        self.enter(Depth::default(), at, Schema::ROOT)
+    }
+
+    #[inline]
+    fn enter(&self, depth: Depth, at: S::At, id: Id) -> Result<Place<S::At>> {
+        depth.enter(at, id, self.nodes, self.limits)
+    }
+
+    /// Writes one value, by the fastest way that its type and its node allow.
+    #[inline]
+    fn put<T: Serialize + ?Sized>(&mut self, place: Place<S::At>, value: &T) -> Result<()> {
+        if S::PACKED {
+            macro_rules! vector {
+                ($ty:ty) => {
+                    if let Ok(items) = cast!(value, &Vec<$ty>)
+                        && self.holds_run_of::<$ty>(place.id)
+                    {
+                        return self.plain_run(place, items);
+                    }
+                };
+            }
+            for_each_plain!(vector);
+            if let Some(packed) = self.nodes[place.id].facts.packed
+                && packed::pack(value, self.sink.window(place.at, packed.size()), packed)
+            {
+                return Ok(());
+            }
+        }
+        if self.stack.is_low() {
+            return self.put_on_new_stack(place, value);
+        }
+        value.serialize(Fit { writer: self, place })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn put_on_new_stack<T: Serialize + ?Sized>(&mut self, place: Place<S::At>, value: &T) -> Result<()> {
+        self.stack.grow(|| self.put(place, value))
+    }
+
+    /// Records a value for the node `id`, whose turn has not come.
+    #[inline(never)]
+    fn record<T: Serialize + ?Sized>(&self, depth: Depth, id: Id, value: &T) -> Result<Tape> {
+        let mut writer = Writer::recording(self.schema, self.limits, self.rules);
+        let place = writer.enter(depth, (), id)?;
+        writer.put(place, value)?;
+        Ok(writer.into_tape())
+    }
+}
+
+impl<'s> Writer<'s, Tape> {
+    pub(super) fn recording(schema: &'s Schema, limits: &'s Limits, rules: Rules) -> Self {
+        Writer::new(Tape::new(rules.identity), schema, limits, rules, None)
+    }
+
+    pub(super) fn into_tape(mut self) -> Tape {
+        self.sink.numbering = self.numbering;
+        self.sink
+    }
+}
+
+/// Records a whole value, with one call of `serialize`.
+pub(super) fn record<T: Serialize + ?Sized>(schema: &Schema, limits: &Limits, rules: Rules, value: &T) -> Result<Tape> {
+    let mut writer = Writer::recording(schema, limits, rules);
+    writer.write(value)?;
+    Ok(writer.into_tape())
+}

@@ -1,0 +1,157 @@
+//! Writes something in place of a field that a value leaves out.
+
+use super::Writer;
+use super::compound::Compound;
+use crate::codec::depth::{Depth, Place};
+use crate::codec::{Doubt, Scalar, Sink};
+use crate::schema::{Choice, Id, Kind, Node, Note, Tag};
+use crate::{Error, Result, Schema};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// What a dynamic stand-in holds, by its number.
+const DYNAMIC_STAND_INS: [Tag; 5] = [Tag::Unit, Tag::None, Tag::Seq, Tag::Map, Tag::String];
+/// A stand-in deeper than this is going round a recursive type.
+const DEEPEST: usize = 32;
+/// The most values, or bytes, in one stand-in.
+const LARGEST: usize = 1 << 24;
+
+/// What reads back as a field's omitted value, or whether a variant's index can be trusted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Verdict {
+    Undecided,
+    Refused,
+    /// The field can be left out, or the index is right.
+    AsItIs,
+    /// 0 is the empty value and 1 the next smallest. For an enum it is the variant.
+    StandIn(u32),
+}
+
+/// The verdicts for each part of one type's schema: where fields cannot be left out, and where they can.
+pub(crate) struct Verdicts(Box<[[AtomicU32; 2]]>);
+
+impl Verdicts {
+    pub fn new(schema: &Schema) -> Self {
+        let parts: usize = schema.nodes().iter().map(|node| node.parts.len()).sum();
+        Verdicts((0..parts).map(|_| Default::default()).collect())
+    }
+
+    fn slot(&self, node: &Node, index: usize, omits: bool) -> &AtomicU32 {
+        &self.0[node.facts.first_part + index][usize::from(omits)]
+    }
+
+    pub(super) fn get(&self, node: &Node, index: usize, omits: bool) -> Verdict {
+        match self.slot(node, index, omits).load(Relaxed) {
+            0 => Verdict::Undecided,
+            1 => Verdict::Refused,
+            2 => Verdict::AsItIs,
+            code => Verdict::StandIn(code - 3),
+        }
+    }
+
+    pub(super) fn set(&self, node: &Node, index: usize, omits: bool, verdict: Verdict) {
+        let code = match verdict {
+            Verdict::Undecided => 0,
+            Verdict::Refused => 1,
+            Verdict::AsItIs => 2,
+            Verdict::StandIn(number) => number + 3,
+        };
+        self.slot(node, index, omits).store(code, Relaxed);
+    }
+}
+
+/// How many different stand-ins there are for a node.
+pub(super) fn stand_ins(nodes: &[Node], mut id: Id) -> usize {
+    if nodes[id].kind == Kind::Shared {
+        id = nodes[id].inner();
+    }
+    match nodes[id].kind {
+        Kind::Enum => nodes[id].parts.len(),
+        Kind::Dynamic => DYNAMIC_STAND_INS.len(),
+        Kind::Prim(_) | Kind::Bytes | Kind::Array(_) | Kind::Tuple | Kind::Struct => 2,
+        _ => 1,
+    }
+}
+
+impl<S: Sink> Writer<'_, S> {
+    fn verdict(&mut self, id: Id, index: usize) -> Option<Verdict> {
+        let verdict = self.verdicts?.get(&self.nodes[id], index, self.rules.omits);
+        self.undecided |= verdict == Verdict::Undecided;
+        Some(verdict)
+    }
+
+    /// Succeeds if variant number `index` is the one that the value has under another name.
+    pub(in crate::codec) fn trust_index(&mut self, id: Id, index: usize) -> Result<()> {
+        if self.sink.defer(Doubt::Renamed, id, index) || self.verdict(id, index) == Some(Verdict::AsItIs) {
+            return Ok(());
+        }
+        Err(Error::mismatch(format_args!("{} does not read this variant back", self.nodes[id].describe())))
+    }
+
+    pub(in crate::codec) fn omit(&mut self, open: &mut S::Open, id: Id, index: usize, doubt: Doubt) -> Result<()> {
+        if self.sink.defer(doubt, id, index) {
+            return Ok(());
+        }
+        let child = self.nodes[id].parts[index].node;
+        let kind = self.nodes[child].kind;
+        let verdict = self.verdict(id, index).unwrap_or(match kind {
+            _ if self.rules.omits => Verdict::AsItIs,
+            Kind::Dynamic => Verdict::AsItIs,
+            Kind::Option | Kind::Weak => Verdict::StandIn(0),
+            _ => Verdict::Refused,
+        });
+        if matches!(verdict, Verdict::Undecided | Verdict::Refused) {
+            return Err(refusal());
+        }
+        if verdict == Verdict::AsItIs && self.rules.omits {
+            return self.sink.absent(open, index);
+        }
+        let place = Place { at: self.sink.part(open, index)?, id: child, depth: Depth::default() };
+        match verdict {
+            Verdict::StandIn(number) => self.stand_in(place, number as usize, DEEPEST, &mut { LARGEST }),
+            _ => self.bare_tag(place, Tag::Absent),
+        }
+    }
+
+    fn stand_in(&mut self, place: Place<S::At>, number: usize, levels: usize, budget: &mut usize) -> Result<()> {
+        let node = &self.nodes[place.id];
+        let levels = levels.checked_sub(1).ok_or_else(refusal)?;
+        *budget = budget.checked_sub(1).ok_or_else(refusal)?;
+        match node.kind {
+            Kind::Unit => self.unit(place),
+            Kind::Prim(prim) => self.scalar(place, Scalar::small(prim, number != 0)),
+            Kind::String => self.text(place, ""),
+            Kind::Bytes => match node.note(Note::LENGTH) {
+                Some(&[len]) => {
+                    *budget = budget.checked_sub(len.try_into().unwrap_or(usize::MAX)).ok_or_else(refusal)?;
+                    self.bytes(place, &vec![u8::from(number != 0); len as usize])
+                }
+                _ => self.bytes(place, &[1][..number.min(1)]),
+            },
+            Kind::Option | Kind::Weak => self.none(place),
+            Kind::Seq => Compound::items(self, place, Some(0))?.end(self),
+            Kind::Map => Compound::entries(self, place, Some(0))?.end(self),
+            Kind::Shared => self.new_object(place).and_then(|target| self.stand_in(target, number, levels, budget)),
+            Kind::Enum if number >= node.parts.len() => Err(refusal()),
+            Kind::Enum => self.choose(place, Choice::of(number)).and_then(|payload| self.stand_in(payload, 0, levels, budget)),
+            Kind::Dynamic => self.tag(place, DYNAMIC_STAND_INS[number]).and_then(|payload| self.stand_in(payload, 0, levels, budget)),
+            Kind::Array(_) | Kind::Tuple | Kind::Struct => {
+                let mut open = self.sink.open(place.at, place.id, node.fixed_len())?;
+                let mut index = 0;
+                while let Some(id) = node.child(index) {
+                    let part = Place { at: self.sink.part(&mut open, index)?, id, depth: place.depth };
+                    self.stand_in(part, number.min(stand_ins(self.nodes, id).saturating_sub(1)), levels, budget)?;
+                    index += 1;
+                }
+                self.sink.close(open, index)
+            }
+        }
+    }
+}
+
+#[cold]
+fn refusal() -> Error {
+    Error::unsupported(
+        "this field is left out, and nothing that could stand in its place reads back as the same value; always write \
+         it, or give it a `default` and make it dynamic with `#[serde(with = \"polywire::dynamic\")]`",
+    )
+}

@@ -1,0 +1,254 @@
+//! A value that fits its schema, held in memory until a format can take it.
+//!
+//! The tape is a stream of [`Op`]s, each followed by its operands and then by its content.
+
+mod replay;
+mod source;
+
+pub(super) use source::{Loans, Playback};
+
+use super::{Doubt, Label, Prim, Scalar, Sink};
+use crate::Result;
+use crate::graph::writing::Numbering;
+use crate::schema::{Choice, Id};
+
+const WORD: usize = size_of::<usize>();
+
+#[derive(Clone, Copy, PartialEq)]
+enum Op {
+    Unit,
+    /// The `Prim` in one byte, then the value.
+    Scalar,
+    /// A length, then text or bytes.
+    Data,
+    None,
+    Some,
+    /// The index and the spelling.
+    Variant,
+    /// The number of parts, and where they end.
+    Open,
+    Absent,
+    /// The object's number, then the target.
+    Shared,
+    /// The number of an object that needs no target.
+    Again,
+    Weak,
+    /// An index into the labels.
+    Label,
+    Skipped,
+    Missing,
+    Renamed,
+}
+
+impl Op {
+    const ALL: [Op; 15] = {
+        use Op::*;
+        [Unit, Scalar, Data, None, Some, Variant, Open, Absent, Shared, Again, Weak, Label, Skipped, Missing, Renamed]
+    };
+}
+
+/// A [`Doubt`], and where it was met.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    pub doubt: Doubt,
+    pub id: Id,
+    pub index: usize,
+    pub position: usize,
+}
+
+#[derive(Default)]
+pub(crate) struct Tape {
+    stream: Vec<u8>,
+    labels: Vec<Label>,
+    /// Where each object's target starts.
+    targets: Vec<Option<usize>>,
+    identity: bool,
+    /// Whether doubts are only marked, while the writer settles them.
+    settles: bool,
+    on_cycle: bool,
+    pub(super) marks: Vec<Mark>,
+    pub(super) numbering: Numbering,
+}
+
+impl Tape {
+    /// A tape that keeps doubts for whoever replays it.
+    pub(super) fn new(identity: bool) -> Self {
+        Tape { identity, ..Tape::default() }
+    }
+
+    /// A tape that holds what a format would hold, and can be read.
+    pub(super) fn settled(identity: bool) -> Self {
+        Tape { identity, settles: true, ..Tape::default() }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.stream.len()
+    }
+
+    #[inline]
+    fn push<const N: usize>(&mut self, op: Op, operands: [usize; N]) {
+        self.stream.push(op as u8);
+        for operand in operands {
+            self.stream.extend_from_slice(&operand.to_le_bytes());
+        }
+    }
+
+    fn op(&self, position: usize) -> Op {
+        Op::ALL[usize::from(self.stream[position])]
+    }
+
+    fn operand(&self, position: usize, index: usize) -> usize {
+        let bytes = self.stream[after(position, index)..].first_chunk();
+        usize::from_le_bytes(*bytes.expect("an op is followed by its operands"))
+    }
+
+    fn choice(&self, position: usize) -> Choice {
+        Choice { index: self.operand(position, 0), spelling: self.operand(position, 1) }
+    }
+
+    fn data(&self, position: usize) -> &[u8] {
+        &self.stream[after(position, 1)..][..self.operand(position, 0)]
+    }
+
+    fn prim(&self, position: usize) -> Prim {
+        Prim::ALL[usize::from(self.stream[position + 1])]
+    }
+
+    fn scalar_at(&self, position: usize) -> Result<Scalar> {
+        Scalar::read(self.prim(position), &self.stream, position + 2)
+    }
+
+    /// Where the value that starts at `position` ends.
+    pub(super) fn skip(&self, mut position: usize) -> usize {
+        loop {
+            position = match self.op(position) {
+                Op::Unit | Op::None | Op::Absent | Op::Skipped | Op::Missing => return position + 1,
+                Op::Scalar => return position + 2 + self.prim(position).width(),
+                Op::Data => return after(position, 1) + self.operand(position, 0),
+                Op::Open => return self.operand(position, 1),
+                Op::Again | Op::Weak => return after(position, 1),
+                Op::Some | Op::Renamed => position + 1,
+                Op::Shared | Op::Label => after(position, 1),
+                Op::Variant => after(position, 2),
+            };
+        }
+    }
+}
+
+/// The position after an op and its first `operands` operands.
+fn after(position: usize, operands: usize) -> usize {
+    position + 1 + operands * WORD
+}
+
+impl Sink for Tape {
+    type At = ();
+    type Open = usize;
+
+    fn root(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Vec<u8>> {
+        Ok(self.stream)
+    }
+
+    fn unit(&mut self, (): (), _: Id) -> Result<()> {
+        self.push(Op::Unit, []);
+        Ok(())
+    }
+
+    fn scalar(&mut self, (): (), _: Id, value: Scalar) -> Result<()> {
+        self.stream.extend_from_slice(&[Op::Scalar as u8, value.prim() as u8]);
+        value.append(&mut self.stream);
+        Ok(())
+    }
+
+    fn text(&mut self, (): (), id: Id, value: &str) -> Result<()> {
+        self.bytes((), id, value.as_bytes())
+    }
+
+    fn bytes(&mut self, (): (), _: Id, value: &[u8]) -> Result<()> {
+        self.push(Op::Data, [value.len()]);
+        self.stream.extend_from_slice(value);
+        Ok(())
+    }
+
+    fn none(&mut self, (): (), _: Id) -> Result<()> {
+        self.push(Op::None, []);
+        Ok(())
+    }
+
+    fn some(&mut self, (): (), _: Id) -> Result<()> {
+        self.push(Op::Some, []);
+        Ok(())
+    }
+
+    fn variant(&mut self, (): (), _: Id, choice: Choice) -> Result<()> {
+        self.push(Op::Variant, [choice.index, choice.spelling]);
+        Ok(())
+    }
+
+    fn open(&mut self, (): (), _: Id, _: Option<usize>) -> Result<usize> {
+        let start = self.len();
+        self.push(Op::Open, [0, 0]);
+        Ok(start)
+    }
+
+    fn part(&mut self, _: &mut usize, _: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn close(&mut self, start: usize, len: usize) -> Result<()> {
+        let operands = [len.to_le_bytes(), self.len().to_le_bytes()];
+        self.stream[after(start, 0)..after(start, 2)].copy_from_slice(operands.as_flattened());
+        Ok(())
+    }
+
+    fn absent(&mut self, _: &mut usize, _: usize) -> Result<()> {
+        self.push(Op::Absent, []);
+        Ok(())
+    }
+
+    fn shared(&mut self, (): (), _: Id, object: usize) -> Result<Option<()>> {
+        if self.targets.len() <= object {
+            self.targets.resize(object + 1, None);
+        }
+        if std::mem::take(&mut self.on_cycle) || self.identity && self.targets[object].is_some() {
+            self.push(Op::Again, [object]);
+            return Ok(None);
+        }
+        self.push(Op::Shared, [object]);
+        self.targets[object] = Some(self.len());
+        Ok(Some(()))
+    }
+
+    fn weak(&mut self, (): (), _: Id, object: usize) -> Result<()> {
+        self.push(Op::Weak, [object]);
+        Ok(())
+    }
+
+    fn label(&mut self, (): (), label: Label) -> Result<()> {
+        if !self.settles {
+            self.push(Op::Label, [self.labels.len()]);
+            self.labels.push(label);
+        }
+        Ok(())
+    }
+
+    fn defer(&mut self, doubt: Doubt, id: Id, index: usize) -> bool {
+        let op = match doubt {
+            Doubt::Skipped => Op::Skipped,
+            Doubt::Missing => Op::Missing,
+            Doubt::Renamed => Op::Renamed,
+            Doubt::Cycle => {
+                self.on_cycle = true;
+                return true;
+            }
+        };
+        self.marks.push(Mark { doubt, id, index, position: self.len() });
+        if !self.settles {
+            self.push(op, []);
+        }
+        !self.settles
+    }
+}

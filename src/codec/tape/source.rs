@@ -1,0 +1,112 @@
+//! Reads a settled tape as if it were a file.
+
+use super::{Op, Tape, after};
+use crate::codec::{Lent, Prim, Scalar, Source, Variant};
+use crate::schema::Id;
+use crate::{Error, Result};
+use foldhash::HashSet;
+
+/// Text and bytes for a type that borrows. Its lifetime was chosen by the caller, so only a leak
+/// outlives it. That happens until each field has its verdict, and once per distinct string.
+pub(in crate::codec) type Loans = HashSet<&'static [u8]>;
+
+pub(in crate::codec) struct Playback<'a> {
+    pub tape: &'a Tape,
+    pub loans: Option<&'a mut Loans>,
+}
+
+impl Playback<'_> {
+    fn loan(&mut self, position: usize) -> Option<&'static [u8]> {
+        let (loans, data) = (self.loans.as_mut()?, self.tape.data(position));
+        let loan: &'static [u8] = loans.get(data).copied().unwrap_or_else(|| data.to_vec().leak());
+        loans.insert(loan);
+        Some(loan)
+    }
+
+    fn object(&self, position: usize) -> Result<(Option<u64>, usize)> {
+        let object = self.tape.operand(position, 0);
+        if !self.tape.identity {
+            return Ok((None, after(position, 1)));
+        }
+        let target = self.tape.targets.get(object).copied().flatten();
+        Ok((Some(object as u64), target.ok_or_else(|| Error::invalid(position, "a pointer has no target"))?))
+    }
+}
+
+/// How many parts there are, and where the next one starts.
+pub(in crate::codec) struct Parts {
+    len: usize,
+    next: usize,
+}
+
+impl<'de> Source<'de> for Playback<'_> {
+    type At = usize;
+    type Open = Parts;
+
+    const OMITS: bool = true;
+    const IDENTITY: bool = true;
+
+    fn root(&mut self) -> Result<usize> {
+        Ok(0)
+    }
+
+    fn offset(&self, at: usize) -> usize {
+        at
+    }
+
+    fn unit(&mut self, _: usize, _: Id) -> Result<()> {
+        Ok(())
+    }
+
+    fn scalar(&mut self, at: usize, _: Id, _: Prim) -> Result<Scalar> {
+        self.tape.scalar_at(at)
+    }
+
+    fn text(&mut self, at: usize, _: Id) -> Result<Lent<'de, '_, str>> {
+        match self.loan(at).map(str::from_utf8) {
+            Some(Ok(loan)) => Ok(Lent::Input(loan)),
+            _ => self.tape.text_at(at).map(Lent::Buffer),
+        }
+    }
+
+    fn bytes(&mut self, at: usize, _: Id) -> Result<Lent<'de, '_, [u8]>> {
+        Ok(self.loan(at).map_or(Lent::Buffer(self.tape.data(at)), Lent::Input))
+    }
+
+    fn option(&mut self, at: usize, _: Id) -> Result<Option<usize>> {
+        Ok((self.tape.op(at) == Op::Some).then_some(at + 1))
+    }
+
+    fn variant(&mut self, at: usize, _: Id) -> Result<(Variant, usize)> {
+        Ok((Variant::Known(self.tape.choice(at)), after(at, 2)))
+    }
+
+    fn open(&mut self, at: usize, _: Id) -> Result<Parts> {
+        Ok(Parts { len: self.tape.operand(at, 0), next: after(at, 2) })
+    }
+
+    fn len(&self, open: &Parts) -> Option<usize> {
+        let mut starts = std::iter::successors(Some(open.next), |&at| (at < self.tape.len()).then(|| self.tape.skip(at)));
+        let whole = starts.by_ref().take(open.len).all(|at| at < self.tape.len() && self.tape.op(at) != Op::Absent);
+        whole.then_some(open.len)
+    }
+
+    fn part(&mut self, open: &mut Parts, _: usize) -> Result<Option<usize>> {
+        let Some(left) = open.len.checked_sub(1) else { return Ok(None) };
+        let at = open.next;
+        *open = Parts { len: left, next: self.tape.skip(at) };
+        Ok((self.tape.op(at) != Op::Absent).then_some(at))
+    }
+
+    fn shared(&mut self, at: usize, _: Id) -> Result<(Option<u64>, usize)> {
+        self.object(at)
+    }
+
+    fn weak(&mut self, at: usize, _: Id) -> Result<Option<(Option<u64>, usize)>> {
+        match self.tape.op(at) {
+            Op::Weak => self.object(at).map(Some),
+            Op::Some => Ok(Some((None, at + 1))),
+            _ => Ok(None),
+        }
+    }
+}
