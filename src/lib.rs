@@ -16,10 +16,14 @@
 #[cfg(not(feature = "std"))]
 compile_error!("polywire needs its feature `std`");
 
+mod codec;
 mod cursor;
 mod error;
 mod explain;
+mod graph;
 mod limits;
+mod schema;
+mod value;
 
 #[cfg(feature = "astbin")]
 pub mod astbin;
@@ -34,4 +38,8 @@ pub mod ssz;
 
 pub use error::{Error, ErrorKind, Result};
 pub use explain::{Explanation, Span};
+pub use graph::{Shared, Weak};
 pub use limits::Limits;
+pub use schema::Schema;
+pub use value::dynamic::{self, Dynamic};
+pub use value::Value;

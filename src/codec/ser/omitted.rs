@@ -27,7 +27,7 @@ pub(super) enum Verdict {
 }
 
 /// The verdicts for each part of one type's schema: where fields cannot be left out, and where they can.
-pub(crate) struct Verdicts(Box<[[AtomicU32; 2]]>);
+pub(crate) struct Verdicts(Vec<[AtomicU32; 2]>);
 
 impl Verdicts {
     pub fn new(schema: &Schema) -> Self {
@@ -35,12 +35,18 @@ impl Verdicts {
         Verdicts((0..parts).map(|_| Default::default()).collect())
     }
 
-    fn slot(&self, node: &Node, index: usize, omits: bool) -> &AtomicU32 {
-        &self.0[node.facts.first_part + index][usize::from(omits)]
+    /// Verdicts that stay undecided.
+    pub fn none() -> &'static Self {
+        static NONE: Verdicts = Verdicts(Vec::new());
+        &NONE
+    }
+
+    fn slot(&self, node: &Node, index: usize, omits: bool) -> Option<&AtomicU32> {
+        Some(&self.0.get(node.facts.first_part + index)?[usize::from(omits)])
     }
 
     pub(super) fn get(&self, node: &Node, index: usize, omits: bool) -> Verdict {
-        match self.slot(node, index, omits).load(Relaxed) {
+        match self.slot(node, index, omits).map_or(0, |slot| slot.load(Relaxed)) {
             0 => Verdict::Undecided,
             1 => Verdict::Refused,
             2 => Verdict::AsItIs,
@@ -55,7 +61,7 @@ impl Verdicts {
             Verdict::AsItIs => 2,
             Verdict::StandIn(number) => number + 3,
         };
-        self.slot(node, index, omits).store(code, Relaxed);
+        self.slot(node, index, omits).inspect(|slot| slot.store(code, Relaxed));
     }
 }
 

@@ -1,0 +1,115 @@
+//! Answers serde's requests from a [`Source`], as the schema describes it.
+
+mod access;
+mod found;
+mod name;
+mod read;
+mod variant;
+
+pub(crate) use read::Read;
+
+use super::depth::{Depth, Place};
+use super::packed::{self, GiveUp};
+use super::{Source, Stack};
+use crate::graph::reading::Scope;
+use crate::schema::{Id, Node};
+use crate::{Error, Limits, Result, Schema};
+use serde::de::{DeserializeSeed, IgnoredAny};
+
+pub(crate) struct Reader<'s, S> {
+    source: S,
+    schema: &'s Schema,
+    nodes: &'s [Node],
+    limits: &'s Limits,
+    stack: Stack,
+    /// Whether the schema was traced from the type that is read, so that positions mean the same.
+    traced: bool,
+    packs: bool,
+    /// Set once the fast path has given up. The result is then void, even if the type swallows the error.
+    pub(super) gave_up: bool,
+}
+
+impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
+    #[inline]
+    pub fn new(source: S, schema: &'s Schema, limits: &'s Limits, traced: bool) -> Self {
+        let (nodes, stack) = (schema.nodes(), Stack::new(schema, limits));
+        Reader { source, schema, nodes, limits, stack, traced, packs: false, gave_up: false }
+    }
+
+    /// Turns the fast path on, for a caller that can start again without it.
+    #[inline]
+    pub(super) fn packing(mut self, packs: bool) -> Self {
+        self.packs = packs;
+        self
+    }
+
+    #[inline]
+    pub(super) fn read<T: DeserializeSeed<'de>>(&mut self, seed: T, allows_cycles: bool) -> Result<T::Value> {
+        self.at_root(allows_cycles, |root| root.reader.take(seed, root.place))
+    }
+
+    /// Makes one root call, with the final checks.
+    #[inline]
+    pub fn at_root<R>(&mut self, allows_cycles: bool, call: impl FnOnce(Read<'_, 's, 'de, S>) -> Result<R>) -> Result<R> {
+        let scope = self.schema.has_pointers().then(|| Scope::start(allows_cycles));
+        let at = self.source.root()?;
+        let place = self.enter(Depth::default(), at, Schema::ROOT)?;
+        let value = call(Read { reader: self, place }).map_err(|error| self.locate(error, at))?;
+        scope.map_or(Ok(()), |scope| scope.finish(self.schema))?;
+        Ok(value)
+    }
+
+    #[inline]
+    fn enter(&self, depth: Depth, at: S::At, id: Id) -> Result<Place<S::At>> {
+        depth.enter(at, id, self.nodes, self.limits).map_err(|error| self.locate(error, at))
+    }
+
+    #[cold]
+    fn locate(&self, error: Error, at: S::At) -> Error {
+        error.at(self.source.offset(at))
+    }
+
+    /// Reads one value, by the fastest way that its node allows.
+    #[inline]
+    fn take<T: DeserializeSeed<'de>>(&mut self, seed: T, place: Place<S::At>) -> Result<T::Value> {
+        if S::PACKED
+            && self.packs
+            && let Some(packed) = self.nodes[place.id].facts.packed
+            && let Some(window) = self.source.window(place.at, packed.size())
+        {
+            return packed::unpack(seed, window, packed).map_err(|error| self.give_up(error));
+        }
+        if self.stack.is_low() {
+            return self.take_on_new_stack(seed, place);
+        }
+        seed.deserialize(Read { reader: self, place }).map_err(|error| self.locate(error, place.at))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn take_on_new_stack<T: DeserializeSeed<'de>>(&mut self, seed: T, place: Place<S::At>) -> Result<T::Value> {
+        self.stack.grow(|| self.take(seed, place))
+    }
+
+    /// Runs a visitor's method that is handed the deserializer of `place`.
+    #[inline]
+    fn within<R>(&mut self, place: Place<S::At>, visit: impl FnOnce(Read<'_, 's, 'de, S>) -> Result<R>) -> Result<R> {
+        self.stack.guard(|| visit(Read { reader: self, place })).map_err(|error| self.locate(error, place.at))
+    }
+
+    #[cold]
+    fn give_up(&mut self, error: GiveUp) -> Error {
+        self.gave_up = true;
+        Error::mismatch(error)
+    }
+
+    /// Passes over a value that the Rust type does not want. A format without identity has no
+    /// other way to check its bytes than to read them.
+    #[inline(never)]
+    fn ignore(&mut self, place: Place<S::At>) -> Result<()> {
+        if S::IDENTITY {
+            return Ok(());
+        }
+        self.within(place, |read| read.any(super::Want::Any, IgnoredAny)).map(drop)
+    }
+}

@@ -1,0 +1,264 @@
+//! The public items that every format has, written once.
+
+/// Defines `Options`, `Serializer`, `Deserializer` and the free functions in a format's module.
+///
+/// `$settings` implements [`Format`](super::Format). The module adds its own setters to `Options`,
+/// which reach the settings as `self.0.settings`.
+macro_rules! interface {
+    ($settings:ty) => {
+        /// Limits, a schema and this format's settings. The free functions use the defaults.
+        #[derive(Clone, Debug, Default)]
+        pub struct Options($crate::codec::config::Config<$settings>);
+
+        impl Options {
+            /// The defaults.
+            #[inline]
+            pub fn new() -> Self {
+                Self::default()
+            }
+
+            /// Sets how deep and how large a value may be.
+            #[must_use]
+            pub fn limits(mut self, limits: $crate::Limits) -> Self {
+                self.0.limits = limits;
+                self
+            }
+
+            /// Says what the bytes hold, in place of the schema that is traced from the type.
+            ///
+            /// Fields and variants are then matched by name. So the schema of an older version of
+            /// a type opens the data that it stored.
+            #[must_use]
+            pub fn schema(mut self, schema: $crate::Schema) -> Self {
+                self.0.schema = Some(schema);
+                self
+            }
+
+            /// [`to_bytes`], with these options.
+            #[inline]
+            pub fn to_bytes<'de, T>(&self, value: &T) -> $crate::Result<Vec<u8>>
+            where
+                T: serde::Serialize + serde::Deserialize<'de>,
+            {
+                self.0.to_bytes(value)
+            }
+
+            /// [`to_writer`], with these options.
+            pub fn to_writer<'de, T>(&self, writer: impl std::io::Write, value: &T) -> $crate::Result<()>
+            where
+                T: serde::Serialize + serde::Deserialize<'de>,
+            {
+                self.0.to_writer(writer, value)
+            }
+
+            /// [`to_bytes_as`], with these options.
+            pub fn to_bytes_as<'de, T>(&self, value: &(impl serde::Serialize + ?Sized)) -> $crate::Result<Vec<u8>>
+            where
+                T: serde::Serialize + serde::Deserialize<'de>,
+            {
+                self.0.to_bytes_as::<T>(value)
+            }
+
+            /// [`from_bytes`], with these options.
+            #[inline]
+            pub fn from_bytes<'de, T: serde::Deserialize<'de>>(&self, bytes: &'de [u8]) -> $crate::Result<T> {
+                self.0.from_bytes(bytes)
+            }
+
+            /// [`from_reader`], with these options.
+            pub fn from_reader<T: serde::de::DeserializeOwned>(&self, reader: impl std::io::Read) -> $crate::Result<T> {
+                self.0.from_reader(reader)
+            }
+
+            /// A serializer that appends one value to `output`, and nothing if it fails.
+            ///
+            /// It has no type to trace. Without [`Options::schema`] the root is dynamic.
+            pub fn serializer<'a>(&self, output: &'a mut Vec<u8>) -> $crate::Result<Serializer<'a>> {
+                self.0.recorder(output).map(Serializer)
+            }
+
+            /// A deserializer for the one value in `input`.
+            ///
+            /// It has no type to trace. Without [`Options::schema`] the root is dynamic.
+            pub fn deserializer<'de>(&self, input: &'de [u8]) -> $crate::Result<Deserializer<'de>> {
+                Ok(Deserializer { config: self.0.clone(), input })
+            }
+
+            /// What each byte of a file means, as far as the first fault.
+            pub fn explain<'de>(&self, bytes: &'de [u8]) -> $crate::Explanation<'de> {
+                self.0.explain(bytes)
+            }
+        }
+
+        /// Writes a value. The layout is traced from the type's `Deserialize` impl, once.
+        ///
+        /// # Errors
+        ///
+        /// If the format cannot hold the value, or the value is beyond a [limit](crate::Limits).
+        #[inline]
+        pub fn to_bytes<'de, T>(value: &T) -> $crate::Result<Vec<u8>>
+        where
+            T: serde::Serialize + serde::Deserialize<'de>,
+        {
+            Options::new().to_bytes(value)
+        }
+
+        /// Writes the bytes of [`to_bytes`] to `writer`, which gets nothing unless they are complete.
+        ///
+        /// # Errors
+        ///
+        /// As for [`to_bytes`], and if the writer fails.
+        pub fn to_writer<'de, T>(writer: impl std::io::Write, value: &T) -> $crate::Result<()>
+        where
+            T: serde::Serialize + serde::Deserialize<'de>,
+        {
+            Options::new().to_writer(writer, value)
+        }
+
+        /// Writes a slice or a view in the layout of `T`, with one call of its `serialize`.
+        /// With [`Value`](crate::Value) as `T` it takes any type that is only `Serialize`.
+        ///
+        /// # Errors
+        ///
+        /// As for [`to_bytes`], and if the value does not fit `T`.
+        pub fn to_bytes_as<'de, T>(value: &(impl serde::Serialize + ?Sized)) -> $crate::Result<Vec<u8>>
+        where
+            T: serde::Serialize + serde::Deserialize<'de>,
+        {
+            Options::new().to_bytes_as::<T>(value)
+        }
+
+        /// Reads a value, which may borrow from `bytes`.
+        ///
+        /// # Errors
+        ///
+        /// If the bytes are not valid, do not fit `T`, or are beyond a [limit](crate::Limits).
+        /// The error has the offset and the path of the field.
+        #[inline]
+        pub fn from_bytes<'de, T: serde::Deserialize<'de>>(bytes: &'de [u8]) -> $crate::Result<T> {
+            Options::new().from_bytes(bytes)
+        }
+
+        /// Reads `reader` to its end, as one value.
+        ///
+        /// # Errors
+        ///
+        /// As for [`from_bytes`], and if the reader fails.
+        pub fn from_reader<T: serde::de::DeserializeOwned>(reader: impl std::io::Read) -> $crate::Result<T> {
+            Options::new().from_reader(reader)
+        }
+
+        /// What each byte of a file of `T` means, as far as the first fault.
+        pub fn explain<'de, T: serde::Deserialize<'de>>(bytes: &'de [u8]) -> $crate::Explanation<'de> {
+            match $crate::Schema::of::<T>() {
+                Ok(schema) => Options::new().schema(schema).explain(bytes),
+                Err(fault) => $crate::Explanation::new(bytes, Vec::new(), Some(fault)),
+            }
+        }
+
+        $crate::codec::interface!(@serializer);
+        $crate::codec::interface!(@deserializer $settings);
+    };
+
+    (@serializer) => {
+        /// This format's `serde::Serializer`, from [`Options::serializer`].
+        pub struct Serializer<'a>($crate::codec::ser::recorder::Recorder<'a>);
+
+        impl std::fmt::Debug for Serializer<'_> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct("Serializer").finish_non_exhaustive()
+            }
+        }
+
+        impl<'a> serde::Serializer for Serializer<'a> {
+            type Ok = ();
+            type Error = $crate::Error;
+            type SerializeSeq = $crate::codec::ser::recorder::Recording<'a>;
+            type SerializeTuple = Self::SerializeSeq;
+            type SerializeTupleStruct = Self::SerializeSeq;
+            type SerializeTupleVariant = Self::SerializeSeq;
+            type SerializeMap = Self::SerializeSeq;
+            type SerializeStruct = Self::SerializeSeq;
+            type SerializeStructVariant = Self::SerializeSeq;
+
+            $crate::codec::interface! { @whole
+                serialize_bool(value: bool) serialize_char(value: char) serialize_f32(value: f32) serialize_f64(value: f64)
+                serialize_u8(value: u8) serialize_u16(value: u16) serialize_u32(value: u32) serialize_u64(value: u64)
+                serialize_i8(value: i8) serialize_i16(value: i16) serialize_i32(value: i32) serialize_i64(value: i64)
+                serialize_u128(value: u128) serialize_i128(value: i128)
+                serialize_str(value: &str) serialize_bytes(value: &[u8])
+                serialize_none() serialize_some<T>(value: &T)
+                serialize_unit() serialize_unit_struct(name: &'static str)
+                serialize_unit_variant(name: &'static str, index: u32, variant: &'static str)
+                serialize_newtype_struct<T>(name: &'static str, value: &T)
+                serialize_newtype_variant<T>(name: &'static str, index: u32, variant: &'static str, value: &T)
+            }
+
+            $crate::codec::interface! { @start
+                serialize_seq(len: Option<usize>) in "";
+                serialize_tuple(len: usize) in "";
+                serialize_tuple_struct(name: &'static str, len: usize) in "";
+                serialize_tuple_variant(name: &'static str, index: u32, variant: &'static str, len: usize) in variant;
+                serialize_map(len: Option<usize>) in "";
+                serialize_struct(name: &'static str, len: usize) in "";
+                serialize_struct_variant(name: &'static str, index: u32, variant: &'static str, len: usize) in variant;
+            }
+
+            fn is_human_readable(&self) -> bool {
+                self.0.is_human_readable()
+            }
+        }
+    };
+    (@whole $($method:ident $(<$value:ident>)? ($($arg:ident: $ty:ty),*))*) => {$(
+        fn $method $(<$value: serde::Serialize + ?Sized>)? (self, $($arg: $ty),*) -> $crate::Result<()> {
+            self.0.whole(|root| root.$method($($arg),*))
+        }
+    )*};
+    (@start $($method:ident($($arg:ident: $ty:ty),*) in $variant:expr;)*) => {$(
+        fn $method(self, $($arg: $ty),*) -> $crate::Result<Self::SerializeSeq> {
+            self.0.start($variant, |root| root.$method($($arg),*))
+        }
+    )*};
+
+    (@deserializer $settings:ty) => {
+        /// This format's `serde::Deserializer`, from [`Options::deserializer`].
+        pub struct Deserializer<'de> {
+            config: $crate::codec::config::Config<$settings>,
+            input: &'de [u8],
+        }
+
+        impl std::fmt::Debug for Deserializer<'_> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct("Deserializer").finish_non_exhaustive()
+            }
+        }
+
+        impl<'de> serde::Deserializer<'de> for Deserializer<'de> {
+            type Error = $crate::Error;
+
+            $crate::codec::interface! { @read
+                deserialize_any() deserialize_bool() deserialize_char() deserialize_f32() deserialize_f64()
+                deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
+                deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
+                deserialize_str() deserialize_string() deserialize_bytes() deserialize_byte_buf()
+                deserialize_option() deserialize_unit() deserialize_seq() deserialize_map()
+                deserialize_identifier() deserialize_ignored_any()
+                deserialize_unit_struct(name: &'static str) deserialize_newtype_struct(name: &'static str)
+                deserialize_tuple(len: usize) deserialize_tuple_struct(name: &'static str, len: usize)
+                deserialize_struct(name: &'static str, fields: &'static [&'static str])
+                deserialize_enum(name: &'static str, variants: &'static [&'static str])
+            }
+
+            fn is_human_readable(&self) -> bool {
+                self.config.untyped().nodes()[$crate::Schema::ROOT].kind == $crate::schema::Kind::Dynamic
+            }
+        }
+    };
+    (@read $($method:ident($($arg:ident: $ty:ty),*))*) => {$(
+        fn $method<V: serde::de::Visitor<'de>>(self, $($arg: $ty,)* visitor: V) -> $crate::Result<V::Value> {
+            let allows_cycles = $crate::codec::Format::allows_cycles(&self.config.settings);
+            self.config.reader(self.input)?.at_root(allows_cycles, |root| root.$method($($arg,)* visitor))
+        }
+    )*};
+}
+pub(crate) use interface;
