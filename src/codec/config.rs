@@ -82,12 +82,22 @@ impl<F: Format> Config<F> {
     /// Writes straight to the format, unless some doubt has no verdict yet.
     #[inline(never)]
     fn write_once<T: Serialize>(&self, plan: Plan<'_>, value: &T) -> Option<Result<Vec<u8>>> {
-        let sink = match self.settings.sink(plan.schema, &self.limits, plan.traced.map_or(0, Traced::likely_size)) {
+        let sink = match self.settings.sink(
+            plan.schema,
+            &self.limits,
+            plan.traced.map_or(0, Traced::likely_size),
+        ) {
             Ok(sink) => sink,
             Err(error) => return Some(Err(error)),
         };
         let verdicts = plan.traced.map_or(Verdicts::none(), |traced| &traced.verdicts);
-        let mut writer = Writer::new(sink, plan.schema, &self.limits, self.rules(plan.traced.is_some()), Some(verdicts));
+        let mut writer = Writer::new(
+            sink,
+            plan.schema,
+            &self.limits,
+            self.rules(plan.traced.is_some()),
+            Some(verdicts),
+        );
         let written = writer.write(value);
         if writer.undecided {
             return None;
@@ -112,7 +122,9 @@ impl<F: Format> Config<F> {
         let verdicts = match plan.traced {
             Some(traced) => &traced.verdicts,
             // A type without a shape of its own has no opinion on stand-ins.
-            None if Traced::of::<T>().is_ok_and(|own| own.schema.nodes()[Schema::ROOT].kind == Kind::Dynamic) => {
+            None if Traced::of::<T>()
+                .is_ok_and(|own| own.schema.nodes()[Schema::ROOT].kind == Kind::Dynamic) =>
+            {
                 return self.encode(plan.schema, &tape, None);
             }
             None => {
@@ -131,11 +143,18 @@ impl<F: Format> Config<F> {
         writer.finish()
     }
 
-    pub fn to_bytes_as<'de, T: Serialize + Deserialize<'de>>(&self, value: &(impl Serialize + ?Sized)) -> Result<Vec<u8>> {
+    pub fn to_bytes_as<'de, T: Serialize + Deserialize<'de>>(
+        &self,
+        value: &(impl Serialize + ?Sized),
+    ) -> Result<Vec<u8>> {
         self.through_tape::<T, _>(self.plan::<T>()?, value)
     }
 
-    pub fn to_writer<'de, T: Serialize + Deserialize<'de>>(&self, mut writer: impl Write, value: &T) -> Result<()> {
+    pub fn to_writer<'de, T: Serialize + Deserialize<'de>>(
+        &self,
+        mut writer: impl Write,
+        value: &T,
+    ) -> Result<()> {
         let output = self.to_bytes(value)?;
         self.check_length(&output)?;
         Ok(writer.write_all(&output)?)
@@ -149,19 +168,32 @@ impl<F: Format> Config<F> {
     pub fn from_bytes<'de, T: Deserialize<'de>>(&self, input: &'de [u8]) -> Result<T> {
         let plan = self.plan::<T>()?;
         let packs = <F::Source<'_, '_>>::PACKED && plan.traced.is_some();
-        if let Some(packed) = self.packed_root(plan.schema).filter(|packed| packs && packed.size() == input.len()) {
-            return packed::unpack(PhantomData, input, packed).or_else(|_| self.read(plan, input, false));
+        if let Some(packed) =
+            self.packed_root(plan.schema).filter(|packed| packs && packed.size() == input.len())
+        {
+            return packed::unpack(PhantomData, input, packed)
+                .or_else(|_| self.read(plan, input, false));
         }
         self.read(plan, input, packs)
     }
 
     #[inline(never)]
-    fn read<'de, T: Deserialize<'de>>(&self, plan: Plan<'_>, input: &'de [u8], packs: bool) -> Result<T> {
+    fn read<'de, T: Deserialize<'de>>(
+        &self,
+        plan: Plan<'_>,
+        input: &'de [u8],
+        packs: bool,
+    ) -> Result<T> {
         let source = self.settings.source(plan.schema, &self.limits, input)?;
-        let mut reader = Reader::new(source, plan.schema, &self.limits, plan.traced.is_some()).packing(packs);
+        let mut reader =
+            Reader::new(source, plan.schema, &self.limits, plan.traced.is_some()).packing(packs);
         let stack = Stack::new(plan.schema, &self.limits);
         let mut read = || reader.read(PhantomData, self.settings.allows_cycles());
-        let value = if stack.is_watched() && input.len() >= LARGE_INPUT { stack.grow(read) } else { read() };
+        let value = if stack.is_watched() && input.len() >= LARGE_INPUT {
+            stack.grow(read)
+        } else {
+            read()
+        };
         if reader.gave_up {
             drop((value, reader));
             return self.read(plan, input, false);
@@ -184,7 +216,10 @@ impl<F: Format> Config<F> {
         Ok(Recorder::new(self.untyped().clone(), self.limits, self.rules(true), encode, output))
     }
 
-    pub fn reader<'de: 'a, 'a>(&'a self, input: &'de [u8]) -> Result<Reader<'a, F::Source<'a, 'de>>> {
+    pub fn reader<'de: 'a, 'a>(
+        &'a self,
+        input: &'de [u8],
+    ) -> Result<Reader<'a, F::Source<'a, 'de>>> {
         let source = self.settings.source(self.untyped(), &self.limits, input)?;
         Ok(Reader::new(source, self.untyped(), &self.limits, false))
     }

@@ -24,7 +24,13 @@ pub(crate) struct Depth {
 impl Depth {
     /// The place of the node `id`, one step below this depth.
     #[inline]
-    pub fn enter<At>(mut self, at: At, id: Id, nodes: &[Node], limits: &Limits) -> Result<Place<At>> {
+    pub fn enter<At>(
+        mut self,
+        at: At,
+        id: Id,
+        nodes: &[Node],
+        limits: &Limits,
+    ) -> Result<Place<At>> {
         self.idle = 0;
         if nodes[id].facts.turn {
             self.turns = self.turns.saturating_add(1);

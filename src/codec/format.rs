@@ -10,7 +10,12 @@ pub(crate) trait Format: Clone + Default + std::fmt::Debug + Send + Sync + 'stat
     type Source<'a, 'de: 'a>: Source<'de>;
 
     /// `capacity` is a guess at the size of the file.
-    fn sink<'a>(&'a self, schema: &'a Schema, limits: &'a Limits, capacity: usize) -> Result<Self::Sink<'a>>;
+    fn sink<'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        capacity: usize,
+    ) -> Result<Self::Sink<'a>>;
 
     /// Checks as much of `input` as does not depend on which values are read.
     fn source<'a, 'de: 'a>(

@@ -118,7 +118,9 @@ impl Scalar {
     #[cold]
     fn invalid(self, offset: usize) -> Error {
         match self.prim {
-            Prim::Bool => Error::invalid(offset, format_args!("a bool is 0 or 1, not {}", self.low)),
+            Prim::Bool => {
+                Error::invalid(offset, format_args!("a bool is 0 or 1, not {}", self.low))
+            }
             _ => Error::invalid(offset, format_args!("{:#x} is no Unicode scalar value", self.low)),
         }
     }
@@ -175,7 +177,8 @@ impl Scalar {
             }
             (from, _) if from.is_integer() && to.is_integer() => {
                 let new = Self::cut(to, self.extended() as u128);
-                (new.extended() == self.extended() && negative(new) == negative(self)).then_some(new)
+                (new.extended() == self.extended() && negative(new) == negative(self))
+                    .then_some(new)
             }
             _ => None,
         }
@@ -183,7 +186,10 @@ impl Scalar {
 
     /// Hands the value to the visitor as the type that it is.
     #[inline(always)]
-    pub(super) fn visit<'de, V: Visitor<'de>, E: serde::de::Error>(self, visitor: V) -> std::result::Result<V::Value, E> {
+    pub(super) fn visit<'de, V: Visitor<'de>, E: serde::de::Error>(
+        self,
+        visitor: V,
+    ) -> std::result::Result<V::Value, E> {
         let low = self.low;
         match self.prim {
             Prim::Bool => visitor.visit_bool(low != 0),

@@ -89,7 +89,13 @@ pub(crate) trait Sink {
 
     /// Room for `count` packed items of `size` bytes, in place of the calls of [`Sink::part`] from
     /// `index` on. Only with [`Sink::PACKED`].
-    fn run(&mut self, _open: &mut Self::Open, _index: usize, _count: usize, _size: usize) -> Result<&mut [u8]> {
+    fn run(
+        &mut self,
+        _open: &mut Self::Open,
+        _index: usize,
+        _count: usize,
+        _size: usize,
+    ) -> Result<&mut [u8]> {
         Ok(&mut [])
     }
 

@@ -72,7 +72,12 @@ pub(crate) trait Source<'de> {
 
     /// The places of the key and the value of a map's entry number `index`, whose node is `entry`.
     #[inline]
-    fn entry(&mut self, open: &mut Self::Open, index: usize, entry: Id) -> Result<Option<[Self::At; 2]>> {
+    fn entry(
+        &mut self,
+        open: &mut Self::Open,
+        index: usize,
+        entry: Id,
+    ) -> Result<Option<[Self::At; 2]>> {
         let Some(at) = self.part(open, index)? else { return Ok(None) };
         let mut pair = self.open(at, entry)?;
         Ok(self.part(&mut pair, 0)?.zip(self.part(&mut pair, 1)?).map(Into::into))

@@ -37,7 +37,8 @@ impl Stack {
     #[inline]
     pub fn is_low(self) -> bool {
         #[cfg(feature = "grow-stack")]
-        return self.is_watched() && stacker::remaining_stack().is_none_or(|left| left < self.reserve);
+        return self.is_watched()
+            && stacker::remaining_stack().is_none_or(|left| left < self.reserve);
         #[cfg(not(feature = "grow-stack"))]
         false
     }

@@ -23,17 +23,35 @@ pub(crate) enum Step<'a, At> {
 /// A source that can say which bytes it used.
 pub(crate) trait Explained<'de>: Source<'de> {
     /// Calls `span` with the offset, the length and the meaning of the bytes behind one step.
-    fn spans(&self, step: Step<'_, Self::At>, id: usize, span: &mut dyn FnMut(usize, usize, &dyn Display));
+    fn spans(
+        &self,
+        step: Step<'_, Self::At>,
+        id: usize,
+        span: &mut dyn FnMut(usize, usize, &dyn Display),
+    );
 }
 
-pub(crate) fn explain<'de, S: Explained<'de>>(source: Result<S>, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
+pub(crate) fn explain<'de, S: Explained<'de>>(
+    source: Result<S>,
+    schema: &Schema,
+    limits: &Limits,
+    input: &'de [u8],
+) -> Explanation<'de> {
     let source = match source {
         Ok(source) => source,
         Err(fault) => return Explanation::new(input, Vec::new(), Some(fault)),
     };
     let stack = Stack::new(schema, limits);
-    let mut walk = Walk { source, nodes: schema.nodes(), limits, stack, path: String::new(), spans: Vec::new() };
-    let fault = walk.source.root().and_then(|at| walk.child(Depth::default(), at, Schema::ROOT)).err();
+    let mut walk = Walk {
+        source,
+        nodes: schema.nodes(),
+        limits,
+        stack,
+        path: String::new(),
+        spans: Vec::new(),
+    };
+    let fault =
+        walk.source.root().and_then(|at| walk.child(Depth::default(), at, Schema::ROOT)).err();
     Explanation::new(input, walk.spans, fault)
 }
 
@@ -59,12 +77,21 @@ impl<'de, S: Explained<'de>> Walk<'_, S> {
     }
 
     fn child(&mut self, depth: Depth, at: S::At, id: usize) -> Result<()> {
-        let walked = depth.enter(at, id, self.nodes, self.limits).and_then(|place| self.stack.guard(|| self.value(place)));
+        let walked = depth
+            .enter(at, id, self.nodes, self.limits)
+            .and_then(|place| self.stack.guard(|| self.value(place)));
         walked.map_err(|error| error.at(self.source.offset(at)))
     }
 
     /// Walks part number `index` of `node`, under its name.
-    fn part(&mut self, node: &Node, index: usize, depth: Depth, at: S::At, id: usize) -> Result<()> {
+    fn part(
+        &mut self,
+        node: &Node,
+        index: usize,
+        depth: Depth,
+        at: S::At,
+        id: usize,
+    ) -> Result<()> {
         let mark = self.path.len();
         let written = match node.kind {
             Kind::Struct | Kind::Enum if mark == 0 => self.path.write_str(&node.parts[index].name),
@@ -89,10 +116,18 @@ impl<'de, S: Explained<'de>> Walk<'_, S> {
                 format!("text {start:?}{}", if start.len() < text.len() { "…" } else { "" })
             }
             Kind::Bytes => format!("{} bytes", self.source.bytes(at, id)?.len()),
-            Kind::Shared => return self.source.shared(at, id).and_then(|(_, target)| self.child(depth, target, node.inner())),
+            Kind::Shared => {
+                return self
+                    .source
+                    .shared(at, id)
+                    .and_then(|(_, target)| self.child(depth, target, node.inner()));
+            }
             Kind::Option | Kind::Weak => {
                 let content = self.source.option(at, id)?;
-                self.note(Step::Choice(at, if content.is_some() { "Some" } else { "None" }, content), id);
+                self.note(
+                    Step::Choice(at, if content.is_some() { "Some" } else { "None" }, content),
+                    id,
+                );
                 return content.map_or(Ok(()), |content| self.child(depth, content, node.inner()));
             }
             Kind::Enum => {
@@ -109,7 +144,9 @@ impl<'de, S: Explained<'de>> Walk<'_, S> {
                 let payload = place.payload(payload, tag, self.nodes, self.limits)?;
                 return self.child(payload.depth, payload.at, payload.id);
             }
-            Kind::Seq | Kind::Array(_) | Kind::Tuple | Kind::Struct | Kind::Map => return self.parts(place),
+            Kind::Seq | Kind::Array(_) | Kind::Tuple | Kind::Struct | Kind::Map => {
+                return self.parts(place);
+            }
         };
         self.note(Step::Leaf(at, &shown), id);
         Ok(())
@@ -121,7 +158,11 @@ impl<'de, S: Explained<'de>> Walk<'_, S> {
         self.note(Step::Open(at), id);
         for index in 0.. {
             let Some(child) = node.child(index) else { break };
-            let Some(at) = self.source.part(&mut open, index).map_err(|error| node.in_part(index, error))? else { break };
+            let Some(at) =
+                self.source.part(&mut open, index).map_err(|error| node.in_part(index, error))?
+            else {
+                break;
+            };
             self.part(node, index, depth, at, child)?;
         }
         Ok(())

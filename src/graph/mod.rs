@@ -85,7 +85,10 @@ impl<T> Shared<T> {
 
     fn empty() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
-        Shared(Arc::new(Slot { identity: NEXT.fetch_add(1, Ordering::Relaxed), value: OnceLock::new() }))
+        Shared(Arc::new(Slot {
+            identity: NEXT.fetch_add(1, Ordering::Relaxed),
+            value: OnceLock::new(),
+        }))
     }
 
     fn fill(&self, value: T) {

@@ -10,10 +10,12 @@ use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
 
 thread_local! {
     static OFFER: Cell<Option<Pointer>> = const { Cell::new(None) };
-    static TABLE: RefCell<Option<Table>> = const { RefCell::new(None) };
+    /// Empty between root calls. With no destructor it still works while the thread's other locals are dropped.
+    static TABLE: ManuallyDrop<RefCell<Option<Table>>> = const { ManuallyDrop::new(RefCell::new(None)) };
 }
 
 /// A pointer in a file.
@@ -59,13 +61,15 @@ pub(crate) struct Scope(Option<Table>);
 
 impl Scope {
     pub fn start(allow_cycles: bool) -> Self {
-        Scope(TABLE.replace(Some(Table { allow_cycles, ..Table::default() })))
+        Scope(swap_table(Some(Table { allow_cycles, ..Table::default() })))
     }
 
     pub fn finish(self, schema: &Schema) -> Result<()> {
-        let table = TABLE.take().unwrap_or_default();
+        let table = swap_table(None).unwrap_or_default();
         let orphans = table.objects.values().filter(|object| object.state != State::Read);
-        if let Some(pointer) = orphans.map(|object| object.first).min_by_key(|pointer| pointer.offset) {
+        if let Some(pointer) =
+            orphans.map(|object| object.first).min_by_key(|pointer| pointer.offset)
+        {
             let error = Error::mismatch("no `Shared` in the value owns the target of this `Weak`");
             return Err(schema.blame(pointer.node, error.at(pointer.offset)));
         }
@@ -77,20 +81,34 @@ impl Scope {
 impl Drop for Scope {
     fn drop(&mut self) {
         // The objects are dropped after the table is let go of, as their `Drop` may read again.
-        drop(TABLE.replace(self.0.take()));
+        drop(swap_table(self.0.take()));
     }
 }
 
-fn with_table<R>(action: impl FnOnce(&mut Table) -> Result<R, &'static str>) -> Result<R, &'static str> {
-    TABLE.with_borrow_mut(|table| action(table.as_mut().ok_or("the schema has no pointer here")?))
+fn swap_table(new: Option<Table>) -> Option<Table> {
+    TABLE.with(|table| table.replace(new))
+}
+
+fn with_table<R>(
+    action: impl FnOnce(&mut Table) -> Result<R, &'static str>,
+) -> Result<R, &'static str> {
+    TABLE.with(|table| action(table.borrow_mut().as_mut().ok_or("the schema has no pointer here")?))
 }
 
 impl Table {
-    fn object<T: 'static>(&mut self, pointer: Pointer) -> Result<(Shared<T>, &mut State), &'static str> {
-        let new = || Object { shared: Box::new(Shared::<T>::empty()), first: pointer, state: State::Wanted };
+    fn object<T: 'static>(
+        &mut self,
+        pointer: Pointer,
+    ) -> Result<(Shared<T>, &mut State), &'static str> {
+        let new = || Object {
+            shared: Box::new(Shared::<T>::empty()),
+            first: pointer,
+            state: State::Wanted,
+        };
         let object = self.objects.entry(pointer.key).or_insert_with(new);
         let shared = object.shared.downcast_ref::<Shared<T>>();
-        let shared = shared.ok_or("one object is read as two Rust types; give both fields one type")?;
+        let shared =
+            shared.ok_or("one object is read as two Rust types; give both fields one type")?;
         Ok((shared.clone(), &mut object.state))
     }
 
@@ -108,7 +126,7 @@ impl Table {
     }
 
     fn fill<T: 'static>(&mut self, pointer: Pointer, value: T) -> Result<(), &'static str> {
-        let (shared, state) = self.object(pointer)?;
+        let (shared, state) = self.object::<T>(pointer)?;
         match std::mem::replace(state, State::Read) {
             State::OnCycle => self.held_back.push(Box::new(move || shared.fill(value))),
             _ => shared.fill(value),
@@ -131,7 +149,8 @@ impl<'de, T: Deserialize<'de> + 'static> Visitor<'de> for SharedVisitor<T> {
 
     fn visit_newtype_struct<D: Deserializer<'de>>(self, input: D) -> Result<Shared<T>, D::Error> {
         let Some(pointer) = OFFER.take() else { return T::deserialize(input).map(Shared::new) };
-        let (shared, first) = with_table(|table| table.claim(pointer)).map_err(de::Error::custom)?;
+        let (shared, first) =
+            with_table(|table| table.claim(pointer)).map_err(de::Error::custom)?;
         if first {
             let value = T::deserialize(input)?;
             with_table(|table| table.fill(pointer, value)).map_err(de::Error::custom)?;
@@ -171,9 +190,12 @@ impl<'de, T: Deserialize<'de> + 'static> Visitor<'de> for WeakVisitor<T> {
         let Some(pointer) = OFFER.take() else {
             // This shows the target's type to the tracer.
             T::deserialize(input)?;
-            return Err(de::Error::custom("a `Weak` can be read only from a link, or from nothing"));
+            return Err(de::Error::custom(
+                "a `Weak` can be read only from a link, or from nothing",
+            ));
         };
-        with_table(|table| Ok(Shared::downgrade(&table.object(pointer)?.0))).map_err(de::Error::custom)
+        with_table(|table| Ok(Shared::downgrade(&table.object(pointer)?.0)))
+            .map_err(de::Error::custom)
     }
 }
 

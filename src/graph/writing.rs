@@ -8,18 +8,21 @@ use foldhash::{HashMap, HashSet};
 use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
 use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
 
 thread_local! {
     static OFFER: Cell<Option<u64>> = const { Cell::new(None) };
     /// Whether a format with identity is writing.
     static KEEPING: Cell<bool> = const { Cell::new(false) };
-    /// The objects that this thread is in the middle of.
-    static INSIDE: RefCell<HashSet<u64>> = RefCell::default();
+    /// The objects that this thread is in the middle of. It is freed when it is empty, and has no
+    /// destructor, so that it still works while the thread's other locals are dropped.
+    static INSIDE: ManuallyDrop<RefCell<Option<HashSet<u64>>>> = const { ManuallyDrop::new(RefCell::new(None)) };
 }
 
 pub(crate) const LOST_IDENTITY: &str = "a `Shared` or a live `Weak` would lose its identity in a dynamic position; \
     move it out of `flatten`, `tag`, `untagged` or `Dynamic`";
-pub(crate) const LIVE_WEAK: &str = "only Icepack, OneGUI and AstBin can hold a live `Weak`; skip the field";
+pub(crate) const LIVE_WEAK: &str =
+    "only Icepack, OneGUI and AstBin can hold a live `Weak`; skip the field";
 
 /// The identity of the pointer that is calling its reserved newtype.
 pub(crate) fn take_offer() -> Option<u64> {
@@ -28,20 +31,24 @@ pub(crate) fn take_offer() -> Option<u64> {
 
 /// Whether the object is being written, so that to meet it again is a cycle.
 pub(crate) fn is_inside(identity: u64) -> bool {
-    INSIDE.with_borrow(|inside| inside.contains(&identity))
+    INSIDE.with(|inside| inside.borrow().as_ref().is_some_and(|inside| inside.contains(&identity)))
 }
 
 pub(super) struct Inside(u64);
 
 impl Inside {
     pub fn enter(identity: u64) -> Option<Inside> {
-        INSIDE.with_borrow_mut(|inside| inside.insert(identity)).then(|| Inside(identity))
+        INSIDE
+            .with(|inside| inside.borrow_mut().get_or_insert_default().insert(identity))
+            .then(|| Inside(identity))
     }
 }
 
 impl Drop for Inside {
     fn drop(&mut self) {
-        INSIDE.with_borrow_mut(|inside| inside.remove(&self.0));
+        INSIDE.with(|inside| {
+            inside.borrow_mut().take_if(|inside| inside.remove(&self.0) && inside.is_empty())
+        });
     }
 }
 
@@ -62,7 +69,9 @@ impl Drop for Keeping {
 
 /// Whether one of serde's adapters unwrapped the newtype on its way to a serializer that keeps identity.
 fn offer_was_lost<S: Serializer>() -> bool {
-    take_offer().is_some() && KEEPING.get() && typeid::of::<S::Error>() == typeid::of::<crate::Error>()
+    take_offer().is_some()
+        && KEEPING.get()
+        && typeid::of::<S::Error>() == typeid::of::<crate::Error>()
 }
 
 impl<T: Serialize> Serialize for Shared<T> {
@@ -77,7 +86,9 @@ impl<T: Serialize> Serialize for Shared<T> {
                 }
                 match (Inside::enter(self.0.0.identity), Shared::get(self.0)) {
                     (Some(_inside), Some(value)) => Stack::with_room(0, || value.serialize(output)),
-                    _ => Err(S::Error::custom("this format cannot hold a cycle of `Shared` pointers")),
+                    _ => Err(S::Error::custom(
+                        "this format cannot hold a cycle of `Shared` pointers",
+                    )),
                 }
             }
         }
@@ -134,7 +145,8 @@ impl Numbering {
     fn number(&mut self, identity: Option<u64>, wanted_by: Option<Id>) -> (usize, &mut Object) {
         let numbers = self.0.get_or_insert_default();
         let next = numbers.objects.len();
-        let number = identity.map_or(next, |identity| *numbers.by_identity.entry(identity).or_insert(next));
+        let number =
+            identity.map_or(next, |identity| *numbers.by_identity.entry(identity).or_insert(next));
         if number == next {
             numbers.objects.push(Object { identity, wanted_by });
         }

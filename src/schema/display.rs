@@ -72,18 +72,35 @@ impl Printer<'_> {
         let node = &self.nodes[id];
         match node.kind {
             Kind::Unit => f.write_str("()"),
-            Kind::Prim(_) | Kind::String | Kind::Bytes | Kind::Dynamic => f.write_str(node.kind.word()),
+            Kind::Prim(_) | Kind::String | Kind::Bytes | Kind::Dynamic => {
+                f.write_str(node.kind.word())
+            }
             Kind::Seq => self.list(f, "[", &node.parts, "]", Kind::Seq),
             Kind::Array(len) => self.list(f, "[", &node.parts, &format!("; {len}]"), Kind::Seq),
-            Kind::Tuple => self.list(f, "(", &node.parts, if node.parts.len() == 1 { ",)" } else { ")" }, node.kind),
+            Kind::Tuple => self.list(
+                f,
+                "(",
+                &node.parts,
+                if node.parts.len() == 1 { ",)" } else { ")" },
+                node.kind,
+            ),
             Kind::Struct | Kind::Enum if node.parts.is_empty() => f.write_str("{}"),
             Kind::Struct | Kind::Enum => self.list(f, "{ ", &node.parts, " }", node.kind),
             Kind::Map => self.list(f, "Map<", &self.nodes[node.inner()].parts, ">", node.kind),
-            Kind::Option | Kind::Shared | Kind::Weak => self.list(f, &format!("{:?}<", node.kind), &node.parts, ">", node.kind),
+            Kind::Option | Kind::Shared | Kind::Weak => {
+                self.list(f, &format!("{:?}<", node.kind), &node.parts, ">", node.kind)
+            }
         }
     }
 
-    fn list(&self, f: &mut Formatter<'_>, open: &str, parts: &[Part], close: &str, kind: Kind) -> fmt::Result {
+    fn list(
+        &self,
+        f: &mut Formatter<'_>,
+        open: &str,
+        parts: &[Part],
+        close: &str,
+        kind: Kind,
+    ) -> fmt::Result {
         f.write_str(open)?;
         for (index, part) in parts.iter().enumerate() {
             f.write_str(if index == 0 { "" } else { ", " })?;

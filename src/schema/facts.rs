@@ -32,7 +32,8 @@ pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary
     for &id in &order {
         let below = nodes[id].parts.iter().filter(|part| !is_cut(&nodes[part.node]));
         heights[id] = 1 + below.map(|part| heights[part.node]).max().unwrap_or(0);
-        nodes[id].facts.has_dynamic_part = nodes[id].parts.iter().any(|part| nodes[part.node].kind == Kind::Dynamic);
+        nodes[id].facts.has_dynamic_part =
+            nodes[id].parts.iter().any(|part| nodes[part.node].kind == Kind::Dynamic);
         nodes[id].facts.packed = Packed::of(&nodes[id], &nodes);
     }
     let height = heights.into_iter().max().unwrap_or(0);
@@ -64,7 +65,8 @@ fn reachable(nodes: Vec<Node>, root: Id) -> Result<Vec<Node>> {
     let mut new = Vec::new();
     let mut stack = vec![root];
     while let Some(id) = stack.pop() {
-        let slot = old.get_mut(id).ok_or_else(|| Error::schema(format_args!("there is no node {id}")))?;
+        let slot =
+            old.get_mut(id).ok_or_else(|| Error::schema(format_args!("there is no node {id}")))?;
         if let Some(mut node) = slot.take() {
             numbers[id] = Some(new.len());
             node.facts = Default::default();
@@ -84,9 +86,13 @@ fn reachable(nodes: Vec<Node>, root: Id) -> Result<Vec<Node>> {
 /// Holds a node to what [`Kind`] and [`Form`] promise.
 fn check(node: &Node, nodes: &[Node]) -> Result<()> {
     let sound = match node.kind {
-        Kind::Unit | Kind::Prim(_) | Kind::String | Kind::Bytes | Kind::Dynamic => node.parts.is_empty(),
+        Kind::Unit | Kind::Prim(_) | Kind::String | Kind::Bytes | Kind::Dynamic => {
+            node.parts.is_empty()
+        }
         Kind::Array(0) => false,
-        Kind::Option | Kind::Seq | Kind::Array(_) | Kind::Shared | Kind::Weak => node.parts.len() == 1,
+        Kind::Option | Kind::Seq | Kind::Array(_) | Kind::Shared | Kind::Weak => {
+            node.parts.len() == 1
+        }
         Kind::Map => matches!(&node.parts[..], [entry]
             if nodes[entry.node].kind == Kind::Struct && nodes[entry.node].parts.len() == 2),
         Kind::Tuple | Kind::Struct => true,
@@ -97,7 +103,11 @@ fn check(node: &Node, nodes: &[Node]) -> Result<()> {
             Form::Struct => nodes[part.node].kind == Kind::Struct,
         }),
     };
-    if sound { Ok(()) } else { Err(Error::schema(format_args!("a node of kind {:?} has the wrong parts", node.kind))) }
+    if sound {
+        Ok(())
+    } else {
+        Err(Error::schema(format_args!("a node of kind {:?} has the wrong parts", node.kind)))
+    }
 }
 
 /// Marks a node on every cycle: the targets of back edges, less the nameless ones that are not needed.

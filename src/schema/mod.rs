@@ -110,7 +110,10 @@ impl Schema {
 
     /// What a format derives from the schema alone: built once, and kept under the type `L`.
     #[inline]
-    pub(crate) fn layout<L: Any + Send + Sync>(&self, build: impl FnOnce(&Schema) -> Result<L>) -> Result<&L> {
+    pub(crate) fn layout<L: Any + Send + Sync>(
+        &self,
+        build: impl FnOnce(&Schema) -> Result<L>,
+    ) -> Result<&L> {
         let key = TypeId::of::<L>();
         let layout = match self.0.layouts.get(key) {
             Some(layout) => layout,
@@ -146,10 +149,12 @@ impl Schema {
 impl PartialEq for Schema {
     fn eq(&self, other: &Self) -> bool {
         let same = |(a, b): (&Node, &Node)| {
-            (a.kind, &a.name, &a.alias, &a.parts, &a.notes) == (b.kind, &b.name, &b.alias, &b.parts, &b.notes)
+            (a.kind, &a.name, &a.alias, &a.parts, &a.notes)
+                == (b.kind, &b.name, &b.alias, &b.parts, &b.notes)
         };
         Arc::ptr_eq(&self.0, &other.0)
-            || self.nodes().len() == other.nodes().len() && self.nodes().iter().zip(other.nodes()).all(same)
+            || self.nodes().len() == other.nodes().len()
+                && self.nodes().iter().zip(other.nodes()).all(same)
     }
 }
 

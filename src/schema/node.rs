@@ -172,7 +172,10 @@ impl Node {
 
     /// Variant number `index`, if the variants are known only by numbers, as those of a parsed union are.
     pub fn numbered(&self, index: usize) -> Option<Choice> {
-        self.parts.get(index).filter(|part| part.name.parse::<u8>().is_ok()).map(|_| Choice::of(index))
+        self.parts
+            .get(index)
+            .filter(|part| part.name.parse::<u8>().is_ok())
+            .map(|_| Choice::of(index))
     }
 
     /// A few words for an error message.

@@ -29,7 +29,9 @@ pub(crate) trait Noted {
 
 /// Reads the content `T` of the wrapper `N`.
 #[inline]
-pub(crate) fn deserialize<'de, N: Noted, T: Deserialize<'de>, D: Deserializer<'de>>(input: D) -> Result<T, D::Error> {
+pub(crate) fn deserialize<'de, N: Noted, T: Deserialize<'de>, D: Deserializer<'de>>(
+    input: D,
+) -> Result<T, D::Error> {
     struct Content<N, T>(PhantomData<(N, T)>);
 
     impl<'de, N: Noted, T: Deserialize<'de>> Visitor<'de> for Content<N, T> {
@@ -56,7 +58,8 @@ pub(crate) fn deserialize<'de, N: Noted, T: Deserialize<'de>, D: Deserializer<'d
 /// The note behind a newtype's name, if the name is reserved.
 pub(super) fn of_newtype(name: &'static str, visitor: &dyn Expected) -> Option<Note> {
     let tag = name.strip_prefix(PREFIX)?;
-    let args: Vec<u64> = format!("{visitor:#}").split(' ').filter_map(|arg| arg.parse().ok()).collect();
+    let args: Vec<u64> =
+        format!("{visitor:#}").split(' ').filter_map(|arg| arg.parse().ok()).collect();
     Some(Note::new(tag, args))
 }
 
@@ -68,8 +71,12 @@ pub(super) fn of_bytes(type_name: &str) -> Vec<Note> {
         let first: u64 = args.split([',', '>']).next()?.trim().parse().ok()?;
         let length = |bytes| Note::new(Note::LENGTH, [bytes]);
         match (path.split("::").next()?, path.rsplit("::").next()?) {
-            ("alloy_primitives", "FixedBytes") | ("serde_bytes", "ByteArray") => Some(vec![length(first)]),
-            ("ruint", "Uint") => Some(vec![length(first.div_ceil(8)), Note::new(Note::BIG_ENDIAN, [])]),
+            ("alloy_primitives", "FixedBytes") | ("serde_bytes", "ByteArray") => {
+                Some(vec![length(first)])
+            }
+            ("ruint", "Uint") => {
+                Some(vec![length(first.div_ceil(8)), Note::new(Note::BIG_ENDIAN, [])])
+            }
             _ => None,
         }
     };

@@ -62,8 +62,12 @@ const KINDS: [(Kind, &str); 12] = [
     (Kind::Weak, "weak"),
 ];
 
-const FORMS: [(Form, &str); 4] =
-    [(Form::Unit, "unit"), (Form::Newtype, "newtype"), (Form::Tuple, "tuple"), (Form::Struct, "struct")];
+const FORMS: [(Form, &str); 4] = [
+    (Form::Unit, "unit"),
+    (Form::Newtype, "newtype"),
+    (Form::Tuple, "tuple"),
+    (Form::Struct, "struct"),
+];
 
 fn word<T: PartialEq>(table: &[(T, &'static str)], meaning: T) -> &'static str {
     table.iter().find(|entry| entry.0 == meaning).map_or("", |entry| entry.1)
@@ -71,7 +75,8 @@ fn word<T: PartialEq>(table: &[(T, &'static str)], meaning: T) -> &'static str {
 
 fn meaning<T: Copy>(table: &[(T, &str)], word: &str) -> Result<T> {
     let found = table.iter().find(|entry| entry.1 == word).map(|entry| entry.0);
-    found.ok_or_else(|| Error::schema(format_args!("`{word}` is no kind or form of a saved schema")))
+    found
+        .ok_or_else(|| Error::schema(format_args!("`{word}` is no kind or form of a saved schema")))
 }
 
 impl Kind {
@@ -120,7 +125,8 @@ fn load(saved: SavedNode) -> Result<Node> {
 
 impl Serialize for Schema {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        Saved { version: VERSION, nodes: self.own_nodes().iter().map(save).collect() }.serialize(output)
+        Saved { version: VERSION, nodes: self.own_nodes().iter().map(save).collect() }
+            .serialize(output)
     }
 }
 

@@ -103,7 +103,10 @@ impl<'a> Tokens<'a> {
     pub fn enter(&mut self) -> Result<()> {
         self.nesting += 1;
         if self.nesting > MAX_NESTING {
-            return Err(self.error(self.offset, format_args!("types nest more than {MAX_NESTING} levels deep")));
+            return Err(self.error(
+                self.offset,
+                format_args!("types nest more than {MAX_NESTING} levels deep"),
+            ));
         }
         Ok(())
     }
@@ -114,7 +117,9 @@ impl<'a> Tokens<'a> {
 
     pub fn expected(&self, what: &str) -> Error {
         match self.peek() {
-            "" => self.error(self.offset, format_args!("expected {what}, found the end of the text")),
+            "" => {
+                self.error(self.offset, format_args!("expected {what}, found the end of the text"))
+            }
             found => self.error(self.offset, format_args!("expected {what}, found `{found:.40}`")),
         }
     }

@@ -34,7 +34,10 @@ impl<T> Noted for Dynamic<T> {
 /// # Errors
 ///
 /// Those of the serializer.
-pub fn serialize<T: Serialize + ?Sized, S: Serializer>(value: &T, output: S) -> Result<S::Ok, S::Error> {
+pub fn serialize<T: Serialize + ?Sized, S: Serializer>(
+    value: &T,
+    output: S,
+) -> Result<S::Ok, S::Error> {
     output.serialize_newtype_struct(note::DYNAMIC, value)
 }
 
@@ -43,7 +46,9 @@ pub fn serialize<T: Serialize + ?Sized, S: Serializer>(value: &T, output: S) -> 
 /// # Errors
 ///
 /// Those of the deserializer.
-pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(input: D) -> Result<T, D::Error> {
+pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+    input: D,
+) -> Result<T, D::Error> {
     note::deserialize::<Dynamic<T>, T, D>(input)
 }
 

@@ -127,7 +127,9 @@ impl Serialize for Value {
             Value::None => output.serialize_none(),
             Value::Some(value) => output.serialize_some(value),
             Value::Seq(items) => output.collect_seq(items),
-            Value::Map(entries) => output.collect_map(entries.iter().map(|(key, value)| (key, value))),
+            Value::Map(entries) => {
+                output.collect_map(entries.iter().map(|(key, value)| (key, value)))
+            }
         }
     }
 }

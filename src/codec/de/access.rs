@@ -21,17 +21,33 @@ struct Cursor<'r, 's, 'de, S: Source<'de>> {
 impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     #[inline]
     fn cursor(&mut self, place: Place<S::At>, open: S::Open) -> Cursor<'_, 's, 'de, S> {
-        Cursor { node: &self.nodes[place.id], reader: self, depth: place.depth, open, next: 0, ended: false }
+        Cursor {
+            node: &self.nodes[place.id],
+            reader: self,
+            depth: place.depth,
+            open,
+            next: 0,
+            ended: false,
+        }
     }
 
     #[inline]
-    pub(super) fn visit_items<V: Visitor<'de>>(&mut self, place: Place<S::At>, visitor: V) -> Result<V::Value> {
+    pub(super) fn visit_items<V: Visitor<'de>>(
+        &mut self,
+        place: Place<S::At>,
+        visitor: V,
+    ) -> Result<V::Value> {
         let open = self.source.open(place.at, place.id)?;
         self.visit_open_items(place, open, visitor)
     }
 
     #[inline]
-    pub(super) fn visit_open_items<V: Visitor<'de>>(&mut self, place: Place<S::At>, open: S::Open, visitor: V) -> Result<V::Value> {
+    pub(super) fn visit_open_items<V: Visitor<'de>>(
+        &mut self,
+        place: Place<S::At>,
+        open: S::Open,
+        visitor: V,
+    ) -> Result<V::Value> {
         let mut items = self.cursor(place, open);
         let value = visitor.visit_seq(&mut items)?;
         if !items.ended && items.node.fixed_len() != Some(items.next) {
@@ -64,7 +80,11 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
         Ok(value)
     }
 
-    pub(super) fn visit_entries<V: Visitor<'de>>(&mut self, place: Place<S::At>, visitor: V) -> Result<V::Value> {
+    pub(super) fn visit_entries<V: Visitor<'de>>(
+        &mut self,
+        place: Place<S::At>,
+        visitor: V,
+    ) -> Result<V::Value> {
         let open = self.source.open(place.at, place.id)?;
         let mut entries = Pairs { cursor: self.cursor(place, open), names: &[], value: None };
         let value = visitor.visit_map(&mut entries)?;
@@ -75,9 +95,18 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     }
 
     /// The places of the key and the value of a map's entry.
-    pub(super) fn entry(&mut self, open: &mut S::Open, map: &Node, depth: Depth, index: usize) -> Result<Option<[Place<S::At>; 2]>> {
-        let Some([key, value]) = self.source.entry(open, index, map.inner())? else { return Ok(None) };
-        let (depth, pair) = (self.enter(depth, key, map.inner())?.depth, &self.nodes[map.inner()].parts);
+    pub(super) fn entry(
+        &mut self,
+        open: &mut S::Open,
+        map: &Node,
+        depth: Depth,
+        index: usize,
+    ) -> Result<Option<[Place<S::At>; 2]>> {
+        let Some([key, value]) = self.source.entry(open, index, map.inner())? else {
+            return Ok(None);
+        };
+        let (depth, pair) =
+            (self.enter(depth, key, map.inner())?.depth, &self.nodes[map.inner()].parts);
         Ok(Some([self.enter(depth, key, pair[0].node)?, self.enter(depth, value, pair[1].node)?]))
     }
 }
@@ -168,8 +197,12 @@ impl<'de, S: Source<'de>> Pairs<'_, '_, 'de, S> {
 
     fn next_entry_key(&mut self) -> Result<Option<Place<S::At>>> {
         self.pass_over_value()?;
-        let Cursor { reader, node, depth, open, next, ended: ended @ false } = &mut self.cursor else { return Ok(None) };
-        let entry = reader.entry(open, node, *depth, *next).map_err(|error| error.in_item(*next))?;
+        let Cursor { reader, node, depth, open, next, ended: ended @ false } = &mut self.cursor
+        else {
+            return Ok(None);
+        };
+        let entry =
+            reader.entry(open, node, *depth, *next).map_err(|error| error.in_item(*next))?;
         *ended = entry.is_none();
         *next += 1;
         self.value = entry.map(|[_, value]| value);
@@ -184,14 +217,22 @@ impl<'de, S: Source<'de>> MapAccess<'de> for Pairs<'_, '_, 'de, S> {
         let node = self.cursor.node;
         if node.kind == Kind::Map {
             let Some(key) = self.next_entry_key()? else { return Ok(None) };
-            return self.cursor.reader.take(seed, key).map(Some).map_err(|error| self.in_last(error));
+            return self
+                .cursor
+                .reader
+                .take(seed, key)
+                .map(Some)
+                .map_err(|error| self.in_last(error));
         }
         let Some(index) = self.next_field()? else { return Ok(None) };
         seed.deserialize(Name::of_part(&node.parts[index], index, 0, self.names)).map(Some)
     }
 
     fn next_value_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
-        let place = self.value.take().ok_or_else(|| Error::mismatch("the type asks for a value before its key"))?;
+        let place = self
+            .value
+            .take()
+            .ok_or_else(|| Error::mismatch("the type asks for a value before its key"))?;
         self.cursor.reader.take(seed, place).map_err(|error| self.in_last(error))
     }
 

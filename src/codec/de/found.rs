@@ -23,7 +23,11 @@ pub(super) enum Found {
 }
 
 impl<'de, S: Source<'de>> Reader<'_, S> {
-    pub(super) fn find(&mut self, mut place: Place<S::At>, want: Want) -> Result<(Found, Place<S::At>)> {
+    pub(super) fn find(
+        &mut self,
+        mut place: Place<S::At>,
+        want: Want,
+    ) -> Result<(Found, Place<S::At>)> {
         let shows_some = matches!(want, Want::Any | Want::Option);
         loop {
             let node = &self.nodes[place.id];
@@ -55,8 +59,12 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
                     let target = self.source.weak(place.at, place.id)?;
                     target.map(|(_, at)| self.enter(place.depth, at, node.inner())).transpose()?
                 }
-                Kind::Enum if want == Want::Option && node.is_option_like() => self.option_like(place)?,
-                Kind::Unit => return self.source.unit(place.at, place.id).map(|()| (Found::Unit, place)),
+                Kind::Enum if want == Want::Option && node.is_option_like() => {
+                    self.option_like(place)?
+                }
+                Kind::Unit => {
+                    return self.source.unit(place.at, place.id).map(|()| (Found::Unit, place));
+                }
                 _ if want == Want::Option => return Ok((Found::Some, place.again()?)),
                 Kind::Prim(prim) => return Ok((Found::Prim(prim), place)),
                 Kind::String => return Ok((Found::String, place)),
@@ -84,7 +92,11 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
         self.enter(place.depth, at, id).map(Some)
     }
 
-    pub(super) fn known(&self, variant: &Variant, place: Place<S::At>) -> Result<crate::schema::Choice> {
+    pub(super) fn known(
+        &self,
+        variant: &Variant,
+        place: Place<S::At>,
+    ) -> Result<crate::schema::Choice> {
         match variant {
             Variant::Known(choice) => Ok(*choice),
             Variant::Unknown(name) => {

@@ -44,13 +44,21 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     }
 
     #[inline]
-    pub(super) fn read<T: DeserializeSeed<'de>>(&mut self, seed: T, allows_cycles: bool) -> Result<T::Value> {
+    pub(super) fn read<T: DeserializeSeed<'de>>(
+        &mut self,
+        seed: T,
+        allows_cycles: bool,
+    ) -> Result<T::Value> {
         self.at_root(allows_cycles, |root| root.reader.take(seed, root.place))
     }
 
     /// Makes one root call, with the final checks.
     #[inline]
-    pub fn at_root<R>(&mut self, allows_cycles: bool, call: impl FnOnce(Read<'_, 's, 'de, S>) -> Result<R>) -> Result<R> {
+    pub fn at_root<R>(
+        &mut self,
+        allows_cycles: bool,
+        call: impl FnOnce(Read<'_, 's, 'de, S>) -> Result<R>,
+    ) -> Result<R> {
         let scope = self.schema.has_pointers().then(|| Scope::start(allows_cycles));
         let at = self.source.root()?;
         let place = self.enter(Depth::default(), at, Schema::ROOT)?;
@@ -87,14 +95,24 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
 
     #[cold]
     #[inline(never)]
-    fn take_on_new_stack<T: DeserializeSeed<'de>>(&mut self, seed: T, place: Place<S::At>) -> Result<T::Value> {
+    fn take_on_new_stack<T: DeserializeSeed<'de>>(
+        &mut self,
+        seed: T,
+        place: Place<S::At>,
+    ) -> Result<T::Value> {
         self.stack.grow(|| self.take(seed, place))
     }
 
     /// Runs a visitor's method that is handed the deserializer of `place`.
     #[inline]
-    fn within<R>(&mut self, place: Place<S::At>, visit: impl FnOnce(Read<'_, 's, 'de, S>) -> Result<R>) -> Result<R> {
-        self.stack.guard(|| visit(Read { reader: self, place })).map_err(|error| self.locate(error, place.at))
+    fn within<R>(
+        &mut self,
+        place: Place<S::At>,
+        visit: impl FnOnce(Read<'_, 's, 'de, S>) -> Result<R>,
+    ) -> Result<R> {
+        self.stack
+            .guard(|| visit(Read { reader: self, place }))
+            .map_err(|error| self.locate(error, place.at))
     }
 
     #[cold]

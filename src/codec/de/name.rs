@@ -30,7 +30,11 @@ impl<'a> Name<'a> {
     pub fn of_part(part: &'a Part, index: usize, spelling: usize, known: &[&str]) -> Self {
         let spelled = part.spelled(spelling);
         let is_usable = part.aliases.is_empty() || known.contains(&spelled);
-        let text = if is_usable { spelled } else { part.names().find(|name| known.contains(name)).unwrap_or(spelled) };
+        let text = if is_usable {
+            spelled
+        } else {
+            part.names().find(|name| known.contains(name)).unwrap_or(spelled)
+        };
         let lasting = match part.name {
             Cow::Borrowed(name) if std::ptr::eq(name, text) => Some(name),
             _ => None,
@@ -77,11 +81,20 @@ impl<'de> Deserializer<'de> for Name<'_> {
         visitor.visit_some(self)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
         visitor.visit_newtype_struct(self)
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &'static str, _: &'static [&'static str], visitor: V) -> Result<V::Value> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         visitor.visit_enum(StrDeserializer::new(self.text))
     }
 

@@ -30,7 +30,12 @@ impl<'s, 'de, S: Source<'de>> Read<'_, 's, 'de, S> {
 
     /// Gives the visitor whatever is here. `names` are those of the fields that it knows.
     #[inline(never)]
-    fn named<V: Visitor<'de>>(self, want: Want, names: &'static [&'static str], visitor: V) -> Result<V::Value> {
+    fn named<V: Visitor<'de>>(
+        self,
+        want: Want,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         let (is_dynamic, reader) = (self.node().kind == Kind::Dynamic, self.reader);
         let (found, place) = reader.find(self.place, want)?;
         match found {
@@ -44,7 +49,9 @@ impl<'s, 'de, S: Source<'de>> Read<'_, 's, 'de, S> {
                 converted(scalar, want, is_dynamic)?.visit(visitor)
             }
             Found::String => visit_text(reader.source.text(place.at, place.id)?, visitor),
-            Found::Bytes if want == Want::Seq => visit_byte_items(&reader.source.bytes(place.at, place.id)?, visitor),
+            Found::Bytes if want == Want::Seq => {
+                visit_byte_items(&reader.source.bytes(place.at, place.id)?, visitor)
+            }
             Found::Bytes => visit_bytes(reader.source.bytes(place.at, place.id)?, visitor),
             Found::Items => reader.visit_items(place, visitor),
             Found::Struct if want == Want::Seq => reader.visit_items(place, visitor),
@@ -58,10 +65,13 @@ impl<'s, 'de, S: Source<'de>> Read<'_, 's, 'de, S> {
     #[inline(never)]
     fn pointer(&mut self, kind: Kind) -> Result<Place<S::At>> {
         let (reader, mut place) = (&mut *self.reader, self.place);
-        let inner = |place: Place<S::At>| reader.nodes[place.id].parts.first().map(|part| reader.nodes[part.node].kind);
+        let inner = |place: Place<S::At>| {
+            reader.nodes[place.id].parts.first().map(|part| reader.nodes[part.node].kind)
+        };
         if reader.nodes[place.id].kind == Kind::Option && inner(place) == Some(kind) {
             let content = reader.source.option(place.at, place.id)?;
-            let content = content.ok_or_else(|| Error::mismatch("there is `None` here, and no pointer"))?;
+            let content =
+                content.ok_or_else(|| Error::mismatch("there is `None` here, and no pointer"))?;
             place = reader.enter(place.depth, content, reader.nodes[place.id].inner())?;
         }
         let node = &reader.nodes[place.id];
@@ -75,7 +85,11 @@ impl<'s, 'de, S: Source<'de>> Read<'_, 's, 'de, S> {
             return place.again();
         };
         let target = reader.enter(place.depth, target, node.inner())?;
-        offer(key.map(|key| Pointer { key, offset: reader.source.offset(place.at), node: place.id }));
+        offer(key.map(|key| Pointer {
+            key,
+            offset: reader.source.offset(place.at),
+            node: place.id,
+        }));
         Ok(target)
     }
 
@@ -92,12 +106,17 @@ impl<'s, 'de, S: Source<'de>> Read<'_, 's, 'de, S> {
     }
 
     #[inline(never)]
-    fn other_enum<V: Visitor<'de>>(self, variants: &'static [&'static str], visitor: V) -> Result<V::Value> {
+    fn other_enum<V: Visitor<'de>>(
+        self,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         let (found, place) = self.reader.find(self.place, Want::Enum)?;
         match found {
             Found::Enum => self.reader.visit_variant(place, variants, visitor),
             Found::Map => self.reader.visit_entry_as_variant(place, visitor),
-            Found::String => Name::text(&self.reader.source.text(place.at, place.id)?).deserialize_enum("", variants, visitor),
+            Found::String => Name::text(&self.reader.source.text(place.at, place.id)?)
+                .deserialize_enum("", variants, visitor),
             _ => Err(Error::mismatch(format_args!(
                 "there is {} here, but the type has {}",
                 self.reader.nodes[place.id].describe(),
@@ -112,9 +131,9 @@ fn converted(scalar: Scalar, want: Want, is_dynamic: bool) -> Result<Scalar> {
     let Want::Prim(prim) = want else { return Ok(scalar) };
     match scalar.convert(prim) {
         Some(exact) => Ok(exact),
-        None if matches!(prim, Prim::F32 | Prim::F64) && !is_dynamic => {
-            Err(Error::mismatch(format_args!("an {} cannot hold the {} {scalar}", prim.name(), scalar.prim().name())))
-        }
+        None if matches!(prim, Prim::F32 | Prim::F64) && !is_dynamic => Err(Error::mismatch(
+            format_args!("an {} cannot hold the {} {scalar}", prim.name(), scalar.prim().name()),
+        )),
         None => Ok(scalar),
     }
 }
@@ -148,7 +167,11 @@ macro_rules! read_prim {
                 return self.any(Want::Prim(PRIM), visitor);
             }
             let scalar = self.reader.source.scalar(self.place.at, self.place.id, PRIM)?;
-            if scalar.prim() == PRIM { scalar.visit(visitor) } else { converted(scalar, Want::Prim(PRIM), false)?.visit(visitor) }
+            if scalar.prim() == PRIM {
+                scalar.visit(visitor)
+            } else {
+                converted(scalar, Want::Prim(PRIM), false)?.visit(visitor)
+            }
         }
     };
 }
@@ -166,7 +189,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
     #[inline]
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.node().kind {
-            Kind::String => visit_text(self.reader.source.text(self.place.at, self.place.id)?, visitor),
+            Kind::String => {
+                visit_text(self.reader.source.text(self.place.at, self.place.id)?, visitor)
+            }
             _ => self.any(Want::String, visitor),
         }
     }
@@ -184,7 +209,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
     #[inline]
     fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.node().kind {
-            Kind::Bytes => visit_bytes(self.reader.source.bytes(self.place.at, self.place.id)?, visitor),
+            Kind::Bytes => {
+                visit_bytes(self.reader.source.bytes(self.place.at, self.place.id)?, visitor)
+            }
             _ => self.any(Want::Bytes, visitor),
         }
     }
@@ -200,7 +227,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         if node.kind != Kind::Option {
             return self.other_option(visitor);
         }
-        let Some(at) = self.reader.source.option(self.place.at, self.place.id)? else { return visitor.visit_none() };
+        let Some(at) = self.reader.source.option(self.place.at, self.place.id)? else {
+            return visitor.visit_none();
+        };
         let content = self.reader.enter(self.place.depth, at, node.inner())?;
         self.reader.take(Wrapped::<V, true>(visitor), content)
     }
@@ -211,18 +240,31 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         let node = &self.reader.nodes[place.id];
         match found {
             Found::Unit | Found::None => visitor.visit_unit(),
-            _ if node.fixed_len() == Some(0) => self.reader.source.open(place.at, place.id).and_then(|_| visitor.visit_unit()),
-            _ => Err(Error::mismatch(format_args!("there is {} here, but the type has a unit", node.describe()))),
+            _ if node.fixed_len() == Some(0) => {
+                self.reader.source.open(place.at, place.id).and_then(|_| visitor.visit_unit())
+            }
+            _ => Err(Error::mismatch(format_args!(
+                "there is {} here, but the type has a unit",
+                node.describe()
+            ))),
         }
     }
 
     #[inline]
-    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value> {
+    fn deserialize_unit_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
         self.deserialize_unit(visitor)
     }
 
     #[inline]
-    fn deserialize_newtype_struct<V: Visitor<'de>>(mut self, name: &'static str, visitor: V) -> Result<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        mut self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
         let content = match name {
             note::SHARED => self.pointer(Kind::Shared)?,
             note::WEAK => self.pointer(Kind::Weak)?,
@@ -239,12 +281,17 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         }
         let open = reader.source.open(place.at, place.id)?;
         if S::PACKED
-            && let Some(item) = reader.nodes[node.inner()].facts.packed.filter(|item| reader.packs && item.size() > 0)
+            && let Some(item) = reader.nodes[node.inner()]
+                .facts
+                .packed
+                .filter(|item| reader.packs && item.size() > 0)
             && let Some(run) = reader.source.run(&open, item.size())
         {
             return match packed::read_vec::<V>(run, item) {
                 Some(vector) => Ok(vector),
-                None => packed::unpack_run(visitor, run, item).map_err(|error| reader.give_up(error)),
+                None => {
+                    packed::unpack_run(visitor, run, item).map_err(|error| reader.give_up(error))
+                }
             };
         }
         reader.visit_open_items(place, open, visitor)
@@ -259,7 +306,12 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
     }
 
     #[inline]
-    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &'static str, len: usize, visitor: V) -> Result<V::Value> {
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value> {
         self.deserialize_tuple(len, visitor)
     }
 
@@ -272,7 +324,12 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
     }
 
     #[inline]
-    fn deserialize_struct<V: Visitor<'de>>(self, _: &'static str, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         let node = self.node();
         if node.kind != Kind::Struct || !self.reader.traced || !node.indexed {
             return self.named(Want::Map, fields, visitor);
@@ -285,7 +342,12 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
     }
 
     #[inline]
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &'static str, variants: &'static [&'static str], visitor: V) -> Result<V::Value> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         match self.node().kind {
             Kind::Enum => self.reader.visit_variant(self.place, variants, visitor),
             _ => self.other_enum(variants, visitor),
@@ -306,7 +368,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
 /// The content of an option or of a newtype as a seed, so that the fast path can read it.
 struct Wrapped<V, const OPTION: bool>(V);
 
-impl<'de, V: Visitor<'de>, const OPTION: bool> serde::de::DeserializeSeed<'de> for Wrapped<V, OPTION> {
+impl<'de, V: Visitor<'de>, const OPTION: bool> serde::de::DeserializeSeed<'de>
+    for Wrapped<V, OPTION>
+{
     type Value = V::Value;
 
     #[inline]

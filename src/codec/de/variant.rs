@@ -53,11 +53,18 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
             }
             Variant::Unknown(name) => (Name::text(name), &**name, None),
         };
-        visitor.visit_enum(Chosen { key: Key::Name(key), payload: Payload { reader: self, place, name } })
+        visitor.visit_enum(Chosen {
+            key: Key::Name(key),
+            payload: Payload { reader: self, place, name },
+        })
     }
 
     /// A unit variant is its name, and any other a map of one entry.
-    pub(super) fn visit_variant_as_value<V: Visitor<'de>>(&mut self, place: Place<S::At>, visitor: V) -> Result<V::Value> {
+    pub(super) fn visit_variant_as_value<V: Visitor<'de>>(
+        &mut self,
+        place: Place<S::At>,
+        visitor: V,
+    ) -> Result<V::Value> {
         let (variant, at) = self.source.variant(place.at, place.id)?;
         let choice = self.known(&variant, place)?;
         let part = &self.nodes[place.id].parts[choice.index];
@@ -67,14 +74,22 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
             return name.deserialize_str(visitor);
         }
         let place = Some(self.enter(place.depth, at, part.node)?);
-        let mut entry = OneEntry { name: Some(name), payload: Payload { reader: self, place, name: &part.name } };
+        let mut entry = OneEntry {
+            name: Some(name),
+            payload: Payload { reader: self, place, name: &part.name },
+        };
         let value = visitor.visit_map(&mut entry)?;
         entry.payload.place.map_or(Ok(()), |unread| self.ignore(unread))?;
         Ok(value)
     }
 
-    pub(super) fn visit_entry_as_variant<V: Visitor<'de>>(&mut self, place: Place<S::At>, visitor: V) -> Result<V::Value> {
-        let not_one = || Error::mismatch("a map that stands for a variant must have exactly one entry");
+    pub(super) fn visit_entry_as_variant<V: Visitor<'de>>(
+        &mut self,
+        place: Place<S::At>,
+        visitor: V,
+    ) -> Result<V::Value> {
+        let not_one =
+            || Error::mismatch("a map that stands for a variant must have exactly one entry");
         let map = &self.nodes[place.id];
         let mut open = self.source.open(place.at, place.id)?;
         let [key, payload] = self.entry(&mut open, map, place.depth, 0)?.ok_or_else(not_one)?;
@@ -121,7 +136,9 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Payload<'_, '_, '_, 'de, S> {
     #[inline]
     fn unit_variant(self) -> Result<()> {
         let done = match self.place {
-            Some(place) if self.reader.nodes[place.id].kind == Kind::Unit => self.reader.source.unit(place.at, place.id),
+            Some(place) if self.reader.nodes[place.id].kind == Kind::Unit => {
+                self.reader.source.unit(place.at, place.id)
+            }
             Some(place) => self.reader.ignore(place),
             None => Ok(()),
         };
@@ -139,7 +156,11 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Payload<'_, '_, '_, 'de, S> {
     }
 
     #[inline]
-    fn struct_variant<V: Visitor<'de>>(mut self, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
+    fn struct_variant<V: Visitor<'de>>(
+        mut self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         self.read(StructSeed(fields, visitor))
     }
 }

@@ -95,7 +95,10 @@ pub(super) fn is_visitor_of<T: Deserialize<'static>, V>() -> bool {
 
 /// What the visitor `V` would make of `run`, if it is the visitor of a vector of plain items.
 #[inline(always)]
-pub(in crate::codec) fn read_vec<'de, V: Visitor<'de>>(run: &[u8], item: Packed) -> Option<V::Value> {
+pub(in crate::codec) fn read_vec<'de, V: Visitor<'de>>(
+    run: &[u8],
+    item: Packed,
+) -> Option<V::Value> {
     let mut value: Option<V::Value> = None;
     macro_rules! attempt {
         ($ty:ty) => {

@@ -63,7 +63,11 @@ impl Packed {
     #[inline(always)]
     const fn times(self, len: usize) -> Option<Packed> {
         let Some(size) = self.size.checked_mul(len) else { return None };
-        Some(Packed { size, written: Print::repeat(self.written, len), read: Print::repeat(self.read, len) })
+        Some(Packed {
+            size,
+            written: Print::repeat(self.written, len),
+            read: Print::repeat(self.read, len),
+        })
     }
 
     #[inline]

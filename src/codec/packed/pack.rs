@@ -7,7 +7,11 @@ use serde::ser::{self, Impossible, Serialize, Serializer};
 
 /// Fills `window` and returns true, if the value has the shape `packed`.
 #[inline]
-pub(in crate::codec) fn pack<T: Serialize + ?Sized>(value: &T, window: &mut [u8], packed: Packed) -> bool {
+pub(in crate::codec) fn pack<T: Serialize + ?Sized>(
+    value: &T,
+    window: &mut [u8],
+    packed: Packed,
+) -> bool {
     matches!(put(value, window), Ok(Done { rest: [], print }) if print == packed.written)
 }
 
@@ -91,7 +95,11 @@ impl<'a> Serializer for Packer<'a> {
     }
 
     #[inline]
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Result<Done<'a>, GiveUp> {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        value: &T,
+    ) -> Result<Done<'a>, GiveUp> {
         put(value, self.0)
     }
 
@@ -124,7 +132,8 @@ impl<'a> Parts<'a> {
     /// A failure leaves no window and a spoilt fingerprint, in case the caller goes on.
     #[inline]
     fn part<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<u64, GiveUp> {
-        let done = put(value, std::mem::take(&mut self.rest)).inspect_err(|_| self.print.hash = 0)?;
+        let done =
+            put(value, std::mem::take(&mut self.rest)).inspect_err(|_| self.print.hash = 0)?;
         self.rest = done.rest;
         Ok(done.print)
     }
@@ -164,7 +173,11 @@ impl<'a> ser::SerializeStruct for Parts<'a> {
     type Error = GiveUp;
 
     #[inline(always)]
-    fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<(), GiveUp> {
+    fn serialize_field<T: Serialize + ?Sized>(
+        &mut self,
+        name: &'static str,
+        value: &T,
+    ) -> Result<(), GiveUp> {
         let print = self.part(value)?;
         self.print.add(Print::named(name, print));
         Ok(())

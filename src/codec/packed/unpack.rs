@@ -35,8 +35,13 @@ pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
         type Error = GiveUp;
 
         #[inline]
-        fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, GiveUp> {
-            let Some((window, rest)) = self.rest.split_at_checked(self.item.size) else { return Ok(None) };
+        fn next_element_seed<T: DeserializeSeed<'de>>(
+            &mut self,
+            seed: T,
+        ) -> Result<Option<T::Value>, GiveUp> {
+            let Some((window, rest)) = self.rest.split_at_checked(self.item.size) else {
+                return Ok(None);
+            };
             // After a failure the run is over, and not complete.
             self.rest = &[];
             let value = unpack(seed, window, self.item)?;
@@ -108,17 +113,29 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
     }
 
     #[inline]
-    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, GiveUp> {
+    fn deserialize_unit_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, GiveUp> {
         self.deserialize_unit(visitor)
     }
 
     #[inline]
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, GiveUp> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, GiveUp> {
         visitor.visit_newtype_struct(self)
     }
 
     #[inline]
-    fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
+    fn deserialize_tuple<V: Visitor<'de>>(
+        self,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value, GiveUp> {
         let mut value: Option<V::Value> = None;
         if let Ok(slot) = cast!(&mut value, &mut Option<[u8; 32]>)
             && is_visitor_of::<[u8; 32], V>()
@@ -136,7 +153,12 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
     }
 
     #[inline]
-    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &'static str, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value, GiveUp> {
         self.deserialize_tuple(len, visitor)
     }
 
@@ -166,7 +188,10 @@ impl<'de> SeqAccess<'de> for Parts<'de> {
     type Error = GiveUp;
 
     #[inline]
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, GiveUp> {
+    fn next_element_seed<T: DeserializeSeed<'de>>(
+        &mut self,
+        seed: T,
+    ) -> Result<Option<T::Value>, GiveUp> {
         let Some(left) = self.left.checked_sub(1) else { return Ok(None) };
         self.left = left;
         let mut unpacker = Unpacker { rest: self.rest, print: 0 };

@@ -7,8 +7,12 @@ use serde::ser::{Impossible, Serialize, Serializer};
 pub(super) fn name<T: Serialize + ?Sized>(key: &T) -> Result<String> {
     match key.serialize(Capture) {
         Ok(Leaf::Text(name)) => Ok(name),
-        Ok(Leaf::Scalar(scalar)) => Ok(scalar.as_char().map_or_else(|| scalar.to_string(), String::from)),
-        Ok(Leaf::Other) | Err(_) => Err(Error::mismatch("a key that names a field or a variant must be a string")),
+        Ok(Leaf::Scalar(scalar)) => {
+            Ok(scalar.as_char().map_or_else(|| scalar.to_string(), String::from))
+        }
+        Ok(Leaf::Other) | Err(_) => {
+            Err(Error::mismatch("a key that names a field or a variant must be a string"))
+        }
     }
 }
 
@@ -86,12 +90,21 @@ impl Serializer for Capture {
         Ok(Leaf::Text(value.to_owned()))
     }
 
-    fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Result<Leaf> {
+    fn serialize_unit_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        variant: &'static str,
+    ) -> Result<Leaf> {
         self.serialize_str(variant)
     }
 
     #[inline]
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Result<Leaf> {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        value: &T,
+    ) -> Result<Leaf> {
         value.serialize(self)
     }
 

@@ -24,7 +24,8 @@ pub(in crate::codec) fn round_trip<'de, T: Serialize + Deserialize<'de>>(
     rules: Rules,
 ) -> Result<Tape> {
     // Cycles would leak, but there are none unless the caller has asked for them.
-    let value: T = Reader::new(source, schema, limits, rules.own_schema).read(PhantomData, rules.allows_cycles)?;
+    let value: T = Reader::new(source, schema, limits, rules.own_schema)
+        .read(PhantomData, rules.allows_cycles)?;
     super::record(schema, limits, rules, &value)
 }
 
@@ -77,21 +78,27 @@ pub(in crate::codec) fn settle(
             }
         }
         let settled = Tape::settled(rules.identity);
-        let mut writer = Writer::new(settled, schema, limits, Rules { omits: true, ..rules }, Some(&candidates));
+        let mut writer =
+            Writer::new(settled, schema, limits, Rules { omits: true, ..rules }, Some(&candidates));
         if let Err(error) = writer.replay(tape) {
             // A stand-in that could not be built was the last thing to be marked.
             let last = writer.sink.marks.last().map(|mark| (mark.id, mark.index));
-            match last.filter(|part| trial.cases.get(part).is_some_and(|case| case.verdict != Verdict::Refused)) {
+            match last.filter(|part| {
+                trial.cases.get(part).is_some_and(|case| case.verdict != Verdict::Refused)
+            }) {
                 Some(part) => trial.advance(part, false),
                 None => return Err(error),
             }
             continue;
         }
         let settled = writer.into_tape();
-        match round_trip(Playback { tape: &settled, loans: loans.as_mut() }, schema, limits, rules) {
+        match round_trip(Playback { tape: &settled, loans: loans.as_mut() }, schema, limits, rules)
+        {
             Ok(again) if trial.judge(&again) => break,
             Ok(_) => {}
-            Err(error) if error.kind() == ErrorKind::Unsupported && loans.is_none() => loans = Some(Loans::default()),
+            Err(error) if error.kind() == ErrorKind::Unsupported && loans.is_none() => {
+                loans = Some(Loans::default())
+            }
             Err(error) => trial.blame(&settled, error)?,
         }
     }
@@ -107,7 +114,10 @@ impl Trial<'_> {
         // A field that is never mentioned must have a default, and being absent is the test of that.
         let as_it_is = mark.doubt != Doubt::Skipped || self.can_be_absent(part);
         let verdict = if as_it_is { Verdict::AsItIs } else { Verdict::StandIn(0) };
-        self.cases.entry(part).or_insert(Case { doubt: mark.doubt, count: 0, verdict, certain: true }).count += 1;
+        self.cases
+            .entry(part)
+            .or_insert(Case { doubt: mark.doubt, count: 0, verdict, certain: true })
+            .count += 1;
     }
 
     fn can_be_absent(&self, (id, index): Part) -> bool {
@@ -124,7 +134,8 @@ impl Trial<'_> {
             (Verdict::StandIn(number), _) => Some(number + 1),
             _ => Some(0),
         };
-        let next = next.filter(|&number| (number as usize) < stand_ins(nodes, nodes[id].parts[index].node));
+        let next = next
+            .filter(|&number| (number as usize) < stand_ins(nodes, nodes[id].parts[index].node));
         case.verdict = next.map_or(Verdict::Refused, Verdict::StandIn);
     }
 
@@ -135,8 +146,11 @@ impl Trial<'_> {
             *counts.entry((mark.id, mark.index)).or_default() += 1;
         }
         let is_wrong = |(part, case): (&Part, &Case)| {
-            let unwritable = case.verdict == Verdict::AsItIs && case.doubt != Doubt::Renamed && !self.can_be_absent(*part);
-            (unwritable || counts.get(part).is_none_or(|&count| count < case.count)).then_some(*part)
+            let unwritable = case.verdict == Verdict::AsItIs
+                && case.doubt != Doubt::Renamed
+                && !self.can_be_absent(*part);
+            (unwritable || counts.get(part).is_none_or(|&count| count < case.count))
+                .then_some(*part)
         };
         let wrong: Vec<Part> = self.cases.iter().filter_map(is_wrong).collect();
         wrong.iter().for_each(|&part| self.advance(part, false));
@@ -148,11 +162,17 @@ impl Trial<'_> {
         let nodes = self.schema.nodes();
         let start = error.offset().filter(|&offset| offset < settled.len()).unwrap_or(0);
         let failed = start..settled.skip(start);
-        let open = || settled.marks.iter().filter(|mark| self.cases.contains_key(&(mark.id, mark.index)));
-        let is_named = |mark: &&Mark| error.message().contains(&format!("`{}`", nodes[mark.id].parts[mark.index].name));
-        let holds_it = open().rfind(|mark| (mark.position..settled.skip(mark.position)).contains(&start));
+        let open =
+            || settled.marks.iter().filter(|mark| self.cases.contains_key(&(mark.id, mark.index)));
+        let is_named = |mark: &&Mark| {
+            error.message().contains(&format!("`{}`", nodes[mark.id].parts[mark.index].name))
+        };
+        let holds_it =
+            open().rfind(|mark| (mark.position..settled.skip(mark.position)).contains(&start));
         let inside = || open().filter(|mark| failed.contains(&mark.position));
-        let certain = holds_it.filter(|mark| mark.doubt != Doubt::Renamed).or_else(|| inside().find(is_named));
+        let certain = holds_it
+            .filter(|mark| mark.doubt != Doubt::Renamed)
+            .or_else(|| inside().find(is_named));
         let Some(mark) = certain.or_else(|| inside().next()).or(holds_it) else {
             return Err(Error::unsupported(format_args!(
                 "the value leaves out a field, and to check its stand-in the value must read back, which it does not: {}: {}",

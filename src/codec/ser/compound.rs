@@ -43,7 +43,15 @@ pub(super) enum Odd<S: Sink> {
 impl<S: Sink> Compound<S> {
     #[inline]
     pub fn resume(place: Place<S::At>, open: S::Open, next: usize) -> Self {
-        Compound::Parts(Parts { id: place.id, depth: place.depth, open, next, entry: None, late: None, around: None })
+        Compound::Parts(Parts {
+            id: place.id,
+            depth: place.depth,
+            open,
+            next,
+            entry: None,
+            late: None,
+            around: None,
+        })
     }
 
     #[inline]
@@ -53,21 +61,35 @@ impl<S: Sink> Compound<S> {
 
     /// Starts a sequence or a tuple.
     #[inline]
-    pub fn items(writer: &mut Writer<'_, S>, place: Place<S::At>, hint: Option<usize>) -> Result<Self> {
+    pub fn items(
+        writer: &mut Writer<'_, S>,
+        place: Place<S::At>,
+        hint: Option<usize>,
+    ) -> Result<Self> {
         let node = &writer.nodes[place.id];
         match node.kind {
             Kind::Seq => Self::open(writer, place, hint),
-            Kind::Array(_) | Kind::Tuple | Kind::Struct => Self::open(writer, place, node.fixed_len()),
+            Kind::Array(_) | Kind::Tuple | Kind::Struct => {
+                Self::open(writer, place, node.fixed_len())
+            }
             _ => Self::other_items(writer, place, hint),
         }
     }
 
     #[inline(never)]
-    fn other_items(writer: &mut Writer<'_, S>, place: Place<S::At>, hint: Option<usize>) -> Result<Self> {
+    fn other_items(
+        writer: &mut Writer<'_, S>,
+        place: Place<S::At>,
+        hint: Option<usize>,
+    ) -> Result<Self> {
         let place = writer.peel(place)?;
         match writer.nodes[place.id].kind {
-            Kind::Seq | Kind::Array(_) | Kind::Tuple | Kind::Struct => Self::items(writer, place, hint),
-            Kind::Dynamic => writer.tag(place, Tag::Seq).and_then(|items| Self::open(writer, items, hint)),
+            Kind::Seq | Kind::Array(_) | Kind::Tuple | Kind::Struct => {
+                Self::items(writer, place, hint)
+            }
+            Kind::Dynamic => {
+                writer.tag(place, Tag::Seq).and_then(|items| Self::open(writer, items, hint))
+            }
             Kind::Bytes => Ok(Compound::Odd(Box::new(Odd::Bytes(place, Vec::new())))),
             Kind::Unit => Ok(Compound::Odd(Box::new(Odd::Unit(place)))),
             _ => Err(writer.misfit(place.id, "a sequence")),
@@ -76,7 +98,12 @@ impl<S: Sink> Compound<S> {
 
     /// Starts a struct. That of a variant has no name.
     #[inline]
-    pub fn fields(writer: &mut Writer<'_, S>, place: Place<S::At>, name: Option<&'static str>, hint: usize) -> Result<Self> {
+    pub fn fields(
+        writer: &mut Writer<'_, S>,
+        place: Place<S::At>,
+        name: Option<&'static str>,
+        hint: usize,
+    ) -> Result<Self> {
         let node = &writer.nodes[place.id];
         match node.kind {
             Kind::Struct => Self::open(writer, place, Some(node.parts.len())),
@@ -85,7 +112,12 @@ impl<S: Sink> Compound<S> {
     }
 
     #[inline(never)]
-    fn other_fields(writer: &mut Writer<'_, S>, place: Place<S::At>, name: Option<&'static str>, hint: usize) -> Result<Self> {
+    fn other_fields(
+        writer: &mut Writer<'_, S>,
+        place: Place<S::At>,
+        name: Option<&'static str>,
+        hint: usize,
+    ) -> Result<Self> {
         let mut place = writer.peel(place)?;
         match (writer.nodes[place.id].kind, name) {
             (Kind::Tuple | Kind::Array(_), _) => return Self::items(writer, place, None),
@@ -97,13 +129,19 @@ impl<S: Sink> Compound<S> {
     }
 
     /// Starts a map.
-    pub fn entries(writer: &mut Writer<'_, S>, place: Place<S::At>, hint: Option<usize>) -> Result<Self> {
+    pub fn entries(
+        writer: &mut Writer<'_, S>,
+        place: Place<S::At>,
+        hint: Option<usize>,
+    ) -> Result<Self> {
         let place = writer.peel(place)?;
         let node = &writer.nodes[place.id];
         match node.kind {
             Kind::Map => Self::open(writer, place, hint),
             Kind::Struct => Self::open(writer, place, node.fixed_len()),
-            Kind::Dynamic => writer.tag(place, Tag::Map).and_then(|map| Self::open(writer, map, hint)),
+            Kind::Dynamic => {
+                writer.tag(place, Tag::Map).and_then(|map| Self::open(writer, map, hint))
+            }
             Kind::Enum => Ok(Compound::Odd(Box::new(Odd::Variant(place)))),
             Kind::Unit => Ok(Compound::Odd(Box::new(Odd::Unit(place)))),
             _ => Err(writer.misfit(place.id, "a map")),
@@ -112,7 +150,12 @@ impl<S: Sink> Compound<S> {
 
     /// Starts the payload of a tuple variant or a struct variant.
     #[inline]
-    pub fn payload(writer: &mut Writer<'_, S>, chosen: Chosen<S>, named: bool, hint: usize) -> Result<Self> {
+    pub fn payload(
+        writer: &mut Writer<'_, S>,
+        chosen: Chosen<S>,
+        named: bool,
+        hint: usize,
+    ) -> Result<Self> {
         let mut compound = match named {
             true => Self::fields(writer, chosen.payload, None, hint)?,
             false => Self::items(writer, chosen.payload, Some(hint))?,
@@ -138,7 +181,11 @@ impl<S: Sink> Compound<S> {
     }
 
     #[inline]
-    pub fn item<T: Serialize + ?Sized>(&mut self, writer: &mut Writer<'_, S>, value: &T) -> Result<()> {
+    pub fn item<T: Serialize + ?Sized>(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        value: &T,
+    ) -> Result<()> {
         let result = match self {
             Compound::Parts(parts) => parts.item(writer, value),
             Compound::Odd(odd) => match &mut **odd {
@@ -151,7 +198,12 @@ impl<S: Sink> Compound<S> {
     }
 
     #[inline]
-    pub fn field<T: Serialize + ?Sized>(&mut self, writer: &mut Writer<'_, S>, name: &'static str, value: &T) -> Result<()> {
+    pub fn field<T: Serialize + ?Sized>(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        name: &'static str,
+        value: &T,
+    ) -> Result<()> {
         match self {
             Compound::Parts(parts) if parts.expects(writer, name) => {
                 let result = parts.item(writer, value);
@@ -162,7 +214,12 @@ impl<S: Sink> Compound<S> {
     }
 
     #[inline(never)]
-    fn other_field<T: Serialize + ?Sized>(&mut self, writer: &mut Writer<'_, S>, name: &'static str, value: &T) -> Result<()> {
+    fn other_field<T: Serialize + ?Sized>(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        name: &'static str,
+        value: &T,
+    ) -> Result<()> {
         let result = match self {
             Compound::Parts(parts) => match writer.nodes[parts.id].kind {
                 Kind::Struct => parts.stray(writer, name, false, value),
@@ -189,7 +246,11 @@ impl<S: Sink> Compound<S> {
         self.note(result)
     }
 
-    pub fn key<T: Serialize + ?Sized>(&mut self, writer: &mut Writer<'_, S>, key: &T) -> Result<()> {
+    pub fn key<T: Serialize + ?Sized>(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        key: &T,
+    ) -> Result<()> {
         let result = match self {
             Compound::Parts(parts) if writer.nodes[parts.id].kind == Kind::Map => {
                 parts.key(writer, key).map_err(|error| error.in_item(parts.next))
@@ -201,14 +262,22 @@ impl<S: Sink> Compound<S> {
         self.note(result)
     }
 
-    pub fn value<T: Serialize + ?Sized>(&mut self, writer: &mut Writer<'_, S>, value: &T) -> Result<()> {
+    pub fn value<T: Serialize + ?Sized>(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        value: &T,
+    ) -> Result<()> {
         let result = match self {
             Compound::Parts(parts) if writer.nodes[parts.id].kind == Kind::Map => {
                 parts.value(writer, value).map_err(|error| error.in_item(parts.next))
             }
-            Compound::Parts(parts) => parts.take_key().and_then(|name| parts.stray(writer, &name, true, value)),
+            Compound::Parts(parts) => {
+                parts.take_key().and_then(|name| parts.stray(writer, &name, true, value))
+            }
             Compound::Odd(odd) => match std::mem::replace(&mut **odd, Odd::Done) {
-                Odd::Payload(place, name) => writer.put(place, value).map_err(|error| error.in_field(&name)),
+                Odd::Payload(place, name) => {
+                    writer.put(place, value).map_err(|error| error.in_field(&name))
+                }
                 _ => Err(unpaired()),
             },
             Compound::Failed => Err(failed_before()),
@@ -219,9 +288,15 @@ impl<S: Sink> Compound<S> {
     #[inline]
     pub fn end(self, writer: &mut Writer<'_, S>) -> Result<()> {
         match self {
-            Compound::Parts(Parts { id, open, next, entry: None, late: None, around: None, .. })
-                if writer.nodes[id].fixed_len().is_none_or(|len| len == next) =>
-            {
+            Compound::Parts(Parts {
+                id,
+                open,
+                next,
+                entry: None,
+                late: None,
+                around: None,
+                ..
+            }) if writer.nodes[id].fixed_len().is_none_or(|len| len == next) => {
                 writer.sink.close(open, next)
             }
             other => other.other_end(writer),
@@ -248,16 +323,24 @@ impl<S: Sink> Parts<S> {
     #[inline]
     fn expects(&self, writer: &Writer<'_, S>, name: &str) -> bool {
         let node = &writer.nodes[self.id];
-        node.kind == Kind::Struct && self.late.is_none() && node.parts.get(self.next).is_some_and(|part| part.name == name)
+        node.kind == Kind::Struct
+            && self.late.is_none()
+            && node.parts.get(self.next).is_some_and(|part| part.name == name)
     }
 
     #[inline]
-    pub fn item<T: Serialize + ?Sized>(&mut self, writer: &mut Writer<'_, S>, value: &T) -> Result<()> {
+    pub fn item<T: Serialize + ?Sized>(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        value: &T,
+    ) -> Result<()> {
         let (node, index) = (&writer.nodes[self.id], self.next);
         let Some(child) = node.child(index) else { return Err(self.too_many(writer)) };
         self.next += 1;
         let written = match writer.sink.part(&mut self.open, index) {
-            Ok(at) => writer.enter(self.depth, at, child).and_then(|place| writer.put(place, value)),
+            Ok(at) => {
+                writer.enter(self.depth, at, child).and_then(|place| writer.put(place, value))
+            }
             Err(error) => Err(error),
         };
         written.map_err(|error| node.in_part(index, error))
@@ -277,7 +360,9 @@ impl<S: Sink> Parts<S> {
             return Err(self.too_many(writer));
         }
         self.next += 1;
-        writer.omit(&mut self.open, self.id, index, doubt).map_err(|error| node.in_part(index, error))
+        writer
+            .omit(&mut self.open, self.id, index, doubt)
+            .map_err(|error| node.in_part(index, error))
     }
 
     fn key<T: Serialize + ?Sized>(&mut self, writer: &mut Writer<'_, S>, key: &T) -> Result<()> {
@@ -289,7 +374,11 @@ impl<S: Sink> Parts<S> {
         writer.put(place, key)
     }
 
-    fn value<T: Serialize + ?Sized>(&mut self, writer: &mut Writer<'_, S>, value: &T) -> Result<()> {
+    fn value<T: Serialize + ?Sized>(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        value: &T,
+    ) -> Result<()> {
         let mut entry = self.entry.take().ok_or_else(unpaired)?;
         let place = writer.entry_value(&mut entry, self.id, self.depth)?;
         writer.put(place, value)?;
@@ -329,7 +418,13 @@ impl<S: Sink> Odd<S> {
 
 impl<S: Sink> Writer<'_, S> {
     /// Starts entry number `index` of the map `id`, and gives the place of its key.
-    pub(super) fn open_entry(&mut self, map: &mut S::Open, id: Id, depth: Depth, index: usize) -> Result<(S::Open, Place<S::At>)> {
+    pub(super) fn open_entry(
+        &mut self,
+        map: &mut S::Open,
+        id: Id,
+        depth: Depth,
+        index: usize,
+    ) -> Result<(S::Open, Place<S::At>)> {
         let pair = self.nodes[id].inner();
         let at = self.sink.part(map, index)?;
         let mut entry = self.sink.open(at, pair, Some(2))?;
@@ -338,7 +433,12 @@ impl<S: Sink> Writer<'_, S> {
         Ok((entry, self.enter(depth, key, self.nodes[pair].parts[0].node)?))
     }
 
-    pub(super) fn entry_value(&mut self, entry: &mut S::Open, id: Id, depth: Depth) -> Result<Place<S::At>> {
+    pub(super) fn entry_value(
+        &mut self,
+        entry: &mut S::Open,
+        id: Id,
+        depth: Depth,
+    ) -> Result<Place<S::At>> {
         let pair = self.nodes[id].inner();
         let at = self.sink.part(entry, 1)?;
         let depth = self.enter(depth, at, pair)?.depth;

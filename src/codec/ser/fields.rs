@@ -54,7 +54,13 @@ impl<S: Sink> Parts<S> {
         self.late().key.take().ok_or_else(unpaired)
     }
 
-    pub fn stray<T: Serialize + ?Sized>(&mut self, writer: &mut Writer<'_, S>, name: &str, is_key: bool, value: &T) -> Result<()> {
+    pub fn stray<T: Serialize + ?Sized>(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        name: &str,
+        is_key: bool,
+        value: &T,
+    ) -> Result<()> {
         let route = self.route(writer, name, is_key)?;
         let held = match route {
             Route::Now => return self.item(writer, value).and_then(|()| self.flush(writer)),
@@ -79,13 +85,21 @@ impl<S: Sink> Parts<S> {
     fn route(&mut self, writer: &Writer<'_, S>, name: &str, is_key: bool) -> Result<Route> {
         let (node, next) = (&writer.nodes[self.id], self.next);
         let late = self.late();
-        let expected = node.parts.get(late.cursor).filter(|part| part.name == name).map(|_| late.cursor);
+        let expected =
+            node.parts.get(late.cursor).filter(|part| part.name == name).map(|_| late.cursor);
         let Some(slot) = expected.or_else(|| Some(node.find(name)?.index)) else {
             if is_key || !writer.rules.own_schema {
-                return Err(Error::mismatch(format_args!("{} has no field `{name}`", node.describe())));
+                return Err(Error::mismatch(format_args!(
+                    "{} has no field `{name}`",
+                    node.describe()
+                )));
             }
             if !std::mem::replace(&mut late.in_run, true) {
-                late.runs.push(Run { start: late.cursor, first_name: name.to_owned(), fields: Vec::new() });
+                late.runs.push(Run {
+                    start: late.cursor,
+                    first_name: name.to_owned(),
+                    fields: Vec::new(),
+                });
             }
             let slot = late.cursor + late.runs.last().map_or(0, |run| run.fields.len());
             return Ok(Route::Unknown((slot < node.parts.len()).then_some(slot)));

@@ -86,12 +86,21 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
     }
 
     #[inline]
-    fn serialize_unit_variant(self, of: &'static str, index: u32, name: &'static str) -> Result<()> {
+    fn serialize_unit_variant(
+        self,
+        of: &'static str,
+        index: u32,
+        name: &'static str,
+    ) -> Result<()> {
         self.writer.unit_variant(self.place, Named { of, index, name, form: Form::Unit })
     }
 
     #[inline]
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &'static str, value: &T) -> Result<()> {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        name: &'static str,
+        value: &T,
+    ) -> Result<()> {
         let content = match name {
             note::WEAK => return self.writer.live_weak(self.place.at, self.place.id, take_offer()),
             note::SHARED => self.writer.shared(self.place, take_offer())?,
@@ -108,14 +117,19 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
         name: &'static str,
         value: &T,
     ) -> Result<()> {
-        let chosen = self.writer.variant(self.place, Named { of, index, name, form: Form::Newtype })?;
+        let chosen =
+            self.writer.variant(self.place, Named { of, index, name, form: Form::Newtype })?;
         self.writer.put(chosen.payload, value).map_err(|error| error.in_field(name))?;
         chosen.around.map_or(Ok(()), |around| self.writer.close_around(around))
     }
 
     #[inline]
     fn serialize_seq(self, len: Option<usize>) -> Result<Fitting<'w, 's, S>> {
-        Ok(Fitting { compound: Compound::items(self.writer, self.place, len)?, writer: self.writer, variant: "" })
+        Ok(Fitting {
+            compound: Compound::items(self.writer, self.place, len)?,
+            writer: self.writer,
+            variant: "",
+        })
     }
 
     #[inline]
@@ -129,13 +143,23 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
     }
 
     #[inline]
-    fn serialize_tuple_variant(self, of: &'static str, index: u32, name: &'static str, len: usize) -> Result<Fitting<'w, 's, S>> {
+    fn serialize_tuple_variant(
+        self,
+        of: &'static str,
+        index: u32,
+        name: &'static str,
+        len: usize,
+    ) -> Result<Fitting<'w, 's, S>> {
         self.payload(Named { of, index, name, form: Form::Tuple }, len)
     }
 
     #[inline]
     fn serialize_map(self, len: Option<usize>) -> Result<Fitting<'w, 's, S>> {
-        Ok(Fitting { compound: Compound::entries(self.writer, self.place, len)?, writer: self.writer, variant: "" })
+        Ok(Fitting {
+            compound: Compound::entries(self.writer, self.place, len)?,
+            writer: self.writer,
+            variant: "",
+        })
     }
 
     #[inline]
@@ -145,7 +169,13 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
     }
 
     #[inline]
-    fn serialize_struct_variant(self, of: &'static str, index: u32, name: &'static str, len: usize) -> Result<Fitting<'w, 's, S>> {
+    fn serialize_struct_variant(
+        self,
+        of: &'static str,
+        index: u32,
+        name: &'static str,
+        len: usize,
+    ) -> Result<Fitting<'w, 's, S>> {
         self.payload(Named { of, index, name, form: Form::Struct }, len)
     }
 
@@ -156,7 +186,8 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
             return self.writer.packed_run(self.place, items, item);
         }
         let (least, most) = items.size_hint();
-        let mut compound = Compound::items(self.writer, self.place, most.filter(|&most| most == least))?;
+        let mut compound =
+            Compound::items(self.writer, self.place, most.filter(|&most| most == least))?;
         for value in items {
             compound.item(self.writer, &value)?;
         }
@@ -244,7 +275,10 @@ compound_traits!([S: Sink] Fitting<'_, '_, S>);
 
 impl<'s, S: Sink> Fitting<'_, 's, S> {
     #[inline]
-    fn step(&mut self, step: impl FnOnce(&mut Compound<S>, &mut Writer<'s, S>) -> Result<()>) -> Result<()> {
+    fn step(
+        &mut self,
+        step: impl FnOnce(&mut Compound<S>, &mut Writer<'s, S>) -> Result<()>,
+    ) -> Result<()> {
         step(&mut self.compound, self.writer).map_err(|error| in_variant(self.variant, error))
     }
 

@@ -81,7 +81,9 @@ impl<S: Sink> Writer<'_, S> {
         let mut place = self.peel(place)?;
         let fitted = match (self.nodes[place.id].kind, value.as_char()) {
             (Kind::Prim(prim), _) => value.convert(prim),
-            (Kind::String, Some(letter)) => return self.text(place, letter.encode_utf8(&mut [0; 4])),
+            (Kind::String, Some(letter)) => {
+                return self.text(place, letter.encode_utf8(&mut [0; 4]));
+            }
             (Kind::Dynamic, _) => {
                 place = self.tag(place, Tag::Prim(value.prim()))?;
                 Some(value)
@@ -107,9 +109,13 @@ impl<S: Sink> Writer<'_, S> {
         let place = self.peel(place)?;
         match (self.nodes[place.id].kind, value.parse::<char>()) {
             (Kind::String, _) => self.text(place, value),
-            (Kind::Dynamic, _) => self.tag(place, Tag::String).and_then(|payload| self.text(payload, value)),
+            (Kind::Dynamic, _) => {
+                self.tag(place, Tag::String).and_then(|payload| self.text(payload, value))
+            }
             (Kind::Prim(Prim::Char), Ok(letter)) => self.scalar(place, letter.into()),
-            (Kind::Enum, _) => self.variant_called(place, value).and_then(|payload| self.unit(payload)),
+            (Kind::Enum, _) => {
+                self.variant_called(place, value).and_then(|payload| self.unit(payload))
+            }
             _ => Err(self.misfit(place.id, "a string")),
         }
     }
@@ -129,12 +135,15 @@ impl<S: Sink> Writer<'_, S> {
         let node = &self.nodes[place.id];
         match node.kind {
             Kind::Bytes => match node.note(Note::LENGTH) {
-                Some(&[len]) if len != value.len() as u64 => {
-                    Err(Error::mismatch(format_args!("there are {} bytes, but the schema has {len}", value.len())))
-                }
+                Some(&[len]) if len != value.len() as u64 => Err(Error::mismatch(format_args!(
+                    "there are {} bytes, but the schema has {len}",
+                    value.len()
+                ))),
                 _ => self.sink.bytes(place.at, place.id, value),
             },
-            Kind::Dynamic => self.tag(place, Tag::Bytes).and_then(|payload| self.bytes(payload, value)),
+            Kind::Dynamic => {
+                self.tag(place, Tag::Bytes).and_then(|payload| self.bytes(payload, value))
+            }
             Kind::Seq if self.holds_run_of::<u8>(place.id) => self.plain_run(place, value),
             Kind::Seq | Kind::Array(_) | Kind::Tuple => {
                 let mut items = Compound::items(self, place, Some(value.len()))?;
@@ -170,8 +179,12 @@ impl<S: Sink> Writer<'_, S> {
             Kind::Option | Kind::Weak => self.sink.none(place.at, place.id),
             Kind::Dynamic => self.bare_tag(place, tag),
             Kind::Shared => self.new_object(place).and_then(|target| self.nothing(target, tag)),
-            Kind::Enum if node.is_option_like() => self.choose(place, Choice::of(0)).and_then(|payload| self.unit(payload)),
-            Kind::Tuple | Kind::Struct if node.parts.is_empty() => Compound::items(self, place, Some(0))?.end(self),
+            Kind::Enum if node.is_option_like() => {
+                self.choose(place, Choice::of(0)).and_then(|payload| self.unit(payload))
+            }
+            Kind::Tuple | Kind::Struct if node.parts.is_empty() => {
+                Compound::items(self, place, Some(0))?.end(self)
+            }
             _ => Err(self.misfit(place.id, if tag == Tag::None { "`None`" } else { "a unit" })),
         }
     }
@@ -198,8 +211,14 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     /// A `Shared`: the place of its target, unless that is written already.
-    pub(super) fn shared(&mut self, mut place: Place<S::At>, identity: Option<u64>) -> Result<Option<Place<S::At>>> {
-        while self.nodes[place.id].kind == Kind::Option && self.nodes[self.nodes[place.id].inner()].kind == Kind::Shared {
+    pub(super) fn shared(
+        &mut self,
+        mut place: Place<S::At>,
+        identity: Option<u64>,
+    ) -> Result<Option<Place<S::At>>> {
+        while self.nodes[place.id].kind == Kind::Option
+            && self.nodes[self.nodes[place.id].inner()].kind == Kind::Shared
+        {
             place = self.some(place)?;
         }
         let node = &self.nodes[place.id];
@@ -219,10 +238,17 @@ impl<S: Sink> Writer<'_, S> {
         target.map(|at| self.enter(place.depth, at, node.inner())).transpose()
     }
 
-    pub(in crate::codec) fn live_weak(&mut self, at: S::At, id: Id, identity: Option<u64>) -> Result<()> {
+    pub(in crate::codec) fn live_weak(
+        &mut self,
+        at: S::At,
+        id: Id,
+        identity: Option<u64>,
+    ) -> Result<()> {
         match (self.nodes[id].kind, identity) {
             _ if !self.rules.identity => Err(Error::unsupported(LIVE_WEAK)),
-            (Kind::Weak, Some(identity)) => self.sink.weak(at, id, self.numbering.weak(identity, id)),
+            (Kind::Weak, Some(identity)) => {
+                self.sink.weak(at, id, self.numbering.weak(identity, id))
+            }
             (Kind::Weak | Kind::Dynamic, _) => Err(Error::unsupported(LOST_IDENTITY)),
             _ => Err(self.misfit(id, "a live `Weak`")),
         }
@@ -235,7 +261,11 @@ impl<S: Sink> Writer<'_, S> {
         self.enter(place.depth, at, node.parts[choice.index].node)
     }
 
-    pub(super) fn variant_called(&mut self, place: Place<S::At>, name: &str) -> Result<Place<S::At>> {
+    pub(super) fn variant_called(
+        &mut self,
+        place: Place<S::At>,
+        name: &str,
+    ) -> Result<Place<S::At>> {
         match self.nodes[place.id].find(name) {
             Some(choice) => self.choose(place, choice),
             None => Err(self.no_variant(place.id, name)),
@@ -260,7 +290,9 @@ impl<S: Sink> Writer<'_, S> {
     fn other_unit_variant(&mut self, place: Place<S::At>, variant: Named) -> Result<()> {
         let place = self.peel(place)?;
         match self.nodes[place.id].kind {
-            Kind::Dynamic => self.label(place, Label::UnitVariant(variant.of)).and_then(|at| self.text(at, variant.name)),
+            Kind::Dynamic => self
+                .label(place, Label::UnitVariant(variant.of))
+                .and_then(|at| self.text(at, variant.name)),
             Kind::String => self.text(place, variant.name),
             _ => self.other_variant(place, variant).and_then(|chosen| self.unit(chosen.payload)),
         }
@@ -269,7 +301,8 @@ impl<S: Sink> Writer<'_, S> {
     #[inline]
     fn expected_variant(&self, id: Id, variant: Named) -> Option<Choice> {
         let (node, index) = (&self.nodes[id], variant.index as usize);
-        (node.kind == Kind::Enum && node.parts.get(index)?.name == variant.name).then(|| Choice::of(index))
+        (node.kind == Kind::Enum && node.parts.get(index)?.name == variant.name)
+            .then(|| Choice::of(index))
     }
 
     #[inline]
@@ -293,7 +326,8 @@ impl<S: Sink> Writer<'_, S> {
             (Some(choice), _) => choice,
             // Either the name differs on reading, or the variant is not read at all.
             (None, Some(part)) if part.form == variant.form && self.rules.own_schema => {
-                self.trust_index(place.id, variant.index as usize).map_err(|error| error.in_field(variant.name))?;
+                self.trust_index(place.id, variant.index as usize)
+                    .map_err(|error| error.in_field(variant.name))?;
                 Choice::of(variant.index as usize)
             }
             (None, _) => return Err(self.no_variant(place.id, variant.name)),

@@ -58,7 +58,8 @@ impl<'s, S: Sink> Writer<'s, S> {
         rules: Rules,
         verdicts: Option<&'s Verdicts>,
     ) -> Self {
-        let (nodes, stack, numbering) = (schema.nodes(), Stack::new(schema, limits), Numbering::default());
+        let (nodes, stack, numbering) =
+            (schema.nodes(), Stack::new(schema, limits), Numbering::default());
         Writer { sink, nodes, stack, numbering, schema, limits, rules, verdicts, undecided: false }
     }
 
@@ -77,7 +78,8 @@ impl<'s, S: Sink> Writer<'s, S> {
     #[inline]
     pub(super) fn finish(self) -> Result<Vec<u8>> {
         if let Some(weak) = self.numbering.orphan() {
-            let error = Error::unsupported("no `Shared` in the value owns the target of this `Weak`");
+            let error =
+                Error::unsupported("no `Shared` in the value owns the target of this `Weak`");
             return Err(self.schema.blame(weak, error));
         }
         self.sink.finish()
@@ -122,7 +124,11 @@ impl<'s, S: Sink> Writer<'s, S> {
 
     #[cold]
     #[inline(never)]
-    fn put_on_new_stack<T: Serialize + ?Sized>(&mut self, place: Place<S::At>, value: &T) -> Result<()> {
+    fn put_on_new_stack<T: Serialize + ?Sized>(
+        &mut self,
+        place: Place<S::At>,
+        value: &T,
+    ) -> Result<()> {
         self.stack.grow(|| self.put(place, value))
     }
 
@@ -148,7 +154,12 @@ impl<'s> Writer<'s, Tape> {
 }
 
 /// Records a whole value, with one call of `serialize`.
-pub(super) fn record<T: Serialize + ?Sized>(schema: &Schema, limits: &Limits, rules: Rules, value: &T) -> Result<Tape> {
+pub(super) fn record<T: Serialize + ?Sized>(
+    schema: &Schema,
+    limits: &Limits,
+    rules: Rules,
+    value: &T,
+) -> Result<Tape> {
     let mut writer = Writer::recording(schema, limits, rules);
     writer.write(value)?;
     Ok(writer.into_tape())

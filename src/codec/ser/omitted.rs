@@ -87,13 +87,24 @@ impl<S: Sink> Writer<'_, S> {
 
     /// Succeeds if variant number `index` is the one that the value has under another name.
     pub(in crate::codec) fn trust_index(&mut self, id: Id, index: usize) -> Result<()> {
-        if self.sink.defer(Doubt::Renamed, id, index) || self.verdict(id, index) == Some(Verdict::AsItIs) {
+        if self.sink.defer(Doubt::Renamed, id, index)
+            || self.verdict(id, index) == Some(Verdict::AsItIs)
+        {
             return Ok(());
         }
-        Err(Error::mismatch(format_args!("{} does not read this variant back", self.nodes[id].describe())))
+        Err(Error::mismatch(format_args!(
+            "{} does not read this variant back",
+            self.nodes[id].describe()
+        )))
     }
 
-    pub(in crate::codec) fn omit(&mut self, open: &mut S::Open, id: Id, index: usize, doubt: Doubt) -> Result<()> {
+    pub(in crate::codec) fn omit(
+        &mut self,
+        open: &mut S::Open,
+        id: Id,
+        index: usize,
+        doubt: Doubt,
+    ) -> Result<()> {
         if self.sink.defer(doubt, id, index) {
             return Ok(());
         }
@@ -113,12 +124,20 @@ impl<S: Sink> Writer<'_, S> {
         }
         let place = Place { at: self.sink.part(open, index)?, id: child, depth: Depth::default() };
         match verdict {
-            Verdict::StandIn(number) => self.stand_in(place, number as usize, DEEPEST, &mut { LARGEST }),
+            Verdict::StandIn(number) => {
+                self.stand_in(place, number as usize, DEEPEST, &mut { LARGEST })
+            }
             _ => self.bare_tag(place, Tag::Absent),
         }
     }
 
-    fn stand_in(&mut self, place: Place<S::At>, number: usize, levels: usize, budget: &mut usize) -> Result<()> {
+    fn stand_in(
+        &mut self,
+        place: Place<S::At>,
+        number: usize,
+        levels: usize,
+        budget: &mut usize,
+    ) -> Result<()> {
         let node = &self.nodes[place.id];
         let levels = levels.checked_sub(1).ok_or_else(refusal)?;
         *budget = budget.checked_sub(1).ok_or_else(refusal)?;
@@ -128,7 +147,9 @@ impl<S: Sink> Writer<'_, S> {
             Kind::String => self.text(place, ""),
             Kind::Bytes => match node.note(Note::LENGTH) {
                 Some(&[len]) => {
-                    *budget = budget.checked_sub(len.try_into().unwrap_or(usize::MAX)).ok_or_else(refusal)?;
+                    *budget = budget
+                        .checked_sub(len.try_into().unwrap_or(usize::MAX))
+                        .ok_or_else(refusal)?;
                     self.bytes(place, &vec![u8::from(number != 0); len as usize])
                 }
                 _ => self.bytes(place, &[1][..number.min(1)]),
@@ -136,16 +157,28 @@ impl<S: Sink> Writer<'_, S> {
             Kind::Option | Kind::Weak => self.none(place),
             Kind::Seq => Compound::items(self, place, Some(0))?.end(self),
             Kind::Map => Compound::entries(self, place, Some(0))?.end(self),
-            Kind::Shared => self.new_object(place).and_then(|target| self.stand_in(target, number, levels, budget)),
+            Kind::Shared => self
+                .new_object(place)
+                .and_then(|target| self.stand_in(target, number, levels, budget)),
             Kind::Enum if number >= node.parts.len() => Err(refusal()),
-            Kind::Enum => self.choose(place, Choice::of(number)).and_then(|payload| self.stand_in(payload, 0, levels, budget)),
-            Kind::Dynamic => self.tag(place, DYNAMIC_STAND_INS[number]).and_then(|payload| self.stand_in(payload, 0, levels, budget)),
+            Kind::Enum => self
+                .choose(place, Choice::of(number))
+                .and_then(|payload| self.stand_in(payload, 0, levels, budget)),
+            Kind::Dynamic => self
+                .tag(place, DYNAMIC_STAND_INS[number])
+                .and_then(|payload| self.stand_in(payload, 0, levels, budget)),
             Kind::Array(_) | Kind::Tuple | Kind::Struct => {
                 let mut open = self.sink.open(place.at, place.id, node.fixed_len())?;
                 let mut index = 0;
                 while let Some(id) = node.child(index) {
-                    let part = Place { at: self.sink.part(&mut open, index)?, id, depth: place.depth };
-                    self.stand_in(part, number.min(stand_ins(self.nodes, id).saturating_sub(1)), levels, budget)?;
+                    let part =
+                        Place { at: self.sink.part(&mut open, index)?, id, depth: place.depth };
+                    self.stand_in(
+                        part,
+                        number.min(stand_ins(self.nodes, id).saturating_sub(1)),
+                        levels,
+                        budget,
+                    )?;
                     index += 1;
                 }
                 self.sink.close(open, index)

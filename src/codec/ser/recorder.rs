@@ -23,7 +23,13 @@ pub(crate) struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
-    pub(in crate::codec) fn new(schema: Schema, limits: Limits, rules: Rules, encode: Encode, output: &'a mut Vec<u8>) -> Self {
+    pub(in crate::codec) fn new(
+        schema: Schema,
+        limits: Limits,
+        rules: Rules,
+        encode: Encode,
+        output: &'a mut Vec<u8>,
+    ) -> Self {
         Recorder { schema, limits, rules, tape: Tape::new(rules.identity), encode, output }
     }
 
@@ -56,9 +62,14 @@ impl<'a> Recorder<'a> {
     pub fn start(
         mut self,
         variant: &'static str,
-        call: impl for<'w, 's> FnOnce(Root<'w, 's>) -> Result<<Root<'w, 's> as ser::Serializer>::SerializeSeq>,
+        call: impl for<'w, 's> FnOnce(
+            Root<'w, 's>,
+        )
+            -> Result<<Root<'w, 's> as ser::Serializer>::SerializeSeq>,
     ) -> Result<Recording<'a>> {
-        let compound = self.with(|writer| writer.root().and_then(|place| Ok(call(Fit { writer, place })?.compound)))?;
+        let compound = self.with(|writer| {
+            writer.root().and_then(|place| Ok(call(Fit { writer, place })?.compound))
+        })?;
         Ok(Recording { recorder: self, compound, variant })
     }
 }
@@ -73,12 +84,19 @@ pub struct Recording<'a> {
 }
 
 impl Recording<'_> {
-    fn step(&mut self, step: impl FnOnce(&mut Compound<Tape>, &mut Writer<'_, Tape>) -> Result<()>) -> Result<()> {
-        self.recorder.with(|writer| step(&mut self.compound, writer)).map_err(|error| in_variant(self.variant, error))
+    fn step(
+        &mut self,
+        step: impl FnOnce(&mut Compound<Tape>, &mut Writer<'_, Tape>) -> Result<()>,
+    ) -> Result<()> {
+        self.recorder
+            .with(|writer| step(&mut self.compound, writer))
+            .map_err(|error| in_variant(self.variant, error))
     }
 
     fn finish(mut self) -> Result<()> {
-        self.recorder.with(|writer| self.compound.end(writer)).map_err(|error| in_variant(self.variant, error))?;
+        self.recorder
+            .with(|writer| self.compound.end(writer))
+            .map_err(|error| in_variant(self.variant, error))?;
         self.recorder.finish()
     }
 }

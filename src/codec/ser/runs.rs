@@ -40,7 +40,12 @@ impl<S: Sink> Writer<'_, S> {
 
     /// Writes runs for as long as the items are of the shape `item`, and the rest one by one.
     #[inline]
-    pub(super) fn packed_run<I>(&mut self, place: Place<S::At>, mut items: I, item: Packed) -> Result<()>
+    pub(super) fn packed_run<I>(
+        &mut self,
+        place: Place<S::At>,
+        mut items: I,
+        item: Packed,
+    ) -> Result<()>
     where
         I: Iterator<Item: Serialize>,
     {
@@ -69,13 +74,22 @@ impl<S: Sink> Writer<'_, S> {
             }
             written += count;
         }
-        let Some(first) = odd_one.or_else(|| items.next()) else { return self.sink.close(open, written) };
-        self.rest_of_run(Compound::resume(place, open, written), std::iter::once(first).chain(items))
+        let Some(first) = odd_one.or_else(|| items.next()) else {
+            return self.sink.close(open, written);
+        };
+        self.rest_of_run(
+            Compound::resume(place, open, written),
+            std::iter::once(first).chain(items),
+        )
     }
 
     #[cold]
     #[inline(never)]
-    fn rest_of_run(&mut self, mut compound: Compound<S>, items: impl Iterator<Item: Serialize>) -> Result<()> {
+    fn rest_of_run(
+        &mut self,
+        mut compound: Compound<S>,
+        items: impl Iterator<Item: Serialize>,
+    ) -> Result<()> {
         for value in items {
             compound.item(self, &value)?;
         }

@@ -43,7 +43,10 @@ enum Op {
 impl Op {
     const ALL: [Op; 15] = {
         use Op::*;
-        [Unit, Scalar, Data, None, Some, Variant, Open, Absent, Shared, Again, Weak, Label, Skipped, Missing, Renamed]
+        [
+            Unit, Scalar, Data, None, Some, Variant, Open, Absent, Shared, Again, Weak, Label,
+            Skipped, Missing, Renamed,
+        ]
     };
 }
 
@@ -122,7 +125,9 @@ impl Tape {
     pub(super) fn skip(&self, mut position: usize) -> usize {
         loop {
             position = match self.op(position) {
-                Op::Unit | Op::None | Op::Absent | Op::Skipped | Op::Missing => return position + 1,
+                Op::Unit | Op::None | Op::Absent | Op::Skipped | Op::Missing => {
+                    return position + 1;
+                }
                 Op::Scalar => return position + 2 + self.prim(position).width(),
                 Op::Data => return after(position, 1) + self.operand(position, 0),
                 Op::Open => return self.operand(position, 1),

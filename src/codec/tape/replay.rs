@@ -8,12 +8,23 @@ use crate::{Error, Result};
 
 impl Tape {
     /// The depth of the value was checked as it was recorded.
-    pub(in crate::codec) fn replay<S: Sink>(&self, writer: &mut Writer<'_, S>, at: S::At, id: Id) -> Result<()> {
+    pub(in crate::codec) fn replay<S: Sink>(
+        &self,
+        writer: &mut Writer<'_, S>,
+        at: S::At,
+        id: Id,
+    ) -> Result<()> {
         self.value(writer, 0, at, id).map(drop)
     }
 
     /// Replays the value at `position`, and returns where it ends.
-    fn value<S: Sink>(&self, writer: &mut Writer<'_, S>, position: usize, at: S::At, id: Id) -> Result<usize> {
+    fn value<S: Sink>(
+        &self,
+        writer: &mut Writer<'_, S>,
+        position: usize,
+        at: S::At,
+        id: Id,
+    ) -> Result<usize> {
         if writer.stack.is_low() {
             return writer.stack.grow(|| self.value(writer, position, at, id));
         }
@@ -21,7 +32,9 @@ impl Tape {
         match self.op(position) {
             Op::Unit => writer.sink.unit(at, id)?,
             Op::Scalar => writer.sink.scalar(at, id, self.scalar_at(position)?)?,
-            Op::Data if node.kind == Kind::String => writer.sink.text(at, id, self.text_at(position)?)?,
+            Op::Data if node.kind == Kind::String => {
+                writer.sink.text(at, id, self.text_at(position)?)?
+            }
             Op::Data => writer.sink.bytes(at, id, self.data(position))?,
             Op::None => writer.sink.none(at, id)?,
             Op::Some => {
@@ -44,7 +57,8 @@ impl Tape {
                 return self.value(writer, after(position, 1), at, id);
             }
             op @ (Op::Shared | Op::Again) => {
-                let object = writer.numbering.shared(self.numbering.identity(self.operand(position, 0)));
+                let object =
+                    writer.numbering.shared(self.numbering.identity(self.operand(position, 0)));
                 if op == Op::Again {
                     writer.sink.defer(Doubt::Cycle, id, 0);
                 }
@@ -55,14 +69,24 @@ impl Tape {
                     return self.value(writer, after(position, 1), target, node.inner());
                 }
             }
-            Op::Weak => writer.live_weak(at, id, self.numbering.identity(self.operand(position, 0)))?,
+            Op::Weak => {
+                writer.live_weak(at, id, self.numbering.identity(self.operand(position, 0)))?
+            }
             Op::Open => self.parts(writer, position, at, id)?,
-            Op::Absent | Op::Skipped | Op::Missing => unreachable!("only the parts of a compound are left out"),
+            Op::Absent | Op::Skipped | Op::Missing => {
+                unreachable!("only the parts of a compound are left out")
+            }
         }
         Ok(self.skip(position))
     }
 
-    fn parts<S: Sink>(&self, writer: &mut Writer<'_, S>, start: usize, at: S::At, id: Id) -> Result<()> {
+    fn parts<S: Sink>(
+        &self,
+        writer: &mut Writer<'_, S>,
+        start: usize,
+        at: S::At,
+        id: Id,
+    ) -> Result<()> {
         let node = &writer.nodes[id];
         let len = self.operand(start, 0);
         let mut open = writer.sink.open(at, id, Some(len))?;
@@ -71,9 +95,16 @@ impl Tape {
             let child = node.child(index).expect("a recorded value fits its schema");
             let end = match self.op(position) {
                 Op::Absent => writer.sink.absent(&mut open, index).map(|()| position + 1),
-                Op::Skipped => writer.omit(&mut open, id, index, Doubt::Skipped).map(|()| position + 1),
-                Op::Missing => writer.omit(&mut open, id, index, Doubt::Missing).map(|()| position + 1),
-                _ => writer.sink.part(&mut open, index).and_then(|at| self.value(writer, position, at, child)),
+                Op::Skipped => {
+                    writer.omit(&mut open, id, index, Doubt::Skipped).map(|()| position + 1)
+                }
+                Op::Missing => {
+                    writer.omit(&mut open, id, index, Doubt::Missing).map(|()| position + 1)
+                }
+                _ => writer
+                    .sink
+                    .part(&mut open, index)
+                    .and_then(|at| self.value(writer, position, at, child)),
             };
             position = end.map_err(|error| node.in_part(index, error))?;
         }

@@ -29,7 +29,10 @@ impl Playback<'_> {
             return Ok((None, after(position, 1)));
         }
         let target = self.tape.targets.get(object).copied().flatten();
-        Ok((Some(object as u64), target.ok_or_else(|| Error::invalid(position, "a pointer has no target"))?))
+        Ok((
+            Some(object as u64),
+            target.ok_or_else(|| Error::invalid(position, "a pointer has no target"))?,
+        ))
     }
 }
 
@@ -86,8 +89,13 @@ impl<'de> Source<'de> for Playback<'_> {
     }
 
     fn len(&self, open: &Parts) -> Option<usize> {
-        let mut starts = std::iter::successors(Some(open.next), |&at| (at < self.tape.len()).then(|| self.tape.skip(at)));
-        let whole = starts.by_ref().take(open.len).all(|at| at < self.tape.len() && self.tape.op(at) != Op::Absent);
+        let mut starts = std::iter::successors(Some(open.next), |&at| {
+            (at < self.tape.len()).then(|| self.tape.skip(at))
+        });
+        let whole = starts
+            .by_ref()
+            .take(open.len)
+            .all(|at| at < self.tape.len() && self.tape.op(at) != Op::Absent);
         whole.then_some(open.len)
     }
 

@@ -28,12 +28,13 @@ thread_local! {
 }
 
 pub(super) fn trace(key: TypeId, run: Run) -> Result<Schema> {
-    if TRACING.with_borrow(|types| types.contains(&key)) {
+    if TRACING.try_with(|types| types.borrow().contains(&key)).unwrap_or(false) {
         return Err(Error::unsupported("the type's `Deserialize` impl needs its own schema"));
     }
-    TRACING.with_borrow_mut(|types| types.push(key));
+    // The list is gone while the thread's locals are dropped, and tracing goes on without it.
+    _ = TRACING.try_with(|types| types.borrow_mut().push(key));
     let schema = Stack::fresh(|| Tracer::new(run).finish());
-    TRACING.with_borrow_mut(Vec::pop);
+    _ = TRACING.try_with(|types| types.borrow_mut().pop());
     schema
 }
 
@@ -59,7 +60,13 @@ fn join(route: &[Step], step: Step) -> Vec<Step> {
 
 impl Tracer {
     fn new(run: Run) -> Self {
-        Tracer { run, drafts: Vec::new(), known: HashMap::new(), queue: VecDeque::new(), largest: 0 }
+        Tracer {
+            run,
+            drafts: Vec::new(),
+            known: HashMap::new(),
+            queue: VecDeque::new(),
+            largest: 0,
+        }
     }
 
     fn finish(mut self) -> Result<Schema> {
@@ -68,7 +75,9 @@ impl Tracer {
         while let Some((id, route, call)) = self.queue.pop_front() {
             self.drafts[id] = self.draft(&route, &call);
             if self.drafts.len() > MAX_NODES {
-                return Err(Error::unsupported("the type has no end; wrap it in `polywire::Dynamic`"));
+                return Err(Error::unsupported(
+                    "the type has no end; wrap it in `polywire::Dynamic`",
+                ));
             }
         }
         let (nodes, root) = fold_newtypes(&self.drafts, root);
@@ -103,7 +112,9 @@ impl Tracer {
 
     /// The node for the call found at the end of `route`. A position that made none is dynamic.
     fn node(&mut self, route: Vec<Step>, call: Option<Call>) -> Id {
-        let call = call.filter(|call| !call.visitor_name.contains("dyn erased_serde")).unwrap_or_else(Call::dynamic);
+        let call = call
+            .filter(|call| !call.visitor_name.contains("dyn erased_serde"))
+            .unwrap_or_else(Call::dynamic);
         self.largest = self.largest.max(call.size);
         let plain_leaf = matches!(call.request, Request::Leaf(kind, _) if kind != Kind::Bytes);
         let key = ((!plain_leaf).then_some(call.visitor), call.request);
@@ -136,13 +147,21 @@ impl Tracer {
             Request::Newtype(note::DYNAMIC) => None,
             Request::Newtype(name) => return self.newtype(route, name, call),
             // A `Weak` starts as an option, so that a missing field is a dangling one.
-            Request::Option if crate::graph::is_weak(call.value_name) => return self.newtype(route, "", call),
-            Request::Option => self.follow(route, Step::Content).map(|inner| Node::around(Kind::Option, inner)),
+            Request::Option if crate::graph::is_weak(call.value_name) => {
+                return self.newtype(route, "", call);
+            }
+            Request::Option => {
+                self.follow(route, Step::Content).map(|inner| Node::around(Kind::Option, inner))
+            }
             Request::Seq => self.sequence(route, call),
             Request::Map => self.map(route),
             Request::Tuple(name, len) => Some(self.tuple(route, name, len, call)),
-            Request::Struct(name, fields) => self.structure(route, fields, call).map(|node| node.named(name)),
-            Request::Enum(name, variants) => self.enumeration(route, variants).map(|node| node.named(name)),
+            Request::Struct(name, fields) => {
+                self.structure(route, fields, call).map(|node| node.named(name))
+            }
+            Request::Enum(name, variants) => {
+                self.enumeration(route, variants).map(|node| node.named(name))
+            }
         };
         match node {
             Some(node) => Draft::Node(node),
@@ -158,7 +177,9 @@ impl Tracer {
         match name {
             note::SHARED => Draft::Node(Node::around(Kind::Shared, content)),
             note::WEAK => Draft::Node(Node::around(Kind::Weak, content)),
-            _ if call.note.is_some() => Draft::Newtype { content, alias: "", note: call.note.clone() },
+            _ if call.note.is_some() => {
+                Draft::Newtype { content, alias: "", note: call.note.clone() }
+            }
             _ => Draft::Newtype { content, alias: name, note: None },
         }
     }
@@ -174,7 +195,8 @@ impl Tracer {
     /// Whether a custom visitor asks for one type, as far as a probe gets.
     fn is_uniform(&self, route: &[Step]) -> bool {
         let probe = Rc::new(Probe::default());
-        self.ask_probing(&join(route, Step::Repeat(probe.clone())), &probe).is_none_or(|answer| !answer.mixed)
+        self.ask_probing(&join(route, Step::Repeat(probe.clone())), &probe)
+            .is_none_or(|answer| !answer.mixed)
     }
 
     /// A visitor that does not ask for whole entries is `flatten`, or picks each value's type by its key.
@@ -186,13 +208,19 @@ impl Tracer {
     fn tuple(&mut self, route: &[Step], name: &'static str, len: usize, call: &Call) -> Node {
         let custom = name.is_empty() && !call.is_variant && !call.value_name.starts_with('(');
         let array = name == note::ARRAY
-            || custom && (call.value_name.starts_with('[') || len > LONG_TUPLE && self.is_uniform(route));
+            || custom
+                && (call.value_name.starts_with('[') || len > LONG_TUPLE && self.is_uniform(route));
         let parts = self.elements(route, if array { len.min(1) } else { len });
-        let is_number = |id: Id| self.known.iter().any(|(key, &known)| {
-            known == id && matches!(key.1, Request::Leaf(Kind::Prim(_), _))
-        });
+        let is_number = |id: Id| {
+            self.known.iter().any(|(key, &known)| {
+                known == id && matches!(key.1, Request::Leaf(Kind::Prim(_), _))
+            })
+        };
         match parts.first().map(|part| part.node) {
-            Some(item) if array || custom && parts.iter().all(|part| part.node == item) && is_number(item) => {
+            Some(item)
+                if array
+                    || custom && parts.iter().all(|part| part.node == item) && is_number(item) =>
+            {
                 Node::around(Kind::Array(len), item)
             }
             _ => Node::new(Kind::Tuple, parts).named(if array { "" } else { name }),
@@ -220,8 +248,14 @@ impl Tracer {
         parts
     }
 
-    fn structure(&mut self, route: &[Step], fields: &'static [&'static str], call: &Call) -> Option<Node> {
-        let indexed = call.visitor_name.contains("__Visitor") || call.visitor_name.starts_with("serde_core::");
+    fn structure(
+        &mut self,
+        route: &[Step],
+        fields: &'static [&'static str],
+        call: &Call,
+    ) -> Option<Node> {
+        let indexed = call.visitor_name.contains("__Visitor")
+            || call.visitor_name.starts_with("serde_core::");
         if fields.is_empty() && !indexed && !call.is_variant {
             return None;
         }
@@ -231,7 +265,9 @@ impl Tracer {
             let node = match self.follow(route, Step::Field(group[0])) {
                 Some(node) => node,
                 // The visitor takes only a sequence.
-                None if parts.is_empty() => return Some(Node::new(Kind::Tuple, self.elements(route, fields.len()))),
+                None if parts.is_empty() => {
+                    return Some(Node::new(Kind::Tuple, self.elements(route, fields.len())));
+                }
                 None => self.dynamic(),
             };
             parts.push(part(&group, Form::Newtype, node));
@@ -270,7 +306,9 @@ fn fold_newtypes(drafts: &[Draft], root: Id) -> (Vec<Node>, Id) {
             match &drafts[id] {
                 Draft::Node(node) => break node.clone(),
                 // Newtypes around nothing but themselves have no value.
-                Draft::Newtype { .. } if steps.next().is_none() => break Node::leaf(Kind::Enum).named(outermost),
+                Draft::Newtype { .. } if steps.next().is_none() => {
+                    break Node::leaf(Kind::Enum).named(outermost);
+                }
                 Draft::Newtype { content, alias, note } => {
                     outermost = if outermost.is_empty() { alias } else { outermost };
                     notes.extend(note.clone());
@@ -278,7 +316,8 @@ fn fold_newtypes(drafts: &[Draft], root: Id) -> (Vec<Node>, Id) {
                 }
             }
         };
-        let takes_alias = !outermost.is_empty() && node.name.is_empty() && node.kind != Kind::Dynamic;
+        let takes_alias =
+            !outermost.is_empty() && node.name.is_empty() && node.kind != Kind::Dynamic;
         let is_copy = takes_alias || !notes.is_empty() || steps.is_empty();
         if takes_alias {
             node.alias = outermost.into();
@@ -295,7 +334,9 @@ fn fold_newtypes(drafts: &[Draft], root: Id) -> (Vec<Node>, Id) {
     for part in nodes.iter_mut().flat_map(|node| &mut node.parts) {
         part.form = match (part.form, kinds[part.node]) {
             (Form::Struct, Kind::Tuple) => Form::Tuple,
-            (Form::Unit, Kind::Unit) | (Form::Tuple, Kind::Tuple) | (Form::Struct, Kind::Struct) => part.form,
+            (Form::Unit, Kind::Unit)
+            | (Form::Tuple, Kind::Tuple)
+            | (Form::Struct, Kind::Struct) => part.form,
             _ => Form::Newtype,
         };
     }

@@ -10,7 +10,11 @@ impl Tracer {
     ///
     /// Names that give the same discriminant are one member. That is trusted only if index i gives
     /// group i, since a key need not be an enum at all.
-    pub(super) fn groups(&self, route: &[Step], names: &[&'static str]) -> (Vec<Vec<&'static str>>, bool) {
+    pub(super) fn groups(
+        &self,
+        route: &[Step],
+        names: &[&'static str],
+    ) -> (Vec<Vec<&'static str>>, bool) {
         let identify = |key| self.ask(&join(route, Step::Identify(key))).member;
         let mut groups: Vec<(Option<u64>, Vec<&'static str>)> = Vec::new();
         for &name in names {
@@ -21,7 +25,10 @@ impl Tracer {
             }
         }
         let by_index = |index: usize| identify(Key::Index(index as u64));
-        let trusted = groups.iter().enumerate().all(|(index, (member, _))| member.is_some() && by_index(index) == *member)
+        let trusted = groups
+            .iter()
+            .enumerate()
+            .all(|(index, (member, _))| member.is_some() && by_index(index) == *member)
             && (groups.len() != 1 || names.len() == 1 || by_index(1) != groups[0].0);
         if trusted {
             (groups.into_iter().map(|(_, group)| group).collect(), true)
@@ -34,7 +41,8 @@ impl Tracer {
     pub(super) fn put_real_name_first(&self, route: &[Step], group: &mut [&'static str]) {
         if group.len() > 1 {
             let probe = Rc::new(Probe::default());
-            let answer = self.ask_probing(&join(route, Step::Twice(group[0], probe.clone())), &probe);
+            let answer =
+                self.ask_probing(&join(route, Step::Twice(group[0], probe.clone())), &probe);
             let real = answer.and_then(|answer| answer.duplicate);
             if let Some(real) = group.iter().position(|&name| Some(name) == real) {
                 group[..=real].rotate_right(1);

@@ -214,7 +214,11 @@ impl<'de> Deserializer<'de> for Steer<'_> {
         deserialize_unit Kind::Unit;
     }
 
-    fn deserialize_unit_struct<V: Visitor<'de>>(self, name: &'static str, _: V) -> Result<V::Value, Halt> {
+    fn deserialize_unit_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        _: V,
+    ) -> Result<V::Value, Halt> {
         self.leaf::<V>(Kind::Unit, name)
     }
 
@@ -223,12 +227,17 @@ impl<'de> Deserializer<'de> for Steer<'_> {
         visitor.visit_some(access.onward())
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value, Halt> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         let note = note::of_newtype(name, &visitor);
         let mut access = self.step(Call { note, ..Call::new::<V>(Request::Newtype(name)) })?;
         let result = visitor.visit_newtype_struct(access.onward());
         // The content of a newtype is reached only if it is asked about.
-        access.answer.reached &= !access.rest.is_empty() || access.answer.call.is_some() || result.is_ok();
+        access.answer.reached &=
+            !access.rest.is_empty() || access.answer.call.is_some() || result.is_ok();
         result
     }
 
@@ -240,7 +249,12 @@ impl<'de> Deserializer<'de> for Steer<'_> {
         self.deserialize_tuple_struct("", len, visitor)
     }
 
-    fn deserialize_tuple_struct<V: Visitor<'de>>(self, name: &'static str, len: usize, visitor: V) -> Result<V::Value, Halt> {
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         visitor.visit_seq(self.step(Call::new::<V>(Request::Tuple(name, len)))?)
     }
 
@@ -248,11 +262,21 @@ impl<'de> Deserializer<'de> for Steer<'_> {
         visitor.visit_map(&mut self.step(Call::new::<V>(Request::Map))?)
     }
 
-    fn deserialize_struct<V: Visitor<'de>>(self, name: &'static str, fields: &'static [&'static str], visitor: V) -> Result<V::Value, Halt> {
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         self.fields(Call::new::<V>(Request::Struct(name, fields)), visitor)
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, name: &'static str, variants: &'static [&'static str], visitor: V) -> Result<V::Value, Halt> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         visitor.visit_enum(self.step(Call::new::<V>(Request::Enum(name, variants)))?)
     }
 
@@ -276,12 +300,21 @@ impl<'de> de::VariantAccess<'de> for Steer<'_> {
 
     fn tuple_variant<V: Visitor<'de>>(mut self, len: usize, visitor: V) -> Result<V::Value, Halt> {
         self.declared(Form::Tuple);
-        visitor.visit_seq(self.step(Call { is_variant: true, ..Call::new::<V>(Request::Tuple("", len)) })?)
+        visitor.visit_seq(
+            self.step(Call { is_variant: true, ..Call::new::<V>(Request::Tuple("", len)) })?,
+        )
     }
 
-    fn struct_variant<V: Visitor<'de>>(mut self, fields: &'static [&'static str], visitor: V) -> Result<V::Value, Halt> {
+    fn struct_variant<V: Visitor<'de>>(
+        mut self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         self.declared(Form::Struct);
-        self.fields(Call { is_variant: true, ..Call::new::<V>(Request::Struct("", fields)) }, visitor)
+        self.fields(
+            Call { is_variant: true, ..Call::new::<V>(Request::Struct("", fields)) },
+            visitor,
+        )
     }
 }
 
@@ -328,11 +361,17 @@ impl Access<'_> {
     fn probe(&mut self, seed: TypeId) -> Result<Option<Rc<Probe>>, Halt> {
         self.given += 1;
         match self.step {
-            Step::Element(probes) if self.given <= probes.len() + 1 => Ok(probes.get(self.given - 1).cloned()),
+            Step::Element(probes) if self.given <= probes.len() + 1 => {
+                Ok(probes.get(self.given - 1).cloned())
+            }
             Step::Repeat(probe) => {
                 self.answer.reached |= self.given > 1;
                 self.answer.mixed |= *self.first_seed.get_or_insert(seed) != seed;
-                if self.answer.mixed || self.given == UNIFORM_ELEMENTS { halt() } else { Ok(Some(probe.clone())) }
+                if self.answer.mixed || self.given == UNIFORM_ELEMENTS {
+                    halt()
+                } else {
+                    Ok(Some(probe.clone()))
+                }
             }
             _ => halt(),
         }
@@ -342,7 +381,10 @@ impl Access<'_> {
 impl<'de> de::SeqAccess<'de> for Access<'_> {
     type Error = Halt;
 
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, Halt> {
+    fn next_element_seed<T: DeserializeSeed<'de>>(
+        &mut self,
+        seed: T,
+    ) -> Result<Option<T::Value>, Halt> {
         match self.probe(typeid::of::<T>())? {
             Some(probe) => seed.deserialize(Prober::start(&probe)).map(Some),
             None => {
@@ -356,7 +398,10 @@ impl<'de> de::SeqAccess<'de> for Access<'_> {
 impl<'de> de::MapAccess<'de> for Access<'_> {
     type Error = Halt;
 
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Halt> {
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Halt> {
         self.key(seed).map(Some)
     }
 
@@ -386,7 +431,10 @@ impl<'de, 'a> de::EnumAccess<'de> for Access<'a> {
     type Error = Halt;
     type Variant = Steer<'a>;
 
-    fn variant_seed<V: DeserializeSeed<'de>>(mut self, seed: V) -> Result<(V::Value, Steer<'a>), Halt> {
+    fn variant_seed<V: DeserializeSeed<'de>>(
+        mut self,
+        seed: V,
+    ) -> Result<(V::Value, Steer<'a>), Halt> {
         let variant = self.key(seed)?;
         self.answer.reached |= self.rest.is_empty();
         Ok((variant, Steer { route: self.rest, answer: self.answer }))

@@ -153,18 +153,30 @@ impl<'de> Deserializer<'de> for Prober<'_> {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        if self.probe.pick(2) == 0 { visitor.visit_none() } else { visitor.visit_some(self.deeper()?) }
+        if self.probe.pick(2) == 0 {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self.deeper()?)
+        }
     }
 
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
         visitor.visit_unit()
     }
 
-    fn deserialize_unit_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Halt> {
+    fn deserialize_unit_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         visitor.visit_unit()
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Halt> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         visitor.visit_newtype_struct(self.deeper()?)
     }
 
@@ -176,7 +188,12 @@ impl<'de> Deserializer<'de> for Prober<'_> {
         visitor.visit_seq(self.parts(len)?)
     }
 
-    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &'static str, len: usize, visitor: V) -> Result<V::Value, Halt> {
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         self.deserialize_tuple(len, visitor)
     }
 
@@ -184,7 +201,12 @@ impl<'de> Deserializer<'de> for Prober<'_> {
         visitor.visit_map(self.parts(self.probe.pick(2))?)
     }
 
-    fn deserialize_struct<V: Visitor<'de>>(self, _: &'static str, fields: &'static [&'static str], visitor: V) -> Result<V::Value, Halt> {
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         // By position, aliases do no harm. A visitor written by hand may take only names.
         if std::any::type_name::<V>().contains("__Visitor") || self.probe.pick(2) == 0 {
             visitor.visit_seq(Fields { prober: self.deeper()?, names: fields })
@@ -193,10 +215,17 @@ impl<'de> Deserializer<'de> for Prober<'_> {
         }
     }
 
-    fn deserialize_enum<V: Visitor<'de>>(self, _: &'static str, variants: &'static [&'static str], visitor: V) -> Result<V::Value, Halt> {
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         // The smallest value of an enum never holds that enum, so blame the variant that led here.
         let this = typeid::of::<V>();
-        if let Some(again) = std::iter::successors(self.inside, |inside| inside.outer).find(|inside| inside.visitor == this) {
+        if let Some(again) = std::iter::successors(self.inside, |inside| inside.outer)
+            .find(|inside| inside.visitor == this)
+        {
             self.probe.made.set(again.made);
             return halt();
         }
@@ -205,7 +234,10 @@ impl<'de> Deserializer<'de> for Prober<'_> {
         }
         let names = &variants[self.probe.pick(variants.len())..];
         let inside = Inside { visitor: this, made: self.probe.made.get(), outer: self.inside };
-        visitor.visit_enum(Fields { prober: Prober { inside: Some(&inside), ..self.deeper()? }, names })
+        visitor.visit_enum(Fields {
+            prober: Prober { inside: Some(&inside), ..self.deeper()? },
+            names,
+        })
     }
 
     fn is_human_readable(&self) -> bool {
@@ -224,7 +256,10 @@ struct Parts<'a> {
 impl<'de> de::SeqAccess<'de> for Parts<'_> {
     type Error = Halt;
 
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, Halt> {
+    fn next_element_seed<T: DeserializeSeed<'de>>(
+        &mut self,
+        seed: T,
+    ) -> Result<Option<T::Value>, Halt> {
         let Some(left) = self.left.checked_sub(1) else { return Ok(None) };
         self.left = left;
         // Neighbours of one type get one value, so a long array costs no more choices than one item.
@@ -240,7 +275,10 @@ impl<'de> de::SeqAccess<'de> for Parts<'_> {
 impl<'de> de::MapAccess<'de> for Parts<'_> {
     type Error = Halt;
 
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Halt> {
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Halt> {
         de::SeqAccess::next_element_seed(self, seed)
     }
 
@@ -258,7 +296,10 @@ struct Fields<'a> {
 impl<'de> de::SeqAccess<'de> for Fields<'_> {
     type Error = Halt;
 
-    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>, Halt> {
+    fn next_element_seed<T: DeserializeSeed<'de>>(
+        &mut self,
+        seed: T,
+    ) -> Result<Option<T::Value>, Halt> {
         self.names.split_off_first().map(|_| seed.deserialize(self.prober)).transpose()
     }
 }
@@ -266,8 +307,14 @@ impl<'de> de::SeqAccess<'de> for Fields<'_> {
 impl<'de> de::MapAccess<'de> for Fields<'_> {
     type Error = Halt;
 
-    fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>, Halt> {
-        self.names.split_off_first().map(|name| seed.deserialize(BorrowedStrDeserializer::new(name))).transpose()
+    fn next_key_seed<K: DeserializeSeed<'de>>(
+        &mut self,
+        seed: K,
+    ) -> Result<Option<K::Value>, Halt> {
+        self.names
+            .split_off_first()
+            .map(|name| seed.deserialize(BorrowedStrDeserializer::new(name)))
+            .transpose()
     }
 
     fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Halt> {
@@ -279,7 +326,10 @@ impl<'de, 'a> de::EnumAccess<'de> for Fields<'a> {
     type Error = Halt;
     type Variant = Prober<'a>;
 
-    fn variant_seed<V: DeserializeSeed<'de>>(self, seed: V) -> Result<(V::Value, Prober<'a>), Halt> {
+    fn variant_seed<V: DeserializeSeed<'de>>(
+        self,
+        seed: V,
+    ) -> Result<(V::Value, Prober<'a>), Halt> {
         Ok((seed.deserialize(BorrowedStrDeserializer::<Halt>::new(self.names[0]))?, self.prober))
     }
 }
@@ -299,7 +349,11 @@ impl<'de> de::VariantAccess<'de> for Prober<'_> {
         self.deserialize_tuple(len, visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, fields: &'static [&'static str], visitor: V) -> Result<V::Value, Halt> {
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Halt> {
         self.deserialize_struct("", fields, visitor)
     }
 }
