@@ -1,0 +1,151 @@
+//! Gives every name of a schema a number, so that neither writing nor reading compares text.
+//! The names of our own nodes and members come first.
+
+use super::pool::Pool;
+use super::wrappers::{C_INTEGER, CHAIN};
+use crate::Schema;
+use crate::schema::{Choice, Kind, Node};
+use std::borrow::Cow;
+
+/// A string's place in [`Layout::symbols`], or in a writer's longer copy of it.
+pub(super) type Symbol = u32;
+
+/// The symbols that every layout has.
+pub(super) mod name {
+    use super::Symbol;
+
+    macro_rules! symbols {
+        ($($symbol:ident = $text:literal,)*) => {
+            #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+            enum Order { $($symbol),* }
+            $(pub const $symbol: Symbol = Order::$symbol as Symbol;)*
+            pub const TEXTS: &[&str] = &[$($text),*];
+        };
+    }
+
+    symbols! {
+        FIRST = "$0",
+        SECOND = "$1",
+        MORE = "$next",
+        LEN = "$len",
+        VARIANT = "$variant",
+        NONE = "$none",
+        SOME = "$some",
+        UNIT = "$unit",
+        BOX = "$box",
+        SHARED = "$shared",
+        SEQ = "$seq",
+        MAP = "$map",
+        BYTES = "$bytes",
+        STR = "$str",
+        I128 = "$i128",
+        U128 = "$u128",
+        // Stands for any other name that starts with one `$`.
+        UNKNOWN = "$",
+        NEXT = "next",
+        EMPTY = "",
+    }
+
+    /// Whether a name is ours, and so no struct's, variant's or field's.
+    #[inline]
+    pub fn is_reserved(symbol: Symbol) -> bool {
+        symbol <= UNKNOWN
+    }
+}
+
+/// The wire name of a struct, data variant or field.
+pub(super) fn escape(name: &str) -> Cow<'_, str> {
+    if name.starts_with('$') { format!("${name}").into() } else { name.into() }
+}
+
+pub(super) fn unescape(name: &str) -> &str {
+    if name.starts_with("$$") { &name[1..] } else { name }
+}
+
+pub(super) struct Layout {
+    pub symbols: Pool,
+    /// One per node of the schema.
+    pub shapes: Vec<Shape>,
+}
+
+pub(super) struct Shape {
+    pub kind: Kind,
+    /// A struct's node type, or the name of an enum's pool entry.
+    pub name: Symbol,
+    /// Fields as members, or variants as node types.
+    pub members: Names,
+    /// Variants as the values of an enum's pool entry, which are not escaped.
+    pub values: Names,
+    /// Whether this is a `Chain`'s sequence, or the number in a `CInt` or `CUint`.
+    pub wrapped: bool,
+}
+
+/// The names of a node's parts, both ways.
+#[derive(Default)]
+pub(super) struct Names {
+    /// Each part's name, without its aliases.
+    pub parts: Vec<Symbol>,
+    /// All spellings, sorted.
+    choices: Vec<(Symbol, Choice)>,
+}
+
+impl Layout {
+    pub fn new(schema: &Schema) -> Self {
+        let mut symbols = Pool::default();
+        name::TEXTS.iter().for_each(|text| symbols.push(text.as_bytes()));
+        let shapes = schema.nodes().iter().map(|node| Shape::new(node, &mut symbols)).collect();
+        Layout { symbols, shapes }
+    }
+}
+
+impl Shape {
+    fn new(node: &Node, symbols: &mut Pool) -> Self {
+        let (name, members, values) = match node.kind {
+            Kind::Struct => (escape(node.label()), Names::new(node, symbols, escape), None),
+            Kind::Enum => {
+                let values = Names::new(node, symbols, |name| name.into());
+                (node.label().into(), Names::new(node, symbols, escape), Some(values))
+            }
+            _ => Default::default(),
+        };
+        let wrapper = if node.kind == Kind::Seq { CHAIN } else { C_INTEGER };
+        Shape {
+            kind: node.kind,
+            name: symbols.intern(name.as_bytes()),
+            members,
+            values: values.unwrap_or_default(),
+            wrapped: node.note(wrapper).is_some(),
+        }
+    }
+}
+
+impl Names {
+    fn new(node: &Node, symbols: &mut Pool, spell: fn(&str) -> Cow<'_, str>) -> Self {
+        let mut names = Names::default();
+        for (index, part) in node.parts.iter().enumerate() {
+            names.parts.push(symbols.intern(spell(&part.name).as_bytes()));
+            for (spelling, name) in part.names().enumerate() {
+                let symbol = symbols.intern(spell(name).as_bytes());
+                names.choices.push((symbol, Choice { index, spelling }));
+            }
+        }
+        names.choices.sort_by_key(|(symbol, _)| *symbol);
+        names.choices.dedup_by_key(|(symbol, _)| *symbol);
+        names
+    }
+
+    #[inline]
+    pub fn find(&self, symbol: Symbol) -> Option<Choice> {
+        let place = self.choices.binary_search_by_key(&symbol, |(symbol, _)| *symbol).ok()?;
+        Some(self.choices[place].1)
+    }
+
+    #[inline]
+    pub fn symbol(&self, choice: Choice) -> Symbol {
+        if choice.spelling == 0 {
+            return self.parts[choice.index];
+        }
+        let alias = self.choices.iter().find(|(_, known)| *known == choice);
+        alias.map_or(self.parts[choice.index], |(symbol, _)| *symbol)
+    }
+}
