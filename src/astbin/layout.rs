@@ -3,8 +3,8 @@
 
 use super::pool::Pool;
 use super::wrappers::{C_INTEGER, CHAIN};
-use crate::Schema;
 use crate::schema::{Choice, Kind, Node};
+use crate::{Result, Schema};
 use std::borrow::Cow;
 
 /// A string's place in [`Layout::symbols`], or in a writer's longer copy of it.
@@ -90,7 +90,11 @@ pub(super) struct Names {
 }
 
 impl Layout {
-    pub fn new(schema: &Schema) -> Self {
+    pub fn of(schema: &Schema) -> Result<&Self> {
+        schema.layout(|schema| Ok(Self::new(schema)))
+    }
+
+    fn new(schema: &Schema) -> Self {
         let mut symbols = Pool::default();
         name::TEXTS.iter().for_each(|text| symbols.push(text.as_bytes()));
         let shapes = schema.nodes().iter().map(|node| Shape::new(node, &mut symbols)).collect();

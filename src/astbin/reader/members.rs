@@ -33,7 +33,7 @@ impl Reader<'_, '_> {
         match self.node_at(at) {
             Some(ty) if !name::is_reserved(ty) => {
                 if self.settings.check_node_types && ty != shape.name && !at.spent {
-                    let expected = self.schema.node(id).label();
+                    let expected = self.nodes[id].label();
                     return Err(self.unexpected(at, format_args!("a `{expected}` node")));
                 }
                 self.fields_of_node(&mut fields, at, id, shape)?;
@@ -45,7 +45,13 @@ impl Reader<'_, '_> {
     }
 
     #[inline(always)]
-    fn fields_of_node(&mut self, fields: &mut Fields, at: Place, id: Id, shape: &Shape) -> Result<()> {
+    fn fields_of_node(
+        &mut self,
+        fields: &mut Fields,
+        at: Place,
+        id: Id,
+        shape: &Shape,
+    ) -> Result<()> {
         let (mut children, mut attributes) = self.tables.members(at.at);
         while let Some(child) = self.tables.next_child(&mut children) {
             let symbol = self.symbol(child.name);
@@ -72,7 +78,7 @@ impl Reader<'_, '_> {
 
     #[cold]
     fn fields_of_map(&mut self, fields: &mut Fields, at: Place, id: Id) -> Result<()> {
-        let node = self.schema.node(id);
+        let node = &self.nodes[id];
         let mut columns = self.columns(at, name::MAP)?;
         while let Some([key, value]) = self.map_entry(&mut columns)? {
             if let Some(field) = node.find(&self.text(key, id)?) {
@@ -93,14 +99,14 @@ impl Reader<'_, '_> {
 
     #[cold]
     fn repeated(&self, id: Id, index: usize, place: Place) -> Error {
-        let field = &self.schema.node(id).parts[index].name;
+        let field = &self.nodes[id].parts[index].name;
         Error::mismatch("the node has this member twice").at(self.offset_of(place)).in_field(field)
     }
 
     /// To a field of any other type a hint means nothing: the field is absent.
     #[inline]
     fn can_be_none(&self, id: Id, index: usize) -> bool {
-        let kind = self.layout.shapes[self.schema.node(id).parts[index].node].kind;
+        let kind = self.layout.shapes[self.nodes[id].parts[index].node].kind;
         matches!(kind, Kind::Option | Kind::Weak | Kind::Seq | Kind::Dynamic)
     }
 

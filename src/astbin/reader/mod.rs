@@ -11,7 +11,7 @@ use super::tables::Tables;
 use super::wire::{Type, enum_indices};
 use crate::codec::{Lent, Prim, Scalar, Source, Variant, Want};
 use crate::limits::Meter;
-use crate::schema::{Form, Id, Kind, Tag};
+use crate::schema::{Form, Id, Kind, Node, Tag};
 use crate::{Error, Limits, Result, Schema};
 use columns::{Chain, Columns};
 use members::{Entries, Fields};
@@ -19,7 +19,7 @@ use place::{Place, UNSEEN, What};
 
 pub(crate) struct Reader<'a, 'de> {
     tables: Tables<'de>,
-    schema: &'a Schema,
+    nodes: &'a [Node],
     layout: &'a Layout,
     settings: &'a Settings,
     meter: Meter,
@@ -67,7 +67,7 @@ impl<'a, 'de> Reader<'a, 'de> {
         let tables = Tables::parse(input)?;
         settings.check_header(&tables.header)?;
         Ok(Reader {
-            schema,
+            nodes: schema.nodes(),
             layout,
             settings,
             meter: Meter::reading(limits, input.len()),
@@ -113,11 +113,15 @@ impl<'a, 'de> Reader<'a, 'de> {
             // A link to one of our own nodes is a shared number, not a reference to a node.
             let target = self.target(at);
             let is_index = prim.is_integer() && !name::is_reserved(self.type_of(target.at));
-            at = if is_index { Place { what: What::LinkIndex, ..at } } else { self.follow(target)? };
+            at =
+                if is_index { Place { what: What::LinkIndex, ..at } } else { self.follow(target)? };
         }
         let found = match (at.what, self.node_at(at)) {
             (What::LinkIndex, _) => Scalar::from(self.target(at).at as u32),
-            (What::Attribute(ty), _) if let Some(stored) = prim_of(ty) => self.number(ty, stored, at)?,
+            (What::Attribute(ty), _) if ty != Type::String => match prim_of(ty) {
+                Some(stored) => self.number(ty, stored, at)?,
+                None => return Err(self.unexpected(at, prim.name())),
+            },
             (_, Some(ty @ (name::I128 | name::U128))) => {
                 let (low, high) = (self.word(at, name::FIRST)?, self.word(at, name::SECOND)?);
                 let bits = u128::from(high) << 64 | u128::from(low);
@@ -166,9 +170,12 @@ impl<'a, 'de> Reader<'a, 'de> {
             }
             _ => return Err(self.unexpected(at, "an enum attribute or a variant's node")),
         };
-        let node = self.schema.node(id);
+        let node = &self.nodes[id];
         let text = self.text(key, id)?;
-        Ok((node.find(&text).map_or_else(|| Variant::Unknown((*text).into()), Variant::Known), payload))
+        Ok((
+            node.find(&text).map_or_else(|| Variant::Unknown((*text).into()), Variant::Known),
+            payload,
+        ))
     }
 
     /// What a named node is to a dynamic position.
@@ -178,7 +185,10 @@ impl<'a, 'de> Reader<'a, 'de> {
             Want::Enum => true,
             _ if node.spent => false,
             Want::Map => self.payload(node).is_some(),
-            _ => self.payload(node).is_some() || self.find_attribute(node.at, name::VARIANT).is_some(),
+            _ => {
+                self.payload(node).is_some()
+                    || self.find_attribute(node.at, name::VARIANT).is_some()
+            }
         };
         (Tag::Map, if is_variant { Place { what: What::Variant, ..node } } else { node })
     }
@@ -190,7 +200,7 @@ impl<'a, 'de> Reader<'a, 'de> {
                 return self.map(Place { what: What::Variant, ..at }, id);
             }
             (_, Some(ty)) if !name::is_reserved(ty) => {
-                let key = self.schema.node(self.schema.node(id).inner()).parts[0].node;
+                let key = self.nodes[self.nodes[id].inner()].parts[0].node;
                 let is_dynamic = self.layout.shapes[key].kind == Kind::Dynamic;
                 Parts::Entries(self.entries(at, self.settings.type_key && is_dynamic))
             }
@@ -235,7 +245,7 @@ impl<'a, 'de> Reader<'a, 'de> {
     fn bounds(&self, id: Id) -> (usize, usize) {
         match self.layout.shapes[id].kind {
             Kind::Array(len) => (len, len),
-            _ => (0, self.schema.node(id).parts.len()),
+            _ => (0, self.nodes[id].parts.len()),
         }
     }
 
@@ -297,6 +307,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     type At = Place;
     type Open = Open;
 
+    const OMITS: bool = true;
     const IDENTITY: bool = true;
 
     fn root(&mut self) -> Result<Place> {
@@ -341,7 +352,8 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
             (_, Some(name::STR | name::BYTES)) => {
                 self.blob(at)?;
                 let text = std::str::from_utf8(&self.buffer);
-                text.map(Lent::Buffer).map_err(|_| self.malformed(at, "holds text that is not UTF-8"))
+                text.map(Lent::Buffer)
+                    .map_err(|_| self.malformed(at, "holds text that is not UTF-8"))
             }
             _ => Err(self.unexpected(at, "a string")),
         }
@@ -377,7 +389,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
             return self.spelled_variant(at, id);
         };
         let variant = match names.find(self.symbol(string)) {
-            Some(choice) if self.schema.node(id).parts[choice.index].form != Form::Unit => {
+            Some(choice) if self.nodes[id].parts[choice.index].form != Form::Unit => {
                 return Ok((Variant::Known(choice), payload));
             }
             Some(choice) => Variant::Known(choice),
@@ -441,7 +453,9 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     #[inline]
     fn len(&self, open: &Open) -> Option<usize> {
         match &open.parts {
-            Parts::Fields(Fields { first, found }) => (first + found == open.slots).then_some(*found),
+            Parts::Fields(Fields { first, found }) => {
+                (first + found == open.slots).then_some(*found)
+            }
             Parts::Columns(columns) => columns.len(),
             Parts::Single(entry) => Some(entry.is_some().into()),
             Parts::Bounded(_) | Parts::Chain(_) | Parts::Entries(_) => None,

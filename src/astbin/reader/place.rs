@@ -83,7 +83,8 @@ impl Reader<'_, '_> {
         let bytes = self.tables.string(string);
         let ours = bytes.starts_with(b"$") && !bytes.starts_with(b"$$");
         let symbol = self.layout.symbols.find(bytes);
-        self.symbols[string as usize] = symbol.unwrap_or(if ours { name::UNKNOWN } else { FOREIGN });
+        self.symbols[string as usize] =
+            symbol.unwrap_or(if ours { name::UNKNOWN } else { FOREIGN });
         self.symbols[string as usize]
     }
 

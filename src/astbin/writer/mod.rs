@@ -10,7 +10,7 @@ use super::pool::Pool;
 use super::wire::{Revision, Type};
 use crate::codec::{Label, Prim, Scalar, Sink};
 use crate::limits::Meter;
-use crate::schema::{self, Choice, Id, Kind, Tag};
+use crate::schema::{self, Choice, Id, Kind, Node, Tag};
 use crate::{Error, Limits, Result, Schema};
 use tree::{DraftId, Member, NOTHING, Role, Tree};
 
@@ -18,7 +18,7 @@ use tree::{DraftId, Member, NOTHING, Role, Tree};
 const POOLED_VALUES: usize = 60_000;
 
 pub(crate) struct Writer<'a> {
-    schema: &'a Schema,
+    nodes: &'a [Node],
     layout: &'a Layout,
     settings: &'a Settings,
     limits: &'a Limits,
@@ -117,7 +117,7 @@ impl<'a> Writer<'a> {
         limits: &'a Limits,
     ) -> Self {
         Writer {
-            schema,
+            nodes: schema.nodes(),
             layout,
             settings,
             limits,
@@ -152,7 +152,9 @@ impl<'a> Writer<'a> {
         }
         let member = match form {
             Form::None if at.is_field && !self.settings.hints => return Ok(()),
-            Form::None if at.is_field => Member::attribute(name::NONE, Type::String, at.name.into()),
+            Form::None if at.is_field => {
+                Member::attribute(name::NONE, Type::String, at.name.into())
+            }
             _ => self.member(at.name, form)?,
         };
         self.tree.pending.push(member);
@@ -276,7 +278,8 @@ impl<'a> Sink for Writer<'a> {
     }
 
     fn finish(mut self) -> Result<Vec<u8>> {
-        let root = self.tree.pending.pop().ok_or_else(|| Error::mismatch("no value was written"))?;
+        let root =
+            self.tree.pending.pop().ok_or_else(|| Error::mismatch("no value was written"))?;
         let root = self.tree.boxed(root)?;
         let file = emit::emit(&self.tree, root, &self.symbols, self.begun.len(), self.settings)?;
         self.meter.settle(self.limits, file.len())?;
@@ -361,14 +364,18 @@ impl<'a> Sink for Writer<'a> {
                 _ => Ok(at),
             };
         }
-        let form = self.schema.node(id).parts[choice.index].form;
+        let form = self.nodes[id].parts[choice.index].form;
         if form == schema::Form::Unit {
             self.put(at, enum_attribute(shape.name, shape.values.symbol(choice)))?;
             return Ok(written);
         }
         let ty = shape.members.symbol(choice);
         let payload = self.inside(at, Wrapper::Variant(ty));
-        Ok(if form == schema::Form::Struct { payload.meaning(Meaning::Struct, ty) } else { payload })
+        Ok(if form == schema::Form::Struct {
+            payload.meaning(Meaning::Struct, ty)
+        } else {
+            payload
+        })
     }
 
     #[inline]
@@ -447,7 +454,9 @@ impl<'a> Sink for Writer<'a> {
             Label::UnitVariant(name) => {
                 at.meaning(Meaning::UnitVariant, self.symbols.intern(name.as_bytes()))
             }
-            Label::NewtypeVariant(name) | Label::TupleVariant(name) | Label::StructVariant(name) => {
+            Label::NewtypeVariant(name)
+            | Label::TupleVariant(name)
+            | Label::StructVariant(name) => {
                 let ty = self.handed_out(&escape(name))?;
                 let subject = if matches!(label, Label::StructVariant(_)) { ty } else { NOTHING };
                 self.inside(at, Wrapper::Variant(ty)).meaning(Meaning::Variant, subject)

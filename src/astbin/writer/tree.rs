@@ -175,11 +175,13 @@ impl Tree {
             if words.start == 0 {
                 tree.pending.push(Member::attribute(name::LEN, Type::Uint64, bytes.len() as u64));
             }
-            tree.pending.extend(bytes[8 * words.start..].chunks(8).take(words.len()).map(|piece| {
-                let mut word = [0; 8];
-                word[..piece.len()].copy_from_slice(piece);
-                Member::attribute(name::FIRST, Type::Uint64, u64::from_le_bytes(word))
-            }));
+            tree.pending.extend(bytes[8 * words.start..].chunks(8).take(words.len()).map(
+                |piece| {
+                    let mut word = [0; 8];
+                    word[..piece.len()].copy_from_slice(piece);
+                    Member::attribute(name::FIRST, Type::Uint64, u64::from_le_bytes(word))
+                },
+            ));
             Ok(())
         })
     }

@@ -1,0 +1,151 @@
+//! AstBin's own settings, and the tie between them and the writer and the reader.
+
+use super::Options;
+use super::layout::Layout;
+use super::reader::Reader;
+use super::wire::{ByteOrder, Header, Revision};
+use super::writer::Writer;
+use crate::codec::Format;
+use crate::{Error, Explanation, Limits, Result, Schema};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub(super) header: Header,
+    pub(super) hints: bool,
+    pub(super) type_key: bool,
+    pub(super) check_node_types: bool,
+    check_specification: bool,
+    allow_cycles: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings {
+            header: Header::default(),
+            hints: true,
+            type_key: false,
+            check_node_types: false,
+            check_specification: false,
+            allow_cycles: false,
+        }
+    }
+}
+
+impl Options {
+    /// The revision to write: [`Revision::One`], unless you choose [`Revision::Two`] to talk to
+    /// CoCoNut. Reading takes either.
+    #[must_use]
+    pub fn revision(mut self, revision: Revision) -> Self {
+        self.0.settings.header.revision = revision;
+        self
+    }
+
+    /// The byte order to write, little-endian by default. Reading takes either.
+    #[must_use]
+    pub fn byte_order(mut self, byte_order: ByteOrder) -> Self {
+        self.0.settings.header.byte_order = byte_order;
+        self
+    }
+
+    /// What names the tree's specification in revision 1. The default is CoCoNut's `0xDEADBEEF`.
+    #[must_use]
+    pub fn ast_magic(mut self, ast_magic: u32) -> Self {
+        self.0.settings.header.ast_magic = ast_magic;
+        self
+    }
+
+    /// What names the tree's specification in revision 2. The default is CoCoNut's constant.
+    #[must_use]
+    pub fn hash(mut self, hash: [u8; 16]) -> Self {
+        self.0.settings.header.hash = hash;
+        self
+    }
+
+    /// Whether reading demands [`Options::ast_magic`] of a file in revision 1, and
+    /// [`Options::hash`] of one in revision 2. Off by default.
+    #[must_use]
+    pub fn check_specification(mut self, check: bool) -> Self {
+        self.0.settings.check_specification = check;
+        self
+    }
+
+    /// Whether a node that is read as a struct must have that struct's name. Off by default.
+    #[must_use]
+    pub fn check_node_types(mut self, check: bool) -> Self {
+        self.0.settings.check_node_types = check;
+        self
+    }
+
+    /// Whether to write the attributes `$none` and `$variant`, which CoCoNut skips. On by default.
+    ///
+    /// Without them a `None` field reads as a missing one, which `#[serde(default)]` may fill,
+    /// and in a dynamic position a variant that holds a struct reads as that struct.
+    #[must_use]
+    pub fn hints(mut self, hints: bool) -> Self {
+        self.0.settings.hints = hints;
+        self
+    }
+
+    /// Whether a named node that is read without a Rust type, as by [`Value`](crate::Value), gets
+    /// the first entry `"$type"`. Off by default.
+    #[must_use]
+    pub fn type_key(mut self, type_key: bool) -> Self {
+        self.0.settings.type_key = type_key;
+        self
+    }
+
+    /// Whether [`Shared`](crate::Shared) pointers may form a cycle, which is never freed.
+    /// Off by default.
+    #[must_use]
+    pub fn allow_cycles(mut self, allow: bool) -> Self {
+        self.0.settings.allow_cycles = allow;
+        self
+    }
+}
+
+impl Settings {
+    pub(super) fn check_header(&self, found: &Header) -> Result<()> {
+        if !self.check_specification {
+            return Ok(());
+        }
+        let (field, offset) = match found.revision {
+            Revision::One => ("ast_magic", 4),
+            Revision::Two => ("hash", 6),
+        };
+        let [found, wanted] = [found, &self.header].map(|header| match found.revision {
+            Revision::One => format!("{:#010x}", header.ast_magic),
+            Revision::Two => format!("{:032x}", u128::from_be_bytes(header.hash)),
+        });
+        if found == wanted {
+            return Ok(());
+        }
+        let message = format!("the file is of specification {found}, not {wanted}");
+        Err(Error::mismatch(message).at(offset).in_field(field).in_field("header"))
+    }
+}
+
+impl Format for Settings {
+    type Sink<'a> = Writer<'a>;
+    type Source<'a, 'de: 'a> = Reader<'a, 'de>;
+
+    fn sink<'a>(&'a self, schema: &'a Schema, limits: &'a Limits, _: usize) -> Result<Writer<'a>> {
+        Ok(Writer::new(self, schema, Layout::of(schema)?, limits))
+    }
+
+    fn source<'a, 'de: 'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        input: &'de [u8],
+    ) -> Result<Reader<'a, 'de>> {
+        Reader::new(self, schema, Layout::of(schema)?, limits, input)
+    }
+
+    fn explain<'de>(&self, _: &Schema, _: &Limits, input: &'de [u8]) -> Explanation<'de> {
+        super::explain::explain(input)
+    }
+
+    fn allows_cycles(&self) -> bool {
+        self.allow_cycles
+    }
+}
