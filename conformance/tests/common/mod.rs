@@ -6,23 +6,110 @@
 //! common::checks!(polywire::FORMAT::Options::new());
 //! ```
 //!
+//! Further options may follow the first, such as another revision: round trips run under each.
 //! This installs the global allocator of `allocation_counter`, whose `measure` any test may use.
 
-use polywire_conformance::{Format, catalogue};
+/// Gives each item the derives that a round trip needs.
+macro_rules! types {
+    ($($item:item)*) => {
+        $(#[derive(serde::Serialize, serde::Deserialize, PartialEq, Debug)] $item)*
+    };
+}
 
-/// Makes a test of each check, under the given options.
+mod attributes;
+mod bad_input;
+mod catalogue;
+mod disagreements;
+mod evolution;
+mod hand_written;
+mod interface;
+mod limits;
+mod pointers;
+mod properties;
+
+use crate::formats;
+use polywire::{Error, ErrorKind, Result};
+use polywire_conformance::Format;
+use polywire_conformance::verdict::same_value;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use std::fmt::Debug;
+
+/// Names the options that the checks run under. Call it once, at the root of the test.
 macro_rules! checks {
-    ($options:expr) => {
-        #[test]
-        fn catalogue_comes_back_equal() {
-            $crate::common::catalogue_comes_back_equal($options);
+    ($($options:expr),+ $(,)?) => {
+        fn formats() -> Vec<impl polywire_conformance::Format> {
+            vec![$($options),+]
         }
     };
 }
 pub(crate) use checks;
 
-pub fn catalogue_comes_back_equal<F: Format>(options: F) {
-    for name in catalogue::names() {
-        catalogue::check(&options, &name).unwrap_or_else(|failure| panic!("{name}: {failure}"));
+/// What a round trip asks of a type.
+trait Plain: Serialize + DeserializeOwned + PartialEq + Debug {}
+impl<T: Serialize + DeserializeOwned + PartialEq + Debug> Plain for T {}
+
+/// The format's first options.
+fn format() -> impl Format {
+    formats().swap_remove(0)
+}
+
+/// The format's name, and whether it stores identity.
+fn traits<F: Format>(_: F) -> (&'static str, bool) {
+    (F::NAME, F::GRAPH)
+}
+
+fn name() -> &'static str {
+    traits(format()).0
+}
+
+fn is_graph() -> bool {
+    traits(format()).1
+}
+
+#[track_caller]
+fn comes_back<T: Plain>(format: &impl Format, value: &T, bytes: &[u8]) {
+    let read: T = format.from_bytes(bytes).expect("what was written must be read");
+    if let Err(failure) = same_value(value, &read) {
+        panic!("{failure}");
     }
+}
+
+#[track_caller]
+fn round_trip<T: Plain>(value: &T) {
+    for format in formats() {
+        comes_back(&format, value, &format.to_bytes(value).expect("the value must be written"));
+    }
+}
+
+/// The least that is promised of any value: it comes back equal, or the writer refuses it.
+#[track_caller]
+fn equal_or_refused<T: Plain>(value: &T) -> Option<Error> {
+    format().to_bytes(value).map(|bytes| comes_back(&format(), value, &bytes)).err()
+}
+
+/// The error of a call that must fail, in the field `path` or below it.
+#[track_caller]
+fn fails_at<T>(result: Result<T>, path: &str) -> Error {
+    let Err(error) = result else { panic!("expected an error at `{path}`") };
+    assert!(error.path().starts_with(path), "expected an error at `{path}`: {error}");
+    error
+}
+
+/// Requires an error that names the limit which would cure it.
+#[track_caller]
+fn over_limit<T>(result: Result<T>, limit: &str) {
+    let error = fails_at(result, "");
+    assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
+    assert!(error.to_string().contains(&format!("Limits::{limit}")), "{error}");
+}
+
+/// Runs `test` on a thread with the 2 MiB that Rust gives by default.
+fn on_small_stack(test: impl FnOnce() + Send + 'static) {
+    let thread = std::thread::Builder::new().stack_size(2 << 20).spawn(test).unwrap();
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+}
+
+fn s(text: &str) -> String {
+    text.to_owned()
 }

@@ -1,0 +1,135 @@
+//! Assertions for the tests of programs that store their own types.
+
+use crate::Format;
+use crate::verdict::{Failure, same_bytes, same_value};
+use polywire::Schema;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use std::fmt::Debug;
+use std::path::Path;
+use std::{env, fs};
+
+/// The environment variable that makes [`assert_golden`] write its file.
+const BLESS: &str = "POLYWIRE_BLESS";
+
+/// Asserts that `value` comes back equal from every format whose feature is on.
+///
+/// ```
+/// #[derive(serde::Serialize, serde::Deserialize, PartialEq, Debug)]
+/// struct Save {
+///     level: u8,
+///     items: Vec<String>,
+/// }
+///
+/// polywire_conformance::assert_round_trip(&Save { level: 3, items: vec!["key".into()] });
+/// ```
+///
+/// # Panics
+///
+/// With a line for each format that refuses the value or changes it, or if no format is on.
+#[track_caller]
+pub fn assert_round_trip<T: Serialize + DeserializeOwned + PartialEq + Debug>(value: &T) {
+    let outcomes: &[Option<String>] = &[
+        #[cfg(feature = "ssz")]
+        round_trip(&polywire::ssz::Options::new(), value),
+        #[cfg(feature = "lutra")]
+        round_trip(&polywire::lutra::Options::new(), value),
+        #[cfg(feature = "icepack")]
+        round_trip(&polywire::icepack::Options::new(), value),
+        #[cfg(feature = "onegui")]
+        round_trip(&polywire::onegui::Options::new(), value),
+        #[cfg(feature = "astbin")]
+        round_trip(&polywire::astbin::Options::new(), value),
+    ];
+    assert!(!outcomes.is_empty(), "polywire-conformance was built without any format");
+    let failures: String = outcomes.iter().flatten().map(|line| format!("\n  {line}")).collect();
+    assert!(failures.is_empty(), "the value does not round-trip:{failures}");
+}
+
+/// Asserts that `value` comes back equal under `options`, which are any format's `Options`.
+///
+/// # Panics
+///
+/// If the format refuses the value or changes it.
+#[track_caller]
+pub fn assert_round_trip_with<T>(options: &impl Format, value: &T)
+where
+    T: Serialize + DeserializeOwned + PartialEq + Debug,
+{
+    if let Some(failure) = round_trip(options, value) {
+        panic!("the value does not round-trip in {failure}");
+    }
+}
+
+fn round_trip<F: Format, T>(options: &F, value: &T) -> Option<String>
+where
+    T: Serialize + DeserializeOwned + PartialEq + Debug,
+{
+    let outcome = write(options, value).and_then(|bytes| reads_as(options, &bytes, value));
+    outcome.err().map(|failure| format!("{}: {failure}", F::NAME))
+}
+
+fn write<T: Serialize + DeserializeOwned>(
+    options: &impl Format,
+    value: &T,
+) -> Result<Vec<u8>, Failure> {
+    options.to_bytes(value).map_err(|error| Failure::from(error).during("writing"))
+}
+
+fn reads_as<T>(options: &impl Format, bytes: &[u8], value: &T) -> Result<(), Failure>
+where
+    T: DeserializeOwned + PartialEq + Debug,
+{
+    let read = options.from_bytes(bytes).map_err(|error| Failure::from(error).during("reading"))?;
+    same_value(value, &read)
+}
+
+/// Asserts that `value` still gives the bytes of the file at `path`, and that the file still
+/// reads as `value`. `options` are any format's `Options`.
+///
+/// With `POLYWIRE_BLESS=1` in the environment it writes the file first. A `HashMap` or a `HashSet`
+/// has no fixed order, so keep those of more than one item out of golden values.
+///
+/// ```no_run
+/// # #[cfg(feature = "lutra")] {
+/// let options = polywire::lutra::Options::new();
+/// polywire_conformance::assert_golden(&options, "tests/golden/scores.lutra", &vec![3u32, 1]);
+/// # }
+/// ```
+///
+/// # Panics
+///
+/// If the file is missing or differs. The message has the first differing byte and its field, and
+/// says whether the stored file still opens.
+#[track_caller]
+pub fn assert_golden<T>(options: &impl Format, path: impl AsRef<Path>, value: &T)
+where
+    T: Serialize + DeserializeOwned + PartialEq + Debug,
+{
+    let path = path.as_ref();
+    if let Err(failure) = golden(options, path, value) {
+        panic!("golden file {}: {failure}", path.display());
+    }
+}
+
+fn golden<T>(options: &impl Format, path: &Path, value: &T) -> Result<(), Failure>
+where
+    T: Serialize + DeserializeOwned + PartialEq + Debug,
+{
+    let written = write(options, value)?;
+    if env::var_os(BLESS).is_some_and(|flag| flag == "1") {
+        path.parent().map(fs::create_dir_all).transpose()?;
+        fs::write(path, &written)?;
+    }
+    let stored = fs::read(path).map_err(|error| format!("{error}; `{BLESS}=1` writes it"))?;
+    let reading = reads_as(options, &stored, value);
+    let Err(difference) = same_bytes(&options.clone().schema(Schema::of::<T>()?), &stored, &written)
+    else {
+        return reading;
+    };
+    let fate = match reading {
+        Ok(()) => "The stored file still reads as this value.".to_owned(),
+        Err(failure) => format!("The stored file no longer reads as this value: {failure}"),
+    };
+    Err(format!("{difference}\n{fate}\nIf the change is meant, `{BLESS}=1` rewrites it.").into())
+}

@@ -1,0 +1,155 @@
+//! Another implementation as a child process: one line in, one line out, and a fresh process
+//! after a crash, a time-out or an answer that makes no sense.
+
+use serde_json::{Map, Value as Json, json};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::Path;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::{Duration, Instant};
+
+/// The version of the protocol.
+const PROTOCOL: u64 = 1;
+/// The longest answer, so that an adapter which never ends its line cannot fill the memory.
+const LONGEST: u64 = 64 << 20;
+/// The least time that an adapter gets to start, however short the time-out for an answer.
+const START: Duration = Duration::from_secs(10);
+
+pub struct Adapter {
+    command: Command,
+    timeout: Duration,
+    process: Option<Process>,
+    name: String,
+    formats: Option<Vec<String>>,
+    requests: u64,
+}
+
+impl Adapter {
+    /// Starts the program and agrees on the protocol.
+    pub fn start(program: &str, arguments: &[String], timeout: Duration) -> Result<Self, String> {
+        let words: Vec<&str> = match Path::new(program).is_file() {
+            true => vec![program],
+            false => program.split_whitespace().collect(),
+        };
+        let (first, rest) = words.split_first().ok_or("`--command` is empty")?;
+        let mut command = Command::new(first);
+        command.args(rest).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let (process, mut hello) =
+            greet(&mut command, timeout).map_err(|why| format!("{program}: {why}"))?;
+        let formats = serde_json::from_value(hello.remove("formats").unwrap_or_default())
+            .map_err(|_| format!("{program}: `formats` is not a list of names"))?;
+        let name = hello.get("name").and_then(Json::as_str).unwrap_or(program).to_owned();
+        Ok(Adapter { command, timeout, process: Some(process), name, formats, requests: 0 })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn supports(&self, format: &str) -> bool {
+        self.formats.as_ref().is_none_or(|formats| formats.iter().any(|known| known == format))
+    }
+
+    /// Numbers the request, sends it and waits for its answer.
+    pub fn ask(&mut self, mut request: Json) -> Result<Map<String, Json>, String> {
+        let mut process = match self.process.take() {
+            Some(process) => process,
+            None => greet(&mut self.command, self.timeout)?.0,
+        };
+        self.requests += 1;
+        request["id"] = self.requests.into();
+        let answer = process.exchange(&request, self.timeout)?;
+        if answer.get("id") != request.get("id") {
+            return Err(format!("the answer does not repeat the request's `id`, {}", self.requests));
+        }
+        self.process = Some(process);
+        Ok(answer)
+    }
+}
+
+impl Drop for Adapter {
+    fn drop(&mut self) {
+        if let Some(process) = &mut self.process {
+            process.finish();
+        }
+    }
+}
+
+fn greet(command: &mut Command, timeout: Duration) -> Result<(Process, Map<String, Json>), String> {
+    let mut process = Process::spawn(command)?;
+    let hello = process.exchange(&json!({"op": "hello", "protocol": PROTOCOL}), timeout.max(START));
+    let hello = hello.map_err(|why| format!("hello: {why}"))?;
+    match hello.get("protocol").unwrap_or(&Json::Null) {
+        version if *version == PROTOCOL => Ok((process, hello)),
+        other => Err(format!("the adapter speaks protocol {other}, and this runner {PROTOCOL}")),
+    }
+}
+
+/// Each pipe has a thread, since an adapter that hangs blocks writing as well as reading.
+struct Process {
+    child: Child,
+    requests: Option<Sender<String>>,
+    answers: Receiver<Vec<u8>>,
+}
+
+impl Process {
+    fn spawn(command: &mut Command) -> Result<Self, String> {
+        let mut child = command.spawn().map_err(|error| format!("cannot start: {error}"))?;
+        let pipes = child.stdin.take().zip(child.stdout.take());
+        let (mut input, output) = pipes.expect("both are piped");
+        let (requests, unsent) = mpsc::channel::<String>();
+        let (received, answers) = mpsc::sync_channel(0);
+        thread::spawn(move || unsent.iter().try_for_each(|line| input.write_all(line.as_bytes())));
+        thread::spawn(move || {
+            let mut output = BufReader::new(output);
+            loop {
+                let mut line = Vec::new();
+                let read = output.by_ref().take(LONGEST).read_until(b'\n', &mut line);
+                if !matches!(read, Ok(1..)) || received.send(line).is_err() {
+                    break;
+                }
+            }
+        });
+        Ok(Process { child, requests: Some(requests), answers })
+    }
+
+    fn exchange(&mut self, request: &Json, timeout: Duration) -> Result<Map<String, Json>, String> {
+        if let Some(requests) = &self.requests {
+            // A closed pipe shows below, as the lack of an answer.
+            let _ = requests.send(format!("{request}\n"));
+        }
+        match self.answers.recv_timeout(timeout) {
+            Ok(line) => serde_json::from_slice(&line).map_err(|error| {
+                let start = String::from_utf8_lossy(&line[..line.len().min(80)]);
+                format!("the answer `{}` is not a JSON object: {error}", start.trim_end())
+            }),
+            Err(RecvTimeoutError::Timeout) => Err(format!("no answer within {timeout:?}")),
+            Err(RecvTimeoutError::Disconnected) => Err(match self.finish() {
+                Some(status) => format!("the adapter ended without an answer ({status})"),
+                None => "the adapter closed its output".into(),
+            }),
+        }
+    }
+
+    /// Closes the adapter's input and gives it a second to end by itself.
+    fn finish(&mut self) -> Option<ExitStatus> {
+        self.requests = None;
+        let start = Instant::now();
+        while start.elapsed() < Duration::from_secs(1) {
+            if let Some(status) = self.child.try_wait().ok()? {
+                return Some(status);
+            }
+            thread::sleep(Duration::from_millis(2));
+        }
+        None
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        // Both fail only if the child is gone already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}

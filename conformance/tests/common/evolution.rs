@@ -1,0 +1,165 @@
+//! Bytes written by an older version of a type, read into a newer one.
+
+use super::{Plain, fails_at, format, is_graph, name, s};
+use polywire::{Result, Schema};
+use polywire_conformance::Format;
+use std::collections::BTreeMap;
+
+/// Reads under the old schema, which is stored and loaded as a program would.
+fn upgrade<Old: Plain, New: Plain>(old: &Old) -> Result<New> {
+    let saved = serde_json::to_string(&Schema::of::<Old>()?).unwrap();
+    format().schema(serde_json::from_str(&saved).unwrap()).from_bytes(&format().to_bytes(old)?)
+}
+
+/// Requires `old` to read as `new`, and without its schema too where the file carries names.
+#[track_caller]
+fn reads_as<Old: Plain, New: Plain>(old: Old, new: New) {
+    assert_eq!(upgrade::<Old, New>(&old).unwrap(), new);
+    if is_graph() {
+        assert_eq!(format().from_bytes::<New>(&format().to_bytes(&old).unwrap()).unwrap(), new);
+    }
+}
+
+types! {
+    struct Player { name: String, level: u16, score: u16, items: Vec<Item> }
+    enum Item { Coin, Sword { damage: u8 }, Note(String) }
+}
+
+fn player() -> Player {
+    let items = vec![Item::Note(s("hi")), Item::Coin, Item::Sword { damage: 9 }];
+    Player { name: s("Ada"), level: 3, score: 40, items }
+}
+
+#[test]
+fn an_added_field_gets_its_default() {
+    fn full() -> u8 {
+        100
+    }
+    types! {
+        struct New { name: String, #[serde(default = "full")] health: u8, level: u16, score: u16, items: Vec<Item>, guild: Option<String> }
+    }
+    let Player { name, level, score, items } = player();
+    reads_as(player(), New { name, health: 100, level, score, items, guild: None });
+}
+
+#[test]
+fn an_added_field_without_a_default_is_named() {
+    types! {
+        struct New { name: String, health: u8 }
+    }
+    let error = fails_at(upgrade::<_, Vec<New>>(&vec![player()]), "[0]").to_string();
+    assert!(error.contains("health") && error.contains("default"), "{error}");
+}
+
+#[test]
+fn a_removed_field_is_skipped() {
+    types! {
+        struct New { score: u16 }
+        #[serde(deny_unknown_fields)]
+        struct Strict { name: String, level: u16, score: u16 }
+    }
+    reads_as(vec![player(), player()], vec![New { score: 40 }, New { score: 40 }]);
+    assert!(fails_at(upgrade::<_, Strict>(&player()), "").to_string().contains("items"));
+}
+
+#[test]
+fn a_renamed_field_is_found_by_its_alias() {
+    types! {
+        struct New { #[serde(alias = "name")] handle: String, #[serde(alias = "level")] rank: u16 }
+    }
+    reads_as(player(), New { handle: s("Ada"), rank: 3 });
+}
+
+#[test]
+fn a_field_is_found_after_its_alias_is_dropped() {
+    types! {
+        struct Old { #[serde(alias = "colour", alias = "a")] tint: u8 }
+        struct New { tint: u8 }
+    }
+    reads_as(Old { tint: 4 }, New { tint: 4 });
+}
+
+#[test]
+fn moved_fields_of_one_size_keep_their_values() {
+    types! {
+        struct Old { x: u32, y: u32 }
+        struct New { y: u32, x: u32 }
+    }
+    reads_as(Old { x: 1, y: 2 }, New { y: 2, x: 1 });
+    reads_as(
+        BTreeMap::from([(s("k"), vec![Old { x: 1, y: 2 }])]),
+        BTreeMap::from([(s("k"), vec![New { y: 2, x: 1 }])]),
+    );
+}
+
+#[test]
+fn variants_may_be_added_moved_renamed_and_grow() {
+    types! {
+        enum New {
+            Potion(u64),
+            #[serde(alias = "Note")] Letter(String),
+            Sword { #[serde(default)] magic: bool, damage: u8 },
+            Coin,
+        }
+    }
+    let new = vec![New::Letter(s("hi")), New::Coin, New::Sword { magic: false, damage: 9 }];
+    reads_as(player().items, new);
+}
+
+#[test]
+fn unit_variants_are_matched_by_name() {
+    types! {
+        enum Old { Red, Green }
+        enum Longer { Red, Green, Blue }
+        enum Moved { Blue, Green, Red }
+    }
+    reads_as(vec![Old::Green, Old::Red], vec![Longer::Green, Longer::Red]);
+    let (old, moved) = (vec![Old::Green, Old::Red], vec![Moved::Green, Moved::Red]);
+    // A C# enum is stored as a number, so only the old schema can tell its name.
+    if name() == "icepack" {
+        return assert_eq!(upgrade::<_, Vec<Moved>>(&old).unwrap(), moved);
+    }
+    reads_as(old, moved);
+}
+
+#[test]
+fn a_removed_variant_is_named_or_goes_to_other() {
+    types! {
+        enum Strict { Note(String), Sword { damage: u8 } }
+        enum Lenient { Note(String), Sword { damage: u8 }, #[serde(other)] Gone }
+    }
+    let error = fails_at(upgrade::<_, Vec<Strict>>(&player().items), "[1]");
+    assert!(error.to_string().contains("Coin"), "{error}");
+    let new = vec![Lenient::Note(s("hi")), Lenient::Gone, Lenient::Sword { damage: 9 }];
+    reads_as(player().items, new);
+}
+
+#[test]
+fn a_field_may_widen_or_become_optional_or_a_newtype() {
+    types! {
+        struct Name(String);
+        struct New { name: Name, level: u64, score: Option<u16> }
+        struct Narrow { level: u8 }
+    }
+    let new = New { name: Name(s("Ada")), level: 3, score: Some(40) };
+    assert_eq!(upgrade::<_, New>(&player()).unwrap(), new);
+    fails_at(upgrade::<_, Narrow>(&Player { level: 256, ..player() }), "level");
+}
+
+#[test]
+fn a_retyped_field_is_refused_by_name() {
+    types! {
+        struct New { level: String }
+    }
+    fails_at(upgrade::<_, New>(&player()), "level");
+}
+
+#[test]
+fn a_new_type_writes_for_an_old_reader() {
+    types! {
+        struct New { items: Vec<Item>, score: u64, level: u8, name: String }
+    }
+    let new = New { items: player().items, score: 40, level: 3, name: s("Ada") };
+    let bytes = format().schema(Schema::of::<Player>().unwrap()).to_bytes(&new).unwrap();
+    assert_eq!(format().from_bytes::<Player>(&bytes).unwrap(), player());
+}
