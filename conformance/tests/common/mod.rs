@@ -1,12 +1,17 @@
 //! The checks that every format must pass, written once. `tests/FORMAT/main.rs` joins them with
 //!
 //! ```text
+//! #![cfg(feature = "FORMAT")]
+//!
 //! #[path = "../common/mod.rs"]
 //! mod common;
 //! common::checks!(polywire::FORMAT::Options::new());
 //! ```
 //!
 //! Further options may follow the first, such as another revision: round trips run under each.
+//! Run them with `cargo test -p polywire-conformance --no-default-features --features FORMAT
+//! --test FORMAT common::`. Where formats differ, a check asks `name()` or `is_graph()`.
+//!
 //! This installs the global allocator of `allocation_counter`, whose `measure` any test may use.
 
 /// Gives each item the derives that a round trip needs.
@@ -26,6 +31,7 @@ mod interface;
 mod limits;
 mod pointers;
 mod properties;
+mod random;
 
 use crate::formats;
 use polywire::{Error, ErrorKind, Result};
