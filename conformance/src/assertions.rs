@@ -123,7 +123,8 @@ where
     }
     let stored = fs::read(path).map_err(|error| format!("{error}; `{BLESS}=1` writes it"))?;
     let reading = reads_as(options, &stored, value);
-    let Err(difference) = same_bytes(&options.clone().schema(Schema::of::<T>()?), &stored, &written)
+    let Err(difference) =
+        same_bytes(&options.clone().schema(Schema::of::<T>()?), &stored, &written)
     else {
         return reading;
     };

@@ -20,6 +20,7 @@
     allow(dead_code, unused_imports, unused_macros)
 )]
 
+mod assertions;
 mod format;
 
 // What follows serves the binary, the tests and the fuzzers, and may change in any release.
@@ -48,5 +49,6 @@ pub mod onegui;
 #[doc(hidden)]
 pub mod ssz;
 
+pub use assertions::{assert_golden, assert_round_trip, assert_round_trip_with};
 #[doc(hidden)]
 pub use format::Format;

@@ -2,7 +2,8 @@
 
 use crate::catalogue;
 use crate::vectors::Case;
-use crate::verdict::{Failure, Verdict};
+use crate::verdict::{Failure, Verdict, same_bytes};
+use polywire::Schema;
 use serde_json::Value as Json;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -13,6 +14,7 @@ pub struct Suite {
     keys: &'static [&'static str],
     check: fn(&Case) -> Verdict,
     catalogue: fn(&str) -> Verdict,
+    same_bytes: fn(&Case, &[u8], &[u8]) -> Result<(), Failure>,
     /// Set where the notation of `type` and `types` is parsed.
     pub notation: Option<Notation>,
 }
@@ -29,15 +31,25 @@ macro_rules! suite {
     ($module:ident, parsed) => {
         suite!(
             $module,
-            Some(Notation { type_tree: crate::$module::type_tree, encode: crate::$module::encode })
+            Some(Notation { type_tree: crate::$module::type_tree, encode: crate::$module::encode }),
+            |_| None
         )
     };
-    ($module:ident, $notation:expr) => {
+    ($module:ident) => {
+        suite!($module, None, |_| None)
+    };
+    ($module:ident, $notation:expr, $schema:expr) => {
         Suite {
             name: stringify!($module),
             keys: crate::$module::KEYS,
             check: crate::$module::check,
             catalogue: |name| catalogue::check(&polywire::$module::Options::new(), name),
+            same_bytes: |case, expected, written| {
+                let options = polywire::$module::Options::new();
+                let schema: Option<Schema> = $schema(case);
+                let options = schema.map_or(options.clone(), |schema| options.schema(schema));
+                same_bytes(&options, expected, written)
+            },
             notation: $notation,
         }
     };
@@ -50,11 +62,11 @@ pub const SUITES: &[Suite] = &[
     #[cfg(feature = "lutra")]
     suite!(lutra, parsed),
     #[cfg(feature = "icepack")]
-    suite!(icepack, None),
+    suite!(icepack),
     #[cfg(feature = "onegui")]
-    suite!(onegui, None),
+    suite!(onegui),
     #[cfg(feature = "astbin")]
-    suite!(astbin, None),
+    suite!(astbin),
 ];
 
 impl Suite {
@@ -66,6 +78,16 @@ impl Suite {
             Some(key) => Err(format!("unknown shape: no check knows the key `{key}`").into()),
             None => Ok(suite),
         }
+    }
+
+    /// The case's type as a JSON tree, where the notation is parsed.
+    pub fn type_tree(&self, case: &Case) -> Result<Option<Json>, Failure> {
+        self.notation.as_ref().map(|notation| caught(|| (notation.type_tree)(case))).transpose()
+    }
+
+    /// Compares two files of the case's type, as [`same_bytes`] does.
+    pub fn same_bytes(&self, case: &Case, expected: &[u8], written: &[u8]) -> Result<(), Failure> {
+        (self.same_bytes)(case, expected, written)
     }
 
     /// Checks the value of the catalogue that has this name.

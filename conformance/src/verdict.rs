@@ -74,7 +74,7 @@ pub fn same_bytes(options: &impl Format, expected: &[u8], written: &[u8]) -> Res
     Err(difference(expected, written, [options.explain(expected), options.explain(written)]))
 }
 
-pub(crate) fn difference(expected: &[u8], written: &[u8], both: [Explanation<'_>; 2]) -> Failure {
+fn difference(expected: &[u8], written: &[u8], both: [Explanation<'_>; 2]) -> Failure {
     let offset = expected.iter().zip(written).take_while(|(a, b)| a == b).count();
     // One side may be malformed or end early, so the side that reads well names the field.
     let spans =
@@ -104,7 +104,7 @@ pub fn same_value<T: PartialEq + Debug + ?Sized>(expected: &T, read: &T) -> Resu
 }
 
 /// Shows both values around the first place where their printed forms part.
-pub(crate) fn unequal(expected: &dyn Debug, read: &dyn Debug) -> Failure {
+pub fn unequal(expected: &dyn Debug, read: &dyn Debug) -> Failure {
     let both = [format!("{expected:?}"), format!("{read:?}")];
     let alike = both[0].chars().zip(both[1].chars()).take_while(|(a, b)| a == b).count();
     let start = alike.saturating_sub(80);

@@ -61,7 +61,10 @@ impl Adapter {
         request["id"] = self.requests.into();
         let answer = process.exchange(&request, self.timeout)?;
         if answer.get("id") != request.get("id") {
-            return Err(format!("the answer does not repeat the request's `id`, {}", self.requests));
+            return Err(format!(
+                "the answer does not repeat the request's `id`, {}",
+                self.requests
+            ));
         }
         self.process = Some(process);
         Ok(answer)

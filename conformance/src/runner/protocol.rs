@@ -90,7 +90,8 @@ fn steps<'a>(suite: &Suite, case: &'a Case) -> Result<Vec<Step<'a>>, Failure> {
     };
     let verify = |proof: [&Json; 3], valid: bool| {
         let [gindices, leaves, helpers] = proof;
-        let input = json!({"root": root, "gindices": gindices, "leaves": leaves, "helpers": helpers});
+        let input =
+            json!({"root": root, "gindices": gindices, "leaves": leaves, "helpers": helpers});
         step("verify", input, Expected::Keys(json!({"valid": valid})))
     };
     for proof in list(case, "proofs")? {

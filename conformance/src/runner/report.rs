@@ -99,7 +99,8 @@ impl Row {
 
 /// How many of `rows` have the source or the status `column`.
 fn count<'a>(rows: impl IntoIterator<Item = &'a Row>, column: &str) -> usize {
-    let counted = |row: &&Row| ["cases", row.status(), row.source().unwrap_or("")].contains(&column);
+    let counted =
+        |row: &&Row| ["cases", row.status(), row.source().unwrap_or("")].contains(&column);
     rows.into_iter().filter(counted).count()
 }
 

@@ -143,7 +143,8 @@ fn tags_of_every_style_mix() {
         enum Frame { Ops(Vec<Op>), Unit(()), Pair(Option<Option<u8>>, char) }
     }
     let set = |new_value| Op::SetValue { new_value };
-    let ops = vec![set(Partly::Known(1)), set(Partly::Off), set(Partly::Other(s("x"))), Op::Unknown];
+    let ops =
+        vec![set(Partly::Known(1)), set(Partly::Off), set(Partly::Other(s("x"))), Op::Unknown];
     let frames = vec![Frame::Ops(ops), Frame::Unit(()), Frame::Pair(Some(None), 'é')];
     round_trip(&(frames, Labelled { n: 4 }));
 }

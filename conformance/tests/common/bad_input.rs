@@ -19,7 +19,8 @@ pub fn frugal<F: Format>(format: F) -> F {
 #[track_caller]
 fn ends_well(bytes: &[u8], read: &dyn Fn() -> Result<()>) -> Option<Error> {
     let mut outcome = None;
-    let memory = allocation_counter::measure(|| outcome = catch_unwind(AssertUnwindSafe(read)).ok());
+    let memory =
+        allocation_counter::measure(|| outcome = catch_unwind(AssertUnwindSafe(read)).ok());
     let shown = || hex::encode(bytes);
     let error = outcome.unwrap_or_else(|| panic!("a panic on {}", shown())).err();
     let allowed = (1 << 20) + 1024 * bytes.len() as u64;
@@ -37,7 +38,8 @@ fn ends_well(bytes: &[u8], read: &dyn Fn() -> Result<()>) -> Option<Error> {
 pub fn survives<F: Format>(format: &F, bytes: &[u8]) {
     ends_well(bytes, &|| format.from_bytes::<Value>(bytes).map(drop));
     ends_well(bytes, &|| {
-        let spans = format.explain(bytes).spans().iter().map(|span| span.range().len()).sum::<usize>();
+        let spans =
+            format.explain(bytes).spans().iter().map(|span| span.range().len()).sum::<usize>();
         assert_eq!(spans, bytes.len());
         Ok(())
     });
@@ -62,7 +64,12 @@ fn files<F: Format>(format: &F) -> Vec<File<F>> {
         fn case<T: Plain>(&mut self, name: &str, value: &T) {
             let Ok(bytes) = self.0.to_bytes(value) else { return };
             let read = |format: &F, bytes: &[u8]| format.from_bytes::<T>(bytes).map(drop);
-            self.1.push(File { name: name.to_owned(), schema: Schema::of::<T>().unwrap(), bytes, read });
+            self.1.push(File {
+                name: name.to_owned(),
+                schema: Schema::of::<T>().unwrap(),
+                bytes,
+                read,
+            });
         }
     }
     let mut files = Files(format, Vec::new());
@@ -83,7 +90,8 @@ fn refusals(alter: fn(&mut Vec<u8>, usize)) -> usize {
             for (count, at) in (number % step..file.bytes.len()).step_by(step).enumerate() {
                 let mut bytes = file.bytes.clone();
                 alter(&mut bytes, at);
-                refused += usize::from(ends_well(&bytes, &|| (file.read)(&typed, &bytes)).is_some());
+                refused +=
+                    usize::from(ends_well(&bytes, &|| (file.read)(&typed, &bytes)).is_some());
                 if count % 4 == number % 4 {
                     survives(&untyped, &bytes);
                 }
@@ -154,7 +162,10 @@ fn text_that_is_not_utf8_names_its_field_and_its_byte() {
     bytes[start + 2 * wide - 1] = 0xd8;
     let error = format().from_bytes::<Order>(&bytes).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Invalid, "{error}");
-    assert!((start.saturating_sub(16)..start + 3 * wide).contains(&error.offset().unwrap()), "{error}");
+    assert!(
+        (start.saturating_sub(16)..start + 3 * wide).contains(&error.offset().unwrap()),
+        "{error}"
+    );
     // A graph format may check its pool of strings before any field is reached.
     assert!(error.path() == "lines[1].sku" || is_graph() && error.path().is_empty(), "{error}");
 }

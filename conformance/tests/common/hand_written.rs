@@ -276,7 +276,8 @@ fn a_failed_validation_names_its_field_and_offset() {
     }
     let lines = [3u8, 0].map(|count| Line { sku: s("a"), count }).into();
     let bytes = format().to_bytes(&Order { lines }).unwrap();
-    let error = fails_at(format().from_bytes::<Order<std::num::NonZeroU8>>(&bytes), "lines[1].count");
+    let error =
+        fails_at(format().from_bytes::<Order<std::num::NonZeroU8>>(&bytes), "lines[1].count");
     assert_eq!(bytes[error.offset().unwrap()], 0, "{error}");
 }
 

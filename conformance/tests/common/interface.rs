@@ -247,7 +247,8 @@ fn serde_path_to_error_finds_the_field() {
     assert_eq!(error.inner().path(), "lines[1].count");
 
     let mut output = Vec::new();
-    serde_path_to_error::serialize(&order(), order_format().serializer(&mut output).unwrap()).unwrap();
+    serde_path_to_error::serialize(&order(), order_format().serializer(&mut output).unwrap())
+        .unwrap();
     assert_eq!(output, bytes);
     let input = order_format().deserializer(&bytes).unwrap();
     assert_eq!(serde_path_to_error::deserialize::<_, Order>(input).unwrap(), order());
@@ -297,6 +298,7 @@ fn without_a_rust_type_only_an_option_may_be_omitted() {
 
     value["lines"][1].as_object_mut().unwrap().remove("count");
     let written = order_format().to_bytes(&value);
-    let error = fails_at(written.and_then(|bytes| format().from_bytes::<Order>(&bytes)), "lines[1]");
+    let error =
+        fails_at(written.and_then(|bytes| format().from_bytes::<Order>(&bytes)), "lines[1]");
     assert!(error.to_string().contains("count"), "{error}");
 }

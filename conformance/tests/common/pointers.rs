@@ -143,7 +143,7 @@ fn a_weak_whose_target_has_no_owner_is_refused_both_ways() {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Ring<T> {
+struct Ring<T: 'static> {
     next: RefCell<Option<Shared<Ring<T>>>>,
     mark: T,
 }

@@ -18,11 +18,14 @@ fn a_random_value_of_a_random_schema_comes_back() {
             let format = format.schema(schema.clone());
             match format.to_bytes(&value) {
                 Ok(bytes) => {
-                    let read = format.from_bytes::<Value>(&bytes).map_err(|error| error.to_string());
+                    let read =
+                        format.from_bytes::<Value>(&bytes).map_err(|error| error.to_string());
                     assert_eq!(read.as_ref(), Ok(&value), "under {schema}");
                     assert!(format.explain(&bytes).fault().is_none(), "under {schema}");
                 }
-                Err(error) if error.kind() == ErrorKind::Unsupported => refused.set(refused.get() + 1),
+                Err(error) if error.kind() == ErrorKind::Unsupported => {
+                    refused.set(refused.get() + 1)
+                }
                 Err(error) => panic!("{error}, for {value:?} under {schema}"),
             }
         }
@@ -40,9 +43,9 @@ fn normal(value: Value) -> Value {
             inner => inner,
         },
         Value::Seq(items) => Value::Seq(items.into_iter().map(normal).collect()),
-        Value::Map(entries) => {
-            Value::Map(entries.into_iter().map(|(key, value)| (normal(key), normal(value))).collect())
-        }
+        Value::Map(entries) => Value::Map(
+            entries.into_iter().map(|(key, value)| (normal(key), normal(value))).collect(),
+        ),
         other => other,
     }
 }
@@ -165,7 +168,8 @@ fn take_shape(all: &[Shared<Vertex>]) -> Vec<(usize, Vec<usize>, Option<usize>)>
 fn a_random_graph_keeps_its_identity_or_is_refused() {
     for_all(150, &|dice| {
         let (count, cycles) = (1 + dice.below(8), dice.below(2) == 1);
-        let vertex = |id| Shared::new(Vertex { id, edges: RefCell::default(), link: RefCell::default() });
+        let vertex =
+            |id| Shared::new(Vertex { id, edges: RefCell::default(), link: RefCell::default() });
         let all: Vec<_> = (0..count).map(vertex).collect();
         for (id, vertex) in all.iter().enumerate() {
             let targets = if cycles { &all[..] } else { &all[id + 1..] };
@@ -188,8 +192,13 @@ fn a_random_graph_keeps_its_identity_or_is_refused() {
                 assert_eq!(file.unwrap_err().kind(), ErrorKind::Unsupported);
             } else if !cycles {
                 let read: Vec<Shared<Vertex>> = format.from_bytes(&file.unwrap()).unwrap();
-                let edges = |vertex: &Shared<Vertex>| vertex.edges.borrow().iter().map(|to| to.id).collect();
-                assert_eq!(read.iter().map(|at| (at.id, edges(at), None)).collect::<Vec<_>>(), shape);
+                let edges = |vertex: &Shared<Vertex>| {
+                    vertex.edges.borrow().iter().map(|to| to.id).collect()
+                };
+                assert_eq!(
+                    read.iter().map(|at| (at.id, edges(at), None)).collect::<Vec<_>>(),
+                    shape
+                );
             }
         }
     });
