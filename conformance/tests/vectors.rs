@@ -15,7 +15,7 @@ fn main() {
         Err(bad) => trial(bad.id.clone(), || Err(bad.reason.as_str().into())),
     });
     let catalogue = SUITES.iter().flat_map(|suite| {
-        catalogue::names().into_iter().map(|name| {
+        catalogue::names().into_iter().map(move |name| {
             trial(format!("{}/catalogue/{name}", suite.name), move || suite.check_catalogue(&name))
         })
     });
