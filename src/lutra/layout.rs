@@ -1,0 +1,154 @@
+//! Where each part of a value lies, worked out once per schema.
+
+use super::heads::{Head, OFFSET, heads, tag_size};
+use super::recursion::{Recursion, Use, is_enum};
+use crate::schema::{Kind, Node};
+use crate::{Error, Result, Schema};
+
+/// Up to this many values of no size are paid for by each byte of an array's item.
+const EMPTY_PER_BYTE: usize = 4;
+
+pub(super) struct Layout {
+    /// One for each [`Use`].
+    pub shapes: Vec<Shape>,
+    pub root: Slot,
+}
+
+/// A head in a file.
+#[derive(Clone, Copy)]
+pub(super) struct At {
+    pub offset: usize,
+    pub shape: usize,
+}
+
+/// The head of one use of a node.
+pub(super) struct Shape {
+    pub form: Form,
+    pub size: usize,
+    /// A tuple's fields, or an enum's variants.
+    pub slots: Box<[Slot]>,
+    /// The item of an array, the content of an option, or the target of a pointer.
+    pub inner: Slot,
+    /// The size of an enum's tag.
+    pub tag: usize,
+    /// Whether the head can hold an offset.
+    pub points: bool,
+    /// How many values of no size the meter is charged for with each item of an array.
+    pub toll: u64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Form {
+    /// The heads of the slots, in order. A primitive has none.
+    Tuple,
+    /// The inner head, this many times.
+    Repeat(usize),
+    /// An offset and a count. Text and bytes have this form too.
+    Array,
+    /// A tag, the payload's head and padding.
+    Inline,
+    /// A tag and an offset to the payload's head.
+    Pointer,
+}
+
+/// A part's head within the head that holds it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slot {
+    offset: u32,
+    size: u32,
+    shape: u32,
+    /// Whether what lies there is an offset to the head, as for a payload in the pointer form.
+    pub is_remote: bool,
+}
+
+impl Slot {
+    /// The size of the part's head.
+    #[inline]
+    pub fn size(self) -> usize {
+        self.size as usize
+    }
+
+    /// The slot's place in the head that starts at `start`.
+    #[inline]
+    pub fn within(self, start: usize) -> At {
+        self.at(start + self.offset as usize)
+    }
+
+    #[inline]
+    pub fn at(self, offset: usize) -> At {
+        At { offset, shape: self.shape as usize }
+    }
+}
+
+impl Shape {
+    /// The tag of the enum whose head, at `offset`, lies within `file`.
+    #[inline]
+    pub fn tag_at(&self, file: &[u8], offset: usize) -> usize {
+        if self.tag == 1 {
+            return file[offset].into();
+        }
+        file[offset..offset + self.tag].iter().rfold(0, |tag, &byte| tag << 8 | usize::from(byte))
+    }
+}
+
+/// The offset or the count at `offset`, in a head that lies within `file`.
+#[inline]
+pub(super) fn word_at(file: &[u8], offset: usize) -> u32 {
+    u32::from_le_bytes(*file[offset..].first_chunk().expect("the head lies within the file"))
+}
+
+impl Layout {
+    #[inline]
+    pub fn of(schema: &Schema) -> Result<&Layout> {
+        schema.layout(Self::build)
+    }
+
+    #[cold]
+    fn build(schema: &Schema) -> Result<Layout> {
+        let (nodes, recursion) = (schema.nodes(), Recursion::of(schema));
+        let heads = heads(nodes, &recursion)
+            .map_err(|unfit| schema.blame(unfit.id, Error::unsupported(unfit.reason)))?;
+        let shapes = Use::all(schema).map(|of| shape(of, &nodes[of.id], &heads, &recursion));
+        Ok(Layout { shapes: shapes.collect(), root: slot(recursion.root(), &heads) })
+    }
+}
+
+fn slot(of: Use, heads: &[Head]) -> Slot {
+    Slot { size: heads[of.id].size as u32, shape: of.index() as u32, ..Slot::default() }
+}
+
+fn shape(of: Use, node: &Node, heads: &[Head], recursion: &Recursion<'_>) -> Shape {
+    let mut slots: Vec<Slot> =
+        node.parts.iter().map(|part| slot(recursion.part(of, part.node), heads)).collect();
+    let is_pointer = of.on_cycle && recursion.forces_pointer(of.id)
+        || slots.iter().any(|slot| slot.size() > OFFSET);
+    let form = match node.kind {
+        Kind::Unit | Kind::Prim(_) | Kind::Tuple | Kind::Struct | Kind::Shared => Form::Tuple,
+        Kind::Array(len) => Form::Repeat(len),
+        Kind::String | Kind::Bytes | Kind::Seq | Kind::Map => Form::Array,
+        _ if is_pointer => Form::Pointer,
+        _ => Form::Inline,
+    };
+
+    let tag = if is_enum(node) { tag_size(node) } else { 0 };
+    let mut offset = tag as u32;
+    for slot in &mut slots {
+        slot.offset = offset;
+        slot.is_remote = form == Form::Pointer && slot.size > 0;
+        offset += if form == Form::Tuple { slot.size } else { 0 };
+    }
+    let inner = slots.first().copied().unwrap_or_default();
+    let mut toll = 0;
+    match node.kind {
+        Kind::Option | Kind::Weak => slots.insert(0, Slot { offset, ..Slot::default() }),
+        Kind::Array(_) => slots.clear(),
+        Kind::Seq | Kind::Map => {
+            slots.clear();
+            let Head { size, empty, .. } = heads[node.inner()];
+            toll = if empty > size.saturating_mul(EMPTY_PER_BYTE) { empty as u64 } else { 0 };
+        }
+        _ => {}
+    }
+    let Head { size, points, .. } = heads[of.id];
+    Shape { form, size, slots: slots.into(), inner, tag, points, toll }
+}

@@ -1,0 +1,300 @@
+//! Reads Lutra's type definitions into a schema.
+
+use super::heads::heads;
+use super::names::{built_in, built_in_names, is_keyword};
+use super::recursion::Recursion;
+use crate::schema::text::{Tokens, suggest};
+use crate::schema::{Form, Id, Kind, Node, Part};
+use crate::{Error, Result, Schema};
+use std::collections::{HashMap, HashSet};
+
+const COMMENT: &str = "#";
+
+/// The schema of `type_expr`, a type in Lutra's notation, which may use the definitions in `text`.
+///
+/// `text` holds `type` definitions and comments. A tuple whose fields all have names is a struct,
+/// and `enum {none, some: T}` is an option. `Date`, `Time`, `Timestamp`, `Duration` and `Decimal`
+/// are their integers.
+///
+/// ```
+/// use polywire::{Value, lutra};
+///
+/// let schema = lutra::parse_schema("type Color: enum {red, green}  # no blue", "{Color, Uint8?}")?;
+/// let value: Value = lutra::Options::new().schema(schema).from_bytes(&[1, 0, 0])?;
+/// assert_eq!(value, Value::Seq(vec!["green".into(), Value::None]));
+/// # Ok::<(), polywire::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the notation is wrong, or the type uses a name that is not defined or has infinite size.
+/// The error has the line and the column.
+pub fn parse_schema(text: &str, type_expr: &str) -> Result<Schema> {
+    let mut parser = Parser {
+        tokens: Tokens::new(text, COMMENT),
+        text,
+        drafts: Vec::new(),
+        definitions: HashMap::new(),
+    };
+    while !parser.tokens.peek().is_empty() {
+        parser.definition()?;
+    }
+    (parser.tokens, parser.text) = (Tokens::new(type_expr, COMMENT), type_expr);
+    let root = parser.ty()?;
+    if !parser.tokens.peek().is_empty() {
+        return Err(parser.tokens.expected("the end of the type"));
+    }
+
+    let schema = parser.link(root)?;
+    if let Err(unfit) = heads(schema.nodes(), &Recursion::of(&schema)) {
+        let error = Error::schema(unfit.reason);
+        return Err(match parser.definitions.get(schema.nodes()[unfit.id].label()) {
+            Some(definition) => error.in_text(text, definition.offset),
+            None => schema.blame(unfit.id, error).in_text(type_expr, 0),
+        });
+    }
+    Ok(schema)
+}
+
+struct Parser<'a> {
+    tokens: Tokens<'a>,
+    text: &'a str,
+    drafts: Vec<Draft<'a>>,
+    definitions: HashMap<&'a str, Definition>,
+}
+
+enum Draft<'a> {
+    Node(Node),
+    Name(Mention<'a>),
+    /// A name whose node is known.
+    Same(Id),
+}
+
+/// A name where a type stands.
+struct Mention<'a> {
+    name: String,
+    /// The definition whose whole body this is, if any.
+    defines: &'a str,
+    text: &'a str,
+    offset: usize,
+}
+
+struct Definition {
+    draft: Id,
+    offset: usize,
+}
+
+fn give_name(node: &mut Node, name: &str) {
+    match node.kind {
+        Kind::Unit | Kind::Tuple | Kind::Struct | Kind::Enum => node.name = name.to_owned().into(),
+        _ => node.alias = name.to_owned().into(),
+    }
+}
+
+impl<'a> Parser<'a> {
+    fn add(&mut self, draft: Draft<'a>) -> Id {
+        self.drafts.push(draft);
+        self.drafts.len() - 1
+    }
+
+    /// An identifier, or any text in backticks.
+    fn name(&mut self, what: &str) -> Result<&'a str> {
+        let Some(rest) = self.tokens.rest().strip_prefix('`') else {
+            if is_keyword(self.tokens.peek()) {
+                return Err(self.tokens.expected(&format!("{what} (a keyword needs backticks)")));
+            }
+            return self.tokens.word(what);
+        };
+        let Some((name, _)) = rest.split_once('`') else {
+            return Err(self.tokens.error(self.tokens.offset(), "this backtick is never closed"));
+        };
+        self.tokens.advance(name.len() + 2);
+        Ok(name)
+    }
+
+    /// Takes `name:`, if that comes next.
+    fn label(&mut self) -> Result<Option<&'a str>> {
+        let rest = self.tokens.rest();
+        let quoted = rest.strip_prefix('`').and_then(|rest| rest.find('`'));
+        let mut after = Tokens::new(rest, COMMENT);
+        after.advance(quoted.map_or(self.tokens.peek().len(), |len| len + 2));
+        if after.peek() != ":" || after.rest().starts_with("::") {
+            return Ok(None);
+        }
+        let name = self.name("a field's name")?;
+        self.tokens.expect(":")?;
+        Ok(Some(name))
+    }
+
+    /// `type Name: T`, `type Name(T)` or `type Name(label: T)`.
+    fn definition(&mut self) -> Result<()> {
+        if !self.tokens.eat("type") {
+            return Err(self.tokens.expected("a `type` definition"));
+        }
+        let offset = self.tokens.offset();
+        let name = self.name("the type's name")?;
+        let is_framed = self.tokens.eat("(");
+        if is_framed {
+            self.label()?;
+        } else if !self.tokens.eat(":") {
+            return Err(self.tokens.expected("`:` or `(`"));
+        }
+        let draft = self.ty()?;
+        if is_framed {
+            self.tokens.expect(")")?;
+        }
+        match &mut self.drafts[draft] {
+            Draft::Node(node) => give_name(node, name),
+            Draft::Name(mention) => mention.defines = name,
+            Draft::Same(_) => unreachable!("names are resolved after the last definition"),
+        }
+        if name.is_empty() {
+            return Err(self.tokens.error(offset, "a type's name cannot be empty"));
+        }
+        match self.definitions.insert(name, Definition { draft, offset }) {
+            Some(_) => Err(self.tokens.error(offset, format_args!("`{name}` is defined twice"))),
+            None => Ok(()),
+        }
+    }
+
+    fn ty(&mut self) -> Result<Id> {
+        self.tokens.enter()?;
+        let draft = if self.tokens.eat("{") {
+            Draft::Node(self.tuple()?)
+        } else if self.tokens.eat("[") {
+            let item = self.ty()?;
+            self.tokens.expect("]")?;
+            Draft::Node(Node::around(Kind::Seq, item))
+        } else if self.tokens.eat("enum") {
+            Draft::Node(self.variants()?)
+        } else {
+            Draft::Name(self.mention()?)
+        };
+        self.tokens.leave();
+        let id = self.add(draft);
+        if !self.tokens.eat("?") {
+            return Ok(id);
+        }
+        if self.tokens.peek() == "?" {
+            let advice = "an option of an option is written `enum {none, some: T?}`";
+            return Err(self.tokens.error(self.tokens.offset(), advice));
+        }
+        Ok(self.add(Draft::Node(Node::around(Kind::Option, id))))
+    }
+
+    fn mention(&mut self) -> Result<Mention<'a>> {
+        let offset = self.tokens.offset();
+        let mut name = self.name("a type")?.to_owned();
+        while self.tokens.rest().starts_with("::") {
+            self.tokens.advance(2);
+            name += "::";
+            name += self.name("a type")?;
+        }
+        Ok(Mention { name, defines: "", text: self.text, offset })
+    }
+
+    fn tuple(&mut self) -> Result<Node> {
+        let mut parts = Vec::new();
+        let mut names = HashSet::new();
+        while self.tokens.has_item(parts.is_empty(), "}")? {
+            let name = self.label()?;
+            names.extend(name);
+            parts.push(Part::new(name.unwrap_or_default().to_owned(), self.ty()?));
+        }
+        let kind = match parts.len() {
+            0 => Kind::Unit,
+            len if len == names.len() => Kind::Struct,
+            _ => Kind::Tuple,
+        };
+        Ok(Node::new(kind, parts))
+    }
+
+    fn variants(&mut self) -> Result<Node> {
+        self.tokens.expect("{")?;
+        let mut parts = Vec::new();
+        let mut names = HashSet::new();
+        while self.tokens.has_item(parts.is_empty(), "}")? {
+            let offset = self.tokens.offset();
+            let name = self.name("a variant's name")?;
+            if !names.insert(name) {
+                let twice = format_args!("the variant `{name}` comes twice");
+                return Err(self.tokens.error(offset, twice));
+            }
+            let payload = match self.tokens.eat(":") {
+                true => self.ty()?,
+                false => self.add(Draft::Node(Node::leaf(Kind::Unit))),
+            };
+            let form = match &self.drafts[payload] {
+                Draft::Node(Node { kind: Kind::Unit, .. }) => Form::Unit,
+                Draft::Node(Node { kind: Kind::Tuple, .. }) => Form::Tuple,
+                Draft::Node(Node { kind: Kind::Struct, .. }) => Form::Struct,
+                _ => Form::Newtype,
+            };
+            parts.push(Part::variant(name.to_owned(), form, payload));
+        }
+        Ok(match &parts[..] {
+            [none, some]
+                if none.name == "none" && none.form == Form::Unit && some.name == "some" =>
+            {
+                Node::around(Kind::Option, some.node)
+            }
+            _ => Node::new(Kind::Enum, parts),
+        })
+    }
+
+    /// Makes a schema of the drafts that `root` reaches. Names elsewhere need not be defined.
+    fn link(&mut self, root: Id) -> Result<Schema> {
+        let root = self.resolve(root)?;
+        let mut nodes: Vec<Option<Node>> = vec![None; self.drafts.len()];
+        let mut pending = vec![root];
+        while let Some(id) = pending.pop() {
+            let (None, Draft::Node(node)) = (&nodes[id], &self.drafts[id]) else { continue };
+            let mut node = node.clone();
+            for part in &mut node.parts {
+                part.node = self.resolve(part.node)?;
+                pending.push(part.node);
+            }
+            nodes[id] = Some(node);
+        }
+        let nodes = nodes.into_iter().map(|node| node.unwrap_or(Node::leaf(Kind::Unit)));
+        Schema::new(nodes.collect(), root).map_err(|error| error.in_text(self.text, 0))
+    }
+
+    /// Follows names until a node is reached. A definition hides a standard type of its name.
+    fn resolve(&mut self, start: Id) -> Result<Id> {
+        let mut passed = HashSet::new();
+        let mut id = start;
+        loop {
+            let mention = match &self.drafts[id] {
+                Draft::Node(_) => break,
+                Draft::Same(node) => {
+                    id = *node;
+                    break;
+                }
+                Draft::Name(mention) => mention,
+            };
+            let Mention { name, defines, text, offset } = mention;
+            let fault = |message: String| Error::schema(message).in_text(text, *offset);
+            if let Some(definition) = self.definitions.get(&**name) {
+                if !passed.insert(id) {
+                    return Err(fault(format!(
+                        "`{name}` has infinite size: it is only a name for itself"
+                    )));
+                }
+                id = definition.draft;
+            } else if let Some(mut node) = built_in(name) {
+                if node.label().is_empty() {
+                    give_name(&mut node, defines);
+                }
+                self.drafts[id] = Draft::Node(node);
+            } else {
+                let near = suggest(name, self.definitions.keys().copied().chain(built_in_names()));
+                return Err(fault(format!("there is no type `{name:.80}`{near}")));
+            }
+        }
+        for name in passed {
+            self.drafts[name] = Draft::Same(id);
+        }
+        Ok(id)
+    }
+}

@@ -1,0 +1,299 @@
+//! Writes a value in one pass. A block is appended as zeros when its offset is reached, and its
+//! heads are filled in place while their bodies go on the end.
+
+use super::heads::OFFSET;
+use super::layout::{At, Form, Layout, Shape, Slot, word_at};
+use crate::codec::{Scalar, Sink};
+use crate::limits::Meter;
+use crate::schema::{Choice, Id};
+use crate::{Error, Limits, Result};
+
+/// How many bytes of item heads are set aside on serde's word alone.
+const TRUSTED: usize = 16 << 20;
+/// Items without bodies are the end of the file, so their block grows in steps that stay in cache.
+const STEP: usize = 8 << 10;
+/// A block up to this size is zeroed by a store of fixed width, which beats a call of `memset`.
+const SMALL: usize = 32;
+const MOST_ITEMS: usize = u32::MAX as usize;
+
+pub(super) struct Output<'a> {
+    file: Vec<u8>,
+    shapes: &'a [Shape],
+    root: Slot,
+    limits: &'a Limits,
+    meter: Meter,
+}
+
+/// A tuple or an array being written.
+pub(super) struct Open<'a> {
+    shape: &'a Shape,
+    /// Where the first part's head lies.
+    start: usize,
+    /// Where an array's own head lies.
+    head: usize,
+    /// How many items the block has room for.
+    room: usize,
+    hint: usize,
+}
+
+#[inline]
+fn word(value: usize) -> Result<[u8; 4]> {
+    u32::try_from(value).map(u32::to_le_bytes).map_err(|_| too_large())
+}
+
+#[cold]
+fn too_large() -> Error {
+    Error::limit("an offset or a count does not fit in Lutra's 32 bits")
+}
+
+impl<'a> Output<'a> {
+    #[inline]
+    pub fn new(layout: &'a Layout, limits: &'a Limits, capacity: usize) -> Self {
+        let file = Vec::with_capacity(capacity + SMALL);
+        let meter = Meter::writing(limits);
+        Output { file, shapes: &layout.shapes, root: layout.root, limits, meter }
+    }
+
+    #[inline]
+    fn append_zeros(&mut self, size: usize) {
+        let end = self.file.len() + size;
+        if size <= SMALL {
+            self.file.extend_from_slice(&[0; SMALL]);
+            self.file.truncate(end);
+        } else {
+            self.file.resize(end, 0);
+        }
+    }
+
+    #[inline]
+    fn set_word(&mut self, offset: usize, value: usize) -> Result<()> {
+        self.file[offset..offset + OFFSET].copy_from_slice(&word(value)?);
+        Ok(())
+    }
+
+    #[inline]
+    fn set_array_head(&mut self, head: usize, body: usize, count: usize) -> Result<()> {
+        let words = [word(body - head)?, word(count)?];
+        self.file[head..head + 2 * OFFSET].copy_from_slice(words.as_flattened());
+        Ok(())
+    }
+
+    /// The place of the payload of the enum at `at`.
+    #[inline]
+    fn payload(&mut self, at: At, slot: Slot) -> Result<At> {
+        let inline = slot.within(at.offset);
+        if !slot.is_remote {
+            return Ok(inline);
+        }
+        let body = self.file.len();
+        self.set_word(inline.offset, body - inline.offset)?;
+        self.append_zeros(slot.size());
+        Ok(slot.at(body))
+    }
+
+    #[inline]
+    fn has_bodies(&self, array: &Shape) -> bool {
+        self.shapes[array.inner.at(0).shape].points
+    }
+
+    #[inline]
+    fn open_array(&mut self, at: At, shape: &'a Shape, hint: usize) -> Open<'a> {
+        let (start, size) = (self.file.len(), shape.inner.size());
+        let mut room = hint.min(MOST_ITEMS);
+        if room.saturating_mul(size) > STEP {
+            let spare = self.file.capacity() - start;
+            room = room.min(if self.has_bodies(shape) { TRUSTED.max(spare) } else { STEP } / size);
+        }
+        self.append_zeros(room * size);
+        Open { shape, start, head: at.offset, room, hint }
+    }
+
+    /// Makes room for more items in a block that is full.
+    #[inline(never)]
+    fn grow(&mut self, open: &mut Open<'a>) -> Result<()> {
+        if open.room == MOST_ITEMS {
+            return Err(too_large());
+        }
+        let more = match self.has_bodies(open.shape) {
+            true => open.room.max(4),
+            false => open.room.max(4).min(STEP / open.shape.inner.size().max(1) + 1),
+        };
+        let most = if open.hint > open.room { open.hint } else { usize::MAX };
+        self.resize(open, open.room, open.room.saturating_add(more).min(most).min(MOST_ITEMS))
+    }
+
+    /// Gives a block of `written` items room for `room`. The bodies behind it move.
+    #[inline(never)]
+    fn resize(&mut self, open: &mut Open<'a>, written: usize, room: usize) -> Result<()> {
+        let item = open.shape.inner;
+        let old = open.start + open.room * item.size();
+        let new = room.checked_mul(item.size()).and_then(|size| size.checked_add(open.start));
+        let new = new.ok_or_else(too_large)?;
+        open.room = room;
+        if !self.has_bodies(open.shape) {
+            self.file.resize(new, 0);
+            return Ok(());
+        }
+        if new > old {
+            self.file.splice(old..old, std::iter::repeat_n(0, new - old));
+        } else {
+            self.file.drain(new..old);
+        }
+        let mut heads = Vec::new();
+        for index in 0..written {
+            heads.push(item.at(open.start + index * item.size()));
+            while let Some(at) = heads.pop() {
+                if let Some(offset) = self.offset_in(at, &mut heads) {
+                    self.set_word(offset, word_at(&self.file, offset) as usize + new - old)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Where a written head holds its own offset. Inner heads that may hold one go to `inner`.
+    fn offset_in(&self, at: At, inner: &mut Vec<At>) -> Option<usize> {
+        let shape = Some(&self.shapes[at.shape]).filter(|shape| shape.points)?;
+        match shape.form {
+            Form::Array => return Some(at.offset),
+            Form::Tuple => inner.extend(shape.slots.iter().map(|slot| slot.within(at.offset))),
+            Form::Repeat(len) => inner.extend(
+                (0..len).map(|index| shape.inner.at(at.offset + index * shape.inner.size())),
+            ),
+            Form::Inline | Form::Pointer => {
+                let slot = shape.slots[shape.tag_at(&self.file, at.offset)];
+                if slot.is_remote {
+                    return Some(slot.within(at.offset).offset);
+                }
+                inner.extend((slot.size() > 0).then(|| slot.within(at.offset)));
+            }
+        }
+        None
+    }
+}
+
+impl<'a> Sink for Output<'a> {
+    type At = At;
+    type Open = Open<'a>;
+
+    const PACKED: bool = true;
+
+    #[inline]
+    fn root(&mut self) -> Result<At> {
+        self.append_zeros(self.root.size());
+        Ok(self.root.at(0))
+    }
+
+    #[inline]
+    fn finish(self) -> Result<Vec<u8>> {
+        self.meter.settle(self.limits, self.file.len())?;
+        Ok(self.file)
+    }
+
+    #[inline]
+    fn unit(&mut self, _: At, _: Id) -> Result<()> {
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn scalar(&mut self, at: At, _: Id, value: Scalar) -> Result<()> {
+        value.store(&mut self.file, at.offset);
+        Ok(())
+    }
+
+    #[inline]
+    fn text(&mut self, at: At, id: Id, value: &str) -> Result<()> {
+        self.bytes(at, id, value.as_bytes())
+    }
+
+    #[inline]
+    fn bytes(&mut self, at: At, _: Id, value: &[u8]) -> Result<()> {
+        self.set_array_head(at.offset, self.file.len(), value.len())?;
+        self.file.extend_from_slice(value);
+        Ok(())
+    }
+
+    /// The tag, the padding and the unused offset are zeros already.
+    #[inline]
+    fn none(&mut self, _: At, _: Id) -> Result<()> {
+        Ok(())
+    }
+
+    #[inline]
+    fn some(&mut self, at: At, _: Id) -> Result<At> {
+        self.file[at.offset] = 1;
+        self.payload(at, self.shapes[at.shape].inner)
+    }
+
+    #[inline]
+    fn variant(&mut self, at: At, _: Id, choice: Choice) -> Result<At> {
+        let shape = &self.shapes[at.shape];
+        match shape.tag {
+            1 => self.file[at.offset] = choice.index as u8,
+            size => {
+                self.file[at.offset..][..size].copy_from_slice(&choice.index.to_le_bytes()[..size])
+            }
+        }
+        self.payload(at, shape.slots[choice.index])
+    }
+
+    #[inline]
+    fn open(&mut self, at: At, _: Id, len: Option<usize>) -> Result<Open<'a>> {
+        let shape = &self.shapes[at.shape];
+        Ok(match shape.form {
+            Form::Array => self.open_array(at, shape, len.unwrap_or(0)),
+            _ => Open { shape, start: at.offset, head: 0, room: usize::MAX, hint: 0 },
+        })
+    }
+
+    #[inline]
+    fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
+        if let Some(field) = open.shape.slots.get(index) {
+            return Ok(field.within(open.start));
+        }
+        if index == open.room {
+            self.grow(open)?;
+        }
+        Ok(open.shape.inner.at(open.start + index * open.shape.inner.size()))
+    }
+
+    #[inline]
+    fn close(&mut self, mut open: Open<'a>, len: usize) -> Result<()> {
+        if open.shape.form != Form::Array {
+            return Ok(());
+        }
+        if len != open.room {
+            self.resize(&mut open, len, len)?;
+        }
+        if open.shape.toll != 0 {
+            self.meter.charge_each(open.shape.toll.saturating_mul(len as u64), 0)?;
+        }
+        self.set_array_head(open.head, open.start, len)
+    }
+
+    #[inline]
+    fn shared(&mut self, at: At, _: Id, _: usize) -> Result<Option<At>> {
+        Ok(Some(self.shapes[at.shape].inner.at(at.offset)))
+    }
+
+    #[inline]
+    fn window(&mut self, at: At, size: usize) -> &mut [u8] {
+        &mut self.file[at.offset..at.offset + size]
+    }
+
+    /// Room that is not filled stays in the block, for later items or for [`Sink::close`] to cut.
+    #[inline]
+    fn run(
+        &mut self,
+        open: &mut Open<'a>,
+        index: usize,
+        count: usize,
+        size: usize,
+    ) -> Result<&mut [u8]> {
+        if index + count > open.room {
+            word(index + count)?;
+            self.resize(open, index, index + count)?;
+        }
+        Ok(&mut self.file[open.start + index * size..][..count * size])
+    }
+}
