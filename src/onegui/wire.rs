@@ -1,0 +1,141 @@
+//! The bytes that every writer of a chunk needs: its header, ostrs, imports and the type table.
+//! Ostrs are read here too.
+
+use super::shapes::{Linked, Shapes};
+use super::table::{Dialect, Import, Kind, Type, TypeRef};
+use crate::cursor::Cursor;
+use crate::{Error, Result};
+
+pub(super) const MAGIC: [u8; 4] = *b"DATA";
+/// The magic and the length.
+pub(super) const HEADER: usize = 12;
+
+#[inline]
+pub(super) fn read_u32(cursor: &mut Cursor<'_>) -> Result<u32> {
+    cursor.array().map(u32::from_le_bytes)
+}
+
+/// The `index`th `u32` of bytes that the scanner has checked.
+#[inline]
+pub(super) fn word(bytes: &[u8], index: usize) -> u32 {
+    bytes.get(4 * index..).and_then(<[u8]>::first_chunk).map_or(0, |word| u32::from_le_bytes(*word))
+}
+
+#[inline]
+pub(super) fn read_ostr<'de>(cursor: &mut Cursor<'de>) -> Result<&'de [u8]> {
+    let [first] = cursor.array()?;
+    let len = if first < 0x80 { first.into() } else { long_length(cursor, first)? };
+    cursor.take(len)
+}
+
+/// Groups of seven bits, the most significant first.
+fn long_length(cursor: &mut Cursor<'_>, first: u8) -> Result<usize> {
+    let start = cursor.offset() - 1;
+    if first == 0x80 {
+        return Err(Error::invalid(start, "a string's length starts with a group of zeros"));
+    }
+    let mut len = u32::from(first & 0x7f);
+    loop {
+        let [byte] = cursor.array()?;
+        let Some(shifted) = len.checked_mul(0x80) else {
+            return Err(Error::invalid(start, "a string's length does not fit in 32 bits"));
+        };
+        len = shifted | u32::from(byte & 0x7f);
+        if byte < 0x80 {
+            return Ok(len as usize);
+        }
+    }
+}
+
+/// A count or a length as the file stores it.
+#[inline]
+pub(super) fn narrow(count: usize, what: &str) -> Result<u32> {
+    u32::try_from(count)
+        .map_err(|_| Error::limit(format_args!("OneGUI holds at most {} {what}", u32::MAX)))
+}
+
+#[inline]
+pub(super) fn write_u32(output: &mut Vec<u8>, value: u32) {
+    output.extend_from_slice(&value.to_le_bytes());
+}
+
+#[inline]
+pub(super) fn write_ostr(output: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
+    let len = narrow(bytes.len(), "bytes in a string")?;
+    if len >= 0x80 {
+        output.extend((1..=len.ilog2() / 7).rev().map(|group| (len >> (7 * group)) as u8 | 0x80));
+    }
+    output.push(len as u8 & 0x7f);
+    output.extend_from_slice(bytes);
+    Ok(())
+}
+
+/// Writes what comes before the definitions of either table.
+pub(super) fn write_imports(
+    output: &mut Vec<u8>,
+    dialect: Dialect,
+    imports: &[Import],
+    definitions: usize,
+) -> Result<()> {
+    narrow(imports.len() + definitions, "entries in a table")?;
+    write_u32(output, imports.len() as u32);
+    if dialect == Dialect::Image {
+        write_u32(output, definitions as u32);
+    }
+    for import in imports {
+        write_ostr(output, import.module.as_bytes())?;
+        write_ostr(output, import.export.as_bytes())?;
+    }
+    if dialect == Dialect::Document {
+        write_u32(output, definitions as u32);
+    }
+    Ok(())
+}
+
+/// A chunk up to the end of its type table. [`seal`] fills in the length.
+/// What `types` leave open is taken from their `shapes`.
+pub(super) fn write_head(
+    dialect: Dialect,
+    imports: &[Import],
+    types: &[Type],
+    shapes: &Shapes,
+    linked: Linked,
+) -> Result<Vec<u8>> {
+    let mut output = MAGIC.to_vec();
+    // The length, and version 0.
+    output.resize(HEADER + 2, 0);
+    write_imports(&mut output, dialect, imports, types.len())?;
+    let number = |ty: TypeRef| ty.0.number(imports.len()) as u32;
+    for (index, ty) in types.iter().enumerate() {
+        let shape = &shapes[linked.shape(TypeRef::defined(index))];
+        let memory = |bytes: u64| {
+            u32::try_from(bytes).map_err(|_| Error::limit("a OneGUI Object is less than 4 GiB"))
+        };
+        write_ostr(&mut output, ty.name.as_bytes())?;
+        output.extend_from_slice(&(shape.code as u16).to_le_bytes());
+        output.extend_from_slice(&ty.flags.unwrap_or(shape.flags).to_le_bytes());
+        match &ty.kind {
+            Kind::Object { fields, .. } => {
+                write_u32(&mut output, memory(shape.size)?);
+                write_u32(&mut output, shape.count);
+                for (field, member) in fields.iter().zip(shapes.members(shape)) {
+                    write_ostr(&mut output, field.name.as_bytes())?;
+                    write_u32(&mut output, number(field.ty));
+                    write_u32(&mut output, memory(member.offset)?);
+                }
+            }
+            Kind::FixedArray(element, count) => {
+                write_u32(&mut output, *count);
+                write_u32(&mut output, number(*element));
+            }
+            kind => kind.refs().for_each(|ty| write_u32(&mut output, number(ty))),
+        }
+    }
+    Ok(output)
+}
+
+/// Sets the length of a finished chunk.
+pub(super) fn seal(chunk: &mut [u8]) {
+    let len = (chunk.len() - HEADER) as u64;
+    chunk[MAGIC.len()..HEADER].copy_from_slice(&len.to_le_bytes());
+}
