@@ -1,1 +1,52 @@
-//! OneGUI `DATA` chunks.
+//! OneGUI's `DATA` chunks: a table of types and a table of values, which pointers link and modules
+//! share.
+//!
+//! [`to_bytes`] writes the document dialect. [`from_bytes`] reads that and the image dialect, by
+//! the file's own type table, so it needs no schema.
+//!
+//! ```
+//! use polywire::onegui;
+//!
+//! #[derive(serde::Serialize, serde::Deserialize, PartialEq, Debug)]
+//! struct Tag {
+//!     id: u16,
+//!     name: String,
+//! }
+//!
+//! let tag = Tag { id: 7, name: "hi".into() };
+//! let bytes = onegui::to_bytes(&tag)?;
+//! assert_eq!(onegui::from_bytes::<Tag>(&bytes)?, tag);
+//!
+//! let json: serde_json::Value = onegui::from_bytes(&bytes)?;
+//! assert_eq!(json, serde_json::json!({"id": 7, "name": "hi"}));
+//! # Ok::<(), polywire::Error>(())
+//! ```
+//!
+//! [`Shared`](crate::Shared) and [`Weak`](crate::Weak) are the format's strong and weak pointers.
+//! [`Options::to_module`] writes several exports, [`Modules`] resolves imports, [`chunks`] splits a
+//! file of several chunks, and [`Document`] edits a chunk without a Rust type.
+//!
+//! The original project is unfinished, and no program of its own reads the document dialect.
+//! `docs/onegui.md` has the bytes and the serde mapping.
+
+mod chunk;
+mod de;
+mod document;
+mod drafts;
+mod explain;
+mod index;
+mod layout;
+mod modules;
+mod options;
+mod scan;
+mod ser;
+mod shapes;
+mod table;
+mod wire;
+
+pub use chunk::{Chunks, chunks};
+pub use document::{Data, Definition, Document};
+pub use modules::Modules;
+pub use table::{DataRef, Dialect, Field, Import, Kind, Type, TypeRef};
+
+crate::codec::interface!(options::Settings);

@@ -49,6 +49,13 @@ pub(super) struct Address {
     pub definition: u32,
 }
 
+impl Address {
+    #[inline]
+    pub fn new(chunk: u16, definition: usize) -> Self {
+        Address { chunk, definition: definition as u32 }
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Export {
     Type(ShapeId),
@@ -56,8 +63,10 @@ enum Export {
 }
 
 /// The first types of every arena. `core` exports those that have a name.
-const CORE: [(&str, Code); 13] = [
+const CORE: [(&str, Code); 15] = [
     ("", Code::Null),
+    ("", Code::String),
+    ("", Code::Opaque),
     ("u8", Code::UInt8),
     ("i8", Code::Int8),
     ("i16", Code::Int16),
@@ -72,7 +81,11 @@ const CORE: [(&str, Code); 13] = [
     ("unknown", Code::Unknown),
 ];
 pub(super) const NULL: ShapeId = 0;
-pub(super) const BYTE: ShapeId = 1;
+/// Not a value of the file: the name of a field, read as a key or a variant.
+pub(super) const NAME: ShapeId = 1;
+/// Not a value of the file: the definition that a `Shared` leads to, before it is entered.
+pub(super) const TARGET: ShapeId = 2;
+pub(super) const BYTE: ShapeId = 3;
 
 static ONLY_CORE: LazyLock<Modules> = LazyLock::new(|| {
     let define = |&(name, code): &(&str, Code)| {

@@ -260,7 +260,7 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
 
     fn image_value(&mut self, within: Option<(ShapeId, u32)>, id: ShapeId, least: usize) -> Result<()> {
         let shape = &self.shapes[id];
-        if W::THOROUGH || !shape.code.is_compound() || !shape.is_raw() || shape.holds_no_value {
+        if W::THOROUGH || !shape.code.is_compound() || !shape.needs_no_walk() {
             return self.value(within, id, least);
         }
         let start = self.cursor.offset();

@@ -29,6 +29,8 @@ pub(super) struct Shape {
     pub values: u64,
     /// Whether it is, or its memory holds, an Unknown, a Function or an Opaque.
     pub holds_no_value: bool,
+    /// Whether it is an Object of `key` and `value`.
+    pub is_entry: bool,
     /// Why the image dialect cannot hold this type.
     pub image_fault: Option<&'static str>,
     name: Range<usize>,
@@ -100,6 +102,12 @@ impl Shape {
         self.code != Code::DynamicArray && (self.flags == 0 || self.size == 0)
     }
 
+    /// Whether a value of the image dialect is checked by its size alone.
+    #[inline]
+    pub fn needs_no_walk(&self) -> bool {
+        self.is_raw() && !self.holds_no_value
+    }
+
     /// The type of an array's elements, or of a pointer's target.
     #[inline]
     pub fn inner(&self) -> ShapeId {
@@ -149,7 +157,22 @@ impl Shapes {
 
     #[inline]
     pub fn field_name(&self, object: &Shape, index: u32) -> &str {
-        &self.names[self.member(object, index).name.clone()]
+        self.member_name(self.member_id(object, index))
+    }
+
+    /// A field's place among those of all Objects.
+    #[inline]
+    pub fn member_id(&self, object: &Shape, index: u32) -> u32 {
+        object.inner + index
+    }
+
+    #[inline]
+    pub fn member_name(&self, member: u32) -> &str {
+        &self.names[self.members[member as usize].name.clone()]
+    }
+
+    pub fn len(&self) -> usize {
+        self.shapes.len()
     }
 
     /// The name, or failing that the kind, for messages.
@@ -257,6 +280,8 @@ impl Shapes {
             size: size as u64,
             values: 1,
             holds_no_value: matches!(code, Code::Unknown | Code::Function | Code::Opaque),
+            is_entry: matches!(&ty.kind, Kind::Object { fields, .. }
+                if fields.iter().map(|field| &field.name).eq(["key", "value"])),
             image_fault: None,
             name,
         });
@@ -410,7 +435,7 @@ impl Shapes {
             ("$option", Code::Pointer) => Marker::Option,
             ("$enum", Code::Pointer) if holds(Code::Unknown) => Marker::Enum,
             ("$tuple", Code::Object) => Marker::Tuple,
-            ("$map", Code::DynamicArray) if self.members(&self[shape.inner]).len() == 2 => Marker::Map,
+            ("$map", Code::DynamicArray) if self[shape.inner].is_entry => Marker::Map,
             _ => Marker::None,
         }
     }

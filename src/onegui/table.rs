@@ -106,7 +106,7 @@ pub struct Type {
 }
 
 /// The kinds of type, in the order of their codes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kind {
     /// No value. As the type of a field's element, it says that the field is absent.
@@ -157,7 +157,7 @@ pub enum Kind {
 }
 
 /// A field of an Object type.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Field {
     /// The field's name.
@@ -291,6 +291,24 @@ impl Code {
             Code::Float32 => Prim::F32,
             Code::Float64 => Prim::F64,
             _ => return None,
+        })
+    }
+
+    /// The kind that holds a number of this type as it is.
+    #[inline(always)]
+    pub fn of(prim: Prim) -> Option<Self> {
+        Some(match prim {
+            Prim::I8 => Code::Int8,
+            Prim::U8 => Code::UInt8,
+            Prim::I16 => Code::Int16,
+            Prim::U16 => Code::UInt16,
+            Prim::I32 => Code::Int32,
+            Prim::U32 => Code::UInt32,
+            Prim::I64 => Code::Int64,
+            Prim::U64 => Code::UInt64,
+            Prim::F32 => Code::Float32,
+            Prim::F64 => Code::Float64,
+            Prim::Bool | Prim::Char | Prim::I128 | Prim::U128 => return None,
         })
     }
 

@@ -1,10 +1,11 @@
 //! The bytes that every writer of a chunk needs: its header, ostrs, imports and the type table.
 //! Ostrs are read here too.
 
-use super::shapes::{Linked, Shapes};
+use super::shapes::{ShapeId, Shapes};
 use super::table::{Dialect, Import, Kind, Type, TypeRef};
 use crate::cursor::Cursor;
 use crate::{Error, Result};
+use std::ops::Range;
 
 pub(super) const MAGIC: [u8; 4] = *b"DATA";
 /// The magic and the length.
@@ -18,7 +19,21 @@ pub(super) fn read_u32(cursor: &mut Cursor<'_>) -> Result<u32> {
 /// The `index`th `u32` of bytes that the scanner has checked.
 #[inline]
 pub(super) fn word(bytes: &[u8], index: usize) -> u32 {
-    bytes.get(4 * index..).and_then(<[u8]>::first_chunk).map_or(0, |word| u32::from_le_bytes(*word))
+    word_at(bytes, 4 * index)
+}
+
+/// The `u32` at `offset` of bytes that the scanner has checked.
+#[inline(always)]
+pub(super) fn word_at(bytes: &[u8], offset: usize) -> u32 {
+    bytes.get(offset..).and_then(<[u8]>::first_chunk).map_or(0, |word| u32::from_le_bytes(*word))
+}
+
+/// Where the content is of the ostr at `offset`, which the scanner has checked.
+#[inline]
+pub(super) fn ostr_at(bytes: &[u8], offset: usize) -> Range<usize> {
+    let mut cursor = Cursor::new(bytes, offset);
+    let len = read_ostr(&mut cursor).map_or(0, <[u8]>::len);
+    cursor.offset() - len..cursor.offset()
 }
 
 #[inline]
@@ -92,46 +107,50 @@ pub(super) fn write_imports(
     Ok(())
 }
 
-/// A chunk up to the end of its type table. [`seal`] fills in the length.
-/// What `types` leave open is taken from their `shapes`.
+/// Starts a chunk, up to its type definitions. [`seal`] fills in the length.
 pub(super) fn write_head(
+    output: &mut Vec<u8>,
     dialect: Dialect,
     imports: &[Import],
-    types: &[Type],
-    shapes: &Shapes,
-    linked: Linked,
-) -> Result<Vec<u8>> {
-    let mut output = MAGIC.to_vec();
+    types: usize,
+) -> Result<()> {
+    output.extend_from_slice(&MAGIC);
     // The length, and version 0.
     output.resize(HEADER + 2, 0);
-    write_imports(&mut output, dialect, imports, types.len())?;
-    let number = |ty: TypeRef| ty.0.number(imports.len()) as u32;
-    for (index, ty) in types.iter().enumerate() {
-        let shape = &shapes[linked.shape(TypeRef::defined(index))];
-        let memory = |bytes: u64| {
-            u32::try_from(bytes).map_err(|_| Error::limit("a OneGUI Object is less than 4 GiB"))
-        };
-        write_ostr(&mut output, ty.name.as_bytes())?;
-        output.extend_from_slice(&(shape.code as u16).to_le_bytes());
-        output.extend_from_slice(&ty.flags.unwrap_or(shape.flags).to_le_bytes());
-        match &ty.kind {
-            Kind::Object { fields, .. } => {
-                write_u32(&mut output, memory(shape.size)?);
-                write_u32(&mut output, shape.count);
-                for (field, member) in fields.iter().zip(shapes.members(shape)) {
-                    write_ostr(&mut output, field.name.as_bytes())?;
-                    write_u32(&mut output, number(field.ty));
-                    write_u32(&mut output, memory(member.offset)?);
-                }
+    write_imports(output, dialect, imports, types)
+}
+
+/// A type definition, after its name. What `ty` leaves open is taken from its shape.
+pub(super) fn write_type(
+    output: &mut Vec<u8>,
+    ty: &Type,
+    shapes: &Shapes,
+    shape: ShapeId,
+    number: impl Fn(TypeRef) -> u32,
+) -> Result<()> {
+    let shape = &shapes[shape];
+    let memory = |bytes: u64| {
+        u32::try_from(bytes).map_err(|_| Error::limit("a OneGUI Object is less than 4 GiB"))
+    };
+    output.extend_from_slice(&(shape.code as u16).to_le_bytes());
+    output.extend_from_slice(&ty.flags.unwrap_or(shape.flags).to_le_bytes());
+    match &ty.kind {
+        Kind::Object { fields, .. } => {
+            write_u32(output, memory(shape.size)?);
+            write_u32(output, shape.count);
+            for (field, member) in fields.iter().zip(shapes.members(shape)) {
+                write_ostr(output, field.name.as_bytes())?;
+                write_u32(output, number(field.ty));
+                write_u32(output, memory(member.offset)?);
             }
-            Kind::FixedArray(element, count) => {
-                write_u32(&mut output, *count);
-                write_u32(&mut output, number(*element));
-            }
-            kind => kind.refs().for_each(|ty| write_u32(&mut output, number(ty))),
         }
+        Kind::FixedArray(element, count) => {
+            write_u32(output, *count);
+            write_u32(output, number(*element));
+        }
+        kind => kind.refs().for_each(|ty| write_u32(output, number(ty))),
     }
-    Ok(output)
+    Ok(())
 }
 
 /// Sets the length of a finished chunk.

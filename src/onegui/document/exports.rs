@@ -1,4 +1,4 @@
-//! Turns the chunk of a serde value `(exports, imports)` into a module. The two halves are written
+//! Turns the chunk of a serde struct of `exports` and `imports` into a module. The two halves are written
 //! in one call so that the `Shared` objects which they have in common are one definition.
 
 use super::{Data, Definition, Document};

@@ -59,7 +59,7 @@ impl Document {
     /// If the bytes are not exactly one valid chunk, it imports a type that `core` lacks, or it
     /// passes the default [`Limits`].
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::read(bytes, &Modules::new(), None, &Limits::new())
+        super::Options::new().document(bytes)
     }
 
     /// The dialect that [`Document::to_bytes`] writes.

@@ -5,7 +5,6 @@ use super::{Data, Definition, Document};
 use crate::cursor::Cursor;
 use crate::limits::Meter;
 use crate::onegui::chunk::{Chunk, Loader};
-use crate::onegui::modules::Modules;
 use crate::onegui::scan::{Found, Watch};
 use crate::onegui::shapes::ShapeId;
 use crate::onegui::table::{Code, DataRef, Dialect, Entry, TypeRef};
@@ -13,11 +12,7 @@ use crate::onegui::wire::{read_ostr, word};
 use crate::{Limits, Result};
 
 impl Document {
-    pub(in crate::onegui) fn read(
-        input: &[u8],
-        modules: &Modules,
-        dialect: Option<Dialect>,
-        limits: &Limits,
+    pub(in crate::onegui) fn read(input: &[u8], loader: Loader<'_>, limits: &Limits
     ) -> Result<Self> {
         let mut meter = Meter::reading(limits, input.len());
         let builder = || Builder {
@@ -30,14 +25,14 @@ impl Document {
             covered: Vec::new(),
             open: Vec::new(),
         };
-        let (chunk, builder) = Loader { modules, dialect }.only(input, &mut meter, builder)?;
+        let (chunk, builder) = loader.only(input, &mut meter, builder)?;
         Ok(Document {
             dialect: chunk.dialect,
             type_imports: chunk.type_imports,
             types: chunk.types,
             data_imports: chunk.data_imports,
             definitions: builder.definitions,
-            modules: modules.clone(),
+            modules: loader.modules.clone(),
             limits: *limits,
         })
     }

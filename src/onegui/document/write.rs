@@ -6,7 +6,7 @@ use crate::limits::Meter;
 use crate::onegui::chunk::Loader;
 use crate::onegui::shapes::{Image, ShapeId};
 use crate::onegui::table::{Code, DataRef, Dialect};
-use crate::onegui::wire::{narrow, seal, write_head, write_imports, write_ostr, write_u32};
+use crate::onegui::wire::{narrow, seal, write_head, write_imports, write_ostr, write_type, write_u32};
 use crate::{Error, Result};
 
 impl Document {
@@ -19,7 +19,13 @@ impl Document {
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let walker = Walker::new(self, self.dialect)?;
         let Walker { shapes, linked, .. } = &walker;
-        let mut output = write_head(self.dialect, &self.type_imports, &self.types, shapes, *linked)?;
+        let mut output = Vec::new();
+        write_head(&mut output, self.dialect, &self.type_imports, self.types.len())?;
+        for (this, ty) in self.types() {
+            let number = |ty| self.type_number(ty) as u32;
+            write_ostr(&mut output, ty.name.as_bytes())?;
+            write_type(&mut output, ty, shapes, linked.shape(this), number)?;
+        }
         write_imports(&mut output, self.dialect, &self.data_imports, self.definitions.len())?;
 
         let moved = self.root().and_then(|root| root.0.definition());

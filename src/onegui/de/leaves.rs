@@ -1,0 +1,124 @@
+//! Reads numbers, text and bytes, from whichever of the file's types can stand for them.
+
+use super::{At, Reader};
+use crate::codec::{Lent, Prim, Scalar};
+use crate::cursor::utf8;
+use crate::onegui::modules::NAME;
+use crate::onegui::shapes::Marker;
+use crate::onegui::table::Code;
+use crate::{Error, Result};
+
+/// A field's name up to this length is paid for by the field's value. A longer one is a copy.
+const FREE_NAME: usize = 64;
+
+impl<'a, 'de: 'a> Reader<'a, 'de> {
+    #[inline(always)]
+    pub(super) fn read_scalar(&mut self, at: At, prim: Prim) -> Result<Scalar> {
+        let is_as_wanted = match Code::of(prim) {
+            Some(code) => at.code == code,
+            None => at.marker == Marker::Prim(prim) && prim.width() < 16,
+        };
+        if is_as_wanted && at.chunk == 0 {
+            return Scalar::read(prim, self.input, at.offset);
+        }
+        self.other_scalar(at, prim)
+    }
+
+    #[inline(never)]
+    fn other_scalar(&mut self, at: At, wanted: Prim) -> Result<Scalar> {
+        let at = self.content(at)?;
+        let stored = match (at.marker, at.code.prim()) {
+            (Marker::Prim(prim), _) | (_, Some(prim)) => self.stored(at, prim)?,
+            _ => return Err(self.misfit(at, format_args!("`{}`", wanted.name()))),
+        };
+        if wanted == Prim::Bool && stored.prim().is_integer() && stored.bits() <= 1 {
+            return Ok((stored.bits() == 1).into());
+        }
+        Ok(stored)
+    }
+
+    fn stored(&self, at: At, prim: Prim) -> Result<Scalar> {
+        let bytes = self.bytes_of(at.chunk);
+        let bits = if at.code == Code::FixedArray {
+            let mut halves = self.array(at);
+            let mut half = |index| {
+                let half = self.next_part(&mut halves, index).filter(|at| at.code == Code::UInt64);
+                let half = half.ok_or_else(|| self.misfit(at, "two halves of 64 bits"))?;
+                Scalar::read(Prim::U64, bytes, half.offset).map(Scalar::bits)
+            };
+            half(0)? | half(1)? << 64
+        } else {
+            Scalar::read(at.code.prim().unwrap_or(prim), bytes, at.offset)?.bits()
+        };
+        Scalar::from_bits(prim, bits, self.blame(at))
+    }
+
+    #[inline]
+    pub(super) fn read_text(&mut self, at: At) -> Result<Lent<'de, '_, str>> {
+        if at.code != Code::String || at.chunk != 0 || at.shape == NAME {
+            return self.other_text(at);
+        }
+        let range = self.string(at);
+        utf8(&self.input[range.clone()], range.start).map(Lent::Input)
+    }
+
+    #[inline(never)]
+    fn other_text(&mut self, at: At) -> Result<Lent<'de, '_, str>> {
+        let mut at = self.content(at)?;
+        if at.marker == Marker::Enum {
+            let object = self.variant_object(at)?;
+            if self.only_field(object).code != Code::Null {
+                return Err(self.misfit(at, "a string"));
+            }
+            at = self.name(object, 0);
+        }
+        if at.shape == NAME {
+            return self.read_name(at).map(Lent::Buffer);
+        }
+        if at.code != Code::String {
+            return Err(self.misfit(at, "a string"));
+        }
+        if at.chunk == 0 {
+            return self.read_text(at);
+        }
+        let text = str::from_utf8(&self.bytes_of(at.chunk)[self.string(at)]);
+        let fault = |_| Error::invalid(self.blame(at), "text in a module is not UTF-8");
+        text.map(Lent::Buffer).map_err(fault)
+    }
+
+    fn read_name(&mut self, at: At) -> Result<&str> {
+        let name = self.shapes.member_name(at.extent);
+        if name.len() > FREE_NAME {
+            self.meter.charge(name.len()).map_err(|error| error.at(self.blame(at)))?;
+        }
+        Ok(name)
+    }
+
+    pub(super) fn read_bytes(&mut self, at: At) -> Result<Lent<'de, '_, [u8]>> {
+        let at = self.content(at)?;
+        match at.code {
+            _ if at.shape == NAME => self.read_name(at).map(|name| Lent::Buffer(name.as_bytes())),
+            Code::String if at.chunk == 0 => Ok(Lent::Input(&self.input[self.string(at)])),
+            Code::String => Ok(Lent::Buffer(&self.bytes_of(at.chunk)[self.string(at)])),
+            Code::FixedArray | Code::DynamicArray if at.marker == Marker::None => self.gather(at),
+            _ => Err(self.misfit(at, "bytes")),
+        }
+    }
+
+    /// The bytes of an array of numbers.
+    fn gather(&mut self, array: At) -> Result<Lent<'de, '_, [u8]>> {
+        let mut items = self.array(array);
+        if let Some(run) = items.run_of_bytes().filter(|_| array.chunk == 0) {
+            return Ok(Lent::Input(&self.input[run]));
+        }
+        self.buffer.clear();
+        while let Some(item) = self.next_part(&mut items, self.buffer.len()) {
+            let byte = self.read_scalar(item, Prim::U8).and_then(|number| {
+                number.convert(Prim::U8).ok_or_else(|| self.misfit(item, "a byte"))
+            });
+            let byte = byte.map_err(|error| error.in_item(self.buffer.len()))?;
+            self.buffer.push(byte.bits() as u8);
+        }
+        Ok(Lent::Buffer(&self.buffer))
+    }
+}

@@ -1,0 +1,281 @@
+//! Finds the parts of arrays and Objects, in the order that the schema wants them.
+
+use super::{At, Reader};
+use crate::onegui::modules::{BYTE, NAME};
+use crate::onegui::shapes::{Image, Marker, ShapeId};
+use crate::onegui::table::{Code, Dialect, Short};
+use crate::onegui::wire::word_at;
+use crate::schema::{Id, Kind};
+use crate::{Error, Result};
+use std::ops::Range;
+
+/// A compound being read.
+pub(crate) struct Open {
+    /// Where the next part starts. Its shape counts only for [`Walk::Items`].
+    next: At,
+    pub(super) len: u32,
+    /// Whether all `len` parts are there.
+    pub(super) is_complete: bool,
+    walk: Walk,
+    listed: Option<Box<[Option<At>]>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Walk {
+    /// One after another, each with a type ref.
+    Elements,
+    /// One after another, all of one type.
+    Items,
+    /// They were all found in advance.
+    Listed,
+    /// Likewise, and they are keys and values in turn.
+    Pairs,
+}
+
+impl Open {
+    #[inline]
+    fn walking(next: At, len: u32, walk: Walk) -> Self {
+        Open { next, len, is_complete: true, walk, listed: None }
+    }
+
+    fn listing(at: At, parts: Vec<Option<At>>, walk: Walk) -> Self {
+        let len = (parts.len() / if walk == Walk::Pairs { 2 } else { 1 }) as u32;
+        let is_complete = parts.iter().all(Option::is_some);
+        Open { next: at, len, is_complete, walk, listed: Some(parts.into()) }
+    }
+
+    /// Where the parts lie, if they are bytes with nothing in between.
+    pub(super) fn run_of_bytes(&self) -> Option<Range<usize>> {
+        let is_run = self.walk == Walk::Items && self.next.code == Code::UInt8;
+        is_run.then(|| self.next.offset..self.next.offset + self.len as usize)
+    }
+
+    fn listed(&self, index: usize) -> Option<At> {
+        *self.listed.as_ref()?.get(index)?
+    }
+}
+
+impl<'a, 'de: 'a> Reader<'a, 'de> {
+    #[inline(always)]
+    pub(super) fn next_part(&self, open: &mut Open, index: usize) -> Option<At> {
+        if index >= open.len as usize {
+            return None;
+        }
+        if open.walk != Walk::Elements {
+            return self.other_part(open, index);
+        }
+        let at = self.element(open.next);
+        (open.next.offset, open.next.extent) = self.after(at);
+        Some(at)
+    }
+
+    #[inline(never)]
+    fn other_part(&self, open: &mut Open, index: usize) -> Option<At> {
+        if open.walk != Walk::Items {
+            return open.listed(index);
+        }
+        let at = open.next;
+        (open.next.offset, open.next.extent) = self.after(at);
+        Some(at)
+    }
+
+    /// The value whose type ref is at `start`.
+    #[inline(always)]
+    fn element(&self, start: At) -> At {
+        let number = word_at(self.bytes_of(start.chunk), start.offset);
+        let shape = self.tables_of(start.chunk).linked.numbered(number);
+        self.typed(At { offset: start.offset + 4, ..start }, shape)
+    }
+
+    /// Starts the common cases: an array for a sequence, and an Object that has a struct's fields.
+    #[inline]
+    pub(super) fn open_as(&mut self, at: At, id: Id) -> Result<Open> {
+        let at = self.follow(at)?;
+        match (self.nodes[id].kind, at.code) {
+            (Kind::Seq, Code::DynamicArray) => Ok(self.array(at)),
+            (Kind::Struct, Code::Object)
+                if self.is_whole_document_value(at)
+                    && self.bindings.is_in_order(&self.shapes, at.shape, self.nodes, id) =>
+            {
+                let first = At { extent: at.extent + 1, ..at };
+                Ok(Open::walking(first, self.nodes[id].parts.len() as u32, Walk::Elements))
+            }
+            _ => self.open_other(at, id),
+        }
+    }
+
+    #[inline]
+    fn is_whole_document_value(&self, at: At) -> bool {
+        let tables = self.tables_of(at.chunk);
+        tables.dialect == Dialect::Document && !tables.index.extents[at.extent as usize].has_absent
+    }
+
+    #[inline(never)]
+    fn open_other(&mut self, at: At, id: Id) -> Result<Open> {
+        let (at, node) = (self.content(at)?, &self.nodes[id]);
+        let has_names = at.code == Code::Object && at.marker != Marker::Tuple;
+        let open = match (node.kind, at.code) {
+            (Kind::Struct, _) if has_names => return self.fields_of_object(at, id),
+            (Kind::Struct, _) if at.marker == Marker::Map => return self.fields_of_map(at, id),
+            (Kind::Map, _) if has_names => return Ok(self.object_as_map(at)),
+            (Kind::Struct | Kind::Tuple, Code::Null) if node.parts.is_empty() => {
+                Open::walking(at, 0, Walk::Items)
+            }
+            (_, Code::Object) => self.object_as_tuple(at)?,
+            (_, Code::FixedArray | Code::DynamicArray) => self.array(at),
+            (Kind::Seq | Kind::Array(_) | Kind::Tuple, Code::String) if at.marker == Marker::Bytes => {
+                let bytes = self.string(at);
+                let first = self.typed(At { offset: bytes.start, ..at }, BYTE);
+                Open::walking(first, bytes.len() as u32, Walk::Items)
+            }
+            _ => return Err(self.misfit(at, node.describe())),
+        };
+        match node.fixed_len() {
+            // The type may have defaults for the last elements.
+            Some(len) if node.kind == Kind::Tuple && (open.len as usize) < len => Ok(open),
+            Some(len) if open.len as usize != len => {
+                let (count, wanted) = (open.len, node.describe());
+                let why = format!("the file has {count} elements here, but the type has {wanted}");
+                Err(Error::mismatch(why).at(self.blame(at)))
+            }
+            _ => Ok(open),
+        }
+    }
+
+    /// How many fields or elements a compound has.
+    #[inline]
+    pub(super) fn count(&self, at: At) -> u32 {
+        match at.code {
+            Code::DynamicArray => word_at(self.bytes_of(at.chunk), at.offset),
+            _ => self.shapes[at.shape].count,
+        }
+    }
+
+    #[inline]
+    pub(super) fn array(&self, at: At) -> Open {
+        let (shape, len) = (&self.shapes[at.shape], self.count(at));
+        let offset = at.offset + if at.code == Code::DynamicArray { 8 } else { 0 };
+        if self.tables_of(at.chunk).dialect == Dialect::Document {
+            return Open::walking(At { offset, extent: at.extent + 1, ..at }, len, Walk::Elements);
+        }
+        let extent = at.extent + u32::from(!shape.needs_no_walk());
+        Open::walking(self.typed(At { offset, extent, ..at }, shape.inner()), len, Walk::Items)
+    }
+
+    /// An Object's fields in their declared order. `None` is an absent one.
+    fn members(&self, at: At) -> Vec<Option<At>> {
+        let (shapes, shape) = (&self.shapes, &self.shapes[at.shape]);
+        if self.tables_of(at.chunk).dialect == Dialect::Document {
+            let mut open = Open::walking(At { extent: at.extent + 1, ..at }, shape.count, Walk::Elements);
+            let members = shapes.members(shape).iter().enumerate().map(|(index, member)| {
+                self.next_part(&mut open, index).filter(|&part| !self.is_absent(part, member.shape))
+            });
+            return members.collect();
+        }
+        let mut members = vec![None; shape.count as usize];
+        let mut image = Image::new(at.offset);
+        let mut extent = at.extent + u32::from(!shape.needs_no_walk());
+        for index in (0..shape.count).map(|rank| shapes.in_memory(shape, rank)) {
+            let member = shapes.member(shape, index);
+            let part = self.typed(At { offset: image.locate(member.offset), extent, ..at }, member.shape);
+            let (end, next) = self.after(part);
+            image.pass(shapes, member, end);
+            (members[index as usize], extent) = (Some(part), next);
+        }
+        members
+    }
+
+    #[inline]
+    fn is_absent(&self, field: At, declared: ShapeId) -> bool {
+        field.code == Code::Null && !matches!(self.shapes[declared].code, Code::Null | Code::Unknown)
+    }
+
+    /// The value in an Object of one field. An absent one counts as Null.
+    #[inline]
+    pub(super) fn only_field(&self, object: At) -> At {
+        if self.tables_of(object.chunk).dialect == Dialect::Document {
+            return self.element(At { extent: object.extent + 1, ..object });
+        }
+        self.members(object)[0].expect("the image dialect has no absent fields")
+    }
+
+    /// The name of an Object's field number `index`, as a place.
+    pub(super) fn name(&self, object: At, index: u32) -> At {
+        let extent = self.shapes.member_id(&self.shapes[object.shape], index);
+        self.typed(At { extent, ..object }, NAME)
+    }
+
+    fn object_as_tuple(&self, at: At) -> Result<Open> {
+        let mut members = self.members(at);
+        while members.pop_if(|member| member.is_none()).is_some() {}
+        match members.iter().position(Option::is_none) {
+            None => Ok(Open::listing(at, members, Walk::Listed)),
+            Some(index) => {
+                let error = Error::mismatch("only the last elements of a tuple can be absent");
+                Err(error.at(self.blame(at)).in_item(index))
+            }
+        }
+    }
+
+    fn object_as_map(&self, at: At) -> Open {
+        let present = (0..).zip(self.members(at)).filter(|(_, member)| member.is_some());
+        let pairs = present.flat_map(|(index, member)| [Some(self.name(at, index)), member]);
+        Open::listing(at, pairs.collect(), Walk::Pairs)
+    }
+
+    fn fields_of_object(&mut self, at: At, id: Id) -> Result<Open> {
+        let (members, mut fields) = (self.members(at), vec![None; self.nodes[id].parts.len()]);
+        for &(member, choice) in self.bindings.of(&self.shapes, at.shape, self.nodes, id) {
+            if let Some(value) = members[member as usize]
+                && fields[choice.index].replace(value).is_some()
+            {
+                return Err(self.twice(value, id, choice.index));
+            }
+        }
+        Ok(Open::listing(at, fields, Walk::Listed))
+    }
+
+    /// A struct that was written in a dynamic position.
+    fn fields_of_map(&mut self, at: At, id: Id) -> Result<Open> {
+        let (node, mut entries) = (&self.nodes[id], self.array(at));
+        let mut fields = vec![None; node.parts.len()];
+        for index in 0..entries.len as usize {
+            let Some([key, value]) = self.next_entry(&mut entries, index)? else { break };
+            let choice = node.find(&self.read_text(key)?);
+            if let Some(choice) = choice
+                && fields[choice.index].replace(value).is_some()
+            {
+                return Err(self.twice(value, id, choice.index));
+            }
+        }
+        Ok(Open::listing(at, fields, Walk::Listed))
+    }
+
+    #[cold]
+    fn twice(&self, at: At, id: Id, field: usize) -> Error {
+        let name = Short(&self.nodes[id].parts[field].name);
+        Error::mismatch(format_args!("the field `{name}` comes twice")).at(self.blame(at))
+    }
+
+    /// An entry is an Object of `key` and `value`, or a tuple of two.
+    pub(super) fn next_entry(&mut self, map: &mut Open, index: usize) -> Result<Option<[At; 2]>> {
+        if map.walk == Walk::Pairs {
+            return Ok(map.listed(2 * index).zip(map.listed(2 * index + 1)).map(Into::into));
+        }
+        let Some(at) = self.next_part(map, index) else { return Ok(None) };
+        let at = self.follow(at)?;
+        let is_entry = self.shapes[at.shape].is_entry;
+        let mut pair = match at.code {
+            Code::Object if is_entry && self.is_whole_document_value(at) => {
+                Open::walking(At { extent: at.extent + 1, ..at }, 2, Walk::Elements)
+            }
+            Code::Object if is_entry || at.marker == Marker::Tuple => self.object_as_tuple(at)?,
+            Code::FixedArray | Code::DynamicArray => self.array(at),
+            _ => Open::walking(at, 0, Walk::Items),
+        };
+        match (self.next_part(&mut pair, 0), self.next_part(&mut pair, 1), pair.len) {
+            (Some(key), Some(value), 2) => Ok(Some([key, value])),
+            _ => Err(self.misfit(at, "a key and a value")),
+        }
+    }
+}

@@ -1,0 +1,249 @@
+//! Places in a checked chunk or in one of its modules, and the pointers between them.
+
+use super::Reader;
+use crate::onegui::modules::{Address, TARGET, Tables};
+use crate::onegui::shapes::{Marker, ShapeId};
+use crate::onegui::table::{Code, Dialect};
+use crate::onegui::wire::{ostr_at, word_at};
+use crate::{Error, Result};
+use std::fmt::Display;
+use std::ops::Range;
+
+/// Where one value lies.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct At {
+    /// After the type ref. For a [`NAME`](crate::onegui::modules::NAME), that of the field's value.
+    pub(super) offset: usize,
+    pub(super) shape: ShapeId,
+    /// The first [extent](crate::onegui::index::Extent) that starts here or later. For a name, its
+    /// member. For a [`TARGET`], its definition.
+    pub(super) extent: u32,
+    /// How many definitions were entered on the way here.
+    pub(super) level: u32,
+    /// As in [`Address`].
+    pub(super) chunk: u16,
+    /// Those of the shape.
+    pub(super) code: Code,
+    pub(super) marker: Marker,
+}
+
+/// A look ahead through more pointers than this is paid for. Our own chunks need no more.
+const FREE_HOPS: usize = 2;
+
+impl At {
+    /// Whether this is a pointer that says nothing about its target.
+    #[inline]
+    pub(super) fn is_link(self) -> bool {
+        self.code.is_pointer() && self.marker == Marker::None || self.shape == TARGET
+    }
+}
+
+impl<'a, 'de: 'a> Reader<'a, 'de> {
+    #[inline]
+    pub(super) fn bytes_of(&self, chunk: u16) -> &'a [u8] {
+        if chunk == 0 { self.input } else { &self.modules.module(chunk).bytes }
+    }
+
+    #[inline]
+    pub(super) fn tables_of(&self, chunk: u16) -> &Tables {
+        if chunk == 0 { &self.tables } else { &self.modules.module(chunk).tables }
+    }
+
+    /// The place `near`, with a value of another type.
+    #[inline]
+    pub(super) fn typed(&self, near: At, shape: ShapeId) -> At {
+        At { shape, code: self.shapes[shape].code, marker: self.shapes[shape].marker, ..near }
+    }
+
+    /// A definition's place among those of all modules and of the input.
+    #[inline]
+    pub(super) fn key(&self, address: Address) -> usize {
+        self.tables_of(address.chunk).first + address.definition as usize
+    }
+
+    /// Where a pointer of any kind points.
+    #[inline]
+    pub(super) fn target(&mut self, pointer: At) -> Result<Option<Address>> {
+        if pointer.code == Code::Pointer {
+            let number = word_at(self.bytes_of(pointer.chunk), pointer.offset) as usize;
+            let imports = self.tables_of(pointer.chunk).imports.len();
+            if number == 0 || number > imports {
+                let index = number.checked_sub(imports + 1);
+                return Ok(index.map(|index| Address::new(pointer.chunk, index)));
+            }
+        }
+        self.other_target(pointer)
+    }
+
+    #[inline(never)]
+    fn other_target(&mut self, pointer: At) -> Result<Option<Address>> {
+        if pointer.shape == TARGET {
+            return Ok(Some(Address::new(pointer.chunk, pointer.extent as usize)));
+        }
+        let bytes = self.bytes_of(pointer.chunk);
+        if pointer.code == Code::WeakPointer && word_at(bytes, pointer.offset + 4) != 0 {
+            let why = "the weak pointer points inside its target, which only `Document` can read";
+            return Err(Error::unsupported(why).at(self.blame(pointer)));
+        }
+        let Some(index) = (word_at(bytes, pointer.offset) as usize).checked_sub(1) else {
+            return Ok(None);
+        };
+        let imports = &self.tables_of(pointer.chunk).imports;
+        let address = match imports.get(index) {
+            None => return Ok(Some(Address::new(pointer.chunk, index - imports.len()))),
+            Some(Ok(address)) => *address,
+            Some(Err(unresolved)) => return Err(unresolved.duplicate().at(self.blame(pointer))),
+        };
+        self.crossing = self.blame(pointer);
+        Ok(Some(address))
+    }
+
+    /// The offset in the input for errors about a place.
+    #[inline]
+    pub(super) fn blame(&self, at: At) -> usize {
+        if at.chunk == 0 { at.offset } else { self.crossing }
+    }
+
+    /// The place of a definition's value.
+    #[inline]
+    pub(super) fn definition(&self, address: Address, level: u32) -> At {
+        let start = self.tables_of(address.chunk).index.definitions[address.definition as usize];
+        let (offset, shape, extent, chunk) = (start.offset, start.shape, start.extent, address.chunk);
+        let (code, marker) = (self.shapes[shape].code, self.shapes[shape].marker);
+        At { offset, shape, extent, level, chunk, code, marker }
+    }
+
+    /// Goes to a definition in order to read it, and pays if that makes a copy.
+    #[inline]
+    pub(super) fn enter(&mut self, from: At, address: Address) -> Result<At> {
+        let at = self.definition(address, from.level + 1);
+        if self.visits.enter(self.key(address), from.level, self.blame(from))? {
+            self.pay_for_copy(at).map_err(|error| error.at(self.blame(from)))?;
+        }
+        Ok(at)
+    }
+
+    #[inline(never)]
+    fn pay_for_copy(&mut self, at: At) -> Result<()> {
+        let len = self.after(at).0 - at.offset;
+        if self.tables_of(at.chunk).dialect == Dialect::Image {
+            // Values that take no bytes, or share them, are copied too.
+            let shape = &self.shapes[at.shape];
+            let values = match at.code {
+                Code::DynamicArray => self.shapes[shape.inner()].values.saturating_mul(self.count(at).into()),
+                _ => shape.values - 1,
+            };
+            self.meter.charge_each(values.saturating_sub(len as u64), 0)?;
+        }
+        self.meter.charge(len)
+    }
+
+    /// Goes through links, to a value or to a pointer that is marked or null.
+    #[inline]
+    pub(super) fn follow(&mut self, mut at: At) -> Result<At> {
+        while at.is_link()
+            && let Some(address) = self.target(at)?
+        {
+            at = self.enter(at, address)?;
+        }
+        Ok(at)
+    }
+
+    /// As [`Reader::follow`], and through options that hold something, for a type that has none.
+    #[inline(never)]
+    pub(super) fn content(&mut self, mut at: At) -> Result<At> {
+        while (at.is_link() || at.marker == Marker::Option)
+            && let Some(address) = self.target(at)?
+        {
+            at = self.enter(at, address)?;
+        }
+        Ok(at)
+    }
+
+    /// Where [`Reader::follow`] would arrive. Nothing is entered, so it can still be read once.
+    pub(super) fn look_ahead(&mut self, start: At) -> Result<At> {
+        let definitions = self.tables.first + self.tables.index.definitions.len();
+        let (mut at, mut hops) = (start, 0);
+        while at.is_link()
+            && let Some(address) = self.target(at)?
+        {
+            hops += 1;
+            if hops > definitions {
+                // The links form a loop, which this reports.
+                return self.follow(start);
+            }
+            if hops > FREE_HOPS {
+                self.meter.charge(0).map_err(|error| error.at(self.blame(at)))?;
+            }
+            at = self.definition(address, start.level);
+        }
+        Ok(at)
+    }
+
+    /// The object that a `Shared` or a `Weak` at this place means, and the place of its value.
+    pub(super) fn object(&mut self, mut at: At) -> Result<(Option<u64>, At)> {
+        let mut own = None;
+        if at.shape == TARGET {
+            // This one is behind another `Shared`, which has the identity of that definition.
+            at = self.enter(at, Address::new(at.chunk, at.extent as usize))?;
+        } else if at == self.definition(self.root, 1) {
+            own = Some(self.key(self.root) as u64);
+        }
+        while at.code.is_pointer()
+            && at.marker != Marker::Enum
+            && let Some(address) = self.target(at)?
+        {
+            if at.is_link() {
+                let (extent, chunk, offset) = (address.definition, address.chunk, self.blame(at));
+                let target = self.typed(At { extent, chunk, offset, ..at }, TARGET);
+                return Ok((Some(self.key(address) as u64), target));
+            }
+            // The option may be the object itself, as in `Shared<Option<T>>`.
+            if !self.definition(address, 0).is_link() {
+                break;
+            }
+            (at, own) = (self.enter(at, address)?, None);
+        }
+        Ok((own, at))
+    }
+
+    /// The offset and the extent that come after a value.
+    #[inline(always)]
+    pub(super) fn after(&self, at: At) -> (usize, u32) {
+        let len = match at.code {
+            Code::Null => 0,
+            Code::Int8 | Code::UInt8 => 1,
+            Code::Int16 | Code::UInt16 => 2,
+            Code::Int32 | Code::UInt32 | Code::Float32 | Code::Pointer => 4,
+            Code::Int64 | Code::UInt64 | Code::Float64 | Code::WeakPointer => 8,
+            Code::String => return (self.string(at).end, at.extent),
+            _ => {
+                let (tables, shape) = (self.tables_of(at.chunk), &self.shapes[at.shape]);
+                if tables.dialect == Dialect::Document || !shape.needs_no_walk() {
+                    let extent = tables.index.extents[at.extent as usize];
+                    return (extent.end, extent.next);
+                }
+                shape.size as usize
+            }
+        };
+        (at.offset + len, at.extent)
+    }
+
+    /// Where the bytes of a String are.
+    #[inline]
+    pub(super) fn string(&self, at: At) -> Range<usize> {
+        ostr_at(self.bytes_of(at.chunk), at.offset)
+    }
+
+    /// An error for a value of the wrong kind.
+    #[cold]
+    pub(super) fn misfit(&self, at: At, wanted: impl Display) -> Error {
+        let is_null = at.code.is_pointer() && word_at(self.bytes_of(at.chunk), at.offset) == 0;
+        let found = match is_null {
+            true => "a null pointer".into(),
+            false => format!("a value of type {}", self.shapes.label(at.shape)),
+        };
+        Error::mismatch(format_args!("the file has {found} here, but the type has {wanted}"))
+            .at(self.blame(at))
+    }
+}
