@@ -88,7 +88,10 @@ impl Loader<'_> {
     ) -> Result<(Chunk<'de>, W)> {
         let end = frame(file, 0, &mut ())?;
         if file[end..].starts_with(&MAGIC) {
-            return Err(Error::invalid(end, "a second chunk follows; `onegui::chunks` splits a file"));
+            return Err(Error::invalid(
+                end,
+                "a second chunk follows; `onegui::chunks` splits a file",
+            ));
         }
         Cursor::new(file, end).end()?;
         let (chunk, watch) = self.content(file, 0, meter, watch);
@@ -210,7 +213,11 @@ impl<'de, W: Watch> Parser<'de, W> {
             let at = self.cursor.offset();
             let import = self.import().map_err(|error| error.in_item(number).in_field(table))?;
             let (module, export) = (Short(&import.module), Short(&import.export));
-            self.note(at, format_args!("{table}[{number}]"), format_args!("import {module}.{export}"));
+            self.note(
+                at,
+                format_args!("{table}[{number}]"),
+                format_args!("import {module}.{export}"),
+            );
             imports.push(import);
             offsets.push(at);
         }
@@ -312,7 +319,10 @@ pub(super) fn link(
         for (index, (id, stored)) in linked.all().zip(stored).enumerate() {
             let flags = shapes[id].flags;
             if let Some(fault) = shapes[id].image_fault {
-                return Err(invalid(index, format_args!("{fault}, which the image dialect forbids")));
+                return Err(invalid(
+                    index,
+                    format_args!("{fault}, which the image dialect forbids"),
+                ));
             }
             if let Some(stored) = stored.filter(|&stored| stored != flags) {
                 return Err(invalid(index, format_args!("the flags are {stored}, not {flags}")));

@@ -20,7 +20,12 @@ pub(super) fn explain<'a>(file: &'a [u8], loader: Loader<'_>, limits: &Limits) -
     Explanation::new(file, spans, fault)
 }
 
-fn each_chunk(file: &[u8], loader: Loader<'_>, limits: &Limits, spans: &mut Vec<Span>) -> Result<()> {
+fn each_chunk(
+    file: &[u8],
+    loader: Loader<'_>,
+    limits: &Limits,
+    spans: &mut Vec<Span>,
+) -> Result<()> {
     let mut meter = Meter::reading(limits, file.len());
     let explainer = || Explainer { file, spans: Vec::new(), number: 0, trail: Vec::new(), end: 0 };
     let mut start = 0;

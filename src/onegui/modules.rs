@@ -119,7 +119,9 @@ impl Modules {
     /// of its type imports does not resolve. Nothing is added then.
     pub fn insert(&mut self, name: &str, chunk: impl Into<Vec<u8>>) -> Result<()> {
         if name.is_empty() || self.0.exports.contains_key(name) {
-            return Err(Error::mismatch(format_args!("the module name `{name}` is empty or taken")));
+            return Err(Error::mismatch(format_args!(
+                "the module name `{name}` is empty or taken"
+            )));
         }
         let Ok(number) = u16::try_from(self.0.loaded.len() + 1) else {
             return Err(Error::limit(format_args!("there can be at most {} modules", u16::MAX)));

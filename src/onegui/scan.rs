@@ -100,7 +100,19 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
     ) -> Self {
         let (shapes, linked, paid) = (&chunk.shapes, chunk.linked, cursor.rest().len() as u64);
         let (frames, interiors) = (Vec::new(), Vec::new());
-        Scanner { input, cursor, chunk, shapes, linked, watch, meter, data: 0, paid, frames, interiors }
+        Scanner {
+            input,
+            cursor,
+            chunk,
+            shapes,
+            linked,
+            watch,
+            meter,
+            data: 0,
+            paid,
+            frames,
+            interiors,
+        }
     }
 
     /// Walks `count` definitions, which must end the chunk. Gives those that have a name.
@@ -129,7 +141,8 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
             let Some(&(shape, start)) = local.and_then(|index| starts.get(index)) else { continue };
             let size = self.memory_size(&self.shapes[shape], start)?;
             if u64::from(offset) >= size {
-                let why = format!("weak offset {offset} is outside the {size} bytes of data {target}");
+                let why =
+                    format!("weak offset {offset} is outside the {size} bytes of data {target}");
                 return Err(Error::invalid(at, why));
             }
         }
@@ -193,7 +206,13 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
     }
 
     /// Checks an element that names another type than the declared one.
-    fn admit(&mut self, holder: ShapeId, declared: ShapeId, own: ShapeId, token: usize) -> Result<()> {
+    fn admit(
+        &mut self,
+        holder: ShapeId,
+        declared: ShapeId,
+        own: ShapeId,
+        token: usize,
+    ) -> Result<()> {
         match (self.shapes[declared].code, self.shapes[own].code) {
             (declared, own) if declared == own || declared == Code::Unknown => {}
             (_, Code::Null) if self.shapes[holder].code == Code::Object => self.watch.absent(token),
@@ -222,7 +241,10 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
                 let place = frame.image.locate(offset);
                 if place > self.input.len() {
                     self.frames.pop();
-                    return Err(Error::invalid(self.input.len(), "the input ends inside an Object"));
+                    return Err(Error::invalid(
+                        self.input.len(),
+                        "the input ends inside an Object",
+                    ));
                 }
                 self.cursor = Cursor::new(self.input, place);
                 if rank < frame.count {
@@ -248,7 +270,8 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
         if shape.code == Code::DynamicArray {
             let (element, mut ahead) = (&self.shapes[shape.inner()], self.cursor);
             let count = u64::from(read_u32(&mut ahead)?);
-            least = if element.is_raw() { element.size.try_into().unwrap_or(usize::MAX) } else { 1 };
+            least =
+                if element.is_raw() { element.size.try_into().unwrap_or(usize::MAX) } else { 1 };
             ahead.count(at, count, least)?;
             values = element.values.saturating_mul(count).saturating_add(1);
         }
@@ -258,14 +281,24 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
         Ok(least)
     }
 
-    fn image_value(&mut self, within: Option<(ShapeId, u32)>, id: ShapeId, least: usize) -> Result<()> {
+    fn image_value(
+        &mut self,
+        within: Option<(ShapeId, u32)>,
+        id: ShapeId,
+        least: usize,
+    ) -> Result<()> {
         let shape = &self.shapes[id];
         if W::THOROUGH || !shape.code.is_compound() || !shape.needs_no_walk() {
             return self.value(within, id, least);
         }
         let start = self.cursor.offset();
         self.cursor.take(shape.size.try_into().unwrap_or(usize::MAX))?;
-        self.watch.leaf(Found { chunk: self.chunk, within, shape: id, bytes: start..self.cursor.offset() });
+        self.watch.leaf(Found {
+            chunk: self.chunk,
+            within,
+            shape: id,
+            bytes: start..self.cursor.offset(),
+        });
         Ok(())
     }
 
@@ -285,7 +318,8 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
             }
             _ => drop(self.cursor.take(shape.size as usize)?),
         }
-        let found = Found { chunk: self.chunk, within, shape: id, bytes: start..self.cursor.offset() };
+        let found =
+            Found { chunk: self.chunk, within, shape: id, bytes: start..self.cursor.offset() };
         let Some(count) = parts else {
             self.watch.leaf(found);
             return Ok(());

@@ -152,7 +152,11 @@ impl Shapes {
     /// The declared type of field or element number `index`.
     #[inline]
     pub fn declared(&self, compound: &Shape, index: u32) -> ShapeId {
-        if compound.code == Code::Object { self.member(compound, index).shape } else { compound.inner }
+        if compound.code == Code::Object {
+            self.member(compound, index).shape
+        } else {
+            compound.inner
+        }
     }
 
     #[inline]

@@ -25,22 +25,41 @@ impl Bindings {
         Bindings { recent: vec![unmatched; shapes.len()], all: HashMap::default() }
     }
 
-    pub fn of(&mut self, shapes: &Shapes, object: ShapeId, nodes: &[Node], id: Id) -> &[(u32, Choice)] {
+    pub fn of(
+        &mut self,
+        shapes: &Shapes,
+        object: ShapeId,
+        nodes: &[Node],
+        id: Id,
+    ) -> &[(u32, Choice)] {
         self.all.entry((object, id)).or_insert_with(|| {
-            let find = |index| Some((index, nodes[id].find(shapes.field_name(&shapes[object], index))?));
+            let find =
+                |index| Some((index, nodes[id].find(shapes.field_name(&shapes[object], index))?));
             (0..shapes[object].count).filter_map(find).collect()
         })
     }
 
     /// Whether an Object starts with exactly the struct's fields, and does not repeat them.
     #[inline]
-    pub fn is_in_order(&mut self, shapes: &Shapes, object: ShapeId, nodes: &[Node], id: Id) -> bool {
+    pub fn is_in_order(
+        &mut self,
+        shapes: &Shapes,
+        object: ShapeId,
+        nodes: &[Node],
+        id: Id,
+    ) -> bool {
         self.recent(shapes, object, nodes, id).is_in_order
     }
 
     /// The variant that an Object of one field names.
     #[inline]
-    pub fn variant(&mut self, shapes: &Shapes, object: ShapeId, nodes: &[Node], id: Id) -> Option<Choice> {
+    pub fn variant(
+        &mut self,
+        shapes: &Shapes,
+        object: ShapeId,
+        nodes: &[Node],
+        id: Id,
+    ) -> Option<Choice> {
         self.recent(shapes, object, nodes, id).first
     }
 

@@ -162,7 +162,9 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 #[cold]
 fn no_root(export: Option<&str>) -> Error {
     match export {
-        Some(name) => Error::mismatch(format_args!("the chunk exports no data as `{}`", Short(name))),
+        Some(name) => {
+            Error::mismatch(format_args!("the chunk exports no data as `{}`", Short(name)))
+        }
         None => Error::mismatch("the chunk defines no data"),
     }
 }

@@ -123,7 +123,9 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             }
             (_, Code::Object) => self.object_as_tuple(at)?,
             (_, Code::FixedArray | Code::DynamicArray) => self.array(at),
-            (Kind::Seq | Kind::Array(_) | Kind::Tuple, Code::String) if at.marker == Marker::Bytes => {
+            (Kind::Seq | Kind::Array(_) | Kind::Tuple, Code::String)
+                if at.marker == Marker::Bytes =>
+            {
                 let bytes = self.string(at);
                 let first = self.typed(At { offset: bytes.start, ..at }, BYTE);
                 Open::walking(first, bytes.len() as u32, Walk::Items)
@@ -166,7 +168,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     fn members(&self, at: At) -> Vec<Option<At>> {
         let (shapes, shape) = (&self.shapes, &self.shapes[at.shape]);
         if self.tables_of(at.chunk).dialect == Dialect::Document {
-            let mut open = Open::walking(At { extent: at.extent + 1, ..at }, shape.count, Walk::Elements);
+            let mut open =
+                Open::walking(At { extent: at.extent + 1, ..at }, shape.count, Walk::Elements);
             let members = shapes.members(shape).iter().enumerate().map(|(index, member)| {
                 self.next_part(&mut open, index).filter(|&part| !self.is_absent(part, member.shape))
             });
@@ -177,7 +180,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         let mut extent = at.extent + u32::from(!shape.needs_no_walk());
         for index in (0..shape.count).map(|rank| shapes.in_memory(shape, rank)) {
             let member = shapes.member(shape, index);
-            let part = self.typed(At { offset: image.locate(member.offset), extent, ..at }, member.shape);
+            let part =
+                self.typed(At { offset: image.locate(member.offset), extent, ..at }, member.shape);
             let (end, next) = self.after(part);
             image.pass(shapes, member, end);
             (members[index as usize], extent) = (Some(part), next);
@@ -187,7 +191,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     #[inline]
     fn is_absent(&self, field: At, declared: ShapeId) -> bool {
-        field.code == Code::Null && !matches!(self.shapes[declared].code, Code::Null | Code::Unknown)
+        field.code == Code::Null
+            && !matches!(self.shapes[declared].code, Code::Null | Code::Unknown)
     }
 
     /// The value in an Object of one field. An absent one counts as Null.

@@ -108,7 +108,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline]
     pub(super) fn definition(&self, address: Address, level: u32) -> At {
         let start = self.tables_of(address.chunk).index.definitions[address.definition as usize];
-        let (offset, shape, extent, chunk) = (start.offset, start.shape, start.extent, address.chunk);
+        let (offset, shape, extent, chunk) =
+            (start.offset, start.shape, start.extent, address.chunk);
         let (code, marker) = (self.shapes[shape].code, self.shapes[shape].marker);
         At { offset, shape, extent, level, chunk, code, marker }
     }
@@ -130,7 +131,9 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             // Values that take no bytes, or share them, are copied too.
             let shape = &self.shapes[at.shape];
             let values = match at.code {
-                Code::DynamicArray => self.shapes[shape.inner()].values.saturating_mul(self.count(at).into()),
+                Code::DynamicArray => {
+                    self.shapes[shape.inner()].values.saturating_mul(self.count(at).into())
+                }
                 _ => shape.values - 1,
             };
             self.meter.charge_each(values.saturating_sub(len as u64), 0)?;

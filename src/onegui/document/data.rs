@@ -191,7 +191,9 @@ impl Display for Data {
                 Err(_) => write!(f, "b\"{}\"", bytes.escape_ascii()),
             },
             Data::Pointer(None) | Data::WeakPointer { target: None, .. } => f.write_str("null"),
-            data if data.code().is_compound() => write!(f, "{} of {}", data.code(), data.parts().len()),
+            data if data.code().is_compound() => {
+                write!(f, "{} of {}", data.code(), data.parts().len())
+            }
             data => match data.as_number() {
                 Some(number) => write!(f, "{number:?}"),
                 None => write!(f, "{}", data.code()),

@@ -26,7 +26,8 @@ impl Document {
         let mut module = Document { limits: self.limits, ..Document::new() };
         let mut moved = HashMap::default();
         for (name, part) in self.members(halves[0])? {
-            let is_free = |target: &_| !imported.contains_key(target) && !moved.contains_key(target);
+            let is_free =
+                |target: &_| !imported.contains_key(target) && !moved.contains_key(target);
             // A pointer's target is exported itself, so that imports of it are that very object.
             let target = self.plain_target(part).filter(is_free);
             let (ty, data) = target.map_or(part, |target| self.part(target));
@@ -99,12 +100,18 @@ impl Document {
                 let named = fields.iter().map(|field| field.name.clone()).zip(self.parts(part));
                 Some(named.filter(|(_, part)| !matches!(part.1, Data::Typed(..))).collect())
             }
-            Kind::DynamicArray(_) if !name.is_empty() => self.parts(part).into_iter().map(entry).collect(),
+            Kind::DynamicArray(_) if !name.is_empty() => {
+                self.parts(part).into_iter().map(entry).collect()
+            }
             _ => None,
         };
-        members.filter(|members| members.iter().all(|(name, _)| !name.is_empty())).ok_or_else(|| {
-            Error::unsupported("exports and imports are a struct, or a map whose keys are names")
-        })
+        members.filter(|members| members.iter().all(|(name, _)| !name.is_empty())).ok_or_else(
+            || {
+                Error::unsupported(
+                    "exports and imports are a struct, or a map whose keys are names",
+                )
+            },
+        )
     }
 
     /// Copies those of `types` that the definitions need, and points their refs at the copies.

@@ -12,7 +12,10 @@ use crate::onegui::wire::{read_ostr, word};
 use crate::{Limits, Result};
 
 impl Document {
-    pub(in crate::onegui) fn read(input: &[u8], loader: Loader<'_>, limits: &Limits
+    pub(in crate::onegui) fn read(
+        input: &[u8],
+        loader: Loader<'_>,
+        limits: &Limits,
     ) -> Result<Self> {
         let mut meter = Meter::reading(limits, input.len());
         let builder = || Builder {
@@ -79,7 +82,8 @@ impl Builder<'_> {
         // Whatever the file names is a type of this chunk.
         let own = || chunk.linked.type_ref(shape).unwrap_or(TypeRef::defined(0));
         let (Some((holder, index)), Some(compound)) = (within, self.open.last_mut()) else {
-            let padding = if chunk.dialect == Dialect::Image { self.padding(end) } else { Vec::new() };
+            let padding =
+                if chunk.dialect == Dialect::Image { self.padding(end) } else { Vec::new() };
             let name = std::mem::take(&mut self.name);
             return self.definitions.push(Definition { name, ty: own(), data, padding });
         };
@@ -94,7 +98,8 @@ impl Builder<'_> {
     fn padding(&mut self, end: usize) -> Vec<u8> {
         let covered = self.covered.drain(..).chain(std::iter::repeat(false));
         let bytes = self.input[self.start..end].iter().zip(covered);
-        let padding: Vec<u8> = bytes.filter(|(_, covered)| !covered).map(|(byte, _)| *byte).collect();
+        let padding: Vec<u8> =
+            bytes.filter(|(_, covered)| !covered).map(|(byte, _)| *byte).collect();
         if padding.iter().all(|&byte| byte == 0) { Vec::new() } else { padding }
     }
 }
@@ -114,7 +119,9 @@ impl Watch for Builder<'_> {
         let data = match chunk.shapes[found.shape].code {
             Code::Pointer => Data::Pointer(target()),
             Code::WeakPointer => Data::WeakPointer { target: target(), offset: word(bytes, 1) },
-            Code::String => Data::String(read_ostr(&mut Cursor::new(bytes, 0)).unwrap_or(&[]).into()),
+            Code::String => {
+                Data::String(read_ostr(&mut Cursor::new(bytes, 0)).unwrap_or(&[]).into())
+            }
             code => Data::number(code, bytes).unwrap_or(Data::Null),
         };
         self.place(chunk, found.within, found.shape, data, found.bytes.end);
@@ -134,7 +141,9 @@ impl Watch for Builder<'_> {
     }
 
     fn leave(&mut self, chunk: &Chunk<'_>, _token: usize, end: usize) {
-        let Some(Compound { shape: id, within, capacity, mut parts }) = self.open.pop() else { return };
+        let Some(Compound { shape: id, within, capacity, mut parts }) = self.open.pop() else {
+            return;
+        };
         let shape = &chunk.shapes[id];
         parts.shrink_to_fit();
         let data = match shape.code {

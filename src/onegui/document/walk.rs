@@ -51,7 +51,10 @@ impl Document {
     /// # Errors
     ///
     /// If edits have left a value that does not fit its type, or a type table that is not valid.
-    pub fn for_each_leaf<'a>(&'a self, mut visit: impl FnMut(DataRef, &str, &'a Data)) -> Result<()> {
+    pub fn for_each_leaf<'a>(
+        &'a self,
+        mut visit: impl FnMut(DataRef, &str, &'a Data),
+    ) -> Result<()> {
         let walker = Walker::new(self, Dialect::Document)?;
         (0..self.definitions.len()).try_for_each(|index| {
             walker.walk(index, |event, trail| {
@@ -68,19 +71,25 @@ impl Document {
     fn steps(&self, data: DataRef, path: &[&str]) -> Result<(usize, Vec<usize>)> {
         let walker = Walker::new(self, Dialect::Document)?;
         let index = data.0.definition().filter(|&index| index < self.definitions.len());
-        let index = index.ok_or_else(|| Error::mismatch("the data is not defined in this chunk"))?;
+        let index =
+            index.ok_or_else(|| Error::mismatch("the data is not defined in this chunk"))?;
         let Definition { ty, data, .. } = &self.definitions[index];
         let mut met = walker.meet(walker.shape(*ty)?, data)?;
         let mut steps = Vec::new();
         for name in path {
             let (shape, parts) = (&walker.shapes[met.shape], met.data.parts());
             let step = match shape.code {
-                Code::Object => (0..shape.count).find(|&i| walker.shapes.field_name(shape, i) == *name),
+                Code::Object => {
+                    (0..shape.count).find(|&i| walker.shapes.field_name(shape, i) == *name)
+                }
                 _ => name.parse().ok().filter(|&index: &u32| (index as usize) < parts.len()),
             };
             let Some(step) = step else {
                 let holder = walker.shapes.label(met.shape);
-                return Err(Error::mismatch(format_args!("this {holder} has no `{}`", Short(name))));
+                return Err(Error::mismatch(format_args!(
+                    "this {holder} has no `{}`",
+                    Short(name)
+                )));
             };
             met = walker.meet(walker.shapes.declared(shape, step), &parts[step as usize])?;
             steps.push(step as usize);
@@ -135,14 +144,18 @@ impl<'a> Walker<'a> {
 
     fn meet(&self, declared: ShapeId, data: &'a Data) -> Result<Met<'a>> {
         let met = match data {
-            Data::Typed(ty, _) => Met { shape: self.shape(*ty)?, is_typed: true, data: data.untyped() },
+            Data::Typed(ty, _) => {
+                Met { shape: self.shape(*ty)?, is_typed: true, data: data.untyped() }
+            }
             _ => Met { shape: declared, is_typed: false, data },
         };
         let shape = &self.shapes[met.shape];
         let counted = matches!(shape.code, Code::Object | Code::FixedArray);
         if shape.code != data.code() {
             let (found, wanted) = (data.code(), shape.code);
-            Err(Error::mismatch(format_args!("the value is of kind {found}, and its type of {wanted}")))
+            Err(Error::mismatch(format_args!(
+                "the value is of kind {found}, and its type of {wanted}"
+            )))
         } else if counted && data.parts().len() != shape.count as usize {
             let (found, wanted) = (data.parts().len(), shape.count);
             Err(Error::mismatch(format_args!("the value has {found} parts, and its type {wanted}")))
@@ -159,10 +172,12 @@ impl<'a> Walker<'a> {
         mut visit: impl FnMut(Event<'a>, &[(ShapeId, u32)]) -> Result<()>,
     ) -> Result<()> {
         let mut trail = Vec::new();
-        self.descend(&self.document.definitions[definition], &mut trail, &mut visit).map_err(|error| {
-            let number = self.document.data_number(DataRef::defined(definition));
-            self.shapes.locate(error, number, &trail)
-        })
+        self.descend(&self.document.definitions[definition], &mut trail, &mut visit).map_err(
+            |error| {
+                let number = self.document.data_number(DataRef::defined(definition));
+                self.shapes.locate(error, number, &trail)
+            },
+        )
     }
 
     fn descend(

@@ -6,7 +6,9 @@ use crate::limits::Meter;
 use crate::onegui::chunk::Loader;
 use crate::onegui::shapes::{Image, ShapeId};
 use crate::onegui::table::{Code, DataRef, Dialect};
-use crate::onegui::wire::{narrow, seal, write_head, write_imports, write_ostr, write_type, write_u32};
+use crate::onegui::wire::{
+    narrow, seal, write_head, write_imports, write_ostr, write_type, write_u32,
+};
 use crate::{Error, Result};
 
 impl Document {
@@ -31,7 +33,8 @@ impl Document {
         let moved = self.root().and_then(|root| root.0.definition());
         let moved = moved.filter(|_| self.dialect == Dialect::Image);
         let writer = Writer { own_types: OwnTypes::new(shapes, *linked), walker: &walker, moved };
-        for index in (0..self.definitions.len()).filter(|&index| Some(index) != moved).chain(moved) {
+        for index in (0..self.definitions.len()).filter(|&index| Some(index) != moved).chain(moved)
+        {
             match self.dialect {
                 Dialect::Document => writer.elements(index, &mut output)?,
                 Dialect::Image => writer.image(index, &mut output)?,
@@ -57,7 +60,9 @@ impl Writer<'_> {
     fn elements(&self, index: usize, output: &mut Vec<u8>) -> Result<()> {
         write_ostr(output, self.walker.document.definitions[index].name.as_bytes())?;
         self.walker.walk(index, |event, _| match event {
-            Event::Value(met) => self.type_ref(met.shape, output).and_then(|()| self.value(met, output)),
+            Event::Value(met) => {
+                self.type_ref(met.shape, output).and_then(|()| self.value(met, output))
+            }
             Event::End(_) => Ok(()),
         })
     }
@@ -90,7 +95,8 @@ impl Writer<'_> {
                 }
                 Event::End(shape) => {
                     let object = images.pop().filter(|_| shapes[shape].code == Code::Object);
-                    at = memory.put(object.map_or(at, |image| image.locate(shapes[shape].size)), &[])?;
+                    at = memory
+                        .put(object.map_or(at, |image| image.locate(shapes[shape].size)), &[])?;
                 }
             }
             if let Some((member, image)) = member.zip(images.last_mut()) {
@@ -99,7 +105,8 @@ impl Writer<'_> {
             Ok(())
         })?;
         let mut padding = self.walker.document.definitions[index].padding.iter().copied();
-        output.extend(memory.0.into_iter().map(|byte| byte.or_else(|| padding.next()).unwrap_or(0)));
+        output
+            .extend(memory.0.into_iter().map(|byte| byte.or_else(|| padding.next()).unwrap_or(0)));
         Ok(())
     }
 
@@ -141,7 +148,9 @@ impl Writer<'_> {
             return Err(foreign("DataRef"));
         }
         match target.0.definition().zip(self.moved) {
-            Some((index, moved)) if index == moved => target = DataRef::defined(definitions.len() - 1),
+            Some((index, moved)) if index == moved => {
+                target = DataRef::defined(definitions.len() - 1)
+            }
             Some((index, moved)) if index > moved => target = DataRef::defined(index - 1),
             _ => {}
         }
