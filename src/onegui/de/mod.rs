@@ -12,7 +12,7 @@ use super::modules::{Address, Modules, NULL, Tables};
 use super::shapes::{Marker, Shapes};
 use super::table::{Code, Short};
 use crate::codec::{Lent, Prim, Scalar, Source, Variant, Want};
-use crate::graph::visits::Visits;
+use crate::graph::Visits;
 use crate::limits::Meter;
 use crate::schema::{Id, Node, Tag};
 use crate::{Error, Limits, Result, Schema};
