@@ -10,7 +10,7 @@ pub(super) use pass::{Run, run};
 use super::{Form, Id, Kind, Name, Node, Note, Part, Schema, note};
 use crate::codec::Stack;
 use crate::{Error, Result};
-use pass::{Answer, Call, Pass, Request, Step};
+use pass::{Answer, Call, Key, Pass, Request, Step};
 use probe::Probe;
 use std::any::TypeId;
 use std::cell::RefCell;
@@ -277,10 +277,15 @@ impl Tracer {
 
     fn enumeration(&mut self, route: &[Step], variants: &'static [&'static str]) -> Option<Node> {
         let (groups, indexed) = self.groups(route, variants);
+        let takes = |key| self.ask(&join(route, Step::Variant(key))).reached;
+        // A visitor written by hand may know its variants only by their index.
+        let by_index = !variants.iter().any(|&name| takes(Key::Name(name))) && takes(Key::Index(0));
+        let indexed = indexed || by_index;
         let mut parts = Vec::new();
         let mut any_reached = groups.is_empty();
-        for group in groups {
-            let route = join(route, Step::Variant(group[0]));
+        for (index, group) in (0..).zip(groups) {
+            let key = if by_index { Key::Index(index) } else { Key::Name(group[0]) };
+            let route = join(route, Step::Variant(key));
             let answer = self.ask(&route);
             any_reached |= answer.reached;
             let form = answer.call.as_ref().map_or(Form::Newtype, |_| answer.form);

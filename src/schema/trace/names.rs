@@ -24,7 +24,7 @@ impl Tracer {
                 _ => groups.push((member, vec![name])),
             }
         }
-        let by_index = |index: usize| identify(Key::Index(index as u64));
+        let by_index = |index: usize| identify(Key::Index(index as u32));
         let trusted = groups
             .iter()
             .enumerate()

@@ -4,7 +4,7 @@
 use super::probe::{Probe, Prober};
 use crate::codec::{Prim, for_each_prim};
 use crate::schema::{Form, Kind, Note, note};
-use serde::de::value::{BorrowedStrDeserializer, U64Deserializer};
+use serde::de::value::{BorrowedStrDeserializer, U32Deserializer};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, Visitor};
 use std::any::{TypeId, type_name};
 use std::fmt;
@@ -23,7 +23,7 @@ pub(super) enum Step {
     Key,
     Value,
     Field(&'static str),
-    Variant(&'static str),
+    Variant(Key),
     /// Ends a route: which field or variant is this key?
     Identify(Key),
     /// Ends a route: gives a field twice.
@@ -35,7 +35,7 @@ pub(super) enum Step {
 #[derive(Clone, Copy)]
 pub(super) enum Key {
     Name(&'static str),
-    Index(u64),
+    Index(u32),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -338,15 +338,15 @@ impl Access<'_> {
     fn key<'de, K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<K::Value, Halt> {
         self.given += 1;
         let key = match *self.step {
-            Step::Field(name) | Step::Variant(name) if self.given == 1 => Key::Name(name),
+            Step::Field(name) if self.given == 1 => Key::Name(name),
             Step::Twice(name, _) if self.given <= 2 => Key::Name(name),
-            Step::Identify(key) => key,
+            Step::Identify(key) | Step::Variant(key) => key,
             _ => return halt(),
         };
         self.answer.reached |= self.given == 2;
         let value = match key {
             Key::Name(name) => seed.deserialize(BorrowedStrDeserializer::<Halt>::new(name))?,
-            Key::Index(index) => seed.deserialize(U64Deserializer::<Halt>::new(index))?,
+            Key::Index(index) => seed.deserialize(U32Deserializer::<Halt>::new(index))?,
         };
         if matches!(self.step, Step::Identify(_)) {
             let mut hasher = DefaultHasher::new();
