@@ -71,7 +71,11 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
 
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<()> {
-        let content = self.writer.some(self.place)?;
+        let holds_option = std::any::type_name::<T>().starts_with("core::option::Option<");
+        let content = match holds_option && self.writer.reads_one_level(self.place.id) {
+            true => self.place.again()?,
+            false => self.writer.some(self.place)?,
+        };
         self.writer.put(content, value)
     }
 

@@ -199,6 +199,17 @@ impl<S: Sink> Writer<'_, S> {
         self.enter(place.depth, at, node.inner())
     }
 
+    /// Whether the type reads a single option here. If it writes two, the outer one only says that
+    /// the field is there, and `Some(None)` is written as `None`.
+    pub(super) fn reads_one_level(&self, id: Id) -> bool {
+        let node = &self.nodes[id];
+        self.rules.own_schema && node.kind == Kind::Option && {
+            let inner = &self.nodes[node.inner()];
+            !matches!(inner.kind, Kind::Option | Kind::Shared | Kind::Weak)
+                && !inner.is_option_like()
+        }
+    }
+
     #[inline(never)]
     fn other_some(&mut self, place: Place<S::At>) -> Result<Place<S::At>> {
         let node = &self.nodes[place.id];
