@@ -74,6 +74,16 @@ fn depth_holds_through_enums_lists_and_maps() {
 }
 
 #[test]
+fn depth_counts_a_stand_in_as_the_reader_does() {
+    types! {
+        struct Topic { #[serde(default, skip_serializing_if = "Vec::is_empty")] kids: Vec<Topic> }
+    }
+    edge(Limits::new().depth(8), "depth", 3..=9, |depth| {
+        (0..depth).fold(vec![], |kids, _| vec![Topic { kids }])
+    });
+}
+
+#[test]
 fn depth_holds_for_a_type_with_large_frames() {
     types! {
         struct Heavy { table: [[u64; 32]; 8], next: Option<Box<Heavy>> }

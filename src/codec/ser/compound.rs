@@ -360,8 +360,15 @@ impl<S: Sink> Parts<S> {
             return Err(self.too_many(writer));
         }
         self.next += 1;
-        writer
-            .omit(&mut self.open, self.id, index, doubt)
+        // A reader counts the turn that a stand-in takes.
+        let entered = match writer.rules.omits {
+            true => Ok(()),
+            false => {
+                self.depth.enter((), node.parts[index].node, writer.nodes, writer.limits).map(drop)
+            }
+        };
+        entered
+            .and_then(|()| writer.omit(&mut self.open, self.id, index, doubt))
             .map_err(|error| node.in_part(index, error))
     }
 
