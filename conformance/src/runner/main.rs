@@ -132,7 +132,10 @@ fn run(arguments: &Arguments) -> Result<Report, String> {
 }
 
 fn ssz_generic(_: &Path) -> Vec<Entry> {
-    vec![Err(Unreadable { id: "ssz/ssz_generic".into(), reason: "this build cannot read that folder".into() })]
+    vec![Err(Unreadable {
+        id: "ssz/ssz_generic".into(),
+        reason: "this build cannot read that folder".into(),
+    })]
 }
 
 fn catalogue_rows(arguments: &Arguments) -> Vec<Row> {

@@ -1,7 +1,7 @@
 //! Types whose `Deserialize` is written by hand, and so takes less than a derived one does.
 
 use super::{equal_or_refused, fails_at, format, round_trip, s};
-use polywire::ErrorKind;
+use polywire::{Dynamic, ErrorKind};
 use polywire_conformance::Format;
 use serde::de::{self, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 use serde::ser::{SerializeMap, SerializeSeq, SerializeTuple};
@@ -279,6 +279,15 @@ fn a_failed_validation_names_its_field_and_offset() {
     let error =
         fails_at(format().from_bytes::<Order<std::num::NonZeroU8>>(&bytes), "lines[1].count");
     assert_eq!(bytes[error.offset().unwrap()], 0, "{error}");
+}
+
+#[test]
+fn an_error_in_a_dynamic_struct_names_its_field() {
+    types! {
+        struct Line<T> { sku: String, count: T }
+    }
+    let bytes = format().to_bytes(&[Dynamic(Line { sku: s("a"), count: 0u8 })]).unwrap();
+    fails_at(format().from_bytes::<[Dynamic<Line<std::num::NonZeroU8>>; 1]>(&bytes), "[0].count");
 }
 
 #[test]

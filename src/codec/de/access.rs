@@ -74,7 +74,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
         names: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        let mut fields = Pairs { cursor: self.cursor(place, open), names, value: None };
+        let mut fields = Pairs { cursor: self.cursor(place, open), names, key: None, value: None };
         let value = visitor.visit_map(&mut fields)?;
         while fields.next_field()?.is_some() {}
         Ok(value)
@@ -86,7 +86,8 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
         visitor: V,
     ) -> Result<V::Value> {
         let open = self.source.open(place.at, place.id)?;
-        let mut entries = Pairs { cursor: self.cursor(place, open), names: &[], value: None };
+        let mut entries =
+            Pairs { cursor: self.cursor(place, open), names: &[], key: None, value: None };
         let value = visitor.visit_map(&mut entries)?;
         match entries.next_entry_key()? {
             None => Ok(value),
@@ -166,14 +167,19 @@ impl<'de, S: Source<'de>> SeqAccess<'de> for Cursor<'_, '_, 'de, S> {
 struct Pairs<'r, 's, 'de, S: Source<'de>> {
     cursor: Cursor<'r, 's, 'de, S>,
     names: &'static [&'static str],
+    /// The key of a map's last entry.
+    key: Option<Place<S::At>>,
     /// The value of the key that was given last, until it is taken.
     value: Option<Place<S::At>>,
 }
 
 impl<'de, S: Source<'de>> Pairs<'_, '_, 'de, S> {
     #[cold]
-    fn in_last(&self, error: Error) -> Error {
-        self.cursor.node.in_part(self.cursor.next - 1, error)
+    fn in_last(&mut self, error: Error) -> Error {
+        match self.key.and_then(|key| self.cursor.reader.dynamic_name(key)) {
+            Some(name) => error.in_field(&name),
+            None => self.cursor.node.in_part(self.cursor.next - 1, error),
+        }
     }
 
     fn pass_over_value(&mut self) -> Result<()> {
@@ -205,8 +211,8 @@ impl<'de, S: Source<'de>> Pairs<'_, '_, 'de, S> {
             reader.entry(open, node, *depth, *next).map_err(|error| error.in_item(*next))?;
         *ended = entry.is_none();
         *next += 1;
-        self.value = entry.map(|[_, value]| value);
-        Ok(entry.map(|[key, _]| key))
+        (self.key, self.value) = entry.map(|[key, value]| (key, value)).unzip();
+        Ok(self.key)
     }
 }
 

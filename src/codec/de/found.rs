@@ -106,6 +106,18 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
         }
     }
 
+    /// The text of a key in a dynamic map, which mostly is a field's name, for an error's path.
+    #[cold]
+    pub(super) fn dynamic_name(&mut self, key: Place<S::At>) -> Option<String> {
+        const LONGEST: usize = 64;
+        if self.nodes[key.id].kind != Kind::Dynamic {
+            return None;
+        }
+        let (Found::String, place) = self.find(key, Want::String).ok()? else { return None };
+        let name = self.source.text(place.at, place.id).ok()?;
+        (1..=LONGEST).contains(&name.len()).then(|| name.to_owned())
+    }
+
     /// Whether a field of a format that cannot omit one stands for an omitted field.
     #[inline]
     pub(super) fn is_absent(&mut self, place: Place<S::At>) -> Result<bool> {
