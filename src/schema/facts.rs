@@ -27,7 +27,7 @@ pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary
         add_payloads(&mut nodes, dynamic);
     }
 
-    let order = post_order(&nodes);
+    let order = post_order(&nodes, |_, part| !is_cut(&nodes[part]));
     let mut heights = vec![0; nodes.len()];
     for &id in &order {
         let below = nodes[id].parts.iter().filter(|part| !is_cut(&nodes[part.node]));
@@ -176,7 +176,8 @@ fn add_payloads(nodes: &mut Vec<Node>, dynamic: Id) {
     }
 }
 
-fn post_order(nodes: &[Node]) -> Vec<Id> {
+/// Every node, each after the parts that `follows(node, part)` admits, unless those close a cycle.
+pub(crate) fn post_order(nodes: &[Node], follows: impl Fn(Id, Id) -> bool) -> Vec<Id> {
     let mut order = Vec::with_capacity(nodes.len());
     let mut seen = vec![false; nodes.len()];
     let mut path = Vec::new();
@@ -190,7 +191,7 @@ fn post_order(nodes: &[Node]) -> Vec<Id> {
                 continue;
             };
             path.push((id, index + 1));
-            if !is_cut(&nodes[part.node]) && !std::mem::replace(&mut seen[part.node], true) {
+            if follows(id, part.node) && !std::mem::replace(&mut seen[part.node], true) {
                 path.push((part.node, 0));
             }
         }

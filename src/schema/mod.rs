@@ -10,6 +10,7 @@ pub(crate) mod text;
 mod trace;
 
 pub(crate) use cache::Traced;
+pub(crate) use facts::post_order;
 pub(crate) use node::{Choice, Form, Id, Kind, Name, Node, Note, Part, Tag};
 
 use crate::Result;
