@@ -4,7 +4,7 @@
 //! size in both forms, and a size belongs to a node, not to one of its uses.
 
 use super::recursion::{Recursion, is_enum, is_tuple};
-use crate::schema::{Id, Kind, Node};
+use crate::schema::{Id, Kind, Node, post_order};
 
 /// The size of an offset, and the most that an enum holds inline.
 pub(super) const OFFSET: usize = 4;
@@ -49,33 +49,21 @@ pub(super) fn heads(nodes: &[Node], recursion: &Recursion<'_>) -> Result<Vec<Hea
         Unfit { id, reason: format!("{name} {problem}") }
     };
     let mut heads = vec![Head::default(); nodes.len()];
-    let mut started = vec![false; nodes.len()];
+    let looks_inside =
+        |id: Id| is_tuple(&nodes[id]) || is_enum(&nodes[id]) && !recursion.forces_pointer(id);
     let mut done = vec![false; nodes.len()];
-    let mut path = Vec::new();
-    for start in 0..nodes.len() {
-        if !std::mem::replace(&mut started[start], true) {
-            path.push((start, 0));
+    for id in post_order(nodes, |id, _| looks_inside(id)) {
+        let node = &nodes[id];
+        if let Some(part) = node.parts.iter().find(|part| looks_inside(id) && !done[part.node]) {
+            let problem = "has infinite size: it holds itself outside any enum or array";
+            return Err(unfit(part.node, problem));
         }
-        while let Some((id, index)) = path.pop() {
-            let (node, forced) = (&nodes[id], recursion.forces_pointer(id));
-            let looks_inside = is_tuple(node) || is_enum(node) && !forced;
-            if let Some(part) = node.parts.get(index).filter(|_| looks_inside) {
-                path.push((id, index + 1));
-                if !std::mem::replace(&mut started[part.node], true) {
-                    path.push((part.node, 0));
-                } else if !done[part.node] {
-                    let problem = "has infinite size: it holds itself outside any enum or array";
-                    return Err(unfit(part.node, problem));
-                }
-                continue;
-            }
-            (heads[id], done[id]) = (head(node, forced, &heads), true);
-            if heads[id].size > LARGEST_HEAD {
-                return Err(unfit(id, "has a head of 2 GiB or more"));
-            }
-            if heads[id].empty > MOST_EMPTY {
-                return Err(unfit(id, &format!("holds more than {MOST_EMPTY} values of no size")));
-            }
+        (heads[id], done[id]) = (head(node, recursion.forces_pointer(id), &heads), true);
+        if heads[id].size > LARGEST_HEAD {
+            return Err(unfit(id, "has a head of 2 GiB or more"));
+        }
+        if heads[id].empty > MOST_EMPTY {
+            return Err(unfit(id, &format!("holds more than {MOST_EMPTY} values of no size")));
         }
     }
     Ok(heads)

@@ -3,7 +3,7 @@
 use super::heads::OFFSET;
 use super::layout::Layout;
 use super::names::{basic_name, identifier, is_taken, measure_name, member};
-use super::recursion::{Recursion, Use, is_enum, is_named, is_tuple};
+use super::recursion::{Recursion, Use, is_enum, is_tuple};
 use crate::codec::Prim;
 use crate::schema::{Id, Kind, Node, Part};
 use crate::{Error, Result, Schema};
@@ -56,7 +56,7 @@ fn as_written(schema: &Schema) -> Result<Schema> {
         for part in &mut node.parts {
             part.node = recursion.part(of, part.node).index();
         }
-        if node.facts.turn && node.label().is_empty() {
+        if recursion.is_named(of.id) && node.label().is_empty() && node.kind != Kind::Dynamic {
             node.alias = if of.id == Schema::ROOT { "Root" } else { "Type" }.into();
         }
         written.push(node);
@@ -65,10 +65,11 @@ fn as_written(schema: &Schema) -> Result<Schema> {
     // Lutra's compiler does not look for recursion inside an array, and fails on an enum there
     // unless it has a definition of its own.
     let mut holds_enum = vec![false; nodes.len()];
-    for &id in schema.order() {
+    for &id in &recursion.order {
         let node = &nodes[id];
         let inside = is_tuple(node) && node.parts.iter().any(|part| holds_enum[part.node]);
-        holds_enum[id] = !is_named(node) && recursion.has_cycle(id) && (is_enum(node) || inside);
+        holds_enum[id] =
+            !recursion.is_named(id) && recursion.has_cycle(id) && (is_enum(node) || inside);
     }
     for of in Use::all(schema).filter(|of| matches!(nodes[of.id].kind, Kind::Seq | Kind::Map)) {
         let item = recursion.part(of, nodes[of.id].inner());
@@ -77,21 +78,22 @@ fn as_written(schema: &Schema) -> Result<Schema> {
         }
     }
 
-    let root = &mut written[recursion.root().index()];
-    if !is_named(root) {
-        root.alias = "Root".into();
+    if !recursion.is_named(Schema::ROOT) {
+        written[recursion.root().index()].alias = "Root".into();
     }
     Schema::new(written, recursion.root().index())
 }
 
 fn names(schema: &Schema) -> Result<Vec<Option<String>>> {
-    let wanted = |node: &Node| is_named(node) && measure_name(node).is_none();
+    let has_label = |node: &Node| !node.label().is_empty() && measure_name(node).is_none();
+    let wanted = |node: &Node| has_label(node) || node.kind == Kind::Dynamic;
     let mut names = schema.definitions(wanted, identifier, is_taken);
     let (shapes, recursion) = (&Layout::of(schema)?.shapes, Recursion::of(schema));
     for (id, node) in schema.nodes().iter().enumerate() {
-        // A name given for length alone would push the enum around it into the pointer form.
+        // A name that is given for length alone must not push an enum into the pointer form.
         let fits_inline = shapes[Use { id, on_cycle: true }.index()].size == OFFSET;
-        if !is_named(node) && recursion.has_cycle(id) && fits_inline {
+        let is_short = matches!(&node.parts[..], [part] if recursion.is_named(part.node));
+        if !recursion.is_named(id) && recursion.has_cycle(id) && (fits_inline || is_short) {
             names[id] = None;
         }
     }

@@ -4,7 +4,7 @@
 //! one node for all those places, so each node here has two [`Use`]s: on its cycle, and off it.
 
 use crate::Schema;
-use crate::schema::{Id, Kind, Node};
+use crate::schema::{Id, Kind, Node, Part, post_order};
 
 /// A node, at the places that lie on its cycle or at those that do not.
 #[derive(Clone, Copy)]
@@ -24,11 +24,6 @@ impl Use {
     }
 }
 
-/// Whether Lutra source has a definition for the node. A cycle cannot be written without one.
-pub(super) fn is_named(node: &Node) -> bool {
-    !node.label().is_empty() || node.facts.turn || node.kind == Kind::Dynamic
-}
-
 pub(super) fn is_enum(node: &Node) -> bool {
     matches!(node.kind, Kind::Option | Kind::Weak | Kind::Enum | Kind::Dynamic)
 }
@@ -40,8 +35,10 @@ pub(super) fn is_tuple(node: &Node) -> bool {
 
 pub(super) struct Recursion<'a> {
     nodes: &'a [Node],
-    /// Two nodes have the same group if each reaches the other.
-    groups: Vec<Id>,
+    groups: Groups,
+    named: Vec<bool>,
+    /// Every node, each after those of its parts that are nameless.
+    pub order: Vec<Id>,
     /// Whether a named type of the node's own group is among its parts, or in nameless tuples there.
     mentions: Vec<bool>,
 }
@@ -49,32 +46,42 @@ pub(super) struct Recursion<'a> {
 impl<'a> Recursion<'a> {
     pub fn of(schema: &'a Schema) -> Self {
         let nodes = schema.nodes();
-        let groups = groups(nodes);
+        let has_label = |id: Id| !nodes[id].label().is_empty() || nodes[id].kind == Kind::Dynamic;
+        let nameless = Groups::of(nodes, |id| !has_label(id));
+        let named: Vec<bool> =
+            (0..nodes.len()).map(|id| has_label(id) || nameless.has_cycle[id]).collect();
+
+        let groups = Groups::of(nodes, |_| true);
         let mut mentions = vec![false; nodes.len()];
-        for &id in schema.order() {
-            mentions[id] = nodes[id].parts.iter().any(|part| {
-                let inner = &nodes[part.node];
-                groups[part.node] == groups[id]
-                    && (is_named(inner) || is_tuple(inner) && mentions[part.node])
+        for &id in &nameless.order {
+            mentions[id] = nodes[id].parts.iter().any(|&Part { node: part, .. }| {
+                groups.leaders[part] == groups.leaders[id]
+                    && (named[part] || is_tuple(&nodes[part]) && mentions[part])
             });
         }
-        Recursion { nodes, groups, mentions }
+        Recursion { nodes, groups, named, order: nameless.order, mentions }
+    }
+
+    /// Whether Lutra source has a definition for the node. It cannot spell a cycle without one,
+    /// which `#[serde(transparent)]` can.
+    pub fn is_named(&self, id: Id) -> bool {
+        self.named[id]
+    }
+
+    pub fn has_cycle(&self, id: Id) -> bool {
+        self.groups.has_cycle[id]
     }
 
     pub fn root(&self) -> Use {
         let id = Schema::ROOT;
-        Use { id, on_cycle: is_named(&self.nodes[id]) && self.has_cycle(id) }
+        Use { id, on_cycle: self.is_named(id) && self.has_cycle(id) }
     }
 
     /// The use of the node `id` as a part of `parent`.
     pub fn part(&self, parent: Use, id: Id) -> Use {
-        let continues = parent.on_cycle && self.groups[parent.id] == self.groups[id];
-        Use { id, on_cycle: continues || is_named(&self.nodes[id]) && self.has_cycle(id) }
-    }
-
-    pub fn has_cycle(&self, id: Id) -> bool {
-        let group = self.groups[id];
-        self.nodes[id].parts.iter().any(|part| self.groups[part.node] == group)
+        let continues =
+            parent.on_cycle && self.groups.leaders[parent.id] == self.groups.leaders[id];
+        Use { id, on_cycle: continues || self.is_named(id) && self.has_cycle(id) }
     }
 
     /// Whether the node is an enum that has the pointer form on its cycle, whatever its payloads.
@@ -86,33 +93,38 @@ impl<'a> Recursion<'a> {
     }
 }
 
-/// The strongly connected components, by Kosaraju's two passes. Each is known by one of its nodes.
-fn groups(nodes: &[Node]) -> Vec<Id> {
-    let mut finished = Vec::with_capacity(nodes.len());
-    let mut parents: Vec<Vec<Id>> = vec![Vec::new(); nodes.len()];
-    let mut path = vec![(Schema::ROOT, 0)];
-    while let Some((id, index)) = path.pop() {
-        let Some(part) = nodes[id].parts.get(index) else {
-            finished.push(id);
-            continue;
-        };
-        path.push((id, index + 1));
-        if part.node != Schema::ROOT && parents[part.node].is_empty() {
-            path.push((part.node, 0));
-        }
-        parents[part.node].push(id);
-    }
+/// The strongly connected components of a schema.
+struct Groups {
+    /// Two nodes have the same leader if each reaches the other.
+    leaders: Vec<Id>,
+    has_cycle: Vec<bool>,
+    /// Every node, each after those of its parts that are in other groups.
+    order: Vec<Id>,
+}
 
-    let mut groups = vec![Id::MAX; nodes.len()];
-    let mut pending = Vec::new();
-    for &leader in finished.iter().rev() {
-        pending.push(leader);
-        while let Some(id) = pending.pop() {
-            if groups[id] == Id::MAX {
-                groups[id] = leader;
-                pending.extend(&parents[id]);
+impl Groups {
+    /// Kosaraju's two passes, along the edges to the nodes that `enters` admits.
+    fn of(nodes: &[Node], enters: impl Fn(Id) -> bool) -> Self {
+        let mut parents: Vec<Vec<Id>> = vec![Vec::new(); nodes.len()];
+        for (id, node) in nodes.iter().enumerate() {
+            for part in node.parts.iter().filter(|part| enters(part.node)) {
+                parents[part.node].push(id);
             }
         }
+        let order = post_order(nodes, |_, part| enters(part));
+
+        let mut leaders = vec![Id::MAX; nodes.len()];
+        let mut pending = Vec::new();
+        for &leader in order.iter().rev() {
+            pending.push(leader);
+            while let Some(id) = pending.pop() {
+                if leaders[id] == Id::MAX {
+                    leaders[id] = leader;
+                    pending.extend(&parents[id]);
+                }
+            }
+        }
+        let has_cycle = |id: Id| parents[id].iter().any(|&parent| leaders[parent] == leaders[id]);
+        Groups { has_cycle: (0..nodes.len()).map(has_cycle).collect(), leaders, order }
     }
-    groups
 }
