@@ -15,6 +15,7 @@ mod stack;
 mod tape;
 pub(crate) mod walk;
 
+pub(crate) use depth::Depth;
 pub(crate) use format::Format;
 pub(crate) use interface::interface;
 pub(crate) use scalar::{Prim, Scalar, for_each_prim};

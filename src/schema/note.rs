@@ -14,6 +14,8 @@ pub(crate) const SHARED: &str = "__polywire_Shared";
 pub(crate) const WEAK: &str = "__polywire_Weak";
 /// A tuple struct that is an array, of any length.
 pub(crate) const ARRAY: &str = "__polywire_Array";
+/// The same for `u8`, when the visitor also takes them all at once as bytes.
+pub(crate) const BYTE_ARRAY: &str = "__polywire_ByteArray";
 
 /// A wrapper type that puts a [`Note`] on the node of its content.
 ///

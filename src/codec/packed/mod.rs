@@ -29,7 +29,7 @@ pub(crate) struct Packed {
 impl Packed {
     /// `nodes` holds the parts of `node`, whose facts are known.
     pub fn of(node: &Node, nodes: &[Node]) -> Option<Packed> {
-        if !node.notes.is_empty() || node.facts.turn {
+        if node.facts.turn {
             return None;
         }
         let (mut written, mut read) = (Print::new(), Print::new());

@@ -3,6 +3,7 @@
 use super::bulk::is_visitor_of;
 use super::{GiveUp, Packed, Plain, Print};
 use crate::codec::{Prim, Scalar, for_each_prim};
+use crate::schema::note;
 use castaway::cast;
 use serde::de::{DeserializeSeed, Deserializer, SeqAccess, Visitor};
 
@@ -155,10 +156,15 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
     #[inline]
     fn deserialize_tuple_struct<V: Visitor<'de>>(
         self,
-        _: &'static str,
+        name: &'static str,
         len: usize,
         visitor: V,
     ) -> Result<V::Value, GiveUp> {
+        if name == note::BYTE_ARRAY {
+            let (bytes, rest) = self.rest.split_at_checked(len).ok_or(GiveUp)?;
+            *self = Unpacker { rest, print: Print::repeat(u8::PACKED.read, len) };
+            return visitor.visit_bytes(bytes);
+        }
         self.deserialize_tuple(len, visitor)
     }
 

@@ -17,7 +17,7 @@ pub(super) fn name<T: Serialize + ?Sized>(key: &T) -> Result<String> {
 }
 
 #[inline]
-pub(super) fn byte<T: Serialize + ?Sized>(item: &T) -> Result<u8> {
+pub(crate) fn byte<T: Serialize + ?Sized>(item: &T) -> Result<u8> {
     match item.serialize(Capture)? {
         Leaf::Scalar(scalar) => scalar.convert(Prim::U8).map(|byte| byte.bits() as u8),
         _ => None,

@@ -1,6 +1,6 @@
 //! Fits serde's calls to a schema, and passes the result to a [`Sink`].
 
-mod capture;
+pub(crate) mod capture;
 mod check;
 mod compound;
 mod fields;

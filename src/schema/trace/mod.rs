@@ -207,7 +207,7 @@ impl Tracer {
 
     fn tuple(&mut self, route: &[Step], name: &'static str, len: usize, call: &Call) -> Node {
         let custom = name.is_empty() && !call.is_variant && !call.value_name.starts_with('(');
-        let array = name == note::ARRAY
+        let array = matches!(name, note::ARRAY | note::BYTE_ARRAY)
             || custom
                 && (call.value_name.starts_with('[') || len > LONG_TUPLE && self.is_uniform(route));
         let parts = self.elements(route, if array { len.min(1) } else { len });

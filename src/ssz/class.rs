@@ -1,0 +1,212 @@
+//! Which SSZ type a schema's node stands for.
+
+use crate::codec::Prim;
+use crate::schema::{Id, Kind, Node, Note};
+
+/// The tags of the notes that the wrappers and the notation put on nodes. They are stored format.
+pub(super) mod tag {
+    /// On a sequence or bytes: the limit.
+    pub const LIST: &str = "List";
+    /// On a sequence or bytes.
+    pub const PROGRESSIVE: &str = "ProgressiveList";
+    /// On an array.
+    pub const VECTOR: &str = "Vector";
+    /// On bytes: the limit, or nothing for a progressive one.
+    pub const BIT_LIST: &str = "BitList";
+    /// On bytes: the number of bits.
+    pub const BIT_VECTOR: &str = "BitVector";
+    /// On a `u8`.
+    pub const BYTE: &str = "Byte";
+    /// On bytes, least significant first.
+    pub const UINT256: &str = "Uint256";
+    /// On a struct: a 0 or a 1 per position.
+    pub const ACTIVE_FIELDS: &str = "ActiveFields";
+    /// On an enum: one per variant.
+    pub const SELECTORS: &str = "Selectors";
+    /// On an enum.
+    pub const TRANSPARENT: &str = "Transparent";
+}
+
+/// The first selector that leads to a nested union, in an enum with more variants than selectors.
+pub(super) const NESTED: usize = 127;
+pub(super) const MOST_OPTIONS: usize = 128;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    /// No bytes, and a root of zeros.
+    Nothing,
+    Boolean,
+    Byte,
+    /// Of this many bytes. Also signed integers, floats, chars and enums without data.
+    Uint(usize),
+    Bytes(Bound),
+    Bits(Bound),
+    /// Vectors, lists and maps.
+    Items(Bound),
+    Container,
+    Union,
+    /// An enum that is its variant's payload and no more.
+    Transparent,
+    /// A `Shared`, which is its target.
+    Alias,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Bound {
+    Exactly(u64),
+    AtMost(u64),
+    Progressive,
+}
+
+impl Bound {
+    #[inline]
+    pub fn allows(self, len: u64) -> bool {
+        match self {
+            Bound::Exactly(n) => len == n,
+            Bound::AtMost(n) => len <= n,
+            Bound::Progressive => true,
+        }
+    }
+
+    #[cold]
+    pub fn refusal(self, len: u64, what: &str) -> String {
+        match self {
+            Bound::Exactly(n) => format!("there are {len} {what}, and the type has {n}"),
+            Bound::AtMost(n) => format!("there are {len} {what}, and the limit is {n}"),
+            Bound::Progressive => format!("there are {len} {what}"),
+        }
+    }
+}
+
+impl Class {
+    pub fn of(node: &Node) -> Class {
+        let number = |tag: &str| node.note(tag).and_then(|args| args.first().copied());
+        let limit = || number(tag::LIST).map_or(Bound::Progressive, Bound::AtMost);
+        match node.kind {
+            Kind::Unit => Class::Nothing,
+            Kind::Prim(Prim::Bool) => Class::Boolean,
+            Kind::Prim(Prim::U8) if node.note(tag::BYTE).is_some() => Class::Byte,
+            Kind::Prim(prim) => Class::Uint(prim.width()),
+            Kind::String => Class::Bytes(Bound::Progressive),
+            Kind::Bytes if node.note(tag::UINT256).is_some() => Class::Uint(32),
+            Kind::Bytes if node.note(tag::BIT_LIST).is_some() => {
+                Class::Bits(number(tag::BIT_LIST).map_or(Bound::Progressive, Bound::AtMost))
+            }
+            Kind::Bytes => match (number(tag::BIT_VECTOR), number(Note::LENGTH)) {
+                (Some(bits), _) => Class::Bits(Bound::Exactly(bits)),
+                (_, Some(len)) if node.note(Note::BIG_ENDIAN).is_some() => Class::Uint(len as usize),
+                (_, Some(0)) => Class::Nothing,
+                (_, Some(len)) => Class::Bytes(Bound::Exactly(len)),
+                _ => Class::Bytes(limit()),
+            },
+            Kind::Seq | Kind::Map => Class::Items(limit()),
+            Kind::Array(len) => Class::Items(Bound::Exactly(len as u64)),
+            Kind::Tuple | Kind::Struct => Class::Container,
+            Kind::Enum if node.note(tag::TRANSPARENT).is_some() => Class::Transparent,
+            Kind::Enum if node.is_unit_enum() && node.note(tag::SELECTORS).is_none() => {
+                Class::Uint([1, 2].into_iter().find(|width| node.parts.len() <= 1 << (8 * width)).unwrap_or(4))
+            }
+            Kind::Option | Kind::Weak | Kind::Enum | Kind::Dynamic => Class::Union,
+            Kind::Shared => Class::Alias,
+        }
+    }
+
+    /// The size of a basic type.
+    pub fn basic_size(self) -> Option<usize> {
+        match self {
+            Class::Boolean | Class::Byte => Some(1),
+            Class::Uint(size) => Some(size),
+            _ => None,
+        }
+    }
+}
+
+/// The node behind any `Shared` pointers. A cycle of nothing but pointers ends at one of them.
+pub(super) fn resolve(nodes: &[Node], mut id: Id) -> Id {
+    for _ in 0..nodes.len() {
+        if nodes[id].kind != Kind::Shared {
+            break;
+        }
+        id = nodes[id].inner();
+    }
+    id
+}
+
+/// The class of a node, with a vector or a list of `Byte` as [`Class::Bytes`].
+/// A plain array or `Vec` of `u8` holds `Byte`, and a wrapper of `u8` holds `Uint8`.
+pub(super) fn with_bytes(nodes: &[Node], id: Id) -> Class {
+    let node = &nodes[id];
+    let Class::Items(bound) = Class::of(node) else { return Class::of(node) };
+    let item = &nodes[resolve(nodes, node.inner())];
+    let is_wrapper = [tag::LIST, tag::PROGRESSIVE, tag::VECTOR].iter().any(|tag| node.note(tag).is_some());
+    if Class::of(item) == Class::Byte || item.kind == Kind::Prim(Prim::U8) && !is_wrapper {
+        Class::Bytes(bound)
+    } else {
+        Class::Items(bound)
+    }
+}
+
+/// The options of a union in order: each one's node, or `None` for the `None` of an option.
+pub(super) fn options(node: &Node) -> impl Iterator<Item = Option<Id>> {
+    let none = matches!(node.kind, Kind::Option | Kind::Weak).then_some(None);
+    none.into_iter().chain(node.parts.iter().map(|part| Some(part.node)))
+}
+
+/// The selector bytes of option number `index`. There are several only beyond 128 variants.
+pub(super) fn selectors(node: &Node, index: usize) -> impl DoubleEndedIterator<Item = u8> + use<> {
+    let levels = (index / NESTED).min(node.parts.len().saturating_sub(2) / NESTED);
+    let explicit = node.note(tag::SELECTORS).and_then(|selectors| selectors.get(index));
+    let last = explicit.map_or(index - levels * NESTED, |&selector| selector as usize);
+    std::iter::repeat_n(NESTED as u8, levels).chain([last as u8])
+}
+
+/// Where each field of a container is in its tree.
+pub(super) fn positions(node: &Node) -> Vec<usize> {
+    match node.note(tag::ACTIVE_FIELDS) {
+        Some(active) => (0..active.len()).filter(|&position| active[position] == 1).collect(),
+        None => (0..node.parts.len()).collect(),
+    }
+}
+
+/// Checks bytes against their class, and says at which of them the fault is.
+#[inline]
+pub(super) fn check_bytes(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> {
+    match class {
+        Class::Bytes(bound) if bound.allows(bytes.len() as u64) => Ok(()),
+        _ => check_other_bytes(class, bytes),
+    }
+}
+
+fn check_other_bytes(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> {
+    let exactly = |len: u64| check_bytes(Class::Bytes(Bound::Exactly(len)), bytes);
+    match class {
+        Class::Bytes(bound) => Err((0, bound.refusal(bytes.len() as u64, "bytes"))),
+        Class::Bits(Bound::Exactly(bits)) => {
+            exactly(bits.div_ceil(8))?;
+            match bytes.last() {
+                Some(last) if bits % 8 != 0 && last >> (bits % 8) != 0 => {
+                    Err((bytes.len() - 1, format!("a bit beyond the vector's {bits} is set")))
+                }
+                _ => Ok(()),
+            }
+        }
+        Class::Bits(bound) => match marked_len(bytes) {
+            Some(len) if bound.allows(len) => Ok(()),
+            Some(len) => Err((0, bound.refusal(len, "bits"))),
+            None => Err((bytes.len().saturating_sub(1), "a bit list must end in a byte with its marker bit".to_owned())),
+        },
+        _ => exactly(class.basic_size().unwrap_or(0) as u64),
+    }
+}
+
+/// The number of bits before the marker of a bit list.
+#[inline]
+pub(super) fn marked_len(bytes: &[u8]) -> Option<u64> {
+    let (last, before) = bytes.split_last()?;
+    Some(8 * before.len() as u64 + u64::from(last.checked_ilog2()?))
+}
+
+/// The name of a container's field. Those of a tuple are numbers.
+pub(super) fn field_name(node: &Node, index: usize) -> std::borrow::Cow<'_, str> {
+    if node.kind == Kind::Tuple { index.to_string().into() } else { (*node.parts[index].name).into() }
+}

@@ -1,0 +1,359 @@
+//! Reads SSZ strictly: a value has one encoding, and every other string of bytes is refused.
+
+use super::class::{self, Class, MOST_OPTIONS, NESTED, tag};
+use super::layout::{OFFSET, Parts, Shape, TOO_LONG};
+use crate::codec::walk::{Explained, Step};
+use crate::codec::{Lent, Prim, Scalar, Source, Variant};
+use crate::limits::Meter;
+use crate::schema::{Choice, Id, Node};
+use crate::{Error, Limits, Result, Schema};
+use std::fmt::Display;
+
+/// The bytes of one value. If its type has a fixed size, there are exactly that many.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Scope {
+    start: u32,
+    end: u32,
+}
+
+impl Scope {
+    /// Both are within the input, which is shorter than 4 GiB.
+    #[inline]
+    pub(super) fn new(start: usize, end: usize) -> Self {
+        Scope { start: start as u32, end: end as u32 }
+    }
+
+    #[inline]
+    pub(super) fn start(self) -> usize {
+        self.start as usize
+    }
+
+    #[inline]
+    pub(super) fn end(self) -> usize {
+        self.end as usize
+    }
+
+    #[inline]
+    pub(super) fn len(self) -> usize {
+        self.end() - self.start()
+    }
+}
+
+pub(crate) struct Reader<'a, 'de> {
+    pub(super) input: &'de [u8],
+    pub(super) nodes: &'a [Node],
+    pub(super) shapes: &'a [Shape],
+    pub(super) limits: &'a Limits,
+    pub(super) meter: Meter,
+    /// Whether transparent enums have their selectors.
+    pub(super) marked: bool,
+    /// The value to read, and its node.
+    pub(super) root: (Scope, Id),
+    reversed: [u8; 32],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Open<'a> {
+    shape: &'a Shape,
+    scope: Scope,
+    pub(super) len: usize,
+    id: Id,
+}
+
+impl<'a, 'de> Reader<'a, 'de> {
+    #[inline]
+    pub(super) fn new(schema: &'a Schema, shapes: &'a [Shape], marked: bool, limits: &'a Limits, input: &'de [u8]) -> Result<Self> {
+        if input.len() as u64 >= TOO_LONG {
+            return Err(Error::invalid(0, "the input has 4 GiB or more, which no SSZ value has"));
+        }
+        let (meter, root) = (Meter::reading(limits, input.len()), (Scope::new(0, input.len()), Schema::ROOT));
+        Ok(Reader { input, nodes: schema.nodes(), shapes, limits, meter, marked, root, reversed: [0; 32] })
+    }
+
+    #[inline]
+    pub(super) fn slice(&self, scope: Scope) -> &'de [u8] {
+        &self.input[scope.start()..scope.end()]
+    }
+
+    /// Checks a scope that was not cut to the size of the node `id`.
+    #[inline]
+    pub(super) fn sized(&self, scope: Scope, id: Id) -> Result<Scope> {
+        match self.shapes[id].size {
+            Some(size) if size != scope.len() => Err(wrong_size(scope, size)),
+            _ => Ok(scope),
+        }
+    }
+
+    /// The offset at `slot`, which is within the scope.
+    #[inline]
+    fn offset_at(&self, scope: Scope, slot: usize) -> usize {
+        let bytes = self.input[scope.start() + slot..].first_chunk();
+        u32::from_le_bytes(*bytes.expect("the fixed part was checked")) as usize
+    }
+
+    /// The part between the offsets at `slot` and at `next`, after a fixed part of `head` bytes.
+    #[inline]
+    fn linked(&self, scope: Scope, head: usize, slot: usize, next: Option<usize>) -> Result<Scope> {
+        let (from, to) = (self.offset_at(scope, slot), next.map_or(scope.len(), |next| self.offset_at(scope, next)));
+        if from < head || from > to || to > scope.len() {
+            let (slot, offset, least) = match next {
+                Some(next) if (head..=scope.len()).contains(&from) => (next, to, from),
+                _ => (slot, from, head),
+            };
+            let message = format_args!("the offset {offset} is not between {least} and the end, {}", scope.len());
+            return Err(Error::invalid(scope.start() + slot, message));
+        }
+        Ok(Scope::new(scope.start() + from, scope.start() + to))
+    }
+
+    /// Checks the fixed part of a container or a vector, whose first offset is at `slot`.
+    #[inline]
+    fn check_head(&self, scope: Scope, head: usize, slot: usize) -> Result<()> {
+        if scope.len() < head {
+            let message = format_args!("the value ends after {} bytes, inside its fixed part of {head}", scope.len());
+            return Err(Error::invalid(scope.end(), message));
+        }
+        match self.offset_at(scope, slot) {
+            first if first == head => Ok(()),
+            first => Err(Error::invalid(scope.start() + slot, format_args!("the first offset is {first}, and the fixed part ends at {head}"))),
+        }
+    }
+
+    /// The length of a list with a table.
+    #[inline]
+    fn table_len(&self, scope: Scope) -> Result<usize> {
+        match scope.len() {
+            0 => return Ok(0),
+            len @ ..OFFSET => return Err(Error::invalid(scope.start(), format_args!("{len} bytes are too few for an offset"))),
+            _ => {}
+        }
+        let first = self.offset_at(scope, 0);
+        if first == 0 || first % OFFSET != 0 || first > scope.len() {
+            let message = format_args!("a list's first offset must be a multiple of 4 from 4 to {}, not {first}", scope.len());
+            return Err(Error::invalid(scope.start(), message));
+        }
+        Ok(first / OFFSET)
+    }
+
+    /// Reads the selector of a union with `count` options, and gives the scope after it.
+    #[inline]
+    fn selector(&self, scope: Scope, count: usize) -> Result<(usize, Scope)> {
+        match self.slice(scope).first() {
+            Some(&selector) if usize::from(selector) < count => Ok((selector.into(), Scope::new(scope.start() + 1, scope.end()))),
+            found => Err(no_option(scope, found)),
+        }
+    }
+
+    /// Which option of a union or a transparent enum is here, and its unchecked scope.
+    #[inline(never)]
+    pub(super) fn choice(&mut self, scope: Scope, id: Id) -> Result<(usize, Scope)> {
+        let (node, shape) = (&self.nodes[id], &self.shapes[id]);
+        match (shape.class, node.note(tag::SELECTORS)) {
+            (Class::Uint(_), _) => {
+                let index = self.slice(scope).iter().rfold(0, |index, &byte| index << 8 | usize::from(byte));
+                if index >= node.parts.len() {
+                    return Err(Error::invalid(scope.start(), format_args!("{} has no variant {index}", node.describe())));
+                }
+                Ok((index, Scope::new(scope.end(), scope.end())))
+            }
+            (Class::Transparent, _) if !self.marked => Ok((shape.variant.map_or_else(|| self.infer(scope, id), Ok)?, scope)),
+            (_, Some(selectors)) => {
+                let (selector, rest) = self.selector(scope, MOST_OPTIONS)?;
+                let index = selectors.iter().position(|&known| known == selector as u64);
+                Ok((index.ok_or_else(|| no_option(scope, Some(&(selector as u8))))?, rest))
+            }
+            (_, None) => {
+                let (mut passed, mut scope, count) = (0, scope, class::options(node).count());
+                loop {
+                    let (selector, rest) = self.selector(scope, (count - passed).min(MOST_OPTIONS))?;
+                    if selector < NESTED || count - passed <= MOST_OPTIONS {
+                        return Ok((passed + selector, rest));
+                    }
+                    (passed, scope) = (passed + NESTED, rest);
+                }
+            }
+        }
+    }
+}
+
+#[cold]
+fn wrong_size(scope: Scope, size: usize) -> Error {
+    let message = format_args!("there are {} bytes for a value of {size}", scope.len());
+    Error::invalid(scope.start() + size.min(scope.len()), message)
+}
+
+#[cold]
+fn no_option(scope: Scope, selector: Option<&u8>) -> Error {
+    match selector {
+        Some(selector) => Error::invalid(scope.start(), format_args!("the selector {selector} names no option")),
+        None => Error::invalid(scope.start(), "a union has no byte for its selector"),
+    }
+}
+
+impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
+    type At = Scope;
+    type Open = Open<'a>;
+
+    const PACKED: bool = true;
+
+    #[inline]
+    fn root(&mut self) -> Result<Scope> {
+        self.sized(self.root.0, self.root.1)
+    }
+
+    #[inline]
+    fn offset(&self, at: Scope) -> usize {
+        at.start()
+    }
+
+    #[inline]
+    fn unit(&mut self, _: Scope, _: Id) -> Result<()> {
+        Ok(())
+    }
+
+    #[inline]
+    fn scalar(&mut self, at: Scope, _: Id, prim: Prim) -> Result<Scalar> {
+        Scalar::read(prim, self.input, at.start())
+    }
+
+    #[inline]
+    fn text(&mut self, at: Scope, _: Id) -> Result<Lent<'de, '_, str>> {
+        match str::from_utf8(self.slice(at)) {
+            Ok(text) => Ok(Lent::Input(text)),
+            Err(error) => Err(Error::invalid(at.start() + error.valid_up_to(), "text is not UTF-8")),
+        }
+    }
+
+    #[inline]
+    fn bytes(&mut self, at: Scope, id: Id) -> Result<Lent<'de, '_, [u8]>> {
+        let (shape, bytes) = (&self.shapes[id], self.slice(at));
+        class::check_bytes(shape.class, bytes).map_err(|(offset, reason)| Error::invalid(at.start() + offset, reason))?;
+        match self.reversed.get_mut(..bytes.len()).filter(|_| shape.big_endian) {
+            None => Ok(Lent::Input(bytes)),
+            Some(reversed) => {
+                reversed.copy_from_slice(bytes);
+                reversed.reverse();
+                Ok(Lent::Buffer(reversed))
+            }
+        }
+    }
+
+    #[inline]
+    fn option(&mut self, at: Scope, id: Id) -> Result<Option<Scope>> {
+        match self.selector(at, 2)? {
+            (0, rest) if rest.len() == 0 => Ok(None),
+            (0, rest) => Err(Error::invalid(rest.start(), "there are bytes after `None`")),
+            (_, rest) => self.sized(rest, self.nodes[id].inner()).map(Some),
+        }
+    }
+
+    #[inline]
+    fn variant(&mut self, at: Scope, id: Id) -> Result<(Variant, Scope)> {
+        let (node, shape) = (&self.nodes[id], &self.shapes[id]);
+        let (index, rest) = match shape.plain_selector || shape.class == Class::Uint(1) {
+            true => self.selector(at, node.parts.len())?,
+            false => self.choice(at, id)?,
+        };
+        let payload = self.sized(rest, node.parts[index].node).map_err(|error| node.in_part(index, error))?;
+        Ok((Variant::Known(Choice::of(index)), payload))
+    }
+
+    #[inline]
+    fn open(&mut self, scope: Scope, id: Id) -> Result<Open<'a>> {
+        let shape = &self.shapes[id];
+        let len = match &shape.parts {
+            Parts::Fields(slots) => {
+                if shape.size.is_none() {
+                    self.check_head(scope, shape.head, shape.first_offset)?;
+                }
+                slots.len()
+            }
+            Parts::Inline(item) if shape.size.is_none() => {
+                if scope.len() % item != 0 {
+                    let message = format_args!("{} bytes are no whole number of items of {item}", scope.len());
+                    return Err(Error::invalid(scope.end() - scope.len() % item, message));
+                }
+                scope.len() / item
+            }
+            Parts::Table if shape.head == 0 => self.table_len(scope)?,
+            Parts::Table => self.check_head(scope, shape.head, 0).map(|()| shape.head / OFFSET)?,
+            _ => self.nodes[id].fixed_len().unwrap_or(0),
+        };
+        if let Class::Items(bound) = shape.class
+            && !bound.allows(len as u64)
+        {
+            return Err(Error::invalid(scope.start(), bound.refusal(len as u64, "items")));
+        }
+        if shape.size == Some(0) {
+            self.meter.charge_each(len as u64, 0).map_err(|error| error.at(scope.start()))?;
+        }
+        Ok(Open { shape, scope, len, id })
+    }
+
+    #[inline]
+    fn len(&self, open: &Open<'a>) -> Option<usize> {
+        Some(open.len)
+    }
+
+    #[inline]
+    fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<Option<Scope>> {
+        let Open { shape, scope, len, id } = *open;
+        if index >= len {
+            return Ok(None);
+        }
+        let inline = |start: usize, size: usize| Scope::new(scope.start() + start, scope.start() + start + size);
+        Ok(Some(match &shape.parts {
+            Parts::Fields(slots) => match slots[index].size {
+                Some(size) => inline(slots[index].start, size),
+                None => self.linked(scope, shape.head, slots[index].start, Some(slots[index].next).filter(|&next| next > 0))?,
+            },
+            Parts::Inline(item) => inline(index * item, *item),
+            _ => {
+                let item = self.linked(scope, len * OFFSET, index * OFFSET, (index + 1 < len).then(|| (index + 1) * OFFSET))?;
+                self.sized(item, self.nodes[id].inner())?
+            }
+        }))
+    }
+
+    fn shared(&mut self, at: Scope, id: Id) -> Result<(Option<u64>, Scope)> {
+        Ok((None, self.sized(at, self.nodes[id].inner())?))
+    }
+
+    #[inline]
+    fn window(&mut self, at: Scope, _: usize) -> Option<&'de [u8]> {
+        Some(self.slice(at))
+    }
+
+    #[inline]
+    fn run(&mut self, open: &Open<'a>, _: usize) -> Option<&'de [u8]> {
+        Some(self.slice(open.scope))
+    }
+}
+
+impl<'de> Explained<'de> for Reader<'_, 'de> {
+    fn spans(&self, step: Step<'_, Scope>, id: Id, span: &mut dyn FnMut(usize, usize, &dyn Display)) {
+        let shape = &self.shapes[id];
+        match step {
+            Step::Leaf(at, shown) => span(at.start(), at.len(), &shown),
+            Step::Choice(at, name, content) => {
+                span(at.start(), content.map_or(at.end(), Scope::start) - at.start(), &format_args!("selector of {name}"));
+            }
+            Step::Open(at) => {
+                let mut offset = |slot: usize, of: &dyn Display| {
+                    span(at.start() + slot, OFFSET, &format_args!("offset {} of {of}", self.offset_at(at, slot)));
+                };
+                match &shape.parts {
+                    Parts::Fields(slots) => {
+                        for (index, part) in self.nodes[id].parts.iter().enumerate().filter(|(index, _)| slots[*index].size.is_none()) {
+                            offset(slots[index].start, if part.name.is_empty() { &index } else { &part.name });
+                        }
+                    }
+                    Parts::Table => {
+                        (0..self.table_len(at).unwrap_or(0)).for_each(|index| offset(index * OFFSET, &format_args!("item {index}")));
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! Finds the positions whose SSZ type a schema does not state.
+//!
+//! Such a position still has bytes, by our conventions. But a struct that derives serde for JSON
+//! has them by accident, and its root would be wrong without any sign of it.
+
+use super::class::{Bound, Class, tag};
+use crate::schema::{Kind, Node};
+use crate::{Error, Result, Schema};
+
+pub(super) fn check(schema: &Schema) -> Result<()> {
+    for (id, node) in schema.own_nodes().iter().enumerate() {
+        if let Some((found, cure)) = unstated(node) {
+            let message = format_args!("the SSZ type of {found} is not stated: {cure}, or set `Options::strict(false)`");
+            return Err(schema.blame(id, Error::unsupported(message)));
+        }
+    }
+    Ok(())
+}
+
+fn unstated(node: &Node) -> Option<(&'static str, &'static str)> {
+    let is_bare = node.note(tag::PROGRESSIVE).is_none()
+        && matches!(Class::of(node), Class::Bytes(Bound::Progressive) | Class::Items(Bound::Progressive));
+    match node.kind {
+        Kind::Dynamic => Some((
+            "a dynamic position",
+            "use a plain integer, struct or `ssz::Transparent`, and leave quoting to `ssz::Json`",
+        )),
+        Kind::String => Some(("text", "use a plain integer, `ssz::ByteList<N>` or `ssz::BitList<N>`, and leave quoting to `ssz::Json`")),
+        Kind::Map => Some(("a map", "use an `ssz::List<T, N>` of structs")),
+        Kind::Seq if is_bare => Some(("a bare sequence", "use `ssz::List<T, N>`, `ssz::ByteList<N>`, `ssz::Vector<T, N>` or `ssz::ProgressiveList<T>`")),
+        Kind::Bytes if is_bare => Some(("bare bytes", "use `ssz::ByteList<N>`, `ssz::ByteVector<N>` or `ssz::ProgressiveList<Byte>`")),
+        _ => None,
+    }
+}

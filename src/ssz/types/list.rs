@@ -1,0 +1,256 @@
+//! Lists and vectors of any item.
+
+use super::text::{self, refusal};
+use super::{Byte, Const, Len, as_slice, by_content, checked_from, limited_growth, noted};
+use crate::schema::note::{self, Noted};
+use crate::ssz::class::Bound;
+use crate::ssz::digits::Hex;
+use serde::de::value::U8Deserializer;
+use serde::de::{self, SeqAccess, Visitor};
+use serde::ser::SerializeTupleStruct;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::fmt::{self, Debug};
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+/// `List[T, N]`: at most `N` items. It derefs to a slice, and what would grow it can fail.
+pub type List<T, const N: u64> = ListOf<T, Const<N>>;
+
+/// A [`List`] whose limit is a type.
+pub struct ListOf<T, L>(Vec<T>, PhantomData<fn() -> L>);
+
+by_content!([T, L] ListOf<T, L>, Vec<T>);
+as_slice!([T, L] ListOf<T, L>, T);
+checked_from!([T, L: Len] ListOf<T, L>, T, Bound::AtMost(L::N), "items");
+limited_growth!([T, L: Len] ListOf<T, L>, T, "items");
+noted!([T, L: Len] ListOf<T, L>, "List", vec![L::N]);
+
+/// `Vector[T, N]`: exactly `N` items, on the heap. It derefs to a slice.
+pub type Vector<T, const N: u64> = VectorOf<T, Const<N>>;
+
+/// A [`Vector`] whose length is a type.
+pub struct VectorOf<T, L>(Vec<T>, PhantomData<fn() -> L>);
+
+by_content!([T, L] VectorOf<T, L>, Vec<T>);
+as_slice!([T, L] VectorOf<T, L>, T);
+checked_from!([T, L: Len] VectorOf<T, L>, T, Bound::Exactly(L::N), "items");
+noted!([T, L] VectorOf<T, L>, "Vector", Vec::new());
+
+impl<T, L: Len> VectorOf<T, L> {
+    /// The number of items.
+    pub const LEN: u64 = L::N;
+
+    /// Makes each item from its index.
+    pub fn from_fn(item: impl FnMut(usize) -> T) -> Self {
+        Self((0..length::<L>()).map(item).collect(), PhantomData)
+    }
+}
+
+fn length<L: Len>() -> usize {
+    usize::try_from(L::N).unwrap_or(usize::MAX)
+}
+
+impl<T: Default, L: Len> Default for VectorOf<T, L> {
+    fn default() -> Self {
+        Self::from_fn(|_| T::default())
+    }
+}
+
+/// `ProgressiveList[T]`: any number of items. It derefs to a `Vec`, whose bytes and root it has,
+/// and says that those are meant.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ProgressiveList<T>(pub Vec<T>);
+
+noted!([T] ProgressiveList<T>, "ProgressiveList", Vec::new());
+
+impl<T> ProgressiveList<T> {
+    /// An empty list.
+    pub const fn new() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T> Default for ProgressiveList<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T> Deref for ProgressiveList<T> {
+    type Target = Vec<T>;
+
+    fn deref(&self) -> &Vec<T> {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for ProgressiveList<T> {
+    fn deref_mut(&mut self) -> &mut Vec<T> {
+        &mut self.0
+    }
+}
+
+impl<T> From<Vec<T>> for ProgressiveList<T> {
+    fn from(items: Vec<T>) -> Self {
+        Self(items)
+    }
+}
+
+impl<T, const N: usize> From<[T; N]> for ProgressiveList<T> {
+    fn from(items: [T; N]) -> Self {
+        Self(items.into())
+    }
+}
+
+impl<T> From<ProgressiveList<T>> for Vec<T> {
+    fn from(list: ProgressiveList<T>) -> Self {
+        list.0
+    }
+}
+
+impl<T> FromIterator<T> for ProgressiveList<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        Self(items.into_iter().collect())
+    }
+}
+
+impl<T> IntoIterator for ProgressiveList<T> {
+    type Item = T;
+    type IntoIter = std::vec::IntoIter<T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
+    }
+}
+
+impl<'a, T> IntoIterator for &'a ProgressiveList<T> {
+    type Item = &'a T;
+    type IntoIter = std::slice::Iter<'a, T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.iter()
+    }
+}
+
+/// Items of `Byte` are hex where the format is for people.
+fn is_byte<T>() -> bool {
+    typeid::of::<T>() == typeid::of::<Byte>()
+}
+
+fn serialize_hex<T, S: Serializer>(items: &[T], output: S) -> Result<S::Ok, S::Error>
+where
+    T: Serialize,
+{
+    let bytes: crate::Result<Vec<u8>> = items.iter().map(crate::codec::ser::capture::byte).collect();
+    output.collect_str(&Hex(&bytes.map_err(serde::ser::Error::custom)?))
+}
+
+fn deserialize_hex<'de, T: Deserialize<'de>, D: Deserializer<'de>>(input: D) -> Result<Vec<T>, D::Error> {
+    text::hex(input)?.into_iter().map(|byte| T::deserialize(U8Deserializer::new(byte))).collect()
+}
+
+macro_rules! list_serde {
+    ([$($generics:tt)*] $ty:ty, $write:expr, $read:ty, $convert:expr) => {
+        impl<T: Debug, $($generics)*> Debug for $ty {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+
+        impl<T: Serialize, $($generics)*> Serialize for $ty {
+            #[inline]
+            fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+                match output.is_human_readable() {
+                    true if is_byte::<T>() => serialize_hex(&self.0, output),
+                    true => self.0.serialize(output),
+                    false => output.serialize_newtype_struct(Self::NAME, $write(&self.0).by_ref()),
+                }
+            }
+        }
+
+        impl<'de, T: Deserialize<'de>, $($generics)*> Deserialize<'de> for $ty {
+            #[inline]
+            fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+                let items: Vec<T> = match input.is_human_readable() {
+                    true if is_byte::<T>() => deserialize_hex(input)?,
+                    true => Vec::deserialize(input)?,
+                    false => note::deserialize::<Self, $read, D>(input)?.into(),
+                };
+                $convert(items).map_err(refusal)
+            }
+        }
+    };
+}
+
+list_serde!([L: Len] ListOf<T, L>, AsList, Vec<T>, Self::try_from);
+list_serde!([] ProgressiveList<T>, AsList, Vec<T>, |items| Ok(Self(items)));
+list_serde!([L: Len] VectorOf<T, L>, AsArray, Array<T, L>, Self::try_from);
+
+/// The codec copies a vector of numbers whole only if it is handed the `Vec` itself.
+struct AsList<'a, T>(&'a Vec<T>);
+
+impl<T> AsList<'_, T> {
+    #[inline]
+    fn by_ref(&self) -> &Vec<T> {
+        self.0
+    }
+}
+
+struct AsArray<'a, T>(&'a [T]);
+
+impl<T> AsArray<'_, T> {
+    #[inline]
+    fn by_ref(&self) -> &Self {
+        self
+    }
+}
+
+impl<T: Serialize> Serialize for AsArray<'_, T> {
+    #[inline]
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        serialize_array(note::ARRAY, self.0, output)
+    }
+}
+
+#[inline]
+pub(super) fn serialize_array<T: Serialize, S: Serializer>(name: &'static str, items: &[T], output: S) -> Result<S::Ok, S::Error> {
+    let mut array = output.serialize_tuple_struct(name, items.len())?;
+    for item in items {
+        array.serialize_field(item)?;
+    }
+    array.end()
+}
+
+struct Array<T, L>(Vec<T>, PhantomData<L>);
+
+impl<T, L> From<Array<T, L>> for Vec<T> {
+    fn from(array: Array<T, L>) -> Self {
+        array.0
+    }
+}
+
+impl<'de, T: Deserialize<'de>, L: Len> Deserialize<'de> for Array<T, L> {
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        input.deserialize_tuple_struct(note::ARRAY, length::<L>(), Array(Vec::new(), PhantomData))
+    }
+}
+
+impl<'de, T: Deserialize<'de>, L: Len> Visitor<'de> for Array<T, L> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} items", L::N)
+    }
+
+    #[inline]
+    fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<Self, A::Error> {
+        /// The most bytes to allocate before the items are seen.
+        const TRUST: usize = 1 << 22;
+        let mut items: Vec<T> = Vec::with_capacity(length::<L>().min(TRUST / size_of::<T>().max(1)));
+        for index in 0..length::<L>() {
+            items.push(input.next_element()?.ok_or_else(|| de::Error::invalid_length(index, &self))?);
+        }
+        Ok(Array(items, PhantomData))
+    }
+}

@@ -1,0 +1,244 @@
+//! Writes SSZ in one pass. A fixed part is reserved when its value starts, and each offset is
+//! filled in when its field does.
+
+use super::class::{self, Bound, Class};
+use super::layout::{OFFSET, Parts, Shape, TOO_LONG};
+use crate::codec::{Scalar, Sink};
+use crate::schema::{Choice, Id, Node};
+use crate::{Error, Result, Schema};
+
+/// The most offsets that are reserved on the word of a length hint.
+const LONGEST_TABLE: usize = 1 << 20;
+/// The most bytes that are allocated on the word of a length hint.
+const LARGEST_GUESS: usize = 1 << 28;
+
+/// A value of fixed size has its room at `At` already. Any other starts at the end of the output.
+pub(crate) struct Writer<'a> {
+    output: Vec<u8>,
+    nodes: &'a [Node],
+    shapes: &'a [Shape],
+    /// Whether transparent enums keep their selectors.
+    marked: bool,
+    /// Where the items start that their list's table has no room for.
+    spilled: Vec<usize>,
+}
+
+pub(crate) struct Open<'a> {
+    shape: &'a Shape,
+    start: usize,
+    /// The offsets that a list's table has room for.
+    table: usize,
+}
+
+impl<'a> Writer<'a> {
+    #[inline]
+    pub(super) fn new(schema: &'a Schema, shapes: &'a [Shape], marked: bool, capacity: usize) -> Self {
+        Writer { output: Vec::with_capacity(capacity), nodes: schema.nodes(), shapes, marked, spilled: Vec::new() }
+    }
+
+    #[inline]
+    fn extend(&mut self, len: usize) -> usize {
+        let start = self.output.len();
+        self.output.resize(start + len, 0);
+        start
+    }
+
+    /// The place for a value at the end of the output.
+    #[inline]
+    fn append(&mut self, id: Id) -> usize {
+        self.shapes[id].size.map_or(self.output.len(), |size| self.extend(size))
+    }
+
+    /// Fills in the offset at `slot` for a value that starts now. [`Sink::finish`] refuses an overflow.
+    #[inline]
+    fn link(&mut self, start: usize, slot: usize) -> usize {
+        let end = self.output.len();
+        self.output[start + slot..][..OFFSET].copy_from_slice(&((end - start) as u32).to_le_bytes());
+        end
+    }
+
+    /// Gives a list the table that it would have had with a right length hint.
+    #[cold]
+    fn rebuild_table(&mut self, open: &Open<'_>, len: usize) {
+        let old = open.start..open.start + open.table * OFFSET;
+        let linked = self.output[old.clone()].as_chunks().0.iter().take(len).map(|offset| u32::from_le_bytes(*offset) as usize);
+        let spilled = self.spilled.drain(self.spilled.len() - len.saturating_sub(open.table)..);
+        let offsets = linked.chain(spilled).map(|offset| (offset + len * OFFSET).wrapping_sub(old.len()) as u32);
+        let table: Vec<u8> = offsets.flat_map(u32::to_le_bytes).collect();
+        self.output.splice(old, table);
+    }
+
+    #[inline(never)]
+    fn other_variant(&mut self, at: usize, id: Id, index: usize) -> Result<usize> {
+        let (node, shape) = (&self.nodes[id], &self.shapes[id]);
+        match shape.class {
+            Class::Uint(width) => self.output[at..at + width].copy_from_slice(&(index as u32).to_le_bytes()[..width]),
+            Class::Transparent if !self.marked => {
+                if let Some(chosen) = shape.variant.filter(|&chosen| chosen != index) {
+                    let (found, chosen) = (&node.parts[index].name, &node.parts[chosen].name);
+                    return Err(Error::mismatch(format_args!("the value is `{found}`, but `Options::variant` chose `{chosen}`")));
+                }
+                if shape.size.is_some() {
+                    return Ok(at);
+                }
+            }
+            _ => self.output.extend(class::selectors(node, index)),
+        }
+        Ok(self.append(node.parts[index].node))
+    }
+
+    fn check_length(&self) -> Result<()> {
+        if self.output.len() as u64 >= TOO_LONG {
+            return Err(Error::limit("the value has 4 GiB or more, which SSZ cannot hold"));
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Sink for Writer<'a> {
+    type At = usize;
+    type Open = Open<'a>;
+
+    const PACKED: bool = true;
+
+    #[inline]
+    fn root(&mut self) -> Result<usize> {
+        Ok(self.append(Schema::ROOT))
+    }
+
+    #[inline]
+    fn finish(mut self) -> Result<Vec<u8>> {
+        self.check_length()?;
+        if self.output.capacity() > self.output.len() + self.output.len() / 4 + 64 {
+            self.output.shrink_to_fit();
+        }
+        Ok(self.output)
+    }
+
+    #[inline]
+    fn unit(&mut self, _: usize, _: Id) -> Result<()> {
+        Ok(())
+    }
+
+    #[inline]
+    fn scalar(&mut self, at: usize, _: Id, value: Scalar) -> Result<()> {
+        value.store(&mut self.output, at);
+        Ok(())
+    }
+
+    #[inline]
+    fn text(&mut self, _: usize, _: Id, value: &str) -> Result<()> {
+        self.output.extend_from_slice(value.as_bytes());
+        Ok(())
+    }
+
+    #[inline]
+    fn bytes(&mut self, at: usize, id: Id, value: &[u8]) -> Result<()> {
+        let shape = &self.shapes[id];
+        class::check_bytes(shape.class, value).map_err(|(_, reason)| Error::mismatch(reason))?;
+        let Some(size) = shape.size else {
+            self.output.extend_from_slice(value);
+            return Ok(());
+        };
+        let room = &mut self.output[at..at + size];
+        room.copy_from_slice(value);
+        if shape.big_endian {
+            room.reverse();
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn none(&mut self, _: usize, _: Id) -> Result<()> {
+        self.output.push(0);
+        Ok(())
+    }
+
+    #[inline]
+    fn some(&mut self, _: usize, id: Id) -> Result<usize> {
+        self.output.push(1);
+        Ok(self.append(self.nodes[id].inner()))
+    }
+
+    #[inline]
+    fn variant(&mut self, at: usize, id: Id, choice: Choice) -> Result<usize> {
+        let shape = &self.shapes[id];
+        if shape.plain_selector {
+            self.output.push(choice.index as u8);
+            return Ok(self.append(self.nodes[id].parts[choice.index].node));
+        }
+        if shape.class == Class::Uint(1) {
+            self.output[at] = choice.index as u8;
+            return Ok(at);
+        }
+        self.other_variant(at, id, choice.index)
+    }
+
+    #[inline]
+    fn open(&mut self, at: usize, id: Id, len: Option<usize>) -> Result<Open<'a>> {
+        let shape = &self.shapes[id];
+        let mut table = 0;
+        match shape.parts {
+            _ if shape.size.is_some() => {}
+            Parts::Inline(item) => {
+                let guess = len.and_then(|len| len.checked_mul(item)).filter(|&guess| guess <= LARGEST_GUESS);
+                self.output.reserve(guess.unwrap_or(0));
+            }
+            Parts::Table => {
+                table = if shape.head > 0 { shape.head / OFFSET } else { len.filter(|&len| len <= LONGEST_TABLE).unwrap_or(0) };
+                self.extend(table * OFFSET);
+            }
+            _ => drop(self.extend(shape.head)),
+        }
+        Ok(Open { shape, start: at, table })
+    }
+
+    #[inline]
+    fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<usize> {
+        Ok(match &open.shape.parts {
+            Parts::Fields(slots) if slots[index].size.is_some() => open.start + slots[index].start,
+            Parts::Fields(slots) => self.link(open.start, slots[index].start),
+            Parts::Inline(item) if open.shape.size.is_some() => open.start + index * item,
+            Parts::Inline(item) => self.extend(*item),
+            _ if index < open.table => self.link(open.start, index * OFFSET),
+            _ => {
+                self.spilled.push(self.output.len() - open.start);
+                self.output.len()
+            }
+        })
+    }
+
+    #[inline]
+    fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
+        if let Class::Items(bound @ Bound::AtMost(_)) = open.shape.class
+            && !bound.allows(len as u64)
+        {
+            return Err(Error::mismatch(bound.refusal(len as u64, "items")));
+        }
+        if matches!(open.shape.parts, Parts::Table) && len != open.table {
+            self.rebuild_table(&open, len);
+        }
+        Ok(())
+    }
+
+    /// Each pointer is a copy, so a small graph can stand for a file of any size.
+    fn shared(&mut self, at: usize, id: Id, _: usize) -> Result<Option<usize>> {
+        self.check_length()?;
+        Ok(Some(if self.shapes[id].size.is_some() { at } else { self.append(self.nodes[id].inner()) }))
+    }
+
+    #[inline]
+    fn window(&mut self, at: usize, size: usize) -> &mut [u8] {
+        &mut self.output[at..at + size]
+    }
+
+    #[inline]
+    fn run(&mut self, _: &mut Open<'a>, _: usize, count: usize, size: usize) -> Result<&mut [u8]> {
+        let start = self.extend(count * size);
+        Ok(&mut self.output[start..])
+    }
+
+    fn give_back(&mut self, size: usize) {
+        self.output.truncate(self.output.len() - size);
+    }
+}
