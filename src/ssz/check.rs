@@ -24,30 +24,50 @@ impl Reader<'_, '_> {
             Kind::Prim(prim) => self.scalar(scope, id, prim).map(drop),
             Kind::String => self.text(scope, id).map(drop),
             Kind::Bytes => self.bytes(scope, id).map(drop),
-            Kind::Option | Kind::Weak => {
-                self.option(scope, id)?.map_or(Ok(()), |content| self.check(content, node.inner(), place.depth))
-            }
-            Kind::Shared => self.shared(scope, id).and_then(|(_, target)| self.check(target, node.inner(), place.depth)),
-            Kind::Enum if shape.class == Class::Transparent && !self.marked && shape.variant.is_none() => {
+            Kind::Option | Kind::Weak => self
+                .option(scope, id)?
+                .map_or(Ok(()), |content| self.check(content, node.inner(), place.depth)),
+            Kind::Shared => self
+                .shared(scope, id)
+                .and_then(|(_, target)| self.check(target, node.inner(), place.depth)),
+            Kind::Enum
+                if shape.class == Class::Transparent && !self.marked && shape.variant.is_none() =>
+            {
                 self.fitting(scope, id, place.depth).map(drop)
             }
             Kind::Enum | Kind::Dynamic => {
-                let (Variant::Known(choice), payload) = self.variant(scope, id)? else { unreachable!("SSZ has no names") };
+                let (Variant::Known(choice), payload) = self.variant(scope, id)? else {
+                    unreachable!("SSZ has no names")
+                };
                 let depth = match node.kind {
-                    Kind::Dynamic => place.payload(payload, Tag::from_index(choice.index), self.nodes, self.limits)?.depth,
+                    Kind::Dynamic => {
+                        place
+                            .payload(
+                                payload,
+                                Tag::from_index(choice.index),
+                                self.nodes,
+                                self.limits,
+                            )?
+                            .depth
+                    }
                     _ => place.depth,
                 };
-                self.check(payload, node.parts[choice.index].node, depth).map_err(|error| node.in_part(choice.index, error))
+                self.check(payload, node.parts[choice.index].node, depth)
+                    .map_err(|error| node.in_part(choice.index, error))
             }
             Kind::Seq | Kind::Array(_) | Kind::Tuple | Kind::Struct | Kind::Map => {
                 let mut open = self.open(scope, id)?;
                 if node.child(open.len).is_some_and(|item| self.shapes[item].unchecked) {
                     return Ok(());
                 }
-                for (index, child) in (0..open.len).map_while(|index| Some((index, node.child(index)?))) {
+                for (index, child) in
+                    (0..open.len).map_while(|index| Some((index, node.child(index)?)))
+                {
                     let part = self.part(&mut open, index);
-                    part.and_then(|part| part.map_or(Ok(()), |part| self.check(part, child, place.depth)))
-                        .map_err(|error| node.in_part(index, error))?;
+                    part.and_then(|part| {
+                        part.map_or(Ok(()), |part| self.check(part, child, place.depth))
+                    })
+                    .map_err(|error| node.in_part(index, error))?;
                 }
                 Ok(())
             }
@@ -62,10 +82,12 @@ impl Reader<'_, '_> {
         for (index, part) in node.parts.iter().enumerate() {
             // Nested enums multiply the attempts.
             self.meter.charge(scope.len() / 8)?;
-            match self.sized(scope, part.node).and_then(|scope| self.check(scope, part.node, depth)) {
+            match self.sized(scope, part.node).and_then(|scope| self.check(scope, part.node, depth))
+            {
                 Ok(()) => fits.push(index),
                 Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
-                Err(error) if furthest.as_ref().is_some_and(|other| other.offset() > error.offset()) => {}
+                Err(error)
+                    if furthest.as_ref().is_some_and(|other| other.offset() > error.offset()) => {}
                 Err(error) => furthest = Some(node.in_part(index, error)),
             }
         }
@@ -73,9 +95,17 @@ impl Reader<'_, '_> {
             _ if !fits.is_empty() => Ok(fits),
             Some(error) => Err(Error::invalid(
                 error.offset().unwrap_or(scope.start()),
-                format_args!("the bytes fit no variant of {}; the nearest is {}: {}", node.describe(), error.path(), error.message()),
+                format_args!(
+                    "the bytes fit no variant of {}; the nearest is {}: {}",
+                    node.describe(),
+                    error.path(),
+                    error.message()
+                ),
             )),
-            None => Err(Error::invalid(scope.start(), format_args!("{} has no variants", node.describe()))),
+            None => Err(Error::invalid(
+                scope.start(),
+                format_args!("{} has no variants", node.describe()),
+            )),
         }
     }
 
@@ -89,7 +119,8 @@ impl Reader<'_, '_> {
 }
 
 pub(super) fn ambiguous(node: &crate::schema::Node, variants: &[usize]) -> Error {
-    let names: Vec<String> = variants.iter().map(|&index| format!("`{}`", node.parts[index].name)).collect();
+    let names: Vec<String> =
+        variants.iter().map(|&index| format!("`{}`", node.parts[index].name)).collect();
     Error::mismatch(format_args!(
         "the value fits several variants of {}: {}; choose one with `Options::variant`",
         node.describe(),

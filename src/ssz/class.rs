@@ -94,7 +94,9 @@ impl Class {
             }
             Kind::Bytes => match (number(tag::BIT_VECTOR), number(Note::LENGTH)) {
                 (Some(bits), _) => Class::Bits(Bound::Exactly(bits)),
-                (_, Some(len)) if node.note(Note::BIG_ENDIAN).is_some() => Class::Uint(len as usize),
+                (_, Some(len)) if node.note(Note::BIG_ENDIAN).is_some() => {
+                    Class::Uint(len as usize)
+                }
                 (_, Some(0)) => Class::Nothing,
                 (_, Some(len)) => Class::Bytes(Bound::Exactly(len)),
                 _ => Class::Bytes(limit()),
@@ -104,7 +106,12 @@ impl Class {
             Kind::Tuple | Kind::Struct => Class::Container,
             Kind::Enum if node.note(tag::TRANSPARENT).is_some() => Class::Transparent,
             Kind::Enum if node.is_unit_enum() && node.note(tag::SELECTORS).is_none() => {
-                Class::Uint([1, 2].into_iter().find(|width| node.parts.len() <= 1 << (8 * width)).unwrap_or(4))
+                Class::Uint(
+                    [1, 2]
+                        .into_iter()
+                        .find(|width| node.parts.len() <= 1 << (8 * width))
+                        .unwrap_or(4),
+                )
             }
             Kind::Option | Kind::Weak | Kind::Enum | Kind::Dynamic => Class::Union,
             Kind::Shared => Class::Alias,
@@ -138,7 +145,8 @@ pub(super) fn with_bytes(nodes: &[Node], id: Id) -> Class {
     let node = &nodes[id];
     let Class::Items(bound) = Class::of(node) else { return Class::of(node) };
     let item = &nodes[resolve(nodes, node.inner())];
-    let is_wrapper = [tag::LIST, tag::PROGRESSIVE, tag::VECTOR].iter().any(|tag| node.note(tag).is_some());
+    let is_wrapper =
+        [tag::LIST, tag::PROGRESSIVE, tag::VECTOR].iter().any(|tag| node.note(tag).is_some());
     if Class::of(item) == Class::Byte || item.kind == Kind::Prim(Prim::U8) && !is_wrapper {
         Class::Bytes(bound)
     } else {
@@ -193,7 +201,10 @@ fn check_other_bytes(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> 
         Class::Bits(bound) => match marked_len(bytes) {
             Some(len) if bound.allows(len) => Ok(()),
             Some(len) => Err((0, bound.refusal(len, "bits"))),
-            None => Err((bytes.len().saturating_sub(1), "a bit list must end in a byte with its marker bit".to_owned())),
+            None => Err((
+                bytes.len().saturating_sub(1),
+                "a bit list must end in a byte with its marker bit".to_owned(),
+            )),
         },
         _ => exactly(class.basic_size().unwrap_or(0) as u64),
     }
@@ -208,5 +219,9 @@ pub(super) fn marked_len(bytes: &[u8]) -> Option<u64> {
 
 /// The name of a container's field. Those of a tuple are numbers.
 pub(super) fn field_name(node: &Node, index: usize) -> std::borrow::Cow<'_, str> {
-    if node.kind == Kind::Tuple { index.to_string().into() } else { (*node.parts[index].name).into() }
+    if node.kind == Kind::Tuple {
+        index.to_string().into()
+    } else {
+        (*node.parts[index].name).into()
+    }
 }

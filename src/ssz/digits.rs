@@ -22,8 +22,12 @@ impl Display for Hex<'_> {
 
 pub(super) fn parse_hex(text: &str) -> Result<Vec<u8>, &'static str> {
     let digits = text.strip_prefix("0x").ok_or("bytes must start with `0x`")?;
-    let (pairs, []) = digits.as_bytes().as_chunks::<2>() else { return Err("bytes have two hex digits each") };
-    let digit = |digit: u8| char::from(digit).to_digit(16).ok_or("bytes hold a character that is no hex digit");
+    let (pairs, []) = digits.as_bytes().as_chunks::<2>() else {
+        return Err("bytes have two hex digits each");
+    };
+    let digit = |digit: u8| {
+        char::from(digit).to_digit(16).ok_or("bytes hold a character that is no hex digit")
+    };
     pairs.iter().map(|&[high, low]| Ok((digit(high)? << 4 | digit(low)?) as u8)).collect()
 }
 

@@ -78,14 +78,20 @@ impl Layouts {
             legal::check(nodes, node).map_err(|reason| schema.blame(id, Error::schema(reason)))?;
         }
         let forked = || nodes.iter().filter(|node| Class::of(node) == Class::Transparent);
-        let mut names: Vec<String> =
-            forked().flat_map(|node| &node.parts).flat_map(|part| part.names()).map(str::to_owned).collect();
+        let mut names: Vec<String> = forked()
+            .flat_map(|node| &node.parts)
+            .flat_map(|part| part.names())
+            .map(str::to_owned)
+            .collect();
         names.sort_unstable();
         names.dedup();
         Ok(Layouts {
             any: shapes(schema, Forks::Any),
             marked: forked().next().map(|_| shapes(schema, Forks::Marked)).transpose()?,
-            named: names.into_iter().map(|name| (name.clone(), shapes(schema, Forks::Named(&name)))).collect(),
+            named: names
+                .into_iter()
+                .map(|name| (name.clone(), shapes(schema, Forks::Named(&name))))
+                .collect(),
             unstated: strict::check(schema).err(),
         })
     }
@@ -114,13 +120,20 @@ impl Layouts {
 
 /// The Beacon API has fork names in lower case, and Rust has them capitalised.
 fn find_name<'a>(mut names: impl Iterator<Item = &'a str> + Clone, wanted: &str) -> Option<usize> {
-    names.clone().position(|name| name == wanted).or_else(|| names.position(|name| name.eq_ignore_ascii_case(wanted)))
+    names
+        .clone()
+        .position(|name| name == wanted)
+        .or_else(|| names.position(|name| name.eq_ignore_ascii_case(wanted)))
 }
 
 /// The variant of a transparent enum that goes by `name`.
 pub(super) fn variant_called(node: &Node, name: &str) -> Option<usize> {
-    let names: Vec<(usize, &str)> =
-        node.parts.iter().enumerate().flat_map(|(index, part)| part.names().map(move |name| (index, name))).collect();
+    let names: Vec<(usize, &str)> = node
+        .parts
+        .iter()
+        .enumerate()
+        .flat_map(|(index, part)| part.names().map(move |name| (index, name)))
+        .collect();
     Some(names[find_name(names.iter().map(|(_, name)| *name), name)?].0)
 }
 
@@ -136,7 +149,9 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<Shape>> {
         let (class, variant) = (shapes[id].class, shapes[id].variant);
         let (size, head, parts) = match class {
             Class::Nothing => (Some(0), 0, Parts::None),
-            Class::Boolean | Class::Byte | Class::Uint(_) => (class.basic_size().map(|size| size as u64), 0, Parts::None),
+            Class::Boolean | Class::Byte | Class::Uint(_) => {
+                (class.basic_size().map(|size| size as u64), 0, Parts::None)
+            }
             Class::Bytes(Bound::Exactly(len)) => (Some(len), 0, Parts::None),
             Class::Bits(Bound::Exactly(bits)) => (Some(bits.div_ceil(8)), 0, Parts::None),
             Class::Bytes(_) | Class::Bits(_) | Class::Union => (None, 0, Parts::None),
@@ -144,7 +159,11 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<Shape>> {
                 Some(item) => (Some(len.saturating_mul(item as u64)), 0, Parts::Inline(item)),
                 None => (None, len.saturating_mul(OFFSET as u64), Parts::Table),
             },
-            Class::Items(_) => (None, 0, size_of(node.inner()).filter(|&item| item > 0).map_or(Parts::Table, Parts::Inline)),
+            Class::Items(_) => (
+                None,
+                0,
+                size_of(node.inner()).filter(|&item| item > 0).map_or(Parts::Table, Parts::Inline),
+            ),
             Class::Container => container(node.parts.iter().map(|part| size_of(part.node))),
             Class::Transparent if matches!(forks, Forks::Marked) => (None, 0, Parts::None),
             Class::Transparent | Class::Alias => {
@@ -155,10 +174,15 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<Shape>> {
             }
         };
         if size.unwrap_or(head) >= TOO_LONG {
-            return Err(schema.blame(id, Error::schema("every value of this type has 4 GiB or more, which SSZ cannot hold")));
+            return Err(schema.blame(
+                id,
+                Error::schema("every value of this type has 4 GiB or more, which SSZ cannot hold"),
+            ));
         }
         let first_offset = match &parts {
-            Parts::Fields(slots) => slots.iter().find(|slot| slot.size.is_none()).map_or(0, |slot| slot.start),
+            Parts::Fields(slots) => {
+                slots.iter().find(|slot| slot.size.is_none()).map_or(0, |slot| slot.start)
+            }
             _ => 0,
         };
         let unchecked = size.is_some_and(|size| size > 0)
@@ -168,7 +192,14 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<Shape>> {
                 Kind::Enum => false,
                 _ => node.parts.iter().all(|part| shapes[part.node].unchecked),
             };
-        shapes[id] = Shape { size: size.map(|size| size as usize), head: head as usize, first_offset, unchecked, parts, ..shapes[id] };
+        shapes[id] = Shape {
+            size: size.map(|size| size as usize),
+            head: head as usize,
+            first_offset,
+            unchecked,
+            parts,
+            ..shapes[id]
+        };
     }
     for (node, shape) in nodes.iter().zip(&shapes) {
         let part = node.parts.iter().find(|part| mixed[part.node]);
@@ -188,7 +219,9 @@ fn container(sizes: impl Iterator<Item = Option<usize>>) -> (Option<u64>, u64, P
     let mut head: u64 = 0;
     let mut last_variable: Option<usize> = None;
     for size in sizes {
-        if size.is_none() && let Some(last) = last_variable.replace(slots.len()) {
+        if size.is_none()
+            && let Some(last) = last_variable.replace(slots.len())
+        {
             slots[last].next = head as usize;
         }
         slots.push(Slot { start: head as usize, size, next: 0 });

@@ -11,7 +11,9 @@ const MOST_POSITIONS: usize = 256;
 pub(super) fn check(nodes: &[Node], node: &Node) -> Result<(), String> {
     let refuse = |reason: &str| Err(reason.to_owned());
     let class = Class::of(node);
-    if class == Class::Bits(Bound::Exactly(0)) || node.note(tag::VECTOR).is_some() && !matches!(node.kind, Kind::Array(_)) {
+    if class == Class::Bits(Bound::Exactly(0))
+        || node.note(tag::VECTOR).is_some() && !matches!(node.kind, Kind::Array(_))
+    {
         return refuse("a vector cannot be empty");
     }
     if matches!(class, Class::Uint(size) if size > 32 || !size.is_power_of_two()) {
@@ -23,11 +25,22 @@ pub(super) fn check(nodes: &[Node], node: &Node) -> Result<(), String> {
     if let Some(active) = node.note(tag::ACTIVE_FIELDS) {
         let ones = active.iter().filter(|&&bit| bit == 1).count();
         match active.last() {
-            _ if class != Class::Container => return refuse("`ProgressiveContainer` must wrap a struct"),
-            _ if active.len() > MOST_POSITIONS => return refuse("`active_fields` is longer than 256"),
-            _ if active.iter().any(|&bit| bit > 1) => return refuse("`active_fields` holds only 0 and 1"),
+            _ if class != Class::Container => {
+                return refuse("`ProgressiveContainer` must wrap a struct");
+            }
+            _ if active.len() > MOST_POSITIONS => {
+                return refuse("`active_fields` is longer than 256");
+            }
+            _ if active.iter().any(|&bit| bit > 1) => {
+                return refuse("`active_fields` holds only 0 and 1");
+            }
             Some(1) if ones == node.parts.len() => {}
-            Some(1) => return Err(format!("`active_fields` has {ones} ones for {} fields", node.parts.len())),
+            Some(1) => {
+                return Err(format!(
+                    "`active_fields` has {ones} ones for {} fields",
+                    node.parts.len()
+                ));
+            }
             _ => return refuse("`active_fields` must end in 1"),
         }
     }
@@ -45,7 +58,9 @@ pub(super) fn check(nodes: &[Node], node: &Node) -> Result<(), String> {
                 return Err(format!("the selector {selector} comes twice"));
             }
             if !pairs.compatible(part.node, node.parts[index].node) {
-                return Err(format!("the options {earlier} and {selector} have trees of different shapes"));
+                return Err(format!(
+                    "the options {earlier} and {selector} have trees of different shapes"
+                ));
             }
         }
     }
@@ -68,14 +83,22 @@ impl Pairs<'_> {
         let nodes = self.nodes;
         let shape = |id: Id| match Class::of(&nodes[id]) {
             Class::Byte => Class::Uint(1),
-            Class::Items(bound) if matches!(Class::of(&nodes[nodes[id].inner()]), Class::Byte | Class::Uint(1)) => Class::Bytes(bound),
+            Class::Items(bound)
+                if matches!(Class::of(&nodes[nodes[id].inner()]), Class::Byte | Class::Uint(1)) =>
+            {
+                Class::Bytes(bound)
+            }
             class => class,
         };
         let (left, right) = (&nodes[a], &nodes[b]);
         let both = |tag: &str| (left.note(tag).is_some(), right.note(tag).is_some());
         let mut in_step = || {
             left.parts.len() == right.parts.len()
-                && left.parts.iter().zip(&right.parts).all(|(x, y)| x.name == y.name && self.compatible(x.node, y.node))
+                && left
+                    .parts
+                    .iter()
+                    .zip(&right.parts)
+                    .all(|(x, y)| x.name == y.name && self.compatible(x.node, y.node))
         };
         match (shape(a), both(tag::ACTIVE_FIELDS), both(tag::SELECTORS)) {
             (class, ..) if class != shape(b) => false,
@@ -84,11 +107,19 @@ impl Pairs<'_> {
                 let (here, there) = (class::positions(left), class::positions(right));
                 here.iter().zip(&left.parts).all(|(p, x)| {
                     let mut others = there.iter().zip(&right.parts);
-                    others.all(|(q, y)| (p == q) == (x.name == y.name) && (p != q || self.compatible(x.node, y.node)))
+                    others.all(|(q, y)| {
+                        (p == q) == (x.name == y.name)
+                            && (p != q || self.compatible(x.node, y.node))
+                    })
                 })
             }
-            (_, _, (true, _)) => left.parts.iter().all(|x| right.parts.iter().all(|y| self.compatible(x.node, y.node))),
-            (Class::Items(_) | Class::Container | Class::Union | Class::Transparent, ..) => in_step(),
+            (_, _, (true, _)) => left
+                .parts
+                .iter()
+                .all(|x| right.parts.iter().all(|y| self.compatible(x.node, y.node))),
+            (Class::Items(_) | Class::Container | Class::Union | Class::Transparent, ..) => {
+                in_step()
+            }
             _ => true,
         }
     }

@@ -84,12 +84,22 @@ impl Format for Settings {
     type Source<'a, 'de: 'a> = reader::Reader<'a, 'de>;
 
     #[inline]
-    fn sink<'a>(&'a self, schema: &'a Schema, _: &'a Limits, capacity: usize) -> Result<Self::Sink<'a>> {
+    fn sink<'a>(
+        &'a self,
+        schema: &'a Schema,
+        _: &'a Limits,
+        capacity: usize,
+    ) -> Result<Self::Sink<'a>> {
         Ok(writer::Writer::new(schema, self.shapes(schema)?, self.marked, capacity))
     }
 
     #[inline]
-    fn source<'a, 'de: 'a>(&'a self, schema: &'a Schema, limits: &'a Limits, input: &'de [u8]) -> Result<Self::Source<'a, 'de>> {
+    fn source<'a, 'de: 'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        input: &'de [u8],
+    ) -> Result<Self::Source<'a, 'de>> {
         reader::Reader::new(schema, self.shapes(schema)?, self.marked, limits, input)
     }
 

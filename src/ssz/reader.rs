@@ -62,12 +62,28 @@ pub(crate) struct Open<'a> {
 
 impl<'a, 'de> Reader<'a, 'de> {
     #[inline]
-    pub(super) fn new(schema: &'a Schema, shapes: &'a [Shape], marked: bool, limits: &'a Limits, input: &'de [u8]) -> Result<Self> {
+    pub(super) fn new(
+        schema: &'a Schema,
+        shapes: &'a [Shape],
+        marked: bool,
+        limits: &'a Limits,
+        input: &'de [u8],
+    ) -> Result<Self> {
         if input.len() as u64 >= TOO_LONG {
             return Err(Error::invalid(0, "the input has 4 GiB or more, which no SSZ value has"));
         }
-        let (meter, root) = (Meter::reading(limits, input.len()), (Scope::new(0, input.len()), Schema::ROOT));
-        Ok(Reader { input, nodes: schema.nodes(), shapes, limits, meter, marked, root, reversed: [0; 32] })
+        let (meter, root) =
+            (Meter::reading(limits, input.len()), (Scope::new(0, input.len()), Schema::ROOT));
+        Ok(Reader {
+            input,
+            nodes: schema.nodes(),
+            shapes,
+            limits,
+            meter,
+            marked,
+            root,
+            reversed: [0; 32],
+        })
     }
 
     #[inline]
@@ -94,13 +110,19 @@ impl<'a, 'de> Reader<'a, 'de> {
     /// The part between the offsets at `slot` and at `next`, after a fixed part of `head` bytes.
     #[inline]
     fn linked(&self, scope: Scope, head: usize, slot: usize, next: Option<usize>) -> Result<Scope> {
-        let (from, to) = (self.offset_at(scope, slot), next.map_or(scope.len(), |next| self.offset_at(scope, next)));
+        let (from, to) = (
+            self.offset_at(scope, slot),
+            next.map_or(scope.len(), |next| self.offset_at(scope, next)),
+        );
         if from < head || from > to || to > scope.len() {
             let (slot, offset, least) = match next {
                 Some(next) if (head..=scope.len()).contains(&from) => (next, to, from),
                 _ => (slot, from, head),
             };
-            let message = format_args!("the offset {offset} is not between {least} and the end, {}", scope.len());
+            let message = format_args!(
+                "the offset {offset} is not between {least} and the end, {}",
+                scope.len()
+            );
             return Err(Error::invalid(scope.start() + slot, message));
         }
         Ok(Scope::new(scope.start() + from, scope.start() + to))
@@ -110,12 +132,18 @@ impl<'a, 'de> Reader<'a, 'de> {
     #[inline]
     fn check_head(&self, scope: Scope, head: usize, slot: usize) -> Result<()> {
         if scope.len() < head {
-            let message = format_args!("the value ends after {} bytes, inside its fixed part of {head}", scope.len());
+            let message = format_args!(
+                "the value ends after {} bytes, inside its fixed part of {head}",
+                scope.len()
+            );
             return Err(Error::invalid(scope.end(), message));
         }
         match self.offset_at(scope, slot) {
             first if first == head => Ok(()),
-            first => Err(Error::invalid(scope.start() + slot, format_args!("the first offset is {first}, and the fixed part ends at {head}"))),
+            first => Err(Error::invalid(
+                scope.start() + slot,
+                format_args!("the first offset is {first}, and the fixed part ends at {head}"),
+            )),
         }
     }
 
@@ -124,12 +152,20 @@ impl<'a, 'de> Reader<'a, 'de> {
     fn table_len(&self, scope: Scope) -> Result<usize> {
         match scope.len() {
             0 => return Ok(0),
-            len @ ..OFFSET => return Err(Error::invalid(scope.start(), format_args!("{len} bytes are too few for an offset"))),
+            len @ ..OFFSET => {
+                return Err(Error::invalid(
+                    scope.start(),
+                    format_args!("{len} bytes are too few for an offset"),
+                ));
+            }
             _ => {}
         }
         let first = self.offset_at(scope, 0);
         if first == 0 || first % OFFSET != 0 || first > scope.len() {
-            let message = format_args!("a list's first offset must be a multiple of 4 from 4 to {}, not {first}", scope.len());
+            let message = format_args!(
+                "a list's first offset must be a multiple of 4 from 4 to {}, not {first}",
+                scope.len()
+            );
             return Err(Error::invalid(scope.start(), message));
         }
         Ok(first / OFFSET)
@@ -139,7 +175,9 @@ impl<'a, 'de> Reader<'a, 'de> {
     #[inline]
     fn selector(&self, scope: Scope, count: usize) -> Result<(usize, Scope)> {
         match self.slice(scope).first() {
-            Some(&selector) if usize::from(selector) < count => Ok((selector.into(), Scope::new(scope.start() + 1, scope.end()))),
+            Some(&selector) if usize::from(selector) < count => {
+                Ok((selector.into(), Scope::new(scope.start() + 1, scope.end())))
+            }
             found => Err(no_option(scope, found)),
         }
     }
@@ -150,13 +188,21 @@ impl<'a, 'de> Reader<'a, 'de> {
         let (node, shape) = (&self.nodes[id], &self.shapes[id]);
         match (shape.class, node.note(tag::SELECTORS)) {
             (Class::Uint(_), _) => {
-                let index = self.slice(scope).iter().rfold(0, |index, &byte| index << 8 | usize::from(byte));
+                let index = self
+                    .slice(scope)
+                    .iter()
+                    .rfold(0, |index, &byte| index << 8 | usize::from(byte));
                 if index >= node.parts.len() {
-                    return Err(Error::invalid(scope.start(), format_args!("{} has no variant {index}", node.describe())));
+                    return Err(Error::invalid(
+                        scope.start(),
+                        format_args!("{} has no variant {index}", node.describe()),
+                    ));
                 }
                 Ok((index, Scope::new(scope.end(), scope.end())))
             }
-            (Class::Transparent, _) if !self.marked => Ok((shape.variant.map_or_else(|| self.infer(scope, id), Ok)?, scope)),
+            (Class::Transparent, _) if !self.marked => {
+                Ok((shape.variant.map_or_else(|| self.infer(scope, id), Ok)?, scope))
+            }
             (_, Some(selectors)) => {
                 let (selector, rest) = self.selector(scope, MOST_OPTIONS)?;
                 let index = selectors.iter().position(|&known| known == selector as u64);
@@ -165,7 +211,8 @@ impl<'a, 'de> Reader<'a, 'de> {
             (_, None) => {
                 let (mut passed, mut scope, count) = (0, scope, class::options(node).count());
                 loop {
-                    let (selector, rest) = self.selector(scope, (count - passed).min(MOST_OPTIONS))?;
+                    let (selector, rest) =
+                        self.selector(scope, (count - passed).min(MOST_OPTIONS))?;
                     if selector < NESTED || count - passed <= MOST_OPTIONS {
                         return Ok((passed + selector, rest));
                     }
@@ -185,7 +232,9 @@ fn wrong_size(scope: Scope, size: usize) -> Error {
 #[cold]
 fn no_option(scope: Scope, selector: Option<&u8>) -> Error {
     match selector {
-        Some(selector) => Error::invalid(scope.start(), format_args!("the selector {selector} names no option")),
+        Some(selector) => {
+            Error::invalid(scope.start(), format_args!("the selector {selector} names no option"))
+        }
         None => Error::invalid(scope.start(), "a union has no byte for its selector"),
     }
 }
@@ -220,14 +269,17 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
     fn text(&mut self, at: Scope, _: Id) -> Result<Lent<'de, '_, str>> {
         match str::from_utf8(self.slice(at)) {
             Ok(text) => Ok(Lent::Input(text)),
-            Err(error) => Err(Error::invalid(at.start() + error.valid_up_to(), "text is not UTF-8")),
+            Err(error) => {
+                Err(Error::invalid(at.start() + error.valid_up_to(), "text is not UTF-8"))
+            }
         }
     }
 
     #[inline]
     fn bytes(&mut self, at: Scope, id: Id) -> Result<Lent<'de, '_, [u8]>> {
         let (shape, bytes) = (&self.shapes[id], self.slice(at));
-        class::check_bytes(shape.class, bytes).map_err(|(offset, reason)| Error::invalid(at.start() + offset, reason))?;
+        class::check_bytes(shape.class, bytes)
+            .map_err(|(offset, reason)| Error::invalid(at.start() + offset, reason))?;
         match self.reversed.get_mut(..bytes.len()).filter(|_| shape.big_endian) {
             None => Ok(Lent::Input(bytes)),
             Some(reversed) => {
@@ -254,7 +306,8 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
             true => self.selector(at, node.parts.len())?,
             false => self.choice(at, id)?,
         };
-        let payload = self.sized(rest, node.parts[index].node).map_err(|error| node.in_part(index, error))?;
+        let payload =
+            self.sized(rest, node.parts[index].node).map_err(|error| node.in_part(index, error))?;
         Ok((Variant::Known(Choice::of(index)), payload))
     }
 
@@ -270,7 +323,10 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
             }
             Parts::Inline(item) if shape.size.is_none() => {
                 if scope.len() % item != 0 {
-                    let message = format_args!("{} bytes are no whole number of items of {item}", scope.len());
+                    let message = format_args!(
+                        "{} bytes are no whole number of items of {item}",
+                        scope.len()
+                    );
                     return Err(Error::invalid(scope.end() - scope.len() % item, message));
                 }
                 scope.len() / item
@@ -301,15 +357,27 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         if index >= len {
             return Ok(None);
         }
-        let inline = |start: usize, size: usize| Scope::new(scope.start() + start, scope.start() + start + size);
+        let inline = |start: usize, size: usize| {
+            Scope::new(scope.start() + start, scope.start() + start + size)
+        };
         Ok(Some(match &shape.parts {
             Parts::Fields(slots) => match slots[index].size {
                 Some(size) => inline(slots[index].start, size),
-                None => self.linked(scope, shape.head, slots[index].start, Some(slots[index].next).filter(|&next| next > 0))?,
+                None => self.linked(
+                    scope,
+                    shape.head,
+                    slots[index].start,
+                    Some(slots[index].next).filter(|&next| next > 0),
+                )?,
             },
             Parts::Inline(item) => inline(index * item, *item),
             _ => {
-                let item = self.linked(scope, len * OFFSET, index * OFFSET, (index + 1 < len).then(|| (index + 1) * OFFSET))?;
+                let item = self.linked(
+                    scope,
+                    len * OFFSET,
+                    index * OFFSET,
+                    (index + 1 < len).then(|| (index + 1) * OFFSET),
+                )?;
                 self.sized(item, self.nodes[id].inner())?
             }
         }))
@@ -331,25 +399,48 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
 }
 
 impl<'de> Explained<'de> for Reader<'_, 'de> {
-    fn spans(&self, step: Step<'_, Scope>, id: Id, span: &mut dyn FnMut(usize, usize, &dyn Display)) {
+    fn spans(
+        &self,
+        step: Step<'_, Scope>,
+        id: Id,
+        span: &mut dyn FnMut(usize, usize, &dyn Display),
+    ) {
         let shape = &self.shapes[id];
         match step {
             Step::Leaf(at, shown) => span(at.start(), at.len(), &shown),
             Step::Choice(at, name, content) => {
-                span(at.start(), content.map_or(at.end(), Scope::start) - at.start(), &format_args!("selector of {name}"));
+                span(
+                    at.start(),
+                    content.map_or(at.end(), Scope::start) - at.start(),
+                    &format_args!("selector of {name}"),
+                );
             }
             Step::Open(at) => {
                 let mut offset = |slot: usize, of: &dyn Display| {
-                    span(at.start() + slot, OFFSET, &format_args!("offset {} of {of}", self.offset_at(at, slot)));
+                    span(
+                        at.start() + slot,
+                        OFFSET,
+                        &format_args!("offset {} of {of}", self.offset_at(at, slot)),
+                    );
                 };
                 match &shape.parts {
                     Parts::Fields(slots) => {
-                        for (index, part) in self.nodes[id].parts.iter().enumerate().filter(|(index, _)| slots[*index].size.is_none()) {
-                            offset(slots[index].start, if part.name.is_empty() { &index } else { &part.name });
+                        for (index, part) in self.nodes[id]
+                            .parts
+                            .iter()
+                            .enumerate()
+                            .filter(|(index, _)| slots[*index].size.is_none())
+                        {
+                            offset(
+                                slots[index].start,
+                                if part.name.is_empty() { &index } else { &part.name },
+                            );
                         }
                     }
                     Parts::Table => {
-                        (0..self.table_len(at).unwrap_or(0)).for_each(|index| offset(index * OFFSET, &format_args!("item {index}")));
+                        (0..self.table_len(at).unwrap_or(0)).for_each(|index| {
+                            offset(index * OFFSET, &format_args!("item {index}"))
+                        });
                     }
                     _ => {}
                 }

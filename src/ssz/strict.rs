@@ -10,7 +10,9 @@ use crate::{Error, Result, Schema};
 pub(super) fn check(schema: &Schema) -> Result<()> {
     for (id, node) in schema.own_nodes().iter().enumerate() {
         if let Some((found, cure)) = unstated(node) {
-            let message = format_args!("the SSZ type of {found} is not stated: {cure}, or set `Options::strict(false)`");
+            let message = format_args!(
+                "the SSZ type of {found} is not stated: {cure}, or set `Options::strict(false)`"
+            );
             return Err(schema.blame(id, Error::unsupported(message)));
         }
     }
@@ -19,16 +21,28 @@ pub(super) fn check(schema: &Schema) -> Result<()> {
 
 fn unstated(node: &Node) -> Option<(&'static str, &'static str)> {
     let is_bare = node.note(tag::PROGRESSIVE).is_none()
-        && matches!(Class::of(node), Class::Bytes(Bound::Progressive) | Class::Items(Bound::Progressive));
+        && matches!(
+            Class::of(node),
+            Class::Bytes(Bound::Progressive) | Class::Items(Bound::Progressive)
+        );
     match node.kind {
         Kind::Dynamic => Some((
             "a dynamic position",
             "use a plain integer, struct or `ssz::Transparent`, and leave quoting to `ssz::Json`",
         )),
-        Kind::String => Some(("text", "use a plain integer, `ssz::ByteList<N>` or `ssz::BitList<N>`, and leave quoting to `ssz::Json`")),
+        Kind::String => Some((
+            "text",
+            "use a plain integer, `ssz::ByteList<N>` or `ssz::BitList<N>`, and leave quoting to `ssz::Json`",
+        )),
         Kind::Map => Some(("a map", "use an `ssz::List<T, N>` of structs")),
-        Kind::Seq if is_bare => Some(("a bare sequence", "use `ssz::List<T, N>`, `ssz::ByteList<N>`, `ssz::Vector<T, N>` or `ssz::ProgressiveList<T>`")),
-        Kind::Bytes if is_bare => Some(("bare bytes", "use `ssz::ByteList<N>`, `ssz::ByteVector<N>` or `ssz::ProgressiveList<Byte>`")),
+        Kind::Seq if is_bare => Some((
+            "a bare sequence",
+            "use `ssz::List<T, N>`, `ssz::ByteList<N>`, `ssz::Vector<T, N>` or `ssz::ProgressiveList<T>`",
+        )),
+        Kind::Bytes if is_bare => Some((
+            "bare bytes",
+            "use `ssz::ByteList<N>`, `ssz::ByteVector<N>` or `ssz::ProgressiveList<Byte>`",
+        )),
         _ => None,
     }
 }

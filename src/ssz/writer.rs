@@ -32,8 +32,19 @@ pub(crate) struct Open<'a> {
 
 impl<'a> Writer<'a> {
     #[inline]
-    pub(super) fn new(schema: &'a Schema, shapes: &'a [Shape], marked: bool, capacity: usize) -> Self {
-        Writer { output: Vec::with_capacity(capacity), nodes: schema.nodes(), shapes, marked, spilled: Vec::new() }
+    pub(super) fn new(
+        schema: &'a Schema,
+        shapes: &'a [Shape],
+        marked: bool,
+        capacity: usize,
+    ) -> Self {
+        Writer {
+            output: Vec::with_capacity(capacity),
+            nodes: schema.nodes(),
+            shapes,
+            marked,
+            spilled: Vec::new(),
+        }
     }
 
     #[inline]
@@ -53,7 +64,8 @@ impl<'a> Writer<'a> {
     #[inline]
     fn link(&mut self, start: usize, slot: usize) -> usize {
         let end = self.output.len();
-        self.output[start + slot..][..OFFSET].copy_from_slice(&((end - start) as u32).to_le_bytes());
+        self.output[start + slot..][..OFFSET]
+            .copy_from_slice(&((end - start) as u32).to_le_bytes());
         end
     }
 
@@ -61,9 +73,16 @@ impl<'a> Writer<'a> {
     #[cold]
     fn rebuild_table(&mut self, open: &Open<'_>, len: usize) {
         let old = open.start..open.start + open.table * OFFSET;
-        let linked = self.output[old.clone()].as_chunks().0.iter().take(len).map(|offset| u32::from_le_bytes(*offset) as usize);
+        let linked = self.output[old.clone()]
+            .as_chunks()
+            .0
+            .iter()
+            .take(len)
+            .map(|offset| u32::from_le_bytes(*offset) as usize);
         let spilled = self.spilled.drain(self.spilled.len() - len.saturating_sub(open.table)..);
-        let offsets = linked.chain(spilled).map(|offset| (offset + len * OFFSET).wrapping_sub(old.len()) as u32);
+        let offsets = linked
+            .chain(spilled)
+            .map(|offset| (offset + len * OFFSET).wrapping_sub(old.len()) as u32);
         let table: Vec<u8> = offsets.flat_map(u32::to_le_bytes).collect();
         self.output.splice(old, table);
     }
@@ -72,11 +91,15 @@ impl<'a> Writer<'a> {
     fn other_variant(&mut self, at: usize, id: Id, index: usize) -> Result<usize> {
         let (node, shape) = (&self.nodes[id], &self.shapes[id]);
         match shape.class {
-            Class::Uint(width) => self.output[at..at + width].copy_from_slice(&(index as u32).to_le_bytes()[..width]),
+            Class::Uint(width) => {
+                self.output[at..at + width].copy_from_slice(&(index as u32).to_le_bytes()[..width])
+            }
             Class::Transparent if !self.marked => {
                 if let Some(chosen) = shape.variant.filter(|&chosen| chosen != index) {
                     let (found, chosen) = (&node.parts[index].name, &node.parts[chosen].name);
-                    return Err(Error::mismatch(format_args!("the value is `{found}`, but `Options::variant` chose `{chosen}`")));
+                    return Err(Error::mismatch(format_args!(
+                        "the value is `{found}`, but `Options::variant` chose `{chosen}`"
+                    )));
                 }
                 if shape.size.is_some() {
                     return Ok(at);
@@ -181,11 +204,17 @@ impl<'a> Sink for Writer<'a> {
         match shape.parts {
             _ if shape.size.is_some() => {}
             Parts::Inline(item) => {
-                let guess = len.and_then(|len| len.checked_mul(item)).filter(|&guess| guess <= LARGEST_GUESS);
+                let guess = len
+                    .and_then(|len| len.checked_mul(item))
+                    .filter(|&guess| guess <= LARGEST_GUESS);
                 self.output.reserve(guess.unwrap_or(0));
             }
             Parts::Table => {
-                table = if shape.head > 0 { shape.head / OFFSET } else { len.filter(|&len| len <= LONGEST_TABLE).unwrap_or(0) };
+                table = if shape.head > 0 {
+                    shape.head / OFFSET
+                } else {
+                    len.filter(|&len| len <= LONGEST_TABLE).unwrap_or(0)
+                };
                 self.extend(table * OFFSET);
             }
             _ => drop(self.extend(shape.head)),
@@ -224,7 +253,11 @@ impl<'a> Sink for Writer<'a> {
     /// Each pointer is a copy, so a small graph can stand for a file of any size.
     fn shared(&mut self, at: usize, id: Id, _: usize) -> Result<Option<usize>> {
         self.check_length()?;
-        Ok(Some(if self.shapes[id].size.is_some() { at } else { self.append(self.nodes[id].inner()) }))
+        Ok(Some(if self.shapes[id].size.is_some() {
+            at
+        } else {
+            self.append(self.nodes[id].inner())
+        }))
     }
 
     #[inline]

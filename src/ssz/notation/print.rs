@@ -30,19 +30,36 @@ use foldhash::HashSet;
 pub fn print_schema(schema: &Schema) -> Result<String> {
     Layouts::of(schema)?;
     let nodes = schema.own_nodes();
-    if let Some(id) = nodes.iter().position(|node| node.facts.turn || Class::of(node) == Class::Transparent) {
+    if let Some(id) =
+        nodes.iter().position(|node| node.facts.turn || Class::of(node) == Class::Transparent)
+    {
         let what = if nodes[id].facts.turn { "a recursive type" } else { "a `Transparent` enum" };
-        return Err(schema.blame(id, Error::unsupported(format_args!("SSZ's notation cannot show {what}"))));
+        return Err(
+            schema.blame(id, Error::unsupported(format_args!("SSZ's notation cannot show {what}")))
+        );
     }
     let wanted = |node: &Node| !node.label().is_empty() || std::ptr::eq(node, &nodes[Schema::ROOT]);
-    let printer = Printer { nodes: schema.nodes(), names: schema.definitions(wanted, identifier, is_built_in) };
-    let defined = schema.order().iter().filter(|&&id| id != Schema::ROOT && id < nodes.len()).chain([&Schema::ROOT]);
-    Ok(defined.filter_map(|&id| Some(format!("{} = {}\n", printer.names[id].as_ref()?, printer.body(id)))).collect())
+    let printer = Printer {
+        nodes: schema.nodes(),
+        names: schema.definitions(wanted, identifier, is_built_in),
+    };
+    let defined = schema
+        .order()
+        .iter()
+        .filter(|&&id| id != Schema::ROOT && id < nodes.len())
+        .chain([&Schema::ROOT]);
+    Ok(defined
+        .filter_map(|&id| Some(format!("{} = {}\n", printer.names[id].as_ref()?, printer.body(id))))
+        .collect())
 }
 
 fn identifier(name: &str) -> String {
     let clean: String = name.chars().map(|c| if c.is_alphanumeric() { c } else { '_' }).collect();
-    if clean.starts_with(|c: char| c.is_alphabetic() || c == '_') { clean } else { format!("_{clean}") }
+    if clean.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+        clean
+    } else {
+        format!("_{clean}")
+    }
 }
 
 struct Printer<'a> {
@@ -69,9 +86,15 @@ impl Printer<'_> {
             Class::Bits(Bound::Exactly(len)) => format!("BitVector[{len}]"),
             Class::Bits(Bound::AtMost(limit)) => format!("BitList[{limit}]"),
             Class::Bits(Bound::Progressive) => "ProgressiveBitList".to_owned(),
-            Class::Items(Bound::Exactly(len)) => format!("Vector[{}, {len}]", self.reference(node.inner())),
-            Class::Items(Bound::AtMost(limit)) => format!("List[{}, {limit}]", self.reference(node.inner())),
-            Class::Items(Bound::Progressive) => format!("ProgressiveList[{}]", self.reference(node.inner())),
+            Class::Items(Bound::Exactly(len)) => {
+                format!("Vector[{}, {len}]", self.reference(node.inner()))
+            }
+            Class::Items(Bound::AtMost(limit)) => {
+                format!("List[{}, {limit}]", self.reference(node.inner()))
+            }
+            Class::Items(Bound::Progressive) => {
+                format!("ProgressiveList[{}]", self.reference(node.inner()))
+            }
             Class::Container => self.container(node),
             Class::Union if node.kind == Kind::Dynamic => "Dynamic".to_owned(),
             Class::Union | Class::Transparent => self.union(node),
@@ -90,20 +113,27 @@ impl Printer<'_> {
             fields.push(format!("{name}: {}", self.reference(part.node)));
         }
         match node.note(tag::ACTIVE_FIELDS) {
-            Some(active) => format!("ProgressiveContainer(active_fields={active:?}) {{{}}}", fields.join(", ")),
+            Some(active) => {
+                format!("ProgressiveContainer(active_fields={active:?}) {{{}}}", fields.join(", "))
+            }
             None => format!("Container {{{}}}", fields.join(", ")),
         }
     }
 
     fn union(&self, node: &Node) -> String {
         let shown = |(index, option): (usize, Option<Id>)| match option {
-            Some(id) if index > 0 || self.nodes[id].kind != Kind::Unit || node.parts.len() == 1 => self.reference(id),
+            Some(id) if index > 0 || self.nodes[id].kind != Kind::Unit || node.parts.len() == 1 => {
+                self.reference(id)
+            }
             _ => "None".to_owned(),
         };
         let mut options: Vec<String> = class::options(node).enumerate().map(shown).collect();
         if let Some(selectors) = node.note(tag::SELECTORS) {
-            let options: Vec<String> =
-                selectors.iter().zip(&node.parts).map(|(selector, part)| format!("{selector}: {}", self.reference(part.node))).collect();
+            let options: Vec<String> = selectors
+                .iter()
+                .zip(&node.parts)
+                .map(|(selector, part)| format!("{selector}: {}", self.reference(part.node)))
+                .collect();
             return format!("CompatibleUnion({{{}}})", options.join(", "));
         }
         while options.len() > MOST_OPTIONS {

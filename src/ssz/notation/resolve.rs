@@ -58,20 +58,29 @@ struct Resolver<'d, 'a> {
 }
 
 pub(super) fn schema<'a>(definitions: &[Definition<'a>], root: &'a str) -> Result<Schema> {
-    let mut resolver = Resolver { definitions: HashMap::default(), resolved: HashMap::default(), nodes: Vec::new() };
+    let mut resolver = Resolver {
+        definitions: HashMap::default(),
+        resolved: HashMap::default(),
+        nodes: Vec::new(),
+    };
     for Definition { name, offset, expr } in definitions {
         if is_built_in(name) || resolver.definitions.insert(name, expr).is_some() {
-            return Err(Error::schema(format_args!("`{name}` is defined already")).in_text(expr.text, *offset));
+            return Err(Error::schema(format_args!("`{name}` is defined already"))
+                .in_text(expr.text, *offset));
         }
     }
     let root = match (syntax::expression(root)?, definitions.last()) {
         (Some(root), _) => root,
-        (None, Some(last)) => Expr { text: last.expr.text, offset: last.offset, name: last.name, body: Body::None },
+        (None, Some(last)) => {
+            Expr { text: last.expr.text, offset: last.offset, name: last.name, body: Body::None }
+        }
         (None, None) => return Err(Error::schema("no type is given").in_text(root, 0)),
     };
     let id = resolver.resolve(&root, 0)?;
     let schema = Schema::new(resolver.nodes, id).map_err(|error| root.error(error.message()))?;
-    Layouts::of(&schema)?.shapes(None, false).map_err(|error| error.in_text(root.text, root.offset))?;
+    Layouts::of(&schema)?
+        .shapes(None, false)
+        .map_err(|error| error.in_text(root.text, root.offset))?;
     Ok(schema)
 }
 
@@ -98,13 +107,20 @@ impl<'a> Resolver<'_, 'a> {
 
     fn named(&mut self, usage: &Expr<'a>, definition: &Expr<'a>, depth: usize) -> Result<Id> {
         if let Some(known) = self.resolved.get(usage.name) {
-            return known.ok_or_else(|| usage.error(format_args!("`{}` contains itself, which no SSZ type does", usage.name)));
+            return known.ok_or_else(|| {
+                usage
+                    .error(format_args!("`{}` contains itself, which no SSZ type does", usage.name))
+            });
         }
         self.resolved.insert(usage.name, None);
         let id = self.resolve(definition, depth)?;
         if is_built_in(definition.name) {
             let node = &mut self.nodes[id];
-            *(if matches!(node.kind, Kind::Struct | Kind::Enum) { &mut node.name } else { &mut node.alias }) = usage.name.to_owned().into();
+            *(if matches!(node.kind, Kind::Struct | Kind::Enum) {
+                &mut node.name
+            } else {
+                &mut node.alias
+            }) = usage.name.to_owned().into();
         }
         self.resolved.insert(usage.name, Some(id));
         Ok(id)
@@ -112,18 +128,26 @@ impl<'a> Resolver<'_, 'a> {
 
     fn built_in(&mut self, expr: &Expr<'a>, depth: usize) -> Result<Node> {
         let prim = |prim: Prim| Node::leaf(Kind::Prim(prim));
-        let bytes = |tag: &'static str, args: &[u64]| Node::leaf(Kind::Bytes).noted(Note::new(tag, args));
+        let bytes =
+            |tag: &'static str, args: &[u64]| Node::leaf(Kind::Bytes).noted(Note::new(tag, args));
         let (types, number): (&[Expr<'a>], Option<u64>) = match &expr.body {
             Body::None => (&[], bytes_len(expr.name)),
             Body::Args(types, number) => (types, *number),
-            Body::Fields(fields, active) => return self.container(expr, fields, active.as_deref(), depth),
+            Body::Fields(fields, active) => {
+                return self.container(expr, fields, active.as_deref(), depth);
+            }
             Body::Options(options) => {
-                let parts = self.options(options.iter().map(|(selector, option)| (*selector, option)), depth)?;
+                let parts = self
+                    .options(options.iter().map(|(selector, option)| (*selector, option)), depth)?;
                 let selectors: Vec<u64> = options.iter().map(|(selector, _)| *selector).collect();
                 return Ok(Node::new(Kind::Enum, parts).noted(Note::new(tag::SELECTORS, selectors)));
             }
         };
-        let name = if matches!(expr.body, Body::None) && number.is_some() { "ByteVector" } else { expr.name };
+        let name = if matches!(expr.body, Body::None) && number.is_some() {
+            "ByteVector"
+        } else {
+            expr.name
+        };
         Ok(match (name, types, number) {
             ("Boolean", [], None) => prim(Prim::Bool),
             ("Byte", [], None) => prim(Prim::U8).noted(Note::new(tag::BYTE, [])),
@@ -135,7 +159,9 @@ impl<'a> Resolver<'_, 'a> {
             ("Uint256", [], None) => bytes(tag::UINT256, &[]),
             ("Unit", [], None) => Node::leaf(Kind::Unit),
             ("Dynamic", [], None) => Node::leaf(Kind::Dynamic),
-            ("Vector", [_], Some(0)) | ("ByteVector", [], Some(0)) => return Err(expr.error("a vector cannot be empty")),
+            ("Vector", [_], Some(0)) | ("ByteVector", [], Some(0)) => {
+                return Err(expr.error("a vector cannot be empty"));
+            }
             ("ByteVector", [], Some(len)) => bytes(Note::LENGTH, &[len]),
             ("ByteList", [], Some(limit)) => bytes(tag::LIST, &[limit]),
             ("ProgressiveByteList", [], None) => bytes(tag::PROGRESSIVE, &[]),
@@ -143,11 +169,16 @@ impl<'a> Resolver<'_, 'a> {
             ("BitList", [], Some(limit)) => bytes(tag::BIT_LIST, &[limit]),
             ("ProgressiveBitList", [], None) => bytes(tag::BIT_LIST, &[]),
             ("Vector", [item], Some(len)) => match self.item(item, depth)? {
-                Some(item) => Node::around(Kind::Array(len.try_into().unwrap_or(usize::MAX)), item).noted(Note::new(tag::VECTOR, [])),
+                Some(item) => Node::around(Kind::Array(len.try_into().unwrap_or(usize::MAX)), item)
+                    .noted(Note::new(tag::VECTOR, [])),
                 None => bytes(Note::LENGTH, &[len]),
             },
-            ("List", [item], Some(limit)) => self.list(item, depth)?.noted(Note::new(tag::LIST, [limit])),
-            ("ProgressiveList", [item], None) => self.list(item, depth)?.noted(Note::new(tag::PROGRESSIVE, [])),
+            ("List", [item], Some(limit)) => {
+                self.list(item, depth)?.noted(Note::new(tag::LIST, [limit]))
+            }
+            ("ProgressiveList", [item], None) => {
+                self.list(item, depth)?.noted(Note::new(tag::PROGRESSIVE, []))
+            }
             ("Union", options, None) => self.union(expr, options, depth)?,
             _ => return Err(self.unknown(expr)),
         })
@@ -158,7 +189,8 @@ impl<'a> Resolver<'_, 'a> {
         match BUILT_IN.iter().find(|(known, _)| *known == name) {
             Some((_, usage)) => expr.error(format_args!("`{name}` is written {name}{usage}")),
             None => {
-                let known = BUILT_IN.iter().map(|(name, _)| *name).chain(self.definitions.keys().copied());
+                let known =
+                    BUILT_IN.iter().map(|(name, _)| *name).chain(self.definitions.keys().copied());
                 expr.error(format_args!("there is no type `{name}`{}", suggest(name, known)))
             }
         }
@@ -170,10 +202,18 @@ impl<'a> Resolver<'_, 'a> {
     }
 
     fn list(&mut self, item: &Expr<'a>, depth: usize) -> Result<Node> {
-        Ok(self.item(item, depth)?.map_or(Node::leaf(Kind::Bytes), |item| Node::around(Kind::Seq, item)))
+        Ok(self
+            .item(item, depth)?
+            .map_or(Node::leaf(Kind::Bytes), |item| Node::around(Kind::Seq, item)))
     }
 
-    fn container(&mut self, expr: &Expr<'a>, fields: &[(&'a str, Expr<'a>)], active: Option<&[u64]>, depth: usize) -> Result<Node> {
+    fn container(
+        &mut self,
+        expr: &Expr<'a>,
+        fields: &[(&'a str, Expr<'a>)],
+        active: Option<&[u64]>,
+        depth: usize,
+    ) -> Result<Node> {
         if fields.is_empty() {
             return Err(expr.error("a container needs at least one field"));
         }
@@ -190,24 +230,38 @@ impl<'a> Resolver<'_, 'a> {
     }
 
     fn union(&mut self, expr: &Expr<'a>, options: &[Expr<'a>], depth: usize) -> Result<Node> {
-        let has_none = options.first().is_some_and(|first| first.name == "None" && matches!(first.body, Body::None));
+        let has_none = options
+            .first()
+            .is_some_and(|first| first.name == "None" && matches!(first.body, Body::None));
         if options.len() == usize::from(has_none) || options.len() > MOST_OPTIONS {
-            return Err(expr.error("a union has up to 128 options, and at least one that is not `None`"));
+            return Err(
+                expr.error("a union has up to 128 options, and at least one that is not `None`")
+            );
         }
         let mut parts = self.options((0..).zip(options).skip(has_none.into()), depth)?;
         match &parts[..] {
             [some] if has_none => return Ok(Node::around(Kind::Option, some.node)),
-            _ if has_none => parts.insert(0, Part::variant("0", Form::Unit, self.add(Node::leaf(Kind::Unit)))),
+            _ if has_none => {
+                parts.insert(0, Part::variant("0", Form::Unit, self.add(Node::leaf(Kind::Unit))))
+            }
             _ => {}
         }
         Ok(Node::new(Kind::Enum, parts))
     }
 
     /// Variants that are named by their selectors.
-    fn options<'e>(&mut self, options: impl Iterator<Item = (u64, &'e Expr<'a>)>, depth: usize) -> Result<Vec<Part>>
+    fn options<'e>(
+        &mut self,
+        options: impl Iterator<Item = (u64, &'e Expr<'a>)>,
+        depth: usize,
+    ) -> Result<Vec<Part>>
     where
         'a: 'e,
     {
-        options.map(|(selector, option)| Ok(Part::new(selector.to_string(), self.resolve(option, depth)?))).collect()
+        options
+            .map(|(selector, option)| {
+                Ok(Part::new(selector.to_string(), self.resolve(option, depth)?))
+            })
+            .collect()
     }
 }

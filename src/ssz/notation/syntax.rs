@@ -52,7 +52,11 @@ pub(super) fn definitions(text: &str) -> Result<Vec<Definition<'_>>> {
 pub(super) fn expression(text: &str) -> Result<Option<Expr<'_>>> {
     let mut parser = Parser { text, tokens: Tokens::new(text, "#") };
     let expr = (!parser.tokens.rest().is_empty()).then(|| parser.expr()).transpose()?;
-    if parser.tokens.rest().is_empty() { Ok(expr) } else { Err(parser.tokens.expected("the end of the type")) }
+    if parser.tokens.rest().is_empty() {
+        Ok(expr)
+    } else {
+        Err(parser.tokens.expected("the end of the type"))
+    }
 }
 
 impl<'a> Parser<'a> {
@@ -63,14 +67,18 @@ impl<'a> Parser<'a> {
         let body = match name {
             "Container" => Body::Fields(self.fields()?, None),
             "ProgressiveContainer" => {
-                ["(", "active_fields", "="].into_iter().try_for_each(|token| self.tokens.expect(token))?;
+                ["(", "active_fields", "="]
+                    .into_iter()
+                    .try_for_each(|token| self.tokens.expect(token))?;
                 let active = self.list("[", "]", |parser| parser.tokens.number())?;
                 self.tokens.expect(")")?;
                 Body::Fields(self.fields()?, Some(active))
             }
             "CompatibleUnion" => {
                 self.tokens.expect("(")?;
-                let options = self.list("{", "}", |parser| Ok((parser.tokens.number()?, parser.after_colon()?)))?;
+                let options = self.list("{", "}", |parser| {
+                    Ok((parser.tokens.number()?, parser.after_colon()?))
+                })?;
                 self.tokens.expect(")")?;
                 Body::Options(options)
             }
@@ -86,7 +94,9 @@ impl<'a> Parser<'a> {
         self.list("[", "]", |parser| {
             match number {
                 Some(_) => return Err(parser.tokens.expected("`]`")),
-                None if parser.tokens.peek().starts_with(|c: char| c.is_ascii_digit()) => number = Some(parser.tokens.number()?),
+                None if parser.tokens.peek().starts_with(|c: char| c.is_ascii_digit()) => {
+                    number = Some(parser.tokens.number()?)
+                }
                 None => types.push(parser.expr()?),
             }
             Ok(())
@@ -95,7 +105,9 @@ impl<'a> Parser<'a> {
     }
 
     fn fields(&mut self) -> Result<Vec<(&'a str, Expr<'a>)>> {
-        self.list("{", "}", |parser| Ok((parser.tokens.word("the name of a field")?, parser.after_colon()?)))
+        self.list("{", "}", |parser| {
+            Ok((parser.tokens.word("the name of a field")?, parser.after_colon()?))
+        })
     }
 
     fn after_colon(&mut self) -> Result<Expr<'a>> {
@@ -103,7 +115,12 @@ impl<'a> Parser<'a> {
         self.expr()
     }
 
-    fn list<T>(&mut self, open: &str, close: &str, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    fn list<T>(
+        &mut self,
+        open: &str,
+        close: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         self.tokens.expect(open)?;
         let mut items: Vec<T> = Vec::new();
         while self.tokens.has_item(items.is_empty(), close)? {

@@ -223,7 +223,8 @@ impl<L: Len> BitListOf<L> {
 
     /// A list of `len` zeros. Fails if that is beyond the limit.
     pub fn zeros(len: usize) -> Result<Self> {
-        within(Bound::AtMost(L::N), len, "bits").map(|()| Self(zeros(Bound::Progressive, len), PhantomData))
+        within(Bound::AtMost(L::N), len, "bits")
+            .map(|()| Self(zeros(Bound::Progressive, len), PhantomData))
     }
 
     /// Appends a bit, and fails if the list is full.

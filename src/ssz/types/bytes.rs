@@ -49,7 +49,11 @@ impl TryFrom<Vec<u8>> for Byte {
 impl Serialize for Byte {
     #[inline]
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        if output.is_human_readable() { output.collect_str(self) } else { output.serialize_newtype_struct(Self::NAME, &self.0) }
+        if output.is_human_readable() {
+            output.collect_str(self)
+        } else {
+            output.serialize_newtype_struct(Self::NAME, &self.0)
+        }
     }
 }
 
@@ -136,7 +140,9 @@ impl<const N: usize> TryFrom<&[u8]> for ByteVector<N> {
 
     #[inline]
     fn try_from(bytes: &[u8]) -> Result<Self> {
-        bytes.try_into().map(Self).map_err(|_| Error::mismatch(Bound::Exactly(N as u64).refusal(bytes.len() as u64, "bytes")))
+        bytes.try_into().map(Self).map_err(|_| {
+            Error::mismatch(Bound::Exactly(N as u64).refusal(bytes.len() as u64, "bytes"))
+        })
     }
 }
 
@@ -151,7 +157,11 @@ impl<const N: usize> TryFrom<Vec<u8>> for ByteVector<N> {
 impl<const N: usize> Serialize for ByteVector<N> {
     #[inline]
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        if output.is_human_readable() { output.collect_str(self) } else { serialize_array(note::BYTE_ARRAY, &self.0, output) }
+        if output.is_human_readable() {
+            output.collect_str(self)
+        } else {
+            serialize_array(note::BYTE_ARRAY, &self.0, output)
+        }
     }
 }
 

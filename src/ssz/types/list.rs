@@ -141,11 +141,14 @@ fn serialize_hex<T, S: Serializer>(items: &[T], output: S) -> Result<S::Ok, S::E
 where
     T: Serialize,
 {
-    let bytes: crate::Result<Vec<u8>> = items.iter().map(crate::codec::ser::capture::byte).collect();
+    let bytes: crate::Result<Vec<u8>> =
+        items.iter().map(crate::codec::ser::capture::byte).collect();
     output.collect_str(&Hex(&bytes.map_err(serde::ser::Error::custom)?))
 }
 
-fn deserialize_hex<'de, T: Deserialize<'de>, D: Deserializer<'de>>(input: D) -> Result<Vec<T>, D::Error> {
+fn deserialize_hex<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+    input: D,
+) -> Result<Vec<T>, D::Error> {
     text::hex(input)?.into_iter().map(|byte| T::deserialize(U8Deserializer::new(byte))).collect()
 }
 
@@ -213,7 +216,11 @@ impl<T: Serialize> Serialize for AsArray<'_, T> {
 }
 
 #[inline]
-pub(super) fn serialize_array<T: Serialize, S: Serializer>(name: &'static str, items: &[T], output: S) -> Result<S::Ok, S::Error> {
+pub(super) fn serialize_array<T: Serialize, S: Serializer>(
+    name: &'static str,
+    items: &[T],
+    output: S,
+) -> Result<S::Ok, S::Error> {
     let mut array = output.serialize_tuple_struct(name, items.len())?;
     for item in items {
         array.serialize_field(item)?;
@@ -247,9 +254,12 @@ impl<'de, T: Deserialize<'de>, L: Len> Visitor<'de> for Array<T, L> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<Self, A::Error> {
         /// The most bytes to allocate before the items are seen.
         const TRUST: usize = 1 << 22;
-        let mut items: Vec<T> = Vec::with_capacity(length::<L>().min(TRUST / size_of::<T>().max(1)));
+        let mut items: Vec<T> =
+            Vec::with_capacity(length::<L>().min(TRUST / size_of::<T>().max(1)));
         for index in 0..length::<L>() {
-            items.push(input.next_element()?.ok_or_else(|| de::Error::invalid_length(index, &self))?);
+            items.push(
+                input.next_element()?.ok_or_else(|| de::Error::invalid_length(index, &self))?,
+            );
         }
         Ok(Array(items, PhantomData))
     }

@@ -49,7 +49,11 @@ impl<const N: u64> Len for Const<N> {
 
 #[inline]
 fn within(bound: Bound, len: usize, what: &str) -> Result<()> {
-    if bound.allows(len as u64) { Ok(()) } else { Err(Error::mismatch(bound.refusal(len as u64, what))) }
+    if bound.allows(len as u64) {
+        Ok(())
+    } else {
+        Err(Error::mismatch(bound.refusal(len as u64, what)))
+    }
 }
 
 /// Implements the std traits of a wrapper by its field `0`. A derive would also ask them of the

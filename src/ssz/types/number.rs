@@ -106,7 +106,11 @@ impl FromStr for U256 {
 impl Serialize for U256 {
     #[inline]
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        if output.is_human_readable() { output.collect_str(self) } else { text::serialize::<Self, S>(&self.0, output) }
+        if output.is_human_readable() {
+            output.collect_str(self)
+        } else {
+            text::serialize::<Self, S>(&self.0, output)
+        }
     }
 }
 

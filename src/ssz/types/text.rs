@@ -8,7 +8,10 @@ use std::fmt;
 
 /// Writes the bytes of the wrapper `N`.
 #[inline]
-pub(super) fn serialize<N: Noted, S: Serializer>(bytes: &[u8], output: S) -> Result<S::Ok, S::Error> {
+pub(super) fn serialize<N: Noted, S: Serializer>(
+    bytes: &[u8],
+    output: S,
+) -> Result<S::Ok, S::Error> {
     struct Raw<'a>(&'a [u8]);
 
     impl Serialize for Raw<'_> {
@@ -26,7 +29,9 @@ pub(super) fn serialize<N: Noted, S: Serializer>(bytes: &[u8], output: S) -> Res
 
 /// Reads the bytes of the wrapper `N`.
 #[inline]
-pub(super) fn deserialize<'de, N: Noted, D: Deserializer<'de>>(input: D) -> Result<Vec<u8>, D::Error> {
+pub(super) fn deserialize<'de, N: Noted, D: Deserializer<'de>>(
+    input: D,
+) -> Result<Vec<u8>, D::Error> {
     struct Raw(Vec<u8>);
 
     impl<'de> Deserialize<'de> for Raw {
