@@ -129,6 +129,19 @@ impl Error {
         self.prefixed(&format!("[{index}]"))
     }
 
+    /// Puts a whole path in front of the error's own.
+    #[cold]
+    pub(crate) fn under(self, path: &str) -> Self {
+        if path.is_empty() { self } else { self.prefixed(path) }
+    }
+
+    /// For an error about bytes that the caller has never seen.
+    #[cold]
+    pub(crate) fn without_offset(mut self) -> Self {
+        self.0.offset = None;
+        self
+    }
+
     fn prefixed(mut self, step: &str) -> Self {
         let path = &mut self.0.path;
         if !path.is_empty() && !path.starts_with('[') {

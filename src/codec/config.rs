@@ -45,6 +45,11 @@ impl<F: Format> Config<F> {
         }
     }
 
+    /// The schema of a call with the type `T`.
+    pub fn schema_of<'de, T: Deserialize<'de>>(&self) -> Result<&Schema> {
+        self.plan::<T>().map(|plan| plan.schema)
+    }
+
     /// The schema of a call that has no type to trace.
     pub fn untyped(&self) -> &Schema {
         self.schema.as_ref().unwrap_or_else(|| Schema::dynamic())

@@ -118,11 +118,17 @@ impl Reader<'_, '_> {
     }
 }
 
+const SEVERAL: &str = "the value fits several variants";
+
+pub(super) fn is_ambiguous(error: &Error) -> bool {
+    error.message().starts_with(SEVERAL)
+}
+
 pub(super) fn ambiguous(node: &crate::schema::Node, variants: &[usize]) -> Error {
     let names: Vec<String> =
         variants.iter().map(|&index| format!("`{}`", node.parts[index].name)).collect();
     Error::mismatch(format_args!(
-        "the value fits several variants of {}: {}; choose one with `Options::variant`",
+        "{SEVERAL} of {}: {}; choose one with `Options::variant`",
         node.describe(),
         names.join(", ")
     ))

@@ -225,3 +225,22 @@ pub(super) fn field_name(node: &Node, index: usize) -> std::borrow::Cow<'_, str>
         (*node.parts[index].name).into()
     }
 }
+
+/// The node of option number `index`, unless that is the `None` of an option.
+pub(super) fn option(node: &Node, index: usize) -> Option<Id> {
+    options(node).nth(index).flatten()
+}
+
+/// The index of the option with this selector, in the union that is nested after `passed` options.
+pub(super) fn option_selected(node: &Node, passed: usize, selector: usize) -> Option<usize> {
+    match node.note(tag::SELECTORS) {
+        Some(selectors) => selectors.iter().position(|&known| known == selector as u64),
+        None => Some(passed + selector)
+            .filter(|&index| selector < MOST_OPTIONS && index < options(node).count()),
+    }
+}
+
+/// The index of a variant of an enum without data.
+pub(super) fn small_number(bytes: &[u8]) -> usize {
+    bytes.iter().rfold(0, |number, &byte| number << 8 | usize::from(byte))
+}

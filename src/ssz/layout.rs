@@ -49,18 +49,19 @@ pub(super) struct Slot {
 
 /// What becomes of transparent enums.
 #[derive(Clone, Copy)]
-enum Forks<'a> {
-    Any,
-    Named(&'a str),
-    /// They keep their selectors. Such bytes never leave the crate: roots and JSON are made of them.
-    Marked,
+struct Forks<'a> {
+    variant: Option<&'a str>,
+    /// Whether they keep their selectors. Such bytes never leave the crate: roots and JSON are made of them.
+    marked: bool,
 }
+
+/// The shapes under one choice of variant: without selectors, and with them.
+type Choice = [std::sync::OnceLock<Result<Vec<Shape>>>; 2];
 
 /// All that SSZ works out from one schema.
 pub(super) struct Layouts {
-    any: Result<Vec<Shape>>,
-    marked: Option<Vec<Shape>>,
-    named: Vec<(String, Result<Vec<Shape>>)>,
+    any: Choice,
+    named: Vec<(String, Choice)>,
     /// Why the schema is not strict.
     pub unstated: Option<Error>,
 }
@@ -77,39 +78,33 @@ impl Layouts {
         for (id, node) in nodes.iter().enumerate() {
             legal::check(nodes, node).map_err(|reason| schema.blame(id, Error::schema(reason)))?;
         }
-        let forked = || nodes.iter().filter(|node| Class::of(node) == Class::Transparent);
-        let mut names: Vec<String> = forked()
-            .flat_map(|node| &node.parts)
-            .flat_map(|part| part.names())
-            .map(str::to_owned)
-            .collect();
+        let forked = nodes.iter().filter(|node| Class::of(node) == Class::Transparent);
+        let mut names: Vec<&str> =
+            forked.flat_map(|node| &node.parts).flat_map(|part| part.names()).collect();
         names.sort_unstable();
         names.dedup();
         Ok(Layouts {
-            any: shapes(schema, Forks::Any),
-            marked: forked().next().map(|_| shapes(schema, Forks::Marked)).transpose()?,
-            named: names
-                .into_iter()
-                .map(|name| (name.clone(), shapes(schema, Forks::Named(&name))))
-                .collect(),
+            any: Choice::default(),
+            named: names.into_iter().map(|name| (name.to_owned(), Choice::default())).collect(),
             unstated: strict::check(schema).err(),
         })
     }
 
     #[inline]
-    pub fn shapes(&self, variant: Option<&str>, marked: bool) -> Result<&[Shape]> {
-        let shapes = match (&self.marked, variant) {
-            (Some(shapes), _) if marked => return Ok(shapes),
-            (Some(_), Some(variant)) => self.called(variant)?,
-            _ => &self.any,
+    pub fn shapes(&self, schema: &Schema, variant: Option<&str>, marked: bool) -> Result<&[Shape]> {
+        let (variant, choice) = match variant {
+            Some(variant) if !self.named.is_empty() => self.called(variant)?,
+            _ => (None, &self.any),
         };
+        let shapes =
+            choice[usize::from(marked)].get_or_init(|| shapes(schema, Forks { variant, marked }));
         shapes.as_deref().map_err(Error::duplicate)
     }
 
-    fn called(&self, variant: &str) -> Result<&Result<Vec<Shape>>> {
+    fn called(&self, variant: &str) -> Result<(Option<&str>, &Choice)> {
         let names = self.named.iter().map(|(name, _)| name.as_str());
-        match find_name(names.clone(), variant) {
-            Some(index) => Ok(&self.named[index].1),
+        match find_name(names.clone(), variant).map(|index| &self.named[index]) {
+            Some((name, choice)) => Ok((Some(name), choice)),
             None => Err(Error::mismatch(format_args!(
                 "no `Transparent` enum of the type has a variant `{variant}`{}",
                 crate::schema::text::suggest(variant, names)
@@ -127,7 +122,7 @@ fn find_name<'a>(mut names: impl Iterator<Item = &'a str> + Clone, wanted: &str)
 }
 
 /// The variant of a transparent enum that goes by `name`.
-pub(super) fn variant_called(node: &Node, name: &str) -> Option<usize> {
+fn variant_called(node: &Node, name: &str) -> Option<usize> {
     let names: Vec<(usize, &str)> = node
         .parts
         .iter()
@@ -165,7 +160,7 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<Shape>> {
                 size_of(node.inner()).filter(|&item| item > 0).map_or(Parts::Table, Parts::Inline),
             ),
             Class::Container => container(node.parts.iter().map(|part| size_of(part.node))),
-            Class::Transparent if matches!(forks, Forks::Marked) => (None, 0, Parts::None),
+            Class::Transparent if forks.marked => (None, 0, Parts::None),
             Class::Transparent | Class::Alias => {
                 let parts = variant.map_or(&node.parts[..], |index| &node.parts[index..=index]);
                 let size = parts.first().and_then(|part| size_of(part.node));
@@ -233,8 +228,8 @@ fn container(sizes: impl Iterator<Item = Option<usize>>) -> (Option<u64>, u64, P
 impl Shape {
     fn new(node: &Node, forks: Forks<'_>) -> Shape {
         let class = Class::of(node);
-        let variant = match forks {
-            Forks::Named(name) if class == Class::Transparent => variant_called(node, name),
+        let variant = match forks.variant {
+            Some(name) if class == Class::Transparent => variant_called(node, name),
             _ => None,
         };
         Shape {

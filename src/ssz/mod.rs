@@ -18,19 +18,28 @@
 //! # Ok::<(), polywire::Error>(())
 //! ```
 
+mod calls;
 mod check;
 mod class;
 mod digits;
+mod json;
 mod layout;
 mod legal;
+mod merkle;
 mod notation;
+mod path;
 mod reader;
 mod strict;
 mod types;
+mod view;
 mod writer;
 
+pub use calls::{generalized_index, hash_tree_root, prove, prove_many, view};
+pub use json::Json;
+pub use merkle::{GeneralizedIndex, Multiproof, Proof};
 pub use notation::{parse_schema, print_schema};
 pub use types::*;
+pub use view::View;
 
 use crate::codec::{Format, walk};
 use crate::{Explanation, Limits, Result, Schema};
@@ -69,12 +78,20 @@ impl Options {
 }
 
 impl Settings {
+    /// The check before a root, a proof or JSON.
+    fn require_stated(&self, schema: &Schema) -> Result<()> {
+        match &Layouts::of(schema)?.unstated {
+            Some(error) if self.strict != Some(false) => Err(error.duplicate()),
+            _ => Ok(()),
+        }
+    }
+
     #[inline]
     fn shapes<'a>(&self, schema: &'a Schema) -> Result<&'a [Shape]> {
         let layouts = Layouts::of(schema)?;
         match &layouts.unstated {
             Some(error) if self.strict == Some(true) => Err(error.duplicate()),
-            _ => layouts.shapes(self.variant.as_deref(), self.marked),
+            _ => layouts.shapes(schema, self.variant.as_deref(), self.marked),
         }
     }
 }

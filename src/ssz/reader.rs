@@ -203,9 +203,9 @@ impl<'a, 'de> Reader<'a, 'de> {
             (Class::Transparent, _) if !self.marked => {
                 Ok((shape.variant.map_or_else(|| self.infer(scope, id), Ok)?, scope))
             }
-            (_, Some(selectors)) => {
+            (_, Some(_)) => {
                 let (selector, rest) = self.selector(scope, MOST_OPTIONS)?;
-                let index = selectors.iter().position(|&known| known == selector as u64);
+                let index = class::option_selected(node, 0, selector);
                 Ok((index.ok_or_else(|| no_option(scope, Some(&(selector as u8))))?, rest))
             }
             (_, None) => {

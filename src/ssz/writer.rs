@@ -56,8 +56,16 @@ impl<'a> Writer<'a> {
 
     /// The place for a value at the end of the output.
     #[inline]
-    fn append(&mut self, id: Id) -> usize {
+    pub(super) fn append(&mut self, id: Id) -> usize {
         self.shapes[id].size.map_or(self.output.len(), |size| self.extend(size))
+    }
+
+    /// Writes a leaf whose bytes were checked.
+    pub(super) fn raw(&mut self, at: usize, id: Id, bytes: &[u8]) {
+        match self.shapes[id].size {
+            Some(size) => self.output[at..at + size].copy_from_slice(bytes),
+            None => self.output.extend_from_slice(bytes),
+        }
     }
 
     /// Fills in the offset at `slot` for a value that starts now. [`Sink::finish`] refuses an overflow.
@@ -159,14 +167,9 @@ impl<'a> Sink for Writer<'a> {
     fn bytes(&mut self, at: usize, id: Id, value: &[u8]) -> Result<()> {
         let shape = &self.shapes[id];
         class::check_bytes(shape.class, value).map_err(|(_, reason)| Error::mismatch(reason))?;
-        let Some(size) = shape.size else {
-            self.output.extend_from_slice(value);
-            return Ok(());
-        };
-        let room = &mut self.output[at..at + size];
-        room.copy_from_slice(value);
+        self.raw(at, id, value);
         if shape.big_endian {
-            room.reverse();
+            self.output[at..at + value.len()].reverse();
         }
         Ok(())
     }

@@ -25,6 +25,7 @@ pub(crate) struct Reader<'s, S> {
     /// Whether the schema was traced from the type that is read, so that positions mean the same.
     traced: bool,
     packs: bool,
+    root: Id,
     /// Set once the fast path has given up. The result is then void, even if the type swallows the error.
     pub(super) gave_up: bool,
 }
@@ -33,7 +34,23 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     #[inline]
     pub fn new(source: S, schema: &'s Schema, limits: &'s Limits, traced: bool) -> Self {
         let (nodes, stack) = (schema.nodes(), Stack::new(schema, limits));
-        Reader { source, schema, nodes, limits, stack, traced, packs: false, gave_up: false }
+        Reader {
+            source,
+            schema,
+            nodes,
+            limits,
+            stack,
+            traced,
+            packs: false,
+            root: Schema::ROOT,
+            gave_up: false,
+        }
+    }
+
+    /// For a source whose root is a part of the schema's.
+    pub fn starting_at(mut self, root: Id) -> Self {
+        self.root = root;
+        self
     }
 
     /// Turns the fast path on, for a caller that can start again without it.
@@ -44,7 +61,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     }
 
     #[inline]
-    pub(super) fn read<T: DeserializeSeed<'de>>(
+    pub fn read<T: DeserializeSeed<'de>>(
         &mut self,
         seed: T,
         allows_cycles: bool,
@@ -61,7 +78,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     ) -> Result<R> {
         let scope = self.schema.has_pointers().then(|| Scope::start(allows_cycles));
         let at = self.source.root()?;
-        let place = self.enter(Depth::default(), at, Schema::ROOT)?;
+        let place = self.enter(Depth::default(), at, self.root)?;
         let value = call(Read { reader: self, place }).map_err(|error| self.locate(error, at))?;
         scope.map_or(Ok(()), |scope| scope.finish(self.schema))?;
         Ok(value)

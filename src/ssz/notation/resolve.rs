@@ -79,7 +79,7 @@ pub(super) fn schema<'a>(definitions: &[Definition<'a>], root: &'a str) -> Resul
     let id = resolver.resolve(&root, 0)?;
     let schema = Schema::new(resolver.nodes, id).map_err(|error| root.error(error.message()))?;
     Layouts::of(&schema)?
-        .shapes(None, false)
+        .shapes(&schema, None, false)
         .map_err(|error| error.in_text(root.text, root.offset))?;
     Ok(schema)
 }

@@ -1,0 +1,159 @@
+//! The calls that SSZ has beyond those of every format.
+
+use super::json;
+use super::merkle::{GeneralizedIndex, Multiproof, Proof};
+use super::path::{self, Goal};
+use super::{Options, View};
+use crate::codec::Format;
+use crate::{Result, Schema, Value};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+impl Options {
+    /// The same options, for bytes that stay inside this crate.
+    fn marked(&self) -> Options {
+        let mut marked = self.clone();
+        marked.0.settings.marked = true;
+        marked
+    }
+
+    /// Encodes a value of a stated type, and lends a view of it.
+    pub(super) fn with_view<'de, T, R>(
+        &self,
+        value: &T,
+        work: impl FnOnce(View<'_>) -> Result<R>,
+    ) -> Result<R>
+    where
+        T: Serialize + Deserialize<'de>,
+    {
+        let (options, schema) = (self.marked(), self.0.schema_of::<T>()?);
+        self.0.settings.require_stated(schema)?;
+        work(View::new(&options, schema, &options.to_bytes(value)?, true)?)
+    }
+
+    /// [`view`], with these options. For a type that is only a [schema](Options::schema), `T` is [`Value`].
+    pub fn view<'de, T: Deserialize<'de>>(&self, bytes: &'de [u8]) -> Result<View<'de>> {
+        View::new(self, self.0.schema_of::<T>()?, bytes, false)
+    }
+
+    /// [`hash_tree_root`], with these options.
+    pub fn hash_tree_root<'de, T: Serialize + Deserialize<'de>>(
+        &self,
+        value: &T,
+    ) -> Result<[u8; 32]> {
+        self.with_view(value, |view| view.hash_tree_root())
+    }
+
+    /// [`prove`], with these options.
+    pub fn prove<'de, T: Serialize + Deserialize<'de>>(
+        &self,
+        value: &T,
+        path: &str,
+    ) -> Result<Proof> {
+        self.with_view(value, |view| view.prove(path))
+    }
+
+    /// [`prove_many`], with these options.
+    pub fn prove_many<'de, T: Serialize + Deserialize<'de>>(
+        &self,
+        value: &T,
+        paths: &[impl AsRef<str>],
+    ) -> Result<Multiproof> {
+        self.with_view(value, |view| view.prove_many(paths))
+    }
+
+    /// [`generalized_index`], with these options.
+    pub fn generalized_index<'de, T: Deserialize<'de>>(
+        &self,
+        path: &str,
+    ) -> Result<GeneralizedIndex> {
+        let (options, schema) = (self.marked(), self.0.schema_of::<T>()?);
+        self.0.settings.require_stated(schema)?;
+        let mut reader = options.0.settings.source(schema, &self.0.limits, &[])?;
+        Ok(GeneralizedIndex(
+            reader.follow(None, Schema::ROOT, &path::steps(path)?, Goal::Index)?.bits,
+        ))
+    }
+
+    /// A value in canonical JSON, as [`Json`](super::Json) writes it. Give the result to a JSON serializer.
+    pub fn to_json<'de, T: Serialize + Deserialize<'de>>(
+        &self,
+        value: &T,
+    ) -> Result<impl Serialize + use<T>> {
+        let (options, schema) = (self.marked(), self.0.schema_of::<T>()?);
+        self.0.settings.require_stated(schema)?;
+        Ok(json::Owned { bytes: options.to_bytes(value)?, schema: schema.clone(), options })
+    }
+
+    /// Reads canonical JSON, as [`Json`](super::Json) does, from the [`Value`] that a JSON parser gave.
+    pub fn from_json<T: DeserializeOwned>(&self, json: &Value) -> Result<T> {
+        let options = self.marked();
+        let bytes = json::encode(&options, self.0.schema_of::<T>()?, json)?;
+        options.from_bytes(&bytes).map_err(crate::Error::without_offset)
+    }
+
+    /// The SSZ bytes of a `T` that is given in canonical JSON.
+    pub fn json_to_bytes<'de, T: Deserialize<'de>>(&self, json: &Value) -> Result<Vec<u8>> {
+        json::encode(self, self.0.schema_of::<T>()?, json)
+    }
+}
+
+/// Takes `bytes` as a `T` without decoding them.
+///
+/// # Errors
+///
+/// If `T` is no legal SSZ type, or has a fixed size that `bytes` has not.
+pub fn view<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<View<'de>> {
+    Options::new().view::<T>(bytes)
+}
+
+/// The Merkle root of a value. It is worked out anew in each call.
+///
+/// ```
+/// use polywire::ssz::{self, List};
+///
+/// let mut chunk = [0; 32];
+/// chunk[0] = 7;
+/// assert_eq!(ssz::hash_tree_root(&7_u64)?, chunk);
+/// // A `Vec` does not say its limit, which is part of the root.
+/// assert!(ssz::hash_tree_root(&vec![7_u64]).is_err());
+/// assert!(ssz::hash_tree_root(&List::<u64, 8>::try_from([7])?).is_ok());
+/// # Ok::<(), polywire::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As for [`to_bytes`](super::to_bytes), and if the type is not [strict](Options::strict).
+pub fn hash_tree_root<'de, T: Serialize + Deserialize<'de>>(value: &T) -> Result<[u8; 32]> {
+    Options::new().hash_tree_root(value)
+}
+
+/// Proves the part of a value at a [path](View) against the value's root.
+///
+/// # Errors
+///
+/// As for [`hash_tree_root`], and if the value has no such part.
+pub fn prove<'de, T: Serialize + Deserialize<'de>>(value: &T, path: &str) -> Result<Proof> {
+    Options::new().prove(value, path)
+}
+
+/// Proves several parts of a value at once.
+///
+/// # Errors
+///
+/// As for [`prove`], and if two parts share a leaf or one holds another.
+pub fn prove_many<'de, T: Serialize + Deserialize<'de>>(
+    value: &T,
+    paths: &[impl AsRef<str>],
+) -> Result<Multiproof> {
+    Options::new().prove_many(value, paths)
+}
+
+/// Where the part at a [path](View) is in the tree of a `T`.
+///
+/// # Errors
+///
+/// If the type has no such part, or is not [strict](Options::strict).
+pub fn generalized_index<'de, T: Deserialize<'de>>(path: &str) -> Result<GeneralizedIndex> {
+    Options::new().generalized_index::<T>(path)
+}

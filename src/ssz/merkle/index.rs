@@ -1,0 +1,112 @@
+//! The place of a node in a tree, as a number of any size.
+
+use crate::ssz::digits::{decimal, parse_decimal};
+use crate::{Error, Result};
+use std::cmp::Ordering;
+use std::fmt::{self, Debug, Display};
+use std::str::FromStr;
+
+/// The longest text that is parsed, as that takes quadratic time. It is over 33,000 levels.
+const MOST_DIGITS: usize = 10_000;
+
+/// A node of a Merkle tree. The root is 1, and the children of `g` are `2g` and `2g + 1`.
+///
+/// It can exceed 64 bits, and it cannot be 0. It prints and parses as a decimal number.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct GeneralizedIndex(pub(in crate::ssz) Vec<bool>);
+
+impl GeneralizedIndex {
+    /// How far the node is below the root, which is the length of its branch.
+    pub fn depth(&self) -> usize {
+        self.0.len()
+    }
+
+    fn from_le_bytes(number: &[u8]) -> Result<Self> {
+        let bits =
+            number.iter().rev().flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1));
+        let mut bits = bits.skip_while(|bit| !bit);
+        bits.next()
+            .map(|_| Self(bits.collect()))
+            .ok_or_else(|| Error::mismatch("0 is no generalized index"))
+    }
+
+    fn to_le_bytes(&self) -> Vec<u8> {
+        let mut number: Vec<u8> = vec![0; self.depth() / 8 + 1];
+        for (position, &bit) in self.0.iter().rev().chain([&true]).enumerate() {
+            number[position / 8] |= u8::from(bit) << (position % 8);
+        }
+        number
+    }
+
+    pub(super) fn parent(&self) -> Option<Self> {
+        self.0.split_last().map(|(_, above)| Self(above.to_vec()))
+    }
+
+    /// The root is its own sibling.
+    pub(super) fn sibling(&self) -> Self {
+        let mut sibling = self.clone();
+        if let Some(last) = sibling.0.last_mut() {
+            *last = !*last;
+        }
+        sibling
+    }
+}
+
+impl TryFrom<u64> for GeneralizedIndex {
+    type Error = Error;
+
+    fn try_from(number: u64) -> Result<Self> {
+        Self::from_le_bytes(&number.to_le_bytes())
+    }
+}
+
+impl TryFrom<&GeneralizedIndex> for u64 {
+    type Error = Error;
+
+    fn try_from(index: &GeneralizedIndex) -> Result<u64> {
+        if index.depth() >= 64 {
+            return Err(Error::mismatch(format_args!("{index} does not fit in 64 bits")));
+        }
+        Ok(index.0.iter().fold(1, |number, &bit| number << 1 | u64::from(bit)))
+    }
+}
+
+impl PartialEq<u64> for GeneralizedIndex {
+    fn eq(&self, number: &u64) -> bool {
+        u64::try_from(self).is_ok_and(|own| own == *number)
+    }
+}
+
+impl FromStr for GeneralizedIndex {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let mut number: Vec<u8> = vec![0; text.len().min(MOST_DIGITS) / 2 + 1];
+        parse_decimal(text, &mut number).map_err(Error::mismatch)?;
+        Self::from_le_bytes(&number)
+    }
+}
+
+impl Ord for GeneralizedIndex {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.depth(), &self.0).cmp(&(other.depth(), &other.0))
+    }
+}
+
+impl PartialOrd for GeneralizedIndex {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Display for GeneralizedIndex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad_integral(true, "", &decimal(&self.to_le_bytes()))
+    }
+}
+
+impl Debug for GeneralizedIndex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,278 @@
+//! Follows a path such as `body.deposits[3].amount` through a type, or through a value's bytes.
+
+use super::class::{self, Bound, Class, tag};
+use super::merkle::Outline;
+use super::reader::{Reader, Scope};
+use crate::codec::{Source, Stack};
+use crate::schema::text::suggest;
+use crate::schema::{Id, Kind, Node};
+use crate::{Error, ErrorKind, Result};
+
+/// Where a path ends.
+#[derive(Clone, PartialEq)]
+pub(super) struct End {
+    /// The way through the tree.
+    pub bits: Vec<bool>,
+    /// `None` for what has no node: a length, a selector, a bit, or one of a run of bytes.
+    pub id: Option<Id>,
+    /// `None` if there are no bytes, or the value has no such item.
+    pub scope: Option<Scope>,
+}
+
+/// What must be the same in all variants of a transparent enum, for the variant not to matter.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Goal {
+    Bytes,
+    Index,
+}
+
+pub(super) fn steps(path: &str) -> Result<Vec<&str>> {
+    let malformed = || {
+        Error::mismatch(format_args!(
+            "`{path}` is no path; write it like `body.deposits[3].amount`"
+        ))
+    };
+    let mut steps: Vec<&str> = Vec::new();
+    for (number, piece) in path.split('.').enumerate().filter(|_| !path.is_empty()) {
+        let (name, mut rest) = piece.split_at(piece.find('[').unwrap_or(piece.len()));
+        match name {
+            "" if number > 0 || rest.is_empty() => return Err(malformed()),
+            "" => {}
+            name => steps.push(name),
+        }
+        while !rest.is_empty() {
+            let (index, after) = rest
+                .strip_prefix('[')
+                .and_then(|rest| rest.split_once(']'))
+                .ok_or_else(malformed)?;
+            steps.push(index);
+            rest = after;
+        }
+    }
+    Ok(steps)
+}
+
+/// What one step leads to.
+enum Target {
+    Part(usize, Id),
+    Option(usize, Option<Id>),
+    Nodeless,
+}
+
+/// The way from a value's root to leaf number `leaf`.
+fn to_leaf(outline: Outline, leaf: u64) -> Vec<bool> {
+    let mut bits: Vec<bool> = outline.mixes.then_some(false).into_iter().collect();
+    let (mut leaf, mut depth) = (u128::from(leaf), outline.depth.unwrap_or(0));
+    if outline.depth.is_none() {
+        while leaf >> depth != 0 {
+            (leaf, depth) = (leaf - (1 << depth), depth + 2);
+            bits.push(true);
+        }
+        bits.push(false);
+    }
+    bits.extend((0..depth).rev().map(|bit| leaf >> bit & 1 == 1));
+    bits
+}
+
+fn step(nodes: &[Node], node: &Node, name: &str) -> Result<(Vec<bool>, Target)> {
+    let class = Class::of(node);
+    let number: Option<u64> = name.parse().ok().filter(|_| !name.starts_with('+'));
+    let no_such = |what: &str| {
+        let near = suggest(
+            name,
+            node.parts.iter().map(|part| &*part.name).filter(|name| !name.is_empty()),
+        );
+        Error::mismatch(format_args!("{} has no {what} `{name}`{near}", node.describe()))
+    };
+    match class {
+        Class::Container
+            if name == "__active_fields__" && node.note(tag::ACTIVE_FIELDS).is_some() =>
+        {
+            Ok((vec![true], Target::Nodeless))
+        }
+        Class::Container => {
+            let by_number = number
+                .map(|index| index as usize)
+                .filter(|&index| node.kind == Kind::Tuple && index < node.parts.len());
+            let index = node
+                .find(name)
+                .map(|choice| choice.index)
+                .or(by_number)
+                .ok_or_else(|| no_such("field"))?;
+            let bits =
+                to_leaf(Outline::of(nodes, node, class), class::positions(node)[index] as u64);
+            Ok((bits, Target::Part(index, node.parts[index].node)))
+        }
+        Class::Union if name == "__selector__" => Ok((vec![true], Target::Nodeless)),
+        Class::Union => {
+            let by_selector = || class::option_selected(node, 0, number?.try_into().ok()?);
+            let by_name = match (node.kind, name) {
+                (Kind::Option | Kind::Weak, "Some") => Some(1),
+                (Kind::Option | Kind::Weak, _) => None,
+                _ => node.find(name).map(|choice| choice.index),
+            };
+            let index = by_name.or_else(by_selector).ok_or_else(|| no_such("option"))?;
+            Ok((
+                class::selectors(node, index).map(|_| false).collect(),
+                Target::Option(index, class::option(node, index)),
+            ))
+        }
+        Class::Bytes(bound) | Class::Bits(bound) | Class::Items(bound) => {
+            let outline = Outline::of(nodes, node, class);
+            if name == "__len__" && outline.mixes {
+                return Ok((vec![true], Target::Nodeless));
+            }
+            let index = match (number, bound) {
+                (Some(index), Bound::Exactly(len) | Bound::AtMost(len)) if index >= len => {
+                    return Err(Error::mismatch(format_args!(
+                        "the type has no item {index}, as it holds at most {len}"
+                    )));
+                }
+                _ => number.ok_or_else(|| no_such("item"))?,
+            };
+            let bits =
+                to_leaf(outline, outline.packed_bits.map_or(index, |bits| index / (256 / bits)));
+            let part = node
+                .parts
+                .first()
+                .map(|item| Target::Part(index.try_into().unwrap_or(usize::MAX), item.node));
+            Ok((bits, part.unwrap_or(Target::Nodeless)))
+        }
+        _ => Err(no_such("field")),
+    }
+}
+
+impl Reader<'_, '_> {
+    /// Checks the offsets and selectors on the way, and nothing beside it.
+    pub(super) fn follow(
+        &mut self,
+        scope: Option<Scope>,
+        id: Id,
+        steps: &[&str],
+        goal: Goal,
+    ) -> Result<End> {
+        Stack::with_room(0, || self.follow_here(scope, class::resolve(self.nodes, id), steps, goal))
+    }
+
+    fn follow_here(
+        &mut self,
+        scope: Option<Scope>,
+        id: Id,
+        steps: &[&str],
+        goal: Goal,
+    ) -> Result<End> {
+        let node = &self.nodes[id];
+        let scope = scope.map(|scope| self.sized(scope, id)).transpose()?;
+        let Some((&name, rest)) = steps.split_first() else {
+            return Ok(End { bits: Vec::new(), id: Some(id), scope });
+        };
+        if self.shapes[id].class == Class::Transparent {
+            return self.follow_variants(scope, id, steps, goal);
+        }
+        let (mut bits, target) = step(self.nodes, node, name)?;
+        let in_step = |error: Error| match name.parse() {
+            Ok(index) => error.in_item(index),
+            Err(_) => error.in_field(name),
+        };
+        let (child, scope) = match (target, scope) {
+            (Target::Nodeless, _) => (None, None),
+            (Target::Part(_, child), None) => (Some(child), None),
+            (Target::Option(_, child), None) => (child, None),
+            (Target::Part(index, child), Some(scope)) => {
+                let mut open = self.open(scope, id)?;
+                let part = self.part(&mut open, index).map_err(in_step)?;
+                if part.is_none() && goal == Goal::Bytes {
+                    return Err(Error::mismatch(format_args!(
+                        "there is no item {name} among {}",
+                        open.len
+                    ))
+                    .at(scope.start()));
+                }
+                (Some(child), part)
+            }
+            (Target::Option(index, child), Some(scope)) => match self.choice(scope, id)? {
+                (found, payload) if found == index => (child, Some(payload)),
+                _ => {
+                    return Err(Error::mismatch(format_args!(
+                        "the union holds another option than `{name}`"
+                    ))
+                    .at(scope.start()));
+                }
+            },
+        };
+        let end = match (child, rest.first()) {
+            (Some(child), _) => self.follow(scope, child, rest, goal).map_err(in_step)?,
+            (None, None) => End { bits: Vec::new(), id: None, scope: None },
+            (None, Some(next)) => {
+                return Err(in_step(Error::mismatch(format_args!(
+                    "there is no `{next}` below this"
+                ))));
+            }
+        };
+        bits.extend(end.bits);
+        Ok(End { bits, ..end })
+    }
+
+    /// The variant is not needed if the path ends alike in all that have it. That spares a check
+    /// of the whole value, which might not tell the variants apart either.
+    fn follow_variants(
+        &mut self,
+        scope: Option<Scope>,
+        id: Id,
+        steps: &[&str],
+        goal: Goal,
+    ) -> Result<End> {
+        let node = &self.nodes[id];
+        self.meter.charge(0)?;
+        let known = match scope {
+            Some(scope) if self.marked || goal == Goal::Index => {
+                Some(self.choice(scope, id).map(|(index, rest)| (index, Some(rest)))?)
+            }
+            _ => self.shapes[id].variant.map(|index| (index, scope)),
+        };
+        if let Some((index, scope)) = known {
+            return self.follow(scope, node.parts[index].node, steps, goal);
+        }
+        let mut ends: Vec<(usize, End)> = Vec::new();
+        let mut fault = Error::mismatch(format_args!("{} has no variants", node.describe()));
+        for (index, part) in node.parts.iter().enumerate() {
+            match self.follow(scope, part.node, steps, goal) {
+                Ok(end) => ends.push((index, end)),
+                Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
+                Err(error) => fault = error,
+            }
+        }
+        let alike = |a: &End, b: &End| match goal {
+            Goal::Bytes => {
+                a.scope == b.scope
+                    && a.id.map(|id| &self.nodes[id]).map(essence)
+                        == b.id.map(|id| &self.nodes[id]).map(essence)
+            }
+            Goal::Index => a.bits == b.bits,
+        };
+        match (ends.first(), scope) {
+            (None, _) => Err(fault),
+            (Some((_, first)), _)
+                if ends.len() == node.parts.len()
+                    && ends.iter().all(|(_, end)| alike(first, end)) =>
+            {
+                Ok(first.clone())
+            }
+            (_, Some(scope)) => self
+                .infer(scope, id)
+                .and_then(|index| self.follow(Some(scope), node.parts[index].node, steps, goal)),
+            (Some((_, first)), None) if ends.iter().all(|(_, end)| alike(first, end)) => {
+                Ok(first.clone())
+            }
+            (_, None) => Err(super::check::ambiguous(
+                node,
+                &ends.iter().map(|(index, _)| *index).collect::<Vec<usize>>(),
+            )),
+        }
+    }
+}
+
+/// What makes a node the type that it is.
+fn essence(node: &Node) -> impl PartialEq {
+    (node.kind, &node.parts, &node.notes)
+}

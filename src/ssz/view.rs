@@ -1,0 +1,169 @@
+//! Encoded bytes with their type: a way to one field, a root, a proof or JSON without decoding the rest.
+
+use super::json::Canonical;
+use super::merkle::{GeneralizedIndex, Hasher, Multiproof, Proof};
+use super::path::{self, End, Goal};
+use super::reader::{Reader, Scope};
+use super::{Options, Settings};
+use crate::codec::config::Config;
+use crate::codec::{Depth, Format, Source, de};
+use crate::schema::Id;
+use crate::{Error, Result, Schema};
+use serde::{Deserialize, Serialize};
+use std::fmt;
+use std::marker::PhantomData;
+
+/// A value, or a part of one, that is still in its bytes. It comes from [`view`](super::view).
+///
+/// A path is like `body.deposits[3].amount`. A step into a union is the selector or the variant's
+/// name, and a [`Transparent`](super::Transparent) enum takes no step. For proofs there are also
+/// `__len__`, `__selector__` and `__active_fields__`.
+///
+/// ```
+/// use polywire::ssz::{self, List};
+///
+/// #[derive(serde::Serialize, serde::Deserialize)]
+/// struct State {
+///     slot: u64,
+///     balances: List<u64, 1024>,
+/// }
+///
+/// let bytes = ssz::to_bytes(&State { slot: 9, balances: [31, 32, 33].try_into()? })?;
+/// let state = ssz::view::<State>(&bytes)?;
+/// assert_eq!(state.get("balances[2]")?.decode::<u64>()?, 33);
+/// state.prove("slot")?.verify(&state.hash_tree_root()?)?;
+/// # Ok::<(), polywire::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct View<'de> {
+    config: Config<Settings>,
+    schema: Schema,
+    input: &'de [u8],
+    scope: Scope,
+    id: Id,
+    /// The way here, for errors.
+    path: String,
+    /// Whether the bytes are this crate's own, and so need no check.
+    valid: bool,
+}
+
+impl<'de> View<'de> {
+    pub(super) fn new(
+        options: &Options,
+        schema: &Schema,
+        input: &'de [u8],
+        valid: bool,
+    ) -> Result<Self> {
+        let config = options.0.clone();
+        let scope = config.settings.source(schema, &config.limits, input)?.root()?;
+        Ok(View {
+            config,
+            schema: schema.clone(),
+            input,
+            scope,
+            id: Schema::ROOT,
+            path: String::new(),
+            valid,
+        })
+    }
+
+    fn reader(&self) -> Result<Reader<'_, 'de>> {
+        let mut reader =
+            self.config.settings.source(&self.schema, &self.config.limits, self.input)?;
+        reader.root = (self.scope, self.id);
+        Ok(reader)
+    }
+
+    fn here(&self, error: Error) -> Error {
+        error.under(&self.path)
+    }
+
+    /// A reader of a value that is valid, and of a stated type.
+    pub(super) fn checked(&self) -> Result<Reader<'_, 'de>> {
+        self.config.settings.require_stated(&self.schema)?;
+        let mut reader = self.reader()?;
+        if !self.valid {
+            reader
+                .check(self.scope, self.id, Depth::default())
+                .map_err(|error| self.here(error))?;
+        }
+        Ok(reader)
+    }
+
+    fn follow(&self, reader: &mut Reader<'_, 'de>, path: &str, goal: Goal) -> Result<End> {
+        reader
+            .follow(Some(self.scope), self.id, &path::steps(path)?, goal)
+            .map_err(|error| self.here(error))
+    }
+
+    /// The bytes of this value.
+    pub fn as_bytes(&self) -> &'de [u8] {
+        &self.input[self.scope.start()..self.scope.end()]
+    }
+
+    /// The part at `path`, in a time that does not depend on the size of the value.
+    ///
+    /// This checks the lengths, offsets and selectors on the way, and nothing else. So it can find
+    /// a field in bytes that [`from_bytes`](super::from_bytes) refuses.
+    pub fn get(&self, path: &str) -> Result<View<'de>> {
+        let End { id: Some(id), scope: Some(scope), .. } =
+            self.follow(&mut self.reader()?, path, Goal::Bytes)?
+        else {
+            let error = Error::mismatch(format_args!(
+                "`{path}` has no bytes of its own; get the value that holds it"
+            ));
+            return Err(self.here(error));
+        };
+        let dot =
+            if self.path.is_empty() || path.is_empty() || path.starts_with('[') { "" } else { "." };
+        Ok(View { scope, id, path: format!("{}{dot}{path}", self.path), ..self.clone() })
+    }
+
+    /// Decodes this value, with all checks. Fields are matched to those of `T` by name.
+    pub fn decode<T: Deserialize<'de>>(&self) -> Result<T> {
+        let mut reader = de::Reader::new(self.reader()?, &self.schema, &self.config.limits, false)
+            .starting_at(self.id);
+        reader.read(PhantomData, false).map_err(|error| self.here(error))
+    }
+
+    /// The root of this value, after all checks.
+    pub fn hash_tree_root(&self) -> Result<[u8; 32]> {
+        Hasher::new(self.checked()?)
+            .node(self.scope, self.id, &[])
+            .map_err(|error| self.here(error))
+    }
+
+    /// Proves the part at `path` against the root of this value.
+    pub fn prove(&self, path: &str) -> Result<Proof> {
+        self.prove_many(&[path]).map(Proof::of)
+    }
+
+    /// Proves several parts at once. No two may share a leaf, and none may hold another.
+    pub fn prove_many(&self, paths: &[impl AsRef<str>]) -> Result<Multiproof> {
+        let mut reader = self.checked()?;
+        let index =
+            |path: &str| Ok(GeneralizedIndex(self.follow(&mut reader, path, Goal::Index)?.bits));
+        let indices = paths
+            .iter()
+            .map(AsRef::as_ref)
+            .map(index)
+            .collect::<Result<Vec<GeneralizedIndex>>>()?;
+        let mut hasher = Hasher::new(reader);
+        Multiproof::make(indices, |bits| hasher.node(self.scope, self.id, bits))
+            .map_err(|error| self.here(error))
+    }
+
+    /// This value in canonical JSON, after all checks. Give the result to a JSON serializer.
+    pub fn to_json(&self) -> Result<impl Serialize> {
+        self.checked().map(Canonical::new)
+    }
+}
+
+impl fmt::Debug for View<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("View")
+            .field("path", &self.path)
+            .field("bytes", &(self.scope.start()..self.scope.end()))
+            .finish()
+    }
+}
