@@ -1,0 +1,235 @@
+//! A file as its two tables, to read and edit without a Rust type.
+
+mod content;
+mod slots;
+
+pub use content::{Content, Object};
+pub use slots::Slot;
+
+use super::builtin::STRING;
+use super::known::survey;
+use super::tables::{Entry, Holds, Tables};
+use super::types::{self, Category, Type, VERSION};
+use super::{name, text};
+use crate::error::Plain;
+use crate::{Error, Result};
+use std::fmt::{self, Display};
+
+/// Every type and object of a file. An unedited document writes the same bytes back.
+///
+/// Ids count from 1, and object 1 is the root. A file does not say what type a field has, so
+/// bodies stay raw bytes, and nothing is ever renumbered: an object that nothing refers to any
+/// more stays in the file. It prints as a listing of both tables.
+///
+/// ```
+/// use polywire::icepack::{self, Document};
+///
+/// #[derive(serde::Serialize, serde::Deserialize, PartialEq, Debug)]
+/// struct Hero { health: i32, name: String }
+///
+/// let mut file = Document::from_bytes(&icepack::to_bytes(&Hero { health: 3, name: "Ann".into() })?)?;
+/// file.set_field(Document::ROOT, "health", 100i32.to_le_bytes())?;
+/// let name = file.push_string("Bea");
+/// file.set_field(Document::ROOT, "name", name.to_le_bytes())?;
+///
+/// let hero: Hero = icepack::from_bytes(&file.to_bytes()?)?;
+/// assert_eq!(hero, Hero { health: 100, name: "Bea".into() });
+/// # Ok::<(), polywire::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Document {
+    version: u16,
+    types: Vec<Type>,
+    objects: Vec<Object>,
+}
+
+impl Document {
+    /// The id of the root object.
+    pub const ROOT: u32 = 1;
+
+    /// A file whose root is null.
+    pub fn new() -> Self {
+        Document { version: VERSION, types: Vec::new(), objects: Vec::new() }
+    }
+
+    /// Reads a file of version 4 to 7.
+    ///
+    /// # Errors
+    ///
+    /// If the tables are malformed, the bodies do not fill the rest of the file, or a slot whose
+    /// type the file does tell, such as an item of a list, holds what it cannot.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let tables = checked(bytes)?;
+        let object = |&entry: &Entry| Ok(Object::new(entry.ty, Content::read(&tables, entry)?));
+        let objects = tables.objects.iter().map(object).collect::<Result<_>>()?;
+        Ok(Document { version: tables.version, types: tables.types, objects })
+    }
+
+    /// Writes the file.
+    ///
+    /// # Errors
+    ///
+    /// If an object's content does not suit its type, or [`Document::from_bytes`] would refuse
+    /// the result.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        // The types are read back alone first, which tells what their objects must hold.
+        let mut head = Vec::new();
+        types::write_head(&mut head, self.version, &self.types, 0)?;
+        let tables = Tables::parse(&head)?;
+
+        let mut output = Vec::new();
+        types::write_head(&mut output, self.version, &self.types, self.objects.len())?;
+        for (id, object) in (1..).zip(&self.objects) {
+            write_entry(&mut output, &tables, object)
+                .map_err(|error| error.in_field(&format!("object {id}")))?;
+        }
+        for object in &self.objects {
+            output.extend_from_slice(object.body());
+        }
+        checked(&output)?;
+        Ok(output)
+    }
+
+    /// The version in the file's first two bytes.
+    pub fn version(&self) -> u16 {
+        self.version
+    }
+
+    /// Changes the version. They all have one layout, but the C# library reads only its own.
+    pub fn set_version(&mut self, version: u16) {
+        self.version = version;
+    }
+
+    /// The type table. Type `n` is at index `n - 1`.
+    pub fn types(&self) -> &[Type] {
+        &self.types
+    }
+
+    /// The object table. Object `n` is at index `n - 1`.
+    pub fn objects(&self) -> &[Object] {
+        &self.objects
+    }
+
+    /// The type with this id.
+    pub fn ty(&self, id: u32) -> Option<&Type> {
+        self.types.get(index(id))
+    }
+
+    /// The type with this id, to replace.
+    pub fn ty_mut(&mut self, id: u32) -> Option<&mut Type> {
+        self.types.get_mut(index(id))
+    }
+
+    /// The object with this id. Null, which is 0, has none.
+    pub fn object(&self, id: u32) -> Option<&Object> {
+        self.objects.get(index(id))
+    }
+
+    /// The object with this id, to edit.
+    pub fn object_mut(&mut self, id: u32) -> Option<&mut Object> {
+        self.objects.get_mut(index(id))
+    }
+
+    /// The id of the first type called `name`, however either of them spells its assemblies.
+    pub fn find_type(&self, name: &str) -> Option<u32> {
+        let wanted = name::plain(name);
+        (1..).zip(&self.types).find(|(_, ty)| ty.plain_name() == wanted).map(|(id, _)| id)
+    }
+
+    /// Adds a type, and gives its id.
+    pub fn push_type(&mut self, ty: Type) -> u32 {
+        self.types.push(ty);
+        self.types.len() as u32
+    }
+
+    /// Adds an object, and gives its id.
+    pub fn push_object(&mut self, object: Object) -> u32 {
+        self.objects.push(object);
+        self.objects.len() as u32
+    }
+
+    /// Adds a string object, and gives its id. Equal strings are one object in a file, so to
+    /// change the text of a single field, point it at a new string.
+    pub fn push_string(&mut self, text: impl Into<String>) -> u32 {
+        let ty = self.find_type(STRING);
+        let ty = ty.unwrap_or_else(|| self.push_type(Type::new(STRING, Category::Scalar)));
+        self.push_object(Object::new(ty, Content::String(text.into())))
+    }
+}
+
+impl Default for Document {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Id 0 gives an index that no table reaches.
+fn index(id: u32) -> usize {
+    (id as usize).wrapping_sub(1)
+}
+
+fn checked(bytes: &[u8]) -> Result<Tables<'_>> {
+    let tables = Tables::parse(bytes)?;
+    tables.check_bodies(&survey(&tables))?;
+    Ok(tables)
+}
+
+fn write_entry(output: &mut Vec<u8>, tables: &Tables<'_>, object: &Object) -> Result<()> {
+    let ty = tables.type_id(output.len(), object.ty())?;
+    types::put(output, ty);
+    let len = object.body().len() as u64;
+    match (tables.outline(ty).holds, object.content()) {
+        (Holds::String, Content::String(string)) => text::write(output, string.as_bytes())?,
+        (Holds::Type, &Content::Type(target)) => types::put(output, target),
+        (Holds::Fields(size), Content::Body(_)) if len == size => {}
+        (Holds::Items(stride), Content::Body(_)) if len % stride == 0 => {
+            types::put(output, types::count(len / stride, "items")?);
+        }
+        (Holds::Value(builtin), content) if content.write_as(builtin, output) => {}
+        (holds, _) => {
+            let needed = match holds {
+                Holds::Value(builtin) => format!("a C# {}", builtin.keyword()),
+                Holds::String => "a string".into(),
+                Holds::Type => "a type id".into(),
+                Holds::Items(stride) => format!("a body of items of {stride} bytes"),
+                Holds::Fields(size) => format!("a body of {size} bytes"),
+                Holds::Unknown => "a scalar of unknown size".into(),
+            };
+            let name = tables.shown(ty);
+            return Err(Error::mismatch(format_args!("an object of `{name}` must hold {needed}")));
+        }
+    }
+    Ok(())
+}
+
+impl Display for Document {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<_> = self.types.iter().map(|ty| name::shown(&ty.plain_name())).collect();
+        let name = |id| Plain(names.get(index(id)).map_or("?", String::as_str));
+        writeln!(f, "version {}", self.version)?;
+        for (id, ty) in (1..).zip(&self.types) {
+            write!(f, "type {id}: {} {}", ty.category.name(), Plain(&ty.plain_name()))?;
+            match ty.category {
+                Category::Class { parent: 0, .. } => {}
+                Category::Class { parent: base, .. } | Category::Enum(base) => {
+                    write!(f, " : {}", name(base))?;
+                }
+                ref other => other.stride().map_or(Ok(()), |n| write!(f, ", {n} bytes each"))?,
+            }
+            writeln!(f)?;
+            for field in ty.fields() {
+                writeln!(f, "  {}: {} bytes", Plain(&field.name), field.size)?;
+            }
+        }
+        for (id, object) in (1..).zip(&self.objects) {
+            write!(f, "object {id}: {}", name(object.ty()))?;
+            match object.content() {
+                Content::Body(_) => writeln!(f)?,
+                &Content::Type(target) => writeln!(f, " = {}", name(target))?,
+                content => writeln!(f, " = {content}")?,
+            }
+            self.slots(id).try_for_each(|slot| writeln!(f, "  {slot}"))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,182 @@
+//! What a file tells of its slots without a schema. Fields have no types, but the name of a
+//! collection or of a framework generic has those of its slots.
+
+use super::builtin::{Builtin, Wrapped};
+use super::name::{self, TUPLE_ITEMS};
+use super::tables::{Holds, Tables};
+use super::types::{Category, ID, Type, id_at};
+use crate::{Error, Result};
+use foldhash::HashMap;
+
+/// The declared type of a slot, as far as it is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Declared {
+    Unknown,
+    Reference,
+    /// A scalar, or an enum of this underlying type.
+    Value(Builtin),
+    Struct,
+}
+
+/// The framework types that stand for something in serde's data model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Framework {
+    Wrapped(Wrapped),
+    /// A `ValueTuple` or a `KeyValuePair`.
+    Tuple,
+    Nullable,
+    StrongBox,
+}
+
+/// A slot of an instance, an item or an entry.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    /// From the first slot.
+    pub offset: u32,
+    pub size: u32,
+    pub declared: Declared,
+}
+
+pub(super) struct Known {
+    pub framework: Option<Framework>,
+    /// The item, the key and the value, or the fields of the type's own level.
+    pub places: Vec<Place>,
+}
+
+/// Gives one [`Known`] for each type.
+pub(super) fn survey(tables: &Tables<'_>) -> Vec<Known> {
+    let types = || tables.types.iter().zip(&tables.outlines);
+    let mut by_name = HashMap::default();
+    for (ty, outline) in types() {
+        let declared = match (&ty.category, outline.holds) {
+            (_, Holds::Value(builtin)) => Declared::Value(builtin),
+            (_, Holds::Unknown) => Declared::Unknown,
+            (Category::Struct(_), _) => Declared::Struct,
+            _ => Declared::Reference,
+        };
+        // Two assemblies may use one name for different things.
+        let first = by_name.entry(&*outline.plain).or_insert(declared);
+        if *first != declared {
+            *first = Declared::Unknown;
+        }
+    }
+    // A file lists every struct and enum that a slot is declared as.
+    let declared = |argument: &str, size: u32| {
+        let builtin = Builtin::named(argument).map(Declared::Value);
+        match builtin.or_else(|| by_name.get(argument).copied()).unwrap_or(Declared::Reference) {
+            Declared::Value(builtin) if builtin.width() != size as usize => Declared::Unknown,
+            Declared::Reference if size as usize != ID => Declared::Unknown,
+            Declared::Struct if (size as usize) < ID => Declared::Unknown,
+            declared => declared,
+        }
+    };
+    let known = types().map(|(ty, outline)| {
+        let framework = framework(ty, &outline.plain);
+        let sizes = match ty.category {
+            Category::Array(size) | Category::List(size) | Category::Set(size) => vec![size],
+            Category::Dictionary(key, value) => vec![key, value],
+            _ => ty.fields().iter().map(|field| field.size).collect(),
+        };
+        let typed = framework.is_some() || ty.category.stride().is_some();
+        let has_value = (framework == Some(Framework::Nullable)).then_some("System.Boolean");
+        let mut arguments = has_value.into_iter().chain(name::arguments(&outline.plain));
+        let mut end = 0;
+        let place = |size| {
+            let argument = if typed { arguments.next() } else { None };
+            let declared = argument.map_or(Declared::Unknown, |name| declared(name, size));
+            end += size;
+            Place { offset: end - size, size, declared }
+        };
+        Known { framework, places: sizes.into_iter().map(place).collect() }
+    });
+    known.collect()
+}
+
+/// A type is the framework's only if it has the fields that .NET gives it.
+fn framework(ty: &Type, plain: &str) -> Option<Framework> {
+    let fields = ty.fields();
+    let has = |names: &[&str]| fields.iter().map(|field| &*field.name).eq(names.iter().copied());
+    let head = name::head(plain);
+    if !matches!(ty.category, Category::Struct(_)) {
+        return (head == name::STRONG_BOX && has(&["Value"])).then_some(Framework::StrongBox);
+    }
+    if let Some(wrapped) = Wrapped::named(plain) {
+        let expected = wrapped.fields().iter().map(|&(name, prim)| (name, prim.width()));
+        let same = fields.iter().map(|field| (&*field.name, field.size as usize)).eq(expected);
+        return same.then_some(Framework::Wrapped(wrapped));
+    }
+    const ITEMS: [&str; TUPLE_ITEMS + 1] =
+        ["Item1", "Item2", "Item3", "Item4", "Item5", "Item6", "Item7", "Rest"];
+    match head {
+        name::NULLABLE if has(&["hasValue", "value"]) && fields[0].size == 1 => {
+            Some(Framework::Nullable)
+        }
+        name::PAIR if has(&["key", "value"]) => Some(Framework::Tuple),
+        _ if name::is_tuple(plain) && has(ITEMS.get(..fields.len())?) => Some(Framework::Tuple),
+        _ => None,
+    }
+}
+
+impl Tables<'_> {
+    /// The object id in the slot at `offset`, or 0 for null.
+    #[inline]
+    pub fn reference(&self, offset: usize) -> Result<u32> {
+        let (id, count) = (id_at(self.input, offset), self.objects.len());
+        if id as usize > count {
+            let fault = format_args!("there is no object {id}: the file has {count}");
+            return Err(Error::invalid(offset, fault));
+        }
+        Ok(id)
+    }
+
+    /// The type of the struct slot at `offset`, if that is what the slot is.
+    #[inline]
+    pub fn struct_in(&self, offset: usize, size: u32) -> Option<u32> {
+        let id = id_at(&self.input[offset..][..size as usize], 0);
+        let index = (id as usize).checked_sub(1)?;
+        let fits = self.outlines.get(index)?.holds == Holds::Fields(size.into());
+        (fits && matches!(self.types[index].category, Category::Struct(_))).then_some(id)
+    }
+
+    /// The type of a slot that must be a struct's.
+    #[inline]
+    pub fn struct_at(&self, offset: usize, size: u32) -> Result<u32> {
+        self.struct_in(offset, size).ok_or_else(|| {
+            let id = id_at(&self.input[offset..][..size as usize], 0);
+            Error::invalid(offset, format_args!("type id {id} is no struct of {size} bytes"))
+        })
+    }
+
+    /// Checks the slots of an object whose declared types are known, but for those inside structs.
+    pub fn check_body(&self, known: &[Known], id: u32) -> Result<()> {
+        let object = self.object(id);
+        let (first, stride, count) = match self.outline(object.ty).holds {
+            Holds::Items(stride) => (object.at, stride as usize, object.len as usize),
+            Holds::Fields(size) if matches!(self.ty(object.ty).category, Category::Struct(_)) => {
+                self.struct_at(object.at, size as u32)?;
+                (object.at + ID, 0, 1)
+            }
+            Holds::Fields(_) => (object.at, 0, 1),
+            _ => return Ok(()),
+        };
+        for index in 0..count {
+            for place in &known[object.ty as usize - 1].places {
+                let offset = first + index * stride + place.offset as usize;
+                match place.declared {
+                    Declared::Unknown => {}
+                    Declared::Reference => _ = self.reference(offset)?,
+                    Declared::Value(builtin) => _ = builtin.read(self.input, offset)?,
+                    Declared::Struct => _ = self.struct_at(offset, place.size)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks every body as far as that goes without a schema.
+    pub fn check_bodies(&self, known: &[Known]) -> Result<()> {
+        (1..=self.objects.len() as u32).try_for_each(|id| {
+            self.check_body(known, id).map_err(|error| error.in_field(&format!("object {id}")))
+        })
+    }
+}
