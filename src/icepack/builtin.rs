@@ -1,6 +1,8 @@
 //! The types of category 0, and the framework's structs that hold a single value.
 
 use super::Decimal;
+use super::values::tag;
+use crate::schema::Node;
 use crate::codec::{Prim, Scalar};
 use crate::cursor::Cursor;
 use crate::{Error, Result};
@@ -140,5 +142,52 @@ impl Wrapped {
                 ("_k", U8),
             ],
         }
+    }
+}
+
+/// A C# type that is one scalar to serde.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Leaf {
+    Builtin(Builtin),
+    Wrapped(Wrapped),
+}
+
+impl Leaf {
+    /// What a node of this [`Prim`] is written as.
+    pub fn of(node: &Node, prim: Prim) -> Self {
+        let has = |tag| node.note(tag).is_some();
+        Leaf::Wrapped(match prim {
+            Prim::U128 if has(tag::DECIMAL) => return Leaf::Builtin(Builtin::Decimal),
+            Prim::U128 if has(tag::GUID) => Wrapped::Guid,
+            Prim::U64 if has(tag::DATE_TIME) => Wrapped::DateTime,
+            Prim::I64 if has(tag::TIME_SPAN) => Wrapped::TimeSpan,
+            Prim::U128 => Wrapped::UInt128,
+            Prim::I128 => Wrapped::Int128,
+            Prim::Char => Wrapped::Rune,
+            _ => return Leaf::Builtin(Builtin::Number(prim)),
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Leaf::Builtin(builtin) => builtin.name(),
+            Leaf::Wrapped(wrapped) => wrapped.name(),
+        }
+    }
+
+    /// The type of the scalar that serde sees.
+    pub fn prim(self) -> Prim {
+        match self {
+            Leaf::Builtin(Builtin::Number(prim)) => prim,
+            Leaf::Builtin(Builtin::Char) => Prim::Char,
+            Leaf::Builtin(Builtin::Decimal) => Prim::U128,
+            Leaf::Wrapped(wrapped) => wrapped.prim(),
+        }
+    }
+
+    /// Whether its bits mean something else than the number that they spell.
+    pub fn is_opaque(self) -> bool {
+        use Wrapped::*;
+        matches!(self, Leaf::Builtin(Builtin::Decimal) | Leaf::Wrapped(DateTime | TimeSpan | Guid))
     }
 }

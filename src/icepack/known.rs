@@ -16,6 +16,8 @@ pub(super) enum Declared {
     /// A scalar, or an enum of this underlying type.
     Value(Builtin),
     Struct,
+    /// The key and the value of a dictionary, side by side.
+    Entry,
 }
 
 /// The framework types that stand for something in serde's data model.
@@ -135,7 +137,7 @@ impl Tables<'_> {
         let id = id_at(&self.input[offset..][..size as usize], 0);
         let index = (id as usize).checked_sub(1)?;
         let fits = self.outlines.get(index)?.holds == Holds::Fields(size.into());
-        (fits && matches!(self.types[index].category, Category::Struct(_))).then_some(id)
+        (fits && self.outlines[index].is_struct).then_some(id)
     }
 
     /// The type of a slot that must be a struct's.
@@ -152,7 +154,7 @@ impl Tables<'_> {
         let object = self.object(id);
         let (first, stride, count) = match self.outline(object.ty).holds {
             Holds::Items(stride) => (object.at, stride as usize, object.len as usize),
-            Holds::Fields(size) if matches!(self.ty(object.ty).category, Category::Struct(_)) => {
+            Holds::Fields(size) if self.outline(object.ty).is_struct => {
                 self.struct_at(object.at, size as u32)?;
                 (object.at + ID, 0, 1)
             }
@@ -163,7 +165,7 @@ impl Tables<'_> {
             for place in &known[object.ty as usize - 1].places {
                 let offset = first + index * stride + place.offset as usize;
                 match place.declared {
-                    Declared::Unknown => {}
+                    Declared::Unknown | Declared::Entry => {}
                     Declared::Reference => _ = self.reference(offset)?,
                     Declared::Value(builtin) => _ = builtin.read(self.input, offset)?,
                     Declared::Struct => _ = self.struct_at(offset, place.size)?,

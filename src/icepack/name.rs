@@ -85,6 +85,11 @@ pub(super) fn member(field: &str) -> &str {
     field.strip_prefix('<').and_then(|rest| rest.strip_suffix(">k__BackingField")).unwrap_or(field)
 }
 
+/// The field behind an auto-property.
+pub(super) fn backing_field(property: &str) -> String {
+    format!("<{property}>k__BackingField")
+}
+
 /// The field of a tuple that holds element `index`.
 pub(super) fn item(index: usize) -> String {
     format!("Item{}", index + 1)

@@ -2,7 +2,7 @@
 //! `Document`, the reader and `explain` all start here.
 
 use super::builtin::{Builtin, STRING};
-use super::types::{CATEGORIES, Category, Field, ID, Type, VERSION};
+use super::types::{CATEGORIES, Category, Field, ID, Type, VERSION, too_large};
 use super::{name, text};
 use crate::cursor::Cursor;
 use crate::{Error, Result, Span};
@@ -32,6 +32,7 @@ pub(super) struct Tables<'de> {
 pub(super) struct Outline {
     pub plain: String,
     pub holds: Holds,
+    pub is_struct: bool,
     levels: usize,
 }
 
@@ -144,6 +145,9 @@ impl<'de> Parser<'de> {
     }
 
     fn file(&mut self) -> Result<()> {
+        if u32::try_from(self.tables.input.len()).is_err() {
+            return Err(too_large().at(0));
+        }
         let read = self.version().and_then(|()| self.types()).and_then(|()| self.objects());
         read.and_then(|()| self.bodies()).map_err(|error| match self.entry {
             Some(_) => error.in_field(&self.path()),
@@ -303,7 +307,8 @@ impl<'de> Parser<'de> {
             Category::Type => Holds::Type,
             _ => ty.category.stride().map_or(Holds::Unknown, Holds::Items),
         };
-        Outline { plain, holds, levels: parent.map_or(1, |parent| parent.levels + 1) }
+        let is_struct = matches!(ty.category, Category::Struct(_));
+        Outline { plain, holds, is_struct, levels: parent.map_or(1, |parent| parent.levels + 1) }
     }
 
     fn objects(&mut self) -> Result<()> {

@@ -212,3 +212,9 @@ pub(super) fn count(count: impl TryInto<i32>, of: &str) -> Result<u32> {
     let refuse = |_| Error::limit(format_args!("Icepack holds at most 2^31 - 1 {of}"));
     count.try_into().map(|count| count as u32).map_err(refuse)
 }
+
+/// Offsets are kept in 32 bits.
+#[cold]
+pub(super) fn too_large() -> Error {
+    Error::limit("an Icepack file must be smaller than 4 GiB")
+}

@@ -1,0 +1,197 @@
+//! The mapping: which C# type each node of a schema becomes, and where its parts lie.
+
+mod build;
+mod classes;
+mod cuts;
+mod decl;
+mod enums;
+mod registry;
+
+pub(super) use decl::{Decl, Shape, Ty, levels};
+
+use super::options::Stated;
+use super::types::ID;
+use crate::codec::{Prim, Scalar};
+use crate::schema::Choice;
+use crate::{Result, Schema};
+use std::fmt;
+use std::sync::OnceLock;
+
+pub(super) struct Layout {
+    pub types: Vec<Decl>,
+    pub plans: Vec<Plan>,
+    /// The plan of the root, which is a reference.
+    pub root: PlanId,
+    /// One for each node of the schema.
+    pub outlines: Vec<Outline>,
+    pub namespace: String,
+}
+
+pub(super) type PlanId = u32;
+
+/// How a node is written. Options can give one node several plans.
+pub(super) struct Plan {
+    pub how: How,
+    /// The declared type of its slot.
+    pub ty: Ty,
+    /// Its fields, its item, its content or its variants.
+    pub slots: Vec<Slot>,
+    /// The bytes of a record's body, or of one item.
+    pub size: u32,
+    /// Fields that the levels of the ancestors have again.
+    pub repeats: Vec<Repeat>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum How {
+    /// The slot is complete as it is.
+    Nothing,
+    Scalar,
+    /// A scalar behind the type id of a struct.
+    Wrapped,
+    Char,
+    Decimal,
+    Text,
+    TypeName,
+    /// A collection. A dynamic map becomes the type `by_text` if all its keys are strings.
+    Items { by_text: Option<Ty> },
+    /// A class, or an array with a plan for each item.
+    Object,
+    /// A C# struct or the entry of a dictionary, which lies in its slot.
+    Inline,
+    /// A reference to the value type in the one slot.
+    Boxed,
+    /// A class of one field that serde does not show.
+    Holder,
+    /// Null, or the content.
+    Optional,
+    Nullable,
+    Shared,
+    Weak,
+    /// A C# enum, with the value of each variant.
+    Numbered(Vec<Scalar>),
+    /// A slot for each variant, whose `offset` is the index of the slot of its first alias.
+    Variants,
+    /// A slot for each tag. That of `Some` is a `StrongBox`.
+    Dynamic,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Slot {
+    pub offset: u32,
+    pub plan: PlanId,
+}
+
+pub(super) struct Repeat {
+    pub from: u32,
+    pub to: u32,
+    pub size: u32,
+}
+
+/// What a reader needs to know of a node, beyond the schema.
+#[derive(Clone, Default)]
+pub(super) struct Outline {
+    /// Whether a class with `Item1` stands between the node and its slot.
+    pub is_cut: bool,
+    /// The last segment of its C# name, if it is a type of the user's.
+    pub name: String,
+    /// Fields that are written under another name than serde's.
+    pub respelled: Vec<(usize, String)>,
+    /// The underlying type and the values of a C# enum.
+    pub numbers: Option<(Prim, Vec<i128>)>,
+    pub variants: Vec<Written>,
+}
+
+/// The run-time type that a variant is written as.
+#[derive(Clone)]
+pub(super) struct Written {
+    pub plain: String,
+    pub choice: Choice,
+    pub is_bare: bool,
+}
+
+impl Layout {
+    /// The plan for a slot that stays as it is.
+    pub const NOTHING: PlanId = 0;
+
+    pub fn new(schema: &Schema, stated: &Stated) -> Result<Self> {
+        let mut layout = build::run(schema, stated)?;
+        (0..layout.plans.len()).for_each(|plan| layout.place_slots(plan));
+        Ok(layout)
+    }
+
+    #[inline]
+    pub fn plan(&self, id: PlanId) -> &Plan {
+        &self.plans[id as usize]
+    }
+
+    fn place_slots(&mut self, plan: usize) {
+        let (types, plan) = (&self.types, &mut self.plans[plan]);
+        let decl = &types[plan.ty];
+        plan.size = decl.size;
+        let width = |ty: Ty| types[ty].slot();
+        match (&plan.how, &decl.shape) {
+            (How::Nullable, _) => plan.slots[0].offset = ID as u32 + 1,
+            (How::Inline, Shape::Dictionary) => plan.slots[1].offset = width(decl.arguments[0]),
+            (How::Object, Shape::Array) => {
+                plan.size = 0;
+                for slot in &mut plan.slots {
+                    slot.offset = plan.size;
+                    plan.size = plan.size.saturating_add(decl.size);
+                }
+            }
+            (How::Inline, _) if !decl.arguments.is_empty() => {
+                let (mut tuple, mut end) = (decl, 0);
+                for own in plan.slots.chunks_mut(super::name::TUPLE_ITEMS) {
+                    end += ID as u32;
+                    for (slot, field) in own.iter_mut().zip(&tuple.fields) {
+                        slot.offset = end;
+                        end += width(field.ty);
+                    }
+                    tuple = tuple.fields.last().map_or(tuple, |rest| &types[rest.ty]);
+                }
+            }
+            (How::Inline | How::Object, _) => {
+                let mut end = if decl.is_value() { ID as u32 } else { 0 };
+                let mut placed = vec![false; plan.slots.len()];
+                for field in levels(types, plan.ty).flat_map(|level| &level.fields) {
+                    let (slot, size) = (&mut plan.slots[field.part], width(field.ty));
+                    if std::mem::replace(&mut placed[field.part], true) {
+                        plan.repeats.push(Repeat { from: slot.offset, to: end, size });
+                    } else {
+                        slot.offset = end;
+                    }
+                    end += size;
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The layouts that one `Options` has needed. A clone starts with none.
+#[derive(Default)]
+pub(super) struct Layouts(OnceLock<Box<(Schema, Result<Layout>, Layouts)>>);
+
+impl Layouts {
+    pub fn get(&self, schema: &Schema, stated: &Stated) -> Result<&Layout> {
+        let new = || Box::new((schema.clone(), Layout::new(schema, stated), Layouts::default()));
+        let mut link = self.0.get_or_init(new);
+        while link.0 != *schema {
+            link = link.2.0.get_or_init(new);
+        }
+        link.1.as_ref().map_err(crate::Error::duplicate)
+    }
+}
+
+impl Clone for Layouts {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl fmt::Debug for Layouts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("..")
+    }
+}

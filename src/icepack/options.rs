@@ -1,0 +1,203 @@
+//! What the user states about a C# program, because serde cannot.
+
+use super::Options;
+use super::layout::{Layout, Layouts};
+use crate::codec::Prim;
+use crate::{Result, Schema};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, LazyLock};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settings {
+    pub allow_cycles: bool,
+    stated: Option<Arc<Stated>>,
+    layouts: Layouts,
+}
+
+/// Everything that bears on a [`Layout`]. Types go by their serde names.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Stated {
+    pub assembly: Option<String>,
+    pub namespace: Option<String>,
+    /// Of the user's assemblies, and of the core library.
+    pub versions: Option<[String; 2]>,
+    pub type_names: BTreeMap<String, String>,
+    pub value_types: BTreeSet<String>,
+    pub bare: BTreeSet<String>,
+    pub enums: BTreeMap<String, (Int, Vec<i128>)>,
+    pub parents: BTreeMap<String, Class>,
+    pub fields: BTreeMap<String, Vec<(String, As)>>,
+}
+
+impl Settings {
+    #[inline]
+    pub fn layout<'a>(&'a self, schema: &'a Schema) -> Result<&'a Layout> {
+        static NOTHING: LazyLock<Stated> = LazyLock::new(Stated::default);
+        match &self.stated {
+            None => schema.layout(|schema| Layout::new(schema, &NOTHING)),
+            Some(stated) => self.layouts.get(schema, stated),
+        }
+    }
+}
+
+/// The underlying type of a C# enum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Int {
+    /// `sbyte`.
+    I8,
+    /// `byte`.
+    U8,
+    /// `short`.
+    I16,
+    /// `ushort`.
+    U16,
+    /// `int`.
+    I32,
+    /// `uint`.
+    U32,
+    /// `long`.
+    I64,
+    /// `ulong`.
+    U64,
+}
+
+impl Int {
+    pub(super) fn prim(self) -> Prim {
+        use Prim::*;
+        [I8, U8, I16, U16, I32, U32, I64, U64][self as usize]
+    }
+}
+
+/// How C# declares a field, for [`Options::field`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum As {
+    /// `T[]`, in place of `List<T>` or a tuple.
+    Array,
+    /// `HashSet<T>`, in place of `List<T>`.
+    HashSet,
+    /// `T?`, in place of `object`. Icepack 1.2.0 for C# reads every one of these as null.
+    Nullable,
+    /// `char`, in place of `Rune`. A character above U+FFFF is then an error.
+    Char,
+    /// An auto-property, in place of a field.
+    Property,
+}
+
+/// A C# base class, and which fields of a flat Rust struct it declares. See [`Options::parent`].
+#[derive(Clone, Debug)]
+pub struct Class {
+    pub(super) name: String,
+    /// Each with whether it is private.
+    pub(super) fields: Vec<(String, bool)>,
+}
+
+impl Class {
+    /// A class without fields. The other options know it by `name`, as if it were a Rust type.
+    pub fn new(name: impl Into<String>) -> Self {
+        Class { name: name.into(), fields: Vec::new() }
+    }
+
+    /// Adds public, protected or internal fields. List all fields in the order that C# has them.
+    #[must_use]
+    pub fn public(self, fields: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.with(fields, false)
+    }
+
+    /// Adds private fields and auto-properties.
+    #[must_use]
+    pub fn private(self, fields: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.with(fields, true)
+    }
+
+    fn with(mut self, fields: impl IntoIterator<Item: Into<String>>, private: bool) -> Self {
+        self.fields.extend(fields.into_iter().map(|name| (name.into(), private)));
+        self
+    }
+}
+
+/// These settings aim the writer at an existing C# program. A type goes by its serde name, a
+/// variant by `Enum::Variant`, and the second type of one name by `Name_2`. A statement about a
+/// type that the value's schema lacks has no effect.
+impl Options {
+    fn state(mut self, change: impl FnOnce(&mut Stated)) -> Self {
+        change(Arc::make_mut(self.0.settings.stated.get_or_insert_default()));
+        self.0.settings.layouts = Layouts::default();
+        self
+    }
+
+    /// Lets [`Shared`](crate::Shared) pointers form cycles, which are never freed unless you
+    /// break them.
+    #[must_use]
+    pub fn allow_cycles(mut self, allow: bool) -> Self {
+        self.0.settings.allow_cycles = allow;
+        self
+    }
+
+    /// The assembly of your types: `App`.
+    #[must_use]
+    pub fn assembly(self, name: impl Into<String>) -> Self {
+        self.state(|stated| stated.assembly = Some(name.into()))
+    }
+
+    /// The namespace of your types: `App`. It may be empty.
+    #[must_use]
+    pub fn namespace(self, name: impl Into<String>) -> Self {
+        self.state(|stated| stated.namespace = Some(name.into()))
+    }
+
+    /// Spells assemblies as C# does, with the version of yours and of the core library, such as
+    /// `1.0.0.0` and `8.0.0.0`. C# reads the short spelling too.
+    #[must_use]
+    pub fn full_names(self, version: impl Into<String>, core_version: impl Into<String>) -> Self {
+        self.state(|stated| stated.versions = Some([version.into(), core_version.into()]))
+    }
+
+    /// Gives a type or a variant its C# name with its namespace, as in `Engine.Vec3, Engine`.
+    /// The assembly may be left out.
+    #[must_use]
+    pub fn type_name(self, ty: impl Into<String>, name: impl Into<String>) -> Self {
+        self.state(|stated| _ = stated.type_names.insert(ty.into(), name.into()))
+    }
+
+    /// Makes a struct a C# struct. Do so for map keys, as C# compares classes by identity.
+    #[must_use]
+    pub fn value_type(self, ty: impl Into<String>) -> Self {
+        self.state(|stated| _ = stated.value_types.insert(ty.into()))
+    }
+
+    /// Gives an enum without data its underlying type, and the value of each variant in order.
+    /// A file holds only numbers, so reading needs this too unless they are 0, 1, 2 and so on.
+    #[must_use]
+    pub fn enum_values(
+        self,
+        ty: impl Into<String>,
+        underlying: Int,
+        values: impl IntoIterator<Item: Into<i128>>,
+    ) -> Self {
+        let values = values.into_iter().map(Into::into).collect();
+        self.state(|stated| _ = stated.enums.insert(ty.into(), (underlying, values)))
+    }
+
+    /// Writes each newtype variant of an enum as its payload's own object, as a C# field of type
+    /// `object` or of a base class holds it. No two payloads may have one C# type.
+    #[must_use]
+    pub fn bare_variants(self, ty: impl Into<String>) -> Self {
+        self.state(|stated| _ = stated.bare.insert(ty.into()))
+    }
+
+    /// Gives a struct, a variant or another [`Class`] its base class. The Rust struct stays flat.
+    #[must_use]
+    pub fn parent(self, ty: impl Into<String>, parent: Class) -> Self {
+        self.state(|stated| _ = stated.parents.insert(ty.into(), parent))
+    }
+
+    /// Says how C# declares a field. It reaches through options, pointers and sequences to the
+    /// first type that it suits. One field may have several.
+    #[must_use]
+    pub fn field(self, ty: impl Into<String>, field: impl Into<String>, declared: As) -> Self {
+        let statement = (field.into(), declared);
+        self.state(|stated| stated.fields.entry(ty.into()).or_default().push(statement))
+    }
+}

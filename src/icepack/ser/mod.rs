@@ -1,0 +1,374 @@
+//! Writes a value into a heap of objects by the plans of its layout, and the heap into a file.
+
+mod file;
+mod heap;
+mod types;
+
+use super::Decimal;
+use super::layout::{How, Layout, Plan, PlanId, Shape, Slot, Ty, levels};
+use super::types::ID;
+use crate::codec::{Scalar, Sink};
+use crate::limits::Meter;
+use crate::schema::{Choice, Id, Tag};
+use crate::{Error, Limits, Result};
+use heap::Heap;
+use types::Types;
+
+/// The most bytes that a collection is given on the word of serde's hint.
+const TRUSTED: usize = 1 << 16;
+
+pub(super) struct Writer<'a> {
+    layout: &'a Layout,
+    limits: &'a Limits,
+    heap: Heap,
+    types: Types<'a>,
+    meter: Meter,
+    /// The fields that the open records have left out, innermost last.
+    absent: Vec<usize>,
+    /// How many `Some` lie round the dynamic value that comes next.
+    somes: usize,
+    /// How many targets of `Shared` pointers have been started.
+    targets: u32,
+}
+
+/// A slot of the heap, and how to fill it.
+#[derive(Clone, Copy)]
+pub(super) struct At {
+    slot: u32,
+    plan: PlanId,
+}
+
+pub(super) struct Open<'a> {
+    plan: &'a Plan,
+    /// Where the body starts.
+    at: u32,
+    /// The object that it is, or 0 if it lies in its slot.
+    object: u32,
+    state: State,
+}
+
+#[derive(Clone, Copy)]
+enum State {
+    Record { absent: u32 },
+    Items { room: u32 },
+    /// A struct behind the reference in `slot`, opened after so many targets.
+    Boxed { slot: u32, targets: u32 },
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(layout: &'a Layout, limits: &'a Limits, capacity: usize) -> Self {
+        Writer {
+            layout,
+            limits,
+            heap: Heap::new(capacity),
+            types: Types::new(&layout.types),
+            meter: Meter::writing(limits),
+            absent: Vec::new(),
+            somes: 0,
+            targets: 0,
+        }
+    }
+
+    #[inline]
+    fn plan(&self, at: At) -> &'a Plan {
+        self.layout.plan(at.plan)
+    }
+
+    /// The place of a part, inside the classes that serde does not show.
+    #[inline]
+    fn place(&mut self, slot: u32, plan: PlanId) -> Result<At> {
+        let at = At { slot, plan };
+        if matches!(self.plan(at).how, How::Holder) { self.hold(at) } else { Ok(at) }
+    }
+
+    #[inline(never)]
+    fn hold(&mut self, at: At) -> Result<At> {
+        let plan = self.plan(at);
+        let (_, body) = self.heap.allocate(at.slot, plan.ty, plan.size as usize)?;
+        self.place(body, plan.slots[0].plan)
+    }
+
+    #[inline(never)]
+    fn other_scalar(&mut self, at: At, value: Scalar) -> Result<()> {
+        let mut plan = self.plan(at);
+        let is_boxed = plan.how == How::Boxed;
+        if is_boxed {
+            plan = self.layout.plan(plan.slots[0].plan);
+        }
+        let mut bytes = [0; ID + 16];
+        match plan.how {
+            How::Char if value.bits() > u16::MAX.into() => {
+                return Err(Error::unsupported(format_args!(
+                    "a C# `char` cannot hold {value}; without `As::Char` it is a `Rune`, which can"
+                )));
+            }
+            How::Decimal if Decimal::from_bits(value.bits()).is_none() => {
+                return Err(Error::mismatch(format_args!("{value} is not the bits of a decimal")));
+            }
+            How::Wrapped => value.store(&mut bytes, ID),
+            _ => value.store(&mut bytes, 0),
+        }
+        let bytes = &bytes[..plan.size as usize];
+        if is_boxed {
+            return self.heap.intern(at.slot, plan.ty, bytes).map(drop);
+        }
+        self.heap.bytes[at.slot as usize..][..bytes.len()].copy_from_slice(bytes);
+        Ok(())
+    }
+
+    #[cold]
+    fn type_name(&mut self, at: At, name: &str) -> Result<()> {
+        self.meter.charge(name.len())?;
+        let target = self.types.named(name)? as u32;
+        self.heap.intern(at.slot, self.plan(at).ty, &target.to_le_bytes()).map(drop)
+    }
+
+    #[inline(never)]
+    fn other_variant(&mut self, at: At, choice: Choice) -> Result<At> {
+        let plan = self.plan(at);
+        if plan.how == How::Boxed {
+            if let How::Numbered(values) = &self.layout.plan(plan.slots[0].plan).how {
+                self.other_scalar(at, values[choice.index])?;
+            }
+            return Ok(At { plan: Layout::NOTHING, ..at });
+        }
+        let mut payload = At { plan: plan.slots[choice.index].plan, ..at };
+        match Tag::from_index(choice.index) {
+            Tag::Some => {
+                self.somes += 1;
+                return Ok(at);
+            }
+            // Only round a null does `Some` need a box, to tell it from `None`.
+            Tag::Unit | Tag::None | Tag::Absent => {
+                for _ in 0..self.somes {
+                    payload = self.hold(At { plan: plan.slots[Tag::Some.index()].plan, ..payload })?;
+                }
+            }
+            _ => {}
+        }
+        self.somes = 0;
+        Ok(payload)
+    }
+
+    #[inline(never)]
+    fn open_boxed(&mut self, at: At) -> Result<Open<'a>> {
+        let plan = self.layout.plan(self.plan(at).slots[0].plan);
+        let (object, body) = self.heap.allocate(at.slot, plan.ty, plan.size as usize)?;
+        let state = State::Boxed { slot: at.slot, targets: self.targets };
+        Ok(Open { plan, at: body, object, state })
+    }
+
+    #[cold]
+    fn enlarge(&mut self, open: &mut Open<'_>, index: usize) -> Result<()> {
+        let room = (index + 1).max(2) + index;
+        let len = room.saturating_mul(open.plan.size as usize);
+        open.at = self.heap.enlarge(open.object, len)?;
+        open.state = State::Items { room: room as u32 };
+        Ok(())
+    }
+
+    /// Gives a dynamic map the type `by_text` if all its keys are strings.
+    #[inline(never)]
+    fn narrow(&mut self, object: u32, by_text: Ty) {
+        let heap = &mut self.heap;
+        let is_text = |slot| {
+            let key = heap.follow(slot);
+            key != 0 && self.types.get(heap.objects[key].ty as usize).shape == Shape::String
+        };
+        if heap.objects[object as usize].range().step_by(2 * ID).all(is_text) {
+            heap.objects[object as usize].ty = by_text as u32;
+        }
+    }
+
+    /// Copies fields into the levels of the ancestors, and cuts out those that are absent.
+    #[inline(never)]
+    fn complete(&mut self, open: &Open<'_>, absent: usize) -> Result<()> {
+        let (bytes, body) = (&mut self.heap.bytes, open.at as usize);
+        for repeat in &open.plan.repeats {
+            let from = body + repeat.from as usize;
+            bytes.copy_within(from..from + repeat.size as usize, body + repeat.to as usize);
+        }
+        if absent == 0 {
+            return Ok(());
+        }
+        let (types, first) = (&self.layout.types, self.absent.len() - absent);
+        let (mut from, mut to) = (body, body);
+        for field in levels(types, open.plan.ty).flat_map(|level| &level.fields) {
+            let size = types[field.ty].slot() as usize;
+            if self.absent[first..].binary_search(&field.part).is_err() {
+                bytes.copy_within(from..from + size, to);
+                to += size;
+            }
+            from += size;
+        }
+        self.absent.push(open.plan.ty);
+        let object = &mut self.heap.objects[open.object as usize];
+        (object.ty, object.len) =
+            (self.types.partial(&self.absent[first..])? as u32, (to - body) as u32);
+        self.absent.truncate(first);
+        Ok(())
+    }
+}
+
+impl<'a> Sink for Writer<'a> {
+    type At = At;
+    type Open = Open<'a>;
+
+    const OMITS: bool = true;
+    const IDENTITY: bool = true;
+
+    fn root(&mut self) -> Result<At> {
+        self.place(Heap::ROOT, self.layout.root)
+    }
+
+    fn finish(self) -> Result<Vec<u8>> {
+        let output = file::write(self.heap, &self.types)?;
+        self.meter.settle(self.limits, output.len())?;
+        Ok(output)
+    }
+
+    #[inline]
+    fn unit(&mut self, at: At, _: Id) -> Result<()> {
+        let plan = self.plan(at);
+        match plan.how {
+            How::Object => self.heap.allocate(at.slot, plan.ty, 0).map(drop),
+            How::Boxed => {
+                let ty = self.layout.plan(plan.slots[0].plan).ty;
+                self.heap.intern(at.slot, ty, &[0; ID]).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn scalar(&mut self, at: At, _: Id, value: Scalar) -> Result<()> {
+        if !matches!(self.plan(at).how, How::Scalar) {
+            return self.other_scalar(at, value);
+        }
+        value.store(&mut self.heap.bytes, at.slot as usize);
+        Ok(())
+    }
+
+    fn text(&mut self, at: At, _: Id, value: &str) -> Result<()> {
+        let plan = self.plan(at);
+        if matches!(plan.how, How::TypeName) {
+            return self.type_name(at, value);
+        }
+        let is_copy = self.heap.intern(at.slot, plan.ty, value.as_bytes())?;
+        if is_copy { self.meter.charge(value.len()) } else { Ok(()) }
+    }
+
+    fn bytes(&mut self, at: At, _: Id, value: &[u8]) -> Result<()> {
+        self.heap.copy(at.slot, self.plan(at).ty, value)
+    }
+
+    /// A slot starts as zeros, which is null and an empty `Nullable` too.
+    #[inline]
+    fn none(&mut self, _: At, _: Id) -> Result<()> {
+        Ok(())
+    }
+
+    #[inline]
+    fn some(&mut self, at: At, _: Id) -> Result<At> {
+        let plan = self.plan(at);
+        if matches!(plan.how, How::Nullable) {
+            self.heap.bytes[at.slot as usize + ID] = 1;
+        }
+        self.place(at.slot + plan.slots[0].offset, plan.slots[0].plan)
+    }
+
+    #[inline]
+    fn variant(&mut self, at: At, _: Id, choice: Choice) -> Result<At> {
+        let plan = self.plan(at);
+        match &plan.how {
+            How::Numbered(values) => {
+                values[choice.index].store(&mut self.heap.bytes, at.slot as usize);
+                Ok(At { plan: Layout::NOTHING, ..at })
+            }
+            How::Variants => {
+                let mut variant = plan.slots[choice.index];
+                if let Some(alias) = choice.spelling.checked_sub(1) {
+                    variant = plan.slots[variant.offset as usize + alias];
+                }
+                self.place(at.slot, variant.plan)
+            }
+            _ => self.other_variant(at, choice),
+        }
+    }
+
+    #[inline]
+    fn open(&mut self, at: At, _: Id, len: Option<usize>) -> Result<Open<'a>> {
+        let plan = self.plan(at);
+        let (size, mut state) = (plan.size as usize, State::Record { absent: 0 });
+        let (object, body) = match plan.how {
+            How::Object => self.heap.allocate(at.slot, plan.ty, size)?,
+            How::Items { .. } => {
+                let room = len.filter(|len| len.saturating_mul(size) <= TRUSTED).unwrap_or(0);
+                state = State::Items { room: room as u32 };
+                self.heap.allocate(at.slot, plan.ty, room * size)?
+            }
+            How::Boxed => return self.open_boxed(at),
+            _ => (0, at.slot),
+        };
+        Ok(Open { plan, at: body, object, state })
+    }
+
+    #[inline]
+    fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
+        let slot = match open.state {
+            State::Items { room } => {
+                if index >= room as usize {
+                    self.enlarge(open, index)?;
+                }
+                Slot { offset: index as u32 * open.plan.size, plan: open.plan.slots[0].plan }
+            }
+            _ => open.plan.slots[index],
+        };
+        self.place(open.at + slot.offset, slot.plan)
+    }
+
+    #[inline]
+    fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
+        match open.state {
+            State::Record { absent: 0 } if open.plan.repeats.is_empty() => {}
+            State::Record { absent } => self.complete(&open, absent as usize)?,
+            State::Items { .. } => {
+                self.heap.objects[open.object as usize].len = len as u32 * open.plan.size;
+                if let How::Items { by_text: Some(by_text) } = open.plan.how {
+                    self.narrow(open.object, by_text);
+                }
+            }
+            // A box that owns a target could merge with one inside that target, and so hold itself.
+            State::Boxed { slot, targets } => {
+                if targets == self.targets && self.heap.merge(slot, open.object) {
+                    self.meter.charge(open.plan.size as usize)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn absent(&mut self, open: &mut Open<'a>, index: usize) -> Result<()> {
+        match (&mut open.state, &self.layout.types[open.plan.ty].shape) {
+            (State::Record { absent }, Shape::Class { .. }) => *absent += 1,
+            _ => {
+                return Err(Error::unsupported(
+                    "a C# struct has a fixed size, so a tuple or a `value_type` cannot leave out a field",
+                ));
+            }
+        }
+        self.absent.push(index);
+        Ok(())
+    }
+
+    fn shared(&mut self, at: At, _: Id, object: usize) -> Result<Option<At>> {
+        self.heap.point(at.slot, object)?;
+        let Some(slot) = self.heap.claim(object)? else { return Ok(None) };
+        self.targets += 1;
+        self.place(slot, self.plan(at).slots[0].plan).map(Some)
+    }
+
+    fn weak(&mut self, at: At, _: Id, object: usize) -> Result<()> {
+        self.heap.point(at.slot, object)
+    }
+}
