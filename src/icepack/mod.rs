@@ -1,1 +1,119 @@
-//! Icepack, a .NET object-graph format.
+//! Icepack, the object-graph format of a C# library for save files.
+//!
+//! Files that C# wrote are read into plain derived types: fields are found by name, and a
+//! polymorphic reference is an enum. Any serde type is written as a file that C# reads, and
+//! [`Options::csharp`] prints the declarations that it needs for that.
+//!
+//! ```
+//! use polywire::icepack::{self, As, Options};
+//!
+//! #[derive(serde::Serialize, serde::Deserialize, PartialEq, Debug)]
+//! #[serde(rename_all = "PascalCase")]
+//! struct Player {
+//!     name: String,
+//!     scores: Vec<i32>,
+//! }
+//!
+//! // namespace Game; class Player { public string Name { get; set; } public int[] Scores; }
+//! let game = Options::new()
+//!     .assembly("Game")
+//!     .namespace("Game")
+//!     .field("Player", "Name", As::Property)
+//!     .field("Player", "Scores", As::Array);
+//! let player = Player { name: "Zoë".into(), scores: vec![3, 5] };
+//! let bytes = game.to_bytes(&player)?;
+//!
+//! assert_eq!(icepack::from_bytes::<Player>(&bytes)?, player);
+//! # Ok::<(), polywire::Error>(())
+//! ```
+//!
+//! **Fields that the Rust type leaves out are lost** when a file is read and written back. To
+//! change a file that you know only in part, use [`Document`].
+
+mod builtin;
+mod csharp;
+mod de;
+mod document;
+mod explain;
+mod known;
+mod layout;
+mod name;
+mod options;
+mod ser;
+mod tables;
+mod text;
+mod types;
+mod values;
+
+pub use document::{Content, Document, Object, Slot};
+pub use options::{As, Class, Int};
+pub use types::{Category, Field, Type};
+pub use values::{Array, DateTime, DateTimeKind, Decimal, Guid, Set, TimeSpan, TypeName};
+
+use crate::codec::Format;
+use crate::{Explanation, Limits, Result, Schema};
+use options::Settings;
+
+crate::codec::interface!(Settings);
+
+impl Options {
+    /// C# source that declares the types of `schema` as these options write them, and a method
+    /// `IcepackTypes.Register` that registers them.
+    ///
+    /// ```
+    /// #[derive(serde::Deserialize)]
+    /// struct Point { x: i32, tags: Vec<String> }
+    ///
+    /// let schema = polywire::Schema::of::<Point>()?;
+    /// let source = polywire::icepack::Options::new().csharp(&schema)?;
+    /// assert!(source.contains("public List<string> tags;"));
+    /// # Ok::<(), polywire::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the options do not fit the schema, or give a name that C# source cannot declare.
+    pub fn csharp(&self, schema: &Schema) -> Result<String> {
+        csharp::print(self.0.settings.layout(schema)?)
+    }
+}
+
+/// [`Options::csharp`], with the default options.
+///
+/// # Errors
+///
+/// If a type is too large for the format.
+pub fn csharp(schema: &Schema) -> Result<String> {
+    Options::new().csharp(schema)
+}
+
+impl Format for Settings {
+    type Sink<'a> = ser::Writer<'a>;
+    type Source<'a, 'de: 'a> = de::Reader<'a, 'de>;
+
+    fn sink<'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        capacity: usize,
+    ) -> Result<Self::Sink<'a>> {
+        Ok(ser::Writer::new(self.layout(schema)?, limits, capacity))
+    }
+
+    fn source<'a, 'de: 'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        input: &'de [u8],
+    ) -> Result<Self::Source<'a, 'de>> {
+        Ok(de::Reader::new(tables::Tables::parse(input)?, schema, self.layout(schema)?, limits))
+    }
+
+    fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
+        explain::explain(self, schema, limits, input)
+    }
+
+    fn allows_cycles(&self) -> bool {
+        self.allow_cycles
+    }
+}

@@ -71,6 +71,11 @@ pub(super) fn simple(plain: &str) -> &str {
     last.split('`').next().unwrap_or(last)
 }
 
+/// Whether `class` is the last segment of a plain name without arguments.
+pub(super) fn ends_in(plain: &str, class: &str) -> bool {
+    plain.strip_suffix(class).is_some_and(|rest| rest.is_empty() || rest.ends_with(['.', '+']))
+}
+
 /// The last segment of the class that this one is nested in.
 pub(super) fn outer(plain: &str) -> Option<&str> {
     head(plain).rsplit_once('+').map(|(outer, _)| simple(outer))

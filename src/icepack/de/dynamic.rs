@@ -1,0 +1,79 @@
+//! Reads a value by what the file alone says of it, which for a class is not enough.
+
+use super::slots::Found;
+use super::{At, Reader};
+use crate::icepack::builtin::{Builtin, Leaf, Wrapped};
+use crate::icepack::known::{Declared, Framework};
+use crate::icepack::tables::Holds;
+use crate::icepack::types::Category;
+use crate::icepack::values::tag;
+use crate::icepack::{Decimal, Guid};
+use crate::schema::{Id, Tag};
+use crate::{Error, Result};
+
+impl Reader<'_, '_> {
+    pub(super) fn tag(&mut self, mut at: At, id: Id) -> Result<(Tag, At)> {
+        if at.declared == Declared::Unknown && matches!(at.size, 1 | 2 | 8 | 16) {
+            return Err(Error::unsupported(format_args!(
+                "the file does not say what type this field of {} bytes has; give it a Rust type",
+                at.size
+            )));
+        }
+        match self.nullable(at)? {
+            Some(Some(content)) => at = content,
+            Some(None) => return Ok((Tag::Unit, at)),
+            None => {}
+        }
+        if at.is_reference() {
+            at.declared = Declared::Reference;
+            if self.reference(at)? == 0 {
+                return Ok((Tag::Unit, at));
+            }
+        }
+        let found = self.find(at, id)?;
+        let tag = match (self.leaf(found), found.holds, self.framework(found)) {
+            (Some(Leaf::Builtin(Builtin::Decimal) | Leaf::Wrapped(Wrapped::Guid)), ..) => Tag::String,
+            (Some(leaf), ..) => Tag::Prim(leaf.prim()),
+            (_, Holds::String | Holds::Type, _) => Tag::String,
+            (_, Holds::Items(_), _) => match self.tables.ty(found.ty).category {
+                Category::Dictionary(..) => Tag::Map,
+                Category::Array(_) if self.is_bytes(found) => Tag::Bytes,
+                _ => Tag::Seq,
+            },
+            (.., Some(Framework::Tuple)) if self.known(found.ty).places.is_empty() => Tag::Unit,
+            (.., Some(Framework::Tuple)) => Tag::Seq,
+            (.., Some(Framework::StrongBox)) => {
+                return self.enter(at, found).map(|level| (Tag::Some, self.field(found, 0, level)));
+            }
+            _ => {
+                return Err(Error::unsupported(format_args!(
+                    "the file does not say what types the fields of `{}` have; read it as a \
+                     struct, give `Options::schema`, or use `Document`",
+                    self.shown(found)
+                )));
+            }
+        };
+        Ok((tag, at))
+    }
+
+    /// The name of a `System.Type`, or the text of a decimal or a GUID.
+    #[inline(never)]
+    pub(super) fn other_text(&mut self, found: Found, id: Id) -> Result<&str> {
+        // The payloads of dynamic positions come after the schema's own nodes.
+        let is_dynamic = id >= self.own_nodes;
+        if found.holds == Holds::Type && (is_dynamic || self.nodes[id].note(tag::TYPE).is_some()) {
+            let name = &self.tables.ty(found.len).name;
+            return self.meter.charge(name.len()).map(|()| &**name);
+        }
+        self.text = match self.leaf(found).filter(|_| is_dynamic) {
+            Some(leaf @ Leaf::Builtin(Builtin::Decimal)) => {
+                Decimal::from_bits(self.value(leaf, found)?.bits()).unwrap_or_default().to_string()
+            }
+            Some(leaf @ Leaf::Wrapped(Wrapped::Guid)) => {
+                Guid::from_bits(self.value(leaf, found)?.bits()).to_string()
+            }
+            _ => return Err(self.misfit(found, id)),
+        };
+        Ok(&self.text)
+    }
+}

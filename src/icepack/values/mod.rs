@@ -1,0 +1,72 @@
+//! Rust types for what C# has and serde lacks. Each puts a note on its node, and is plain data in
+//! every other format.
+
+mod decimal;
+mod guid;
+mod time;
+mod wrappers;
+
+pub use decimal::Decimal;
+pub use guid::Guid;
+pub use time::{DateTime, DateTimeKind, TimeSpan};
+pub use wrappers::{Array, Set, TypeName};
+
+use crate::schema::note::{self, Noted};
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use std::fmt::Display;
+use std::str::FromStr;
+
+/// Defines the tag of a note, and a type that stands for it.
+macro_rules! notes {
+    ($($constant:ident $marker:ident $tag:literal)*) => {
+        pub(super) mod tag {
+            $(pub const $constant: &str = $tag;)*
+        }
+
+        $(
+            enum $marker {}
+
+            impl Noted for $marker {
+                const NAME: &'static str = concat!("__polywire_", $tag);
+            }
+        )*
+    };
+}
+
+notes! {
+    ARRAY IsArray "DotNetArray"
+    SET IsSet "DotNetSet"
+    TYPE IsType "DotNetType"
+    DECIMAL IsDecimal "DotNetDecimal"
+    GUID IsGuid "DotNetGuid"
+    DATE_TIME IsDateTime "DotNetDateTime"
+    TIME_SPAN IsTimeSpan "DotNetTimeSpan"
+}
+
+/// Writes `value` as text where people read it, and as its `bits` elsewhere.
+fn serialize_bits<N: Noted, S: Serializer>(
+    value: &impl Display,
+    bits: u128,
+    output: S,
+) -> Result<S::Ok, S::Error> {
+    if output.is_human_readable() {
+        return output.collect_str(value);
+    }
+    serialize::<N, S>(&bits, output)
+}
+
+fn deserialize_bits<'de, N: Noted, T: FromStr<Err: Display>, D: Deserializer<'de>>(
+    input: D,
+    from_bits: fn(u128) -> Option<T>,
+) -> Result<T, D::Error> {
+    if input.is_human_readable() {
+        return String::deserialize(input)?.parse().map_err(D::Error::custom);
+    }
+    let bits = note::deserialize::<N, u128, D>(input)?;
+    from_bits(bits).ok_or_else(|| D::Error::custom(format_args!("{bits:#x} is no valid value")))
+}
+
+fn serialize<N: Noted, S: Serializer>(content: &impl Serialize, output: S) -> Result<S::Ok, S::Error> {
+    output.serialize_newtype_struct(N::NAME, content)
+}
