@@ -4,6 +4,7 @@ use super::depth::{Depth, Place};
 use super::{Source, Stack, Variant, Want};
 use crate::schema::{Kind, Node};
 use crate::{Error, Explanation, Limits, Result, Schema, Span};
+use foldhash::HashSet;
 use std::fmt::{Display, Write};
 
 /// A path keeps this many bytes at its end, so that a deep file's explanation stays linear in size.
@@ -37,9 +38,19 @@ pub(crate) fn explain<'de, S: Explained<'de>>(
     limits: &Limits,
     input: &'de [u8],
 ) -> Explanation<'de> {
+    let (spans, fault) = spans(source, schema, limits);
+    Explanation::new(input, spans, fault)
+}
+
+/// The spans of all that the schema reaches, as far as the first fault.
+pub(crate) fn spans<'de, S: Explained<'de>>(
+    source: Result<S>,
+    schema: &Schema,
+    limits: &Limits,
+) -> (Vec<Span>, Option<Error>) {
     let source = match source {
         Ok(source) => source,
-        Err(fault) => return Explanation::new(input, Vec::new(), Some(fault)),
+        Err(fault) => return (Vec::new(), Some(fault)),
     };
     let stack = Stack::new(schema, limits);
     let mut walk = Walk {
@@ -49,10 +60,11 @@ pub(crate) fn explain<'de, S: Explained<'de>>(
         stack,
         path: String::new(),
         spans: Vec::new(),
+        objects: HashSet::default(),
     };
     let fault =
         walk.source.root().and_then(|at| walk.child(Depth::default(), at, Schema::ROOT)).err();
-    Explanation::new(input, walk.spans, fault)
+    (walk.spans, fault)
 }
 
 struct Walk<'s, S> {
@@ -62,6 +74,8 @@ struct Walk<'s, S> {
     stack: Stack,
     path: String,
     spans: Vec<Span>,
+    /// The targets of the `Shared` pointers so far.
+    objects: HashSet<u64>,
 }
 
 impl<'de, S: Explained<'de>> Walk<'_, S> {
@@ -117,10 +131,14 @@ impl<'de, S: Explained<'de>> Walk<'_, S> {
             }
             Kind::Bytes => format!("{} bytes", self.source.bytes(at, id)?.len()),
             Kind::Shared => {
-                return self
-                    .source
-                    .shared(at, id)
-                    .and_then(|(_, target)| self.child(depth, target, node.inner()));
+                let (key, target) = self.source.shared(at, id)?;
+                if key.is_none_or(|key| self.objects.insert(key)) {
+                    return self.child(depth, target, node.inner());
+                }
+                "shared".to_owned()
+            }
+            Kind::Weak if S::IDENTITY => {
+                if self.source.weak(at, id)?.is_some() { "weak" } else { "dangling" }.to_owned()
             }
             Kind::Option | Kind::Weak => {
                 let content = self.source.option(at, id)?;
@@ -161,6 +179,9 @@ impl<'de, S: Explained<'de>> Walk<'_, S> {
             let Some(at) =
                 self.source.part(&mut open, index).map_err(|error| node.in_part(index, error))?
             else {
+                if S::OMITS && node.kind == Kind::Struct {
+                    continue;
+                }
                 break;
             };
             self.part(node, index, depth, at, child)?;
