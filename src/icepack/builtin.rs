@@ -2,9 +2,9 @@
 
 use super::Decimal;
 use super::values::tag;
-use crate::schema::Node;
 use crate::codec::{Prim, Scalar};
 use crate::cursor::Cursor;
+use crate::schema::Node;
 use crate::{Error, Result};
 
 /// A scalar that lies in a slot as it is. Strings are objects, and are handled apart.

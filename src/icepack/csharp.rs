@@ -98,7 +98,11 @@ fn is_abstract(decl: &Decl) -> bool {
 }
 
 fn word(name: &str) -> String {
-    if KEYWORDS.split(' ').any(|keyword| keyword == name) { format!("@{name}") } else { name.into() }
+    if KEYWORDS.split(' ').any(|keyword| keyword == name) {
+        format!("@{name}")
+    } else {
+        name.into()
+    }
 }
 
 fn path(name: &str) -> String {
@@ -207,7 +211,10 @@ impl<'a> Printer<'a> {
 
     fn members(&self, decl: &Decl) -> Vec<String> {
         if let Shape::Enum { members, .. } = &decl.shape {
-            return members.iter().map(|(name, value)| format!("{} = {value},", word(name))).collect();
+            return members
+                .iter()
+                .map(|(name, value)| format!("{} = {value},", word(name)))
+                .collect();
         }
         let own = decl.fields.iter().filter(|field| !field.is_inherited);
         let declared = own.map(|field| {

@@ -24,7 +24,8 @@ pub(super) fn explain<'de>(
     let is_whole = parsed.is_ok();
     let mut fault = parsed.and_then(|()| tables.check_bodies(&known)).err();
     if is_whole && schema.nodes()[Schema::ROOT].kind != Kind::Dynamic {
-        let reader = settings.layout(schema).map(|layout| Reader::new(tables, schema, layout, limits));
+        let reader =
+            settings.layout(schema).map(|layout| Reader::new(tables, schema, layout, limits));
         let (typed, typed_fault) = walk::spans(reader, schema, limits);
         spans.extend(typed);
         fault = typed_fault.or(fault);
@@ -58,7 +59,12 @@ fn slots(tables: &Tables<'_>, known: &[Known]) -> Vec<Span> {
                 _ => format!("a slot of {}", tables.shown(slot.level())),
             };
             let dot = if slot.name().is_some() { "." } else { "" };
-            spans.push(Span::new(offset, size, format_args!("object {id}{dot}{}", slot.label()), meaning));
+            spans.push(Span::new(
+                offset,
+                size,
+                format_args!("object {id}{dot}{}", slot.label()),
+                meaning,
+            ));
         }
     }
     spans
@@ -69,11 +75,18 @@ fn reference(object: u32) -> String {
 }
 
 impl<'de> Explained<'de> for Reader<'_, 'de> {
-    fn spans(&self, step: Step<'_, At>, id: usize, span: &mut dyn FnMut(usize, usize, &dyn Display)) {
+    fn spans(
+        &self,
+        step: Step<'_, At>,
+        id: usize,
+        span: &mut dyn FnMut(usize, usize, &dyn Display),
+    ) {
         let (at, meaning) = match step {
             Step::Leaf(at, meaning) | Step::Choice(at, meaning, None) => (at, meaning),
             // What lies in the same slot, or behind it, says more.
-            Step::Choice(at, _, Some(content)) if content.offset == at.offset && content.size > 0 => {
+            Step::Choice(at, _, Some(content))
+                if content.offset == at.offset && content.size > 0 =>
+            {
                 return;
             }
             Step::Choice(at, meaning, _) => (at, meaning),

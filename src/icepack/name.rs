@@ -124,7 +124,8 @@ pub(super) fn identifier(name: &str) -> String {
             || matches!(letter, 'Σ'..='ώ' | 'Ѐ'..='ҁ' | 'ぁ'..='ゖ' | 'ァ'..='ヺ' | '一'..='龥')
             || matches!(letter, '가'..='힣' | '_')
     };
-    let kept = |letter: char| if is_letter(letter) || letter.is_ascii_digit() { letter } else { '_' };
+    let kept =
+        |letter: char| if is_letter(letter) || letter.is_ascii_digit() { letter } else { '_' };
     let starts_well = name.starts_with(|letter: char| !letter.is_ascii_digit());
     (!starts_well).then_some('_').into_iter().chain(name.chars().map(kept)).collect()
 }

@@ -205,7 +205,10 @@ impl<'de> Parser<'de> {
         self.note(0, |_| format!("version {version}"));
         if !(OLDEST_VERSION..=VERSION).contains(&version) {
             let known = format!("Icepack versions {OLDEST_VERSION} to {VERSION} can be read");
-            return Err(Error::invalid(0, format_args!("the version is {version}, and only {known}")));
+            return Err(Error::invalid(
+                0,
+                format_args!("the version is {version}, and only {known}"),
+            ));
         }
         self.tables.version = version;
         Ok(())
@@ -251,7 +254,8 @@ impl<'de> Parser<'de> {
         }
         let sum: u64 = fields.iter().map(|field| u64::from(field.size)).sum();
         if sum != u64::from(size) {
-            let fault = format_args!("the instance size is {size}, but the fields take {sum} bytes");
+            let fault =
+                format_args!("the instance size is {size}, but the fields take {sum} bytes");
             return Err(Error::invalid(at, fault));
         }
         Ok(if class { Category::Class { parent, fields } } else { Category::Struct(fields) })

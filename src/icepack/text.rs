@@ -8,7 +8,7 @@ use crate::{Error, Result};
 pub(super) fn read(cursor: &mut Cursor<'_>, utf8: &mut Vec<u8>) -> Result<()> {
     let at = cursor.offset();
     let len = read_length(cursor)?;
-    if len % 2 != 0 {
+    if !len.is_multiple_of(2) {
         return Err(Error::invalid(at, format_args!("UTF-16 text cannot have {len} bytes")));
     }
     let start = cursor.offset();

@@ -32,7 +32,9 @@ impl Reader<'_, '_> {
         }
         let found = self.find(at, id)?;
         let tag = match (self.leaf(found), found.holds, self.framework(found)) {
-            (Some(Leaf::Builtin(Builtin::Decimal) | Leaf::Wrapped(Wrapped::Guid)), ..) => Tag::String,
+            (Some(Leaf::Builtin(Builtin::Decimal) | Leaf::Wrapped(Wrapped::Guid)), ..) => {
+                Tag::String
+            }
             (Some(leaf), ..) => Tag::Prim(leaf.prim()),
             (_, Holds::String | Holds::Type, _) => Tag::String,
             (_, Holds::Items(_), _) => match self.tables.ty(found.ty).category {

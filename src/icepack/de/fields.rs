@@ -73,7 +73,8 @@ impl Reader<'_, '_> {
         for (index, part) in node.parts.iter().enumerate() {
             let place = if node.kind == Kind::Struct {
                 let respelled = self.layout.outlines[id].respelled.iter();
-                let respelled = respelled.filter(|(part, _)| *part == index).map(|(_, name)| &**name);
+                let respelled =
+                    respelled.filter(|(part, _)| *part == index).map(|(_, name)| &**name);
                 respelled.chain(part.names()).find_map(|name| self.place_called(ty, name))
             } else {
                 self.place_called(ty, &name::item(index))

@@ -59,14 +59,26 @@ pub(super) struct Open {
 
 #[derive(Clone, Copy)]
 enum Parts {
-    Items { stride: u32, size: u32, declared: Declared },
+    Items {
+        stride: u32,
+        size: u32,
+        declared: Declared,
+    },
     Fields(Binding),
     /// The slots of the type `ty` in order, after the `before` items of the tuples round it.
-    Tuple { ty: u32, before: u32 },
+    Tuple {
+        ty: u32,
+        before: u32,
+    },
 }
 
 impl<'a, 'de> Reader<'a, 'de> {
-    pub fn new(tables: Tables<'de>, schema: &'a Schema, layout: &'a Layout, limits: &Limits) -> Self {
+    pub fn new(
+        tables: Tables<'de>,
+        schema: &'a Schema,
+        layout: &'a Layout,
+        limits: &Limits,
+    ) -> Self {
         let nodes = schema.nodes();
         Reader {
             known: survey(&tables),
@@ -313,7 +325,8 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
 
     #[inline]
     fn option(&mut self, at: At, id: Id) -> Result<Option<At>> {
-        let is_simple = !self.layout.outlines[id].is_cut && !self.can_be_null(self.nodes[id].inner());
+        let is_simple =
+            !self.layout.outlines[id].is_cut && !self.can_be_null(self.nodes[id].inner());
         if !(is_simple && at.is_reference()) {
             return self.other_option(at, id);
         }

@@ -96,7 +96,13 @@ impl Reader<'_, '_> {
         let (offset, size) = (at.offset, at.size);
         let ty = match at.declared {
             Declared::Value(builtin) => {
-                return Ok(Found { holds: Holds::Value(builtin), ty: 0, object: 0, offset, len: 0 });
+                return Ok(Found {
+                    holds: Holds::Value(builtin),
+                    ty: 0,
+                    object: 0,
+                    offset,
+                    len: 0,
+                });
             }
             Declared::Entry => {
                 let wanted = self.nodes[id].describe();
@@ -104,7 +110,10 @@ impl Reader<'_, '_> {
                 return Err(Error::mismatch(fault));
             }
             Declared::Struct => self.tables.struct_at(offset as usize, size)?,
-            _ => self.tables.struct_in(offset as usize, size).ok_or_else(|| self.wrong_size(at, id))?,
+            _ => self
+                .tables
+                .struct_in(offset as usize, size)
+                .ok_or_else(|| self.wrong_size(at, id))?,
         };
         let holds = Holds::Fields(size.into());
         Ok(Found { holds, ty, object: 0, offset: offset + ID as u32, len: 0 })
@@ -213,7 +222,9 @@ impl Reader<'_, '_> {
             None => String::new(),
         };
         let (found, wanted) = (self.shown(found), self.wanted(id));
-        Error::mismatch(format_args!("the file has a `{found}` here, but the type has {wanted}{cure}"))
+        Error::mismatch(format_args!(
+            "the file has a `{found}` here, but the type has {wanted}{cure}"
+        ))
     }
 
     #[cold]
@@ -225,6 +236,8 @@ impl Reader<'_, '_> {
     #[cold]
     fn null(&self, id: Id) -> Error {
         let wanted = self.wanted(id);
-        Error::mismatch(format_args!("the file has null here, but the type has {wanted}; use an `Option`"))
+        Error::mismatch(format_args!(
+            "the file has null here, but the type has {wanted}; use an `Option`"
+        ))
     }
 }

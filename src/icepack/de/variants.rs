@@ -79,7 +79,8 @@ impl<'a> Reader<'a, '_> {
         if found.ty == 0 {
             return Err(self.misfit(found, id));
         }
-        let mut payload = if found.object == 0 { at } else { At { declared: Declared::Reference, ..at } };
+        let mut payload =
+            if found.object == 0 { at } else { At { declared: Declared::Reference, ..at } };
         let chosen = self.choices.get(id, found.ty).unwrap_or_else(|| self.choose(id, found.ty));
         let Some(Chosen { choice, is_held }) = chosen else {
             return Ok((Variant::Unknown(self.tables.shown(found.ty).into()), payload));
@@ -116,7 +117,9 @@ impl<'a> Reader<'a, '_> {
         let alike = || written.iter().find(|w| !w.is_bare && name::simple(&w.plain) == simple);
         let choice = match exact {
             Some(written) => written.choice,
-            None if is_user => alike().map(|written| written.choice).or_else(|| node.find(simple))?,
+            None if is_user => {
+                alike().map(|written| written.choice).or_else(|| node.find(simple))?
+            }
             None => return None,
         };
         let is_held = node.parts[choice.index].form == Form::Newtype && self.is_holder(ty);
@@ -177,7 +180,9 @@ impl<'a> Reader<'a, '_> {
             Kind::Enum if outline.numbers.is_none() => {
                 let is_variant = |simple| node.find(simple).is_some();
                 let is_argument = depth < DEEPEST && depth > 0;
-                is_argument || name::ends_in(plain, &outline.name) || is_variant(name::simple(plain))
+                is_argument
+                    || name::ends_in(plain, &outline.name)
+                    || is_variant(name::simple(plain))
             }
             _ if !outline.name.is_empty() => name::simple(plain) == outline.name,
             Kind::Prim(Prim::Char) if plain == Builtin::Char.name() => true,

@@ -182,7 +182,7 @@ fn write_entry(output: &mut Vec<u8>, tables: &Tables<'_>, object: &Object) -> Re
         (Holds::String, Content::String(string)) => text::write(output, string.as_bytes())?,
         (Holds::Type, &Content::Type(target)) => types::put(output, target),
         (Holds::Fields(size), Content::Body(_)) if len == size => {}
-        (Holds::Items(stride), Content::Body(_)) if len % stride == 0 => {
+        (Holds::Items(stride), Content::Body(_)) if len.is_multiple_of(stride) => {
             types::put(output, types::count(len / stride, "items")?);
         }
         (Holds::Value(builtin), content) if content.write_as(builtin, output) => {}

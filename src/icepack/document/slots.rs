@@ -72,7 +72,8 @@ impl<'a> Slot<'a> {
             _ => Vec::new(),
         };
         let items = halves.clone().into_iter().cycle().enumerate();
-        let items = items.map(move |(n, (half, size))| (Role::Item(n / halves.len(), half), ty, size));
+        let items =
+            items.map(move |(n, (half, size))| (Role::Item(n / halves.len(), half), ty, size));
         let fields = levels(types, ty).flat_map(|(level, ty)| {
             ty.fields().iter().map(move |field| (Role::Field(&field.name), level, field.size))
         });
@@ -159,7 +160,9 @@ impl Document {
         for step in steps {
             let ty = id_at(bytes, 0);
             let fits = |ty: &Type| ID as u64 + ty.instance_size() == bytes.len() as u64;
-            self.ty(ty).filter(|ty| matches!(ty.category, Category::Struct(_)) && fits(ty)).ok_or_else(missing)?;
+            self.ty(ty)
+                .filter(|ty| matches!(ty.category, Category::Struct(_)) && fits(ty))
+                .ok_or_else(missing)?;
             let mut fields = Slot::all(&self.types, ty, bytes);
             let field = fields.find(|slot| slot.name() == Some(step)).ok_or_else(missing)?;
             (within, bytes) = (within + field.offset, field.bytes);

@@ -110,7 +110,9 @@ impl<'a> Builder<'a> {
             return Err(Error::unsupported(format_args!("the parents of `{key}` have no end")));
         }
         if !ancestors.is_empty() && self.registry.types[ty].is_value() {
-            return Err(Error::unsupported(format_args!("the `value_type` `{key}` has a `parent`")));
+            return Err(Error::unsupported(format_args!(
+                "the `value_type` `{key}` has a `parent`"
+            )));
         }
 
         // The class that declares each part, and the parts of each class.
@@ -208,15 +210,16 @@ impl Fields<'_> {
             _ => name::member(given),
         });
         let spelled = name::identifiers(owner, &unqualified.collect::<Vec<_>>());
-        let member = |((&(part, is_private), given), mut name): ((_, &String), String)| {
-            let is_property =
-                self.statements[part].contains(&As::Property) || name::member(given) != given;
-            if is_property {
-                name = name::backing_field(&name);
-            }
-            let ty = builder.ty(self.plans[part]);
-            Member { is_private: is_private || is_property, ..Member::new(name, ty, part) }
-        };
+        let member =
+            |((&(part, is_private), given), mut name): ((&(usize, bool), &String), String)| {
+                let is_property =
+                    self.statements[part].contains(&As::Property) || name::member(given) != given;
+                if is_property {
+                    name = name::backing_field(&name);
+                }
+                let ty = builder.ty(self.plans[part]);
+                Member { is_private: is_private || is_property, ..Member::new(name, ty, part) }
+            };
         parts.iter().zip(&given).zip(spelled).map(member).collect()
     }
 }
@@ -253,7 +256,9 @@ fn hints(nodes: &[Node], id: Id, statements: &[As]) -> Result<Hints> {
         *hint = way.any(|node| suits(node.kind));
         if !*hint {
             let found = nodes[id].describe();
-            return Err(Error::unsupported(format_args!("`As::{declared:?}` does not suit {found}")));
+            return Err(Error::unsupported(format_args!(
+                "`As::{declared:?}` does not suit {found}"
+            )));
         }
     }
     Ok(hints)

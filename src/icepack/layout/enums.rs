@@ -64,7 +64,8 @@ impl<'a> Builder<'a> {
         };
         let names: Vec<&str> = parts.iter().map(|part| &*part.name).collect();
         // C# keeps the number of an enum in a field of this name.
-        let members = name::identifiers("value__", &names).into_iter().zip(values.clone()).collect();
+        let members =
+            name::identifiers("value__", &names).into_iter().zip(values.clone()).collect();
         let underlying = self.registry.builtin(Builtin::Number(prim));
         let ty = self.add_user(id, self.registry.user(&key, Shape::Enum { underlying, members }));
         self.outlines[id].numbers = Some((prim, values));
@@ -136,7 +137,8 @@ impl<'a> Builder<'a> {
     fn bare(&mut self, payload: Id) -> Result<(PlanId, Ty)> {
         let plan = self.plan(payload, Hints::default())?;
         let ty = self.ty(plan);
-        if self.can_be_null(plan) || [Shape::Object, ABSTRACT].contains(&self.registry.types[ty].shape)
+        if self.can_be_null(plan)
+            || [Shape::Object, ABSTRACT].contains(&self.registry.types[ty].shape)
         {
             return Err(Error::unsupported(format_args!(
                 "{} has no one run-time type, so it cannot be among the `bare_variants`",

@@ -54,7 +54,9 @@ pub(super) enum How {
     Text,
     TypeName,
     /// A collection. A dynamic map becomes the type `by_text` if all its keys are strings.
-    Items { by_text: Option<Ty> },
+    Items {
+        by_text: Option<Ty>,
+    },
     /// A class, or an array with a plan for each item.
     Object,
     /// A C# struct or the entry of a dictionary, which lies in its slot.

@@ -159,10 +159,12 @@ impl<'a> Registry<'a> {
         while let Some(&ty) = stack.last() {
             let (decl, types) = (&self.types[ty], |ty: Ty| &self.types[ty]);
             started[ty] = true;
-            match decl.needs(types).find(|&needed| !done[needed]) {
+            let waiting = decl.needs(types).find(|&needed| !done[needed]);
+            match waiting {
                 Some(needed) if started[needed] => {
                     let name = name::shown(&self.types[needed].name);
-                    let fault = format_args!("`{name}` holds itself, so it cannot be a `value_type`");
+                    let fault =
+                        format_args!("`{name}` holds itself, so it cannot be a `value_type`");
                     return Err(Error::unsupported(fault));
                 }
                 Some(needed) => stack.push(needed),

@@ -8,10 +8,8 @@ use crate::icepack::text;
 use crate::icepack::types::{self, VERSION, id_at, put, too_large};
 
 pub(super) fn write(mut heap: Heap, types: &Types<'_>) -> Result<Vec<u8>> {
-    let mut numbering = Numbering {
-        table: Table::new(types),
-        order: Vec::with_capacity(heap.objects.len()),
-    };
+    let mut numbering =
+        Numbering { table: Table::new(types), order: Vec::with_capacity(heap.objects.len()) };
     numbering.number(&mut heap, Heap::ROOT as usize);
 
     let mut entries = Vec::with_capacity(8 * heap.objects.len());

@@ -1,9 +1,9 @@
 //! The objects of a value as they are written, depth first. Their references hold provisional
 //! numbers, since a file counts its objects breadth first.
 
+use crate::Result;
 use crate::icepack::layout::Ty;
 use crate::icepack::types::{ID, id_at, too_large};
-use crate::Result;
 use foldhash::HashMap;
 use std::collections::hash_map::Entry;
 use std::hash::BuildHasher;

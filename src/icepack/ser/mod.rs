@@ -49,10 +49,17 @@ pub(super) struct Open<'a> {
 
 #[derive(Clone, Copy)]
 enum State {
-    Record { absent: u32 },
-    Items { room: u32 },
+    Record {
+        absent: u32,
+    },
+    Items {
+        room: u32,
+    },
     /// A struct behind the reference in `slot`, opened after so many targets.
-    Boxed { slot: u32, targets: u32 },
+    Boxed {
+        slot: u32,
+        targets: u32,
+    },
 }
 
 impl<'a> Writer<'a> {
@@ -141,7 +148,8 @@ impl<'a> Writer<'a> {
             // Only round a null does `Some` need a box, to tell it from `None`.
             Tag::Unit | Tag::None | Tag::Absent => {
                 for _ in 0..self.somes {
-                    payload = self.hold(At { plan: plan.slots[Tag::Some.index()].plan, ..payload })?;
+                    payload =
+                        self.hold(At { plan: plan.slots[Tag::Some.index()].plan, ..payload })?;
                 }
             }
             _ => {}

@@ -67,6 +67,9 @@ fn deserialize_bits<'de, N: Noted, T: FromStr<Err: Display>, D: Deserializer<'de
     from_bits(bits).ok_or_else(|| D::Error::custom(format_args!("{bits:#x} is no valid value")))
 }
 
-fn serialize<N: Noted, S: Serializer>(content: &impl Serialize, output: S) -> Result<S::Ok, S::Error> {
+fn serialize<N: Noted, S: Serializer>(
+    content: &impl Serialize,
+    output: S,
+) -> Result<S::Ok, S::Error> {
     output.serialize_newtype_struct(N::NAME, content)
 }

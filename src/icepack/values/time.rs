@@ -93,7 +93,9 @@ impl TryFrom<DateTime> for SystemTime {
 
     fn try_from(time: DateTime) -> Result<Self> {
         if time.kind() != DateTimeKind::Utc {
-            return Err(Error::mismatch("the `DateTime` is not in UTC, and its zone is not stored"));
+            return Err(Error::mismatch(
+                "the `DateTime` is not in UTC, and its zone is not stored",
+            ));
         }
         let apart = duration(time.ticks().abs_diff(UNIX_EPOCH));
         let time = match time.ticks() < UNIX_EPOCH {
@@ -139,7 +141,9 @@ impl TryFrom<Duration> for TimeSpan {
 
     fn try_from(duration: Duration) -> Result<Self> {
         let ticks = i64::try_from(duration.as_nanos() / u128::from(NANOS_PER_TICK));
-        ticks.map(TimeSpan).map_err(|_| Error::mismatch("the duration is too long for a `TimeSpan`"))
+        ticks
+            .map(TimeSpan)
+            .map_err(|_| Error::mismatch("the duration is too long for a `TimeSpan`"))
     }
 }
 
@@ -148,7 +152,9 @@ impl TryFrom<TimeSpan> for Duration {
     type Error = Error;
 
     fn try_from(span: TimeSpan) -> Result<Self> {
-        u64::try_from(span.0).map(duration).map_err(|_| Error::mismatch("the `TimeSpan` is negative"))
+        u64::try_from(span.0)
+            .map(duration)
+            .map_err(|_| Error::mismatch("the `TimeSpan` is negative"))
     }
 }
 
