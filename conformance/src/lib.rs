@@ -52,3 +52,10 @@ pub mod ssz;
 pub use assertions::{assert_golden, assert_round_trip, assert_round_trip_with};
 #[doc(hidden)]
 pub use format::Format;
+
+/// Runs the examples of the pages that cover all formats.
+#[cfg(all(doctest, feature = "lutra"))]
+#[doc = include_str!("../../docs/serde.md")]
+#[doc = include_str!("../../docs/evolution.md")]
+#[doc = include_str!("../../docs/conformance.md")]
+struct Pages;
