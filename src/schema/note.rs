@@ -12,6 +12,8 @@ pub(crate) const PREFIX: &str = "__polywire_";
 pub(crate) const DYNAMIC: &str = "__polywire_Dynamic";
 pub(crate) const SHARED: &str = "__polywire_Shared";
 pub(crate) const WEAK: &str = "__polywire_Weak";
+/// serde_json's `RawValue`, which writes a struct of one string, and asks for a newtype to read it.
+pub(crate) const RAW_JSON: &str = "$serde_json::private::RawValue";
 /// A tuple struct that is an array, of any length.
 pub(crate) const ARRAY: &str = "__polywire_Array";
 /// The same for `u8`, when the visitor also takes them all at once as bytes.

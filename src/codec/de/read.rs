@@ -268,6 +268,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         let content = match name {
             note::SHARED => self.pointer(Kind::Shared)?,
             note::WEAK => self.pointer(Kind::Weak)?,
+            note::RAW_JSON => return self.any(Want::Map, visitor),
             _ => return visitor.visit_newtype_struct(Read { place: self.place.again()?, ..self }),
         };
         self.reader.take(Wrapped::<V, false>(visitor), content)

@@ -144,7 +144,7 @@ impl Tracer {
                 Some(Node { notes: note::of_bytes(call.value_name), ..Node::leaf(Kind::Bytes) })
             }
             Request::Leaf(kind, name) => Some(Node::leaf(kind).named(name)),
-            Request::Newtype(note::DYNAMIC) => None,
+            Request::Newtype(note::DYNAMIC | note::RAW_JSON) => None,
             Request::Newtype(name) => return self.newtype(route, name, call),
             // A `Weak` starts as an option, so that a missing field is a dangling one.
             Request::Option if crate::graph::is_weak(call.value_name) => {
