@@ -32,7 +32,7 @@ macro_rules! suite {
         suite!(
             $module,
             Some(Notation { type_tree: crate::$module::type_tree, encode: crate::$module::encode }),
-            |_| None
+            |case: &Case| polywire::$module::parse_schema(&case.types, &case.ty).ok()
         )
     };
     ($module:ident) => {

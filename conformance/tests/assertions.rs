@@ -56,7 +56,10 @@ fn a_golden_file_that_differs_names_the_byte_and_the_field() {
     check();
     fs::write(&path, [3, 2, 9]).unwrap();
     let message = complaint(check);
-    assert!(message.contains("byte 2 differs, in score") && message.contains("no longer reads"), "{message}");
+    assert!(
+        message.contains("byte 2 differs, in score") && message.contains("no longer reads"),
+        "{message}"
+    );
 }
 
 /// Runs itself again in a child, since a test may not set its own environment.

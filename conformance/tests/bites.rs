@@ -15,7 +15,8 @@ fn each_fails(alter: fn(&mut Case, Pass) -> bool) -> usize {
             outcomes.push((case.id(), suite::check(&altered).is_ok()));
         }
     }
-    let unnoticed: Vec<_> = outcomes.iter().filter(|(_, passes)| *passes).map(|(id, _)| id).collect();
+    let unnoticed: Vec<_> =
+        outcomes.iter().filter(|(_, passes)| *passes).map(|(id, _)| id).collect();
     assert!(unnoticed.is_empty(), "these still pass: {unnoticed:#?}");
     outcomes.len()
 }
@@ -40,7 +41,8 @@ fn alter(value: &mut Json) {
 
 #[test]
 fn a_vector_with_an_altered_value_fails() {
-    let count = each_fails(|case, pass| pass == Pass::Value && case.value.as_mut().map(alter).is_some());
+    let count =
+        each_fails(|case, pass| pass == Pass::Value && case.value.as_mut().map(alter).is_some());
     assert!(count > 0);
 }
 

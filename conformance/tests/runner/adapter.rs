@@ -36,13 +36,17 @@ fn answer(request: &Json) -> Json {
     let fields = tree["fields"].as_array().filter(|_| tree["kind"] == "container");
     // The name and the width of each number. A lone number has no name.
     let numbers: Vec<(Option<&str>, &Json)> = match fields {
-        Some(fields) => fields.iter().map(|field| (field["name"].as_str(), &field["type"])).collect(),
+        Some(fields) => {
+            fields.iter().map(|field| (field["name"].as_str(), &field["type"])).collect()
+        }
         None => vec![(None, tree)],
     };
     let width = |node: &Json| node["bits"].as_u64().unwrap() as usize / 8;
     match request["op"].as_str().unwrap() {
         "hello" => json!({"protocol": 1, "name": "integers", "formats": ["ssz"]}),
-        _ if !numbers.iter().all(|(_, node)| is_number(node)) => json!({"unsupported": "this type"}),
+        _ if !numbers.iter().all(|(_, node)| is_number(node)) => {
+            json!({"unsupported": "this type"})
+        }
         "decode" => {
             let bytes = hex::decode(request["bytes"].as_str().unwrap()).unwrap();
             let size: usize = numbers.iter().map(|(_, node)| width(node)).sum();
@@ -54,7 +58,8 @@ fn answer(request: &Json) -> Json {
                 let own = rest.split_off(..width(node)).unwrap();
                 let number = own.iter().rfold(0, |high, &low| high << 8 | u128::from(low));
                 let value = &mut reply["value"];
-                *if let Some(name) = name { &mut value[name] } else { value } = json!(number.to_string());
+                *if let Some(name) = name { &mut value[name] } else { value } =
+                    json!(number.to_string());
             }
             reply
         }

@@ -34,7 +34,10 @@ fn the_built_in_cases_pass_and_are_all_counted() {
     for (format, counts) in formats {
         let count = |key: &str| counts[key].as_u64().unwrap() as usize;
         assert_eq!(count("catalogue"), catalogue::names().len());
-        assert_eq!(count("original") + count("rules") + count("polywire"), vectors::cases(format).count());
+        assert_eq!(
+            count("original") + count("rules") + count("polywire"),
+            vectors::cases(format).count()
+        );
         assert_eq!(count("passed") + count("document_only"), count("cases"));
         assert!(count("original") > 0 && count("rules") > 0, "{format}: {counts}");
     }
@@ -56,7 +59,8 @@ polywire: ok
 
 fn a_format_and_a_filter_narrow_the_run() {
     let report = run(&["--json", "--format", "ssz", "catalogue/alias/"]).json();
-    let names: Vec<_> = report["cases"].as_array().unwrap().iter().map(|case| &case["name"]).collect();
+    let names: Vec<_> =
+        report["cases"].as_array().unwrap().iter().map(|case| &case["name"]).collect();
     assert_eq!(names, ["ssz/catalogue/alias/fields", "ssz/catalogue/alias/variants"]);
     run(&["--format", "xml"]).gives(2, &["possible values"]);
 }
@@ -69,7 +73,8 @@ fn altered_bytes_fail_with_the_byte_and_its_field() {
 }
 
 fn an_altered_value_fails() {
-    altered("value", json!({"tag": "7", "count": "259"}), &[]).gives(1, &["FAIL ssz/own/pair", "count"]);
+    altered("value", json!({"tag": "7", "count": "259"}), &[])
+        .gives(1, &["FAIL ssz/own/pair", "count"]);
 }
 
 fn an_altered_root_fails() {
@@ -94,7 +99,12 @@ fn a_run_with_no_cases_fails() {
 }
 
 fn a_case_of_unknown_shape_fails() {
-    let odd = [("roots", json!("00")), ("bytes", json!("0x")), ("invalid", json!("and valid")), ("type", json!(1))];
+    let odd = [
+        ("roots", json!("00")),
+        ("bytes", json!("0x")),
+        ("invalid", json!("and valid")),
+        ("type", json!(1)),
+    ];
     for (key, value) in odd {
         altered(key, value, &[]).gives(1, &["FAIL ssz/own/pair", "unknown shape", "1 of 3"]);
     }

@@ -32,7 +32,10 @@ fn with_faults(faults: &[&str]) -> Run {
 fn only_failure(run: &Run, name: &str, why: &str) {
     run.gives(1, &[]);
     let (total, case) = (&run.json()["total"], run.case(name));
-    assert_eq!([&total["cases"], &total["failed"], &case["status"]], [&json!(3), &json!(1), &json!("failed")]);
+    assert_eq!(
+        [&total["cases"], &total["failed"], &case["status"]],
+        [&json!(3), &json!(1), &json!("failed")]
+    );
     assert!(case["message"].as_str().unwrap().contains(why), "{case}");
 }
 
@@ -46,7 +49,8 @@ fn a_partial_implementation_passes_and_is_counted_apart() {
 }
 
 fn an_implementation_that_supports_nothing_fails() {
-    with_faults(&["pair=decline", "number=decline", "short=decline"]).gives(1, &["no case is supported"]);
+    with_faults(&["pair=decline", "number=decline", "short=decline"])
+        .gives(1, &["no case is supported"]);
 }
 
 fn each_kind_of_wrong_answer_fails_its_case() {
