@@ -4,14 +4,19 @@ use polywire_conformance::suite;
 use polywire_conformance::vectors::{self, Case};
 use polywire_conformance::verdict::Pass;
 use serde_json::Value as Json;
+use std::sync::LazyLock;
 
 /// Gives `alter` a copy of each case that passes, and requires each one that it changes to fail.
 #[track_caller]
 fn each_fails(alter: fn(&mut Case, Pass) -> bool) -> usize {
+    static PASSING: LazyLock<Vec<(&Case, Pass)>> = LazyLock::new(|| {
+        let cases = vectors::built_in().iter().flatten();
+        cases.filter_map(|case| Some((case, suite::check(case).ok()?))).collect()
+    });
     let mut outcomes = Vec::new();
-    for case in vectors::built_in().iter().flatten() {
+    for &(case, pass) in &*PASSING {
         let mut altered = case.clone();
-        if suite::check(case).is_ok_and(|pass| alter(&mut altered, pass)) {
+        if alter(&mut altered, pass) {
             outcomes.push((case.id(), suite::check(&altered).is_ok()));
         }
     }

@@ -189,7 +189,8 @@ fn a_random_graph_keeps_its_identity_or_is_refused() {
                 let read: Vec<Shared<Vertex>> = format.from_bytes(&file.unwrap()).unwrap();
                 assert_eq!(take_shape(&read), shape);
             } else if shape.iter().any(|(_, _, link)| link.is_some()) {
-                assert_eq!(file.unwrap_err().kind(), ErrorKind::Unsupported);
+                let error = file.unwrap_err().to_string();
+                assert!(error.contains("`Weak`") || cycles && error.contains("cycle"), "{error}");
             } else if !cycles {
                 let read: Vec<Shared<Vertex>> = format.from_bytes(&file.unwrap()).unwrap();
                 let edges = |vertex: &Shared<Vertex>| {
