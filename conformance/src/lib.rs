@@ -22,6 +22,7 @@
 
 mod assertions;
 mod format;
+mod show;
 
 // What follows serves the binary, the tests and the fuzzers, and may change in any release.
 #[doc(hidden)]

@@ -2,8 +2,8 @@
 
 #![allow(missing_docs, reason = "the names are those of the vectors")]
 
-use super::show::{Show, show};
 use super::{Check, read_tree, tree_case};
+use crate::show::{Show, show};
 use crate::vectors::Case;
 use crate::verdict::{Pass, Verdict, refused};
 use polywire::astbin::{CInt, CUint, Chain, from_bytes};
@@ -63,6 +63,22 @@ struct Member<T>(T);
 impl<T: Show> Show for Member<T> {
     fn show(&self) -> Json {
         self.0.show_member()
+    }
+}
+
+show!(CInt, CUint => |number| json!(number));
+
+impl<T: Show> Show for Chain<T> {
+    fn show(&self) -> Json {
+        self.0.show()
+    }
+
+    fn show_member(&self) -> Json {
+        match &self[..] {
+            [] => Json::Null,
+            [only] => only.show(),
+            _ => json!({ "$chain": self.show() }),
+        }
     }
 }
 

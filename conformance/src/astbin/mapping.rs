@@ -2,8 +2,8 @@
 
 #![allow(missing_docs, reason = "the names are those of the vectors")]
 
-use super::show::{Show, show};
 use super::{Check, mapping_case};
+use crate::show::{Show, show};
 use crate::vectors::Case;
 use polywire::astbin::{CInt, CUint, Chain};
 use polywire::{Dynamic, Shared, Value, Weak};
@@ -92,7 +92,6 @@ struct Flat {
 show!(Point, Marker, Meters, Pair, Shape, Odd, Either, Tagged, ByteBuf => |value| json!(value));
 show!(Flat => |flat| json!([["id", flat.id], ["x", flat.at.x], ["y", flat.at.y]]));
 show!(Dynamic<Vec<Shape>> => |shapes| shapes.0.show());
-show!(Value => |value| format!("{value:?}").into());
 
 /// Structs whose fields serde_json would spell in another way.
 macro_rules! structs {

@@ -2,18 +2,17 @@
 
 pub mod coconut;
 pub mod mapping;
-mod show;
 mod tree;
 
 pub use tree::outline;
 
+use crate::show::{self, Show};
 use crate::vectors::{self, Case};
 use crate::verdict::{Failure, Pass, Verdict, refused, same_bytes, same_value};
 use polywire::astbin::{Document, Options, Revision, from_bytes};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
-use show::Show;
 
 /// The keys of a case that this module knows, beyond `name`, `type`, `bytes`, `value`, `invalid`
 /// and `note`. A case with any other key fails before it gets here.

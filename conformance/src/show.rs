@@ -1,7 +1,6 @@
 //! Spells Rust values as the vectors do, without the help of the codec under test.
 
-use polywire::astbin::{CInt, CUint, Chain};
-use polywire::{Shared, Weak};
+use polywire::{Shared, Value, Weak};
 use serde_json::{Value as Json, json};
 use std::collections::BTreeMap;
 
@@ -9,7 +8,7 @@ pub trait Show {
     /// A `Shared` is `{"$id": address, "value": ..}`, and a live `Weak` is `{"$weak": address}`.
     fn show(&self) -> Json;
 
-    /// As a member of a CoCoNut node, where an option is its content and null is left out.
+    /// For vectors of an original implementation, where an option is its content or null.
     fn show_member(&self) -> Json {
         self.show()
     }
@@ -18,7 +17,7 @@ pub trait Show {
 /// Implements [`Show`] for types that share one expression.
 macro_rules! show {
     ($($ty:ty),* => |$value:ident| $json:expr) => {$(
-        impl $crate::astbin::show::Show for $ty {
+        impl $crate::show::Show for $ty {
             fn show(&self) -> serde_json::Value {
                 let $value = self;
                 $json
@@ -26,12 +25,13 @@ macro_rules! show {
         }
     )*};
 }
-pub(super) use show;
+pub(crate) use show;
 
-show!((), bool, char, String, u8, u16, u32, i8, i16, i32, CInt, CUint => |value| json!(value));
+show!((), bool, char, String, u8, u16, u32, i8, i16, i32 => |value| json!(value));
 show!(u64, i64, u128, i128 => |number| number.to_string().into());
 show!(f32 => |number| f64::from(*number).show());
 show!(f64 => |number| if number.is_finite() { json!(number) } else { number.to_string().into() });
+show!(Value => |value| format!("{value:?}").into());
 
 impl<T: Show> Show for Option<T> {
     fn show(&self) -> Json {
@@ -52,20 +52,6 @@ impl<T: Show> Show for Box<T> {
 impl<T: Show> Show for Vec<T> {
     fn show(&self) -> Json {
         self.iter().map(T::show).collect()
-    }
-}
-
-impl<T: Show> Show for Chain<T> {
-    fn show(&self) -> Json {
-        self.0.show()
-    }
-
-    fn show_member(&self) -> Json {
-        match &self[..] {
-            [] => Json::Null,
-            [only] => only.show(),
-            _ => json!({ "$chain": self.show() }),
-        }
     }
 }
 
