@@ -45,10 +45,15 @@ fn theme(font: &str) -> Theme {
 
 fn main() -> polywire::Result<()> {
     let serif = theme("Serif");
-    let button = |label: &str, style: &Shared<Style>| Button { label: label.into(), style: style.clone() };
+    let button =
+        |label: &str, style: &Shared<Style>| Button { label: label.into(), style: style.clone() };
     let screen = Screen {
         title: "Unsaved changes".into(),
-        buttons: vec![button("Save", &serif.plain), button("Back", &serif.plain), button("Discard", &serif.danger)],
+        buttons: vec![
+            button("Save", &serif.plain),
+            button("Back", &serif.plain),
+            button("Discard", &serif.danger),
+        ],
     };
     let theme_chunk = Options::new().to_module(&serif, &())?;
     let screen_chunk = Options::new().to_module(&screen, &Imports { theme: serif })?;

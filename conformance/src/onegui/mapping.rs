@@ -103,7 +103,9 @@ fn with_long_integers(json: &Json) -> Json {
     match json {
         Json::Number(number) if !number.is_f64() => number.to_string().into(),
         Json::Array(items) => items.iter().map(with_long_integers).collect(),
-        Json::Object(map) => map.iter().map(|(key, item)| (key, with_long_integers(item))).collect(),
+        Json::Object(map) => {
+            map.iter().map(|(key, item)| (key, with_long_integers(item))).collect()
+        }
         other => other.clone(),
     }
 }

@@ -29,14 +29,20 @@ impl<'a> Outliner<'a> {
 
     fn ty(self, ty: &Type) -> Json {
         let number = |ty: &TypeRef| self.document.type_number(*ty);
-        let kind: String = format!("{:?}", ty.kind).chars().take_while(char::is_ascii_alphanumeric).collect();
+        let kind: String =
+            format!("{:?}", ty.kind).chars().take_while(char::is_ascii_alphanumeric).collect();
         let mut json = json!({"name": ty.name, "kind": kind, "flags": ty.flags});
         match &ty.kind {
-            Kind::Pointer(of) | Kind::WeakPointer(of) | Kind::DynamicArray(of) => json["of"] = number(of).into(),
-            Kind::FixedArray(of, count) => (json["of"], json["count"]) = (number(of).into(), json!(count)),
+            Kind::Pointer(of) | Kind::WeakPointer(of) | Kind::DynamicArray(of) => {
+                json["of"] = number(of).into()
+            }
+            Kind::FixedArray(of, count) => {
+                (json["of"], json["count"]) = (number(of).into(), json!(count))
+            }
             Kind::Object { byte_size, fields } => {
                 json["byte_size"] = json!(byte_size);
-                json["fields"] = fields.iter().map(|it| json!([it.name, number(&it.ty), it.offset])).collect();
+                json["fields"] =
+                    fields.iter().map(|it| json!([it.name, number(&it.ty), it.offset])).collect();
             }
             _ => {}
         }
@@ -56,10 +62,13 @@ impl<'a> Outliner<'a> {
 
     fn value(self, ty: Option<(&'a Document, TypeRef)>, data: &Data) -> Json {
         let kind = ty.and_then(|(document, ty)| self.resolve(document, ty));
-        let number = |target: &Option<DataRef>| target.map_or(0, |it| self.document.data_number(it));
+        let number =
+            |target: &Option<DataRef>| target.map_or(0, |it| self.document.data_number(it));
         let items = || -> Json {
             let element = kind.and_then(|(document, kind)| match kind {
-                Kind::FixedArray(element, _) | Kind::DynamicArray(element) => Some((document, *element)),
+                Kind::FixedArray(element, _) | Kind::DynamicArray(element) => {
+                    Some((document, *element))
+                }
                 _ => None,
             });
             data.parts().iter().map(|item| self.value(element, item)).collect()
@@ -71,12 +80,18 @@ impl<'a> Outliner<'a> {
             }
             (Data::Object(parts), Some((document, Kind::Object { fields, .. }))) => {
                 let fields = fields.iter().zip(parts);
-                fields.map(|(it, part)| (&it.name, self.value(Some((document, it.ty)), part))).collect()
+                fields
+                    .map(|(it, part)| (&it.name, self.value(Some((document, it.ty)), part)))
+                    .collect()
             }
             (Data::Object(_) | Data::FixedArray(_), _) => items(),
-            (Data::DynamicArray { capacity, .. }, _) => json!({"capacity": capacity, "items": items()}),
+            (Data::DynamicArray { capacity, .. }, _) => {
+                json!({"capacity": capacity, "items": items()})
+            }
             (Data::Pointer(target), _) => json!({"ref": number(target)}),
-            (Data::WeakPointer { target, offset }, _) => json!({"ref": number(target), "offset": offset}),
+            (Data::WeakPointer { target, offset }, _) => {
+                json!({"ref": number(target), "offset": offset})
+            }
             (Data::String(bytes), _) => match str::from_utf8(bytes) {
                 Ok(text) => text.into(),
                 Err(_) => json!({"$hex": hex::encode(bytes)}),

@@ -82,7 +82,9 @@ fn kinds_without_values_can_be_defined_and_pointed_to() {
 
 #[test]
 fn an_edit_that_breaks_a_rule_is_refused_with_its_path() {
-    let original = Document::from_bytes(&case("onegui/document_values/pointers_inside_fixed_array").bytes).unwrap();
+    let original =
+        Document::from_bytes(&case("onegui/document_values/pointers_inside_fixed_array").bytes)
+            .unwrap();
     let root = original.root().unwrap();
     let edited = |path: &[&str], data: Data| {
         let mut document = original.clone();
@@ -115,7 +117,8 @@ fn a_weak_offset_must_lie_inside_its_target() {
 
 #[test]
 fn a_dialect_can_be_forced() {
-    let files = ["document_values", "image_values"].map(|file| case(&format!("onegui/{file}/point")));
+    let files =
+        ["document_values", "image_values"].map(|file| case(&format!("onegui/{file}/point")));
     for (case, own) in files.into_iter().zip(DIALECTS) {
         assert_eq!(Document::from_bytes(&case.bytes).unwrap().dialect(), own);
         for dialect in DIALECTS {
@@ -132,7 +135,10 @@ fn explain_names_the_fields_and_padding_of_an_image() {
     let explanation = Options::new().explain(bytes);
     let last = explanation.spans().iter().rev().take(3);
     let last: Vec<_> = last.map(|span| (span.range().len(), span.path(), span.meaning())).collect();
-    let expected =
-        [(4, "data[2].next", "Pointer: data 1"), (6, "data[2]", "padding"), (2, "data[2].id", "u16: 1")];
+    let expected = [
+        (4, "data[2].next", "Pointer: data 1"),
+        (6, "data[2]", "padding"),
+        (2, "data[2].id", "u16: 1"),
+    ];
     assert_eq!(last, expected);
 }

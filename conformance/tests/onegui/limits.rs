@@ -68,7 +68,8 @@ fn fan_out_meets_the_default_work_limit() {
     let leaf = document.define("", any, Data::Pointer(None));
     (0..100).fold(leaf, |half, _| document.define("", two, Data::FixedArray(vec![half.into(); 2])));
     let bytes = written(&document, Dialect::Image);
-    let memory = allocation_counter::measure(|| drop(fails(onegui::from_bytes::<Value>(&bytes), WORK)));
+    let memory =
+        allocation_counter::measure(|| drop(fails(onegui::from_bytes::<Value>(&bytes), WORK)));
     assert!(memory.bytes_max < 128 << 20, "{memory:?}");
 }
 

@@ -137,10 +137,17 @@ fn an_object_keeps_its_identity_through_a_chain_of_modules() {
     }
     let base = base();
     let middle = Middle { pair: Shared::new((base.word.clone(), base.list.clone())) };
-    let top = Top { link: Shared::downgrade(&base.word), word: base.word.clone(), middle: middle.clone() };
+    let top = Top {
+        link: Shared::downgrade(&base.word),
+        word: base.word.clone(),
+        middle: middle.clone(),
+    };
     let first = module(&base);
-    let second = Options::new().to_module(&middle, &BTreeMap::from([("base", base.clone())])).unwrap();
-    let third = Options::new().to_module(&BTreeMap::from([("top", top)]), &Imports { base, middle }).unwrap();
+    let second =
+        Options::new().to_module(&middle, &BTreeMap::from([("base", base.clone())])).unwrap();
+    let third = Options::new()
+        .to_module(&BTreeMap::from([("top", top)]), &Imports { base, middle })
+        .unwrap();
     for chunk in [&second, &third] {
         assert!(!chunk.windows(8).any(|bytes| bytes == b"imported"), "an import was copied");
     }
@@ -162,7 +169,10 @@ fn an_error_inside_a_module_is_at_the_pointer_that_leads_there() {
     let (first, imports) = (module(&base), BTreeMap::from([("base", base)]));
     let bytes = Options::new().to_module(&exports, &imports).unwrap();
     let options = linking([("base", &first)]);
-    assert_eq!(fails(options.from_bytes::<u8>(&bytes), &["String"]).offset(), Some(bytes.len() - 4));
+    assert_eq!(
+        fails(options.from_bytes::<u8>(&bytes), &["String"]).offset(),
+        Some(bytes.len() - 4)
+    );
     fails(options.from_bytes::<&str>(&bytes), &["Cow"]);
 }
 

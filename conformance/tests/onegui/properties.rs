@@ -32,7 +32,11 @@ impl Maker {
                 let element = self.ty(levels - 1);
                 Kind::Pointer(self.document.define_type("", Kind::DynamicArray(element)))
             }
-            _ => Kind::object((0..self.below(5)).map(|n| (format!("f{n}"), self.ty(levels - 1))).collect::<Vec<_>>()),
+            _ => Kind::object(
+                (0..self.below(5))
+                    .map(|n| (format!("f{n}"), self.ty(levels - 1)))
+                    .collect::<Vec<_>>(),
+            ),
         };
         self.document.define_type("", kind)
     }
@@ -72,7 +76,8 @@ impl Maker {
                 (Data::DynamicArray { items, capacity: n.into() }, Value::Seq(values))
             }
             Kind::Object { fields, .. } => {
-                let (parts, values): (_, Vec<_>) = fields.iter().map(|it| self.value(it.ty)).unzip();
+                let (parts, values): (_, Vec<_>) =
+                    fields.iter().map(|it| self.value(it.ty)).unzip();
                 let names = fields.into_iter().map(|field| Value::String(field.name));
                 (Data::Object(parts), Value::Map(names.zip(values).collect()))
             }

@@ -12,7 +12,10 @@ use std::fmt::Debug;
 
 /// Writes one type and reads another: as it is traced, and from a dynamic position.
 #[track_caller]
-fn reads_as<T: DeserializeOwned + PartialEq + Debug>(old: impl Serialize + DeserializeOwned, new: T) {
+fn reads_as<T: DeserializeOwned + PartialEq + Debug>(
+    old: impl Serialize + DeserializeOwned,
+    new: T,
+) {
     let bytes = onegui::to_bytes(&old).unwrap();
     assert_eq!(onegui::from_bytes::<T>(&bytes).unwrap(), new);
     assert_eq!(onegui::from_bytes::<Dynamic<T>>(&bytes).unwrap().0, new);
@@ -39,7 +42,13 @@ struct Point {
 #[test]
 fn any_value_is_read_without_a_schema() {
     let shapes = vec![Shape::Empty, Shape::Circle(1.5), Shape::Rect { w: 2, h: 3 }];
-    let value = (shapes, true, 'é', Some(Point { x: 1, y: 2 }), BTreeMap::from([("k".to_owned(), [(); 2])]));
+    let value = (
+        shapes,
+        true,
+        'é',
+        Some(Point { x: 1, y: 2 }),
+        BTreeMap::from([("k".to_owned(), [(); 2])]),
+    );
     assert_eq!(convert::<Json>(value.clone()).unwrap(), json!(value));
     let rare = (-2i128, ByteBuf::from([0xff]), Some(None::<u8>));
     let expected = [Value::I128(-2), Value::Bytes(vec![0xff]), Value::Some(Box::new(Value::None))];
@@ -49,8 +58,10 @@ fn any_value_is_read_without_a_schema() {
 #[test]
 fn a_dynamic_root_is_read_by_a_plain_type() {
     type All = (Vec<Shape>, Option<Point>, BTreeMap<u8, char>, [u128; 2], ByteBuf, ());
-    let shapes = vec![Shape::Empty, Shape::Nothing(()), Shape::Circle(1.5), Shape::Rect { w: 2, h: 3 }];
-    let all: All = (shapes, Some(Point { x: 1, y: 2 }), [(1, 'a')].into(), [1, !0], vec![9].into(), ());
+    let shapes =
+        vec![Shape::Empty, Shape::Nothing(()), Shape::Circle(1.5), Shape::Rect { w: 2, h: 3 }];
+    let all: All =
+        (shapes, Some(Point { x: 1, y: 2 }), [(1, 'a')].into(), [1, !0], vec![9].into(), ());
     reads_as(Dynamic(all.clone()), all.clone());
     reads_as(all.clone(), all);
 }
@@ -98,7 +109,10 @@ fn bytes_come_from_a_string_or_an_array() {
     reads_as(ByteBuf::from([1, 2]), vec![1u8, 2]);
     fails(convert::<ByteBuf>(vec![1u16, 256]), &["[1]", "a byte"]);
 
-    let image = written(&Document::from_bytes(&onegui::to_bytes(&vec![1u8, 2]).unwrap()).unwrap(), DIALECTS[1]);
+    let image = written(
+        &Document::from_bytes(&onegui::to_bytes(&vec![1u8, 2]).unwrap()).unwrap(),
+        DIALECTS[1],
+    );
     assert_eq!(onegui::from_bytes::<&[u8]>(&image).unwrap(), [1, 2]);
 }
 
@@ -137,7 +151,8 @@ fn a_marker_on_the_wrong_shape_is_ignored() {
 fn an_entry_without_its_value_does_not_end_the_map() {
     let bytes = onegui::to_bytes(&BTreeMap::from([(1u8, 2u8), (3, 4)])).unwrap();
     let mut document = Document::from_bytes(&bytes).unwrap();
-    let (null, map) = (document.define_type("", Kind::Null), document.definitions().last().unwrap().0);
+    let (null, map) =
+        (document.define_type("", Kind::Null), document.definitions().last().unwrap().0);
     *document.get_mut(map, &["0", "value"]).unwrap() = Data::Typed(null, Box::new(Data::Null));
     fails(onegui::from_bytes::<BTreeMap<u8, u8>>(&document.to_bytes().unwrap()), &["[0]", "value"]);
 }
@@ -156,13 +171,16 @@ fn a_field_that_comes_twice_is_refused() {
 #[test]
 fn an_image_may_hold_a_union_and_fields_out_of_order() {
     let mut document = Document::new();
-    let [byte, short, text] = ["u8", "u16", "string"].map(|name| document.import_type("core", name));
-    let fields = [("whole", short, 8), ("high", byte, 9), ("name", text, 0)].map(|(name, ty, offset)| {
-        let mut field = Field::new(name, ty);
-        field.offset = Some(offset);
-        field
-    });
-    let union = document.define_type("", Kind::Object { byte_size: Some(16), fields: fields.into() });
+    let [byte, short, text] =
+        ["u8", "u16", "string"].map(|name| document.import_type("core", name));
+    let fields =
+        [("whole", short, 8), ("high", byte, 9), ("name", text, 0)].map(|(name, ty, offset)| {
+            let mut field = Field::new(name, ty);
+            field.offset = Some(offset);
+            field
+        });
+    let union =
+        document.define_type("", Kind::Object { byte_size: Some(16), fields: fields.into() });
     document.define("", union, Data::Object(vec![0x0201u16.into(), 2u8.into(), "n".into()]));
     let bytes = written(&document, DIALECTS[1]);
     assert!(bytes.ends_with(&[1, b'n', 1, 2, 0, 0, 0, 0, 0, 0]));
