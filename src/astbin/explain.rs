@@ -1,38 +1,33 @@
 //! Says what each byte of a file means, by watching the parser.
 
 use super::document::AttributeValue;
-use super::tables::{AttributeRecord, Piece, Tables};
-use super::wire::{ByteOrder, Revision, enum_indices};
+use super::parser::{Piece, parse_observed};
+use super::tables::{Member, Tables};
+use super::wire::{ByteOrder, Revision};
 use crate::{Explanation, Span};
 
 pub(super) fn explain(input: &[u8]) -> Explanation<'_> {
-    let mut spans = Vec::new();
-    let parsed = Tables::parse_observed(input, |tables, bytes, piece| {
-        spans.push(Span::new(
-            bytes.start,
-            bytes.len(),
-            path(tables, piece),
-            meaning(tables, piece),
-        ));
+    let (mut spans, mut start) = (Vec::new(), 0);
+    let parsed = parse_observed(input, |tables: &Tables<'_>, end: usize, piece| {
+        spans.push(Span::new(start, end - start, path(tables, piece), meaning(tables, piece)));
+        start = end;
     });
     Explanation::new(input, spans, parsed.err())
 }
 
 fn path(tables: &Tables<'_>, piece: Piece) -> String {
-    let last = |table: &str, entries: &[usize]| format!("{table}[{}]", entries.len() - 1);
-    let member = |name| format!("{}.{}", last("nodes", &tables.nodes), tables.excerpt(name));
+    let (entry, node) = (tables.enums.len(), tables.nodes.len());
     match piece {
         Piece::Magic => "header.magic".into(),
         Piece::AstMagic => "header.ast_magic".into(),
         Piece::Flags => "header.flags".into(),
         Piece::Hash => "header.hash".into(),
         Piece::Table(table, _) => table.into(),
-        Piece::String => last("strings", &tables.strings),
-        Piece::EnumString(role, _) => format!("{}.{role}", last("enums", &tables.enums)),
-        Piece::EnumValues(_) => format!("{}.values", last("enums", &tables.enums)),
-        Piece::NodeType(_) | Piece::Members(..) => last("nodes", &tables.nodes),
-        Piece::Child(child) => member(child.name),
-        Piece::Attribute(attribute) => member(attribute.name),
+        Piece::String => format!("strings[{}]", tables.strings.len() - 1),
+        Piece::EnumString(role, _) => format!("enums[{entry}].{role}"),
+        Piece::EnumValues(_) => format!("enums[{entry}].values"),
+        Piece::NodeType(_) | Piece::Members(..) => format!("nodes[{node}]"),
+        Piece::Member(member) => format!("nodes[{node}].{}", tables.excerpt(member.name)),
     }
 }
 
@@ -56,21 +51,19 @@ fn meaning(tables: &Tables<'_>, piece: Piece) -> String {
         Piece::EnumString(_, index) => format!("string {index}, {:?}", tables.excerpt(index)),
         Piece::NodeType(name) => format!("type {}", tables.excerpt(name)),
         Piece::Members(which, count) => format!("{which}: {count}"),
-        Piece::Child(child) => format!("child, node {}", child.node),
-        Piece::Attribute(attribute) => attribute_meaning(tables, attribute),
+        Piece::Member(child) if child.is_child() => format!("child, node {}", child.bits),
+        Piece::Member(attribute) => attribute_meaning(tables, attribute),
     }
 }
 
-fn attribute_meaning(tables: &Tables<'_>, attribute: AttributeRecord) -> String {
-    let bits = tables.bits(attribute.ty, attribute.data);
-    match AttributeValue::from_bits(attribute.ty, bits) {
+fn attribute_meaning(tables: &Tables<'_>, attribute: Member) -> String {
+    match AttributeValue::from_bits(attribute.ty(), attribute.bits) {
         value @ AttributeValue::String(id) => format!("{value}, {:?}", tables.excerpt(id.0)),
         value @ AttributeValue::Link(_) => format!("link to {value}"),
-        AttributeValue::Enum { .. } => {
-            let (entry, value) = enum_indices(bits);
-            let name = tables.excerpt(tables.enum_names(entry).0);
-            format!("enum {name}::{}", tables.excerpt(tables.enum_value(entry, value)))
+        AttributeValue::Enum { entry, .. } => {
+            let name = tables.excerpt(tables.enums[usize::from(entry)].name);
+            format!("enum {name}::{}", tables.excerpt(tables.enum_value(attribute.bits)))
         }
-        value => format!("{} {value}", attribute.ty.name()),
+        value => format!("{} {value}", attribute.ty().name()),
     }
 }

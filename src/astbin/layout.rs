@@ -29,9 +29,9 @@ pub(super) mod name {
         MORE = "$next",
         LEN = "$len",
         VARIANT = "$variant",
-        NONE = "$none",
         SOME = "$some",
         UNIT = "$unit",
+        NONE = "$none",
         BOX = "$box",
         SHARED = "$shared",
         SEQ = "$seq",
@@ -50,6 +50,12 @@ pub(super) mod name {
     #[inline]
     pub fn is_reserved(symbol: Symbol) -> bool {
         symbol <= UNKNOWN
+    }
+
+    /// Whether a node of this type stands for its content, or for the lack of one.
+    #[inline]
+    pub fn is_wrapper(symbol: Symbol) -> bool {
+        matches!(symbol, NONE | BOX | SHARED)
     }
 }
 
@@ -85,8 +91,9 @@ pub(super) struct Shape {
 pub(super) struct Names {
     /// Each part's name, without its aliases.
     pub parts: Vec<Symbol>,
-    /// All spellings, sorted.
-    choices: Vec<(Symbol, Choice)>,
+    /// All spellings, in an open-addressed table that is at most half full. Symbols are mostly
+    /// consecutive, so they are their own hashes.
+    choices: Vec<Option<(Symbol, Choice)>>,
 }
 
 impl Layout {
@@ -125,23 +132,34 @@ impl Shape {
 
 impl Names {
     fn new(node: &Node, symbols: &mut Pool, spell: fn(&str) -> Cow<'_, str>) -> Self {
-        let mut names = Names::default();
+        let spellings: usize = node.parts.iter().map(|part| part.names().count()).sum();
+        let choices = vec![None; (2 * spellings).next_power_of_two()];
+        let mut names = Names { parts: Vec::new(), choices };
         for (index, part) in node.parts.iter().enumerate() {
             names.parts.push(symbols.intern(spell(&part.name).as_bytes()));
             for (spelling, name) in part.names().enumerate() {
                 let symbol = symbols.intern(spell(name).as_bytes());
-                names.choices.push((symbol, Choice { index, spelling }));
+                let slot = names.slot(symbol);
+                names.choices[slot].get_or_insert((symbol, Choice { index, spelling }));
             }
         }
-        names.choices.sort_by_key(|(symbol, _)| *symbol);
-        names.choices.dedup_by_key(|(symbol, _)| *symbol);
         names
     }
 
-    #[inline]
+    /// The slot that holds `symbol`, or the vacant one where it belongs.
+    #[inline(always)]
+    fn slot(&self, symbol: Symbol) -> usize {
+        let mask = self.choices.len() - 1;
+        let mut slot = symbol as usize & mask;
+        while self.choices[slot].is_some_and(|(held, _)| held != symbol) {
+            slot = (5 * slot + 1) & mask;
+        }
+        slot
+    }
+
+    #[inline(always)]
     pub fn find(&self, symbol: Symbol) -> Option<Choice> {
-        let place = self.choices.binary_search_by_key(&symbol, |(symbol, _)| *symbol).ok()?;
-        Some(self.choices[place].1)
+        self.choices[self.slot(symbol)].map(|(_, choice)| choice)
     }
 
     #[inline]
@@ -149,7 +167,7 @@ impl Names {
         if choice.spelling == 0 {
             return self.parts[choice.index];
         }
-        let alias = self.choices.iter().find(|(_, known)| *known == choice);
+        let alias = self.choices.iter().flatten().find(|(_, known)| *known == choice);
         alias.map_or(self.parts[choice.index], |(symbol, _)| *symbol)
     }
 }

@@ -36,6 +36,7 @@ mod document;
 mod explain;
 mod layout;
 mod options;
+mod parser;
 mod pool;
 mod reader;
 mod tables;

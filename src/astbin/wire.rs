@@ -24,6 +24,15 @@ pub enum ByteOrder {
     Big,
 }
 
+impl ByteOrder {
+    /// Turns the two indices of an enum attribute, taken as one number, into the form of
+    /// [`enum_bits`] and back.
+    #[inline(always)]
+    pub(super) fn enum_halves(self, bits: u64) -> u64 {
+        if self == ByteOrder::Big { (bits as u32).rotate_left(16).into() } else { bits }
+    }
+}
+
 const MAGIC_1: u32 = 0xAC1D_C0DE;
 const MAGIC_2: [u8; 4] = *b"AST\0";
 

@@ -1,8 +1,9 @@
 //! Reads a [`Document`] from bytes and writes it back, every index as it was.
 
 use super::{Attribute, AttributeValue, Child, Document, EnumType, Node, NodeId, StringId};
+use crate::astbin::parser::parse;
 use crate::astbin::pool::Pool;
-use crate::astbin::tables::{Tables, out_of_range};
+use crate::astbin::tables::{EnumRecord, Member, NodeRecord, Tables, out_of_range};
 use crate::astbin::wire::{Encoder, Revision, Type};
 use crate::{Error, Result};
 
@@ -15,11 +16,11 @@ impl Document {
     /// index is out of range, or a bool is above 1. Child cycles, unreachable nodes and strings
     /// that are not UTF-8 are accepted.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let tables = Tables::parse(bytes)?;
+        let tables = parse(bytes)?;
         let mut strings = Pool::default();
         (0..tables.strings.len() as u32).for_each(|index| strings.push(tables.string(index)));
-        let enums = (0..tables.enums.len() as u16).map(|entry| read_enum(&tables, entry)).collect();
-        let nodes = (0..tables.nodes.len()).map(|node| read_node(&tables, node)).collect();
+        let enums = tables.enums.iter().map(read_enum).collect();
+        let nodes = tables.nodes.iter().map(|node| read_node(&tables, node)).collect();
         Ok(Document { header: tables.header, strings, enums, nodes })
     }
 
@@ -95,29 +96,26 @@ impl Document {
     }
 }
 
-fn read_enum(tables: &Tables<'_>, entry: u16) -> EnumType {
-    let (name, prefix) = tables.enum_names(entry);
-    let values = (0..tables.enum_len(entry)).map(|value| StringId(tables.enum_value(entry, value)));
-    EnumType::new(StringId(name), StringId(prefix), values.collect())
+fn read_enum(entry: &EnumRecord) -> EnumType {
+    let values = entry.values.iter().copied().map(StringId);
+    EnumType::new(StringId(entry.name), StringId(entry.prefix), values.collect())
 }
 
-fn read_node(tables: &Tables<'_>, index: usize) -> Node {
-    let (mut children, mut attributes) = tables.members(index);
-    let mut node = Node::new(StringId(tables.node_type(index)));
-    node.children.reserve_exact(children.left);
-    while let Some(child) = tables.next_child(&mut children) {
-        node.children.push(Child::new(StringId(child.name), NodeId(child.node)));
+fn read_node(tables: &Tables<'_>, record: &NodeRecord) -> Node {
+    let members = &tables.members[record.first as usize..];
+    let (children, rest) = members.split_at(record.children as usize);
+    let child = |child: &Member| Child::new(StringId(child.name), NodeId(child.bits as u32));
+    let attribute = |found: &Member| {
+        // Revision 2 gets all eight bytes, should the document be converted.
+        let extends = found.is(Type::Int) && tables.header.revision == Revision::One;
+        let bits = if extends { found.bits as i32 as u64 } else { found.bits };
+        Attribute { name: StringId(found.name), ty: found.ty(), bits }
+    };
+    Node {
+        type_name: StringId(record.ty),
+        children: children.iter().map(child).collect(),
+        attributes: rest[..record.attributes as usize].iter().map(attribute).collect(),
     }
-    node.attributes.reserve_exact(attributes.left);
-    while let Some(record) = tables.next_attribute(&mut attributes) {
-        let mut bits = tables.bits(record.ty, record.data);
-        if record.ty == Type::Int && tables.header.revision == Revision::One {
-            // Revision 2 gets all eight bytes, should the document be converted.
-            bits = bits as i32 as u64;
-        }
-        node.attributes.push(Attribute { name: StringId(record.name), ty: record.ty, bits });
-    }
-    node
 }
 
 /// Runs `job` on the entries of a table, and names the one that fails.

@@ -5,197 +5,136 @@ use super::Reader;
 use super::place::{Place, What};
 use crate::Result;
 use crate::astbin::layout::{Symbol, name};
-use crate::astbin::tables::Records;
 use crate::astbin::wire::Type;
 
-/// The way along a list of nodes. It finds a cycle by Brent's method, in constant space.
-pub(crate) struct Trail {
-    next: Option<u32>,
-    /// The depth of the places that the list's nodes are entered from.
-    depth: u32,
-    /// The node reached by the last step whose number is a power of two.
-    mark: u32,
-    steps: u64,
-}
-
-impl Trail {
-    /// Starts at an entered node.
-    #[inline]
-    fn new(first: Place) -> Self {
-        Trail { next: None, depth: first.depth - 1, mark: first.at as u32, steps: 0 }
-    }
-}
-
-pub(crate) struct Columns {
-    ty: Symbol,
-    /// The rows that the current node has left.
-    rows: usize,
-    /// `$0`, and in a `$map` also `$1`.
-    columns: [Column; 2],
-    trail: Trail,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Column {
-    records: Records,
-    is_children: bool,
-}
-
-pub(crate) struct Chain {
-    /// The item that was entered already, and not handed out yet.
-    first: Option<Place>,
-    trail: Trail,
-}
-
-impl Columns {
-    /// How many rows are left, if they all lie in the current node.
-    #[inline]
-    pub fn len(&self) -> Option<usize> {
-        self.trail.next.is_none().then_some(self.rows)
-    }
-}
-
 impl Reader<'_, '_> {
-    /// Enters the trail's next node.
-    fn step(&mut self, trail: &mut Trail) -> Result<Option<Place>> {
-        let Some(node) = trail.next.take() else { return Ok(None) };
-        if node == trail.mark {
-            return Err(self.cycle(node as usize));
+    /// Enters node number `step` of a list. Brent's method finds a cycle in constant space: `mark`
+    /// is the node of the last step whose number is a power of two.
+    fn step(&mut self, node: Place, step: usize, mark: &mut Place) -> Result<Place> {
+        if node.index() == mark.index() {
+            return Err(self.cycle(node));
         }
-        trail.steps += 1;
-        if trail.steps.is_power_of_two() {
-            trail.mark = node;
+        if step.is_power_of_two() {
+            *mark = node;
         }
-        self.enter(Place::new(What::Node, node as usize, trail.depth)).map(Some)
+        self.enter(node)
     }
 
-    pub(super) fn chain(&mut self, first: Place) -> Chain {
-        Chain { first: Some(first), trail: Trail::new(first) }
+    /// Starts a chain at an entered node. Its two slots hold the last item and the mark.
+    pub(super) fn start_chain(&mut self, first: Place) {
+        self.slots.extend([Some(first); 2]);
     }
 
-    pub(super) fn chain_item(&mut self, chain: &mut Chain) -> Result<Option<Place>> {
-        let item = match chain.first.take() {
-            Some(first) => first,
-            None => match self.step(&mut chain.trail)? {
-                Some(item) => item,
-                None => return Ok(None),
-            },
+    /// Item number `index` of the chain whose slots start at `slot`.
+    pub(super) fn chain_item(&mut self, slot: usize, index: usize) -> Result<Option<Place>> {
+        let [Some(last), Some(mut mark)] = self.slots[slot..slot + 2] else { return Ok(None) };
+        if index == 0 {
+            return Ok(Some(last.chained()));
+        }
+        let next = self.member(last, name::NEXT).filter(|_| !last.is_chained());
+        let item = match next {
+            Some(next) if next.is(What::Node) => {
+                let next = Place::new(What::Node, next.index(), last.depth() - 1);
+                Some(self.step(next, index, &mut mark)?)
+            }
+            _ => None,
         };
-        if !item.chained {
-            chain.trail.next = self.find_child(item.at, name::NEXT).map(|next| next.node);
-        }
-        Ok(Some(Place { chained: true, ..item }))
+        self.slots[slot..slot + 2].copy_from_slice(&[item, Some(mark)]);
+        Ok(item.map(Place::chained))
     }
 
-    /// Starts on the entered node `first`, whose type is `ty`.
+    /// Adds the cells of the entered node `first` and of its `$next` nodes to the slots, row by
+    /// row. A `$map` has two columns, and the others one.
     #[inline]
-    pub(super) fn columns(&mut self, first: Place, ty: Symbol) -> Result<Columns> {
-        let mut columns =
-            Columns { ty, rows: 0, columns: Default::default(), trail: Trail::new(first) };
-        self.load(&mut columns, first)?;
-        Ok(columns)
+    pub(super) fn columns(&mut self, first: Place, ty: Symbol) -> Result<()> {
+        match self.chunk(first, ty, first.depth())? {
+            None => Ok(()),
+            Some(next) => self.further_chunks(first, next, ty),
+        }
     }
 
-    #[inline]
-    fn load(&mut self, columns: &mut Columns, node: Place) -> Result<()> {
-        let (children, attributes) = self.tables.members(node.at);
-        let (mut as_children, mut as_attributes) = ([0; 2], [0; 2]);
-        let mut records = children;
-        while let Some(child) = self.tables.next_child(&mut records) {
-            match self.symbol(child.name) {
-                column @ (name::FIRST | name::SECOND) => as_children[column as usize] += 1,
-                name::MORE if columns.trail.next.replace(child.node).is_some() => {
-                    return Err(self.malformed(node, "has more than one `$next`"));
-                }
-                _ => {}
+    /// They are entered below the first, which so stays among the ancestors of every cell.
+    #[cold]
+    fn further_chunks(&mut self, first: Place, mut next: Place, ty: Symbol) -> Result<()> {
+        let mut mark = first;
+        for step in 1.. {
+            let node = self.step(next, step, &mut mark)?;
+            if self.type_of(node) != ty {
+                return Err(self.malformed(node, "cannot be the `$next` of another type"));
             }
-        }
-        records = attributes;
-        while let Some(attribute) = self.tables.next_attribute(&mut records) {
-            if let column @ (name::FIRST | name::SECOND) = self.symbol(attribute.name) {
-                as_attributes[column as usize] += 1;
+            match self.chunk(node, ty, first.depth())? {
+                Some(further) => next = further,
+                None => break,
             }
-        }
-
-        columns.rows = as_children[0] + as_attributes[0];
-        for index in 0..if columns.ty == name::MAP { 2 } else { 1 } {
-            let is_children = as_children[index] > 0;
-            if is_children && as_attributes[index] > 0 {
-                return Err(self.malformed(node, "has a column of both attributes and children"));
-            }
-            if as_children[index] + as_attributes[index] != columns.rows {
-                return Err(self.malformed(node, "must have as many values as keys"));
-            }
-            let records = if is_children { children } else { attributes };
-            columns.columns[index] = Column { records, is_children };
         }
         Ok(())
     }
 
-    /// Moves to the next row, and gives its cell in column `$0`.
+    /// Adds the cells of one node, and gives its `$next`.
     #[inline(always)]
-    pub(super) fn row(&mut self, columns: &mut Columns) -> Result<Option<Place>> {
-        if columns.rows == 0 && (columns.trail.next.is_none() || !self.refill(columns)?) {
-            return Ok(None);
+    fn chunk(&mut self, node: Place, ty: Symbol, depth: u32) -> Result<Option<Place>> {
+        let start = self.slots.len();
+        let next = self.column(node, name::FIRST, depth)?;
+        if ty == name::MAP {
+            self.pair_up(node, start, depth)?;
         }
-        columns.rows -= 1;
-        Ok(self.cell(columns, name::FIRST))
+        Ok(next)
     }
 
-    /// The key and the value in the next row of a `$map`.
-    #[inline]
-    pub(super) fn map_entry(&mut self, columns: &mut Columns) -> Result<Option<[Place; 2]>> {
-        Ok(self.row(columns)?.and_then(|key| Some([key, self.cell(columns, name::SECOND)?])))
-    }
-
-    /// Goes on to the next node that has rows, if there is one.
-    #[cold]
-    fn refill(&mut self, columns: &mut Columns) -> Result<bool> {
-        while columns.rows == 0 {
-            let Some(node) = self.step(&mut columns.trail)? else { return Ok(false) };
-            if self.type_of(node.at) != columns.ty {
-                return Err(self.malformed(node, "cannot be the `$next` of another type"));
-            }
-            self.load(columns, node)?;
-        }
-        Ok(true)
-    }
-
-    /// The next member of the current node that is called `name`, which is `$0` or `$1`.
     #[inline(always)]
-    fn cell(&mut self, columns: &mut Columns, name: Symbol) -> Option<Place> {
-        let depth = columns.trail.depth + 1;
-        let Column { records, is_children } = &mut columns.columns[name as usize];
-        loop {
-            let (found, place) = if *is_children {
-                let child = self.tables.next_child(records)?;
-                (child.name, Place::child(child, depth))
-            } else {
-                let attribute = self.tables.next_attribute(records)?;
-                (attribute.name, Place::attribute(attribute, depth))
-            };
-            if self.symbol(found) == name {
-                return Some(place);
+    fn column(&mut self, node: Place, column: Symbol, depth: u32) -> Result<Option<Place>> {
+        let (start, mut next) = (self.slots.len(), None);
+        for (index, member) in self.tables.members_of(node.index()) {
+            let (symbol, place) =
+                (self.symbols.of(member.name, &self.tables), Place::member(index, member, depth));
+            if symbol == column {
+                self.slots.push(Some(place));
+            } else if symbol == name::MORE && (next.replace(place).is_some() || !member.is_child())
+            {
+                return Err(self.malformed(node, "may have one `$next`, which is a child"));
             }
         }
+        match self.slots[start..] {
+            // Children come first, so the two ends tell.
+            [Some(first), .., Some(last)] if first.is(What::Node) != last.is(What::Node) => {
+                Err(self.malformed(node, "has a column of both attributes and children"))
+            }
+            _ => Ok(next),
+        }
+    }
+
+    /// Puts each value of a `$map` node behind its key. The keys are the slots from `start` on.
+    fn pair_up(&mut self, node: Place, start: usize, depth: u32) -> Result<()> {
+        let rows = self.slots.len() - start;
+        self.column(node, name::SECOND, depth)?;
+        if self.slots.len() != start + 2 * rows {
+            return Err(self.malformed(node, "must have as many values as keys"));
+        }
+        self.slots.extend_from_within(start..);
+        let (pairs, columns) = self.slots[start..].split_at_mut(2 * rows);
+        for (row, pair) in pairs.chunks_exact_mut(2).enumerate() {
+            pair.copy_from_slice(&[columns[row], columns[rows + row]]);
+        }
+        self.slots.truncate(start + 2 * rows);
+        Ok(())
     }
 
     /// Puts the content of an entered `$str` or `$bytes` into the buffer.
     pub(super) fn blob(&mut self, node: Place) -> Result<()> {
-        let len = self.word(node, name::LEN)?;
-        let ty = self.type_of(node.at);
-        let mut words = self.columns(node, ty)?;
-        self.buffer.clear();
-        while let Some(word) = self.row(&mut words)? {
-            if word.what != What::Attribute(Type::Uint64) {
-                return Err(self.malformed(node, "may hold only uint64 words"));
-            }
-            self.buffer.extend(self.tables.bits(Type::Uint64, word.at).to_le_bytes());
-        }
-        let count = self.buffer.len() as u64 / 8;
-        if count != len.div_ceil(8) {
+        let (len, start) = (self.word(node, name::LEN)?, self.slots.len());
+        self.columns(node, self.type_of(node))?;
+        let count = self.slots.len() - start;
+        if count as u64 != len.div_ceil(8) {
             return Err(self.malformed(node, format_args!("of {len} bytes has {count} words")));
         }
+        self.buffer.clear();
+        self.buffer.reserve(8 * count);
+        for slot in start..start + count {
+            let word = self.as_word(self.slots[slot]);
+            let word = word.ok_or_else(|| self.malformed(node, "may hold only uint64 words"))?;
+            self.buffer.extend_from_slice(&word.to_le_bytes());
+        }
+        self.slots.truncate(start);
         if self.buffer.drain(len as usize..).any(|padding| padding != 0) {
             return Err(self.malformed(node, "must be padded with zeros"));
         }
@@ -203,13 +142,15 @@ impl Reader<'_, '_> {
     }
 
     /// The uint64 attribute `name` of one of our own nodes.
-    pub(super) fn word(&mut self, node: Place, name: Symbol) -> Result<u64> {
-        match self.find_attribute(node.at, name) {
-            Some(word) if word.ty == Type::Uint64 => Ok(self.tables.bits(word.ty, word.data)),
-            _ => {
-                let name = name::TEXTS[name as usize];
-                Err(self.malformed(node, format_args!("needs the uint64 attribute `{name}`")))
-            }
-        }
+    pub(super) fn word(&self, node: Place, name: Symbol) -> Result<u64> {
+        self.as_word(self.member(node, name)).ok_or_else(|| {
+            let name = name::TEXTS[name as usize];
+            self.malformed(node, format_args!("needs the uint64 attribute `{name}`"))
+        })
+    }
+
+    #[inline]
+    fn as_word(&self, at: Option<Place>) -> Option<u64> {
+        self.attribute_at(at?).filter(|word| word.is(Type::Uint64)).map(|word| word.bits)
     }
 }

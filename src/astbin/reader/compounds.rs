@@ -1,0 +1,183 @@
+//! Finds the parts of structs, sequences, tuples and maps, and puts their places into the slots.
+
+use super::Reader;
+use super::place::{Place, What};
+use crate::astbin::layout::{Symbol, name};
+use crate::astbin::tables::Member;
+use crate::astbin::wire::Type;
+use crate::codec::Source;
+use crate::schema::{Id, Kind};
+use crate::{Error, Result};
+
+/// What the slots of an open compound hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Parts {
+    /// Items, or the fields of a struct that lacks none.
+    Items,
+    /// Fields, of which some are absent.
+    Sparse,
+    /// Each key, then its value.
+    Entries,
+    /// The state of [`Reader::chain_item`].
+    Chain,
+}
+
+impl Reader<'_, '_> {
+    pub(super) fn gather(&mut self, at: Place, id: Id) -> Result<Parts> {
+        let at = self.follow(at)?;
+        match (self.layout.shapes[id].kind, self.node_at(at)) {
+            (Kind::Struct, Some(ty)) if !name::is_reserved(ty) => self.fields(at, ty, id),
+            (Kind::Seq, Some(name::SEQ)) => self.columns(at, name::SEQ).map(|()| Parts::Items),
+            (kind, ty) => self.gather_other(at, id, kind, ty),
+        }
+    }
+
+    #[inline(never)]
+    fn gather_other(&mut self, at: Place, id: Id, kind: Kind, ty: Option<Symbol>) -> Result<Parts> {
+        match (kind, ty) {
+            (Kind::Struct, Some(name::MAP)) => self.fields_of_map(at, id),
+            (Kind::Struct, _) => Err(self.unexpected(at, "a struct's node")),
+            (Kind::Seq, Some(ty)) if !name::is_reserved(ty) => {
+                self.start_chain(at);
+                Ok(Parts::Chain)
+            }
+            (Kind::Seq, _) if self.is_none(at) => Ok(Parts::Items),
+            (Kind::Seq, _) => Err(self.unexpected(at, "a sequence or a chain")),
+            (Kind::Map, _) => self.entries(at, id, ty).map(|()| Parts::Entries),
+            (_, Some(name::SEQ)) => self.tuple(at, id, kind),
+            _ => Err(self.unexpected(at, "a `$seq` node")),
+        }
+    }
+
+    #[inline(always)]
+    fn fields(&mut self, at: Place, ty: Symbol, id: Id) -> Result<Parts> {
+        let shape = &self.layout.shapes[id];
+        if self.settings.check_node_types && ty != shape.name && !at.is_spent() {
+            return Err(self.unexpected(at, format_args!("a `{}` node", self.nodes[id].label())));
+        }
+        let (start, mut absent) = (self.slots.len(), shape.members.parts.len());
+        self.slots.extend(std::iter::repeat_n(None, absent));
+        for (index, member) in self.tables.members_of(at.index()) {
+            let symbol = self.symbol(member.name);
+            let (field, place) = match shape.members.find(symbol) {
+                Some(_) if is_hidden(at, symbol, member) => continue,
+                Some(field) => (field.index, Place::member(index, member, at.depth())),
+                None => match self.none_field(symbol, member, id) {
+                    Some(field) => (field, Place::new(What::NoneHint, index, at.depth())),
+                    None => continue,
+                },
+            };
+            if self.slots[start + field].replace(place).is_some() {
+                return Err(self.repeated(id, field, place));
+            }
+            absent -= 1;
+        }
+        Ok(if absent == 0 { Parts::Items } else { Parts::Sparse })
+    }
+
+    /// The field that a member says is *none*, if it is such a hint. To a field of a type that
+    /// cannot be *none* a hint means nothing: the field is absent.
+    #[inline]
+    fn none_field(&self, symbol: Symbol, member: &Member, id: Id) -> Option<usize> {
+        let name = self.symbol(none_hint(symbol, member)?);
+        let field = self.layout.shapes[id].members.find(name)?.index;
+        self.layout.shapes[self.nodes[id].parts[field].node].can_be_none.then_some(field)
+    }
+
+    /// A struct that was written as a map with string keys, as one with `flatten` is.
+    fn fields_of_map(&mut self, at: Place, id: Id) -> Result<Parts> {
+        let (node, start) = (&self.nodes[id], self.slots.len());
+        let end = start + node.parts.len();
+        self.slots.resize(end, None);
+        self.columns(at, name::MAP)?;
+        for slot in (end..self.slots.len()).step_by(2) {
+            let [Some(key), Some(value)] = self.slots[slot..slot + 2] else { continue };
+            if let Some(field) = node.find(&self.text(key, id)?)
+                && self.slots[start + field.index].replace(value).is_some()
+            {
+                return Err(self.repeated(id, field.index, value));
+            }
+        }
+        self.slots.truncate(end);
+        Ok(Parts::Sparse)
+    }
+
+    #[cold]
+    fn repeated(&self, id: Id, index: usize, place: Place) -> Error {
+        let field = &self.nodes[id].parts[index].name;
+        Error::mismatch("the node has this member twice").at(self.offset_of(place)).in_field(field)
+    }
+
+    /// A tuple may be short, since serde can fill its end. An array may not.
+    fn tuple(&mut self, at: Place, id: Id, kind: Kind) -> Result<Parts> {
+        let start = self.slots.len();
+        self.columns(at, name::SEQ)?;
+        let (found, len) = (self.slots.len() - start, self.nodes[id].fixed_len().unwrap_or(0));
+        if found > len || (found < len && kind != Kind::Tuple) {
+            let message = format!("the sequence has {found} items, and the type {len}");
+            return Err(Error::mismatch(message).at(self.offset_of(at)));
+        }
+        Ok(Parts::Items)
+    }
+
+    fn entries(&mut self, at: Place, id: Id, ty: Option<Symbol>) -> Result<()> {
+        let is_named = ty.is_some_and(|ty| !name::is_reserved(ty));
+        let has_payload = is_named && !at.is_spent() && self.member(at, name::FIRST).is_some();
+        let entry = match at.what() {
+            _ if ty == Some(name::MAP) => return self.columns(at, name::MAP),
+            what if what == What::Variant || has_payload => {
+                [self.type_name(at), self.variant_payload(at)]
+            }
+            _ if is_named => {
+                self.members_as_entries(at, id);
+                return Ok(());
+            }
+            What::LinkIndex => [at.read_as(What::LinkKey), at],
+            _ => return Err(self.unexpected(at, "a map or a named node")),
+        };
+        self.slots.extend(entry.map(Some));
+        Ok(())
+    }
+
+    /// Attributes come first, so that an adjacent tag precedes its content.
+    fn members_as_entries(&mut self, node: Place, id: Id) {
+        let key = self.nodes[self.nodes[id].inner()].parts[0].node;
+        if self.settings.type_key && self.nodes[key].kind == Kind::Dynamic {
+            self.slots.extend([node.read_as(What::TypeKey), self.type_name(node)].map(Some));
+        }
+        let (members, depth) = (self.tables.members_of(node.index()), node.depth());
+        let children = self.tables.node(node.index()).children as usize;
+        for (index, member) in members.clone().skip(children).chain(members.take(children)) {
+            let symbol = self.symbol(member.name);
+            let (key, value) = match none_hint(symbol, member) {
+                Some(field) => (field, Place::new(What::NoneHint, index, depth)),
+                None if name::is_reserved(symbol) || is_hidden(node, symbol, member) => continue,
+                None => (member.name, Place::member(index, member, depth)),
+            };
+            self.slots.extend([Place::new(What::Name, key, depth), value].map(Some));
+        }
+    }
+
+    fn type_name(&self, node: Place) -> Place {
+        Place::new(What::Name, self.tables.node(node.index()).ty, node.depth())
+    }
+
+    /// The payload of the variant that a named node stands for.
+    #[inline(always)]
+    pub(super) fn variant_payload(&self, node: Place) -> Place {
+        let member = if node.is_spent() { None } else { self.member(node, name::FIRST) };
+        member.unwrap_or(node.spent())
+    }
+}
+
+/// Whether a member is the child that joins the items of a chain.
+#[inline(always)]
+fn is_hidden(node: Place, symbol: Symbol, member: &Member) -> bool {
+    symbol == name::NEXT && node.is_chained() && member.is_child()
+}
+
+/// The name of the field that a member says is *none*, if it is such a hint.
+#[inline(always)]
+fn none_hint(symbol: Symbol, member: &Member) -> Option<u32> {
+    (symbol == name::NONE && member.is(Type::String)).then_some(member.bits as u32)
+}
