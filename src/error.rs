@@ -107,6 +107,13 @@ impl Error {
         self
     }
 
+    /// Continues the message with another way out.
+    #[cold]
+    pub(crate) fn advising(mut self, advice: &str) -> Self {
+        self.0.message.extend([", ", advice]);
+        self
+    }
+
     /// Sets the line and column to those of byte `offset` of `text`.
     #[cold]
     pub(crate) fn in_text(mut self, text: &str, offset: usize) -> Self {

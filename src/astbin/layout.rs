@@ -84,6 +84,8 @@ pub(super) struct Shape {
     pub values: Names,
     /// Whether this is a `Chain`'s sequence, or the number in a `CInt` or `CUint`.
     pub wrapped: bool,
+    /// Whether *none* is a value of this type.
+    pub can_be_none: bool,
 }
 
 /// The names of a node's parts, both ways.
@@ -126,6 +128,7 @@ impl Shape {
             members,
             values: values.unwrap_or_default(),
             wrapped: node.note(wrapper).is_some(),
+            can_be_none: matches!(node.kind, Kind::Option | Kind::Weak | Kind::Seq | Kind::Dynamic),
         }
     }
 }

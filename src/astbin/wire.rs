@@ -188,6 +188,17 @@ impl Encoder {
         self.output.truncate(end);
     }
 
+    /// Appends the first `head_width` bytes of `head`, then a number, with one check for room.
+    #[inline(always)]
+    fn record(&mut self, head: [u8; 8], head_width: usize, bits: u64, width: usize) {
+        let (start, data) = (self.output.len(), self.ordered(bits, width));
+        self.output.extend_from_slice(&[0; 16]);
+        let record = &mut self.output[start..start + 16];
+        record[..8].copy_from_slice(&head);
+        record[head_width..][..8].copy_from_slice(&data);
+        self.output.truncate(start + head_width + width);
+    }
+
     /// A count of `what` in `width` bytes.
     #[inline(always)]
     pub fn count(&mut self, count: usize, width: usize, what: &str) -> Result<()> {
@@ -223,8 +234,9 @@ impl Encoder {
     }
 
     #[inline(always)]
-    pub fn node_index(&mut self, index: u32) {
-        self.number(index.into(), 4);
+    pub fn child(&mut self, name: u32, node: u32) {
+        let width = self.header.revision.index_width();
+        self.record(self.ordered(name.into(), width), width, node.into(), 4);
     }
 
     /// Overwrites the node index that ends at byte `end`.
@@ -237,18 +249,13 @@ impl Encoder {
     #[inline(always)]
     pub fn attribute(&mut self, name: u32, ty: Type, mut bits: u64) {
         let Header { revision, byte_order, .. } = self.header;
-        let code = ty as u8 + revision.first_code();
-        if revision == Revision::One {
-            self.output.push(code);
-            self.string_index(name);
-        } else {
-            self.string_index(name);
-            self.output.push(code);
+        let code = u64::from(ty as u8 + revision.first_code());
+        let name = u64::from_le_bytes(self.ordered(name.into(), revision.index_width()));
+        let head = if revision == Revision::One { code | name << 8 } else { name | code << 32 };
+        if ty == Type::Enum {
+            bits = byte_order.enum_halves(bits);
         }
-        if ty == Type::Enum && byte_order == ByteOrder::Big {
-            bits = (bits as u32).rotate_left(16).into();
-        }
-        self.number(bits, ty.width(revision));
+        self.record(head.to_le_bytes(), revision.index_width() + 1, bits, ty.width(revision));
     }
 }
 

@@ -30,6 +30,11 @@ pub(crate) trait Source<'de> {
     /// The offset for errors that the Rust type raises about this place.
     fn offset(&self, at: Self::At) -> usize;
 
+    /// Adds the format's own way out, if it has one, to the error for passing the limit on depth.
+    fn advise_on_depth(&self, error: Error) -> Error {
+        error
+    }
+
     fn unit(&mut self, at: Self::At, id: Id) -> Result<()>;
 
     /// `prim` is the node's type. A file that stores another gives that, and serde converts it.

@@ -16,6 +16,11 @@ impl Visits {
         Visits { levels: vec![0; objects], path: Vec::new() }
     }
 
+    /// The objects on the way to the one that was entered last, and that one.
+    pub fn path(&self) -> &[usize] {
+        &self.path
+    }
+
     /// Enters an object to read it, from a place at `level` and byte `offset`. The places inside
     /// are at `level + 1`. True means that it was read before, so that this is a copy to pay for.
     #[inline]

@@ -54,10 +54,7 @@ impl Document {
         each("nodes", &self.nodes, |node| {
             out.string_index(node.type_name.0);
             out.count(node.children.len(), 2, "children in a node")?;
-            for child in &node.children {
-                out.string_index(child.name.0);
-                out.node_index(child.node.0);
-            }
+            node.children.iter().for_each(|child| out.child(child.name.0, child.node.0));
             out.count(node.attributes.len(), 2, "attributes in a node")?;
             node.attributes.iter().for_each(|a| out.attribute(a.name.0, a.ty, a.bits));
             Ok(())

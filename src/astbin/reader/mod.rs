@@ -8,7 +8,7 @@ mod place;
 mod steps;
 mod symbols;
 
-use super::layout::{Layout, name, unescape};
+use super::layout::{Layout, name};
 use super::options::Settings;
 use super::parser::parse;
 use super::tables::Tables;
@@ -122,12 +122,7 @@ impl<'a, 'de> Reader<'a, 'de> {
 
     #[cold]
     fn unknown_variant(&mut self, name: Place) -> Result<(Variant, Place)> {
-        // A pooled name can be long, and `#[serde(other)]` can take it any number of times.
-        let text = match name.is(What::Name) {
-            true => unescape(&self.tables.excerpt(name.index())).into(),
-            false => (*self.other_text(name)?).into(),
-        };
-        Ok((Variant::Unknown(text), name))
+        Ok((Variant::Unknown((*self.other_text(name)?).into()), name))
     }
 
     /// What a named node is to a dynamic position.

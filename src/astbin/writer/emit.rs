@@ -26,13 +26,13 @@ pub(super) fn emit(
     };
     let mut targets = vec![NOTHING; objects];
     // Each waiting node, and where its parent's record of it ends.
-    let mut waiting = vec![(root, 0)];
+    let mut waiting = vec![(root as usize, 0)];
     let mut count = 0;
     while let Some((id, record)) = waiting.pop() {
         if count > 0 {
             emitter.nodes.patch_node_index(record, count);
         }
-        if let Some(target) = targets.get_mut(tree.drafts[id as usize].object as usize) {
+        if let Some(target) = targets.get_mut(tree.drafts[id].object as usize) {
             *target = count;
         }
         count += 1;
@@ -60,33 +60,38 @@ struct Emitter {
 }
 
 impl Emitter {
-    #[inline]
+    #[inline(always)]
     fn node(
         &mut self,
         tree: &Tree,
-        id: DraftId,
+        id: usize,
         hints: bool,
-        waiting: &mut Vec<(DraftId, usize)>,
+        waiting: &mut Vec<(usize, usize)>,
     ) -> Result<()> {
-        let draft = &tree.drafts[id as usize];
-        let (children, attributes) = tree.members(draft);
+        let draft = &tree.drafts[id];
+        let members = tree.members(draft);
+        let (has_next, hinted) = (draft.next != NOTHING, hints && draft.role == Role::Nodeset);
+        let children = members.iter().filter(|member| member.ty.is_none());
+        let count = children.clone().count();
         self.nodes.string_index(self.pools.string(draft.ty));
-
-        let has_next = draft.next != NOTHING;
-        self.nodes.count(children.len() + usize::from(has_next), 2, "children in a node")?;
-        let first = waiting.len();
-        for child in children {
-            waiting.push((child.bits as DraftId, self.child(child.name)));
+        self.nodes.count(count + usize::from(has_next), 2, "children in a node")?;
+        if count > 0 || has_next {
+            let first = waiting.len();
+            for child in children {
+                waiting.push((child.bits as usize, self.child(child.name)));
+            }
+            if has_next {
+                let name = if name::is_reserved(draft.ty) { name::MORE } else { name::NEXT };
+                waiting.push((draft.next as usize, self.child(name)));
+            }
+            waiting[first..].reverse();
         }
-        if has_next {
-            let name = if name::is_reserved(draft.ty) { name::MORE } else { name::NEXT };
-            waiting.push((draft.next, self.child(name)));
-        }
-        waiting[first..].reverse();
 
-        let hinted = hints && draft.role == Role::Nodeset;
-        self.nodes.count(attributes.len() + usize::from(hinted), 2, "attributes in a node")?;
-        attributes.iter().for_each(|attribute| self.attribute(*attribute));
+        let count = members.len() - count;
+        self.nodes.count(count + usize::from(hinted), 2, "attributes in a node")?;
+        if count > 0 {
+            members.iter().for_each(|member| self.attribute(member));
+        }
         if hinted {
             self.nodes.attribute(self.pools.string(name::VARIANT), Type::Bool, 1);
         }
@@ -96,13 +101,12 @@ impl Emitter {
     /// Writes a child record without its node, and tells where it ends.
     #[inline(always)]
     fn child(&mut self, name: Symbol) -> usize {
-        self.nodes.string_index(self.pools.string(name));
-        self.nodes.node_index(0);
+        self.nodes.child(self.pools.string(name), 0);
         self.nodes.output.len()
     }
 
     #[inline(always)]
-    fn attribute(&mut self, Member { name, ty, bits }: Member) {
+    fn attribute(&mut self, &Member { name, ty, bits }: &Member) {
         let Some(ty) = ty else { return };
         let name = self.pools.string(name);
         let data = match ty {

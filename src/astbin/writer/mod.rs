@@ -1,5 +1,8 @@
 //! Maps a value to attributes and nodes. What an option, a variant or a pointer becomes depends
 //! on the form of its content, so each waits on a stack until that content is complete.
+//!
+//! A value always goes to the place that was handed out last, so the writer keeps that place and
+//! the open compounds itself, and the core has nothing to carry.
 
 mod emit;
 mod tree;
@@ -28,6 +31,8 @@ pub(crate) struct Writer<'a> {
     is_value: Vec<bool>,
     values: usize,
     tree: Tree,
+    at: Place,
+    open: Vec<Open<'a>>,
     wrappers: Vec<Wrapper>,
     /// For each object, whether a `Shared` has begun to write it.
     begun: Vec<bool>,
@@ -51,7 +56,7 @@ enum Wrapper {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Place {
+struct Place {
     /// The name of the member that the value becomes.
     name: Symbol,
     is_field: bool,
@@ -86,22 +91,24 @@ impl Place {
     }
 
     #[inline]
-    fn meaning(self, meaning: Meaning, subject: Symbol) -> Self {
-        Place { meaning, subject, ..self }
+    fn mean(&mut self, meaning: Meaning, subject: Symbol) {
+        (self.meaning, self.subject) = (meaning, subject);
     }
 }
 
-pub(crate) struct Open<'a> {
+struct Open<'a> {
     at: Place,
-    compound: Compound<'a>,
+    compound: Compound,
+    /// The node type of a struct, and the names of its fields.
+    ty: Symbol,
+    fields: &'a [Symbol],
     /// Where its members start among the pending ones.
     base: usize,
 }
 
 #[derive(Clone, Copy)]
-enum Compound<'a> {
-    /// The node type and the names of the fields.
-    Struct(Symbol, &'a [Symbol]),
+enum Compound {
+    Struct,
     Seq,
     Chain,
     Map,
@@ -115,6 +122,7 @@ impl<'a> Writer<'a> {
         schema: &'a Schema,
         layout: &'a Layout,
         limits: &'a Limits,
+        capacity: usize,
     ) -> Self {
         Writer {
             nodes: schema.nodes(),
@@ -125,7 +133,9 @@ impl<'a> Writer<'a> {
             symbols: layout.symbols.clone(),
             is_value: Vec::new(),
             values: 0,
-            tree: Tree::default(),
+            tree: Tree::for_file_of(capacity),
+            at: Place::member(name::FIRST, false),
+            open: Vec::new(),
             wrappers: Vec::new(),
             begun: Vec::new(),
             key: NOTHING,
@@ -134,34 +144,48 @@ impl<'a> Writer<'a> {
 
     /// Makes a complete value a member of the innermost open node.
     #[inline(always)]
-    fn put(&mut self, at: Place, form: Form) -> Result<()> {
+    fn put(&mut self, form: Form) -> Result<()> {
+        let (name, is_bare) = (self.at.name, self.at.wrappers == 0);
         let member = match form {
-            Form::Attribute(ty, bits) if at.wrappers == 0 => Member::attribute(at.name, ty, bits),
-            Form::Node(draft) if at.wrappers == 0 => Member::child(at.name, draft),
-            _ => return self.put_wrapped(at, form),
+            Form::Attribute(ty, bits) if is_bare => Member::attribute(name, ty, bits),
+            Form::Node(draft) if is_bare => Member::child(name, draft),
+            Form::Attribute(ty, bits) => return self.put_wrapped(Some(ty), bits),
+            Form::Node(draft) => return self.put_wrapped(None, draft.into()),
+            Form::None => return self.put_none(),
         };
         self.tree.pending.push(member);
         Ok(())
     }
 
-    fn put_wrapped(&mut self, at: Place, mut form: Form) -> Result<()> {
-        for _ in 0..at.wrappers {
+    #[inline(never)]
+    fn put_none(&mut self) -> Result<()> {
+        self.put_inside_wrappers(Form::None)
+    }
+
+    /// Takes a form in two registers.
+    #[inline(never)]
+    fn put_wrapped(&mut self, ty: Option<Type>, bits: u64) -> Result<()> {
+        self.put_inside_wrappers(ty.map_or(Form::Node(bits as DraftId), |ty| Form::Attribute(ty, bits)))
+    }
+
+    #[inline(always)]
+    fn put_inside_wrappers(&mut self, mut form: Form) -> Result<()> {
+        for _ in 0..self.at.wrappers {
             if let Some(wrapper) = self.wrappers.pop() {
                 form = self.wrap(wrapper, form)?;
             }
         }
+        let Place { name, is_field, .. } = self.at;
         let member = match form {
-            Form::None if at.is_field && !self.settings.hints => return Ok(()),
-            Form::None if at.is_field => {
-                Member::attribute(name::NONE, Type::String, at.name.into())
-            }
-            _ => self.member(at.name, form)?,
+            Form::None if is_field && !self.settings.hints => return Ok(()),
+            Form::None if is_field => Member::attribute(name::NONE, Type::String, name.into()),
+            _ => self.member(name, form)?,
         };
         self.tree.pending.push(member);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn wrap(&mut self, wrapper: Wrapper, form: Form) -> Result<Form> {
         let draft = match form {
             Form::Node(id) => Some(self.tree.draft(id)),
@@ -192,7 +216,7 @@ impl<'a> Writer<'a> {
         Ok(Form::Node(node))
     }
 
-    #[inline]
+    #[inline(always)]
     fn member(&mut self, name: Symbol, form: Form) -> Result<Member> {
         Ok(match form {
             Form::None => Member::child(name, self.tree.around(name::NONE, None)?),
@@ -202,20 +226,56 @@ impl<'a> Writer<'a> {
     }
 
     #[inline]
-    fn inside(&mut self, at: Place, wrapper: Wrapper) -> Place {
+    fn inside(&mut self, wrapper: Wrapper) {
         self.wrappers.push(wrapper);
-        Place { wrappers: at.wrappers + 1, ..at }
+        self.at.wrappers += 1;
     }
 
-    fn string(&mut self, at: Place, value: &str) -> Result<()> {
-        let form = match self.pooled(value.as_bytes()) {
-            Some(symbol) => {
-                self.meter.charge(value.len())?;
-                Form::Attribute(Type::String, symbol.into())
-            }
-            None => Form::Node(self.tree.blob(name::STR, value.as_bytes())?),
+    fn string(&mut self, value: &str) -> Result<()> {
+        let Some(symbol) = self.pooled(value.as_bytes()) else {
+            return self.blob(name::STR, value.as_bytes());
         };
-        self.put(at, form)
+        self.meter.charge(value.len())?;
+        self.put(Form::Attribute(Type::String, symbol.into()))
+    }
+
+    fn blob(&mut self, ty: Symbol, bytes: &[u8]) -> Result<()> {
+        let node = self.tree.blob(ty, bytes)?;
+        self.put(Form::Node(node))
+    }
+
+    /// Text in a dynamic position that stands for something else.
+    fn name(&mut self, name: &str) -> Result<()> {
+        match self.at.meaning {
+            Meaning::FieldName => self.key = self.handed_out(&escape(name))?,
+            Meaning::UnitVariant => {
+                let value = self.handed_out(name)?;
+                self.put(enum_attribute(self.at.subject, value))?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The place of a part of a map, or of what is a map only to a dynamic position.
+    fn meant_part(&self, whole: Place, index: usize) -> Place {
+        let item = Place::member(name::FIRST, false);
+        let (mut place, meaning, subject) = match (whole.meaning, index) {
+            (Meaning::Itself, _) => (item, Meaning::MapEntry, NOTHING),
+            (Meaning::Struct, _) => (item, Meaning::Field, NOTHING),
+            (Meaning::Field, 0) => (item, Meaning::FieldName, NOTHING),
+            (Meaning::Field, _) => return Place::member(self.key, true),
+            (Meaning::Variant, _) => (whole, Meaning::VariantEntry, whole.subject),
+            (Meaning::VariantEntry, 0) => (item, Meaning::Nothing, NOTHING),
+            (Meaning::VariantEntry, _) if whole.subject == NOTHING => {
+                (whole, Meaning::Itself, NOTHING)
+            }
+            (Meaning::VariantEntry, _) => (whole, Meaning::Struct, whole.subject),
+            (_, 0) => return item,
+            _ => return Place::member(name::SECOND, false),
+        };
+        place.mean(meaning, subject);
+        place
     }
 
     /// The symbol of a string value, if the pool has room for it.
@@ -232,7 +292,9 @@ impl<'a> Writer<'a> {
             return self.is_value.get(symbol as usize)?.then_some(symbol);
         }
         let symbol = self.symbols.intern(value);
-        self.is_value.resize(self.symbols.len(), false);
+        if symbol as usize >= self.is_value.len() {
+            self.is_value.resize(2 * self.symbols.len(), false);
+        }
         self.values += usize::from(!std::mem::replace(&mut self.is_value[symbol as usize], true));
         Some(symbol)
     }
@@ -243,14 +305,14 @@ impl<'a> Writer<'a> {
         Ok(self.symbols.intern(name.as_bytes()))
     }
 
-    fn wide_integer(&mut self, at: Place, ty: Symbol, bits: u128) -> Result<()> {
+    fn wide_integer(&mut self, ty: Symbol, bits: u128) -> Result<()> {
         let base = self.tree.pending.len();
         self.tree.pending.extend([
             Member::attribute(name::FIRST, Type::Uint64, bits as u64),
             Member::attribute(name::SECOND, Type::Uint64, (bits >> 64) as u64),
         ]);
         let node = self.tree.close(ty, Role::Other, base)?;
-        self.put(at, Form::Node(node))
+        self.put(Form::Node(node))
     }
 
     fn begun(&mut self, object: usize) -> &mut bool {
@@ -266,15 +328,15 @@ fn enum_attribute(name: Symbol, value: Symbol) -> Form {
     Form::Attribute(Type::Enum, u64::from(name) << 32 | u64::from(value))
 }
 
-impl<'a> Sink for Writer<'a> {
-    type At = Place;
-    type Open = Open<'a>;
+impl Sink for Writer<'_> {
+    type At = ();
+    type Open = ();
 
     const OMITS: bool = true;
     const IDENTITY: bool = true;
 
-    fn root(&mut self) -> Result<Place> {
-        Ok(Place::member(name::FIRST, false))
+    fn root(&mut self) -> Result<()> {
+        Ok(())
     }
 
     fn finish(mut self) -> Result<Vec<u8>> {
@@ -287,16 +349,16 @@ impl<'a> Sink for Writer<'a> {
     }
 
     #[inline]
-    fn unit(&mut self, at: Place, _: Id) -> Result<()> {
-        if at.meaning == Meaning::Nothing {
+    fn unit(&mut self, (): (), _: Id) -> Result<()> {
+        if self.at.meaning == Meaning::Nothing {
             return Ok(());
         }
         let node = self.tree.around(name::UNIT, None)?;
-        self.put(at, Form::Node(node))
+        self.put(Form::Node(node))
     }
 
     #[inline(always)]
-    fn scalar(&mut self, at: Place, id: Id, value: Scalar) -> Result<()> {
+    fn scalar(&mut self, (): (), id: Id, value: Scalar) -> Result<()> {
         let bits = value.bits() as u64;
         let (ty, bits) = match value.prim() {
             Prim::I32 if self.layout.shapes[id].wrapped => (Type::Int, bits as i32 as u64),
@@ -312,155 +374,138 @@ impl<'a> Sink for Writer<'a> {
             Prim::I64 => (Type::Int64, bits),
             Prim::F32 => (Type::Float, bits),
             Prim::F64 => (Type::Double, bits),
-            Prim::U128 => return self.wide_integer(at, name::U128, value.bits()),
-            Prim::I128 => return self.wide_integer(at, name::I128, value.bits()),
+            Prim::U128 => return self.wide_integer(name::U128, value.bits()),
+            Prim::I128 => return self.wide_integer(name::I128, value.bits()),
             Prim::Char => {
                 let letter = value.as_char().unwrap_or_default();
-                return self.string(at, letter.encode_utf8(&mut [0; 4]));
+                return self.string(letter.encode_utf8(&mut [0; 4]));
             }
         };
-        self.put(at, Form::Attribute(ty, bits))
+        self.put(Form::Attribute(ty, bits))
     }
 
     #[inline]
-    fn text(&mut self, at: Place, _: Id, value: &str) -> Result<()> {
-        match at.meaning {
-            Meaning::Nothing => Ok(()),
-            Meaning::FieldName => {
-                self.key = self.handed_out(&escape(value))?;
-                Ok(())
-            }
-            Meaning::UnitVariant => {
-                let value = self.handed_out(value)?;
-                self.put(at, enum_attribute(at.subject, value))
-            }
-            _ => self.string(at, value),
+    fn text(&mut self, (): (), _: Id, value: &str) -> Result<()> {
+        match self.at.meaning {
+            Meaning::Nothing | Meaning::FieldName | Meaning::UnitVariant => self.name(value),
+            _ => self.string(value),
         }
     }
 
-    fn bytes(&mut self, at: Place, _: Id, value: &[u8]) -> Result<()> {
-        let node = self.tree.blob(name::BYTES, value)?;
-        self.put(at, Form::Node(node))
+    fn bytes(&mut self, (): (), _: Id, value: &[u8]) -> Result<()> {
+        self.blob(name::BYTES, value)
     }
 
     #[inline]
-    fn none(&mut self, at: Place, _: Id) -> Result<()> {
-        self.put(at, Form::None)
+    fn none(&mut self, (): (), _: Id) -> Result<()> {
+        self.put(Form::None)
     }
 
     #[inline]
-    fn some(&mut self, at: Place, _: Id) -> Result<Place> {
-        Ok(self.inside(at, Wrapper::Some))
+    fn some(&mut self, (): (), _: Id) -> Result<()> {
+        self.inside(Wrapper::Some);
+        Ok(())
     }
 
-    #[inline]
-    fn variant(&mut self, at: Place, id: Id, choice: Choice) -> Result<Place> {
+    fn variant(&mut self, (): (), id: Id, choice: Choice) -> Result<()> {
         let shape = &self.layout.shapes[id];
-        let written = at.meaning(Meaning::Nothing, NOTHING);
         if shape.kind == Kind::Dynamic {
             return match Tag::from_index(choice.index) {
-                Tag::None => self.none(at, id).map(|()| written),
-                Tag::Some => self.some(at, id),
-                _ => Ok(at),
+                Tag::None => self.put(Form::None).map(|()| self.at.meaning = Meaning::Nothing),
+                Tag::Some => self.some((), id),
+                _ => Ok(()),
             };
         }
         let form = self.nodes[id].parts[choice.index].form;
         if form == schema::Form::Unit {
-            self.put(at, enum_attribute(shape.name, shape.values.symbol(choice)))?;
-            return Ok(written);
+            self.at.meaning = Meaning::Nothing;
+            return self.put(enum_attribute(shape.name, shape.values.symbol(choice)));
         }
         let ty = shape.members.symbol(choice);
-        let payload = self.inside(at, Wrapper::Variant(ty));
-        Ok(if form == schema::Form::Struct {
-            payload.meaning(Meaning::Struct, ty)
-        } else {
-            payload
-        })
+        self.inside(Wrapper::Variant(ty));
+        if form == schema::Form::Struct {
+            self.at.mean(Meaning::Struct, ty);
+        }
+        Ok(())
     }
 
-    #[inline]
-    fn open(&mut self, at: Place, id: Id, _: Option<usize>) -> Result<Open<'a>> {
-        let shape = &self.layout.shapes[id];
-        let compound = match (at.meaning, shape.kind) {
-            (Meaning::Itself, Kind::Struct) => Compound::Struct(shape.name, &shape.members.parts),
-            (Meaning::Struct, Kind::Struct) => Compound::Struct(at.subject, &shape.members.parts),
+    fn open(&mut self, (): (), id: Id, _: Option<usize>) -> Result<()> {
+        let (shape, Place { name, is_field, wrappers, meaning, subject }) =
+            (&self.layout.shapes[id], self.at);
+        let compound = match (meaning, shape.kind) {
+            (Meaning::Itself | Meaning::Struct, Kind::Struct) => Compound::Struct,
             (Meaning::Itself, Kind::Map) => Compound::Map,
             (Meaning::Itself, Kind::Seq) if shape.wrapped => Compound::Chain,
             (Meaning::Itself, _) => Compound::Seq,
             _ => Compound::Meant,
         };
-        Ok(Open { at, compound, base: self.tree.pending.len() })
+        self.open.push(Open {
+            at: Place { name, is_field, wrappers, meaning, subject },
+            compound,
+            ty: if meaning == Meaning::Struct { subject } else { shape.name },
+            fields: &shape.members.parts,
+            base: self.tree.pending.len(),
+        });
+        Ok(())
     }
 
-    #[inline]
-    fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<Place> {
-        let at = open.at;
-        let item = Place::member(name::FIRST, false);
-        Ok(match open.compound {
-            Compound::Struct(_, fields) => Place::member(fields[index], true),
-            Compound::Seq | Compound::Chain => item,
-            Compound::Map => item.meaning(Meaning::MapEntry, NOTHING),
-            Compound::Meant => match (at.meaning, index) {
-                (Meaning::Struct, _) => item.meaning(Meaning::Field, NOTHING),
-                (Meaning::Field, 0) => item.meaning(Meaning::FieldName, NOTHING),
-                (Meaning::Field, _) => Place::member(self.key, true),
-                (Meaning::Variant, _) => at.meaning(Meaning::VariantEntry, at.subject),
-                (Meaning::VariantEntry, 0) => item.meaning(Meaning::Nothing, NOTHING),
-                (Meaning::VariantEntry, _) if at.subject == NOTHING => {
-                    at.meaning(Meaning::Itself, NOTHING)
-                }
-                (Meaning::VariantEntry, _) => at.meaning(Meaning::Struct, at.subject),
-                (_, 0) => item,
-                _ => Place::member(name::SECOND, false),
+    #[inline(always)]
+    fn part(&mut self, (): &mut (), index: usize) -> Result<()> {
+        let open = self.open.last().expect("a part belongs to an open compound");
+        match open.compound {
+            Compound::Struct => self.at = Place::member(open.fields[index], true),
+            Compound::Seq | Compound::Chain => self.at = Place::member(name::FIRST, false),
+            Compound::Map | Compound::Meant => self.at = self.meant_part(open.at, index),
+        }
+        Ok(())
+    }
+
+    fn close(&mut self, (): (), _: usize) -> Result<()> {
+        let Open { at, compound, ty, base, .. } = self.open.pop().expect("a compound is open");
+        (self.at.name, self.at.is_field, self.at.wrappers) = (at.name, at.is_field, at.wrappers);
+        let node = match compound {
+            Compound::Struct => self.tree.close(ty, Role::Struct, base)?,
+            Compound::Seq => self.tree.close_columns(name::SEQ, base, 1)?,
+            Compound::Map => self.tree.close_columns(name::MAP, base, 2)?,
+            Compound::Chain => match self.tree.close_chain(base)? {
+                Some(first) => first,
+                None => return self.put(Form::None),
             },
-        })
-    }
-
-    #[inline]
-    fn close(&mut self, Open { at, compound, base }: Open<'a>, _: usize) -> Result<()> {
-        let form = match compound {
-            Compound::Struct(ty, _) => Form::Node(self.tree.close(ty, Role::Struct, base)?),
-            Compound::Seq => Form::Node(self.tree.close_columns(name::SEQ, base, 1)?),
-            Compound::Map => Form::Node(self.tree.close_columns(name::MAP, base, 2)?),
-            Compound::Chain => self.tree.close_chain(base)?.map_or(Form::None, Form::Node),
             Compound::Meant if at.meaning == Meaning::Struct => {
                 if self.settings.type_key {
-                    self.meter.charge(self.symbols.get(at.subject).len())?;
+                    self.meter.charge(self.symbols.get(ty).len())?;
                 }
-                Form::Node(self.tree.close(at.subject, Role::Struct, base)?)
+                self.tree.close(ty, Role::Struct, base)?
             }
             Compound::Meant => return Ok(()),
         };
-        self.put(at, form)
+        self.put(Form::Node(node))
     }
 
-    fn shared(&mut self, at: Place, id: Id, object: usize) -> Result<Option<Place>> {
+    fn shared(&mut self, (): (), id: Id, object: usize) -> Result<Option<()>> {
         if std::mem::replace(self.begun(object), true) {
-            return self.weak(at, id, object).map(|()| None);
+            return self.weak((), id, object).map(|()| None);
         }
-        Ok(Some(self.inside(at, Wrapper::Shared(object as u32))))
+        self.inside(Wrapper::Shared(object as u32));
+        Ok(Some(()))
     }
 
-    fn weak(&mut self, at: Place, _: Id, object: usize) -> Result<()> {
+    fn weak(&mut self, (): (), _: Id, object: usize) -> Result<()> {
         self.begun(object);
-        self.put(at, Form::Attribute(Type::Link, object as u64))
+        self.put(Form::Attribute(Type::Link, object as u64))
     }
 
-    fn label(&mut self, at: Place, label: Label) -> Result<Place> {
-        Ok(match label {
-            Label::Struct(name) => {
-                at.meaning(Meaning::Struct, self.symbols.intern(escape(name).as_bytes()))
-            }
-            Label::UnitVariant(name) => {
-                at.meaning(Meaning::UnitVariant, self.symbols.intern(name.as_bytes()))
-            }
-            Label::NewtypeVariant(name)
-            | Label::TupleVariant(name)
-            | Label::StructVariant(name) => {
+    fn label(&mut self, (): (), label: Label) -> Result<()> {
+        let (meaning, subject) = match label {
+            Label::Struct(name) => (Meaning::Struct, self.symbols.intern(escape(name).as_bytes())),
+            Label::UnitVariant(name) => (Meaning::UnitVariant, self.symbols.intern(name.as_bytes())),
+            Label::NewtypeVariant(name) | Label::TupleVariant(name) | Label::StructVariant(name) => {
                 let ty = self.handed_out(&escape(name))?;
-                let subject = if matches!(label, Label::StructVariant(_)) { ty } else { NOTHING };
-                self.inside(at, Wrapper::Variant(ty)).meaning(Meaning::Variant, subject)
+                self.inside(Wrapper::Variant(ty));
+                (Meaning::Variant, if matches!(label, Label::StructVariant(_)) { ty } else { NOTHING })
             }
-        })
+        };
+        self.at.mean(meaning, subject);
+        Ok(())
     }
 }

@@ -39,10 +39,9 @@ impl Member {
 
 pub(super) struct Draft {
     pub ty: Symbol,
-    /// Where its members start in [`Tree::members`], the children first.
+    /// Where its members lie in [`Tree::members`], children and attributes in the value's order.
     first: u32,
-    children: u32,
-    attributes: u32,
+    end: u32,
     /// A last child, called `$next` in our own nodes and `next` in the others.
     pub next: DraftId,
     /// The object whose identity it is.
@@ -58,7 +57,6 @@ pub(super) enum Role {
     Other,
 }
 
-#[derive(Default)]
 pub(super) struct Tree {
     pub drafts: Vec<Draft>,
     members: Vec<Member>,
@@ -67,17 +65,20 @@ pub(super) struct Tree {
 }
 
 impl Tree {
+    /// Has room for a typical value whose file takes `bytes`.
+    pub fn for_file_of(bytes: usize) -> Self {
+        let (drafts, members) = (Vec::with_capacity(bytes / 16), Vec::with_capacity(bytes / 6));
+        Tree { drafts, members, pending: Vec::new() }
+    }
+
     #[inline]
     pub fn draft(&mut self, id: DraftId) -> &mut Draft {
         &mut self.drafts[id as usize]
     }
 
-    /// The children and the attributes of a draft.
     #[inline]
-    pub fn members(&self, draft: &Draft) -> (&[Member], &[Member]) {
-        let (children, rest) =
-            self.members[draft.first as usize..].split_at(draft.children as usize);
-        (children, &rest[..draft.attributes as usize])
+    pub fn members(&self, draft: &Draft) -> &[Member] {
+        &self.members[draft.first as usize..draft.end as usize]
     }
 
     pub fn member_count(&self) -> usize {
@@ -88,16 +89,9 @@ impl Tree {
     #[inline]
     pub fn close(&mut self, ty: Symbol, role: Role, base: usize) -> Result<DraftId> {
         let first = self.members.len();
-        let members = &self.pending[base..];
-        let children = members.iter().filter(|member| member.ty.is_none()).count();
-        if children == 0 || children == members.len() {
-            self.members.extend_from_slice(members);
-        } else {
-            self.members.extend(members.iter().filter(|member| member.ty.is_none()));
-            self.members.extend(members.iter().filter(|member| member.ty.is_some()));
-        }
+        self.members.extend_from_slice(&self.pending[base..]);
         self.pending.truncate(base);
-        self.add(ty, role, first, children)
+        self.add(ty, role, first)
     }
 
     /// Makes a node of one member, or of none.
@@ -105,11 +99,11 @@ impl Tree {
     pub fn around(&mut self, ty: Symbol, member: Option<Member>) -> Result<DraftId> {
         let first = self.members.len();
         self.members.extend(member);
-        self.add(ty, Role::Other, first, member.is_some_and(|only| only.ty.is_none()).into())
+        self.add(ty, Role::Other, first)
     }
 
     #[inline]
-    fn add(&mut self, ty: Symbol, role: Role, first: usize, children: usize) -> Result<DraftId> {
+    fn add(&mut self, ty: Symbol, role: Role, first: usize) -> Result<DraftId> {
         let id = self.drafts.len();
         if id.max(self.members.len()) >= NOTHING as usize {
             return Err(Error::limit("the value has too many parts for 32-bit indices"));
@@ -117,8 +111,7 @@ impl Tree {
         self.drafts.push(Draft {
             ty,
             first: first as u32,
-            children: children as u32,
-            attributes: (self.members.len() - first - children) as u32,
+            end: self.members.len() as u32,
             next: NOTHING,
             object: NOTHING,
             role,
@@ -223,8 +216,7 @@ impl Tree {
                 "each item of a `Chain` needs a node of its own, as a struct has; use a `Vec`",
             ));
         };
-        let (children, attributes) = self.members(draft);
-        if draft.next != NOTHING || children.iter().chain(attributes).any(|m| m.name == name::NEXT)
+        if draft.next != NOTHING || self.members(draft).iter().any(|m| m.name == name::NEXT)
         {
             return Err(Error::unsupported(
                 "an item of a `Chain` has a `next` of its own; remove that field, or use a `Vec`",

@@ -86,7 +86,12 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
 
     #[inline]
     fn enter(&self, depth: Depth, at: S::At, id: Id) -> Result<Place<S::At>> {
-        depth.enter(at, id, self.nodes, self.limits).map_err(|error| self.locate(error, at))
+        depth.enter(at, id, self.nodes, self.limits).map_err(|error| self.too_deep(error, at))
+    }
+
+    #[cold]
+    fn too_deep(&self, error: Error, at: S::At) -> Error {
+        self.locate(self.source.advise_on_depth(error), at)
     }
 
     #[cold]
