@@ -148,14 +148,15 @@ pub(super) fn enum_indices(bits: u64) -> (u16, u16) {
 }
 
 /// Appends the parts of a file in one revision and byte order.
-pub(super) struct Encoder {
-    pub output: Vec<u8>,
+pub(super) struct Encoder<'a> {
+    pub output: &'a mut Vec<u8>,
     header: Header,
 }
 
-impl Encoder {
-    pub fn new(header: Header, capacity: usize) -> Self {
-        Encoder { output: Vec::with_capacity(capacity), header }
+impl<'a> Encoder<'a> {
+    #[inline(always)]
+    pub fn new(header: Header, output: &'a mut Vec<u8>) -> Self {
+        Encoder { output, header }
     }
 
     pub fn header(&mut self) {
@@ -237,6 +238,11 @@ impl Encoder {
     pub fn child(&mut self, name: u32, node: u32) {
         let width = self.header.revision.index_width();
         self.record(self.ordered(name.into(), width), width, node.into(), 4);
+    }
+
+    #[inline(always)]
+    pub fn child_size(&self) -> usize {
+        self.header.revision.index_width() + 4
     }
 
     /// Overwrites the node index that ends at byte `end`.

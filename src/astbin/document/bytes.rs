@@ -39,7 +39,8 @@ impl Document {
                 self.strings.len()
             )));
         }
-        let mut out = Encoder::new(self.header, self.strings.size() + 16 * self.nodes.len());
+        let mut file = Vec::with_capacity(self.strings.size() + 16 * self.nodes.len());
+        let mut out = Encoder::new(self.header, &mut file);
         out.header();
         out.count(self.strings.len(), revision.index_width(), "strings")?;
         each("strings", self.strings.iter(), |bytes| out.string(bytes))?;
@@ -59,7 +60,7 @@ impl Document {
             node.attributes.iter().for_each(|a| out.attribute(a.name.0, a.ty, a.bits));
             Ok(())
         })?;
-        Ok(out.output)
+        Ok(file)
     }
 
     pub(super) fn check_indices(&self) -> Result<()> {

@@ -1,11 +1,11 @@
 //! Turns a finished [`Tree`] into a file. Nodes are numbered depth first, and strings, enums and
 //! their values join the pools at their first use.
 
-use super::tree::{DraftId, Member, NOTHING, Role, Tree};
+use super::tree::{Attribute, DraftId, NOTHING, Role, Tree};
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::options::Settings;
 use crate::astbin::pool::Pool;
-use crate::astbin::wire::{Encoder, Revision, Type, enum_bits};
+use crate::astbin::wire::{ByteOrder, Encoder, Header, Revision, Type, enum_bits};
 use crate::{Error, Result};
 use foldhash::HashMap;
 
@@ -17,106 +17,113 @@ pub(super) fn emit(
     objects: usize,
     settings: &Settings,
 ) -> Result<Vec<u8>> {
-    let index = settings.header.revision.index_width();
-    let capacity = tree.drafts.len() * (index + 4) + tree.member_count() * (index + 6);
+    let header = settings.header;
+    let width = header.revision.index_width();
+    let mut nodes =
+        Vec::with_capacity(tree.drafts.len() * (width + 4) + tree.member_count() * (width + 6));
     let mut emitter = Emitter {
-        nodes: Encoder::new(settings.header, capacity),
+        tree,
+        hints: settings.hints,
         pools: Pools { indices: vec![NOTHING; symbols.len()], ..Pools::default() },
+        waiting: vec![(root as usize, 0)],
         links: Vec::new(),
+        targets: vec![NOTHING; objects],
     };
-    let mut targets = vec![NOTHING; objects];
-    // Each waiting node, and where its parent's record of it ends.
-    let mut waiting = vec![(root as usize, 0)];
-    let mut count = 0;
-    while let Some((id, record)) = waiting.pop() {
-        if count > 0 {
-            emitter.nodes.patch_node_index(record, count);
+    // Each arm gets a loop of its own, in which the widths are constants.
+    let count = match (header.revision, header.byte_order) {
+        (revision @ Revision::One, byte_order @ ByteOrder::Little) => {
+            emitter.nodes(Encoder::new(Header { revision, byte_order, ..header }, &mut nodes))
         }
-        if let Some(target) = targets.get_mut(tree.drafts[id].object as usize) {
-            *target = count;
+        (revision @ Revision::Two, byte_order @ ByteOrder::Little) => {
+            emitter.nodes(Encoder::new(Header { revision, byte_order, ..header }, &mut nodes))
         }
-        count += 1;
-        emitter.node(tree, id, settings.hints, &mut waiting)?;
-    }
+        (_, ByteOrder::Big) => emitter.nodes(Encoder::new(header, &mut nodes)),
+    }?;
 
-    let Emitter { mut nodes, pools, links } = emitter;
-    for (record, object) in links {
-        nodes.patch_node_index(record, targets[object]);
-    }
-    let capacity = 64 + symbols.size() + 2 * symbols.len() + nodes.output.len();
-    let mut file = Encoder::new(settings.header, capacity);
-    file.header();
-    pools.write(&mut file, symbols, settings.header.revision)?;
-    file.count(count as usize, 4, "nodes")?;
-    file.output.extend_from_slice(&nodes.output);
-    Ok(file.output)
+    let mut file = Vec::with_capacity(64 + symbols.size() + 2 * symbols.len() + nodes.len());
+    let mut out = Encoder::new(header, &mut file);
+    out.header();
+    emitter.pools.write(&mut out, symbols, header.revision)?;
+    out.count(count as usize, 4, "nodes")?;
+    file.extend_from_slice(&nodes);
+    Ok(file)
 }
 
-struct Emitter {
-    nodes: Encoder,
+struct Emitter<'a> {
+    tree: &'a Tree,
+    hints: bool,
     pools: Pools,
+    /// Each draft whose parent is written, and where the parent's record of it ends.
+    waiting: Vec<(usize, usize)>,
     /// Where each link's record ends, and its object, which may come later.
     links: Vec<(usize, usize)>,
+    /// The node of each object.
+    targets: Vec<u32>,
 }
 
-impl Emitter {
+impl Emitter<'_> {
+    /// Writes all nodes, and counts them.
     #[inline(always)]
-    fn node(
-        &mut self,
-        tree: &Tree,
-        id: usize,
-        hints: bool,
-        waiting: &mut Vec<(usize, usize)>,
-    ) -> Result<()> {
-        let draft = &tree.drafts[id];
-        let members = tree.members(draft);
-        let (has_next, hinted) = (draft.next != NOTHING, hints && draft.role == Role::Nodeset);
-        let children = members.iter().filter(|member| member.ty.is_none());
-        let count = children.clone().count();
-        self.nodes.string_index(self.pools.string(draft.ty));
-        self.nodes.count(count + usize::from(has_next), 2, "children in a node")?;
-        if count > 0 || has_next {
-            let first = waiting.len();
-            for child in children {
-                waiting.push((child.bits as usize, self.child(child.name)));
+    fn nodes(&mut self, mut out: Encoder<'_>) -> Result<u32> {
+        let mut count = 0;
+        while let Some((id, record)) = self.waiting.pop() {
+            if count > 0 {
+                out.patch_node_index(record, count);
             }
-            if has_next {
-                let name = if name::is_reserved(draft.ty) { name::MORE } else { name::NEXT };
-                waiting.push((draft.next as usize, self.child(name)));
+            if let Some(target) = self.targets.get_mut(self.tree.drafts[id].object as usize) {
+                *target = count;
             }
-            waiting[first..].reverse();
+            count += 1;
+            self.node(&mut out, id)?;
+        }
+        for &(record, object) in &self.links {
+            out.patch_node_index(record, self.targets[object]);
+        }
+        Ok(count)
+    }
+
+    #[inline(always)]
+    fn node(&mut self, out: &mut Encoder<'_>, id: usize) -> Result<()> {
+        let (draft, (children, attributes)) = (&self.tree.drafts[id], self.tree.members(id));
+        let has_next = draft.next != NOTHING;
+        out.string_index(self.pools.string(draft.ty));
+        out.count(children.len() + usize::from(has_next), 2, "children in a node")?;
+        for (name, _) in children {
+            out.child(self.pools.string(*name), 0);
+        }
+        let mut end = out.output.len();
+        if has_next {
+            let name = if name::is_reserved(draft.ty) { name::MORE } else { name::NEXT };
+            out.child(self.pools.string(name), 0);
+            self.waiting.push((draft.next as usize, out.output.len()));
+        }
+        for (_, child) in children.iter().rev() {
+            self.waiting.push((*child as usize, end));
+            end -= out.child_size();
         }
 
-        let count = members.len() - count;
-        self.nodes.count(count + usize::from(hinted), 2, "attributes in a node")?;
-        if count > 0 {
-            members.iter().for_each(|member| self.attribute(member));
+        let hinted = self.hints && draft.role == Role::Nodeset;
+        out.count(attributes.len() + usize::from(hinted), 2, "attributes in a node")?;
+        for attribute in attributes {
+            self.attribute(out, attribute);
         }
         if hinted {
-            self.nodes.attribute(self.pools.string(name::VARIANT), Type::Bool, 1);
+            out.attribute(self.pools.string(name::VARIANT), Type::Bool, 1);
         }
         Ok(())
     }
 
-    /// Writes a child record without its node, and tells where it ends.
     #[inline(always)]
-    fn child(&mut self, name: Symbol) -> usize {
-        self.nodes.child(self.pools.string(name), 0);
-        self.nodes.output.len()
-    }
-
-    #[inline(always)]
-    fn attribute(&mut self, &Member { name, ty, bits }: &Member) {
-        let Some(ty) = ty else { return };
+    fn attribute(&mut self, out: &mut Encoder<'_>, &Attribute { name, ty, bits }: &Attribute) {
         let name = self.pools.string(name);
-        let data = match ty {
-            Type::String => self.pools.string(bits as Symbol).into(),
-            Type::Enum => self.pools.enum_value(bits),
-            _ => bits,
-        };
-        self.nodes.attribute(name, ty, data);
-        if ty == Type::Link {
-            self.links.push((self.nodes.output.len(), bits as usize));
+        match ty {
+            Type::String => out.attribute(name, ty, self.pools.string(bits as Symbol).into()),
+            Type::Enum => out.attribute(name, ty, self.pools.enum_value(bits)),
+            Type::Link => {
+                out.attribute(name, ty, 0);
+                self.links.push((out.output.len(), bits as usize));
+            }
+            _ => out.attribute(name, ty, bits),
         }
     }
 }
@@ -167,7 +174,7 @@ impl Pools {
         data
     }
 
-    fn write(&self, file: &mut Encoder, symbols: &Pool, revision: Revision) -> Result<()> {
+    fn write(&self, file: &mut Encoder<'_>, symbols: &Pool, revision: Revision) -> Result<()> {
         if revision == Revision::One && self.strings.len() > u16::MAX.into() {
             return Err(Error::limit(
                 "the names of types, fields and variants overflow the string pool of revision 1; \

@@ -37,11 +37,20 @@ impl Member {
     }
 }
 
+/// A [`Member`] that has a type.
+#[derive(Clone, Copy)]
+pub(super) struct Attribute {
+    pub name: Symbol,
+    pub ty: Type,
+    pub bits: u64,
+}
+
 pub(super) struct Draft {
     pub ty: Symbol,
-    /// Where its members lie in [`Tree::members`], children and attributes in the value's order.
-    first: u32,
-    end: u32,
+    /// Where its share of [`Tree::children`] ends. It starts where the draft before it ends.
+    children: u32,
+    /// Likewise, of [`Tree::attributes`].
+    attributes: u32,
     /// A last child, called `$next` in our own nodes and `next` in the others.
     pub next: DraftId,
     /// The object whose identity it is.
@@ -59,7 +68,8 @@ pub(super) enum Role {
 
 pub(super) struct Tree {
     pub drafts: Vec<Draft>,
-    members: Vec<Member>,
+    children: Vec<(Symbol, DraftId)>,
+    attributes: Vec<Attribute>,
     /// The members of the nodes still open, outermost first.
     pub pending: Vec<Member>,
 }
@@ -67,8 +77,12 @@ pub(super) struct Tree {
 impl Tree {
     /// Has room for a typical value whose file takes `bytes`.
     pub fn for_file_of(bytes: usize) -> Self {
-        let (drafts, members) = (Vec::with_capacity(bytes / 16), Vec::with_capacity(bytes / 6));
-        Tree { drafts, members, pending: Vec::new() }
+        Tree {
+            drafts: Vec::with_capacity(bytes / 16),
+            children: Vec::with_capacity(bytes / 16),
+            attributes: Vec::with_capacity(bytes / 8),
+            pending: Vec::new(),
+        }
     }
 
     #[inline]
@@ -76,46 +90,54 @@ impl Tree {
         &mut self.drafts[id as usize]
     }
 
-    #[inline]
-    pub fn members(&self, draft: &Draft) -> &[Member] {
-        &self.members[draft.first as usize..draft.end as usize]
+    #[inline(always)]
+    pub fn members(&self, id: usize) -> (&[(Symbol, DraftId)], &[Attribute]) {
+        let ends = |draft: &Draft| (draft.children as usize, draft.attributes as usize);
+        let start = id.checked_sub(1).map_or((0, 0), |before| ends(&self.drafts[before]));
+        let end = ends(&self.drafts[id]);
+        (&self.children[start.0..end.0], &self.attributes[start.1..end.1])
     }
 
     pub fn member_count(&self) -> usize {
-        self.members.len()
+        self.children.len() + self.attributes.len()
     }
 
     /// Makes a node of the pending members from `base` on.
-    #[inline]
+    #[inline(always)]
     pub fn close(&mut self, ty: Symbol, role: Role, base: usize) -> Result<DraftId> {
-        let first = self.members.len();
-        self.members.extend_from_slice(&self.pending[base..]);
+        for index in base..self.pending.len() {
+            self.adopt(self.pending[index]);
+        }
         self.pending.truncate(base);
-        self.add(ty, role, first)
+        self.add(ty, role)
     }
 
     /// Makes a node of one member, or of none.
-    #[inline]
+    #[inline(always)]
     pub fn around(&mut self, ty: Symbol, member: Option<Member>) -> Result<DraftId> {
-        let first = self.members.len();
-        self.members.extend(member);
-        self.add(ty, Role::Other, first)
+        if let Some(member) = member {
+            self.adopt(member);
+        }
+        self.add(ty, Role::Other)
     }
 
-    #[inline]
-    fn add(&mut self, ty: Symbol, role: Role, first: usize) -> Result<DraftId> {
+    /// Gives a member to the draft that is added next.
+    #[inline(always)]
+    fn adopt(&mut self, Member { name, ty, bits }: Member) {
+        match ty {
+            None => self.children.push((name, bits as DraftId)),
+            Some(ty) => self.attributes.push(Attribute { name, ty, bits }),
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, ty: Symbol, role: Role) -> Result<DraftId> {
         let id = self.drafts.len();
-        if id.max(self.members.len()) >= NOTHING as usize {
+        if id.max(self.member_count()) >= NOTHING as usize {
             return Err(Error::limit("the value has too many parts for 32-bit indices"));
         }
-        self.drafts.push(Draft {
-            ty,
-            first: first as u32,
-            end: self.members.len() as u32,
-            next: NOTHING,
-            object: NOTHING,
-            role,
-        });
+        let (children, attributes) = (self.children.len() as u32, self.attributes.len() as u32);
+        self.drafts.push(Draft { ty, children, attributes, next: NOTHING, object: NOTHING, role });
         Ok(id as DraftId)
     }
 
@@ -155,8 +177,9 @@ impl Tree {
     fn make_uniform(&mut self, base: usize) -> Result<()> {
         if self.pending[base..].iter().any(|member| member.ty.is_none()) {
             for index in base..self.pending.len() {
-                let member = self.pending[index];
-                self.pending[index] = Member::child(member.name, self.boxed(member)?);
+                if let member @ Member { ty: Some(_), .. } = self.pending[index] {
+                    self.pending[index] = Member::child(member.name, self.boxed(member)?);
+                }
             }
         }
         Ok(())
@@ -216,7 +239,9 @@ impl Tree {
                 "each item of a `Chain` needs a node of its own, as a struct has; use a `Vec`",
             ));
         };
-        if draft.next != NOTHING || self.members(draft).iter().any(|m| m.name == name::NEXT)
+        let (children, attributes) = self.members(item.bits as usize);
+        let mut names = children.iter().map(|it| it.0).chain(attributes.iter().map(|it| it.name));
+        if draft.next != NOTHING || names.any(|name| name == name::NEXT)
         {
             return Err(Error::unsupported(
                 "an item of a `Chain` has a `next` of its own; remove that field, or use a `Vec`",
