@@ -5,7 +5,7 @@ use crate::schema::{Id, Node, Tag};
 use crate::{Error, Limits, Result};
 
 /// How many wrappers of the Rust type may share one place in the file.
-const MOST_IDLE: u8 = 128;
+const MOST_IDLE: u64 = 128;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Place<At> {
@@ -14,31 +14,36 @@ pub(crate) struct Place<At> {
     pub depth: Depth,
 }
 
+/// Three counts: from the lowest bit up, idle wrappers in 8 bits, dynamic levels in 24 and turns in
+/// 32. As separate fields they would be stored in pieces and loaded whole, which stalls every copy.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Depth {
-    turns: u32,
-    dynamic: u32,
-    idle: u8,
+pub(crate) struct Depth(u64);
+
+const IDLE: u64 = 0xff;
+const DYNAMIC: Count = Count { shift: 8, most: (1 << 24) - 1 };
+const TURNS: Count = Count { shift: 32, most: u32::MAX as u64 };
+
+struct Count {
+    shift: u32,
+    most: u64,
 }
 
 impl Depth {
+    /// Adds one to a count, unless that passes `limit` or the count's room.
+    #[inline]
+    fn deeper(self, count: Count, limit: usize) -> Option<Self> {
+        let is_under = self.0 >> count.shift & count.most < count.most.min(limit as u64);
+        is_under.then(|| Depth(self.0 + (1 << count.shift)))
+    }
+
     /// The place of the node `id`, one step below this depth.
     #[inline]
-    pub fn enter<At>(
-        mut self,
-        at: At,
-        id: Id,
-        nodes: &[Node],
-        limits: &Limits,
-    ) -> Result<Place<At>> {
-        self.idle = 0;
+    pub fn enter<At>(self, at: At, id: Id, nodes: &[Node], limits: &Limits) -> Result<Place<At>> {
+        let mut depth = Depth(self.0 & !IDLE);
         if nodes[id].facts.turn {
-            self.turns = self.turns.saturating_add(1);
-            if self.turns as usize > limits.depth {
-                return Err(limits.too_deep());
-            }
+            depth = depth.deeper(TURNS, limits.depth).ok_or_else(|| limits.too_deep())?;
         }
-        Ok(Place { at, id, depth: self })
+        Ok(Place { at, id, depth })
     }
 }
 
@@ -46,12 +51,10 @@ impl<At> Place<At> {
     /// The payload, at `at`, of the dynamic value here.
     #[inline]
     pub fn payload(self, at: At, tag: Tag, nodes: &[Node], limits: &Limits) -> Result<Self> {
-        let mut depth = Depth { idle: 0, ..self.depth };
+        let mut depth = Depth(self.depth.0 & !IDLE);
         if matches!(tag, Tag::Some | Tag::Seq | Tag::Map) {
-            depth.dynamic = depth.dynamic.saturating_add(1);
-            if depth.dynamic as usize > limits.dynamic_depth {
-                return Err(limits.too_deep_dynamic());
-            }
+            let deeper = depth.deeper(DYNAMIC, limits.dynamic_depth);
+            depth = deeper.ok_or_else(|| limits.too_deep_dynamic())?;
         }
         Ok(Place { at, id: nodes[self.id].parts[tag.index()].node, depth })
     }
@@ -59,10 +62,10 @@ impl<At> Place<At> {
     /// The same place, for a wrapper that the file does not show.
     #[inline]
     pub fn again(mut self) -> Result<Self> {
-        if self.depth.idle == MOST_IDLE {
+        if self.depth.0 & IDLE == MOST_IDLE {
             return Err(endless());
         }
-        self.depth.idle += 1;
+        self.depth.0 += 1;
         Ok(self)
     }
 }
