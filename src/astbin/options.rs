@@ -128,7 +128,12 @@ impl Format for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
 
-    fn sink<'a>(&'a self, schema: &'a Schema, limits: &'a Limits, capacity: usize) -> Result<Writer<'a>> {
+    fn sink<'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        capacity: usize,
+    ) -> Result<Writer<'a>> {
         Ok(Writer::new(self, schema, Layout::of(schema)?, limits, capacity))
     }
 

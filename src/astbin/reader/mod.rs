@@ -89,7 +89,8 @@ impl<'a, 'de> Reader<'a, 'de> {
         Ok(match self.choice {
             None => Place::new(What::Name, string, at.depth()),
             Some(choice)
-                if at.is(What::Attribute) || self.nodes[id].parts[choice.index].form == Form::Unit =>
+                if at.is(What::Attribute)
+                    || self.nodes[id].parts[choice.index].form == Form::Unit =>
             {
                 Place::new(What::Unit, string, at.depth())
             }
@@ -170,7 +171,9 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
             next.is_some_and(|next| next.is(What::Node))
         };
         match self.visits.path().iter().rev().take(4).any(has_next) {
-            true => error.advising("or read a list that is joined by `next` as a `Vec` or a `Chain`"),
+            true => {
+                error.advising("or read a list that is joined by `next` as a `Vec` or a `Chain`")
+            }
             false => error,
         }
     }
@@ -192,7 +195,9 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     fn scalar(&mut self, at: Place, _: Id, prim: Prim) -> Result<Scalar> {
         match self.attribute_at(at) {
             // The parser has checked each bool, so the offset is never shown.
-            Some(it) if prim_of(it.ty()) == Some(prim) => Scalar::from_bits(prim, it.bits.into(), 0),
+            Some(it) if prim_of(it.ty()) == Some(prim) => {
+                Scalar::from_bits(prim, it.bits.into(), 0)
+            }
             _ => self.other_scalar(at, prim),
         }
     }
@@ -200,7 +205,9 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     #[inline(always)]
     fn text(&mut self, at: Place, _: Id) -> Result<Lent<'de, '_, str>> {
         match self.attribute_at(at) {
-            Some(it) if it.is(Type::String) => self.pooled_text(at, it.bits as u32).map(Lent::Input),
+            Some(it) if it.is(Type::String) => {
+                self.pooled_text(at, it.bits as u32).map(Lent::Input)
+            }
             _ => self.other_text(at),
         }
     }

@@ -165,7 +165,9 @@ impl<'a> Writer<'a> {
     /// Takes a form in two registers.
     #[inline(never)]
     fn put_wrapped(&mut self, ty: Option<Type>, bits: u64) -> Result<()> {
-        self.put_inside_wrappers(ty.map_or(Form::Node(bits as DraftId), |ty| Form::Attribute(ty, bits)))
+        self.put_inside_wrappers(
+            ty.map_or(Form::Node(bits as DraftId), |ty| Form::Attribute(ty, bits)),
+        )
     }
 
     #[inline(always)]
@@ -498,11 +500,18 @@ impl Sink for Writer<'_> {
     fn label(&mut self, (): (), label: Label) -> Result<()> {
         let (meaning, subject) = match label {
             Label::Struct(name) => (Meaning::Struct, self.symbols.intern(escape(name).as_bytes())),
-            Label::UnitVariant(name) => (Meaning::UnitVariant, self.symbols.intern(name.as_bytes())),
-            Label::NewtypeVariant(name) | Label::TupleVariant(name) | Label::StructVariant(name) => {
+            Label::UnitVariant(name) => {
+                (Meaning::UnitVariant, self.symbols.intern(name.as_bytes()))
+            }
+            Label::NewtypeVariant(name)
+            | Label::TupleVariant(name)
+            | Label::StructVariant(name) => {
                 let ty = self.handed_out(&escape(name))?;
                 self.inside(Wrapper::Variant(ty));
-                (Meaning::Variant, if matches!(label, Label::StructVariant(_)) { ty } else { NOTHING })
+                (
+                    Meaning::Variant,
+                    if matches!(label, Label::StructVariant(_)) { ty } else { NOTHING },
+                )
             }
         };
         self.at.mean(meaning, subject);

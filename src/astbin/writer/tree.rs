@@ -241,8 +241,7 @@ impl Tree {
         };
         let (children, attributes) = self.members(item.bits as usize);
         let mut names = children.iter().map(|it| it.0).chain(attributes.iter().map(|it| it.name));
-        if draft.next != NOTHING || names.any(|name| name == name::NEXT)
-        {
+        if draft.next != NOTHING || names.any(|name| name == name::NEXT) {
             return Err(Error::unsupported(
                 "an item of a `Chain` has a `next` of its own; remove that field, or use a `Vec`",
             ));
