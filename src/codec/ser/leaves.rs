@@ -68,7 +68,7 @@ impl<S: Sink> Writer<'_, S> {
         Ok(target.expect("an object without an identity is new"))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn scalar(&mut self, place: Place<S::At>, value: Scalar) -> Result<()> {
         if self.nodes[place.id].kind == Kind::Prim(value.prim()) {
             return self.sink.scalar(place.at, place.id, value);
@@ -316,7 +316,7 @@ impl<S: Sink> Writer<'_, S> {
             .then(|| Choice::of(index))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn variant(&mut self, place: Place<S::At>, variant: Named) -> Result<Chosen<S>> {
         match self.expected_variant(place.id, variant) {
             Some(choice) => Ok(Chosen { payload: self.choose(place, choice)?, around: None }),
