@@ -86,6 +86,8 @@ pub(super) struct Shape {
     pub wrapped: bool,
     /// Whether *none* is a value of this type.
     pub can_be_none: bool,
+    /// Whether this is an option whose content cannot be a unit. Then `$unit` is JSON's null.
+    pub unit_is_none: bool,
 }
 
 /// The names of a node's parts, both ways.
@@ -104,15 +106,15 @@ impl Layout {
     }
 
     fn new(schema: &Schema) -> Self {
-        let mut symbols = Pool::default();
+        let (nodes, mut symbols) = (schema.nodes(), Pool::default());
         name::TEXTS.iter().for_each(|text| symbols.push(text.as_bytes()));
-        let shapes = schema.nodes().iter().map(|node| Shape::new(node, &mut symbols)).collect();
+        let shapes = nodes.iter().map(|node| Shape::new(node, nodes, &mut symbols)).collect();
         Layout { symbols, shapes }
     }
 }
 
 impl Shape {
-    fn new(node: &Node, symbols: &mut Pool) -> Self {
+    fn new(node: &Node, nodes: &[Node], symbols: &mut Pool) -> Self {
         let (name, members, values) = match node.kind {
             Kind::Struct => (escape(node.label()), Names::new(node, symbols, escape), None),
             Kind::Enum => {
@@ -129,6 +131,11 @@ impl Shape {
             values: values.unwrap_or_default(),
             wrapped: node.note(wrapper).is_some(),
             can_be_none: matches!(node.kind, Kind::Option | Kind::Weak | Kind::Seq | Kind::Dynamic),
+            unit_is_none: node.kind == Kind::Option
+                && !matches!(
+                    nodes[node.inner()].kind,
+                    Kind::Unit | Kind::Option | Kind::Shared | Kind::Weak | Kind::Dynamic
+                ),
         }
     }
 }

@@ -80,7 +80,7 @@ impl Pool {
     }
 
     /// The entry that the table has for `bytes`. If it has none, it now names the next to be added.
-    #[inline]
+    #[inline(always)]
     fn claim(&mut self, bytes: &[u8]) -> u32 {
         if 2 * self.len() >= self.slots.len() {
             self.grow();
@@ -102,13 +102,15 @@ impl Pool {
     }
 
     /// The slot that holds `bytes`, or the vacant one where they belong.
-    #[inline]
+    #[inline(always)]
     fn probe(&self, hash: u32, bytes: &[u8]) -> usize {
         let mask = self.slots.len() - 1;
         let mut at = hash as usize & mask;
         loop {
             let slot = self.slots[at];
-            if slot.index == VACANT.index || (slot.hash == hash && self.get(slot.index) == bytes) {
+            if slot.index == VACANT.index
+                || (slot.hash == hash && same(self.get(slot.index), bytes))
+            {
                 return at;
             }
             at = (at + 1) & mask;
@@ -117,7 +119,7 @@ impl Pool {
 
     #[cold]
     fn grow(&mut self) {
-        let len = (2 * self.slots.len()).max(64);
+        let len = (4 * self.slots.len()).max(64);
         let old = std::mem::replace(&mut self.slots, vec![VACANT; len]);
         for slot in old.into_iter().filter(|slot| slot.index != VACANT.index) {
             let mut at = slot.hash as usize & (len - 1);
@@ -126,6 +128,20 @@ impl Pool {
             }
             self.slots[at] = slot;
         }
+    }
+}
+
+/// Equality, without a call for the short strings that most are.
+#[inline(always)]
+fn same(a: &[u8], b: &[u8]) -> bool {
+    fn ends<const N: usize>(bytes: &[u8]) -> Option<([u8; N], [u8; N])> {
+        Some((*bytes.first_chunk()?, *bytes.last_chunk()?))
+    }
+    match a.len() {
+        len if len != b.len() => false,
+        4..8 => ends::<4>(a) == ends::<4>(b),
+        8..=16 => ends::<8>(a) == ends::<8>(b),
+        _ => a == b,
     }
 }
 
@@ -140,5 +156,23 @@ impl Eq for Pool {}
 impl fmt::Debug for Pool {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.iter().map(String::from_utf8_lossy)).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::same;
+
+    #[test]
+    fn strings_that_differ_in_any_one_byte_are_not_the_same() {
+        for len in 0..20 {
+            let text = vec![b'a'; len];
+            assert!(same(&text, &text) && !same(&text, &vec![b'a'; len + 1]));
+            for index in 0..len {
+                let mut other = text.clone();
+                other[index] = b'b';
+                assert!(!same(&text, &other));
+            }
+        }
     }
 }

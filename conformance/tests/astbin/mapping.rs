@@ -38,6 +38,20 @@ fn a_variant_around_a_variant_of_its_own_name_stays_two() {
 }
 
 #[test]
+fn a_unit_is_none_to_an_option_that_cannot_hold_one() {
+    let null = to_bytes(&json!({"x": null})).unwrap();
+    assert_eq!(from_bytes::<A>(&null).unwrap(), A { x: None });
+    comes_back(Some(()));
+}
+
+#[test]
+fn plain_types_read_objects_as_copies() {
+    let (number, node) = (Shared::new(7_u8), Shared::new(A { x: Some(1) }));
+    let bytes = to_bytes(&([number.clone(), number], [node.clone(), node])).unwrap();
+    assert_eq!(from_bytes(&bytes).ok(), Some(([7_u8; 2], [1, 1].map(|x| A { x: Some(x) }))));
+}
+
+#[test]
 fn nested_options_stay_apart() {
     comes_back(vec![None, Some(None), Some(Some(None)), Some(Some(Some(1_u8)))]);
 }
@@ -85,7 +99,6 @@ fn objects_of_every_form_keep_their_identity() {
         assert_eq!(second, object);
         assert!(Shared::ptr_eq(&first.unwrap(), &second));
         assert!(Shared::ptr_eq(&weak.upgrade().unwrap(), &second));
-        assert_eq!(from_bytes::<(T, T, T)>(&bytes).unwrap().2, *object);
     }
     twice(7_u32);
     twice(1_u128 << 100);

@@ -225,7 +225,13 @@ fn json_is_transcoded_in_and_out_with_and_without_a_schema() {
     }
     assert_eq!(transcode(order_format(), &text), order_bytes());
     let dynamic = transcode(format(), &text);
-    assert_eq!(Order::deserialize(format().deserializer(&dynamic).unwrap()).unwrap(), order());
+    let read = Order::deserialize(format().deserializer(&dynamic).unwrap());
+    if name() == "astbin" {
+        // JSON's null is a unit, which is also how AstBin spells `Some(())`. Only a schema can tell.
+        fails_at(read, "note");
+        return assert_eq!(format().from_bytes::<Order>(&dynamic).unwrap(), order());
+    }
+    assert_eq!(read.unwrap(), order());
 }
 
 #[test]

@@ -150,6 +150,7 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 }
 
+// These land in code that is generic over the user's types, so debug builds do not inline them.
 impl<'de> Source<'de> for Reader<'_, 'de> {
     type At = Place;
     type Open = Open;
@@ -191,7 +192,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar(&mut self, at: Place, _: Id, prim: Prim) -> Result<Scalar> {
         match self.attribute_at(at) {
             // The parser has checked each bool, so the offset is never shown.
@@ -202,7 +203,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn text(&mut self, at: Place, _: Id) -> Result<Lent<'de, '_, str>> {
         match self.attribute_at(at) {
             Some(it) if it.is(Type::String) => {
@@ -217,11 +218,15 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     }
 
     #[inline]
-    fn option(&mut self, at: Place, _: Id) -> Result<Option<Place>> {
-        if self.is_none(at) { Ok(None) } else { self.some(at).map(Some) }
+    fn option(&mut self, at: Place, id: Id) -> Result<Option<Place>> {
+        match self.node_at(at) {
+            _ if self.is_none(at) => Ok(None),
+            Some(name::UNIT) if self.layout.shapes[id].unit_is_none => Ok(None),
+            _ => self.some(at).map(Some),
+        }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: Place, id: Id) -> Result<(Variant, Place)> {
         let place = self.choose(at, id)?;
         match self.choice {
@@ -271,14 +276,14 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         Ok((tag, at))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, at: Place, id: Id) -> Result<Open> {
         let start = self.slots.len();
         let parts = self.gather(at, id)?;
         Ok(Open { start, end: self.slots.len(), parts })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn len(&self, open: &Open) -> Option<usize> {
         match open.parts {
             Parts::Items => Some(open.end - open.start),
@@ -287,7 +292,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open, index: usize) -> Result<Option<Place>> {
         self.slots.truncate(open.end);
         if open.parts == Parts::Chain {

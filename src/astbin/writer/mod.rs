@@ -330,6 +330,7 @@ fn enum_attribute(name: Symbol, value: Symbol) -> Form {
     Form::Attribute(Type::Enum, u64::from(name) << 32 | u64::from(value))
 }
 
+// These land in code that is generic over the user's types, so debug builds do not inline them.
 impl Sink for Writer<'_> {
     type At = ();
     type Open = ();
@@ -359,7 +360,7 @@ impl Sink for Writer<'_> {
         self.put(Form::Node(node))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar(&mut self, (): (), id: Id, value: Scalar) -> Result<()> {
         let bits = value.bits() as u64;
         let (ty, bits) = match value.prim() {
@@ -451,7 +452,7 @@ impl Sink for Writer<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, (): &mut (), index: usize) -> Result<()> {
         let open = self.open.last().expect("a part belongs to an open compound");
         match open.compound {
