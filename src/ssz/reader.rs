@@ -188,10 +188,7 @@ impl<'a, 'de> Reader<'a, 'de> {
         let (node, shape) = (&self.nodes[id], &self.shapes[id]);
         match (shape.class, node.note(tag::SELECTORS)) {
             (Class::Uint(_), _) => {
-                let index = self
-                    .slice(scope)
-                    .iter()
-                    .rfold(0, |index, &byte| index << 8 | usize::from(byte));
+                let index = class::small_number(self.slice(scope));
                 if index >= node.parts.len() {
                     return Err(Error::invalid(
                         scope.start(),

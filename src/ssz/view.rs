@@ -148,6 +148,15 @@ impl<'de> View<'de> {
             .map(AsRef::as_ref)
             .map(index)
             .collect::<Result<Vec<GeneralizedIndex>>>()?;
+        self.proof(reader, indices)
+    }
+
+    /// Proves the nodes at these indices, which need not have paths.
+    pub fn prove_indices(&self, indices: &[GeneralizedIndex]) -> Result<Multiproof> {
+        self.proof(self.checked()?, indices.to_vec())
+    }
+
+    fn proof(&self, reader: Reader<'_, 'de>, indices: Vec<GeneralizedIndex>) -> Result<Multiproof> {
         let mut hasher = Hasher::new(reader);
         Multiproof::make(indices, |bits| hasher.node(self.scope, self.id, bits))
             .map_err(|error| self.here(error))

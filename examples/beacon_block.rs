@@ -1,0 +1,28 @@
+//! Prints the slot, the proposer and the transaction count of a Deneb `BeaconBlock`.
+//!
+//! `cargo run --release --example beacon_block -- FILE`
+
+mod ethereum;
+
+use ethereum::DenebBlock;
+use polywire::ssz;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let Some(file) = std::env::args_os().nth(1) else {
+        eprintln!("usage: beacon_block FILE");
+        return ExitCode::from(2);
+    };
+    match std::fs::File::open(&file).map_err(Into::into).and_then(ssz::from_reader::<DenebBlock>) {
+        Ok(block) => {
+            println!("slot: {}", block.slot);
+            println!("proposer: {}", block.proposer_index);
+            println!("transactions: {}", block.body.execution_payload.transactions.len());
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            eprintln!("{}: {error}", file.display());
+            ExitCode::FAILURE
+        }
+    }
+}
