@@ -1,0 +1,76 @@
+//! The type notation.
+
+use crate::fails_with;
+use polywire::ssz::{self, Options, parse_schema, print_schema};
+use polywire::{Schema, Value};
+
+#[test]
+fn errors_have_a_line_and_a_column() {
+    for (text, place, words) in [
+        ("A = Uint8\n# note\nB = List[A 4]", (3, 12), "expected `,` or `]`, found `4`"),
+        ("A = Container {x: Uint46}", (1, 19), "there is no type `Uint46`"),
+        ("A = Container {x: Byte,\n  x: Byte}", (2, 6), "the field `x` comes twice"),
+        ("A = List[Uint8]", (1, 5), "`List` is written List[T, N]"),
+        ("A = Byte\nA = Byte", (2, 1), "`A` is defined already"),
+        ("B = List[A, 2]\nA = Union[None, B]", (1, 10), "`A` contains itself"),
+        ("A = List[Byte, 18446744073709551616]", (1, 16), "a number below 2^64"),
+        ("A = Vector[Uint64, 536870912]", (1, 1), "4 GiB or more"),
+        ("A = Container {é: Byte", (1, 23), "found the end of the text"),
+        ("", (1, 1), "no type is given"),
+    ] {
+        let error = parse_schema(text, "").unwrap_err();
+        assert_eq!(error.line_column(), Some(place), "{error}");
+        fails_with(Err::<(), _>(error), words);
+    }
+}
+
+#[test]
+fn deep_and_exploding_types_end_quickly() {
+    fails_with(parse_schema("", &"List[".repeat(100_000)), "levels deep");
+    let chain: String = (0..50_000).map(|n| format!("T{} = T{n}\n", n + 1)).collect();
+    fails_with(parse_schema(&format!("T0 = Byte\n{chain}"), ""), "levels deep");
+
+    let doubling: String = (0..100).map(|n| format!("T{} = Container {{a: T{n}, b: T{n}}}\n", n + 1)).collect();
+    let schema = parse_schema(&format!("T0 = Unit\n{doubling}"), "").unwrap();
+    assert!(print_schema(&schema).unwrap().len() < 10_000);
+    let options = Options::new().schema(schema).limits(polywire::Limits::new().work(1 << 16));
+    fails_with(options.from_bytes::<Value>(&[]), "Limits::work");
+    fails_with(options.view::<Value>(&[]).unwrap().hash_tree_root(), "Limits::work");
+}
+
+#[test]
+fn a_printed_type_has_the_bytes_and_the_root_of_the_rust_type() {
+    types! {
+        enum Event { Idle, Moved { by: (i8, f32) }, Done }
+        struct Log { #[serde(rename = "first event")] first: Event, names: Vec<String>, extra: Value }
+    }
+    let text = print_schema(&Schema::of::<Log>().unwrap()).unwrap();
+    assert_eq!(
+        text,
+        "Event = Union[None, Container {by: Container {_0: Uint8, _1: Uint32}}, Unit]\n\
+         Log = Container {first_event: Event, names: ProgressiveList[ProgressiveByteList], extra: Dynamic}\n"
+    );
+    let log = Log { first: Event::Moved { by: (-1, 0.5) }, names: vec!["a".into()], extra: Value::Bool(true) };
+    let (loose, bytes) = (Options::new().strict(false), ssz::to_bytes(&log).unwrap());
+    let view = loose.clone().schema(parse_schema(&text, "Log").unwrap()).view::<Value>(&bytes).unwrap();
+    assert_eq!(view.hash_tree_root().unwrap(), loose.hash_tree_root(&log).unwrap());
+
+    types! { struct Chain(Option<Box<Chain>>); }
+    fails_with(print_schema(&Schema::of::<Chain>().unwrap()), "a recursive type");
+}
+
+#[test]
+fn a_rust_type_reads_and_writes_under_a_parsed_schema() {
+    types! {
+        enum Event { Idle, Count(u32), Name(Vec<u8>) }
+        struct Log { key: [u8; 2], event: Event, last: Option<u64> }
+    }
+    let text = "Log = Container {key: Bytes2, event: Union[None, Uint32, ByteList[2]], last: Union[None, Uint64]}";
+    let options = Options::new().schema(parse_schema(text, "").unwrap());
+    let mut log = Log { key: [1, 2], event: Event::Name(vec![3]), last: Some(4) };
+    let bytes = options.to_bytes(&log).unwrap();
+    assert_eq!(bytes, ssz::to_bytes(&log).unwrap());
+    assert_eq!(options.from_bytes::<Log>(&bytes).unwrap(), log);
+    log.event = Event::Name(vec![3; 3]);
+    fails_with(options.to_bytes(&log), "event.Name: there are 3 bytes, and the limit is 2");
+}
