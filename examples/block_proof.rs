@@ -35,7 +35,8 @@ fn fork_at(slot: u64) -> Option<&'static str> {
 fn run() -> Result<(), Box<dyn Error>> {
     let bytes = std::fs::read(std::env::args_os().nth(1).ok_or("usage: block_proof FILE")?)?;
     let slot: u64 = ssz::view::<Block>(&bytes)?.get("slot")?.decode()?;
-    let fork = fork_at(slot).ok_or_else(|| format!("slot {slot} is not in Bellatrix, Capella or Deneb"))?;
+    let fork = fork_at(slot)
+        .ok_or_else(|| format!("slot {slot} is not in Bellatrix, Capella or Deneb"))?;
     let block: Block = Options::new().variant(fork).from_bytes(&bytes)?;
 
     let root = ssz::hash_tree_root(&block)?;
@@ -52,5 +53,7 @@ fn run() -> Result<(), Box<dyn Error>> {
 }
 
 fn main() -> ExitCode {
-    run().inspect_err(|error| eprintln!("{error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    run()
+        .inspect_err(|error| eprintln!("{error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }

@@ -21,6 +21,7 @@
 )]
 
 mod assertions;
+mod external;
 mod format;
 mod show;
 
@@ -51,6 +52,8 @@ pub mod onegui;
 pub mod ssz;
 
 pub use assertions::{assert_golden, assert_round_trip, assert_round_trip_with};
+#[doc(hidden)]
+pub use external::external;
 #[doc(hidden)]
 pub use format::Format;
 

@@ -24,39 +24,72 @@ const STATE: &str = "sepolia_phase0_genesis_state.ssz";
 fn main() {
     let harness = Harness::start();
     let random = &mut Random::new(1);
-    let validators: Vec<_> = (0..harness.scaled(100_000)).map(|_| workloads::validator(random)).collect();
+    let validators: Vec<_> =
+        (0..harness.scaled(100_000)).map(|_| workloads::validator(random)).collect();
 
     let mut table = harness.table("SSZ");
     same_type(&mut table, "a, 100,000 validators", &validators);
-    same_type(&mut table, "b, a million u64", &(0..harness.scaled(1_000_000)).map(|_| random.bits()).collect::<Vec<u64>>());
+    same_type(
+        &mut table,
+        "b, a million u64",
+        &(0..harness.scaled(1_000_000)).map(|_| random.bits()).collect::<Vec<u64>>(),
+    );
     same_type(&mut table, "c, a block", &workloads::block(random));
     same_type(&mut table, "d, one header", &workloads::header(random));
     table.print();
 
     let mut table = harness.table("SSZ, other workloads");
-    same_type(&mut table, "1,000 validators", &(0..1000).map(|_| workloads::validator(random)).collect::<Vec<_>>());
-    same_type(&mut table, "65,536 hashes", &(0..65_536).map(|_| workloads::array(random)).collect::<Vec<[u8; 32]>>());
-    same_type(&mut table, "10,000 small records", &(0..10_000).map(|_| workloads::record(random)).collect::<Vec<_>>());
+    same_type(
+        &mut table,
+        "1,000 validators",
+        &(0..1000).map(|_| workloads::validator(random)).collect::<Vec<_>>(),
+    );
+    same_type(
+        &mut table,
+        "65,536 hashes",
+        &(0..65_536).map(|_| workloads::array(random)).collect::<Vec<[u8; 32]>>(),
+    );
+    same_type(
+        &mut table,
+        "10,000 small records",
+        &(0..10_000).map(|_| workloads::record(random)).collect::<Vec<_>>(),
+    );
     let (block, state) = (real(BLOCK), real(STATE));
     if let Some(bytes) = &block {
-        own_types::<ethereum::DenebBlock, sigp::DenebBlock, lib::DenebBlock>(&mut table, "Deneb block", bytes);
+        own_types::<ethereum::DenebBlock, sigp::DenebBlock, lib::DenebBlock>(
+            &mut table,
+            "Deneb block",
+            bytes,
+        );
     }
     if let Some(bytes) = &state {
-        own_types::<ethereum::Phase0State, sigp::Phase0State, lib::Phase0State>(&mut table, "Sepolia state", bytes);
+        own_types::<ethereum::Phase0State, sigp::Phase0State, lib::Phase0State>(
+            &mut table,
+            "Sepolia state",
+            bytes,
+        );
     }
     table.print();
 
     let mut table = harness.table("SSZ roots");
-    roots::<polywire::ssz::List<ethereum::Validator, { 1 << 40 }>, sigp::List<sigp::Validator, { 1 << 40 }>, lib::List<lib::Validator, { 1 << 40 }>>(
-        &mut table,
-        "100,000 validators",
-        &validators.as_ssz_bytes(),
-    );
+    roots::<
+        polywire::ssz::List<ethereum::Validator, { 1 << 40 }>,
+        sigp::List<sigp::Validator, { 1 << 40 }>,
+        lib::List<lib::Validator, { 1 << 40 }>,
+    >(&mut table, "100,000 validators", &validators.as_ssz_bytes());
     if let Some(bytes) = &block {
-        roots::<ethereum::DenebBlock, sigp::DenebBlock, lib::DenebBlock>(&mut table, "Deneb block", bytes);
+        roots::<ethereum::DenebBlock, sigp::DenebBlock, lib::DenebBlock>(
+            &mut table,
+            "Deneb block",
+            bytes,
+        );
     }
     if let Some(bytes) = &state {
-        roots::<ethereum::Phase0State, sigp::Phase0State, lib::Phase0State>(&mut table, "Sepolia state", bytes);
+        roots::<ethereum::Phase0State, sigp::Phase0State, lib::Phase0State>(
+            &mut table,
+            "Sepolia state",
+            bytes,
+        );
     }
     table.print();
 }
@@ -64,7 +97,9 @@ fn main() {
 fn real(file: &str) -> Option<Vec<u8>> {
     let default = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared/external");
     let folder = std::env::var_os("POLYWIRE_EXTERNAL").map_or_else(default, PathBuf::from);
-    std::fs::read(folder.join("ethereum").join(file)).inspect_err(|error| eprintln!("skipped {file}: {error}")).ok()
+    std::fs::read(folder.join("ethereum").join(file))
+        .inspect_err(|error| eprintln!("skipped {file}: {error}"))
+        .ok()
 }
 
 fn same_type<T>(table: &mut Table<'_>, name: &str, value: &T)
@@ -77,10 +112,18 @@ where
 }
 
 fn decoded<P: DeserializeOwned, E: Decode, L: SszDecode>(bytes: &[u8]) -> (P, E, L) {
-    (polywire::ssz::from_bytes(bytes).unwrap(), E::from_ssz_bytes(bytes).unwrap(), L::from_ssz_bytes(bytes).unwrap())
+    (
+        polywire::ssz::from_bytes(bytes).unwrap(),
+        E::from_ssz_bytes(bytes).unwrap(),
+        L::from_ssz_bytes(bytes).unwrap(),
+    )
 }
 
-fn own_types<P: Serialize + DeserializeOwned, E: Encode + Decode, L: SszEncode + SszDecode>(table: &mut Table<'_>, name: &str, bytes: &[u8]) {
+fn own_types<P: Serialize + DeserializeOwned, E: Encode + Decode, L: SszEncode + SszDecode>(
+    table: &mut Table<'_>,
+    name: &str,
+    bytes: &[u8],
+) {
     let (ours, sigp, lib) = decoded::<P, E, L>(bytes);
     rows(table, name, bytes, (&ours, &sigp, &lib));
 }
@@ -112,7 +155,11 @@ fn rows<P: Serialize + DeserializeOwned, E: Encode + Decode, L: SszEncode + SszD
     );
 }
 
-fn roots<P: Serialize + DeserializeOwned, E: Decode + TreeHash, L: SszDecode + HashTreeRoot>(table: &mut Table<'_>, name: &str, bytes: &[u8]) {
+fn roots<P: Serialize + DeserializeOwned, E: Decode + TreeHash, L: SszDecode + HashTreeRoot>(
+    table: &mut Table<'_>,
+    name: &str,
+    bytes: &[u8],
+) {
     let (ours, sigp, lib) = decoded::<P, E, L>(bytes);
     let root = polywire::ssz::hash_tree_root(&ours).unwrap();
     assert_eq!([sigp.tree_hash_root().0, lib.hash_tree_root(&Sha2Hasher)], [root; 2], "{name}");

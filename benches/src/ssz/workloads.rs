@@ -85,13 +85,25 @@ pub fn validator(random: &mut Random) -> Validator {
 
 pub fn header(random: &mut Random) -> Header {
     let (slot, proposer_index) = (random.bits(), random.bits());
-    Header { slot, proposer_index, parent_root: array(random), state_root: array(random), body_root: array(random) }
+    Header {
+        slot,
+        proposer_index,
+        parent_root: array(random),
+        state_root: array(random),
+        body_root: array(random),
+    }
 }
 
 fn attestation(random: &mut Random) -> Attestation {
     let mut checkpoint = || Checkpoint { epoch: random.bits(), root: array(random) };
     let (source, target) = (checkpoint(), checkpoint());
-    let data = AttestationData { slot: random.bits(), index: random.bits(), beacon_block_root: array(random), source, target };
+    let data = AttestationData {
+        slot: random.bits(),
+        index: random.bits(),
+        beacon_block_root: array(random),
+        source,
+        target,
+    };
     Attestation { aggregation_bits: bytes(random, 16..=64), data, signature: array(random) }
 }
 

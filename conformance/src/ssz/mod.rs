@@ -12,13 +12,15 @@ use serde_json::Value as Json;
 
 /// The keys of a case that this module knows, beyond `name`, `type`, `bytes`, `value`, `invalid`
 /// and `note`. A case with any other key fails before it gets here.
-pub(crate) const KEYS: &[&str] = &["root", "proofs", "multiproofs", "bad_proofs", "remerkleable_accepts"];
+pub(crate) const KEYS: &[&str] =
+    &["root", "proofs", "multiproofs", "bad_proofs", "remerkleable_accepts"];
 
 /// Checks every claim of the case.
 pub fn check(case: &Case) -> Verdict {
     let schema = parse_schema(&case.types, &case.ty);
     let Some(json) = &case.value else {
-        let is_illegal = case.invalid.as_ref().is_some_and(|reason| reason.starts_with("illegal type"));
+        let is_illegal =
+            case.invalid.as_ref().is_some_and(|reason| reason.starts_with("illegal type"));
         return match schema {
             Err(error) if is_illegal && error.kind() == ErrorKind::Schema => Ok(Pass::Value),
             Ok(_) if is_illegal => Err("the illegal type was accepted".into()),
@@ -43,7 +45,8 @@ pub fn check(case: &Case) -> Verdict {
 
     if let Some(root) = case.hex("root")? {
         for found in [view.hash_tree_root()?, printed.hash_tree_root(&value)?] {
-            same_value(&hex::encode(&root), &hex::encode(found)).map_err(|failure| failure.during("root"))?;
+            same_value(&hex::encode(&root), &hex::encode(found))
+                .map_err(|failure| failure.during("root"))?;
         }
     }
     proofs::check(case, &options, &view)?;

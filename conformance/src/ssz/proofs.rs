@@ -27,7 +27,8 @@ struct Multi {
 impl Multi {
     /// `None` if an index is refused.
     fn proof(&self) -> Result<Option<Multiproof>, Failure> {
-        let indices: Option<Vec<GeneralizedIndex>> = self.gindices.iter().map(|index| index.parse().ok()).collect();
+        let indices: Option<Vec<GeneralizedIndex>> =
+            self.gindices.iter().map(|index| index.parse().ok()).collect();
         let (leaves, helpers) = (chunks(&self.leaves)?, chunks(&self.helpers)?);
         Ok(indices.map(|indices| Multiproof::new(indices, leaves, helpers)))
     }
@@ -49,10 +50,16 @@ pub(super) fn check(case: &Case, options: &Options, view: &View<'_>) -> Result<(
     let root = view.hash_tree_root()?;
     let mut paths: HashMap<String, String> = HashMap::new();
     for single in listed::<Single>(case, "proofs")? {
-        let steps: Vec<String> = single.path.iter().map(|step| step.as_str().map_or(step.to_string(), str::to_owned)).collect();
+        let steps: Vec<String> = single
+            .path
+            .iter()
+            .map(|step| step.as_str().map_or(step.to_string(), str::to_owned))
+            .collect();
         let path = steps.join(".");
-        let expected = Proof::new(single.gindex.parse()?, chunk(&single.leaf)?, chunks(&single.branch)?);
-        same_value(expected.index(), &options.generalized_index::<Value>(&path)?).map_err(|failure| failure.during(&path))?;
+        let expected =
+            Proof::new(single.gindex.parse()?, chunk(&single.leaf)?, chunks(&single.branch)?);
+        same_value(expected.index(), &options.generalized_index::<Value>(&path)?)
+            .map_err(|failure| failure.during(&path))?;
         same_value(&expected, &view.prove(&path)?).map_err(|failure| failure.during(&path))?;
         expected.verify(&root)?;
         paths.insert(single.gindex, path);
@@ -61,14 +68,18 @@ pub(super) fn check(case: &Case, options: &Options, view: &View<'_>) -> Result<(
         let expected = multi.proof()?.ok_or("a multiproof has an index that does not parse")?;
         expected.verify(&root)?;
         same_value(&expected, &view.prove_indices(expected.indices())?)?;
-        if let Some(paths) = multi.gindices.iter().map(|index| paths.get(index)).collect::<Option<Vec<&String>>>() {
+        if let Some(paths) =
+            multi.gindices.iter().map(|index| paths.get(index)).collect::<Option<Vec<&String>>>()
+        {
             same_value(&expected, &view.prove_many(&paths)?)?;
         }
     }
     for bad in listed::<Multi>(case, "bad_proofs")? {
         let Some(proof) = bad.proof()? else { continue };
         let alone = match (proof.indices(), proof.leaves()) {
-            ([index], &[leaf]) => Proof::new(index.clone(), leaf, proof.helpers().to_vec()).verify(&root).is_ok(),
+            ([index], &[leaf]) => {
+                Proof::new(index.clone(), leaf, proof.helpers().to_vec()).verify(&root).is_ok()
+            }
             _ => false,
         };
         if alone || proof.verify(&root).is_ok() {

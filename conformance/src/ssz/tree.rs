@@ -18,8 +18,13 @@ fn tokens(text: &str) -> Vec<&str> {
     for line in text.lines() {
         let mut rest = line.split('#').next().unwrap_or_default();
         while let Some(first) = rest.chars().next() {
-            let len = if is_word(first) { rest.find(|c| !is_word(c)).unwrap_or(rest.len()) } else { first.len_utf8() };
-            tokens.extend((!first.is_whitespace() && !",:".contains(first)).then_some(&rest[..len]));
+            let len = if is_word(first) {
+                rest.find(|c| !is_word(c)).unwrap_or(rest.len())
+            } else {
+                first.len_utf8()
+            };
+            tokens
+                .extend((!first.is_whitespace() && !",:".contains(first)).then_some(&rest[..len]));
             rest = &rest[len..];
         }
     }
@@ -33,7 +38,13 @@ fn next<'a>(input: &mut Input<'_, 'a>) -> Result<&'a str, Failure> {
 }
 
 fn expect(input: &mut Input<'_, '_>, tokens: &[&str]) -> Result<(), Failure> {
-    tokens.iter().try_for_each(|token| if next(input)? == *token { Ok(()) } else { Err(format!("the type lacks `{token}`").into()) })
+    tokens.iter().try_for_each(|token| {
+        if next(input)? == *token {
+            Ok(())
+        } else {
+            Err(format!("the type lacks `{token}`").into())
+        }
+    })
 }
 
 fn number(input: &mut Input<'_, '_>) -> Result<u64, Failure> {
@@ -85,27 +96,43 @@ impl Parser<'_, '_> {
             }
             ("CompatibleUnion", ..) => {
                 expect(input, &["(", "{"])?;
-                let options = until(input, "}", |input| Ok(json!({"selector": number(input)?, "type": self.tree(input, depth)?})))?;
+                let options = until(input, "}", |input| {
+                    Ok(json!({"selector": number(input)?, "type": self.tree(input, depth)?}))
+                })?;
                 expect(input, &[")"])?;
                 json!({"kind": "compatible_union", "options": options})
             }
             ("Union", ..) => {
                 expect(input, &["["])?;
-                let options = until(input, "]", |input| self.tree(input, depth))?.into_iter().enumerate();
-                let options: Vec<Json> = options.map(|(selector, option)| json!({"selector": selector, "type": option})).collect();
+                let options =
+                    until(input, "]", |input| self.tree(input, depth))?.into_iter().enumerate();
+                let options: Vec<Json> = options
+                    .map(|(selector, option)| json!({"selector": selector, "type": option}))
+                    .collect();
                 json!({"kind": "union", "options": options})
             }
             _ => self.bracketed(name, input, depth)?,
         })
     }
 
-    fn bracketed(&mut self, name: &str, input: &mut Input<'_, '_>, depth: usize) -> Result<Json, Failure> {
+    fn bracketed(
+        &mut self,
+        name: &str,
+        input: &mut Input<'_, '_>,
+        depth: usize,
+    ) -> Result<Json, Failure> {
         expect(input, &["["]).map_err(|_| format!("there is no type `{name}`"))?;
         let byte = json!({"kind": "byte"});
         let tree = match name {
-            "Vector" => json!({"kind": "vector", "item": self.tree(input, depth)?, "length": number(input)?}),
-            "List" => json!({"kind": "list", "item": self.tree(input, depth)?, "limit": number(input)?}),
-            "ProgressiveList" => json!({"kind": "progressive_list", "item": self.tree(input, depth)?}),
+            "Vector" => {
+                json!({"kind": "vector", "item": self.tree(input, depth)?, "length": number(input)?})
+            }
+            "List" => {
+                json!({"kind": "list", "item": self.tree(input, depth)?, "limit": number(input)?})
+            }
+            "ProgressiveList" => {
+                json!({"kind": "progressive_list", "item": self.tree(input, depth)?})
+            }
             "ByteVector" => json!({"kind": "vector", "item": byte, "length": number(input)?}),
             "ByteList" => json!({"kind": "list", "item": byte, "limit": number(input)?}),
             "BitVector" => json!({"kind": "bit_vector", "length": number(input)?}),
@@ -117,6 +144,8 @@ impl Parser<'_, '_> {
 
     fn fields(&mut self, input: &mut Input<'_, '_>, depth: usize) -> Result<Vec<Json>, Failure> {
         expect(input, &["{"])?;
-        until(input, "}", |input| Ok(json!({"name": next(input)?, "type": self.tree(input, depth)?})))
+        until(input, "}", |input| {
+            Ok(json!({"name": next(input)?, "type": self.tree(input, depth)?}))
+        })
     }
 }

@@ -45,7 +45,10 @@ fn a_capella_block() {
 #[test]
 fn a_deneb_block_in_bytes_and_in_json() {
     let root = "452eb0df043bab8ec645217e50a04ff6bc18ba9898468643e44a186b97bb94f1";
-    let Some(block) = check_block::<DenebBlock>("mainnet_deneb_block_slot_11378687", root, 6444) else { return };
+    let Some(block) = check_block::<DenebBlock>("mainnet_deneb_block_slot_11378687", root, 6444)
+    else {
+        return;
+    };
     assert_eq!((block.slot, block.body.execution_payload.block_number), (11_378_687, 22_162_263));
     let text = serde_json::to_string(&Json(block.clone())).unwrap();
     assert!(text.starts_with(r#"{"slot":"11378687","proposer_index":""#));
@@ -55,31 +58,52 @@ fn a_deneb_block_in_bytes_and_in_json() {
 #[test]
 fn the_sepolia_state() {
     const FILE: &str = "sepolia_phase0_genesis_state";
-    let Some(state) = check::<Phase0State>(FILE, "fb9afe32150fa39f4b346be2519a67e2a4f5efcd50a1dc192c3f6b3d013d2798") else { return };
+    let Some(state) = check::<Phase0State>(
+        FILE,
+        "fb9afe32150fa39f4b346be2519a67e2a4f5efcd50a1dc192c3f6b3d013d2798",
+    ) else {
+        return;
+    };
     let bytes = bytes_of(FILE).unwrap();
     let view = ssz::view::<Phase0State>(&bytes).unwrap();
     let validators = view.get("validators").unwrap();
-    assert_eq!(hex::encode(validators.hash_tree_root().unwrap()), "d8ea171f3c94aea21ebc42a1ed61052acf3f9209c00e4efbaaddac09ed9b8078");
+    assert_eq!(
+        hex::encode(validators.hash_tree_root().unwrap()),
+        "d8ea171f3c94aea21ebc42a1ed61052acf3f9209c00e4efbaaddac09ed9b8078"
+    );
     assert_eq!(ssz::generalized_index::<Phase0State>("validators").unwrap(), 43);
-    assert_eq!(validators.get("[1569]").unwrap().decode::<Validator>().unwrap(), state.validators[1569]);
+    assert_eq!(
+        validators.get("[1569]").unwrap().decode::<Validator>().unwrap(),
+        state.validators[1569]
+    );
     crate::fails_with(view.get("validators[1570]"), "no item 1570 among 1570");
 }
 
 #[test]
 fn the_published_branches_of_a_bootstrap_verify() {
     let root = "08d52845cc957baec9592b944920c5fd37e19095d669a48631d17b34075f0c04";
-    let Some(bootstrap) = check::<DenebBootstrap>("mainnet_deneb_light_client_bootstrap_slot_10248000", root) else { return };
+    let Some(bootstrap) =
+        check::<DenebBootstrap>("mainnet_deneb_light_client_bootstrap_slot_10248000", root)
+    else {
+        return;
+    };
     let header = &bootstrap.header;
-    assert_eq!(hex::encode(ssz::hash_tree_root(&header.beacon).unwrap()), "33d75f8506929d950a6d9e43508e92e50a072a39978821900e3a2e261f80ddbf");
+    assert_eq!(
+        hex::encode(ssz::hash_tree_root(&header.beacon).unwrap()),
+        "33d75f8506929d950a6d9e43508e92e50a072a39978821900e3a2e261f80ddbf"
+    );
     let branch = |branch: &[ssz::ByteVector<32>]| branch.iter().map(|node| node.0).collect();
 
     let leaf = ssz::hash_tree_root(&bootstrap.current_sync_committee).unwrap();
-    let committee = Proof::new(54.try_into().unwrap(), leaf, branch(&bootstrap.current_sync_committee_branch));
+    let committee =
+        Proof::new(54.try_into().unwrap(), leaf, branch(&bootstrap.current_sync_committee_branch));
     committee.verify(&header.beacon.state_root).unwrap();
     committee.verify(&header.beacon.body_root).unwrap_err();
 
     let index = ssz::generalized_index::<DenebBody>("execution_payload").unwrap();
     assert_eq!(index, 25);
     let leaf = ssz::hash_tree_root(&header.execution).unwrap();
-    Proof::new(index, leaf, branch(&header.execution_branch)).verify(&header.beacon.body_root).unwrap();
+    Proof::new(index, leaf, branch(&header.execution_branch))
+        .verify(&header.beacon.body_root)
+        .unwrap();
 }

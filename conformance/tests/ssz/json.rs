@@ -34,7 +34,10 @@ fn sample() -> serde_json::Value {
 fn it_nests_in_a_reply() {
     let reply = json!({"data": sample(), "version": "deneb"});
     let Reply::Deneb(Json(read)) = serde_json::from_value(reply.clone()).unwrap();
-    assert_eq!((read.amount, read.array, read.letter, read.bits.len()), (U256::from(258), [1, 2], 'a', 2));
+    assert_eq!(
+        (read.amount, read.array, read.letter, read.bits.len()),
+        (U256::from(258), [1, 2], 'a', 2)
+    );
     assert_eq!(serde_json::to_value(Reply::Deneb(Json(read))).unwrap(), reply);
 }
 
@@ -60,10 +63,16 @@ fn faults_name_their_field() {
         json[field] = value;
         fails_with(serde_json::from_value::<Json<Sample>>(json), words);
     }
-    fails_with(serde_json::from_str::<Json<(u8, bool)>>(r#"{"0": "1", "0": "2", "1": true}"#), "`0` comes twice");
+    fails_with(
+        serde_json::from_str::<Json<(u8, bool)>>(r#"{"0": "1", "0": "2", "1": true}"#),
+        "`0` comes twice",
+    );
 }
 
 #[test]
 fn unknown_keys_are_ignored() {
-    assert_eq!(serde_json::from_str::<Json<(u8, bool)>>(r#"{"1": true, "x": [], "0": "1"}"#).unwrap().0, (1, true));
+    assert_eq!(
+        serde_json::from_str::<Json<(u8, bool)>>(r#"{"1": true, "x": [], "0": "1"}"#).unwrap().0,
+        (1, true)
+    );
 }

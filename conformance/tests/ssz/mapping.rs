@@ -30,19 +30,31 @@ fn hash(left: [u8; 32], right: [u8; 32]) -> [u8; 32] {
 #[test]
 fn scalars_text_and_maps() {
     both_ways((-2_i16, 1.5_f32, 'é'), "feff 0000c03f e9000000");
-    both_ways((String::from("hi"), Some(7_u8), None::<u8>), "0c000000 0e000000 10000000 6869 0107 00");
+    both_ways(
+        (String::from("hi"), Some(7_u8), None::<u8>),
+        "0c000000 0e000000 10000000 6869 0107 00",
+    );
     both_ways(BTreeMap::from([(2_u16, 9_u8), (256, 8)]), "0200 09 0001 08");
     fails_with(ssz::from_bytes::<char>(&unhex("00d80000")), "no Unicode scalar value at byte 0");
-    fails_with(ssz::from_bytes::<(u8, String)>(&unhex("01 05000000 61ff")), "[1]: text is not UTF-8 at byte 6");
+    fails_with(
+        ssz::from_bytes::<(u8, String)>(&unhex("01 05000000 61ff")),
+        "[1]: text is not UTF-8 at byte 6",
+    );
     fails_with(ssz::from_bytes::<Vec<bool>>(&[1, 0, 2]), "[2]: a bool is 0 or 1, not 2 at byte 2");
 }
 
 #[test]
 fn enums() {
     both_ways((Color::Green, Color::Red), "01 00");
-    both_ways(vec![Shape::Dot, Shape::Empty, Shape::Rect { w: 1, h: 2 }], "0c000000 0d000000 0e000000 00 02 03010200");
+    both_ways(
+        vec![Shape::Dot, Shape::Empty, Shape::Rect { w: 1, h: 2 }],
+        "0c000000 0d000000 0e000000 00 02 03010200",
+    );
     fails_with(ssz::from_bytes::<Color>(&[2]), "at byte 0");
-    fails_with(ssz::from_bytes::<Shape>(&[2, 0]), "Empty: there are 1 bytes for a value of 0 at byte 1");
+    fails_with(
+        ssz::from_bytes::<Shape>(&[2, 0]),
+        "Empty: there are 1 bytes for a value of 0 at byte 1",
+    );
     assert_eq!(loose_root(&Color::Green), chunk(&[1]));
     assert_eq!(loose_root(&Shape::Empty), hash([0; 32], chunk(&[2])));
 }
@@ -52,15 +64,24 @@ fn empty_and_recursive_types() {
     both_ways(((), Empty {}, [0_u8; 0]), "");
     both_ways(vec![(), ()], "08000000 08000000");
     fails_with(ssz::from_bytes::<Vec<()>>(&unhex("04000000 00")), "at byte 4");
-    both_ways(Tree { value: 1, children: vec![Tree { value: 2, children: vec![] }] }, "01 05000000 04000000 02 05000000");
+    both_ways(
+        Tree { value: 1, children: vec![Tree { value: 2, children: vec![] }] },
+        "01 05000000 04000000 02 05000000",
+    );
     assert_eq!([loose_root(&()), loose_root(&Empty {})], [[0; 32]; 2]);
 }
 
 #[test]
 fn dynamic_values_and_pointers() {
     both_ways(Dynamic(7_u16), "03 0700");
-    both_ways(Value::Seq(vec![Value::Unit, Value::String("a".into())]), "13 08000000 09000000 00 0f61");
-    assert_eq!(ssz::to_bytes(&(Shared::new(5_u8), Weak::<u8>::new())).unwrap(), unhex("05 05000000 00"));
+    both_ways(
+        Value::Seq(vec![Value::Unit, Value::String("a".into())]),
+        "13 08000000 09000000 00 0f61",
+    );
+    assert_eq!(
+        ssz::to_bytes(&(Shared::new(5_u8), Weak::<u8>::new())).unwrap(),
+        unhex("05 05000000 00")
+    );
 }
 
 #[test]
@@ -76,14 +97,19 @@ fn an_array_is_a_vector_and_a_tuple_a_container() {
 struct Wide<const N: usize, const DATA: bool>(u32);
 
 fn names(count: usize) -> &'static [&'static str] {
-    static NAMES: std::sync::LazyLock<Vec<&str>> = std::sync::LazyLock::new(|| (0..300).map(|n| &*format!("V{n}").leak()).collect());
+    static NAMES: std::sync::LazyLock<Vec<&str>> =
+        std::sync::LazyLock::new(|| (0..300).map(|n| &*format!("V{n}").leak()).collect());
     &NAMES[..count]
 }
 
 impl<const N: usize, const DATA: bool> Serialize for Wide<N, DATA> {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
         let name = names(N)[self.0 as usize];
-        if DATA { output.serialize_newtype_variant("Wide", self.0, name, &9_u8) } else { output.serialize_unit_variant("Wide", self.0, name) }
+        if DATA {
+            output.serialize_newtype_variant("Wide", self.0, name, &9_u8)
+        } else {
+            output.serialize_unit_variant("Wide", self.0, name)
+        }
     }
 }
 
@@ -104,7 +130,9 @@ impl<'de, const N: usize, const DATA: bool> Visitor<'de> for Wide<N, DATA> {
         let (name, payload) = access.variant::<String>()?;
         if DATA { payload.newtype_variant::<u8>().map(drop) } else { payload.unit_variant() }?;
         let index = names(N).iter().position(|known| *known == name);
-        index.map(|index| Wide(index as u32)).ok_or_else(|| serde::de::Error::custom("no such variant"))
+        index
+            .map(|index| Wide(index as u32))
+            .ok_or_else(|| serde::de::Error::custom("no such variant"))
     }
 }
 
@@ -116,12 +144,21 @@ fn enums_with_more_variants_than_selectors() {
     both_ways(Wide::<129, true>(127), "7f 00 09");
     both_ways(Wide::<255, true>(254), "7f 7f 09");
     both_ways(Wide::<256, true>(254), "7f 7f 00 09");
-    fails_with(ssz::from_bytes::<Wide<129, true>>(&unhex("7f 02 09")), "the selector 2 names no option at byte 1");
+    fails_with(
+        ssz::from_bytes::<Wide<129, true>>(&unhex("7f 02 09")),
+        "the selector 2 names no option at byte 1",
+    );
     fails_with(ssz::from_bytes::<Wide<257, false>>(&unhex("0101")), "no variant 257");
 
     // Any SSZ library sees nested unions.
     let value = Wide::<256, true>(255);
-    let nested = Options::new().schema(ssz::parse_schema(&ssz::print_schema(&Schema::of::<Wide<256, true>>().unwrap()).unwrap(), "").unwrap());
+    let nested = Options::new().schema(
+        ssz::parse_schema(
+            &ssz::print_schema(&Schema::of::<Wide<256, true>>().unwrap()).unwrap(),
+            "",
+        )
+        .unwrap(),
+    );
     let bytes = ssz::to_bytes(&value).unwrap();
     let view = nested.view::<Value>(&bytes).unwrap();
     assert_eq!(view.hash_tree_root().unwrap(), loose_root(&value));
@@ -144,7 +181,9 @@ fn encoding_allocates_its_output_and_decoding_its_value() {
     let bytes = ssz::to_bytes(&value).unwrap();
     let written = allocation_counter::measure(|| drop(ssz::to_bytes(&value).unwrap()));
     assert_eq!((written.count_total, written.bytes_total), (1, bytes.len() as u64));
-    let read = allocation_counter::measure(|| drop(ssz::from_bytes::<Vec<(u64, Vec<u32>)>>(&bytes).unwrap()));
+    let read = allocation_counter::measure(|| {
+        drop(ssz::from_bytes::<Vec<(u64, Vec<u32>)>>(&bytes).unwrap())
+    });
     let cloned = allocation_counter::measure(|| drop(value.clone()));
     assert_eq!((read.count_total, read.bytes_total), (cloned.count_total, cloned.bytes_total));
 }
@@ -153,7 +192,15 @@ fn encoding_allocates_its_output_and_decoding_its_value() {
 fn explain_names_each_byte() {
     let bytes = ssz::to_bytes(&(Shape::Line(5), vec![String::from("hi")])).unwrap();
     let shown = ssz::explain::<(Shape, Vec<String>)>(&bytes).to_string();
-    for words in ["offset 8 of 0", "offset 10 of 1", "selector of Line", "[0].Line", "u8 5", "offset 4 of item 0", "text \"hi\""] {
+    for words in [
+        "offset 8 of 0",
+        "offset 10 of 1",
+        "selector of Line",
+        "[0].Line",
+        "u8 5",
+        "offset 4 of item 0",
+        "text \"hi\"",
+    ] {
         assert!(shown.contains(words), "{words}:\n{shown}");
     }
 }

@@ -30,7 +30,8 @@ fn deep_and_exploding_types_end_quickly() {
     let chain: String = (0..50_000).map(|n| format!("T{} = T{n}\n", n + 1)).collect();
     fails_with(parse_schema(&format!("T0 = Byte\n{chain}"), ""), "levels deep");
 
-    let doubling: String = (0..100).map(|n| format!("T{} = Container {{a: T{n}, b: T{n}}}\n", n + 1)).collect();
+    let doubling: String =
+        (0..100).map(|n| format!("T{} = Container {{a: T{n}, b: T{n}}}\n", n + 1)).collect();
     let schema = parse_schema(&format!("T0 = Unit\n{doubling}"), "").unwrap();
     assert!(print_schema(&schema).unwrap().len() < 10_000);
     let options = Options::new().schema(schema).limits(polywire::Limits::new().work(1 << 16));
@@ -50,9 +51,14 @@ fn a_printed_type_has_the_bytes_and_the_root_of_the_rust_type() {
         "Event = Union[None, Container {by: Container {_0: Uint8, _1: Uint32}}, Unit]\n\
          Log = Container {first_event: Event, names: ProgressiveList[ProgressiveByteList], extra: Dynamic}\n"
     );
-    let log = Log { first: Event::Moved { by: (-1, 0.5) }, names: vec!["a".into()], extra: Value::Bool(true) };
+    let log = Log {
+        first: Event::Moved { by: (-1, 0.5) },
+        names: vec!["a".into()],
+        extra: Value::Bool(true),
+    };
     let (loose, bytes) = (Options::new().strict(false), ssz::to_bytes(&log).unwrap());
-    let view = loose.clone().schema(parse_schema(&text, "Log").unwrap()).view::<Value>(&bytes).unwrap();
+    let view =
+        loose.clone().schema(parse_schema(&text, "Log").unwrap()).view::<Value>(&bytes).unwrap();
     assert_eq!(view.hash_tree_root().unwrap(), loose.hash_tree_root(&log).unwrap());
 
     types! { struct Chain(Option<Box<Chain>>); }

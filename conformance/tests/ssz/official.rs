@@ -117,21 +117,39 @@ fn type_of(handler: &str, name: &str) -> (String, Typed) {
             }
         };
     }
-    macro_rules! alone { ($item:ty) => { typed::<$item> as Typed }; }
-    macro_rules! progressive { ($item:ty) => { typed::<ProgressiveList<$item>> as Typed }; }
+    macro_rules! alone {
+        ($item:ty) => {
+            typed::<$item> as Typed
+        };
+    }
+    macro_rules! progressive {
+        ($item:ty) => {
+            typed::<ProgressiveList<$item>> as Typed
+        };
+    }
     macro_rules! vector { ($item:ty) => { by_length!(number(2).unwrap(), Vector<$item>, [0 1 2 3 4 5 8 16 31 512 513]) }; }
     let named = |notation: &str, typed: Typed| (notation.to_owned(), typed);
     match (handler, words[0]) {
         ("boolean", _) => named("Boolean", typed::<bool>),
-        ("uints", _) => (format!("Uint{}", words[1]), by_item!(&*format!("uint{}", words[1]), alone)),
-        ("basic_vector", _) => (format!("Vector[{}, {}]", item(words[1]), words[2]), by_item!(words[1], vector)),
-        ("basic_progressive_list", _) => (format!("ProgressiveList[{}]", item(words[1])), by_item!(words[1], progressive)),
-        ("bitvector", _) => {
-            (format!("BitVector[{}]", words[1]), by_length!(number(1).unwrap(), BitVector, [0 1 2 3 4 5 8 9 16 31 32 512 513]))
+        ("uints", _) => {
+            (format!("Uint{}", words[1]), by_item!(&*format!("uint{}", words[1]), alone))
         }
+        ("basic_vector", _) => {
+            (format!("Vector[{}, {}]", item(words[1]), words[2]), by_item!(words[1], vector))
+        }
+        ("basic_progressive_list", _) => {
+            (format!("ProgressiveList[{}]", item(words[1])), by_item!(words[1], progressive))
+        }
+        ("bitvector", _) => (
+            format!("BitVector[{}]", words[1]),
+            by_length!(number(1).unwrap(), BitVector, [0 1 2 3 4 5 8 9 16 31 32 512 513]),
+        ),
         ("bitlist", _) => {
             let limit = number(1).unwrap_or(32);
-            (format!("BitList[{limit}]"), by_length!(limit, BitList, [1 2 3 4 5 8 16 31 32 512 513]))
+            (
+                format!("BitList[{limit}]"),
+                by_length!(limit, BitList, [1 2 3 4 5 8 16 31 32 512 513]),
+            )
         }
         ("progressive_bitlist", _) => named("Bits", typed::<ProgressiveBitList>),
         (_, name @ "SingleFieldTestStruct") => named(name, typed::<SingleFieldTestStruct>),
@@ -142,15 +160,24 @@ fn type_of(handler: &str, name: &str) -> (String, Typed) {
         (_, name @ "BitsStruct") => named(name, typed::<BitsStruct>),
         (_, name @ "ProgressiveTestStruct") => named(name, typed::<ProgressiveTestStruct>),
         (_, name @ "ProgressiveBitsStruct") => named(name, typed::<ProgressiveBitsStruct>),
-        (_, "ProgressiveSingleFieldContainerTestStruct") => named("OneField", typed::<Active<OneField>>),
-        (_, "ProgressiveSingleListContainerTestStruct") => named("OneList", typed::<Active<OneList>>),
+        (_, "ProgressiveSingleFieldContainerTestStruct") => {
+            named("OneField", typed::<Active<OneField>>)
+        }
+        (_, "ProgressiveSingleListContainerTestStruct") => {
+            named("OneList", typed::<Active<OneList>>)
+        }
         (_, "ProgressiveVarTestStruct") => named("Var", typed::<Active<Var>>),
         (_, "ProgressiveComplexTestStruct") => named("Complex", typed::<Active<Complex>>),
-        (_, "CompatibleUnionA") => named("CompatibleUnion({1: OneField})", typed::<CompatibleUnion<UnionA>>),
-        (_, "CompatibleUnionBC") => named("CompatibleUnion({2: OneList, 3: Var})", typed::<CompatibleUnion<UnionBc>>),
-        (_, "CompatibleUnionABCA") => {
-            named("CompatibleUnion({1: OneField, 2: OneList, 3: Var, 4: OneField})", typed::<CompatibleUnion<UnionAbca>>)
+        (_, "CompatibleUnionA") => {
+            named("CompatibleUnion({1: OneField})", typed::<CompatibleUnion<UnionA>>)
         }
+        (_, "CompatibleUnionBC") => {
+            named("CompatibleUnion({2: OneList, 3: Var})", typed::<CompatibleUnion<UnionBc>>)
+        }
+        (_, "CompatibleUnionABCA") => named(
+            "CompatibleUnion({1: OneField, 2: OneList, 3: Var, 4: OneField})",
+            typed::<CompatibleUnion<UnionAbca>>,
+        ),
         _ => panic!("{handler}/{name} has no type"),
     }
 }
@@ -160,24 +187,36 @@ fn agrees(yaml: &Yaml, json: &Json) -> bool {
     let spelled = || json.as_str().map_or(json.to_string(), str::to_owned);
     match (yaml, json) {
         (Yaml::Boolean(yaml), Json::Bool(json)) => yaml == json,
-        (Yaml::Integer(number), _) => [number.to_string(), format!("{number:#04x}")].contains(&spelled()),
+        (Yaml::Integer(number), _) => {
+            [number.to_string(), format!("{number:#04x}")].contains(&spelled())
+        }
         (Yaml::Real(text) | Yaml::String(text), _) => *text == spelled(),
-        (Yaml::Array(yaml), Json::Array(json)) => yaml.len() == json.len() && yaml.iter().zip(json).all(|(a, b)| agrees(a, b)),
-        (Yaml::Hash(fields), Json::Object(object)) => match yaml["selector"].as_i64().and_then(|n| object.get(&format!("S{n}"))) {
-            Some(data) => agrees(&yaml["data"], data),
-            None => {
-                let field = |key: &Yaml| &json[key.as_str().unwrap().to_lowercase()];
-                fields.len() == object.len() && fields.iter().all(|(key, value)| agrees(value, field(key)))
+        (Yaml::Array(yaml), Json::Array(json)) => {
+            yaml.len() == json.len() && yaml.iter().zip(json).all(|(a, b)| agrees(a, b))
+        }
+        (Yaml::Hash(fields), Json::Object(object)) => {
+            match yaml["selector"].as_i64().and_then(|n| object.get(&format!("S{n}"))) {
+                Some(data) => agrees(&yaml["data"], data),
+                None => {
+                    let field = |key: &Yaml| &json[key.as_str().unwrap().to_lowercase()];
+                    fields.len() == object.len()
+                        && fields.iter().all(|(key, value)| agrees(value, field(key)))
+                }
             }
-        },
+        }
         _ => false,
     }
 }
 
 /// What a Rust type makes of the bytes: its plain JSON, its bytes and its root.
 fn typed<T: Serialize + DeserializeOwned>(case: &Case) {
-    let found = ssz::from_bytes::<T>(&case.bytes)
-        .map(|value| (serde_json::to_string(&value).unwrap(), ssz::to_bytes(&value).unwrap(), ssz::hash_tree_root(&value).unwrap()));
+    let found = ssz::from_bytes::<T>(&case.bytes).map(|value| {
+        (
+            serde_json::to_string(&value).unwrap(),
+            ssz::to_bytes(&value).unwrap(),
+            ssz::hash_tree_root(&value).unwrap(),
+        )
+    });
     judge(case, found);
 }
 
@@ -189,7 +228,10 @@ fn parsed(case: &Case, notation: &str) {
         assert_eq!(root.is_ok(), value.is_ok(), "{}", case.name);
         let (root, value) = (root?, value?);
         let json = serde_json::to_value(options.to_json(&value).unwrap()).unwrap();
-        assert_eq!(options.json_to_bytes::<Value>(&Value::deserialize(&json).unwrap()).unwrap(), case.bytes);
+        assert_eq!(
+            options.json_to_bytes::<Value>(&Value::deserialize(&json).unwrap()).unwrap(),
+            case.bytes
+        );
         Ok((json.to_string(), options.to_bytes(&value).unwrap(), root))
     });
     judge(case, found);
@@ -199,36 +241,54 @@ fn judge(case: &Case, found: polywire::Result<(String, Vec<u8>, [u8; 32])>) {
     let name = &case.name;
     match (&case.valid, found) {
         (Some((value, root)), Ok((json, bytes, found_root))) => {
-            assert!(agrees(value, &serde_json::from_str(&quote_numbers(&json)).unwrap()), "{name}: {json}");
+            assert!(
+                agrees(value, &serde_json::from_str(&quote_numbers(&json)).unwrap()),
+                "{name}: {json}"
+            );
             assert_eq!(bytes, case.bytes, "{name}");
             assert_eq!(format!("0x{}", hex::encode(found_root)), *root, "{name}");
         }
         (Some(_), Err(error)) => panic!("{name}: {error}"),
         (None, Ok(_)) => panic!("{name} was accepted"),
-        (None, Err(error)) => assert!(error.offset().is_some() || error.kind() == polywire::ErrorKind::Schema, "{name}: {error}"),
+        (None, Err(error)) => assert!(
+            error.offset().is_some() || error.kind() == polywire::ErrorKind::Schema,
+            "{name}: {error}"
+        ),
     }
 }
 
 /// `serde_json::Value` cannot hold a `u128`. The cases' strings hold no signs of JSON.
 fn quote_numbers(json: &str) -> String {
     let pieces = json.split_inclusive(['[', ']', '{', '}', ',', ':']);
-    let quoted = |piece: &str| match piece.find(|c: char| !c.is_ascii_digit()).unwrap_or(piece.len()) {
-        0 => piece.to_owned(),
-        end => format!("\"{}\"{}", &piece[..end], &piece[end..]),
-    };
+    let quoted =
+        |piece: &str| match piece.find(|c: char| !c.is_ascii_digit()).unwrap_or(piece.len()) {
+            0 => piece.to_owned(),
+            end => format!("\"{}\"{}", &piece[..end], &piece[end..]),
+        };
     pieces.map(quoted).collect()
 }
 
 #[test]
 fn every_generic_case_passes_as_a_type_and_as_a_schema() {
     let Some(folder) = external("ssz_generic") else { return };
-    let inside = |folder: std::path::PathBuf| fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
-    let last = |path: &std::path::Path, up: usize| path.iter().nth_back(up).unwrap().to_str().unwrap().to_owned();
+    let inside = |folder: std::path::PathBuf| {
+        fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path())
+    };
+    let last = |path: &std::path::Path, up: usize| {
+        path.iter().nth_back(up).unwrap().to_str().unwrap().to_owned()
+    };
     let mut counts = [0, 0];
     for path in inside(folder).flat_map(inside).flat_map(inside) {
-        let yaml = |file: &str| YamlLoader::load_from_str(&fs::read_to_string(path.join(file)).unwrap()).unwrap().remove(0);
-        let bytes = snap::raw::Decoder::new().decompress_vec(&fs::read(path.join("serialized.ssz_snappy")).unwrap()).unwrap();
-        let valid = (last(&path, 1) == "valid").then(|| (yaml("value.yaml"), yaml("meta.yaml")["root"].as_str().unwrap().to_owned()));
+        let yaml = |file: &str| {
+            YamlLoader::load_from_str(&fs::read_to_string(path.join(file)).unwrap())
+                .unwrap()
+                .remove(0)
+        };
+        let bytes = snap::raw::Decoder::new()
+            .decompress_vec(&fs::read(path.join("serialized.ssz_snappy")).unwrap())
+            .unwrap();
+        let valid = (last(&path, 1) == "valid")
+            .then(|| (yaml("value.yaml"), yaml("meta.yaml")["root"].as_str().unwrap().to_owned()));
         let case = Case { name: last(&path, 0), bytes, valid };
         let (notation, typed) = type_of(&last(&path, 2), &case.name);
         parsed(&case, &notation);

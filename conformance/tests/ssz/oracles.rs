@@ -97,13 +97,15 @@ wrapped!(
 );
 
 fn row() -> impl Strategy<Value = Row> {
-    any::<([u8; 48], [u8; 20], [u8; 32], bool, u32)>().prop_map(|(key, owner, amount, live, count)| Row {
-        key: key.into(),
-        owner: owner.into(),
-        amount: U256::from_le_bytes(amount),
-        live,
-        count,
-    })
+    any::<([u8; 48], [u8; 20], [u8; 32], bool, u32)>().prop_map(
+        |(key, owner, amount, live, count)| Row {
+            key: key.into(),
+            owner: owner.into(),
+            amount: U256::from_le_bytes(amount),
+            live,
+            count,
+        },
+    )
 }
 
 prop_compose! {

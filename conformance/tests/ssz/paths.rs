@@ -17,7 +17,10 @@ fn ledger() -> Ledger {
 fn a_view_checks_the_way_and_the_target_and_nothing_else() {
     let mut bytes = ssz::to_bytes(&ledger()).unwrap();
     bytes[18] = 2;
-    fails_with(ssz::from_bytes::<Ledger>(&bytes), "entries[0].live: a bool is 0 or 1, not 2 at byte 18");
+    fails_with(
+        ssz::from_bytes::<Ledger>(&bytes),
+        "entries[0].live: a bool is 0 or 1, not 2 at byte 18",
+    );
     let view = ssz::view::<Ledger>(&bytes).unwrap();
     assert_eq!(view.get("entries[1].memo").unwrap().decode::<&[u8]>().unwrap(), b"bc");
     assert_eq!(view.get("last.Some").unwrap().as_bytes(), [4]);
@@ -25,7 +28,10 @@ fn a_view_checks_the_way_and_the_target_and_nothing_else() {
     fails_with(first.decode::<Entry>(), "entries[0].live: a bool is 0 or 1, not 2 at byte 18");
     fails_with(first.hash_tree_root(), "entries[0].live: a bool is 0 or 1, not 2 at byte 18");
     bytes[14] = 99;
-    fails_with(ssz::view::<Ledger>(&bytes).unwrap().get("entries.1"), "entries[1]: the offset 99 is not between 8 and the end, 21 at byte 14");
+    fails_with(
+        ssz::view::<Ledger>(&bytes).unwrap().get("entries.1"),
+        "entries[1]: the offset 99 is not between 8 and the end, 21 at byte 14",
+    );
 }
 
 #[test]
@@ -43,7 +49,10 @@ fn bad_paths_say_what_is_wrong() {
     ] {
         fails_with(ssz::prove(&ledger(), path), words);
     }
-    fails_with(ssz::view::<Ledger>(&ssz::to_bytes(&ledger()).unwrap()).unwrap().get("entries.__len__"), "no bytes of its own");
+    fails_with(
+        ssz::view::<Ledger>(&ssz::to_bytes(&ledger()).unwrap()).unwrap().get("entries.__len__"),
+        "no bytes of its own",
+    );
     fails_with(ssz::prove_many(&ledger(), &["entries", "entries[0]"]), "above another");
     fails_with(ssz::prove_many(&ledger(), &[""; 0]), "at least one index");
 }
@@ -66,9 +75,13 @@ fn indices_go_beyond_64_bits() {
     fails_with(u64::try_from(&index), "does not fit in 64 bits");
     fails_with("0".parse::<GeneralizedIndex>(), "0 is no generalized index");
 
-    let value: Huge = [List::new(), [[1; 32], [2; 32], [3; 32]].try_into().unwrap()].try_into().unwrap();
+    let value: Huge =
+        [List::new(), [[1; 32], [2; 32], [3; 32]].try_into().unwrap()].try_into().unwrap();
     let proof = ssz::prove(&value, "[1][2]").unwrap();
     assert_eq!(proof.leaf(), [3; 32]);
     proof.verify(&ssz::hash_tree_root(&value).unwrap()).unwrap();
-    assert_eq!(ssz::generalized_index::<ProgressiveList<[u8; 32]>>(&u64::MAX.to_string()).unwrap().depth(), 98);
+    assert_eq!(
+        ssz::generalized_index::<ProgressiveList<[u8; 32]>>(&u64::MAX.to_string()).unwrap().depth(),
+        98
+    );
 }

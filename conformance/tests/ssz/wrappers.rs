@@ -90,8 +90,14 @@ fn they_work_in_every_format_and_position() {
 
 #[test]
 fn other_formats_check_the_limits_too() {
-    fails_with(serde_json::from_str::<List<u8, 1>>("[1, 2]"), "there are 2 items, and the limit is 1");
-    fails_with(serde_json::from_str::<Vector<u8, 3>>("[1, 2]"), "there are 2 items, and the type has 3");
+    fails_with(
+        serde_json::from_str::<List<u8, 1>>("[1, 2]"),
+        "there are 2 items, and the limit is 1",
+    );
+    fails_with(
+        serde_json::from_str::<Vector<u8, 3>>("[1, 2]"),
+        "there are 2 items, and the type has 3",
+    );
     fails_with(serde_json::from_str::<ByteList<1>>("\"0x0102\""), "the limit is 1");
     fails_with(serde_json::from_str::<ByteVector<1>>("\"0x0102\""), "the type has 1");
     fails_with(serde_json::from_str::<BitVector<3>>("\"0x08\""), "a bit beyond");
@@ -115,7 +121,10 @@ fn a_list_grows_to_its_limit_and_no_further() {
     fails_with(list.push(4), "the limit is 3");
     list[0] = 9;
     list.retain(|&item| item != 2);
-    assert_eq!((list.iter().sum::<u8>(), list.pop(), list.remove(0), list.is_empty()), (12, Some(3), 9, true));
+    assert_eq!(
+        (list.iter().sum::<u8>(), list.pop(), list.remove(0), list.is_empty()),
+        (12, Some(3), 9, true)
+    );
     fails_with(List::<u64, 3>::try_from_iter(0..), "the limit is 3");
     assert_eq!(Vec::from(Vector::<u8, 2>::default()), [0, 0]);
 }
@@ -132,7 +141,10 @@ fn bits_keep_their_marker() {
     assert_eq!([bits.pop(), bits.pop()], [Some(true), Some(false)]);
     bits.set(1, true).unwrap();
     assert_eq!((bits.as_bytes(), bits[1], bits.get(7)), (&[0x93][..], true, None));
-    assert_eq!((BitList::<8>::zeros(8).unwrap().as_bytes(), BitVector::<9>::new().as_bytes()), (&[0, 1][..], &[0, 0][..]));
+    assert_eq!(
+        (BitList::<8>::zeros(8).unwrap().as_bytes(), BitVector::<9>::new().as_bytes()),
+        (&[0, 1][..], &[0, 0][..])
+    );
     assert_eq!(ProgressiveBitList::new().pop(), None);
     assert_eq!(format!("{bits:?}"), "[1100100]");
 }
@@ -143,7 +155,10 @@ fn a_u256_converts_compares_and_prints() {
     assert_eq!(large.to_be_bytes()[15], 1);
     assert!(U256::from(u128::MAX) < large && U256::from(256_u16) > U256::from(255_u8));
     fails_with(u128::try_from(large), "does not fit in 128 bits");
-    assert_eq!((u8::try_from(U256::from(200_u64)).unwrap(), format!("{:>3}", U256::ZERO)), (200, "  0".into()));
+    assert_eq!(
+        (u8::try_from(U256::from(200_u64)).unwrap(), format!("{:>3}", U256::ZERO)),
+        (200, "  0".into())
+    );
     fails_with(format!("{}0", U256::MAX).parse::<U256>(), "does not fit in 256 bits");
     fails_with("-1".parse::<U256>(), "no decimal number");
     both_ways(U256::from(258_u16), &format!("0201{}", "00".repeat(30)));
@@ -153,7 +168,10 @@ fn a_u256_converts_compares_and_prints() {
 fn illegal_types_are_refused() {
     fails_with(ssz::to_bytes(&(1_u8, Vector::<u8, 0>::default())), "[1]: a vector cannot be empty");
     fails_with(ssz::from_bytes::<BitVector<0>>(&[]), "a vector cannot be empty");
-    fails_with(ssz::to_bytes(&ProgressiveContainer::<_, Square>::new((1_u8, 2_u8))), "1 ones for 2 fields");
+    fails_with(
+        ssz::to_bytes(&ProgressiveContainer::<_, Square>::new((1_u8, 2_u8))),
+        "1 ones for 2 fields",
+    );
     fails_with(ssz::to_bytes(&CompatibleUnion::<_>::new(Unlike::Small(1))), "different shapes");
     fails_with(ssz::to_bytes(&Transparent(1_u8)), "must wrap an enum");
     fails_with(ssz::to_bytes(&alloy_primitives::U160::ZERO), "SSZ has integers of");
