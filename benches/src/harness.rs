@@ -63,13 +63,18 @@ impl Harness {
         self.filters.is_empty() || self.filters.iter().any(|filter| name.contains(filter))
     }
 
+    /// The same settings with a quarter of the rounds, for calls that take long.
+    pub fn brief(&self) -> Harness {
+        Harness { filters: self.filters.clone(), rounds: self.rounds.div_ceil(4), ..*self }
+    }
+
     /// Starts a table of results.
     pub fn table(&self, title: &str) -> Table<'_> {
         Table::new(self, title)
     }
 
     /// The seconds that one call of each entry takes.
-    pub(crate) fn time(&self, entries: &mut [Entry<'_>]) -> Vec<f64> {
+    pub fn time(&self, entries: &mut [Entry<'_>]) -> Vec<f64> {
         let calls: Vec<u32> = entries.iter_mut().map(Entry::calls_per_batch).collect();
         let mut least = vec![f64::INFINITY; entries.len()];
         for round in 0..self.rounds {

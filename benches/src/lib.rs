@@ -18,12 +18,18 @@
 //! table.print();
 //! ```
 
+mod grid;
 mod harness;
+#[cfg(feature = "all")]
+pub mod jobs;
 mod random;
 pub mod save;
 pub mod syntax;
 mod table;
+#[cfg(feature = "all")]
+mod values;
 
+pub use grid::{Grid, rounded_bytes, rounded_seconds};
 pub use harness::{Entry, Harness};
 pub use random::Random;
 pub use table::Table;

@@ -1,5 +1,6 @@
 //! Collects timed rows and prints them as Markdown, with the ratio to each peer.
 
+use crate::grid::{markdown, rounded_bytes, rounded_seconds};
 use crate::{Entry, Harness};
 use std::fmt::{self, Display};
 
@@ -109,42 +110,15 @@ impl Display for Table<'_> {
 
 impl Display for Cell {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&rounded(self.seconds * 1e9, ["ns", "µs", "ms", "s"]))?;
-        let size = self.bytes.map(|bytes| rounded(bytes as f64, ["B", "kB", "MB", "GB"]));
+        f.write_str(&rounded_seconds(self.seconds))?;
+        let size = self.bytes.map(rounded_bytes);
         size.map_or(Ok(()), |size| write!(f, " ({size})"))
     }
-}
-
-/// Two or three digits, in the one of `units` that suits. Each is a thousand of the one before.
-fn rounded(mut amount: f64, units: [&str; 4]) -> String {
-    let mut unit = 0;
-    while amount >= 999.5 && unit + 1 < units.len() {
-        amount /= 1000.0;
-        unit += 1;
-    }
-    let decimals = usize::from(amount < 9.95);
-    format!("{amount:.decimals$} {}", units[unit])
 }
 
 fn geometric_mean(ratios: impl Iterator<Item = f64>) -> Option<f64> {
     let logs: Vec<f64> = ratios.map(f64::ln).collect();
     (!logs.is_empty()).then(|| (logs.iter().sum::<f64>() / logs.len() as f64).exp())
-}
-
-/// Pads the columns, so that the table also reads in a terminal.
-fn markdown(f: &mut fmt::Formatter<'_>, lines: &[Vec<String>]) -> fmt::Result {
-    let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max();
-    let widths: Vec<usize> = (0..lines[0].len()).filter_map(width).collect();
-    for (index, line) in lines.iter().enumerate() {
-        write!(f, "| {:1$} |", line[0], widths[0])?;
-        line.iter().zip(&widths).skip(1).try_for_each(|(cell, &n)| write!(f, " {cell:>n$} |"))?;
-        if index == 0 {
-            write!(f, "\n|-{}-|", "-".repeat(widths[0]))?;
-            widths[1..].iter().try_for_each(|&n| write!(f, "-{}:|", "-".repeat(n)))?;
-        }
-        writeln!(f)?;
-    }
-    Ok(())
 }
 
 #[cfg(test)]
