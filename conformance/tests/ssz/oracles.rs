@@ -164,7 +164,7 @@ proptest! {
         for change in changes {
             let bytes = alter(value.as_ssz_bytes(), change);
             let read = ours::from_bytes::<Plain>(&bytes);
-            prop_assert_eq!(read.as_ref().ok(), Plain::from_ssz_bytes(&bytes).ok().as_ref());
+            prop_assert_eq!(read.as_ref().ok().cloned(), Plain::from_ssz_bytes(&bytes).ok());
             match read {
                 Ok(read) => prop_assert_eq!(ours::to_bytes(&read).unwrap(), bytes),
                 Err(error) => prop_assert!(error.offset().is_some_and(|offset| offset <= bytes.len())),
@@ -184,7 +184,7 @@ proptest! {
         let bytes = alter(bytes, change);
         let root = ours::view::<Wrapped>(&bytes).and_then(|view| view.hash_tree_root()).ok();
         prop_assert_eq!(root, PeerWrapped::from_ssz_bytes(&bytes).ok().map(|peer| peer.tree_hash_root().0));
-        prop_assert_eq!(root.map(|_| &bytes), ours::from_bytes::<Wrapped>(&bytes).ok().map(|read| ours::to_bytes(&read).unwrap()).as_ref());
+        prop_assert_eq!(root.map(|_| bytes.clone()), ours::from_bytes::<Wrapped>(&bytes).ok().map(|read| ours::to_bytes(&read).unwrap()));
     }
 
     #[test]
