@@ -119,7 +119,7 @@ fn unread(taken: usize) -> Error {
 
 impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
     /// The place of part number `index`, unless that is absent or past the end.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, index: usize) -> Result<Option<Place<S::At>>> {
         let Some(child) = self.node.child(index) else { return Ok(None) };
         let Some(at) = self.reader.source.part(&mut self.open, index)? else { return Ok(None) };
