@@ -97,7 +97,24 @@ pub(super) struct Names {
     pub parts: Vec<Symbol>,
     /// All spellings, in an open-addressed table that is at most half full. Symbols are mostly
     /// consecutive, so they are their own hashes.
-    choices: Vec<Option<(Symbol, Choice)>>,
+    choices: Vec<Spelling>,
+}
+
+#[derive(Clone, Copy)]
+struct Spelling {
+    symbol: Symbol,
+    part: u32,
+    spelling: u32,
+}
+
+const VACANT: Spelling = Spelling { symbol: Symbol::MAX, part: 0, spelling: 0 };
+
+impl Spelling {
+    #[inline(always)]
+    fn choice(&self) -> Option<Choice> {
+        let (index, spelling) = (self.part as usize, self.spelling as usize);
+        (self.symbol != VACANT.symbol).then_some(Choice { index, spelling })
+    }
 }
 
 impl Layout {
@@ -143,14 +160,17 @@ impl Shape {
 impl Names {
     fn new(node: &Node, symbols: &mut Pool, spell: fn(&str) -> Cow<'_, str>) -> Self {
         let spellings: usize = node.parts.iter().map(|part| part.names().count()).sum();
-        let choices = vec![None; (2 * spellings).next_power_of_two()];
+        let choices = vec![VACANT; (2 * spellings).next_power_of_two()];
         let mut names = Names { parts: Vec::new(), choices };
         for (index, part) in node.parts.iter().enumerate() {
             names.parts.push(symbols.intern(spell(&part.name).as_bytes()));
             for (spelling, name) in part.names().enumerate() {
                 let symbol = symbols.intern(spell(name).as_bytes());
                 let slot = names.slot(symbol);
-                names.choices[slot].get_or_insert((symbol, Choice { index, spelling }));
+                if names.choices[slot].choice().is_none() {
+                    names.choices[slot] =
+                        Spelling { symbol, part: index as u32, spelling: spelling as u32 };
+                }
             }
         }
         names
@@ -161,7 +181,7 @@ impl Names {
     fn slot(&self, symbol: Symbol) -> usize {
         let mask = self.choices.len() - 1;
         let mut slot = symbol as usize & mask;
-        while self.choices[slot].is_some_and(|(held, _)| held != symbol) {
+        while self.choices[slot].symbol != symbol && self.choices[slot].symbol != VACANT.symbol {
             slot = (5 * slot + 1) & mask;
         }
         slot
@@ -169,7 +189,7 @@ impl Names {
 
     #[inline(always)]
     pub fn find(&self, symbol: Symbol) -> Option<Choice> {
-        self.choices[self.slot(symbol)].map(|(_, choice)| choice)
+        self.choices[self.slot(symbol)].choice()
     }
 
     #[inline]
@@ -177,7 +197,7 @@ impl Names {
         if choice.spelling == 0 {
             return self.parts[choice.index];
         }
-        let alias = self.choices.iter().flatten().find(|(_, known)| *known == choice);
-        alias.map_or(self.parts[choice.index], |(symbol, _)| *symbol)
+        let alias = self.choices.iter().find(|known| known.choice() == Some(choice));
+        alias.map_or(self.parts[choice.index], |alias| alias.symbol)
     }
 }

@@ -104,8 +104,8 @@ impl Numbers<'_> {
     fn attribute_type(&mut self) -> Result<Type> {
         let offset = self.cursor.offset();
         let [code] = self.cursor.array()?;
-        let ty = Type::ALL.get(usize::from(code.wrapping_sub(self.revision.first_code())));
-        ty.copied().ok_or_else(|| unknown_type(offset, code))
+        Type::at(code.wrapping_sub(self.revision.first_code()))
+            .ok_or_else(|| unknown_type(offset, code))
     }
 
     #[inline(always)]

@@ -65,10 +65,10 @@ impl Member {
         self.code_and_offset as u8 == Self::CHILD
     }
 
-    /// The type of an attribute.
+    /// The type of an attribute. A child's data is a node index, as a link's is.
     #[inline(always)]
     pub fn ty(&self) -> Type {
-        Type::ALL[self.code_and_offset as usize % Type::ALL.len()]
+        Type::at(self.code_and_offset as u8).unwrap_or(Type::Link)
     }
 }
 

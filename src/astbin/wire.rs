@@ -109,22 +109,40 @@ pub(super) enum Type {
 }
 
 impl Type {
-    pub const ALL: [Type; 16] = {
-        use Type::*;
-        [
-            Int, Uint, Int8, Int16, Int32, Int64, Uint8, Uint16, Uint32, Uint64, Float, Double,
-            Bool, String, Link, Enum,
-        ]
-    };
+    /// The type whose code, less [`Revision::first_code`], is `index`. A match costs nothing,
+    /// where a table would put a load between each attribute and the next.
+    #[inline(always)]
+    pub fn at(index: u8) -> Option<Type> {
+        Some(match index {
+            0 => Type::Int,
+            1 => Type::Uint,
+            2 => Type::Int8,
+            3 => Type::Int16,
+            4 => Type::Int32,
+            5 => Type::Int64,
+            6 => Type::Uint8,
+            7 => Type::Uint16,
+            8 => Type::Uint32,
+            9 => Type::Uint64,
+            10 => Type::Float,
+            11 => Type::Double,
+            12 => Type::Bool,
+            13 => Type::String,
+            14 => Type::Link,
+            15 => Type::Enum,
+            _ => return None,
+        })
+    }
 
     /// The bytes of data that follow an attribute's name and code.
-    #[inline]
+    #[inline(always)]
     pub fn width(self, revision: Revision) -> usize {
-        const WIDTHS: [[u8; 16]; 2] = [
-            [4, 4, 1, 2, 4, 8, 1, 2, 4, 8, 4, 8, 1, 2, 4, 4],
-            [8, 8, 1, 2, 4, 8, 1, 2, 4, 8, 4, 8, 1, 4, 4, 4],
-        ];
-        WIDTHS[revision as usize][self as usize].into()
+        // One hex digit for each type, the first type's on the left.
+        let widths: u64 = match revision {
+            Revision::One => 0x4412_4812_4848_1244,
+            Revision::Two => 0x8812_4812_4848_1444,
+        };
+        (widths << (4 * self as u32) >> 60) as usize
     }
 
     pub fn name(self) -> &'static str {
