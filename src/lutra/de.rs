@@ -80,7 +80,7 @@ impl<'a, 'de> Input<'a, 'de> {
     #[inline(always)]
     fn payload(&mut self, at: At, slot: Slot) -> Result<At> {
         let inline = slot.within(at.offset);
-        if !slot.is_remote {
+        if !slot.is_remote() {
             return Ok(inline);
         }
         let offset = word_at(self.file, inline.offset);
@@ -141,7 +141,7 @@ impl<'a, 'de> Source<'de> for Input<'a, 'de> {
         Scalar::read(prim, self.file, at.offset)
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, at: At, _: Id) -> Result<Lent<'de, '_, str>> {
         let (start, len) = self.array(at.offset, 1)?;
         cursor::utf8(&self.file[start..start + len], start).map(Lent::Input)
@@ -153,7 +153,7 @@ impl<'a, 'de> Source<'de> for Input<'a, 'de> {
         Ok(Lent::Input(&self.file[start..start + len]))
     }
 
-    #[inline]
+    #[inline(always)]
     fn option(&mut self, at: At, _: Id) -> Result<Option<At>> {
         match self.file[at.offset] {
             0 => Ok(None),
@@ -162,7 +162,7 @@ impl<'a, 'de> Source<'de> for Input<'a, 'de> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn variant(&mut self, at: At, _: Id) -> Result<(Variant, At)> {
         let (tag, payload) = self.choice(at)?;
         Ok((Variant::Known(Choice::of(tag)), payload))
@@ -179,7 +179,7 @@ impl<'a, 'de> Source<'de> for Input<'a, 'de> {
         Ok((tag, payload))
     }
 
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, at: At, _: Id) -> Result<Open<'a>> {
         let shape = &self.shapes[at.shape];
         let (start, len) = match shape.form {
@@ -198,7 +198,7 @@ impl<'a, 'de> Source<'de> for Input<'a, 'de> {
         Some(open.len)
     }
 
-    #[inline]
+    #[inline(always)]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<Option<At>> {
         Ok(match open.fields.get(index) {
             Some(field) => Some(field.within(open.start)),

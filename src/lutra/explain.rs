@@ -28,7 +28,7 @@ impl Input<'_, '_> {
         let tag = shape.tag_at(self.file, at.offset);
         span(at.offset, shape.tag, &format_args!("tag {tag}, {name}"));
         let (slot, start) = (shape.slots[tag], at.offset + shape.tag);
-        if slot.is_remote {
+        if slot.is_remote() {
             self.pointer(start, span);
         } else if shape.form == Form::Pointer {
             span(start, OFFSET, &"unused offset");

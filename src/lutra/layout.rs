@@ -57,11 +57,17 @@ pub(super) struct Slot {
     offset: u32,
     size: u32,
     shape: u32,
-    /// Whether what lies there is an offset to the head, as for a payload in the pointer form.
-    pub is_remote: bool,
+    /// 1 or 0. With a `bool` there would be padding, which is copied in slow, odd pieces.
+    remote: u32,
 }
 
 impl Slot {
+    /// Whether what lies there is an offset to the head, as for a payload in the pointer form.
+    #[inline]
+    pub fn is_remote(self) -> bool {
+        self.remote != 0
+    }
+
     /// The size of the part's head.
     #[inline]
     pub fn size(self) -> usize {
@@ -134,7 +140,7 @@ fn shape(of: Use, node: &Node, heads: &[Head], recursion: &Recursion<'_>) -> Sha
     let mut offset = tag as u32;
     for slot in &mut slots {
         slot.offset = offset;
-        slot.is_remote = form == Form::Pointer && slot.size > 0;
+        slot.remote = (form == Form::Pointer && slot.size > 0).into();
         offset += if form == Form::Tuple { slot.size } else { 0 };
     }
     let inner = slots.first().copied().unwrap_or_default();

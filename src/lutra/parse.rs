@@ -10,9 +10,9 @@ use std::collections::{HashMap, HashSet};
 
 const COMMENT: &str = "#";
 
-/// The schema of `type_expr`, a type in Lutra's notation, which may use the definitions in `text`.
+/// The schema of `root`, a type in Lutra's notation, which may use the definitions in `definitions`.
 ///
-/// `text` holds `type` definitions and comments. A tuple whose fields all have names is a struct,
+/// Those are `type` definitions and comments. A tuple whose fields all have names is a struct,
 /// and `enum {none, some: T}` is an option. `Date`, `Time`, `Timestamp`, `Duration` and `Decimal`
 /// are their integers.
 ///
@@ -29,28 +29,28 @@ const COMMENT: &str = "#";
 ///
 /// If the notation is wrong, or the type uses a name that is not defined or has infinite size.
 /// The error has the line and the column.
-pub fn parse_schema(text: &str, type_expr: &str) -> Result<Schema> {
+pub fn parse_schema(definitions: &str, root: &str) -> Result<Schema> {
     let mut parser = Parser {
-        tokens: Tokens::new(text, COMMENT),
-        text,
+        tokens: Tokens::new(definitions, COMMENT),
+        text: definitions,
         drafts: Vec::new(),
         definitions: HashMap::new(),
     };
     while !parser.tokens.peek().is_empty() {
         parser.definition()?;
     }
-    (parser.tokens, parser.text) = (Tokens::new(type_expr, COMMENT), type_expr);
-    let root = parser.ty()?;
+    (parser.tokens, parser.text) = (Tokens::new(root, COMMENT), root);
+    let draft = parser.ty()?;
     if !parser.tokens.peek().is_empty() {
         return Err(parser.tokens.expected("the end of the type"));
     }
 
-    let schema = parser.link(root)?;
+    let schema = parser.link(draft)?;
     if let Err(unfit) = heads(schema.nodes(), &Recursion::of(&schema)) {
         let error = Error::schema(unfit.reason);
         return Err(match parser.definitions.get(schema.nodes()[unfit.id].label()) {
-            Some(definition) => error.in_text(text, definition.offset),
-            None => schema.blame(unfit.id, error).in_text(type_expr, 0),
+            Some(definition) => error.in_text(definitions, definition.offset),
+            None => schema.blame(unfit.id, error).in_text(root, 0),
         });
     }
     Ok(schema)

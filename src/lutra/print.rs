@@ -5,7 +5,7 @@ use super::layout::Layout;
 use super::names::{basic_name, identifier, is_taken, measure_name, member};
 use super::recursion::{Recursion, Use, is_enum, is_tuple};
 use crate::codec::Prim;
-use crate::schema::{Id, Kind, Node, Part};
+use crate::schema::{Id, Kind, Node, Part, post_order};
 use crate::{Error, Result, Schema};
 use std::collections::HashSet;
 
@@ -14,7 +14,7 @@ const LONGEST_SOURCE: usize = 16 << 20;
 
 /// The schema as Lutra source, from which Lutra's compiler works out the same bytes.
 ///
-/// The first definition is the root, which is called `Root` if it has no name. Fields and variants
+/// The last definition is the root, which is called `Root` if it has no name. Fields and variants
 /// keep their serde names. A newtype that is renamed to `std::Date`, `std::Time`, `std::Timestamp`,
 /// `std::Duration` or `std::Decimal` is printed as that standard type.
 ///
@@ -29,7 +29,7 @@ const LONGEST_SOURCE: usize = 16 << 20;
 /// }
 ///
 /// let source = lutra::print_schema(&Schema::of::<Vec<Event>>()?)?;
-/// assert_eq!(source, "type Root: [Event]\ntype Event: enum {quit, go: {x: Int32, y: Int32}}\n");
+/// assert_eq!(source, "type Event: enum {quit, go: {x: Int32, y: Int32}}\ntype Root: [Event]\n");
 /// # Ok::<(), polywire::Error>(())
 /// ```
 ///
@@ -41,7 +41,7 @@ pub fn print_schema(schema: &Schema) -> Result<String> {
     let schema = as_written(schema)?;
     let mut printer =
         Printer { nodes: schema.nodes(), names: names(&schema)?, source: String::new() };
-    for id in 0..schema.nodes().len() {
+    for id in post_order(schema.nodes(), |_, _| true) {
         printer.definition(id)?;
     }
     Ok(printer.source)

@@ -54,7 +54,7 @@ impl<'a> Output<'a> {
         Output { file, shapes: &layout.shapes, root: layout.root, limits, meter }
     }
 
-    #[inline]
+    #[inline(always)]
     fn append_zeros(&mut self, size: usize) {
         let end = self.file.len() + size;
         if size <= SMALL {
@@ -65,13 +65,13 @@ impl<'a> Output<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_word(&mut self, offset: usize, value: usize) -> Result<()> {
         self.file[offset..offset + OFFSET].copy_from_slice(&word(value)?);
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_array_head(&mut self, head: usize, body: usize, count: usize) -> Result<()> {
         let words = [word(body - head)?, word(count)?];
         self.file[head..head + 2 * OFFSET].copy_from_slice(words.as_flattened());
@@ -79,10 +79,10 @@ impl<'a> Output<'a> {
     }
 
     /// The place of the payload of the enum at `at`.
-    #[inline]
+    #[inline(always)]
     fn payload(&mut self, at: At, slot: Slot) -> Result<At> {
         let inline = slot.within(at.offset);
-        if !slot.is_remote {
+        if !slot.is_remote() {
             return Ok(inline);
         }
         let body = self.file.len();
@@ -162,7 +162,7 @@ impl<'a> Output<'a> {
             ),
             Form::Inline | Form::Pointer => {
                 let slot = shape.slots[shape.tag_at(&self.file, at.offset)];
-                if slot.is_remote {
+                if slot.is_remote() {
                     return Some(slot.within(at.offset).offset);
                 }
                 inner.extend((slot.size() > 0).then(|| slot.within(at.offset)));
@@ -201,12 +201,12 @@ impl<'a> Sink for Output<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, at: At, id: Id, value: &str) -> Result<()> {
         self.bytes(at, id, value.as_bytes())
     }
 
-    #[inline]
+    #[inline(always)]
     fn bytes(&mut self, at: At, _: Id, value: &[u8]) -> Result<()> {
         self.set_array_head(at.offset, self.file.len(), value.len())?;
         self.file.extend_from_slice(value);
@@ -219,13 +219,13 @@ impl<'a> Sink for Output<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn some(&mut self, at: At, _: Id) -> Result<At> {
         self.file[at.offset] = 1;
         self.payload(at, self.shapes[at.shape].inner)
     }
 
-    #[inline]
+    #[inline(always)]
     fn variant(&mut self, at: At, _: Id, choice: Choice) -> Result<At> {
         let shape = &self.shapes[at.shape];
         match shape.tag {
@@ -237,7 +237,7 @@ impl<'a> Sink for Output<'a> {
         self.payload(at, shape.slots[choice.index])
     }
 
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, at: At, _: Id, len: Option<usize>) -> Result<Open<'a>> {
         let shape = &self.shapes[at.shape];
         Ok(match shape.form {
@@ -246,7 +246,7 @@ impl<'a> Sink for Output<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
         if let Some(field) = open.shape.slots.get(index) {
             return Ok(field.within(open.start));
@@ -257,7 +257,7 @@ impl<'a> Sink for Output<'a> {
         Ok(open.shape.inner.at(open.start + index * open.shape.inner.size()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn close(&mut self, mut open: Open<'a>, len: usize) -> Result<()> {
         if open.shape.form != Form::Array {
             return Ok(());
@@ -276,7 +276,7 @@ impl<'a> Sink for Output<'a> {
         Ok(Some(self.shapes[at.shape].inner.at(at.offset)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn window(&mut self, at: At, size: usize) -> &mut [u8] {
         &mut self.file[at.offset..at.offset + size]
     }

@@ -228,7 +228,7 @@ impl Family {
     pub fn source(&self) -> String {
         let definition = |(index, ty): (usize, &Type)| format!("type T{index}: {}\n", ty.source());
         let definitions: String = self.definitions.iter().enumerate().map(definition).collect();
-        format!("type Root: {}\n{definitions}", self.root.source())
+        format!("{definitions}type Root: {}\n", self.root.source())
     }
 
     /// Whether Lutra's compiler may panic on [`Family::source`].

@@ -36,16 +36,16 @@ fn every_form_of_definition_is_read() {
                 type Id(value: Uint32) type Kind: Other type Other: enum {a, b: {}, `c d`: Date,}";
     assert_eq!(
         reprinted(text, "Row # a comment"),
-        "type Row: {id: Id, `type`: Other?, at: Timestamp, {Uint8, b: [Text]}}\n\
-         type Id: Uint32\n\
-         type Other: enum {a, b, `c d`: Date}\n"
+        "type Id: Uint32\n\
+         type Other: enum {a, b, `c d`: Date}\n\
+         type Row: {id: Id, `type`: Other?, at: Timestamp, {Uint8, b: [Text]}}\n"
     );
 }
 
 #[test]
 fn a_definition_hides_a_standard_type() {
     let printed = reprinted("type Date: Text", "{Date, std::Date}");
-    assert_eq!(printed, "type Root: {Date_2, Date}\ntype Date_2: Text\n");
+    assert_eq!(printed, "type Date_2: Text\ntype Root: {Date_2, Date}\n");
 }
 
 #[test]
@@ -132,13 +132,13 @@ types! {
 fn rust_types_print_as_lutra_source() {
     assert_eq!(
         printed::<Mixed>(),
-        "type Mixed: {day: Date, text: Text_2, `type`: not_a_name, twice: enum {none, some: Uint32?}, \
-         pair: {{lo: Uint64, hi: Int64}, {lo: Uint64, hi: Int64}}, map: [{key: Uint8, value: Text_2?}]}\n\
-         type Text_2: Text\n\
-         type not_a_name: enum {`a'b\\n`, `a'b\\n'1`, `true`: Uint8}\n"
+        "type Text_2: Text\n\
+         type not_a_name: enum {`a'b\\n`, `a'b\\n'1`, `true`: Uint8}\n\
+         type Mixed: {day: Date, text: Text_2, `type`: not_a_name, twice: enum {none, some: Uint32?}, \
+         pair: {{lo: Uint64, hi: Int64}, {lo: Uint64, hi: Int64}}, map: [{key: Uint8, value: Text_2?}]}\n"
     );
-    assert_eq!(printed::<Tree>(), "type Tree: {kids: [Item]}\ntype Item: Tree?\n");
-    assert_eq!(printed::<Option<Box<Ring>>>(), "type Root: Ring?\ntype Ring: enum {Only: Ring?}\n");
+    assert_eq!(printed::<Tree>(), "type Item: Tree?\ntype Tree: {kids: [Item]}\n");
+    assert_eq!(printed::<Option<Box<Ring>>>(), "type Ring: enum {Only: Ring?}\ntype Root: Ring?\n");
     assert_eq!(printed::<(Shared<u8>, Weak<bool>)>(), "type Root: {Uint8, Bool?}\n");
 }
 

@@ -34,7 +34,8 @@ impl Compiled {
     }
 }
 
-/// The name of the first definition, which in a printed schema is the root.
+/// The name of the last definition, which in a printed schema is the root.
 pub fn root_name(source: &str) -> &str {
-    source.strip_prefix("type ").and_then(|rest| rest.split(':').next()).unwrap()
+    let last = source.lines().last().unwrap();
+    last.strip_prefix("type ").and_then(|rest| rest.split(':').next()).unwrap()
 }
