@@ -25,6 +25,7 @@ pub(super) struct Output<'a> {
 }
 
 /// A tuple or an array being written.
+#[derive(Clone, Copy)]
 pub(super) struct Open<'a> {
     shape: &'a Shape,
     /// Where the first part's head lies.
@@ -108,9 +109,9 @@ impl<'a> Output<'a> {
         Open { shape, start, head: at.offset, room, hint }
     }
 
-    /// Makes room for more items in a block that is full.
+    /// Makes room for more items in a block that is full, and says for how many in all.
     #[inline(never)]
-    fn grow(&mut self, open: &mut Open<'a>) -> Result<()> {
+    fn grow(&mut self, open: Open<'a>) -> Result<usize> {
         if open.room == MOST_ITEMS {
             return Err(too_large());
         }
@@ -119,17 +120,17 @@ impl<'a> Output<'a> {
             false => open.room.max(4).min(STEP / open.shape.inner.size().max(1) + 1),
         };
         let most = if open.hint > open.room { open.hint } else { usize::MAX };
-        self.resize(open, open.room, open.room.saturating_add(more).min(most).min(MOST_ITEMS))
+        let room = open.room.saturating_add(more).min(most).min(MOST_ITEMS);
+        self.resize(open, open.room, room).map(|()| room)
     }
 
     /// Gives a block of `written` items room for `room`. The bodies behind it move.
     #[inline(never)]
-    fn resize(&mut self, open: &mut Open<'a>, written: usize, room: usize) -> Result<()> {
+    fn resize(&mut self, open: Open<'a>, written: usize, room: usize) -> Result<()> {
         let item = open.shape.inner;
         let old = open.start + open.room * item.size();
         let new = room.checked_mul(item.size()).and_then(|size| size.checked_add(open.start));
         let new = new.ok_or_else(too_large)?;
-        open.room = room;
         if !self.has_bodies(open.shape) {
             self.file.resize(new, 0);
             return Ok(());
@@ -252,18 +253,18 @@ impl<'a> Sink for Output<'a> {
             return Ok(field.within(open.start));
         }
         if index == open.room {
-            self.grow(open)?;
+            open.room = self.grow(*open)?;
         }
         Ok(open.shape.inner.at(open.start + index * open.shape.inner.size()))
     }
 
     #[inline(always)]
-    fn close(&mut self, mut open: Open<'a>, len: usize) -> Result<()> {
+    fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
         if open.shape.form != Form::Array {
             return Ok(());
         }
         if len != open.room {
-            self.resize(&mut open, len, len)?;
+            self.resize(open, len, len)?;
         }
         if open.shape.toll != 0 {
             self.meter.charge_each(open.shape.toll.saturating_mul(len as u64), 0)?;
@@ -292,7 +293,8 @@ impl<'a> Sink for Output<'a> {
     ) -> Result<&mut [u8]> {
         if index + count > open.room {
             word(index + count)?;
-            self.resize(open, index, index + count)?;
+            self.resize(*open, index, index + count)?;
+            open.room = index + count;
         }
         Ok(&mut self.file[open.start + index * size..][..count * size])
     }
