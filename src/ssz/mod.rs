@@ -51,6 +51,7 @@ pub(crate) struct Settings {
     /// `None` leaves it to the call.
     strict: Option<bool>,
     variant: Option<Arc<str>>,
+    deny_unknown_keys: bool,
     /// Whether transparent enums keep their selectors, in bytes that never leave the crate.
     marked: bool,
 }
@@ -73,6 +74,14 @@ impl Options {
     #[must_use]
     pub fn variant(mut self, name: &str) -> Self {
         self.0.settings.variant = Some(name.into());
+        self
+    }
+
+    /// Whether canonical JSON with a key that its container lacks is refused. By default such keys
+    /// are ignored, so a later fork's block reads as an earlier one's and loses fields.
+    #[must_use]
+    pub fn deny_unknown_keys(mut self, deny: bool) -> Self {
+        self.0.settings.deny_unknown_keys = deny;
         self
     }
 }

@@ -21,7 +21,7 @@ pub(in crate::ssz) fn encode(options: &Options, schema: &Schema, json: &Value) -
         marked: settings.marked,
         limits,
         variants: HashMap::default(),
-        exact: false,
+        exact: settings.deny_unknown_keys,
     };
     let at = sink.root()?;
     encoder.value(&mut sink, json, at, Schema::ROOT, Depth::default())?;
@@ -35,7 +35,7 @@ struct Encoder<'a> {
     limits: &'a Limits,
     /// The variant of each transparent enum that was worked out, by its value's address.
     variants: HashMap<(*const Value, Id), Result<usize>>,
-    /// Whether a variant is on trial, so that an unknown key is a fault.
+    /// Whether an unknown key is a fault, as it always is while a variant is on trial.
     exact: bool,
 }
 
