@@ -1,0 +1,131 @@
+//! `polywire graph`: a file's objects and references in Graphviz's DOT.
+
+use super::about;
+use crate::args::{Graph, LimitArgs};
+use crate::codec::{Codec, Source};
+use crate::failure::{Failure, Result};
+use crate::terminal::plain;
+use polywire::astbin::{self, AttributeValue};
+use polywire::onegui::{self, Data};
+use std::collections::BTreeMap;
+use std::fmt::{self, Display};
+
+/// What one box shows at most. Graphviz refuses very long labels, and nobody reads them.
+const MOST_LINES: usize = 24;
+const LONGEST_LINE: usize = 60;
+
+pub fn run(args: &Graph, limits: &LimitArgs) -> Result<()> {
+    let drawing = about(&args.file, || {
+        let refusal = "only OneGUI and AstBin files say which of their bytes are references";
+        if args.read.format.is_some_and(crate::format::Format::is_positional) {
+            return Err(Failure::usage(refusal));
+        }
+        let source = Source::open(&args.file, &args.read, None, limits)?;
+        match &source.codec {
+            Codec::Onegui(options) => {
+                options.document(&source.bytes).and_then(|chunk| of_chunk(&chunk))
+            }
+            Codec::Astbin(_) => {
+                astbin::Document::from_bytes(&source.bytes).map(|tree| of_tree(&tree))
+            }
+            _ => return Err(Failure::usage(refusal)),
+        }
+        .map_err(|error| source.fault(&error, None))
+    })?;
+    args.output.print(drawing)
+}
+
+fn of_chunk(chunk: &onegui::Document) -> polywire::Result<Drawing> {
+    let mut drawing = Drawing::default();
+    for (data, import) in chunk.data_imports() {
+        let number = chunk.data_number(data);
+        let (module, export) = (&import.module, &import.export);
+        drawing.line(number, format_args!("{number}: import {module:.60}.{export:.60}"));
+    }
+    for (data, definition) in chunk.definitions() {
+        let (number, ty) = (chunk.data_number(data), chunk.type_name(definition.ty));
+        let space = if definition.name.is_empty() { "" } else { " as " };
+        drawing.line(number, format_args!("{number}: {ty}{space}{:.60}", definition.name));
+    }
+    chunk.for_each_leaf(|from, path, data| {
+        let from = chunk.data_number(from);
+        let is_weak = matches!(data, Data::WeakPointer { .. });
+        match data.target() {
+            Some(to) => drawing.edge(from, chunk.data_number(to), path, is_weak),
+            None if path.is_empty() => drawing.line(from, data),
+            None => drawing.line(from, format_args!("{path} = {data}")),
+        }
+    })?;
+    Ok(drawing)
+}
+
+fn of_tree(tree: &astbin::Document) -> Drawing {
+    let mut drawing = Drawing::default();
+    for (number, node) in tree.nodes().iter().enumerate() {
+        drawing.line(number, format_args!("{number}: {:.60}", tree.text(node.type_name)));
+        for child in &node.children {
+            drawing.edge(number, child.node.0 as usize, &tree.text(child.name), false);
+        }
+        for attribute in &node.attributes {
+            let name = tree.text(attribute.name());
+            let value = match attribute.value() {
+                AttributeValue::Link(target) => {
+                    drawing.edge(number, target.0 as usize, &name, true);
+                    continue;
+                }
+                AttributeValue::String(text) => format!("\"{:.60}\"", tree.text(text)),
+                other => tree.describe(other),
+            };
+            drawing.line(number, format_args!("{name:.60} = {value}"));
+        }
+    }
+    drawing
+}
+
+/// Boxes and arrows, whose texts are [`quoted`] already.
+#[derive(Default)]
+struct Drawing {
+    /// The label of each object, and how many lines it would have in full.
+    boxes: BTreeMap<usize, (String, usize)>,
+    edges: Vec<String>,
+}
+
+impl Drawing {
+    fn line(&mut self, object: usize, text: impl Display) {
+        let (label, lines) = self.boxes.entry(object).or_default();
+        *lines += 1;
+        if *lines <= MOST_LINES {
+            *label += &quoted(&text.to_string());
+            *label += "\\l";
+        }
+    }
+
+    fn edge(&mut self, from: usize, to: usize, name: &str, is_weak: bool) {
+        let style = if is_weak { ", style=dashed" } else { "" };
+        self.edges.push(format!("n{from} -> n{to} [label=\"{}\"{style}]", quoted(name)));
+    }
+}
+
+/// Text for the inside of a label, where Graphviz reads backslashes and HTML's entities.
+fn quoted(text: &str) -> String {
+    let start = match text.char_indices().nth(LONGEST_LINE) {
+        Some((end, _)) => plain(&text[..end]) + "...",
+        None => plain(text),
+    };
+    start.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}
+
+impl Display for Drawing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "digraph {{\n  node [shape=box, fontname=monospace];")?;
+        for (object, (label, lines)) in &self.boxes {
+            write!(f, "  n{object} [label=\"{label}")?;
+            if *lines > MOST_LINES {
+                write!(f, "and {} more\\l", lines - MOST_LINES)?;
+            }
+            writeln!(f, "\"];")?;
+        }
+        self.edges.iter().try_for_each(|edge| writeln!(f, "  {edge};"))?;
+        writeln!(f, "}}")
+    }
+}

@@ -1,0 +1,133 @@
+//! Reads a file or standard input, and takes off its hex and its compression.
+
+use crate::args::WrappingArgs;
+use crate::failure::{Failure, Result};
+use crate::{progress, text};
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub const SNAPPY_FRAMES: &[u8] = b"\xff\x06\0\0sNaPpY";
+/// Snappy's densest element gives 64 bytes for 3.
+const SNAPPY_RATIO: usize = 22;
+
+/// A file as messages call it.
+pub fn name(path: &Path) -> String {
+    if is_stdin(path) { "standard input".into() } else { path.display().to_string() }
+}
+
+fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// All extensions of a file's name, in lower case: `a.ssz.hex` has two.
+pub fn extensions(path: &Path) -> Vec<String> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    name.split('.').skip(1).map(str::to_owned).collect()
+}
+
+pub fn is_named_hex(path: &Path) -> bool {
+    extensions(path).last().is_some_and(|last| last == "hex")
+}
+
+pub fn is_named_snappy(path: &Path) -> bool {
+    let last = extensions(path).into_iter().rfind(|extension| extension != "hex");
+    matches!(last.as_deref(), Some("ssz_snappy" | "snappy"))
+}
+
+/// The bytes as they are. Like the other failures here, this one does not name the file.
+pub fn raw(path: &Path, most: u64) -> Result<Vec<u8>> {
+    static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
+    let unreadable = |error: io::Error| Failure::usage(error);
+    if is_stdin(path) {
+        if STDIN_TAKEN.swap(true, Ordering::Relaxed) {
+            return Err(Failure::usage("`-` can stand for only one file"));
+        }
+        if io::stdin().is_terminal() {
+            progress::clear()
+        } else {
+            progress::stage("reading")
+        }
+        return within(most, io::stdin().lock(), 0, unreadable);
+    }
+    progress::stage("reading");
+    let file = File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    within(most, file, size, unreadable)
+}
+
+/// Reads to the end, unless that is more than `most` bytes away.
+fn within(
+    most: u64,
+    reader: impl Read,
+    size: u64,
+    failure: impl Fn(io::Error) -> Failure,
+) -> Result<Vec<u8>> {
+    check_size(size, most)?;
+    let mut bytes: Vec<u8> = Vec::new();
+    let room = size.try_into().unwrap_or(usize::MAX);
+    bytes.try_reserve_exact(room).map_err(|error| failure(error.into()))?;
+    reader.take(most.saturating_add(1)).read_to_end(&mut bytes).map_err(failure)?;
+    check_size(bytes.len() as u64, most).map(|()| bytes)
+}
+
+fn check_size(size: u64, most: u64) -> Result<()> {
+    if size > most {
+        let message = format!("the data is longer than {most} bytes; raise `--max-input`");
+        return Err(Failure::data(message));
+    }
+    Ok(())
+}
+
+pub fn text(path: &Path, most: u64) -> Result<String> {
+    text::decode(raw(path, most)?).map_err(Failure::data)
+}
+
+/// The bytes of a format.
+pub fn binary(path: &Path, wrapping: &WrappingArgs, most: u64) -> Result<Vec<u8>> {
+    let bytes = match wrapping.hex || is_named_hex(path) {
+        true => text::hex(&text(path, most)?).map_err(Failure::data)?,
+        false => raw(path, most)?,
+    };
+    let broken = |error: &dyn std::fmt::Display| {
+        Failure::data(format_args!("the data does not decompress: {error}"))
+    };
+    if bytes.starts_with(SNAPPY_FRAMES) {
+        progress::stage("decompressing");
+        return within(most, snap::read::FrameDecoder::new(&bytes[..]), 0, |error| broken(&error));
+    }
+    if !wrapping.snappy && !is_named_snappy(path) {
+        return Ok(bytes);
+    }
+    progress::stage("decompressing");
+    let size = snap::raw::decompress_len(&bytes).map_err(|error| broken(&error))?;
+    if size / SNAPPY_RATIO > bytes.len() {
+        return Err(broken(&format_args!("{} bytes of snappy cannot hold {size}", bytes.len())));
+    }
+    check_size(size as u64, most)?;
+    snap::raw::Decoder::new().decompress_vec(&bytes).map_err(|error| broken(&error))
+}
+
+/// What else the bytes look like, for when they are not what was asked for.
+pub fn guess(bytes: &[u8]) -> Option<&'static str> {
+    const SAMPLE: usize = 4096;
+    let start = text::decode(bytes[..bytes.len().min(SAMPLE)].to_vec()).unwrap_or_default();
+    let start = start.trim();
+    let is_hex = |c: char| c.is_ascii_hexdigit() || c.is_whitespace() || "xX\"".contains(c);
+    let is_snappy = || {
+        snap::raw::decompress_len(bytes).is_ok_and(|size| {
+            (1..=bytes.len().saturating_mul(SNAPPY_RATIO)).contains(&size)
+                && snap::raw::Decoder::new().decompress_vec(bytes).is_ok()
+        })
+    };
+    if start.len() > 1 && start.chars().all(is_hex) {
+        Some("the file looks like hex: try `--hex`")
+    } else if start.starts_with(['{', '[']) && start.contains('"') && !start.contains('\0') {
+        Some("the file looks like JSON, which `polywire encode` turns into bytes")
+    } else if is_snappy() {
+        Some("the file looks like raw snappy: try `--snappy`")
+    } else {
+        None
+    }
+}

@@ -1,0 +1,19 @@
+//! JSON in and out. SSZ has its canonical form; `show` and `fit` give the other formats theirs.
+
+pub mod fit;
+mod parse;
+pub mod path;
+mod print;
+mod scalar;
+pub mod show;
+
+pub use parse::{Json, parse};
+pub use print::print;
+
+/// An object with one of these as its only key stands for a value that JSON lacks.
+const TAGS: [&str; 18] = [
+    "$map", "$some", "$none", "$unit", "$bytes", "$char", "$f32", "$f64", "$u8", "$u16", "$u32",
+    "$u64", "$u128", "$i8", "$i16", "$i32", "$i64", "$i128",
+];
+
+const TOO_DEEP: &str = "the value nests too deep; raise `--max-depth`";

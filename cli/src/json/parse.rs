@@ -1,0 +1,186 @@
+//! Parses JSON, and keeps each number's digits. serde_json rounds integers beyond 64 bits, unless
+//! a feature is set that changes it for every crate of a build.
+
+use super::TOO_DEEP;
+use crate::failure::{Failure, Result};
+use crate::text::position;
+use polywire::Value;
+use std::borrow::Cow;
+use std::fmt::Display;
+
+pub enum Json<'a> {
+    Null,
+    Bool(bool),
+    Number(&'a str),
+    String(Cow<'a, str>),
+    Array(Vec<Json<'a>>),
+    /// Keys may repeat.
+    Object(Vec<(Cow<'a, str>, Json<'a>)>),
+}
+
+impl Json<'_> {
+    /// The text of a number or a string, which stand for each other where the type is known.
+    pub fn as_text(&self) -> Option<&str> {
+        match self {
+            Json::Number(text) => Some(text),
+            Json::String(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Self> {
+        let Json::Object(entries) = self else { return None };
+        entries.iter().find(|entry| entry.0 == key).map(|entry| &entry.1)
+    }
+
+    /// A message that says what this should have been.
+    pub fn is_not(&self, expected: impl Display) -> String {
+        let found: Cow<'_, str> = match self {
+            Json::Null => "null".into(),
+            Json::Bool(value) => value.to_string().into(),
+            Json::Number(text) => format!("{text:.80}").into(),
+            Json::String(text) => format!("\"{text:.80}\"").into(),
+            Json::Array(items) => format!("an array of {}", items.len()).into(),
+            Json::Object(_) => "an object".into(),
+        };
+        format!("expected {expected}, found {found}")
+    }
+
+    /// As SSZ's canonical JSON, whose only numbers are integers in strings.
+    pub fn into_canonical(self) -> Value {
+        match self {
+            Json::Null => Value::Unit,
+            Json::Bool(value) => Value::Bool(value),
+            Json::Number(digits) => digits.into(),
+            Json::String(text) => text.into_owned().into(),
+            Json::Array(items) => Value::Seq(items.into_iter().map(Json::into_canonical).collect()),
+            Json::Object(entries) => {
+                let entry =
+                    |(key, json): (Cow<'_, str>, Self)| ((*key).into(), json.into_canonical());
+                Value::Map(entries.into_iter().map(entry).collect())
+            }
+        }
+    }
+}
+
+/// Parses one value, which may nest `nesting` levels deep.
+pub fn parse(text: &str, nesting: usize) -> Result<Json<'_>> {
+    let mut parser = Parser { text, rest: text };
+    let json = parser.value(nesting)?;
+    match parser.peek() {
+        None => Ok(json),
+        Some(_) => Err(parser.expected("the end of the JSON")),
+    }
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    rest: &'a str,
+}
+
+impl<'a> Parser<'a> {
+    fn peek(&mut self) -> Option<char> {
+        self.rest = self.rest.trim_start();
+        self.rest.chars().next()
+    }
+
+    fn eat(&mut self, sign: char) -> bool {
+        let found = self.peek() == Some(sign);
+        self.rest = &self.rest[usize::from(found)..];
+        found
+    }
+
+    fn error(&self, message: impl Display) -> Failure {
+        let position = position(self.text, self.text.len() - self.rest.len());
+        Failure::data(format_args!("{message} {position}"))
+    }
+
+    fn expected(&self, what: &str) -> Failure {
+        match (self.word(), self.rest.chars().next()) {
+            (_, None) => self.error(format_args!("expected {what}, found the end of the text")),
+            ("", Some(sign)) => self.error(format_args!("expected {what}, found `{sign}`")),
+            (word, _) => self.error(format_args!("expected {what}, found `{word:.40}`")),
+        }
+    }
+
+    /// The run of characters that could be a number or a keyword.
+    fn word(&self) -> &'a str {
+        let ends = |c: char| !c.is_ascii_alphanumeric() && !matches!(c, '+' | '-' | '.');
+        &self.rest[..self.rest.find(ends).unwrap_or(self.rest.len())]
+    }
+
+    fn value(&mut self, nesting: usize) -> Result<Json<'a>> {
+        let inner = nesting.checked_sub(1).ok_or_else(|| self.error(TOO_DEEP))?;
+        if self.eat('[') {
+            return self.list(']', |parser| parser.value(inner)).map(Json::Array);
+        }
+        if self.eat('{') {
+            return self
+                .list('}', |parser| Ok((parser.key()?, parser.value(inner)?)))
+                .map(Json::Object);
+        }
+        if self.peek() == Some('"') {
+            return self.string().map(Json::String);
+        }
+        let word = self.word();
+        let json = match word {
+            "null" => Json::Null,
+            "true" | "false" => Json::Bool(word == "true"),
+            _ if is_number(word) => Json::Number(word),
+            _ => return Err(self.expected("a JSON value")),
+        };
+        self.rest = &self.rest[word.len()..];
+        Ok(json)
+    }
+
+    fn list<T>(&mut self, close: char, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        let mut items: Vec<T> = Vec::new();
+        while !self.eat(close) {
+            if !items.is_empty() && !self.eat(',') {
+                return Err(self.expected(&format!("`,` or `{close}`")));
+            }
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    fn key(&mut self) -> Result<Cow<'a, str>> {
+        if self.peek() != Some('"') {
+            return Err(self.expected("a key in double quotes"));
+        }
+        let key = self.string()?;
+        if self.eat(':') { Ok(key) } else { Err(self.expected("`:`")) }
+    }
+
+    fn string(&mut self) -> Result<Cow<'a, str>> {
+        let (mut end, mut is_plain) = (1, true);
+        loop {
+            match self.rest.as_bytes().get(end) {
+                Some(b'"') => break,
+                Some(b'\\') => (end, is_plain) = (end + 2, false),
+                Some(b'\n' | b'\r') | None => return Err(self.error("the string does not end")),
+                Some(_) => end += 1,
+            }
+        }
+        let (quoted, rest) = self.rest.split_at(end + 1);
+        let text: Cow<'a, str> = match is_plain {
+            true => quoted[1..end].into(),
+            false => serde_json::from_str::<String>(quoted)
+                .map_err(|_| self.error("the string has a bad escape or a control character"))?
+                .into(),
+        };
+        self.rest = rest;
+        Ok(text)
+    }
+}
+
+/// By JSON's grammar: `010` could be meant as octal.
+fn is_number(word: &str) -> bool {
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let unsigned = word.strip_prefix('-').unwrap_or(word);
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, "0"));
+    let exponent = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+    [whole, fraction, exponent].into_iter().all(is_digits)
+        && (whole == "0" || !whole.starts_with('0'))
+}

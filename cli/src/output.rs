@@ -1,0 +1,109 @@
+//! Where data goes: to standard output, or to a file that appears whole or not at all.
+
+use crate::args::OutputArgs;
+use crate::failure::{Failure, Result};
+use crate::progress;
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+
+pub const STDOUT: OutputArgs = OutputArgs { path: None };
+
+/// Writes through a buffer, and counts for the progress line.
+pub type Sink<'a> = BufWriter<Counted<'a>>;
+
+impl OutputArgs {
+    /// `None` for standard output.
+    pub fn file(&self) -> Option<&Path> {
+        self.path.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        match self.file() {
+            None => io::stdout().is_terminal(),
+            // Opening a named pipe just to ask would end its reader.
+            Some(path) => {
+                is_device(path)
+                    && File::options().write(true).open(path).is_ok_and(|file| file.is_terminal())
+            }
+        }
+    }
+
+    pub fn print(&self, text: impl Display) -> Result<()> {
+        self.write(|sink| write!(sink, "{text}"))
+    }
+
+    /// A reader that has seen enough and closes the pipe is no failure.
+    pub fn write(&self, fill: impl FnOnce(&mut Sink<'_>) -> io::Result<()>) -> Result<()> {
+        // On a terminal, or ahead of a pager, the line would be drawn over the data.
+        let target = fs::metadata(self.file().unwrap_or(Path::new("/dev/stdout")));
+        match target.as_ref().map_or(self.file().is_some(), fs::Metadata::is_file) {
+            true => progress::stage("writing"),
+            false => progress::clear(),
+        }
+        let written = match self.file() {
+            None => stream(&mut io::stdout().lock(), fill),
+            Some(path) if target.is_ok_and(|target| !target.is_file()) => {
+                File::create(path).and_then(|mut device| stream(&mut device, fill))
+            }
+            Some(path) => replace(path, fill),
+        };
+        match written {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                let name = self.file().unwrap_or(Path::new("standard output")).display();
+                Err(Failure::usage(format_args!("cannot write {name}: {error}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+#[cfg(unix)]
+fn is_device(path: &Path) -> bool {
+    use std::os::unix::fs::FileTypeExt;
+    fs::metadata(path).is_ok_and(|target| target.file_type().is_char_device())
+}
+
+#[cfg(not(unix))]
+fn is_device(path: &Path) -> bool {
+    path.as_os_str().eq_ignore_ascii_case("con")
+}
+
+fn stream(
+    target: &mut dyn Write,
+    fill: impl FnOnce(&mut Sink<'_>) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut sink = BufWriter::with_capacity(1 << 16, Counted(target));
+    fill(&mut sink).and_then(|()| sink.flush())
+}
+
+/// Fills a new file beside `path`, and renames it. A link to the old file and its mode are kept.
+fn replace(path: &Path, fill: impl FnOnce(&mut Sink<'_>) -> io::Result<()>) -> io::Result<()> {
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let permissions = fs::metadata(&path).ok().map(|old| old.permissions());
+    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
+    }
+    let nanos = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
+    let draft = path.with_file_name(format!(".polywire-{}-{nanos}.tmp", std::process::id()));
+    let mut file = File::create_new(&draft)?;
+    let written = permissions
+        .map_or(Ok(()), |permissions| file.set_permissions(permissions))
+        .and_then(|()| stream(&mut file, fill))
+        .and_then(|()| file.sync_all());
+    drop(file);
+    written.and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| _ = fs::remove_file(&draft))
+}
+
+pub struct Counted<'a>(&'a mut dyn Write);
+
+impl Write for Counted<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect(|&count| progress::advance(count))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
