@@ -4,7 +4,7 @@
 use super::chunk::{Chunk, no_such_entry, read_name, read_type_ref};
 use super::shapes::{Image, Linked, Shape, ShapeId, Shapes};
 use super::table::{Code, Dialect};
-use super::wire::{read_ostr, read_u32};
+use super::wire::{read_ostr, read_u32, word_at};
 use crate::cursor::Cursor;
 use crate::limits::Meter;
 use crate::{Error, Result};
@@ -24,8 +24,8 @@ pub(super) struct Found<'a> {
 
 /// Hears of each part of a chunk once that part is checked.
 pub(super) trait Watch {
-    /// Whether to be told of the parts of raw values in the image dialect, which need no check.
-    /// If not, such a value is a leaf.
+    /// Whether to be told of every value. If not, leaves may go unmentioned, and so may the parts
+    /// of raw values in the image dialect, which need no check.
     const THOROUGH: bool = true;
 
     /// Something outside the data definitions.
@@ -188,13 +188,14 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
     #[inline]
     fn elements(&mut self, shape: ShapeId) -> Result<()> {
         self.value(None, shape, 4)?;
-        while let Some(frame) = self.frames.last_mut() {
-            let Frame { shape: holder, next: index, count, token, .. } = *frame;
+        while let Some(&Frame { shape: holder, next, count, token, .. }) = self.frames.last() {
+            let index = self.skim(holder, next, count);
             if index == count {
                 self.leave(token);
                 continue;
             }
-            frame.next += 1;
+            let top = self.frames.len() - 1;
+            self.frames[top].next = index + 1;
             let declared = self.shapes.declared(&self.shapes[holder], index);
             let own = self.type_ref()?;
             if own != declared {
@@ -203,6 +204,35 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
             self.value(Some((holder, index)), own, 4)?;
         }
         Ok(())
+    }
+
+    /// Passes the elements from `index` on that are plainly valid leaves, and gives the first index
+    /// that needs a closer look.
+    #[inline(always)]
+    fn skim(&mut self, holder: ShapeId, mut index: u32, count: u32) -> u32 {
+        if W::THOROUGH {
+            return index;
+        }
+        let (shapes, mut rest) = (self.shapes, self.cursor.rest());
+        while index < count
+            && let Some((number, value)) = rest.split_first_chunk()
+        {
+            let declared = shapes.declared(&shapes[holder], index);
+            if !self.linked.has(u32::from_le_bytes(*number), declared) {
+                break;
+            }
+            let Shape { code, width, .. } = shapes[declared];
+            let len = match (code, width, value) {
+                (Code::String, _, [len @ ..0x80, ..]) => 1 + len,
+                (Code::Pointer, ..) if word_at(value, 0) > self.data => break,
+                (Code::WeakPointer, ..) | (_, None, _) => break,
+                (_, Some(width), _) => width,
+            };
+            let Some(after) = value.get(len.into()..) else { break };
+            (rest, index) = (after, index + 1);
+        }
+        self.cursor = Cursor::new(self.input, self.input.len() - rest.len());
+        index
     }
 
     /// Checks an element that names another type than the declared one.
@@ -328,7 +358,12 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
         if shape.code == Code::DynamicArray {
             self.cursor.count(start, count.into(), least)?;
         }
-        self.frames.push(Frame { shape: id, next: 0, count, token, image: Image::new(start) });
+        let next = if self.chunk.dialect == Dialect::Document { self.skim(id, 0, count) } else { 0 };
+        if next == count && next != 0 {
+            self.watch.leave(self.chunk, token, self.cursor.offset());
+        } else {
+            self.frames.push(Frame { shape: id, next, count, token, image: Image::new(start) });
+        }
         Ok(())
     }
 

@@ -21,6 +21,7 @@ pub(crate) struct Writer<'a> {
     definitions: Vec<Piece>,
     /// The data ref of each `Shared` object.
     objects: Vec<u32>,
+    gap: Option<Gap>,
 }
 
 #[derive(Default)]
@@ -40,22 +41,49 @@ struct Piece {
 /// A definition that only a `Weak` has met so far.
 const RESERVED: Piece = Piece { level: u32::MAX, index: 0 };
 
+/// The level, and above it a bit that is set if a dynamic position has written the value's pointer
+/// already. It is one word, as places are copied all the time.
 #[derive(Clone, Copy)]
-pub(crate) struct At {
-    level: u32,
-    /// Set if a dynamic position has written the value's pointer already.
-    pointed: bool,
+pub(crate) struct At(u64);
+
+impl At {
+    const POINTED: u64 = 1 << 32;
+
+    #[inline]
+    fn level(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline]
+    fn is_pointed(self) -> bool {
+        self.0 & Self::POINTED != 0
+    }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Open {
     id: Id,
     /// Where the type ref is.
     start: usize,
-    level: u32,
-    /// How many parts are absent, and the index of the first.
-    absent: u32,
-    first_absent: u32,
-    has_count: bool,
+    parts: At,
+}
+
+/// A tuple that has left an element out.
+struct Gap {
+    tuple: Open,
+    present: usize,
+    absent: usize,
+}
+
+impl Gap {
+    /// Checks that nothing but absent elements of this tuple came after the gap.
+    fn check(&self, open: &Open, len: usize) -> Result<()> {
+        let is_same = (self.tuple.start, self.tuple.parts.0) == (open.start, open.parts.0);
+        if is_same && self.present + self.absent == len {
+            return Ok(());
+        }
+        Err(Error::unsupported("only the last elements of a tuple can be left out"))
+    }
 }
 
 impl<'a> Writer<'a> {
@@ -69,6 +97,7 @@ impl<'a> Writer<'a> {
             levels: Vec::new(),
             definitions: Vec::new(),
             objects: Vec::new(),
+ gap: None,
         })
     }
 
@@ -93,7 +122,7 @@ impl<'a> Writer<'a> {
         narrow(self.definitions.len(), "definitions in a chunk")
     }
 
-    #[inline]
+    #[inline(always)]
     fn start(&mut self, data: u32, level: u32, name: &str) -> Result<At> {
         if level as usize == self.levels.len() {
             self.levels.push(Level::default());
@@ -102,15 +131,15 @@ impl<'a> Writer<'a> {
         self.definitions[data as usize - 1] = Piece { level, index: starts.len() as u32 };
         starts.push(bytes.len());
         write_ostr(bytes, name.as_bytes())?;
-        Ok(At { level, pointed: false })
+        Ok(At(level.into()))
     }
 
     /// Writes a pointer to a new definition, and gives the place of its value.
     #[inline]
     fn pointer(&mut self, at: At, draft: DraftId) -> Result<At> {
         let data = self.reserve()?;
-        write_u32(self.element(at.level, draft), data);
-        self.start(data, at.level + 1, "")
+        write_u32(self.element(at.level(), draft), data);
+        self.start(data, at.level() + 1, "")
     }
 
     fn object(&mut self, object: usize) -> Result<u32> {
@@ -127,34 +156,29 @@ impl<'a> Writer<'a> {
         let option = self.layout.uses[id].inner;
         match tag {
             Tag::Some => return self.pointer(at, option),
-            Tag::None => write_u32(self.element(at.level, option), 0),
+            Tag::None => write_u32(self.element(at.level(), option), 0),
             _ => {}
         }
-        Ok(At { pointed: matches!(tag, Tag::None | Tag::Seq | Tag::Map), ..at })
+        Ok(if matches!(tag, Tag::None | Tag::Seq | Tag::Map) { At(at.0 | At::POINTED) } else { at })
     }
 
     #[inline(never)]
     fn halves(&mut self, at: At, id: Id, bits: u128) {
-        self.element(at.level, self.own(id));
+        self.element(at.level(), self.own(id));
         for half in [bits as u64, (bits >> 64) as u64] {
-            self.element(at.level, self.layout.uses[id].inner).extend(half.to_le_bytes());
+            self.element(at.level(), self.layout.uses[id].inner).extend(half.to_le_bytes());
         }
     }
 
-    /// A tuple can lack only its last elements. An array has no absent ones, so it gets shorter.
+    /// An array has no absent elements, so it gets the type of a shorter one.
     #[cold]
-    fn close_short(&mut self, open: &Open, len: usize) -> Result<()> {
-        if self.nodes[open.id].kind == Kind::Struct {
-            return Ok(());
-        }
-        if (open.first_absent + open.absent) as usize != len {
-            let error = Error::unsupported("only the last elements of a tuple can be left out");
-            return Err(error.in_item(open.first_absent as usize));
-        }
+    fn close_gap(&mut self, open: Open, len: usize) -> Result<()> {
+        let Some(gap) = self.gap.take() else { return Ok(()) };
+        gap.check(&open, len)?;
         let uses = &self.layout.uses[open.id];
         if self.layout.is_array(uses.own) {
-            let number = self.numbers.of(uses.shorter[open.first_absent as usize], self.layout);
-            let output = &mut self.levels[open.level as usize].bytes;
+            let number = self.numbers.of(uses.shorter[gap.present], self.layout);
+            let output = &mut self.levels[open.parts.level() as usize].bytes;
             output[open.start..][..4].copy_from_slice(&number.to_le_bytes());
         }
         Ok(())
@@ -191,8 +215,8 @@ impl Sink for Writer<'_> {
 
     #[inline]
     fn unit(&mut self, at: At, id: Id) -> Result<()> {
-        if !at.pointed {
-            self.element(at.level, self.own(id));
+        if !at.is_pointed() {
+            self.element(at.level(), self.own(id));
         }
         Ok(())
     }
@@ -201,7 +225,7 @@ impl Sink for Writer<'_> {
     fn scalar(&mut self, at: At, id: Id, value: Scalar) -> Result<()> {
         match value.prim().width() {
             16 => self.halves(at, id, value.bits()),
-            _ => value.append(self.element(at.level, self.own(id))),
+            _ => value.append(self.element(at.level(), self.own(id))),
         }
         Ok(())
     }
@@ -213,15 +237,15 @@ impl Sink for Writer<'_> {
 
     #[inline]
     fn bytes(&mut self, at: At, id: Id, value: &[u8]) -> Result<()> {
-        write_ostr(self.element(at.level, self.own(id)), value)
+        write_ostr(self.element(at.level(), self.own(id)), value)
     }
 
     #[inline]
     fn none(&mut self, at: At, id: Id) -> Result<()> {
         if self.nodes[id].kind == Kind::Weak {
-            self.element(at.level, self.own(id)).extend_from_slice(&[0; 8]);
+            self.element(at.level(), self.own(id)).extend_from_slice(&[0; 8]);
         } else {
-            write_u32(self.element(at.level, self.own(id)), 0);
+            write_u32(self.element(at.level(), self.own(id)), 0);
         }
         Ok(())
     }
@@ -238,7 +262,7 @@ impl Sink for Writer<'_> {
             return self.dynamic(at, id, Tag::from_index(choice.index));
         };
         let at = self.pointer(at, uses.own)?;
-        self.element(at.level, objects[choice.spelling]);
+        self.element(at.level(), objects[choice.spelling]);
         Ok(at)
     }
 
@@ -246,53 +270,54 @@ impl Sink for Writer<'_> {
     fn open(&mut self, mut at: At, id: Id, _len: Option<usize>) -> Result<Open> {
         let uses = &self.layout.uses[id];
         let has_count = matches!(self.nodes[id].kind, Kind::Seq | Kind::Map);
-        if has_count && !at.pointed {
+        if has_count && !at.is_pointed() {
             at = self.pointer(at, uses.own)?;
         }
-        let output = self.element(at.level, if has_count { uses.inner } else { uses.own });
+        let output = self.element(at.level(), if has_count { uses.inner } else { uses.own });
         let start = output.len() - 4;
         if has_count {
             output.extend_from_slice(&[0; 8]);
         }
-        Ok(Open { id, start, level: at.level, absent: 0, first_absent: 0, has_count })
+        Ok(Open { id, start, parts: At(at.level().into()) })
     }
 
     #[inline]
     fn part(&mut self, open: &mut Open, _index: usize) -> Result<At> {
-        Ok(At { level: open.level, pointed: false })
+        Ok(open.parts)
     }
 
     #[inline]
     fn close(&mut self, open: Open, len: usize) -> Result<()> {
-        if open.has_count {
+        if matches!(self.nodes[open.id].kind, Kind::Seq | Kind::Map) {
             let count = narrow(len, "elements in an array")?.to_le_bytes();
-            let header = &mut self.levels[open.level as usize].bytes[open.start + 4..][..8];
+            let header = &mut self.levels[open.parts.level() as usize].bytes[open.start + 4..][..8];
             header.copy_from_slice([count; 2].as_flattened());
         }
-        if open.absent == 0 { Ok(()) } else { self.close_short(&open, len) }
+        if self.gap.is_none() { Ok(()) } else { self.close_gap(open, len) }
     }
 
     fn absent(&mut self, open: &mut Open, index: usize) -> Result<()> {
-        if open.absent == 0 {
-            open.first_absent = index as u32;
+        if self.nodes[open.id].kind == Kind::Tuple {
+            let gap = self.gap.get_or_insert(Gap { tuple: *open, present: index, absent: 0 });
+            gap.check(open, index)?;
+            gap.absent += 1;
         }
-        open.absent += 1;
         if !self.layout.is_array(self.own(open.id)) {
-            self.element(open.level, self.layout.null);
+            self.element(open.parts.level(), self.layout.null);
         }
         Ok(())
     }
 
     fn shared(&mut self, at: At, id: Id, object: usize) -> Result<Option<At>> {
         let data = self.object(object)?;
-        write_u32(self.element(at.level, self.own(id)), data);
+        write_u32(self.element(at.level(), self.own(id)), data);
         let is_new = self.definitions[data as usize - 1] == RESERVED;
-        is_new.then(|| self.start(data, at.level + 1, "")).transpose()
+        is_new.then(|| self.start(data, at.level() + 1, "")).transpose()
     }
 
     fn weak(&mut self, at: At, id: Id, object: usize) -> Result<()> {
         let data = self.object(object)?;
-        let output = self.element(at.level, self.own(id));
+        let output = self.element(at.level(), self.own(id));
         write_u32(output, data);
         write_u32(output, 0);
         Ok(())

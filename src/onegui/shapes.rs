@@ -17,6 +17,8 @@ pub(super) struct Shape {
     /// As computed, whatever the file says.
     pub flags: u16,
     align: u8,
+    /// The bytes that a value takes in the file, if it is a leaf and they are always as many.
+    pub width: Option<u8>,
     /// The target or the element. For an Object, the first of its members.
     inner: u32,
     /// The number of fields, or of a FixedArray's elements.
@@ -78,6 +80,12 @@ impl Linked {
     #[inline]
     pub fn numbered(self, number: u32) -> ShapeId {
         self.first + (number - 1)
+    }
+
+    /// Whether the file's `number`, which may be any, stands for this shape.
+    #[inline]
+    pub fn has(self, number: u32, shape: ShapeId) -> bool {
+        shape >= self.first && shape - self.first + 1 == number
     }
 
     pub fn shape(self, ty: TypeRef) -> ShapeId {
@@ -278,6 +286,11 @@ impl Shapes {
             marker: Marker::None,
             flags,
             align: align as u8,
+            width: match code {
+                Code::Pointer => Some(4),
+                Code::Null | Code::WeakPointer => Some(size as u8),
+                _ => code.prim().map(|_| size as u8),
+            },
             inner,
             count,
             origin: self.shapes.len() as u32,

@@ -29,8 +29,16 @@ pub(super) fn word_at(bytes: &[u8], offset: usize) -> u32 {
 }
 
 /// Where the content is of the ostr at `offset`, which the scanner has checked.
-#[inline]
+#[inline(always)]
 pub(super) fn ostr_at(bytes: &[u8], offset: usize) -> Range<usize> {
+    match bytes.get(offset) {
+        Some(&len @ ..0x80) => offset + 1..offset + 1 + usize::from(len),
+        _ => long_ostr_at(bytes, offset),
+    }
+}
+
+#[inline(never)]
+fn long_ostr_at(bytes: &[u8], offset: usize) -> Range<usize> {
     let mut cursor = Cursor::new(bytes, offset);
     let len = read_ostr(&mut cursor).map_or(0, <[u8]>::len);
     cursor.offset() - len..cursor.offset()
@@ -74,7 +82,7 @@ pub(super) fn write_u32(output: &mut Vec<u8>, value: u32) {
     output.extend_from_slice(&value.to_le_bytes());
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn write_ostr(output: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
     let len = narrow(bytes.len(), "bytes in a string")?;
     if len >= 0x80 {

@@ -19,7 +19,7 @@ struct Cursor<'r, 's, 'de, S: Source<'de>> {
 }
 
 impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn cursor(&mut self, place: Place<S::At>, open: S::Open) -> Cursor<'_, 's, 'de, S> {
         Cursor {
             node: &self.nodes[place.id],
@@ -41,7 +41,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
         self.visit_open_items(place, open, visitor)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn visit_open_items<V: Visitor<'de>>(
         &mut self,
         place: Place<S::At>,
@@ -139,7 +139,7 @@ impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
 impl<'de, S: Source<'de>> SeqAccess<'de> for Cursor<'_, '_, 'de, S> {
     type Error = Error;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         if self.ended {
             return Ok(None);

@@ -84,7 +84,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
         Ok(value)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn enter(&self, depth: Depth, at: S::At, id: Id) -> Result<Place<S::At>> {
         depth.enter(at, id, self.nodes, self.limits).map_err(|error| self.too_deep(error, at))
     }
@@ -100,7 +100,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     }
 
     /// Reads one value, by the fastest way that its node allows.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn take<T: DeserializeSeed<'de>>(&mut self, seed: T, place: Place<S::At>) -> Result<T::Value> {
         if S::PACKED
             && self.packs

@@ -265,7 +265,7 @@ impl<S: Sink> Writer<'_, S> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn choose(&mut self, place: Place<S::At>, choice: Choice) -> Result<Place<S::At>> {
         let node = &self.nodes[place.id];
         let at = self.sink.variant(place.at, place.id, choice)?;

@@ -40,7 +40,7 @@ impl Bindings {
     }
 
     /// Whether an Object starts with exactly the struct's fields, and does not repeat them.
-    #[inline]
+    #[inline(always)]
     pub fn is_in_order(
         &mut self,
         shapes: &Shapes,
@@ -52,7 +52,7 @@ impl Bindings {
     }
 
     /// The variant that an Object of one field names.
-    #[inline]
+    #[inline(always)]
     pub fn variant(
         &mut self,
         shapes: &Shapes,
@@ -63,7 +63,7 @@ impl Bindings {
         self.recent(shapes, object, nodes, id).first
     }
 
-    #[inline]
+    #[inline(always)]
     fn recent(&mut self, shapes: &Shapes, object: ShapeId, nodes: &[Node], id: Id) -> &Recent {
         if self.recent[object as usize].node != id {
             self.refresh(shapes, object, nodes, id);

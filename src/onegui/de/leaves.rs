@@ -12,6 +12,17 @@ use crate::{Error, Result};
 const FREE_NAME: usize = 64;
 
 impl<'a, 'de: 'a> Reader<'a, 'de> {
+    /// Whatever holds nothing stands for a unit.
+    #[inline(never)]
+    pub(super) fn other_unit(&mut self, at: At) -> Result<()> {
+        let at = self.content(at)?;
+        let is_empty = match at.code {
+            Code::Object | Code::FixedArray | Code::DynamicArray => self.count(at) == 0,
+            code => code == Code::Null || code.is_pointer() && at.marker != Marker::Enum,
+        };
+        if is_empty { Ok(()) } else { Err(self.misfit(at, "a unit")) }
+    }
+
     #[inline(always)]
     pub(super) fn read_scalar(&mut self, at: At, prim: Prim) -> Result<Scalar> {
         let is_as_wanted = match Code::of(prim) {
@@ -53,7 +64,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         Scalar::from_bits(prim, bits, self.blame(at))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read_text(&mut self, at: At) -> Result<Lent<'de, '_, str>> {
         if at.code != Code::String || at.chunk != 0 || at.shape == NAME {
             return self.other_text(at);

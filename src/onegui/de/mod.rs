@@ -69,7 +69,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// The Object of one field that an `$enum` points to.
-    #[inline]
+    #[inline(always)]
     fn variant_object(&mut self, pointer: At) -> Result<At> {
         let Some(address) = self.target(pointer)? else {
             return Err(Error::invalid(self.blame(pointer), "an enum's pointer is null"));
@@ -81,7 +81,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         Ok(object)
     }
 
-    #[inline]
+    #[inline(always)]
     fn variant_of_object(&mut self, object: At, id: Id) -> Result<(Variant, At)> {
         let variant = match self.bindings.variant(&self.shapes, object.shape, self.nodes, id) {
             Some(choice) => Variant::Known(choice),
@@ -119,7 +119,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// The content of the `$option` at `at`, or `None` for any null pointer.
-    #[inline]
+    #[inline(always)]
     fn pointee(&mut self, at: At) -> Result<Option<At>> {
         self.target(at)?.map(|address| self.enter(at, address)).transpose()
     }
@@ -185,17 +185,9 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         self.blame(at)
     }
 
-    #[inline]
+    #[inline(always)]
     fn unit(&mut self, at: At, _id: Id) -> Result<()> {
-        if at.code == Code::Null {
-            return Ok(());
-        }
-        let at = self.content(at)?;
-        let is_empty = match at.code {
-            Code::Object | Code::FixedArray | Code::DynamicArray => self.count(at) == 0,
-            code => code == Code::Null || code.is_pointer() && at.marker != Marker::Enum,
-        };
-        if is_empty { Ok(()) } else { Err(self.misfit(at, "a unit")) }
+        if at.code == Code::Null { Ok(()) } else { self.other_unit(at) }
     }
 
     #[inline(always)]
@@ -203,7 +195,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         self.read_scalar(at, prim)
     }
 
-    #[inline]
+    #[inline(always)]
     fn text(&mut self, at: At, _id: Id) -> Result<Lent<'de, '_, str>> {
         self.read_text(at)
     }
@@ -212,12 +204,12 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         self.read_bytes(at)
     }
 
-    #[inline]
+    #[inline(always)]
     fn option(&mut self, at: At, _id: Id) -> Result<Option<At>> {
         if at.marker == Marker::Option { self.pointee(at) } else { self.other_option(at) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
         if at.marker != Marker::Enum {
             return self.other_variant(at, id);
@@ -243,7 +235,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn open(&mut self, at: At, id: Id) -> Result<Open> {
         self.open_as(at, id)
     }

@@ -33,7 +33,7 @@ enum Walk {
 }
 
 impl Open {
-    #[inline]
+    #[inline(always)]
     fn walking(next: At, len: u32, walk: Walk) -> Self {
         Open { next, len, is_complete: true, walk, listed: None }
     }
@@ -61,20 +61,21 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         if index >= open.len as usize {
             return None;
         }
-        if open.walk != Walk::Elements {
+        if open.walk != Walk::Elements || open.next.chunk != 0 {
             return self.other_part(open, index);
         }
-        let at = self.element(open.next);
-        (open.next.offset, open.next.extent) = self.after(at);
+        let at = self.element(At { chunk: 0, ..open.next });
+        (open.next.offset, open.next.extent) = self.after_element(at);
         Some(at)
     }
 
     #[inline(never)]
     fn other_part(&self, open: &mut Open, index: usize) -> Option<At> {
-        if open.walk != Walk::Items {
-            return open.listed(index);
-        }
-        let at = open.next;
+        let at = match open.walk {
+            Walk::Elements => self.element(open.next),
+            Walk::Items => open.next,
+            Walk::Listed | Walk::Pairs => return open.listed(index),
+        };
         (open.next.offset, open.next.extent) = self.after(at);
         Some(at)
     }
@@ -88,9 +89,13 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// Starts the common cases: an array for a sequence, and an Object that has a struct's fields.
-    #[inline]
-    pub(super) fn open_as(&mut self, at: At, id: Id) -> Result<Open> {
-        let at = self.follow(at)?;
+    #[inline(always)]
+    pub(super) fn open_as(&mut self, mut at: At, id: Id) -> Result<Open> {
+        if (at.code, at.marker) == (Code::Pointer, Marker::None)
+            && let Some(address) = self.target(at)?
+        {
+            at = self.enter(at, address)?;
+        }
         match (self.nodes[id].kind, at.code) {
             (Kind::Seq, Code::DynamicArray) => Ok(self.array(at)),
             (Kind::Struct, Code::Object)
@@ -104,7 +109,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_whole_document_value(&self, at: At) -> bool {
         let tables = self.tables_of(at.chunk);
         tables.dialect == Dialect::Document && !tables.index.extents[at.extent as usize].has_absent
@@ -145,7 +150,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// How many fields or elements a compound has.
-    #[inline]
+    #[inline(always)]
     pub(super) fn count(&self, at: At) -> u32 {
         match at.code {
             Code::DynamicArray => word_at(self.bytes_of(at.chunk), at.offset),
@@ -153,7 +158,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn array(&self, at: At) -> Open {
         let (shape, len) = (&self.shapes[at.shape], self.count(at));
         let offset = at.offset + if at.code == Code::DynamicArray { 8 } else { 0 };
@@ -196,11 +201,16 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// The value in an Object of one field. An absent one counts as Null.
-    #[inline]
+    #[inline(always)]
     pub(super) fn only_field(&self, object: At) -> At {
         if self.tables_of(object.chunk).dialect == Dialect::Document {
             return self.element(At { extent: object.extent + 1, ..object });
         }
+        self.only_image_field(object)
+    }
+
+    #[inline(never)]
+    fn only_image_field(&self, object: At) -> At {
         self.members(object)[0].expect("the image dialect has no absent fields")
     }
 

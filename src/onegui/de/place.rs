@@ -32,37 +32,37 @@ const FREE_HOPS: usize = 2;
 
 impl At {
     /// Whether this is a pointer that says nothing about its target.
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_link(self) -> bool {
         self.code.is_pointer() && self.marker == Marker::None || self.shape == TARGET
     }
 }
 
 impl<'a, 'de: 'a> Reader<'a, 'de> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn bytes_of(&self, chunk: u16) -> &'a [u8] {
         if chunk == 0 { self.input } else { &self.modules.module(chunk).bytes }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn tables_of(&self, chunk: u16) -> &Tables {
         if chunk == 0 { &self.tables } else { &self.modules.module(chunk).tables }
     }
 
     /// The place `near`, with a value of another type.
-    #[inline]
+    #[inline(always)]
     pub(super) fn typed(&self, near: At, shape: ShapeId) -> At {
         At { shape, code: self.shapes[shape].code, marker: self.shapes[shape].marker, ..near }
     }
 
     /// A definition's place among those of all modules and of the input.
-    #[inline]
+    #[inline(always)]
     pub(super) fn key(&self, address: Address) -> usize {
         self.tables_of(address.chunk).first + address.definition as usize
     }
 
     /// Where a pointer of any kind points.
-    #[inline]
+    #[inline(always)]
     pub(super) fn target(&mut self, pointer: At) -> Result<Option<Address>> {
         if pointer.code == Code::Pointer {
             let number = word_at(self.bytes_of(pointer.chunk), pointer.offset) as usize;
@@ -99,13 +99,13 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// The offset in the input for errors about a place.
-    #[inline]
+    #[inline(always)]
     pub(super) fn blame(&self, at: At) -> usize {
         if at.chunk == 0 { at.offset } else { self.crossing }
     }
 
     /// The place of a definition's value.
-    #[inline]
+    #[inline(always)]
     pub(super) fn definition(&self, address: Address, level: u32) -> At {
         let start = self.tables_of(address.chunk).index.definitions[address.definition as usize];
         let (offset, shape, extent, chunk) =
@@ -115,7 +115,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// Goes to a definition in order to read it, and pays if that makes a copy.
-    #[inline]
+    #[inline(always)]
     pub(super) fn enter(&mut self, from: At, address: Address) -> Result<At> {
         let at = self.definition(address, from.level + 1);
         if self.visits.enter(self.key(address), from.level, self.blame(from))? {
@@ -142,7 +142,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// Goes through links, to a value or to a pointer that is marked or null.
-    #[inline]
+    #[inline(never)]
     pub(super) fn follow(&mut self, mut at: At) -> Result<At> {
         while at.is_link()
             && let Some(address) = self.target(at)?
@@ -211,29 +211,30 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// The offset and the extent that come after a value.
-    #[inline(always)]
     pub(super) fn after(&self, at: At) -> (usize, u32) {
-        let len = match at.code {
-            Code::Null => 0,
-            Code::Int8 | Code::UInt8 => 1,
-            Code::Int16 | Code::UInt16 => 2,
-            Code::Int32 | Code::UInt32 | Code::Float32 | Code::Pointer => 4,
-            Code::Int64 | Code::UInt64 | Code::Float64 | Code::WeakPointer => 8,
-            Code::String => return (self.string(at).end, at.extent),
-            _ => {
-                let (tables, shape) = (self.tables_of(at.chunk), &self.shapes[at.shape]);
-                if tables.dialect == Dialect::Document || !shape.needs_no_walk() {
-                    let extent = tables.index.extents[at.extent as usize];
-                    return (extent.end, extent.next);
-                }
-                shape.size as usize
+        let shape = &self.shapes[at.shape];
+        let is_image = self.tables_of(at.chunk).dialect == Dialect::Image;
+        if is_image && at.code.is_compound() && shape.needs_no_walk() {
+            return (at.offset + shape.size as usize, at.extent);
+        }
+        self.after_element(at)
+    }
+
+    /// The same, for a leaf or for a compound that has an extent.
+    #[inline(always)]
+    pub(super) fn after_element(&self, at: At) -> (usize, u32) {
+        match self.shapes[at.shape].width {
+            Some(width) => (at.offset + usize::from(width), at.extent),
+            None if at.code == Code::String => (self.string(at).end, at.extent),
+            None => {
+                let extent = &self.tables_of(at.chunk).index.extents[at.extent as usize];
+                (extent.end, extent.next)
             }
-        };
-        (at.offset + len, at.extent)
+        }
     }
 
     /// Where the bytes of a String are.
-    #[inline]
+    #[inline(always)]
     pub(super) fn string(&self, at: At) -> Range<usize> {
         ostr_at(self.bytes_of(at.chunk), at.offset)
     }
