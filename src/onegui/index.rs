@@ -4,6 +4,7 @@
 use super::chunk::Chunk;
 use super::scan::{Found, Watch};
 use super::shapes::ShapeId;
+use super::skim::Plain;
 use super::wire::narrow;
 use crate::Result;
 
@@ -35,7 +36,11 @@ impl Watch for Index {
 
     fn expect(&mut self, count: usize) {
         self.definitions.reserve_exact(count);
-        self.extents.reserve(count);
+        self.extents.reserve(2 * count);
+    }
+
+    fn skim(&mut self, plain: Plain<'_>, offset: &mut usize, most: usize) -> usize {
+        plain.definitions(self, offset, most)
     }
 
     #[inline]

@@ -41,6 +41,7 @@ mod options;
 mod scan;
 mod ser;
 mod shapes;
+mod skim;
 mod table;
 mod wire;
 

@@ -3,8 +3,9 @@
 
 use super::chunk::{Chunk, no_such_entry, read_name, read_type_ref};
 use super::shapes::{Image, Linked, Shape, ShapeId, Shapes};
+use super::skim::Plain;
 use super::table::{Code, Dialect};
-use super::wire::{read_ostr, read_u32, word_at};
+use super::wire::{read_ostr, read_u32};
 use crate::cursor::Cursor;
 use crate::limits::Meter;
 use crate::{Error, Result};
@@ -24,8 +25,8 @@ pub(super) struct Found<'a> {
 
 /// Hears of each part of a chunk once that part is checked.
 pub(super) trait Watch {
-    /// Whether to be told of every value. If not, leaves may go unmentioned, and so may the parts
-    /// of raw values in the image dialect, which need no check.
+    /// Whether to be told of the parts of raw values in the image dialect, which need no check.
+    /// If not, such a value is a leaf.
     const THOROUGH: bool = true;
 
     /// Something outside the data definitions.
@@ -33,6 +34,12 @@ pub(super) trait Watch {
 
     /// The data table has `count` definitions.
     fn expect(&mut self, _count: usize) {}
+
+    /// Takes over as many of the next `most` definitions of the document dialect as it can vouch for,
+    /// none of them named. Gives their number, and moves `offset` past them.
+    fn skim(&mut self, _plain: Plain<'_>, _offset: &mut usize, _most: usize) -> usize {
+        0
+    }
 
     /// Starts a definition. The bytes are its name and its type ref.
     fn definition(&mut self, _number: usize, _name: &str, _found: Found<'_>) {}
@@ -124,7 +131,8 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
         // Only a chunk that has a type for weak pointers needs to know where its values start.
         let has_weak = self.linked.all().any(|id| self.shapes[id].flags & 2 != 0);
         let mut starts = Vec::new();
-        for index in 0..count {
+        let mut index = 0;
+        while index < count {
             let number = imports + index + 1;
             let definition = self.definition(number);
             let (name, shape, start) = definition.map_err(|error| self.locate(error, number))?;
@@ -133,6 +141,18 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
             }
             if has_weak {
                 starts.push((shape, start));
+            }
+            index += 1;
+            if self.chunk.dialect == Dialect::Document && !has_weak {
+                let (input, shapes, linked, data) =
+                    (self.input, self.shapes, self.linked, self.data);
+                let mut offset = self.cursor.offset();
+                index += self.watch.skim(
+                    Plain { input, shapes, linked, data },
+                    &mut offset,
+                    count - index,
+                );
+                self.cursor = Cursor::new(input, offset);
             }
         }
         self.cursor.end()?;
@@ -185,17 +205,15 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
     }
 
     /// A value of the document dialect.
-    #[inline]
     fn elements(&mut self, shape: ShapeId) -> Result<()> {
         self.value(None, shape, 4)?;
-        while let Some(&Frame { shape: holder, next, count, token, .. }) = self.frames.last() {
-            let index = self.skim(holder, next, count);
+        while let Some(frame) = self.frames.last_mut() {
+            let Frame { shape: holder, next: index, count, token, .. } = *frame;
             if index == count {
                 self.leave(token);
                 continue;
             }
-            let top = self.frames.len() - 1;
-            self.frames[top].next = index + 1;
+            frame.next += 1;
             let declared = self.shapes.declared(&self.shapes[holder], index);
             let own = self.type_ref()?;
             if own != declared {
@@ -204,35 +222,6 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
             self.value(Some((holder, index)), own, 4)?;
         }
         Ok(())
-    }
-
-    /// Passes the elements from `index` on that are plainly valid leaves, and gives the first index
-    /// that needs a closer look.
-    #[inline(always)]
-    fn skim(&mut self, holder: ShapeId, mut index: u32, count: u32) -> u32 {
-        if W::THOROUGH {
-            return index;
-        }
-        let (shapes, mut rest) = (self.shapes, self.cursor.rest());
-        while index < count
-            && let Some((number, value)) = rest.split_first_chunk()
-        {
-            let declared = shapes.declared(&shapes[holder], index);
-            if !self.linked.has(u32::from_le_bytes(*number), declared) {
-                break;
-            }
-            let Shape { code, width, .. } = shapes[declared];
-            let len = match (code, width, value) {
-                (Code::String, _, [len @ ..0x80, ..]) => 1 + len,
-                (Code::Pointer, ..) if word_at(value, 0) > self.data => break,
-                (Code::WeakPointer, ..) | (_, None, _) => break,
-                (_, Some(width), _) => width,
-            };
-            let Some(after) = value.get(len.into()..) else { break };
-            (rest, index) = (after, index + 1);
-        }
-        self.cursor = Cursor::new(self.input, self.input.len() - rest.len());
-        index
     }
 
     /// Checks an element that names another type than the declared one.
@@ -358,12 +347,7 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
         if shape.code == Code::DynamicArray {
             self.cursor.count(start, count.into(), least)?;
         }
-        let next = if self.chunk.dialect == Dialect::Document { self.skim(id, 0, count) } else { 0 };
-        if next == count && next != 0 {
-            self.watch.leave(self.chunk, token, self.cursor.offset());
-        } else {
-            self.frames.push(Frame { shape: id, next, count, token, image: Image::new(start) });
-        }
+        self.frames.push(Frame { shape: id, next: 0, count, token, image: Image::new(start) });
         Ok(())
     }
 

@@ -97,7 +97,7 @@ impl<'a> Writer<'a> {
             levels: Vec::new(),
             definitions: Vec::new(),
             objects: Vec::new(),
- gap: None,
+            gap: None,
         })
     }
 

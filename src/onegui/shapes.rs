@@ -16,6 +16,8 @@ pub(super) struct Shape {
     pub marker: Marker,
     /// As computed, whatever the file says.
     pub flags: u16,
+    /// The code and the marker in one number.
+    pub class: u16,
     align: u8,
     /// The bytes that a value takes in the file, if it is a leaf and they are always as many.
     pub width: Option<u8>,
@@ -58,6 +60,33 @@ pub(super) enum Marker {
     Enum,
     Tuple,
     Map,
+}
+
+impl Marker {
+    #[rustfmt::skip]
+    pub const ALL: [Marker; 10] = [
+        Marker::None, Marker::Bytes, Marker::Option, Marker::Enum, Marker::Tuple, Marker::Map,
+        Marker::Prim(Prim::Bool), Marker::Prim(Prim::Char),
+        Marker::Prim(Prim::I128), Marker::Prim(Prim::U128),
+    ];
+
+    /// The code in the low byte, and the marker's place in [`Marker::ALL`] in the high one.
+    #[inline(always)]
+    pub fn class(self, code: Code) -> u16 {
+        let index = match self {
+            Marker::None => 0,
+            Marker::Bytes => 1,
+            Marker::Option => 2,
+            Marker::Enum => 3,
+            Marker::Tuple => 4,
+            Marker::Map => 5,
+            Marker::Prim(Prim::Bool) => 6,
+            Marker::Prim(Prim::Char) => 7,
+            Marker::Prim(Prim::I128) => 8,
+            Marker::Prim(_) => 9,
+        };
+        index << 8 | code as u16
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -244,7 +273,9 @@ impl Shapes {
         for id in order {
             let ty = &types[(id - first) as usize];
             self.measure(id, ty);
-            self.shapes[id as usize].marker = self.marker(&self[id], &ty.name);
+            let marker = self.marker(&self[id], &ty.name);
+            let shape = &mut self.shapes[id as usize];
+            (shape.marker, shape.class) = (marker, marker.class(shape.code));
         }
         // A DynamicArray may come before its element in that order.
         for id in first..self.shapes.len() as ShapeId {
@@ -285,6 +316,7 @@ impl Shapes {
             code,
             marker: Marker::None,
             flags,
+            class: Marker::None.class(code),
             align: align as u8,
             width: match code {
                 Code::Pointer => Some(4),

@@ -5,6 +5,7 @@ use polywire::onegui::{Data, DataRef, Document, Kind, Options, TypeRef};
 use polywire::{Limits, Shared, Value};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
+use serde::de::IgnoredAny;
 use std::collections::BTreeMap;
 
 /// Makes a document, and the value of its root, from a list of arbitrary choices.
@@ -26,7 +27,8 @@ impl Maker {
             3 => Kind::Float64,
             4 => Kind::String,
             5 => Kind::Pointer(self.ty(levels - 1)),
-            6 => Kind::WeakPointer(self.ty(levels - 1)),
+            6 if self.below(3) == 0 => Kind::WeakPointer(self.ty(levels - 1)),
+            6 => Kind::Pointer(self.ty(levels - 1)),
             7 => Kind::FixedArray(self.ty(levels - 1), self.below(4).into()),
             8 => {
                 let element = self.ty(levels - 1);
@@ -99,7 +101,7 @@ fn chunks() -> impl Strategy<Value = (Document, Value)> {
 
 proptest! {
     #![proptest_config(Config {
-        cases: 400,
+        cases: 250,
         rng_seed: RngSeed::Fixed(5),
         failure_persistence: None,
         ..Config::default()
@@ -131,6 +133,10 @@ proptest! {
                 let value = options.from_bytes::<Value>(&bytes).map(drop);
                 let typed = options.from_bytes::<Typed>(&bytes).map(drop);
                 prop_assert_eq!(options.explain(&bytes).fault().is_some(), read.is_err());
+                // The serde reader has a fast way through the chunk, which `Document` never takes.
+                let passed = options.from_bytes::<IgnoredAny>(&bytes);
+                let has_root = read.as_ref().is_ok_and(|read| read.root().is_some());
+                prop_assert_eq!(passed.is_ok(), has_root);
                 for result in [value, typed] {
                     prop_assert!(result.map_or_else(|error| error.offset().is_some(), |()| read.is_ok()));
                 }

@@ -16,9 +16,9 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(never)]
     pub(super) fn other_unit(&mut self, at: At) -> Result<()> {
         let at = self.content(at)?;
-        let is_empty = match at.code {
+        let is_empty = match at.code() {
             Code::Object | Code::FixedArray | Code::DynamicArray => self.count(at) == 0,
-            code => code == Code::Null || code.is_pointer() && at.marker != Marker::Enum,
+            code => code == Code::Null || code.is_pointer() && at.marker() != Marker::Enum,
         };
         if is_empty { Ok(()) } else { Err(self.misfit(at, "a unit")) }
     }
@@ -26,10 +26,11 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(always)]
     pub(super) fn read_scalar(&mut self, at: At, prim: Prim) -> Result<Scalar> {
         let is_as_wanted = match Code::of(prim) {
-            Some(code) => at.code == code,
-            None => at.marker == Marker::Prim(prim) && prim.width() < 16,
+            Some(code) => at.is(code, Marker::None),
+            None if prim == Prim::Bool => at.is(Code::UInt8, Marker::Prim(prim)),
+            None => prim == Prim::Char && at.is(Code::UInt32, Marker::Prim(prim)),
         };
-        if is_as_wanted && at.chunk == 0 {
+        if is_as_wanted && at.chunk() == 0 {
             return Scalar::read(prim, self.input, at.offset);
         }
         self.other_scalar(at, prim)
@@ -38,7 +39,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(never)]
     fn other_scalar(&mut self, at: At, wanted: Prim) -> Result<Scalar> {
         let at = self.content(at)?;
-        let stored = match (at.marker, at.code.prim()) {
+        let stored = match (at.marker(), at.code().prim()) {
             (Marker::Prim(prim), _) | (_, Some(prim)) => self.stored(at, prim)?,
             _ => return Err(self.misfit(at, format_args!("`{}`", wanted.name()))),
         };
@@ -49,26 +50,32 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     fn stored(&self, at: At, prim: Prim) -> Result<Scalar> {
-        let bytes = self.bytes_of(at.chunk);
-        let bits = if at.code == Code::FixedArray {
+        let bytes = self.bytes_of(at.chunk());
+        let bits = if at.code() == Code::FixedArray {
             let mut halves = self.array(at);
             let mut half = |index| {
-                let half = self.next_part(&mut halves, index).filter(|at| at.code == Code::UInt64);
+                let half =
+                    self.next_part(&mut halves, index).filter(|at| at.code() == Code::UInt64);
                 let half = half.ok_or_else(|| self.misfit(at, "two halves of 64 bits"))?;
                 Scalar::read(Prim::U64, bytes, half.offset).map(Scalar::bits)
             };
             half(0)? | half(1)? << 64
         } else {
-            Scalar::read(at.code.prim().unwrap_or(prim), bytes, at.offset)?.bits()
+            Scalar::read(at.code().prim().unwrap_or(prim), bytes, at.offset)?.bits()
         };
         Scalar::from_bits(prim, bits, self.blame(at))
     }
 
     #[inline(always)]
     pub(super) fn read_text(&mut self, at: At) -> Result<Lent<'de, '_, str>> {
-        if at.code != Code::String || at.chunk != 0 || at.shape == NAME {
+        if !at.is(Code::String, Marker::None) || at.chunk() != 0 || at.shape() == NAME {
             return self.other_text(at);
         }
+        self.input_text(at)
+    }
+
+    #[inline(always)]
+    fn input_text(&self, at: At) -> Result<Lent<'de, '_, str>> {
         let range = self.string(at);
         utf8(&self.input[range.clone()], range.start).map(Lent::Input)
     }
@@ -76,29 +83,29 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(never)]
     fn other_text(&mut self, at: At) -> Result<Lent<'de, '_, str>> {
         let mut at = self.content(at)?;
-        if at.marker == Marker::Enum {
+        if at.marker() == Marker::Enum {
             let object = self.variant_object(at)?;
-            if self.only_field(object).code != Code::Null {
+            if self.only_field(object).code() != Code::Null {
                 return Err(self.misfit(at, "a string"));
             }
             at = self.name(object, 0);
         }
-        if at.shape == NAME {
+        if at.shape() == NAME {
             return self.read_name(at).map(Lent::Buffer);
         }
-        if at.code != Code::String {
+        if at.code() != Code::String {
             return Err(self.misfit(at, "a string"));
         }
-        if at.chunk == 0 {
-            return self.read_text(at);
+        if at.chunk() == 0 {
+            return self.input_text(at);
         }
-        let text = str::from_utf8(&self.bytes_of(at.chunk)[self.string(at)]);
+        let text = str::from_utf8(&self.bytes_of(at.chunk())[self.string(at)]);
         let fault = |_| Error::invalid(self.blame(at), "text in a module is not UTF-8");
         text.map(Lent::Buffer).map_err(fault)
     }
 
     fn read_name(&mut self, at: At) -> Result<&str> {
-        let name = self.shapes.member_name(at.extent);
+        let name = self.shapes.member_name(at.extent());
         if name.len() > FREE_NAME {
             self.meter.charge(name.len()).map_err(|error| error.at(self.blame(at)))?;
         }
@@ -107,11 +114,11 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     pub(super) fn read_bytes(&mut self, at: At) -> Result<Lent<'de, '_, [u8]>> {
         let at = self.content(at)?;
-        match at.code {
-            _ if at.shape == NAME => self.read_name(at).map(|name| Lent::Buffer(name.as_bytes())),
-            Code::String if at.chunk == 0 => Ok(Lent::Input(&self.input[self.string(at)])),
-            Code::String => Ok(Lent::Buffer(&self.bytes_of(at.chunk)[self.string(at)])),
-            Code::FixedArray | Code::DynamicArray if at.marker == Marker::None => self.gather(at),
+        match at.code() {
+            _ if at.shape() == NAME => self.read_name(at).map(|name| Lent::Buffer(name.as_bytes())),
+            Code::String if at.chunk() == 0 => Ok(Lent::Input(&self.input[self.string(at)])),
+            Code::String => Ok(Lent::Buffer(&self.bytes_of(at.chunk())[self.string(at)])),
+            Code::FixedArray | Code::DynamicArray if at.marker() == Marker::None => self.gather(at),
             _ => Err(self.misfit(at, "bytes")),
         }
     }
@@ -119,7 +126,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// The bytes of an array of numbers.
     fn gather(&mut self, array: At) -> Result<Lent<'de, '_, [u8]>> {
         let mut items = self.array(array);
-        if let Some(run) = items.run_of_bytes().filter(|_| array.chunk == 0) {
+        if let Some(run) = items.run_of_bytes().filter(|_| array.chunk() == 0) {
             return Ok(Lent::Input(&self.input[run]));
         }
         self.buffer.clear();

@@ -1,6 +1,7 @@
 //! Answers the core's questions from a chunk's own type table, in either dialect. The chunk is
 //! checked and indexed first, so what is left to go wrong is the fit between file and type.
 
+mod at;
 mod bindings;
 mod leaves;
 mod parts;
@@ -16,9 +17,9 @@ use crate::graph::Visits;
 use crate::limits::Meter;
 use crate::schema::{Id, Node, Tag};
 use crate::{Error, Limits, Result, Schema};
+use at::At;
 use bindings::Bindings;
 use parts::Open;
-use place::At;
 
 pub(crate) struct Reader<'a, 'de> {
     input: &'de [u8],
@@ -75,7 +76,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             return Err(Error::invalid(self.blame(pointer), "an enum's pointer is null"));
         };
         let object = self.enter(pointer, address)?;
-        if object.code != Code::Object || self.shapes[object.shape].count != 1 {
+        let shape = &self.shapes[object.shape()];
+        if shape.code != Code::Object || shape.count != 1 {
             return Err(Error::invalid(self.blame(object), "a variant is an Object of one field"));
         }
         Ok(object)
@@ -83,7 +85,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     #[inline(always)]
     fn variant_of_object(&mut self, object: At, id: Id) -> Result<(Variant, At)> {
-        let variant = match self.bindings.variant(&self.shapes, object.shape, self.nodes, id) {
+        let variant = match self.bindings.variant(&self.shapes, object.shape(), self.nodes, id) {
             Some(choice) => Variant::Known(choice),
             None => self.variant_called(self.name(object, 0), id)?,
         };
@@ -99,13 +101,13 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(never)]
     fn other_variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
         let at = self.content(at)?;
-        match at.code {
-            _ if at.marker == Marker::Enum => return self.variant(at, id),
+        match at.code() {
+            _ if at.marker() == Marker::Enum => return self.variant(at, id),
             Code::String => return Ok((self.variant_called(at, id)?, self.typed(at, NULL))),
-            Code::Object if self.shapes[at.shape].count == 1 => {
+            Code::Object if self.shapes[at.shape()].count == 1 => {
                 return self.variant_of_object(at, id);
             }
-            Code::DynamicArray if at.marker == Marker::Map => {
+            Code::DynamicArray if at.marker() == Marker::Map => {
                 let mut entries = self.array(at);
                 if entries.len == 1
                     && let Some([name, payload]) = self.next_entry(&mut entries, 0)?
@@ -127,17 +129,17 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(never)]
     fn other_option(&mut self, at: At) -> Result<Option<At>> {
         let ahead = self.look_ahead(at)?;
-        match ahead.marker {
+        match ahead.marker() {
             Marker::Option => self.pointee(ahead),
-            _ if ahead.code == Code::Null || ahead.is_link() => Ok(None),
+            _ if ahead.code() == Code::Null || ahead.is_link() => Ok(None),
             _ => Ok(Some(at)),
         }
     }
 
     /// What a value is, as a dynamic one. A link here is null.
     fn tag(&self, at: At, want: Want) -> Tag {
-        let holds_bytes = || self.shapes[self.shapes[at.shape].inner()].code == Code::UInt8;
-        match (at.marker, at.code) {
+        let holds_bytes = || self.shapes[self.shapes[at.shape()].inner()].code == Code::UInt8;
+        match (at.marker(), at.code()) {
             (Marker::Prim(prim), _) => Tag::Prim(prim),
             (Marker::Bytes, _) => Tag::Bytes,
             (Marker::Map | Marker::Enum, _) => Tag::Map,
@@ -187,7 +189,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
 
     #[inline(always)]
     fn unit(&mut self, at: At, _id: Id) -> Result<()> {
-        if at.code == Code::Null { Ok(()) } else { self.other_unit(at) }
+        if at.is(Code::Null, Marker::None) { Ok(()) } else { self.other_unit(at) }
     }
 
     #[inline(always)]
@@ -206,12 +208,12 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
 
     #[inline(always)]
     fn option(&mut self, at: At, _id: Id) -> Result<Option<At>> {
-        if at.marker == Marker::Option { self.pointee(at) } else { self.other_option(at) }
+        if at.is(Code::Pointer, Marker::Option) { self.pointee(at) } else { self.other_option(at) }
     }
 
     #[inline(always)]
     fn variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
-        if at.marker != Marker::Enum {
+        if !at.is(Code::Pointer, Marker::Enum) {
             return self.other_variant(at, id);
         }
         let object = self.variant_object(at)?;
@@ -221,12 +223,12 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     fn dynamic(&mut self, at: At, _id: Id, want: Want) -> Result<(Tag, At)> {
         // A request for an option comes back to the same place, unless it finds one.
         let at = if want == Want::Option { self.look_ahead(at)? } else { self.follow(at)? };
-        match at.marker {
+        match at.marker() {
             Marker::Option => Ok(self.pointee(at)?.map_or((Tag::None, at), |at| (Tag::Some, at))),
             Marker::Enum if want != Want::Option => {
                 let object = self.variant_object(at)?;
                 // As a map, a variant that holds `()` can be read as one of any form.
-                match self.only_field(object).code {
+                match self.only_field(object).code() {
                     Code::Null if want != Want::Enum => Ok((Tag::String, self.name(object, 0))),
                     _ => Ok((Tag::Map, object)),
                 }
@@ -242,7 +244,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
 
     #[inline]
     fn len(&self, open: &Open) -> Option<usize> {
-        open.is_complete.then_some(open.len as usize)
+        open.is_complete().then_some(open.len)
     }
 
     #[inline(always)]
@@ -259,7 +261,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     }
 
     fn weak(&mut self, at: At, _id: Id) -> Result<Option<(Option<u64>, At)>> {
-        if at.code == Code::Null || at.code.is_pointer() && self.target(at)?.is_none() {
+        if at.code() == Code::Null || at.code().is_pointer() && self.target(at)?.is_none() {
             return Ok(None);
         }
         self.object(at).map(Some)

@@ -13,14 +13,13 @@ use std::ops::Range;
 pub(crate) struct Open {
     /// Where the next part starts. Its shape counts only for [`Walk::Items`].
     next: At,
-    pub(super) len: u32,
-    /// Whether all `len` parts are there.
-    pub(super) is_complete: bool,
+    pub(super) len: usize,
     walk: Walk,
     listed: Option<Box<[Option<At>]>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
+#[repr(usize)]
 enum Walk {
     /// One after another, each with a type ref.
     Elements,
@@ -35,19 +34,24 @@ enum Walk {
 impl Open {
     #[inline(always)]
     fn walking(next: At, len: u32, walk: Walk) -> Self {
-        Open { next, len, is_complete: true, walk, listed: None }
+        Open { next, len: len as usize, walk, listed: None }
     }
 
     fn listing(at: At, parts: Vec<Option<At>>, walk: Walk) -> Self {
-        let len = (parts.len() / if walk == Walk::Pairs { 2 } else { 1 }) as u32;
-        let is_complete = parts.iter().all(Option::is_some);
-        Open { next: at, len, is_complete, walk, listed: Some(parts.into()) }
+        let len = parts.len() / if walk == Walk::Pairs { 2 } else { 1 };
+        Open { next: at, len, walk, listed: Some(parts.into()) }
+    }
+
+    /// Whether all `len` parts are there.
+    #[inline]
+    pub(super) fn is_complete(&self) -> bool {
+        self.walk != Walk::Listed || self.listed.iter().flatten().all(Option::is_some)
     }
 
     /// Where the parts lie, if they are bytes with nothing in between.
     pub(super) fn run_of_bytes(&self) -> Option<Range<usize>> {
-        let is_run = self.walk == Walk::Items && self.next.code == Code::UInt8;
-        is_run.then(|| self.next.offset..self.next.offset + self.len as usize)
+        let is_run = self.walk == Walk::Items && self.next.code() == Code::UInt8;
+        is_run.then(|| self.next.offset..self.next.offset + self.len)
     }
 
     fn listed(&self, index: usize) -> Option<At> {
@@ -58,14 +62,15 @@ impl Open {
 impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(always)]
     pub(super) fn next_part(&self, open: &mut Open, index: usize) -> Option<At> {
-        if index >= open.len as usize {
+        if index >= open.len {
             return None;
         }
-        if open.walk != Walk::Elements || open.next.chunk != 0 {
+        if open.walk != Walk::Elements || open.next.chunk() != 0 {
             return self.other_part(open, index);
         }
-        let at = self.element(At { chunk: 0, ..open.next });
-        (open.next.offset, open.next.extent) = self.after_element(at);
+        let at = self.element(open.next);
+        let (offset, extent) = self.after_element(at);
+        open.next = open.next.moved(offset, extent);
         Some(at)
     }
 
@@ -76,33 +81,35 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             Walk::Items => open.next,
             Walk::Listed | Walk::Pairs => return open.listed(index),
         };
-        (open.next.offset, open.next.extent) = self.after(at);
+        let (offset, extent) = self.after(at);
+        open.next = open.next.moved(offset, extent);
         Some(at)
     }
 
     /// The value whose type ref is at `start`.
     #[inline(always)]
     fn element(&self, start: At) -> At {
-        let number = word_at(self.bytes_of(start.chunk), start.offset);
-        let shape = self.tables_of(start.chunk).linked.numbered(number);
-        self.typed(At { offset: start.offset + 4, ..start }, shape)
+        let number = word_at(self.bytes_of(start.chunk()), start.offset);
+        let shape = self.tables_of(start.chunk()).linked.numbered(number);
+        self.typed(start.moved(start.offset + 4, start.extent()), shape)
     }
 
     /// Starts the common cases: an array for a sequence, and an Object that has a struct's fields.
     #[inline(always)]
     pub(super) fn open_as(&mut self, mut at: At, id: Id) -> Result<Open> {
-        if (at.code, at.marker) == (Code::Pointer, Marker::None)
+        if at.is(Code::Pointer, Marker::None)
             && let Some(address) = self.target(at)?
         {
             at = self.enter(at, address)?;
         }
-        match (self.nodes[id].kind, at.code) {
-            (Kind::Seq, Code::DynamicArray) => Ok(self.array(at)),
-            (Kind::Struct, Code::Object)
-                if self.is_whole_document_value(at)
-                    && self.bindings.is_in_order(&self.shapes, at.shape, self.nodes, id) =>
+        match self.nodes[id].kind {
+            Kind::Seq if at.is(Code::DynamicArray, Marker::None) => Ok(self.array(at)),
+            Kind::Struct
+                if at.is(Code::Object, Marker::None)
+                    && self.is_whole_document_value(at)
+                    && self.bindings.is_in_order(&self.shapes, at.shape(), self.nodes, id) =>
             {
-                let first = At { extent: at.extent + 1, ..at };
+                let first = at.inside(0);
                 Ok(Open::walking(first, self.nodes[id].parts.len() as u32, Walk::Elements))
             }
             _ => self.open_other(at, id),
@@ -111,17 +118,18 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     #[inline(always)]
     fn is_whole_document_value(&self, at: At) -> bool {
-        let tables = self.tables_of(at.chunk);
-        tables.dialect == Dialect::Document && !tables.index.extents[at.extent as usize].has_absent
+        let tables = self.tables_of(at.chunk());
+        tables.dialect == Dialect::Document
+            && !tables.index.extents[at.extent() as usize].has_absent
     }
 
     #[inline(never)]
     fn open_other(&mut self, at: At, id: Id) -> Result<Open> {
         let (at, node) = (self.content(at)?, &self.nodes[id]);
-        let has_names = at.code == Code::Object && at.marker != Marker::Tuple;
-        let open = match (node.kind, at.code) {
+        let has_names = at.code() == Code::Object && at.marker() != Marker::Tuple;
+        let open = match (node.kind, at.code()) {
             (Kind::Struct, _) if has_names => return self.fields_of_object(at, id),
-            (Kind::Struct, _) if at.marker == Marker::Map => return self.fields_of_map(at, id),
+            (Kind::Struct, _) if at.marker() == Marker::Map => return self.fields_of_map(at, id),
             (Kind::Map, _) if has_names => return Ok(self.object_as_map(at)),
             (Kind::Struct | Kind::Tuple, Code::Null) if node.parts.is_empty() => {
                 Open::walking(at, 0, Walk::Items)
@@ -129,18 +137,18 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             (_, Code::Object) => self.object_as_tuple(at)?,
             (_, Code::FixedArray | Code::DynamicArray) => self.array(at),
             (Kind::Seq | Kind::Array(_) | Kind::Tuple, Code::String)
-                if at.marker == Marker::Bytes =>
+                if at.marker() == Marker::Bytes =>
             {
                 let bytes = self.string(at);
-                let first = self.typed(At { offset: bytes.start, ..at }, BYTE);
+                let first = self.typed(at.moved(bytes.start, at.extent()), BYTE);
                 Open::walking(first, bytes.len() as u32, Walk::Items)
             }
             _ => return Err(self.misfit(at, node.describe())),
         };
         match node.fixed_len() {
             // The type may have defaults for the last elements.
-            Some(len) if node.kind == Kind::Tuple && (open.len as usize) < len => Ok(open),
-            Some(len) if open.len as usize != len => {
+            Some(len) if node.kind == Kind::Tuple && open.len < len => Ok(open),
+            Some(len) if open.len != len => {
                 let (count, wanted) = (open.len, node.describe());
                 let why = format!("the file has {count} elements here, but the type has {wanted}");
                 Err(Error::mismatch(why).at(self.blame(at)))
@@ -152,29 +160,28 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// How many fields or elements a compound has.
     #[inline(always)]
     pub(super) fn count(&self, at: At) -> u32 {
-        match at.code {
-            Code::DynamicArray => word_at(self.bytes_of(at.chunk), at.offset),
-            _ => self.shapes[at.shape].count,
+        match at.code() {
+            Code::DynamicArray => word_at(self.bytes_of(at.chunk()), at.offset),
+            _ => self.shapes[at.shape()].count,
         }
     }
 
     #[inline(always)]
     pub(super) fn array(&self, at: At) -> Open {
-        let (shape, len) = (&self.shapes[at.shape], self.count(at));
-        let offset = at.offset + if at.code == Code::DynamicArray { 8 } else { 0 };
-        if self.tables_of(at.chunk).dialect == Dialect::Document {
-            return Open::walking(At { offset, extent: at.extent + 1, ..at }, len, Walk::Elements);
+        let (shape, len) = (&self.shapes[at.shape()], self.count(at));
+        let offset = at.offset + if at.code() == Code::DynamicArray { 8 } else { 0 };
+        if self.tables_of(at.chunk()).dialect == Dialect::Document {
+            return Open::walking(at.moved(offset, at.extent() + 1), len, Walk::Elements);
         }
-        let extent = at.extent + u32::from(!shape.needs_no_walk());
-        Open::walking(self.typed(At { offset, extent, ..at }, shape.inner()), len, Walk::Items)
+        let extent = at.extent() + u32::from(!shape.needs_no_walk());
+        Open::walking(self.typed(at.moved(offset, extent), shape.inner()), len, Walk::Items)
     }
 
     /// An Object's fields in their declared order. `None` is an absent one.
     fn members(&self, at: At) -> Vec<Option<At>> {
-        let (shapes, shape) = (&self.shapes, &self.shapes[at.shape]);
-        if self.tables_of(at.chunk).dialect == Dialect::Document {
-            let mut open =
-                Open::walking(At { extent: at.extent + 1, ..at }, shape.count, Walk::Elements);
+        let (shapes, shape) = (&self.shapes, &self.shapes[at.shape()]);
+        if self.tables_of(at.chunk()).dialect == Dialect::Document {
+            let mut open = Open::walking(at.inside(0), shape.count, Walk::Elements);
             let members = shapes.members(shape).iter().enumerate().map(|(index, member)| {
                 self.next_part(&mut open, index).filter(|&part| !self.is_absent(part, member.shape))
             });
@@ -182,11 +189,10 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         }
         let mut members = vec![None; shape.count as usize];
         let mut image = Image::new(at.offset);
-        let mut extent = at.extent + u32::from(!shape.needs_no_walk());
+        let mut extent = at.extent() + u32::from(!shape.needs_no_walk());
         for index in (0..shape.count).map(|rank| shapes.in_memory(shape, rank)) {
             let member = shapes.member(shape, index);
-            let part =
-                self.typed(At { offset: image.locate(member.offset), extent, ..at }, member.shape);
+            let part = self.typed(at.moved(image.locate(member.offset), extent), member.shape);
             let (end, next) = self.after(part);
             image.pass(shapes, member, end);
             (members[index as usize], extent) = (Some(part), next);
@@ -196,15 +202,15 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     #[inline]
     fn is_absent(&self, field: At, declared: ShapeId) -> bool {
-        field.code == Code::Null
+        field.code() == Code::Null
             && !matches!(self.shapes[declared].code, Code::Null | Code::Unknown)
     }
 
     /// The value in an Object of one field. An absent one counts as Null.
     #[inline(always)]
     pub(super) fn only_field(&self, object: At) -> At {
-        if self.tables_of(object.chunk).dialect == Dialect::Document {
-            return self.element(At { extent: object.extent + 1, ..object });
+        if self.tables_of(object.chunk()).dialect == Dialect::Document {
+            return self.element(object.inside(0));
         }
         self.only_image_field(object)
     }
@@ -216,8 +222,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     /// The name of an Object's field number `index`, as a place.
     pub(super) fn name(&self, object: At, index: u32) -> At {
-        let extent = self.shapes.member_id(&self.shapes[object.shape], index);
-        self.typed(At { extent, ..object }, NAME)
+        let extent = self.shapes.member_id(&self.shapes[object.shape()], index);
+        self.typed(object.moved(object.offset, extent), NAME)
     }
 
     fn object_as_tuple(&self, at: At) -> Result<Open> {
@@ -240,7 +246,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     fn fields_of_object(&mut self, at: At, id: Id) -> Result<Open> {
         let (members, mut fields) = (self.members(at), vec![None; self.nodes[id].parts.len()]);
-        for &(member, choice) in self.bindings.of(&self.shapes, at.shape, self.nodes, id) {
+        for &(member, choice) in self.bindings.of(&self.shapes, at.shape(), self.nodes, id) {
             if let Some(value) = members[member as usize]
                 && fields[choice.index].replace(value).is_some()
             {
@@ -254,7 +260,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     fn fields_of_map(&mut self, at: At, id: Id) -> Result<Open> {
         let (node, mut entries) = (&self.nodes[id], self.array(at));
         let mut fields = vec![None; node.parts.len()];
-        for index in 0..entries.len as usize {
+        for index in 0..entries.len {
             let Some([key, value]) = self.next_entry(&mut entries, index)? else { break };
             let choice = node.find(&self.read_text(key)?);
             if let Some(choice) = choice
@@ -279,12 +285,12 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         }
         let Some(at) = self.next_part(map, index) else { return Ok(None) };
         let at = self.follow(at)?;
-        let is_entry = self.shapes[at.shape].is_entry;
-        let mut pair = match at.code {
+        let is_entry = self.shapes[at.shape()].is_entry;
+        let mut pair = match at.code() {
             Code::Object if is_entry && self.is_whole_document_value(at) => {
-                Open::walking(At { extent: at.extent + 1, ..at }, 2, Walk::Elements)
+                Open::walking(at.inside(0), 2, Walk::Elements)
             }
-            Code::Object if is_entry || at.marker == Marker::Tuple => self.object_as_tuple(at)?,
+            Code::Object if is_entry || at.marker() == Marker::Tuple => self.object_as_tuple(at)?,
             Code::FixedArray | Code::DynamicArray => self.array(at),
             _ => Open::walking(at, 0, Walk::Items),
         };

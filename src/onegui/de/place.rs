@@ -1,6 +1,6 @@
-//! Places in a checked chunk or in one of its modules, and the pointers between them.
+//! Moves between the places of a checked chunk and its modules, and pays for copies.
 
-use super::Reader;
+use super::{At, Reader};
 use crate::onegui::modules::{Address, TARGET, Tables};
 use crate::onegui::shapes::{Marker, ShapeId};
 use crate::onegui::table::{Code, Dialect};
@@ -9,34 +9,8 @@ use crate::{Error, Result};
 use std::fmt::Display;
 use std::ops::Range;
 
-/// Where one value lies.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct At {
-    /// After the type ref. For a [`NAME`](crate::onegui::modules::NAME), that of the field's value.
-    pub(super) offset: usize,
-    pub(super) shape: ShapeId,
-    /// The first [extent](crate::onegui::index::Extent) that starts here or later. For a name, its
-    /// member. For a [`TARGET`], its definition.
-    pub(super) extent: u32,
-    /// How many definitions were entered on the way here.
-    pub(super) level: u32,
-    /// As in [`Address`].
-    pub(super) chunk: u16,
-    /// Those of the shape.
-    pub(super) code: Code,
-    pub(super) marker: Marker,
-}
-
 /// A look ahead through more pointers than this is paid for. Our own chunks need no more.
 const FREE_HOPS: usize = 2;
-
-impl At {
-    /// Whether this is a pointer that says nothing about its target.
-    #[inline(always)]
-    pub(super) fn is_link(self) -> bool {
-        self.code.is_pointer() && self.marker == Marker::None || self.shape == TARGET
-    }
-}
 
 impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(always)]
@@ -52,7 +26,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// The place `near`, with a value of another type.
     #[inline(always)]
     pub(super) fn typed(&self, near: At, shape: ShapeId) -> At {
-        At { shape, code: self.shapes[shape].code, marker: self.shapes[shape].marker, ..near }
+        near.typed(shape, &self.shapes[shape])
     }
 
     /// A definition's place among those of all modules and of the input.
@@ -64,12 +38,12 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// Where a pointer of any kind points.
     #[inline(always)]
     pub(super) fn target(&mut self, pointer: At) -> Result<Option<Address>> {
-        if pointer.code == Code::Pointer {
-            let number = word_at(self.bytes_of(pointer.chunk), pointer.offset) as usize;
-            let imports = self.tables_of(pointer.chunk).imports.len();
+        if pointer.is_strong() {
+            let number = word_at(self.bytes_of(pointer.chunk()), pointer.offset) as usize;
+            let imports = self.tables_of(pointer.chunk()).imports.len();
             if number == 0 || number > imports {
                 let index = number.checked_sub(imports + 1);
-                return Ok(index.map(|index| Address::new(pointer.chunk, index)));
+                return Ok(index.map(|index| Address::new(pointer.chunk(), index)));
             }
         }
         self.other_target(pointer)
@@ -77,20 +51,20 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     #[inline(never)]
     fn other_target(&mut self, pointer: At) -> Result<Option<Address>> {
-        if pointer.shape == TARGET {
-            return Ok(Some(Address::new(pointer.chunk, pointer.extent as usize)));
+        if pointer.shape() == TARGET {
+            return Ok(Some(Address::new(pointer.chunk(), pointer.extent() as usize)));
         }
-        let bytes = self.bytes_of(pointer.chunk);
-        if pointer.code == Code::WeakPointer && word_at(bytes, pointer.offset + 4) != 0 {
+        let bytes = self.bytes_of(pointer.chunk());
+        if pointer.code() == Code::WeakPointer && word_at(bytes, pointer.offset + 4) != 0 {
             let why = "the weak pointer points inside its target, which only `Document` can read";
             return Err(Error::unsupported(why).at(self.blame(pointer)));
         }
         let Some(index) = (word_at(bytes, pointer.offset) as usize).checked_sub(1) else {
             return Ok(None);
         };
-        let imports = &self.tables_of(pointer.chunk).imports;
+        let imports = &self.tables_of(pointer.chunk()).imports;
         let address = match imports.get(index) {
-            None => return Ok(Some(Address::new(pointer.chunk, index - imports.len()))),
+            None => return Ok(Some(Address::new(pointer.chunk(), index - imports.len()))),
             Some(Ok(address)) => *address,
             Some(Err(unresolved)) => return Err(unresolved.duplicate().at(self.blame(pointer))),
         };
@@ -101,24 +75,21 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// The offset in the input for errors about a place.
     #[inline(always)]
     pub(super) fn blame(&self, at: At) -> usize {
-        if at.chunk == 0 { at.offset } else { self.crossing }
+        if at.chunk() == 0 { at.offset } else { self.crossing }
     }
 
     /// The place of a definition's value.
     #[inline(always)]
     pub(super) fn definition(&self, address: Address, level: u32) -> At {
         let start = self.tables_of(address.chunk).index.definitions[address.definition as usize];
-        let (offset, shape, extent, chunk) =
-            (start.offset, start.shape, start.extent, address.chunk);
-        let (code, marker) = (self.shapes[shape].code, self.shapes[shape].marker);
-        At { offset, shape, extent, level, chunk, code, marker }
+        self.typed(At::new(address.chunk, start.offset, start.extent, level), start.shape)
     }
 
     /// Goes to a definition in order to read it, and pays if that makes a copy.
     #[inline(always)]
     pub(super) fn enter(&mut self, from: At, address: Address) -> Result<At> {
-        let at = self.definition(address, from.level + 1);
-        if self.visits.enter(self.key(address), from.level, self.blame(from))? {
+        let at = self.definition(address, from.level() + 1);
+        if self.visits.enter(self.key(address), from.level(), self.blame(from))? {
             self.pay_for_copy(at).map_err(|error| error.at(self.blame(from)))?;
         }
         Ok(at)
@@ -127,10 +98,10 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(never)]
     fn pay_for_copy(&mut self, at: At) -> Result<()> {
         let len = self.after(at).0 - at.offset;
-        if self.tables_of(at.chunk).dialect == Dialect::Image {
+        if self.tables_of(at.chunk()).dialect == Dialect::Image {
             // Values that take no bytes, or share them, are copied too.
-            let shape = &self.shapes[at.shape];
-            let values = match at.code {
+            let shape = &self.shapes[at.shape()];
+            let values = match at.code() {
                 Code::DynamicArray => {
                     self.shapes[shape.inner()].values.saturating_mul(self.count(at).into())
                 }
@@ -155,7 +126,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// As [`Reader::follow`], and through options that hold something, for a type that has none.
     #[inline(never)]
     pub(super) fn content(&mut self, mut at: At) -> Result<At> {
-        while (at.is_link() || at.marker == Marker::Option)
+        while (at.is_link() || at.marker() == Marker::Option)
             && let Some(address) = self.target(at)?
         {
             at = self.enter(at, address)?;
@@ -178,7 +149,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             if hops > FREE_HOPS {
                 self.meter.charge(0).map_err(|error| error.at(self.blame(at)))?;
             }
-            at = self.definition(address, start.level);
+            at = self.definition(address, start.level());
         }
         Ok(at)
     }
@@ -186,19 +157,19 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// The object that a `Shared` or a `Weak` at this place means, and the place of its value.
     pub(super) fn object(&mut self, mut at: At) -> Result<(Option<u64>, At)> {
         let mut own = None;
-        if at.shape == TARGET {
+        if at.shape() == TARGET {
             // This one is behind another `Shared`, which has the identity of that definition.
-            at = self.enter(at, Address::new(at.chunk, at.extent as usize))?;
+            at = self.enter(at, Address::new(at.chunk(), at.extent() as usize))?;
         } else if at == self.definition(self.root, 1) {
             own = Some(self.key(self.root) as u64);
         }
-        while at.code.is_pointer()
-            && at.marker != Marker::Enum
+        while at.code().is_pointer()
+            && at.marker() != Marker::Enum
             && let Some(address) = self.target(at)?
         {
             if at.is_link() {
-                let (extent, chunk, offset) = (address.definition, address.chunk, self.blame(at));
-                let target = self.typed(At { extent, chunk, offset, ..at }, TARGET);
+                let target = At::new(address.chunk, self.blame(at), address.definition, at.level());
+                let target = self.typed(target, TARGET);
                 return Ok((Some(self.key(address) as u64), target));
             }
             // The option may be the object itself, as in `Shared<Option<T>>`.
@@ -212,10 +183,10 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     /// The offset and the extent that come after a value.
     pub(super) fn after(&self, at: At) -> (usize, u32) {
-        let shape = &self.shapes[at.shape];
-        let is_image = self.tables_of(at.chunk).dialect == Dialect::Image;
-        if is_image && at.code.is_compound() && shape.needs_no_walk() {
-            return (at.offset + shape.size as usize, at.extent);
+        let shape = &self.shapes[at.shape()];
+        let is_image = self.tables_of(at.chunk()).dialect == Dialect::Image;
+        if is_image && at.code().is_compound() && shape.needs_no_walk() {
+            return (at.offset + shape.size as usize, at.extent());
         }
         self.after_element(at)
     }
@@ -223,11 +194,13 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// The same, for a leaf or for a compound that has an extent.
     #[inline(always)]
     pub(super) fn after_element(&self, at: At) -> (usize, u32) {
-        match self.shapes[at.shape].width {
-            Some(width) => (at.offset + usize::from(width), at.extent),
-            None if at.code == Code::String => (self.string(at).end, at.extent),
+        match self.shapes[at.shape()].width {
+            Some(width) => (at.offset + usize::from(width), at.extent()),
+            None if self.shapes[at.shape()].code == Code::String => {
+                (self.string(at).end, at.extent())
+            }
             None => {
-                let extent = &self.tables_of(at.chunk).index.extents[at.extent as usize];
+                let extent = &self.tables_of(at.chunk()).index.extents[at.extent() as usize];
                 (extent.end, extent.next)
             }
         }
@@ -236,16 +209,16 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// Where the bytes of a String are.
     #[inline(always)]
     pub(super) fn string(&self, at: At) -> Range<usize> {
-        ostr_at(self.bytes_of(at.chunk), at.offset)
+        ostr_at(self.bytes_of(at.chunk()), at.offset)
     }
 
     /// An error for a value of the wrong kind.
     #[cold]
     pub(super) fn misfit(&self, at: At, wanted: impl Display) -> Error {
-        let is_null = at.code.is_pointer() && word_at(self.bytes_of(at.chunk), at.offset) == 0;
+        let is_null = at.code().is_pointer() && word_at(self.bytes_of(at.chunk()), at.offset) == 0;
         let found = match is_null {
             true => "a null pointer".into(),
-            false => format!("a value of type {}", self.shapes.label(at.shape)),
+            false => format!("a value of type {}", self.shapes.label(at.shape())),
         };
         Error::mismatch(format_args!("the file has {found} here, but the type has {wanted}"))
             .at(self.blame(at))

@@ -1,0 +1,94 @@
+//! Where one value lies. Places are copied all the time, and narrow fields that are stored one by
+//! one and loaded together stall each copy, so a place is three whole words.
+
+use crate::onegui::modules::TARGET;
+use crate::onegui::shapes::{Marker, Shape, ShapeId};
+use crate::onegui::table::Code;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct At {
+    /// After the type ref. For a field's name, that of its Object.
+    pub(super) offset: usize,
+    /// From the lowest bit up: the shape, its [class](Shape::class) and the chunk.
+    ty: u64,
+    /// The extent, and above it the level.
+    trail: u64,
+}
+
+impl At {
+    /// A place that has no type yet.
+    #[inline(always)]
+    pub(super) fn new(chunk: u16, offset: usize, extent: u32, level: u32) -> Self {
+        At { offset, ty: u64::from(chunk) << 48, trail: u64::from(level) << 32 | u64::from(extent) }
+    }
+
+    /// Another place in the same definition.
+    #[inline(always)]
+    pub(super) fn moved(self, offset: usize, extent: u32) -> Self {
+        At { offset, ty: self.ty, trail: self.trail >> 32 << 32 | u64::from(extent) }
+    }
+
+    /// Where a compound's first part starts, after a header of this size.
+    #[inline(always)]
+    pub(super) fn inside(self, header: usize) -> Self {
+        self.moved(self.offset + header, self.extent() + 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn typed(self, id: ShapeId, shape: &Shape) -> Self {
+        At { ty: self.ty >> 48 << 48 | u64::from(shape.class) << 32 | u64::from(id), ..self }
+    }
+
+    #[inline(always)]
+    pub(super) fn shape(self) -> ShapeId {
+        self.ty as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn code(self) -> Code {
+        Code::ALL[usize::from((self.ty >> 32) as u8)]
+    }
+
+    #[inline(always)]
+    pub(super) fn marker(self) -> Marker {
+        Marker::ALL[usize::from((self.ty >> 40) as u8)]
+    }
+
+    /// Whether the value has this code and this marker.
+    #[inline(always)]
+    pub(super) fn is(self, code: Code, marker: Marker) -> bool {
+        (self.ty >> 32) as u16 == marker.class(code)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_strong(self) -> bool {
+        (self.ty >> 32) as u8 == Code::Pointer as u8
+    }
+
+    /// Whether this is a pointer that says nothing about its target.
+    #[inline]
+    pub(super) fn is_link(self) -> bool {
+        self.is(Code::Pointer, Marker::None)
+            || self.is(Code::WeakPointer, Marker::None)
+            || self.shape() == TARGET
+    }
+
+    /// As in an [`Address`](crate::onegui::modules::Address).
+    #[inline(always)]
+    pub(super) fn chunk(self) -> u16 {
+        (self.ty >> 48) as u16
+    }
+
+    /// The first [extent](crate::onegui::index::Extent) that starts here or later. For a name, its
+    /// member. For a [`TARGET`], its definition.
+    #[inline(always)]
+    pub(super) fn extent(self) -> u32 {
+        self.trail as u32
+    }
+
+    /// How many definitions were entered on the way here.
+    #[inline(always)]
+    pub(super) fn level(self) -> u32 {
+        (self.trail >> 32) as u32
+    }
+}
