@@ -85,6 +85,9 @@ impl Emitter<'_> {
     #[inline(always)]
     fn node(&mut self, out: &mut Encoder<'_>, id: usize) -> Result<()> {
         let (draft, (children, attributes)) = (&self.tree.drafts[id], self.tree.members(id));
+        if children.is_empty() {
+            self.tree.look_ahead(id);
+        }
         let has_next = draft.next != NOTHING;
         out.string_index(self.pools.string(draft.ty));
         out.count(children.len() + usize::from(has_next), 2, "children in a node")?;

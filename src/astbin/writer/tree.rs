@@ -98,6 +98,19 @@ impl Tree {
         (&self.children[start.0..end.0], &self.attributes[start.1..end.1])
     }
 
+    /// Draws what follows a leaf into the cache. Leaves are written in the order in which they were
+    /// made, but their parents are met backwards, which the processor cannot foresee.
+    #[inline(always)]
+    pub fn look_ahead(&self, leaf: usize) {
+        const DRAFTS: usize = 48;
+        if let Some(draft) = self.drafts.get(leaf + DRAFTS) {
+            std::hint::black_box((
+                self.children.get(draft.children as usize).map(|child| child.0),
+                self.attributes.get(draft.attributes as usize).map(|attribute| attribute.name),
+            ));
+        }
+    }
+
     pub fn member_count(&self) -> usize {
         self.children.len() + self.attributes.len()
     }
