@@ -7,6 +7,7 @@ use polywire::astbin::{
 };
 use polywire_conformance::astbin::outline;
 use polywire_conformance::vectors;
+use std::collections::HashSet;
 
 fn open(name: &str) -> Document {
     Document::from_bytes(vector(name)).unwrap()
@@ -46,10 +47,12 @@ fn revision_2_converts_to_the_bytes_of_revision_1_and_back() {
         let mut document = open(&format!("rev2{}/{}", &first.file[4..], first.name));
         let tree = outline(&document);
         document.set_revision(Revision::One);
-        let bytes = document.to_bytes().unwrap();
-        assert_eq!(outline(&Document::from_bytes(&bytes).unwrap()), tree);
-        // There the two encoders chose different copies of one string.
-        assert!(bytes == first.bytes || first.name == "repeated_strings", "{}", first.id());
+        let mut both = [document, Document::from_bytes(&first.bytes).unwrap()];
+        // Of equal pool entries, the two encoders do not always choose the same.
+        if HashSet::<&[u8]>::from_iter(both[1].strings()).len() < both[1].strings().len() {
+            both.iter_mut().for_each(|document| document.compact().unwrap());
+        }
+        assert!(both[0].to_bytes().unwrap() == both[1].to_bytes().unwrap(), "{}", first.id());
 
         let mut document = Document::from_bytes(&first.bytes).unwrap();
         document.set_revision(Revision::Two);
