@@ -337,7 +337,7 @@ pub struct LimitArgs {
     #[arg(long, global = true, value_name = "N", default_value_t = 1024)]
     max_depth: usize,
     /// How deep a value may nest where no schema gives its type
-    #[arg(long, global = true, value_name = "N", default_value_t = 128)]
+    #[arg(long, global = true, value_name = "N", default_value_t = 1024)]
     max_dynamic_depth: usize,
     /// What copies of shared objects and items of no size may cost
     #[arg(long, global = true, value_name = "SIZE", default_value = "64M", value_parser = size)]
@@ -363,7 +363,7 @@ impl LimitArgs {
     /// How deep JSON may nest. One turn round a recursive type can take several levels.
     pub fn nesting(&self) -> usize {
         let turns = self.max_depth.saturating_add(self.max_dynamic_depth);
-        turns.saturating_mul(16).saturating_add(1024)
+        turns.saturating_mul(8).saturating_add(1024)
     }
 }
 

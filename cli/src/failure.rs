@@ -23,7 +23,7 @@ const FLAGS: [(&str, &str); 10] = [
     ("`Options::variant`", "`--variant`"),
     ("`Options::modules`", "`--module`"),
     ("`Options::export`", "`--export`"),
-    ("`onegui::chunks`", "`--chunk`"),
+    ("`onegui::chunks` splits a file", "`--chunk` picks one"),
     ("`Options::revision` to `Revision::Two`", "`--revision 2`"),
 ];
 
@@ -40,6 +40,11 @@ impl Failure {
 
     pub fn reported(status: u8) -> Self {
         Failure { status, ..Self::data("") }
+    }
+
+    /// The same failure, in an input that says how to read the data.
+    pub fn in_usage(self) -> Self {
+        Failure { status: 2, ..self }
     }
 
     /// Puts the name of a file in front of the message.

@@ -4,7 +4,7 @@ use crate::failure::{Failure, Result};
 use crate::input;
 use crate::types::Type;
 use clap::ValueEnum;
-use polywire::{astbin, icepack, onegui};
+use polywire::{Value, astbin, icepack, onegui};
 use std::fmt::{self, Display};
 use std::path::Path;
 
@@ -21,6 +21,12 @@ impl Format {
     /// Whether a file holds neither names nor types, and so means nothing without a schema.
     pub fn is_positional(self) -> bool {
         matches!(self, Format::Ssz | Format::Lutra)
+    }
+
+    /// What JSON's null is where no schema says. The other formats read a unit as an empty option
+    /// too, but to AstBin it is a node.
+    pub fn null(self) -> Value {
+        if self == Format::Astbin { Value::None } else { Value::Unit }
     }
 
     /// The format that an extension names, as in `block.ssz_snappy` or `save.icepack`.

@@ -2,7 +2,7 @@
 
 use crate::args::WrappingArgs;
 use crate::failure::{Failure, Result};
-use crate::{progress, text};
+use crate::{progress, terminal, text};
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
@@ -90,6 +90,13 @@ pub fn binary(path: &Path, wrapping: &WrappingArgs, most: u64) -> Result<Vec<u8>
         true => text::hex(&text(path, most)?).map_err(Failure::data)?,
         false => raw(path, most)?,
     };
+    // Such text is often valid SSZ too, of another value.
+    if bytes.strip_prefix(b"0x").is_some_and(|digits| {
+        let digits = digits.trim_ascii_end();
+        digits.len() >= 16 && digits.iter().all(u8::is_ascii_hexdigit)
+    }) {
+        terminal::note(&format!("{} is read as raw bytes, though it looks like hex", name(path)));
+    }
     let broken = |error: &dyn std::fmt::Display| {
         Failure::data(format_args!("the data does not decompress: {error}"))
     };

@@ -4,7 +4,7 @@ use crate::args::{LimitArgs, TypeArgs};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
 use crate::shape::Shape;
-use crate::{ethereum, input, text};
+use crate::{ethereum, input, json, text};
 use polywire::{Schema, lutra, ssz};
 use std::path::Path;
 
@@ -108,7 +108,7 @@ fn from_file(
         failure.hint(is_word.then(|| format!("the built-in schemas are: {}", ethereum::names())))
     })?;
     let text = text::decode_source(bytes.clone()).map_err(Failure::usage)?;
-    if text.trim_start().starts_with('{') {
+    if json::skip_blank(&text).starts_with('{') {
         // Here any text may be a field's name, so none may be replaced.
         return Ok((saved(&text::decode(bytes).map_err(Failure::usage)?, name)?, None));
     }
@@ -130,7 +130,9 @@ fn first_lutra_type(text: &str) -> Option<&str> {
 }
 
 fn saved(text: &str, name: Option<&str>) -> Result<Schema> {
-    let schema: Schema = serde_json::from_str(text)
+    // The saved form is flat, however deep its types are.
+    let saved = json::parse(text, 16).map_err(Failure::in_usage)?.into_serde();
+    let schema: Schema = serde_json::from_value(saved)
         .map_err(|error| Failure::usage(format_args!("this is no saved schema: {error}")))?;
     match name {
         Some(name) => Shape::of(Some(&schema)).rooted_at(name),

@@ -7,7 +7,7 @@ use crate::failure::{Failure, Result};
 use crate::output::STDOUT;
 use crate::types::Type;
 use crate::{input, terminal};
-use polywire::{astbin, icepack, onegui};
+use polywire::{ErrorKind, Value, astbin, icepack, onegui};
 use serde::de::IgnoredAny;
 
 /// Goes on after a bad file, and ends with the worst status.
@@ -32,41 +32,52 @@ pub fn run(args: &Check, limits: &LimitArgs) -> Result<()> {
 }
 
 /// Gives what the verdict must add about how far the check went.
-fn check(source: &Source, ty: Option<&Type>) -> Result<&'static str> {
+fn check(source: &Source, ty: Option<&Type>) -> Result<String> {
     let (bytes, fault) = (&source.bytes[..], |error: polywire::Error| source.fault(&error, ty));
     match (&source.codec, ty) {
-        (Codec::Ssz(options), Some(ty)) => return codec::view(bytes, options, ty).map(|_| ""),
+        (Codec::Ssz(options), Some(ty)) => codec::view(bytes, options, ty).map(|_| String::new()),
         (Codec::Ssz(_), None) => unreachable!("there is no codec for SSZ without a type"),
         (Codec::Lutra(options), _) => {
-            return options.from_bytes(bytes).map(|IgnoredAny| "").map_err(fault);
+            options.from_bytes(bytes).map(|IgnoredAny| String::new()).map_err(fault)
         }
         // Its explanation visits each object once, so cycles are no obstacle.
-        (Codec::Icepack(options), Some(_)) => {
-            return options
-                .explain(bytes)
-                .fault()
-                .map_or(Ok(""), |error| Err(source.fault(error, ty)));
-        }
+        (Codec::Icepack(options), Some(_)) => match options.explain(bytes).fault() {
+            Some(error) => Err(source.fault(error, ty)),
+            None => Ok(String::new()),
+        },
         (Codec::Icepack(_), None) => {
             icepack::Document::from_bytes(bytes).map_err(fault)?;
-            return Ok(" (the tables; fields need `--schema`)");
+            Ok(" (the tables; fields need `--schema`)".into())
         }
         (Codec::Onegui(options), _) => {
+            let mut remark = String::new();
             for (number, chunk) in (1..).zip(onegui::chunks(bytes)) {
                 let chunk = chunk.map_err(fault)?;
-                options.document(chunk).map_err(|error| match chunk.len() == bytes.len() {
+                let checked = options.document(chunk).and_then(|tables| match tables.root() {
+                    None if ty.is_none() => Ok(String::new()),
+                    _ => extent(options.from_bytes(chunk), true),
+                });
+                remark += &checked.map_err(|error| match chunk.len() == bytes.len() {
                     true => fault(error),
                     false => fault(error).within(format_args!("chunk {number}")),
                 })?;
             }
+            Ok(remark)
         }
-        (Codec::Astbin(_), _) => drop(astbin::Document::from_bytes(bytes).map_err(fault)?),
+        // Without a schema no link is followed, so a cycle is one of children.
+        (Codec::Astbin(_), _) => astbin::Document::from_bytes(bytes)
+            .and_then(|_| extent(source.value(), ty.is_some()))
+            .map_err(fault),
     }
-    match ty.map(|_| source.value()) {
-        Some(Err(error)) if is_cycle(&error) => {
-            Ok(" (compared with the type only as far as a cycle)")
-        }
-        Some(Err(error)) => Err(fault(error)),
-        _ => Ok(""),
-    }
+}
+
+/// Valid tables may hold pointers that a plain value cannot follow.
+fn extent(read: polywire::Result<Value>, allows_cycles: bool) -> polywire::Result<String> {
+    let obstacle = match read {
+        Ok(_) => return Ok(String::new()),
+        Err(error) if allows_cycles && is_cycle(&error) => "a cycle",
+        Err(error) if error.kind() == ErrorKind::Unsupported => "a pointer that has no value",
+        Err(error) => return Err(error),
+    };
+    Ok(format!(" (the tables, and the value as far as {obstacle})"))
 }

@@ -45,7 +45,7 @@ pub fn run(args: &Decode, limits: &LimitArgs) -> Result<()> {
         Err(error) => return about(file, || Err(source.fault(&error, ty))),
     };
     let shape = Shape::of(ty.map(|ty| &ty.schema));
-    let whole = about(file, || show(value, &shape, args.exact, limits.nesting()))?;
+    let whole = about(file, || show(value, &shape, source.format, args.exact, limits.nesting()))?;
     json::print(&args.output, path::pick(&whole, path)?, args.compact)
 }
 

@@ -158,9 +158,7 @@ impl Fitter<'_> {
             (_, Some(("$unit", Json::Null))) => Ok(Value::Unit),
             (_, Some(("$none" | "$unit", content))) => Err(content.is_not("null").into()),
             (_, Some((tag, content))) => read_scalar(&tag[1..], content),
-            // To AstBin's reader a unit is a node, and so no empty option.
-            (Json::Null, _) if self.format == Format::Astbin => Ok(Value::None),
-            (Json::Null, _) => Ok(Value::Unit),
+            (Json::Null, _) => Ok(self.format.null()),
             (Json::Bool(value), _) => Ok(Value::Bool(*value)),
             (Json::Number(text), _) => Ok(scalar::read_bare(text)
                 .ok_or_else(|| json.is_not("a number that fits 128 bits or a double"))?),

@@ -7,7 +7,7 @@ mod print;
 mod scalar;
 pub mod show;
 
-pub use parse::{Json, parse};
+pub use parse::{Json, parse, skip_blank};
 pub use print::print;
 
 /// An object with one of these as its only key stands for a value that JSON lacks.

@@ -1,7 +1,10 @@
 //! Parses JSON, and keeps each number's digits. serde_json rounds integers beyond 64 bits, unless
 //! a feature is set that changes it for every crate of a build.
+//!
+//! It also takes what editing by hand and Python's `json` leave: comments, a comma after the last
+//! item, and `NaN` and `Infinity` without quotes.
 
-use super::TOO_DEEP;
+use super::{TOO_DEEP, scalar};
 use crate::failure::{Failure, Result};
 use crate::text::position;
 use polywire::Value;
@@ -46,12 +49,28 @@ impl Json<'_> {
         format!("expected {expected}, found {found}")
     }
 
+    /// For a type that serde can read from it. Its numbers must be counts.
+    pub fn into_serde(self) -> serde_json::Value {
+        match self {
+            Json::Null => serde_json::Value::Null,
+            Json::Bool(value) => value.into(),
+            Json::Number(text) => {
+                scalar::whole(text).parse::<u64>().map_or(text.into(), Into::into)
+            }
+            Json::String(text) => text.into(),
+            Json::Array(items) => items.into_iter().map(Json::into_serde).collect(),
+            Json::Object(members) => {
+                members.into_iter().map(|(key, json)| (key, json.into_serde())).collect()
+            }
+        }
+    }
+
     /// As SSZ's canonical JSON, whose only numbers are integers in strings.
     pub fn into_canonical(self) -> Value {
         match self {
             Json::Null => Value::Unit,
             Json::Bool(value) => Value::Bool(value),
-            Json::Number(digits) => digits.into(),
+            Json::Number(digits) => scalar::whole(digits).into(),
             Json::String(text) => text.into_owned().into(),
             Json::Array(items) => Value::Seq(items.into_iter().map(Json::into_canonical).collect()),
             Json::Object(entries) => {
@@ -80,7 +99,7 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn peek(&mut self) -> Option<char> {
-        self.rest = self.rest.trim_start();
+        self.rest = skip_blank(self.rest);
         self.rest.chars().next()
     }
 
@@ -126,6 +145,7 @@ impl<'a> Parser<'a> {
         let json = match word {
             "null" => Json::Null,
             "true" | "false" => Json::Bool(word == "true"),
+            "NaN" | "Infinity" | "-Infinity" => Json::Number(word),
             _ if is_number(word) => Json::Number(word),
             _ => return Err(self.expected("a JSON value")),
         };
@@ -136,10 +156,10 @@ impl<'a> Parser<'a> {
     fn list<T>(&mut self, close: char, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut items: Vec<T> = Vec::new();
         while !self.eat(close) {
-            if !items.is_empty() && !self.eat(',') {
+            items.push(item(self)?);
+            if !self.eat(',') && self.peek() != Some(close) {
                 return Err(self.expected(&format!("`,` or `{close}`")));
             }
-            items.push(item(self)?);
         }
         Ok(items)
     }
@@ -171,6 +191,20 @@ impl<'a> Parser<'a> {
         };
         self.rest = rest;
         Ok(text)
+    }
+}
+
+/// The text after its first white space and comments.
+pub fn skip_blank(mut text: &str) -> &str {
+    loop {
+        text = text.trim_start();
+        text = match text.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
+            Some((_, rest)) => rest,
+            None if text.starts_with("//") || text.starts_with('#') => {
+                text.trim_start_matches(|c| c != '\n' && c != '\r')
+            }
+            None => return text,
+        };
     }
 }
 

@@ -4,8 +4,10 @@ use crate::text::{self, to_hex};
 use polywire::Value;
 use serde_json::json;
 
-/// Programs that hold JSON's numbers as doubles round integers beyond this.
-const LARGEST_SAFE: u128 = (1 << 53) - 1;
+/// Programs that hold JSON's numbers as doubles round the other integers.
+fn is_safe(integer: i64) -> bool {
+    integer.unsigned_abs() < 1 << 53
+}
 
 pub struct Scalar {
     /// The type's name in a saved schema.
@@ -37,7 +39,7 @@ pub fn show(value: &Value) -> Option<Scalar> {
     let small =
         |kind, number: i64| Scalar { kind, typed: json!(number), bare: Some(json!(number)) };
     let wide = |kind, digits: String| {
-        let safe = |number: &i64| u128::from(number.unsigned_abs()) <= LARGEST_SAFE;
+        let safe = |number: &i64| is_safe(*number);
         Scalar {
             kind,
             bare: digits.parse().ok().filter(safe).map(Into::into),
@@ -57,7 +59,7 @@ pub fn show(value: &Value) -> Option<Scalar> {
         Value::I128(number) => wide("i128", number.to_string()),
         Value::F32(number) => float!(number, f32),
         Value::F64(number) => float!(number, f64),
-        Value::Char(c) => Scalar { kind: "char", typed: json!(c), bare: Some(json!(c)) },
+        Value::Char(c) => Scalar { kind: "char", typed: json!(c), bare: None },
         Value::Bytes(ref bytes) => {
             Scalar { kind: "bytes", typed: to_hex(bytes).into(), bare: None }
         }
@@ -83,16 +85,16 @@ pub fn read(kind: &str, text: &str) -> Option<Value> {
         };
     }
     match kind {
-        "u8" => text.parse().ok().map(Value::U8),
-        "u16" => text.parse().ok().map(Value::U16),
-        "u32" => text.parse().ok().map(Value::U32),
-        "u64" => text.parse().ok().map(Value::U64),
-        "u128" => text.parse().ok().map(Value::U128),
-        "i8" => text.parse().ok().map(Value::I8),
-        "i16" => text.parse().ok().map(Value::I16),
-        "i32" => text.parse().ok().map(Value::I32),
-        "i64" => text.parse().ok().map(Value::I64),
-        "i128" => text.parse().ok().map(Value::I128),
+        "u8" => whole(text).parse().ok().map(Value::U8),
+        "u16" => whole(text).parse().ok().map(Value::U16),
+        "u32" => whole(text).parse().ok().map(Value::U32),
+        "u64" => whole(text).parse().ok().map(Value::U64),
+        "u128" => whole(text).parse().ok().map(Value::U128),
+        "i8" => whole(text).parse().ok().map(Value::I8),
+        "i16" => whole(text).parse().ok().map(Value::I16),
+        "i32" => whole(text).parse().ok().map(Value::I32),
+        "i64" => whole(text).parse().ok().map(Value::I64),
+        "i128" => whole(text).parse().ok().map(Value::I128),
         "f32" => float!(f32, u32),
         "f64" => float!(f64, u64),
         "char" => text.parse().ok().map(Value::Char),
@@ -101,10 +103,19 @@ pub fn read(kind: &str, text: &str) -> Option<Value> {
     }
 }
 
+/// `7.0` as `7`. A larger number in that form has been a double, and may have been rounded.
+pub fn whole(text: &str) -> &str {
+    let is_safe = |digits: &&str| digits.parse().is_ok_and(is_safe);
+    text.strip_suffix(".0").filter(is_safe).unwrap_or(text)
+}
+
 /// Reads a number that has no type. An integer never becomes a float.
 pub fn read_bare(text: &str) -> Option<Value> {
-    let kinds: &[&str] =
-        if text.contains(['.', 'e', 'E']) { &["f64"] } else { &["u64", "i64", "u128", "i128"] };
+    let kinds: &[&str] = if text.contains(['.', 'e', 'E', 'I', 'N']) {
+        &["f64"]
+    } else {
+        &["u64", "i64", "u128", "i128"]
+    };
     kinds.iter().find_map(|kind| read(kind, text))
 }
 

@@ -2,18 +2,26 @@
 
 use super::{TAGS, TOO_DEEP, scalar};
 use crate::failure::{Failure, Result};
+use crate::format::Format;
 use crate::shape::{Id, Node, Shape};
 use polywire::Value;
 use serde_json::{Map, Value as Json};
 use std::collections::HashSet;
 
 /// With `exact`, a value without a static type keeps its own in a tag.
-pub fn show(value: Value, shape: &Shape, exact: bool, nesting: usize) -> Result<Json> {
-    Shower { shape, exact }.value(value, Shape::ROOT, nesting)
+pub fn show(
+    value: Value,
+    shape: &Shape,
+    format: Format,
+    exact: bool,
+    nesting: usize,
+) -> Result<Json> {
+    Shower { shape, format, exact }.value(value, Shape::ROOT, nesting)
 }
 
 struct Shower<'a> {
     shape: &'a Shape,
+    format: Format,
     exact: bool,
 }
 
@@ -62,9 +70,12 @@ impl Shower<'_> {
             },
             (None, Value::Bool(value)) => value.into(),
             (None, Value::String(text)) => text.into(),
-            (None, _) if is_typed || !self.exact => Json::Null,
-            (None, Value::None) => tagged("$none", Json::Null),
-            (None, _) => tagged("$unit", Json::Null),
+            (None, _) if is_typed => Json::Null,
+            (None, Value::None) if self.exact => tagged("$none", Json::Null),
+            (None, Value::Unit) if self.exact || self.format.null() != Value::Unit => {
+                tagged("$unit", Json::Null)
+            }
+            (None, _) => Json::Null,
         }
     }
 

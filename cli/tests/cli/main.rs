@@ -1,0 +1,14 @@
+//! Runs the `polywire` binary as its users do.
+
+mod ethereum;
+#[path = "../../../conformance/src/external.rs"]
+mod external;
+mod inputs;
+#[cfg(target_os = "linux")]
+mod memory;
+#[cfg(unix)]
+mod pages;
+mod round_trips;
+mod run;
+#[cfg(unix)]
+mod unix;

@@ -1,0 +1,60 @@
+//! `root` and `decode` of a large state stay within twice the file's size.
+
+use crate::run::Scratch;
+use std::process::Stdio;
+use std::time::Duration;
+
+/// The bytes of a phase0 state before its lists, and where the offsets of those are.
+const FIXED: usize = 2_687_377;
+const HISTORICAL_ROOTS: usize = 524_464;
+const ETH1_VOTES: usize = 524_540;
+const VALIDATORS: usize = 524_552;
+const BALANCES: usize = 524_556;
+const ATTESTATIONS: [usize; 2] = [2_687_248, 2_687_252];
+
+fn state(validators: usize) -> Vec<u8> {
+    let (balances, end) = (FIXED + 121 * validators, FIXED + 129 * validators);
+    let mut state: Vec<u8> = vec![0; end];
+    let offsets =
+        [(HISTORICAL_ROOTS, FIXED), (ETH1_VOTES, FIXED), (VALIDATORS, FIXED), (BALANCES, balances)];
+    for (at, offset) in offsets.into_iter().chain(ATTESTATIONS.map(|at| (at, end))) {
+        state[at..at + 4].copy_from_slice(&(offset as u32).to_le_bytes());
+    }
+    state
+}
+
+/// The most resident memory that the command was seen with, in bytes.
+fn peak(scratch: &Scratch, arguments: &str) -> usize {
+    let mut child = scratch.command(arguments).stdout(Stdio::null()).spawn().unwrap();
+    let mut peak: usize = 0;
+    while child.try_wait().unwrap().is_none() {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let kilobytes =
+            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+        peak = kilobytes.map_or(peak, |kilobytes| kilobytes.trim().parse::<usize>().unwrap() << 10);
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    assert!(child.wait().unwrap().success(), "{arguments}");
+    peak
+}
+
+fn stays_within_twice_the_file(validators: usize) {
+    let (scratch, state) = (Scratch::new(), state(validators));
+    scratch.write("state.ssz", &state);
+    for command in ["root", "decode"] {
+        let peak = peak(&scratch, &format!("{command} state.ssz -s phase0 -t BeaconState"));
+        println!("{command}: {peak} bytes for a file of {}", state.len());
+        assert!((state.len()..2 * state.len()).contains(&peak), "{command}: {peak} bytes");
+    }
+}
+
+#[test]
+fn a_hundred_thousand_validators() {
+    stays_within_twice_the_file(100_000);
+}
+
+#[test]
+#[ignore = "takes minutes without --release"]
+fn two_million_validators() {
+    stays_within_twice_the_file(2_000_000);
+}
