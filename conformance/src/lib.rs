@@ -50,6 +50,9 @@ pub mod onegui;
 #[cfg(feature = "ssz")]
 #[doc(hidden)]
 pub mod ssz;
+#[cfg(feature = "ssz")]
+#[doc(hidden)]
+pub mod ssz_generic;
 
 pub use assertions::{assert_golden, assert_round_trip, assert_round_trip_with};
 #[doc(hidden)]

@@ -137,7 +137,7 @@ pub fn from_folder(root: &Path) -> Vec<Entry> {
     entries
 }
 
-fn listing(folder: &Path, entries: &mut Vec<Entry>) -> Vec<PathBuf> {
+pub(crate) fn listing(folder: &Path, entries: &mut Vec<Entry>) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).and_then(|list| list.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<PathBuf> = paths.unwrap_or_else(|error| {
         entries.push(unreadable(folder.display().to_string(), error));

@@ -7,6 +7,8 @@ mod report;
 use adapter::Adapter;
 use clap::Parser;
 use clap::builder::PossibleValuesParser;
+#[cfg(feature = "ssz")]
+use polywire_conformance::ssz_generic::load as ssz_generic;
 use polywire_conformance::suite::{self, SUITES};
 use polywire_conformance::vectors::{self, Entry};
 use polywire_conformance::verdict::Failure;
@@ -131,11 +133,9 @@ fn run(arguments: &Arguments) -> Result<Report, String> {
     Ok(Report { subject, rows })
 }
 
+#[cfg(not(feature = "ssz"))]
 fn ssz_generic(_: &Path) -> Vec<Entry> {
-    vec![Err(Unreadable {
-        id: "ssz/ssz_generic".into(),
-        reason: "this build cannot read that folder".into(),
-    })]
+    vec![Err(Unreadable { id: "ssz/ssz_generic".into(), reason: "this build has no SSZ".into() })]
 }
 
 fn catalogue_rows(arguments: &Arguments) -> Vec<Row> {

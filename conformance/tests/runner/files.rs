@@ -17,6 +17,7 @@ tests! {
     no_file_is_skipped_in_silence,
     the_junit_report_has_every_case,
     the_official_folder_is_run_beside_the_vectors,
+    the_official_cases_pass,
 }
 
 fn altered(key: &str, new: Json, arguments: &[&str]) -> Run {
@@ -165,4 +166,12 @@ fn the_official_folder_is_run_beside_the_vectors() {
     folder.run(&["--ssz-generic", &official]).gives(1, &["uint_16_max", "1 of 5"]);
     std::fs::remove_dir_all(folder.path(".official/uints")).unwrap();
     folder.run(&["--ssz-generic", &official]).gives(1, &["FAIL ssz/"]);
+}
+
+fn the_official_cases_pass() {
+    let Some(folder) = polywire_conformance::external("ssz_generic") else { return };
+    let run =
+        run(&["--json", "--format", "ssz", "valid/", "--ssz-generic", folder.to_str().unwrap()]);
+    assert_eq!(run.json()["formats"]["ssz_generic"]["passed"], 3437);
+    assert_eq!(run.status, 0);
 }
