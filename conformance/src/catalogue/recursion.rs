@@ -1,7 +1,6 @@
 //! Types that contain themselves, and different types under one name.
 
 use super::{RoundTrip, s};
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
 

@@ -7,12 +7,12 @@ mod report;
 use adapter::Adapter;
 use clap::Parser;
 use clap::builder::PossibleValuesParser;
+use polywire_conformance::catalogue;
 #[cfg(feature = "ssz")]
 use polywire_conformance::ssz_generic::load as ssz_generic;
 use polywire_conformance::suite::{self, SUITES};
-use polywire_conformance::vectors::{self, Entry};
+use polywire_conformance::vectors::{self, Unreadable};
 use polywire_conformance::verdict::Failure;
-use polywire_conformance::{catalogue, vectors::Unreadable};
 use report::{Origin, Outcome, Report, Row, plain};
 use std::collections::BTreeSet;
 use std::fs;
@@ -134,7 +134,7 @@ fn run(arguments: &Arguments) -> Result<Report, String> {
 }
 
 #[cfg(not(feature = "ssz"))]
-fn ssz_generic(_: &Path) -> Vec<Entry> {
+fn ssz_generic(_: &Path) -> Vec<vectors::Entry> {
     vec![Err(Unreadable { id: "ssz/ssz_generic".into(), reason: "this build has no SSZ".into() })]
 }
 
