@@ -7,6 +7,8 @@ use polywire::Schema;
 use serde_json::Value as Json;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+type Comparison = fn(Option<Schema>, &[u8], &[u8]) -> Result<(), Failure>;
+
 /// What the runner knows of a format.
 pub struct Suite {
     /// As in [`Format::NAME`](crate::Format::NAME).
@@ -14,7 +16,8 @@ pub struct Suite {
     keys: &'static [&'static str],
     check: fn(&Case) -> Verdict,
     catalogue: fn(&str) -> Verdict,
-    same_bytes: fn(&Case, &[u8], &[u8]) -> Result<(), Failure>,
+    schema: fn(&Case) -> Option<Schema>,
+    same_bytes: Comparison,
     /// Set where the notation of `type` and `types` is parsed.
     pub notation: Option<Notation>,
 }
@@ -44,9 +47,9 @@ macro_rules! suite {
             keys: crate::$module::KEYS,
             check: crate::$module::check,
             catalogue: |name| catalogue::check(&polywire::$module::Options::new(), name),
-            same_bytes: |case, expected, written| {
+            schema: $schema,
+            same_bytes: |schema, expected, written| {
                 let options = polywire::$module::Options::new();
-                let schema: Option<Schema> = $schema(case);
                 let options = schema.map_or(options.clone(), |schema| options.schema(schema));
                 same_bytes(&options, expected, written)
             },
@@ -87,7 +90,7 @@ impl Suite {
 
     /// Compares two files of the case's type, as [`same_bytes`] does.
     pub fn same_bytes(&self, case: &Case, expected: &[u8], written: &[u8]) -> Result<(), Failure> {
-        (self.same_bytes)(case, expected, written)
+        (self.same_bytes)((self.schema)(case), expected, written)
     }
 
     /// Checks the value of the catalogue that has this name.

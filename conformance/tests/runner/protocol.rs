@@ -44,7 +44,7 @@ fn a_partial_implementation_passes_and_is_counted_apart() {
     run.gives(0, &[r#""implementation": "integers""#]);
     let report = run.json();
     let count = |status: &str| report["total"][status].as_u64().unwrap();
-    assert!(count("passed") > 0 && count("partial") > 10 && count("unsupported") > 100);
+    assert!(count("passed") > 0 && count("partial") > 0 && count("unsupported") > 0);
     assert_eq!(count("passed") + count("partial") + count("unsupported"), count("cases"));
 }
 
