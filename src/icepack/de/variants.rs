@@ -190,6 +190,8 @@ impl<'a> Reader<'a, '_> {
             Kind::String if node.note(tag::TYPE).is_some() => plain == name::TYPE,
             Kind::String => plain == STRING,
             Kind::Bytes => name::arguments(plain).eq([Builtin::BYTE.name()]),
+            Kind::Seq if depth > 0 && node.note(tag::ARRAY).is_some() && !head.is_empty() => false,
+            Kind::Seq if depth > 0 && node.note(tag::SET).is_some() && head != name::SET => false,
             Kind::Seq | Kind::Array(_) => {
                 ["", name::LIST, name::SET].contains(&head) && arguments(&node.parts)
             }

@@ -133,12 +133,7 @@ impl<'a> Builder<'a> {
         let own = (0..node.parts.len()).filter(|&part| owners[part].is_none());
         let own: Vec<_> = own.map(|part| (part, false)).collect();
 
-        let mut statements = vec![Vec::new(); node.parts.len()];
-        for owner in ancestors.iter().map(|class| &*class.name).chain([key]) {
-            for (field, declared) in self.stated.fields.get(owner).into_iter().flatten() {
-                statements[part_called(node, key, field)?].push(*declared);
-            }
-        }
+        let statements = self.statements(node, key, ancestors.iter().map(|class| &*class.name))?;
         let plan = |(index, part): (usize, &Part)| {
             let plan = hints(self.nodes, part.node, &statements[index]);
             plan.and_then(|hints| self.plan(part.node, hints)).map_err(|e| node.in_part(index, e))
@@ -165,6 +160,22 @@ impl<'a> Builder<'a> {
             }
         }
         Ok(plans)
+    }
+
+    /// What the options say of each part of `node`, under its own key or that of an ancestor.
+    pub fn statements<'k>(
+        &self,
+        node: &Node,
+        key: &'k str,
+        ancestors: impl IntoIterator<Item = &'k str>,
+    ) -> Result<Vec<Vec<As>>> {
+        let mut statements = vec![Vec::new(); node.parts.len()];
+        for owner in ancestors.into_iter().chain([key]) {
+            for (field, declared) in self.stated.fields.get(owner).into_iter().flatten() {
+                statements[part_called(node, key, field)?].push(*declared);
+            }
+        }
+        Ok(statements)
     }
 
     /// Completes one class from its own fields and the inherited ones that it sees, and returns
@@ -235,7 +246,7 @@ fn part_called(node: &Node, key: &str, field: &str) -> Result<usize> {
 }
 
 /// Checks that each statement about a field suits some type on the way down from the node `id`.
-fn hints(nodes: &[Node], id: Id, statements: &[As]) -> Result<Hints> {
+pub(super) fn hints(nodes: &[Node], id: Id, statements: &[As]) -> Result<Hints> {
     let inner = |node: &&Node| {
         let passes = matches!(node.kind, Kind::Option | Kind::Shared | Kind::Weak)
             || matches!(node.kind, Kind::Seq | Kind::Array(_));

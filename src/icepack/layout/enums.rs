@@ -1,7 +1,7 @@
 //! Enums: a C# enum if no variant has data, and otherwise a class for each variant.
 
-use super::build::{Builder, Hints};
-use super::classes::{ABSTRACT, CLASS, Record};
+use super::build::Builder;
+use super::classes::{ABSTRACT, CLASS, Record, hints};
 use super::decl::{Decl, Shape, Ty};
 use super::{How, PlanId, Slot, Written};
 use crate::codec::{Prim, Scalar};
@@ -87,7 +87,7 @@ impl<'a> Builder<'a> {
             let variant_key = self.variant_key(&key, part);
             for (spelling, nested) in nested.by_ref().take(part.names().count()).enumerate() {
                 let planned = if is_bare {
-                    self.bare(part.node)
+                    self.bare(part.node, &variant_key)
                 } else {
                     let decl = match self.stated.type_names.contains_key(&variant_key) {
                         true => self.registry.user(&variant_key, CLASS),
@@ -134,8 +134,9 @@ impl<'a> Builder<'a> {
         Ok((self.add(how, ty, &fields), ty))
     }
 
-    fn bare(&mut self, payload: Id) -> Result<(PlanId, Ty)> {
-        let plan = self.plan(payload, Hints::default())?;
+    fn bare(&mut self, payload: Id, key: &str) -> Result<(PlanId, Ty)> {
+        let statements = self.statements(&Node::around(Kind::Tuple, payload), key, [])?;
+        let plan = self.plan(payload, hints(self.nodes, payload, &statements[0])?)?;
         let ty = self.ty(plan);
         if self.can_be_null(plan)
             || [Shape::Object, ABSTRACT].contains(&self.registry.types[ty].shape)
