@@ -3,7 +3,7 @@
 
 use super::builtin::{Builtin, Wrapped};
 use super::name::{self, TUPLE_ITEMS};
-use super::tables::{Holds, Tables};
+use super::tables::{Holds, Tables, in_entry};
 use super::types::{Category, ID, Type, id_at};
 use crate::{Error, Result};
 use foldhash::HashMap;
@@ -178,7 +178,7 @@ impl Tables<'_> {
     /// Checks every body as far as that goes without a schema.
     pub fn check_bodies(&self, known: &[Known]) -> Result<()> {
         (1..=self.objects.len() as u32).try_for_each(|id| {
-            self.check_body(known, id).map_err(|error| error.in_field(&format!("object {id}")))
+            self.check_body(known, id).map_err(|error| in_entry(&format!("object {id}"), &error))
         })
     }
 }

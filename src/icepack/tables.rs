@@ -128,6 +128,13 @@ pub(super) fn levels(types: &[Type], ty: u32) -> impl Iterator<Item = (u32, &Typ
     std::iter::successors(entry(ty), move |&(id, ty)| entry(ty.parent()).filter(|up| up.0 < id))
 }
 
+/// An error's path is for the fields of a Rust type, so an entry of a table goes into its message.
+#[cold]
+pub(super) fn in_entry(entry: &str, error: &Error) -> Error {
+    let named = Error::new(error.kind(), format_args!("{entry}: {}", error.message()));
+    error.offset().into_iter().fold(named, Error::at)
+}
+
 struct Parser<'de> {
     cursor: Cursor<'de>,
     tables: Tables<'de>,
@@ -150,7 +157,7 @@ impl<'de> Parser<'de> {
         }
         let read = self.version().and_then(|()| self.types()).and_then(|()| self.objects());
         read.and_then(|()| self.bodies()).map_err(|error| match self.entry {
-            Some(_) => error.in_field(&self.path()),
+            Some(_) => in_entry(&self.path(), &error),
             None => error,
         })
     }

@@ -174,10 +174,13 @@ pub fn reading(options: Options) -> Options {
 pub fn options(root: &str) -> Options {
     let core = |name: &str| {
         let token = "PublicKeyToken=7cec85d7bea7798e";
-        format!("[System.{name}, System.Private.CoreLib, Version=8.0.0.0, Culture=neutral, {token}]")
+        format!(
+            "[System.{name}, System.Private.CoreLib, Version=8.0.0.0, Culture=neutral, {token}]"
+        )
     };
-    let game =
-        |name: &str| format!("[Game.{name}, Game, Version=1.0.0.0, Culture=neutral, PublicKeyToken=null]");
+    let game = |name: &str| {
+        format!("[Game.{name}, Game, Version=1.0.0.0, Culture=neutral, PublicKeyToken=null]")
+    };
     let held = if root == "Holder<long>" { core("Int64") } else { game("Blank") };
     let pair = format!("Pair`2[{},{}]", core("String"), core("Int64"));
     let entry = format!("[{},{}]", core("String"), core("Int32"));

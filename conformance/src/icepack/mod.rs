@@ -60,7 +60,8 @@ pub fn check(case: &Case) -> Verdict {
     let merges = case.flag("preserve_references")? != Some(false);
     if typed.is_exact && merges && case.source != Source::Rules {
         document.set_version(7);
-        same_bytes(&options, &document.to_bytes()?, &written).map_err(|why| why.during("writing"))?;
+        same_bytes(&options, &document.to_bytes()?, &written)
+            .map_err(|why| why.during("writing"))?;
     }
     Ok(Pass::Value)
 }

@@ -58,7 +58,8 @@ impl Labels {
         for (key, json) in all.iter().filter(|(key, _)| !key.starts_with('$')) {
             let name = key.trim_start_matches('<').trim_end_matches(">k__BackingField");
             let field = fields.iter().find(|field| field.0 == name);
-            let (_, value) = field.ok_or_else(|| format!("the Rust value has no field `{name}`"))?;
+            let (_, value) =
+                field.ok_or_else(|| format!("the Rust value has no field `{name}`"))?;
             self.compare(*value, json).map_err(|why| why.during(name))?;
             names.retain(|&other| other != name);
         }

@@ -146,7 +146,9 @@ fn dynamic_depth_holds_for_lists_maps_and_options() {
             (0..depth).fold(Value::U8(1), |inner, _| Value::Map(vec![(inner, Value::U8(2))]))
         });
         edge(Limits::new().dynamic_depth(4), "dynamic_depth", 3..=4, |depth| {
-            (0..depth).fold(Value::None, |inner, _| Value::Some(Box::new(inner)))
+            // Icepack has one null for both, and reads it as a unit.
+            let null = if name() == "icepack" { Value::Unit } else { Value::None };
+            (0..depth).fold(null, |inner, _| Value::Some(Box::new(inner)))
         });
     });
 }

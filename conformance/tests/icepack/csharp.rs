@@ -75,9 +75,11 @@ fn the_catalogue_compiles_and_its_files_name_the_compiled_types() {
     let settings = "<Project Sdk=\"Microsoft.NET.Sdk\"><PropertyGroup><OutputType>Exe</OutputType>\
         <TargetFramework>net8.0</TargetFramework><UseAppHost>false</UseAppHost></PropertyGroup></Project>";
     let no_feeds = "<configuration><packageSources><clear/></packageSources></configuration>";
-    for (name, text) in
-        [("App.csproj", settings), ("nuget.config", no_feeds), ("check.cs", include_str!("check.cs"))]
-    {
+    for (name, text) in [
+        ("App.csproj", settings),
+        ("nuget.config", no_feeds),
+        ("check.cs", include_str!("check.cs")),
+    ] {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
     let mut dotnet = Command::new("dotnet");

@@ -24,7 +24,10 @@ fn an_inherited_field_is_set_at_every_level() {
     let player = file.reference(Document::ROOT, "Player").unwrap();
     file.set_field(player, "Transform.Position.Y", 2f32.to_le_bytes()).unwrap();
     assert_eq!(file.field(player, "Entity.Transform.Position.Y").unwrap(), 2f32.to_le_bytes());
-    assert_eq!(from_bytes::<SaveGame>(&file.to_bytes().unwrap()).unwrap().Player.Transform.Position.Y, 2.0);
+    assert_eq!(
+        from_bytes::<SaveGame>(&file.to_bytes().unwrap()).unwrap().Player.Transform.Position.Y,
+        2.0
+    );
 }
 
 #[test]
@@ -40,7 +43,8 @@ fn a_file_is_built_from_nothing() {
     let mut file = Document::new();
     file.push_type(Type::new("System.Int32", Category::Scalar));
     let fields = vec![Field::new("x", 4), Field::new("tag", 4)];
-    let point = file.push_type(Type::new("Game.Point, Game", Category::Class { parent: 0, fields }));
+    let point =
+        file.push_type(Type::new("Game.Point, Game", Category::Class { parent: 0, fields }));
     file.push_object(Object::new(point, Content::Body(vec![7, 0, 0, 0, 0, 0, 0, 0])));
     assert!(from_bytes::<Point>(&file.to_bytes().unwrap()).unwrap().tag.is_none());
     let tag = file.push_string("hi");
@@ -55,7 +59,7 @@ fn edits_that_would_spoil_the_file_are_refused() {
     fails(file.field(Document::ROOT, "y"), "", "no field `y`");
     fails(file.reference(Document::ROOT, "x"), "x", "no object id");
     *file.object_mut(2).unwrap().content_mut() = Content::Integer(1);
-    fails(file.to_bytes(), "object 2", "a string");
+    fails(file.to_bytes(), "", "object 2: an object of `System.String` must hold a string");
     file.set_version(8);
     fails(file.to_bytes(), "", "version");
 }

@@ -34,7 +34,8 @@ fn failures_free_everything<T: DeserializeOwned>(bytes: &[u8], last: usize) -> u
         let mut spoiled = bytes.to_vec();
         spoiled[offset] ^= 0x03;
         let mut failed = false;
-        let heap = allocation_counter::measure(|| failed = options.from_bytes::<T>(&spoiled).is_err());
+        let heap =
+            allocation_counter::measure(|| failed = options.from_bytes::<T>(&spoiled).is_err());
         assert!(!failed || heap.bytes_current == 0, "byte {offset}: {heap:?}");
         failed
     };
@@ -44,7 +45,9 @@ fn failures_free_everything<T: DeserializeOwned>(bytes: &[u8], last: usize) -> u
 #[test]
 fn nothing_leaks_when_reading_fails_half_way() {
     assert!(failures_free_everything::<SaveGame>(vector("game_save/game_save"), 500) > 100);
-    assert!(failures_free_everything::<Shared<Sample>>(vector("older_versions/version_7"), 100) > 30);
+    assert!(
+        failures_free_everything::<Shared<Sample>>(vector("older_versions/version_7"), 100) > 30
+    );
     assert!(failures_free_everything::<Shared<Node>>(vector("graphs/two_cycle"), 24) > 10);
 }
 

@@ -63,7 +63,7 @@ fn a_line_of_descent_ends_at_128_classes() {
     file.push_object(Object::new(128, ids([])));
     assert_eq!(from_bytes::<Empty>(&file.to_bytes().unwrap()).unwrap(), Empty {});
     file.push_type(Type::new("C", Category::Class { parent: 128, fields: vec![] }));
-    fails(file.to_bytes(), "type 129", "128 deep");
+    fails(file.to_bytes(), "", "type 129: classes derive from each other over 128 deep");
 }
 
 #[test]

@@ -24,7 +24,10 @@ fn a_variant_takes_a_name_and_a_parent_of_its_own() {
     let file = Document::from_bytes(&bytes).unwrap();
     let blade = file.ty(file.find_type("Arms.Blade").unwrap()).unwrap();
     assert_eq!(blade.name(), "Arms.Blade, Armoury");
-    assert_eq!(blade.fields().iter().map(|field| field.name()).collect::<Vec<_>>(), ["damage", "name"]);
+    assert_eq!(
+        blade.fields().iter().map(|field| field.name()).collect::<Vec<_>>(),
+        ["damage", "name"]
+    );
     assert_eq!(file.ty(file.find_type("Item+Coin").unwrap()).unwrap().name(), "Item+Coin, App");
     assert_eq!(options.from_bytes::<Vec<Item>>(&bytes).unwrap(), bag('x').items);
 }
@@ -35,8 +38,8 @@ fn options_that_do_not_fit_are_refused() {
     let new = Options::new;
     fails(write(new().field("Bag", "cuont", As::Property)), "", "`cuont`");
     fails(write(new().field("Bag", "count", As::HashSet)), "count", "As::HashSet");
-    fails(write(new().enum_values("Side", Int::U8, [1])), "", "2 different values");
-    fails(write(new().enum_values("Side", Int::U8, [1, 1])), "", "2 different values");
+    fails(write(new().enum_values("Side", Int::U8, [1])), "side", "2 different values");
+    fails(write(new().enum_values("Side", Int::U8, [1, 1])), "side", "2 different values");
     fails(write(new().enum_values("Side", Int::U8, [1, 256])), "side", "u8");
     fails(write(new().enum_values("Item", Int::U8, [1, 2])), "items", "has data");
     fails(write(new().parent("Bag", Class::new("Bag"))), "", "no end");
@@ -93,7 +96,8 @@ fn a_value_type_cannot_hold_itself() {
 
 #[test]
 fn boxed_values_merge_by_their_bits() {
-    let value = vec![Some((0.0f64, "a".to_owned())), Some((-0.0, "a".into())), Some((0.0, "a".into()))];
+    let value =
+        vec![Some((0.0f64, "a".to_owned())), Some((-0.0, "a".into())), Some((0.0, "a".into()))];
     let bytes = to_bytes(&value).unwrap();
     assert_eq!(Document::from_bytes(&bytes).unwrap().objects().len(), 4);
     let read: Vec<Option<(f64, String)>> = from_bytes(&bytes).unwrap();

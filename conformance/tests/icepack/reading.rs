@@ -46,7 +46,11 @@ fn a_field_of_another_size_is_refused() {
     fails(from_bytes::<Wide>(vector("scalars/point")), "x", "4 bytes");
     fails(from_bytes::<Narrow>(vector("scalars/scalars_max")), "a_i64", "8 bytes");
     fails(from_bytes::<Raw>(vector("scalars/scalars_max")), "a_dec", "16 bytes");
-    fails(from_bytes::<Ticks>(vector("framework/datetime_timespan_guid")), "at", "icepack::DateTime");
+    fails(
+        from_bytes::<Ticks>(vector("framework/datetime_timespan_guid")),
+        "at",
+        "icepack::DateTime",
+    );
     fails(from_bytes::<u128>(vector("scalars/root_decimal")), "", "icepack::Decimal");
     fails(from_bytes::<Decimal>(vector("scalars/root_u64_max")), "", "System.Decimal");
 }
@@ -138,7 +142,8 @@ fn explain_names_typed_slots_by_path_and_the_others_by_object() {
     let bytes = vector("type_names/point_short_names");
     let explained = icepack::explain::<Point>(bytes);
     assert!(explained.fault().is_none());
-    let told = |offset| explained.span_at(offset).map(|span| (span.path(), span.meaning())).unwrap();
+    let told =
+        |offset| explained.span_at(offset).map(|span| (span.path(), span.meaning())).unwrap();
     assert_eq!(told(0), ("", "version 7"));
     assert_eq!(told(141), ("object 1.x", "a slot of Game.Point"));
     assert_eq!(told(145), ("tag", "object 2: text \"hi\""));
@@ -146,9 +151,19 @@ fn explain_names_typed_slots_by_path_and_the_others_by_object() {
 
 #[test]
 fn explain_covers_every_byte_of_every_valid_vector() {
-    for case in polywire_conformance::vectors::cases("icepack").filter(|case| case.value.is_some()) {
+    for case in polywire_conformance::vectors::cases("icepack").filter(|case| case.value.is_some())
+    {
         let explained = icepack::Options::new().explain(&case.bytes);
         assert!(explained.fault().is_none(), "{}", case.id());
         assert!(explained.spans().iter().all(|span| span.meaning() != "unused"), "{}", case.id());
     }
+}
+
+#[test]
+fn a_variant_may_have_the_name_of_its_own_field() {
+    types! {
+        enum Slot { Item1(u8), Item2(u8, u8) }
+    }
+    let slots = vec![Slot::Item1(1), Slot::Item2(2, 3)];
+    assert_eq!(from_bytes::<Vec<Slot>>(&to_bytes(&slots).unwrap()).unwrap(), slots);
 }

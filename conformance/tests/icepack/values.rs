@@ -33,8 +33,11 @@ fn conversions_that_would_change_a_time_fail() {
 
 #[test]
 fn a_decimal_agrees_with_rust_decimal() {
-    for text in ["0", "-0.001", "1.10", "79228162514264337593543950335", "-7.9228162514264337593543950335"] {
-        let (ours, theirs): (Decimal, rust_decimal::Decimal) = (text.parse().unwrap(), text.parse().unwrap());
+    for text in
+        ["0", "-0.001", "1.10", "79228162514264337593543950335", "-7.9228162514264337593543950335"]
+    {
+        let (ours, theirs): (Decimal, rust_decimal::Decimal) =
+            (text.parse().unwrap(), text.parse().unwrap());
         assert_eq!((ours.mantissa(), ours.scale()), (theirs.mantissa(), theirs.scale()));
         assert_eq!(ours.to_string(), text);
         assert_eq!(ours.to_f64(), text.parse::<f64>().unwrap());
@@ -56,7 +59,8 @@ fn malformed_text_is_refused() {
 fn they_survive_json_and_dynamic_positions() {
     type All = (Decimal, Guid, DateTime, TimeSpan, TypeName);
     let time = DateTime::new(5, DateTimeKind::Local).unwrap();
-    let all: All = (Decimal::from(-3), 1u128.into(), time, TimeSpan::new(-7), "T".to_owned().into());
+    let all: All =
+        (Decimal::from(-3), 1u128.into(), time, TimeSpan::new(-7), "T".to_owned().into());
     let json = serde_json::to_string(&all).unwrap();
     assert!(json.starts_with(r#"["-3","00000000-0000-0000-0000-000000000001","#), "{json}");
     assert_eq!(serde_json::from_str::<All>(&json).unwrap(), all);
@@ -66,7 +70,8 @@ fn they_survive_json_and_dynamic_positions() {
 
 #[test]
 fn a_type_name_comes_back_as_it_was_spelled() {
-    let names = ["Far.Away, Else", "System.Int32, mscorlib"].map(|name| TypeName::from(name.to_owned()));
+    let names =
+        ["Far.Away, Else", "System.Int32, mscorlib"].map(|name| TypeName::from(name.to_owned()));
     let bytes = to_bytes(&names).unwrap();
     assert_eq!(type_names(&bytes)[2..], ["Far.Away", "System.Int32"]);
     assert_eq!(from_bytes::<[TypeName; 2]>(&bytes).unwrap(), names);

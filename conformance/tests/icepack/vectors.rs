@@ -60,7 +60,12 @@ fn weapon(name: &str, price: i32, damage: i16, durability: f32) -> Shared<Weapon
 fn save() -> SaveGame {
     let zone = |name: &str, explored: [u8; 4]| {
         let (name, explored) = (name.into(), explored.into());
-        Shared::new(RefCell::new(Zone { Name: name, Entities: vec![], Exits: vec![], Explored: explored }))
+        Shared::new(RefCell::new(Zone {
+            Name: name,
+            Entities: vec![],
+            Exits: vec![],
+            Explored: explored,
+        }))
     };
     let (cave, harbour) = (zone("Salt Cave", [1, 0, 0, 0]), zone("Harbour", [255, 255, 15, 0]));
     let cutlass = weapon("Cutlass", 120, 14, 0.75);
@@ -72,7 +77,10 @@ fn save() -> SaveGame {
         Name: "Zoë".into(),
         Health: 83,
         Inventory: vec![Item::Weapon(cutlass.clone()), tonic(3), tonic(1)],
-        Equipped: IndexMap::from([(Slot::MainHand, Some(Item::Weapon(cutlass))), (Slot::Head, None)]),
+        Equipped: IndexMap::from([
+            (Slot::MainHand, Some(Item::Weapon(cutlass))),
+            (Slot::Head, None),
+        ]),
         Perks: vec!["swimmer".into(), "haggler".into()],
     });
     let crab = Shared::new(Monster {
@@ -134,20 +142,4 @@ fn the_save_reads_without_options_and_is_freed() {
     ));
     drop(save);
     assert!(cave.upgrade().is_none());
-}
-#[test]
-fn temp_generate() {
-    use polywire_conformance::icepack::mapping::*;
-    use polywire::icepack::to_bytes;
-    let n = Shared::new(5u32);
-    let all = [
-        to_bytes(&vec![Sparse{id:1,note:None},Sparse{id:2,note:Some("n".into())},Sparse{id:3,note:None}]),
-        to_bytes(&Forest(vec![Forest(vec![]),Forest(vec![Forest(vec![])])])),
-        to_bytes(&Pointers{weak:Shared::downgrade(&n),number:n.clone(),again:n.clone(),list:Shared::new(vec![1,2]),gone:Weak::new()}),
-        to_bytes(&(Cased{inner:1u8},Cased{inner:"x".to_owned()})),
-        to_bytes(&Odd{first:1,odd_name:2}),
-        to_bytes(&Long{bytes:[1,2,3,4,5,6,7,8],sides:[0,1,0,0,0,0,0,1].map(|n| if n==0{Side::Left}else{Side::Right}),short:[9,10]}),
-        to_bytes(&Flattened{id:1,rest:Cased{inner:polywire::Value::Seq(vec![true.into(),polywire::Value::Unit])}}),
-    ];
-    std::fs::write("/tmp/ice-conv.txt", all.map(|b| hex::encode(b.unwrap())).join("\n")).unwrap();
 }

@@ -77,7 +77,9 @@ impl Reader<'_, '_> {
                     respelled.filter(|(part, _)| *part == index).map(|(_, name)| &**name);
                 respelled.chain(part.names()).find_map(|name| self.place_called(ty, name))
             } else {
-                self.place_called(ty, &name::item(index))
+                // A field cannot have the name of its class.
+                let item = name::item(index);
+                self.place_called(ty, &item).or_else(|| self.place_called(ty, &(item + "_")))
             };
             self.bindings.places.push(place);
         }

@@ -8,7 +8,7 @@ pub use slots::Slot;
 
 use super::builtin::STRING;
 use super::known::survey;
-use super::tables::{Entry, Holds, Tables};
+use super::tables::{Entry, Holds, Tables, in_entry};
 use super::types::{self, Category, Type, VERSION};
 use super::{name, text};
 use crate::error::Plain;
@@ -81,7 +81,7 @@ impl Document {
         types::write_head(&mut output, self.version, &self.types, self.objects.len())?;
         for (id, object) in (1..).zip(&self.objects) {
             write_entry(&mut output, &tables, object)
-                .map_err(|error| error.in_field(&format!("object {id}")))?;
+                .map_err(|error| in_entry(&format!("object {id}"), &error))?;
         }
         for object in &self.objects {
             output.extend_from_slice(object.body());

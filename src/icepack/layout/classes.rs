@@ -88,7 +88,8 @@ impl<'a> Builder<'a> {
             self.variants(id)?
         } else if self.outlines[id].is_cut {
             let content = self.structural(id, Hints::default())?;
-            self.registry.types[ty].fields = vec![Member::new(name::item(0), self.ty(content), 0)];
+            let field = name::identifiers(&self.outlines[id].name, &["Item1"]).remove(0);
+            self.registry.types[ty].fields = vec![Member::new(field, self.ty(content), 0)];
             slots(&[content])
         } else {
             slots(&self.record(id, Record { ty, key: &key, node, base: None })?)
