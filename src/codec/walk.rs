@@ -10,6 +10,8 @@ use std::fmt::{Display, Write};
 /// A path keeps this many bytes at its end, so that a deep file's explanation stays linear in size.
 const LONGEST_PATH: usize = 200;
 const LONGEST_TEXT: usize = 60;
+/// In place of a node: several `Shared` nodes can lead to one target.
+const ANY_POINTER: usize = usize::MAX;
 
 /// One thing that the walk asks a source about, once the source has checked it.
 pub(crate) enum Step<'a, At> {
@@ -30,6 +32,11 @@ pub(crate) trait Explained<'de>: Source<'de> {
         id: usize,
         span: &mut dyn FnMut(usize, usize, &dyn Display),
     );
+
+    /// A key for the compound at `at`, if other places can lead to it too. It is walked only once.
+    fn object(&self, _at: Self::At) -> Option<u64> {
+        None
+    }
 }
 
 pub(crate) fn explain<'de, S: Explained<'de>>(
@@ -74,8 +81,8 @@ struct Walk<'s, S> {
     stack: Stack,
     path: String,
     spans: Vec<Span>,
-    /// The targets of the `Shared` pointers so far.
-    objects: HashSet<u64>,
+    /// The objects that were walked, each with the node that led to it.
+    objects: HashSet<(u64, usize)>,
 }
 
 impl<'de, S: Explained<'de>> Walk<'_, S> {
@@ -132,7 +139,7 @@ impl<'de, S: Explained<'de>> Walk<'_, S> {
             Kind::Bytes => format!("{} bytes", self.source.bytes(at, id)?.len()),
             Kind::Shared => {
                 let (key, target) = self.source.shared(at, id)?;
-                if key.is_none_or(|key| self.objects.insert(key)) {
+                if key.is_none_or(|key| self.objects.insert((key, ANY_POINTER))) {
                     return self.child(depth, target, node.inner());
                 }
                 "shared".to_owned()
@@ -174,6 +181,9 @@ impl<'de, S: Explained<'de>> Walk<'_, S> {
         let node = &self.nodes[id];
         let mut open = self.source.open(at, id)?;
         self.note(Step::Open(at), id);
+        if self.source.object(at).is_some_and(|key| !self.objects.insert((key, id))) {
+            return Ok(());
+        }
         for index in 0.. {
             let Some(child) = node.child(index) else { break };
             let Some(at) =

@@ -75,6 +75,10 @@ fn reference(object: u32) -> String {
 }
 
 impl<'de> Explained<'de> for Reader<'_, 'de> {
+    fn object(&self, at: At) -> Option<u64> {
+        at.is_reference().then(|| self.reference(at).ok()).flatten().map(u64::from)
+    }
+
     fn spans(
         &self,
         step: Step<'_, At>,

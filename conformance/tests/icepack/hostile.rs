@@ -85,3 +85,16 @@ fn tuples_that_double_at_each_level_are_refused_before_they_are_named() {
     let schema = polywire::Schema::of::<Huge>().unwrap();
     assert_eq!(polywire::icepack::csharp(&schema).unwrap_err().kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn explain_describes_an_object_once_however_often_it_is_used() {
+    let (mut file, list) = with_lists();
+    let bytes = file.push_type(Type::new("System.Byte[]", Category::Array(1)));
+    file.push_object(Object::new(list, ids([2; 1000])));
+    file.push_object(Object::new(bytes, Content::Body(vec![0; 1000])));
+    let file = file.to_bytes().unwrap();
+    let heap = allocation_counter::measure(|| {
+        assert!(polywire::icepack::explain::<Vec<Vec<u8>>>(&file).fault().is_none());
+    });
+    assert!(heap.bytes_max < 4 << 20, "{heap:?}");
+}
