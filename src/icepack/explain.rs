@@ -89,7 +89,7 @@ impl<'de> Explained<'de> for Reader<'_, 'de> {
             Step::Leaf(at, meaning) | Step::Choice(at, meaning, None) => (at, meaning),
             // What lies in the same slot, or behind it, says more.
             Step::Choice(at, _, Some(content))
-                if content.offset == at.offset && content.size > 0 =>
+                if content.offset() == at.offset() && content.size() > 0 =>
             {
                 return;
             }
@@ -99,15 +99,16 @@ impl<'de> Explained<'de> for Reader<'_, 'de> {
         if !at.is_slot() {
             return;
         }
-        let (offset, word) = (at.offset as usize, id_at(self.tables.input, at.offset as usize));
+        let (offset, word) = (at.offset() as usize, id_at(self.tables.input, at.offset() as usize));
         if self.refers(at, id) {
             let colon = if meaning.is_empty() { "" } else { ": " };
             span(offset, ID, &format_args!("{}{colon}{meaning}", reference(word)));
         } else if meaning.is_empty() {
             span(offset, ID, &format_args!("a struct of type {word}"));
         } else {
-            let has_content = matches!(step, Step::Choice(_, _, Some(content)) if content.size > 0);
-            span(offset, if has_content { ID + 1 } else { at.size as usize }, &meaning);
+            let has_content =
+                matches!(step, Step::Choice(_, _, Some(content)) if content.size() > 0);
+            span(offset, if has_content { ID + 1 } else { at.size() as usize }, &meaning);
         }
     }
 }

@@ -38,6 +38,7 @@ pub(super) struct Outline {
 
 /// What an object of a type consists of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub(super) enum Holds {
     /// A boxed scalar or enum.
     Value(Builtin),
@@ -170,19 +171,25 @@ impl<'de> Parser<'de> {
     #[inline]
     fn note<D: Display>(&mut self, start: usize, meaning: impl FnOnce(&Tables<'de>) -> D) {
         if self.spans.is_some() {
-            let len = self.cursor.offset() - start;
-            let span = Span::new(start, len, self.path(), meaning(&self.tables));
-            self.spans.get_or_insert_default().push(span);
+            self.describe(start, meaning);
         }
     }
 
-    #[inline]
+    #[cold]
+    #[inline(never)]
+    fn describe<D: Display>(&mut self, start: usize, meaning: impl FnOnce(&Tables<'de>) -> D) {
+        let len = self.cursor.offset() - start;
+        let span = Span::new(start, len, self.path(), meaning(&self.tables));
+        self.spans.get_or_insert_default().push(span);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn word(&mut self) -> Result<(usize, u32)> {
         Ok((self.cursor.offset(), u32::from_le_bytes(self.cursor.array()?)))
     }
 
     /// Reads an `i32` that may not be below `least`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn number(&mut self, what: &str, least: i32) -> Result<u32> {
         let (at, word) = self.word()?;
         let number = word as i32;
@@ -328,15 +335,18 @@ impl<'de> Parser<'de> {
         self.tables.objects.reserve_exact(count);
         let mut strings = Vec::new();
         for index in 0..count {
-            self.entry = Some(("object", index + 1));
-            let object = self.object(&mut strings)?;
+            if self.spans.is_some() {
+                self.entry = Some(("object", index + 1));
+            }
+            let object = self.object(&mut strings);
+            let object = object.inspect_err(|_| self.entry = Some(("object", index + 1)))?;
             self.tables.objects.push(object);
         }
         self.tables.strings = text::into_string(strings);
         Ok(())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn type_id(&mut self, what: &str) -> Result<u32> {
         let (at, id) = self.word()?;
         self.tables.type_id(at, id)?;
@@ -344,7 +354,7 @@ impl<'de> Parser<'de> {
         Ok(id)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn object(&mut self, strings: &mut Vec<u8>) -> Result<Entry> {
         let ty = self.type_id("type")?;
         let at = self.cursor.offset();

@@ -63,7 +63,9 @@ fn read_length(cursor: &mut Cursor<'_>) -> Result<usize> {
 pub(super) fn write(output: &mut Vec<u8>, utf8: &[u8]) -> Result<()> {
     if utf8.is_ascii() {
         write_length(output, utf8.len())?;
-        output.extend(utf8.iter().flat_map(|&byte| [byte, 0]));
+        let start = output.len();
+        output.resize(start + 2 * utf8.len(), 0);
+        output[start..].chunks_exact_mut(2).zip(utf8).for_each(|(unit, &byte)| unit[0] = byte);
     } else {
         let text = String::from_utf8_lossy(utf8);
         write_length(output, text.encode_utf16().count())?;

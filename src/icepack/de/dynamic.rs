@@ -1,6 +1,5 @@
 //! Reads a value by what the file alone says of it, which for a class is not enough.
 
-use super::slots::Found;
 use super::{At, Reader};
 use crate::icepack::builtin::{Builtin, Leaf, Wrapped};
 use crate::icepack::known::{Declared, Framework};
@@ -13,10 +12,10 @@ use crate::{Error, Result};
 
 impl Reader<'_, '_> {
     pub(super) fn tag(&mut self, mut at: At, id: Id) -> Result<(Tag, At)> {
-        if at.declared == Declared::Unknown && matches!(at.size, 1 | 2 | 8 | 16) {
+        if at.is(Declared::Unknown) && matches!(at.size(), 1 | 2 | 8 | 16) {
             return Err(Error::unsupported(format_args!(
                 "the file does not say what type this field of {} bytes has; give it a Rust type",
-                at.size
+                at.size()
             )));
         }
         match self.nullable(at)? {
@@ -25,7 +24,7 @@ impl Reader<'_, '_> {
             None => {}
         }
         if at.is_reference() {
-            at.declared = Declared::Reference;
+            at = at.declared_as(Declared::Reference);
             if self.reference(at)? == 0 {
                 return Ok((Tag::Unit, at));
             }
@@ -58,9 +57,13 @@ impl Reader<'_, '_> {
         Ok((tag, at))
     }
 
-    /// The name of a `System.Type`, or the text of a decimal or a GUID.
+    /// A string at the root, the name of a `System.Type`, or the text of a decimal or a GUID.
     #[inline(never)]
-    pub(super) fn other_text(&mut self, found: Found, id: Id) -> Result<&str> {
+    pub(super) fn other_text(&mut self, at: At, id: Id) -> Result<&str> {
+        let found = self.find(at, id)?;
+        if found.holds == Holds::String {
+            return self.string(at, found.object, self.tables.object(found.object));
+        }
         // The payloads of dynamic positions come after the schema's own nodes.
         let is_dynamic = id >= self.own_nodes;
         if found.holds == Holds::Type && (is_dynamic || self.nodes[id].note(tag::TYPE).is_some()) {

@@ -1,68 +1,61 @@
 //! Matches the fields of a node to those of a class or a struct, once for each pair.
 
-use super::Reader;
+use super::{At, Reader};
 use crate::icepack::known::{Declared, Place};
 use crate::icepack::name;
 use crate::icepack::tables::levels;
 use crate::schema::{Id, Kind};
 use foldhash::HashMap;
 
-/// Remembers something for each node and type of the file. Most nodes meet only one type.
+/// Remembers something for each node and type of the file. Most types meet only one node.
 pub(super) struct Memo<T> {
-    last: Vec<Option<(u32, T)>>,
-    all: HashMap<(Id, u32), T>,
+    recent: Vec<Option<(Id, T)>>,
+    earlier: HashMap<(Id, u32), T>,
 }
 
 impl<T: Copy> Memo<T> {
-    pub fn new(nodes: usize) -> Self {
-        Memo { last: vec![None; nodes], all: HashMap::default() }
+    pub fn new(types: usize) -> Self {
+        Memo { recent: vec![None; types + 1], earlier: HashMap::default() }
     }
 
     #[inline]
+    pub fn recent(&self, id: Id, ty: u32) -> Option<T> {
+        self.recent[ty as usize].filter(|recent| recent.0 == id).map(|recent| recent.1)
+    }
+
     pub fn get(&self, id: Id, ty: u32) -> Option<T> {
-        match self.last[id] {
-            Some((last, value)) if last == ty => Some(value),
-            _ => self.all.get(&(id, ty)).copied(),
-        }
+        self.recent(id, ty).or_else(|| self.earlier.get(&(id, ty)).copied())
     }
 
     pub fn insert(&mut self, id: Id, ty: u32, value: T) {
-        if let Some((ty, value)) = self.last[id].replace((ty, value)) {
-            self.all.insert((id, ty), value);
+        if let Some((id, value)) = self.recent[ty as usize].replace((id, value)) {
+            self.earlier.insert((id, ty), value);
         }
     }
 }
 
 pub(super) struct Bindings {
-    memo: Memo<Binding>,
-    places: Vec<Option<Place>>,
+    pub memo: Memo<Binding>,
+    /// Each counts from the first slot of its object.
+    pub places: Vec<At>,
 }
 
-/// Where the fields of one node lie in one type.
+/// Where the fields of one node lie in one type, as a range of [`Bindings::places`].
 #[derive(Clone, Copy)]
 pub(super) struct Binding {
-    first: u32,
+    pub first: u32,
+    pub len: u32,
     /// Whether the type has all of them.
     pub is_whole: bool,
 }
 
-impl Binding {
-    pub const EMPTY: Binding = Binding { first: 0, is_whole: true };
-}
-
 impl Bindings {
-    pub fn new(nodes: usize) -> Self {
-        Bindings { memo: Memo::new(nodes), places: Vec::new() }
-    }
-
-    #[inline]
-    pub fn place(&self, binding: Binding, index: usize) -> Option<Place> {
-        self.places[binding.first as usize + index]
+    pub fn new(types: usize) -> Self {
+        Bindings { memo: Memo::new(types), places: Vec::new() }
     }
 }
 
 impl Reader<'_, '_> {
-    #[inline]
     pub(super) fn bind(&mut self, id: Id, ty: u32) -> Binding {
         self.bindings.memo.get(id, ty).unwrap_or_else(|| self.bind_anew(id, ty))
     }
@@ -81,10 +74,10 @@ impl Reader<'_, '_> {
                 let item = name::item(index);
                 self.place_called(ty, &item).or_else(|| self.place_called(ty, &(item + "_")))
             };
-            self.bindings.places.push(place);
+            self.bindings.places.push(place.map_or(At::NOWHERE, At::of));
         }
-        let is_whole = self.bindings.places[first..].iter().all(Option::is_some);
-        let binding = Binding { first: first as u32, is_whole };
+        let is_whole = self.bindings.places[first..].iter().all(|at| at.size() != 0);
+        let binding = Binding { first: first as u32, len: node.parts.len() as u32, is_whole };
         self.bindings.memo.insert(id, ty, binding);
         binding
     }

@@ -1,16 +1,19 @@
 //! Reads a file's objects as the schema describes them. Fields are found by name and variants by
 //! run-time type; the names of the other types are not looked at.
 
+mod at;
 mod dynamic;
 mod fields;
 mod slots;
 mod variants;
 
+pub(super) use at::At;
+
 use super::builtin::{Builtin, Leaf};
 use super::known::{Declared, Framework, Known, survey};
 use super::layout::Layout;
 use super::name::TUPLE_ITEMS;
-use super::tables::{Holds, Tables};
+use super::tables::{Entry, Holds, Tables};
 use super::types::ID;
 use crate::codec::{Lent, Prim, Scalar, Source, Variant, Want};
 use crate::graph::Visits;
@@ -37,39 +40,41 @@ pub(super) struct Reader<'a, 'de> {
     text: String,
 }
 
-/// A slot.
-#[derive(Clone, Copy)]
-pub(super) struct At {
-    /// 0 for the root, which has no slot in the file.
-    pub offset: u32,
-    /// 0 for the payload of a C# enum. For [`Declared::Entry`], the type id of the dictionary.
-    pub size: u32,
-    /// How many objects lie on the way here.
-    level: u32,
-    declared: Declared,
-}
-
 pub(super) struct Open {
-    /// The offset of the first slot, and the level of all.
-    first: u32,
-    level: u32,
-    len: u32,
+    /// The first item. Of a record it has only the offset and the level of the first slot.
+    first: At,
+    len: usize,
     parts: Parts,
 }
 
 #[derive(Clone, Copy)]
 enum Parts {
-    Items {
-        stride: u32,
-        size: u32,
-        declared: Declared,
-    },
-    Fields(Binding),
-    /// The slots of the type `ty` in order, after the `before` items of the tuples round it.
-    Tuple {
-        ty: u32,
-        before: u32,
-    },
+    /// So many bytes apart.
+    Items(usize),
+    /// The places of a [`Binding`], and none is absent.
+    Fields(usize),
+    SomeFields(usize),
+    /// The slots of a type in order. Above its id is the count of items in the tuples round it.
+    Tuple(u64),
+}
+
+impl Open {
+    #[inline]
+    fn record(len: usize, parts: Parts) -> Open {
+        Open { first: At::NOWHERE, len, parts }
+    }
+
+    #[inline]
+    fn fields(binding: Binding) -> Open {
+        let first = binding.first as usize;
+        let parts = if binding.is_whole { Parts::Fields(first) } else { Parts::SomeFields(first) };
+        Open::record(binding.len as usize, parts)
+    }
+
+    #[inline]
+    fn moved(self, offset: u32, level: u32) -> Open {
+        Open { first: self.first.moved(offset, level), ..self }
+    }
 }
 
 impl<'a, 'de> Reader<'a, 'de> {
@@ -85,8 +90,8 @@ impl<'a, 'de> Reader<'a, 'de> {
             nodes,
             own_nodes: schema.own_nodes().len(),
             layout,
-            bindings: Bindings::new(nodes.len()),
-            choices: Choices::new(nodes.len()),
+            bindings: Bindings::new(tables.types.len()),
+            choices: Choices::new(tables.types.len()),
             visits: Visits::new(tables.objects.len() + 1),
             meter: Meter::reading(limits, tables.input.len()),
             text: String::new(),
@@ -97,14 +102,18 @@ impl<'a, 'de> Reader<'a, 'de> {
     #[inline(never)]
     fn other_scalar(&self, at: At, id: Id, prim: Prim) -> Result<Scalar> {
         let wanted = Leaf::of(&self.nodes[id], prim);
-        let at = match (at.declared, wanted) {
-            (Declared::Unknown, _) if prim == Prim::Char && at.size == 2 => {
-                At { declared: Declared::Value(Builtin::Char), ..at }
+        let at = match (at.declared(), wanted) {
+            (Declared::Unknown, _) if prim == Prim::Char && at.size() == 2 => {
+                at.declared_as(Declared::Value(Builtin::Char))
             }
-            (Declared::Unknown, Leaf::Builtin(builtin)) if at.size as usize == builtin.width() => {
-                At { declared: Declared::Value(builtin), ..at }
+            (Declared::Unknown, Leaf::Builtin(builtin))
+                if at.size() as usize == builtin.width() =>
+            {
+                at.declared_as(Declared::Value(builtin))
             }
-            (Declared::Unknown, _) if at.size as usize <= ID => return Err(self.wrong_size(at, id)),
+            (Declared::Unknown, _) if at.size() as usize <= ID => {
+                return Err(self.wrong_size(at, id));
+            }
             _ => at,
         };
         let found = self.find(at, id)?;
@@ -126,83 +135,77 @@ impl<'a, 'de> Reader<'a, 'de> {
 
     /// Its slot is only a type id, and so looks like a reference.
     fn is_empty_struct(&self, at: At) -> bool {
-        at.declared == Declared::Unknown
-            && at.size as usize == ID
-            && self.tables.struct_in(at.offset as usize, at.size).is_some()
+        at.is(Declared::Unknown)
+            && at.size() as usize == ID
+            && self.tables.struct_in(at.offset() as usize, at.size()).is_some()
     }
 
     #[inline(never)]
     fn other_open(&mut self, at: At, id: Id) -> Result<Open> {
-        let node = &self.nodes[id];
-        if at.declared == Declared::Entry && node.fixed_len() == Some(2) {
-            let parts = Parts::Tuple { ty: at.size, before: 0 };
-            return Ok(Open { first: at.offset, level: at.level, len: 2, parts });
+        let (at, node) = (self.uncut(at, id)?, &self.nodes[id]);
+        if at.is(Declared::Entry) && node.fixed_len() == Some(2) {
+            return Ok(
+                Open::record(2, Parts::Tuple(at.size().into())).moved(at.offset(), at.level())
+            );
         }
         if node.parts.is_empty() && self.is_empty_struct(at) {
-            return Ok(Open { first: 0, level: 0, len: 0, parts: Parts::Fields(Binding::EMPTY) });
+            return Ok(Open::record(0, Parts::Fields(0)));
         }
         let found = self.find(at, id)?;
-        self.open_found(at, id, found)
-    }
-
-    #[inline(always)]
-    fn open_found(&mut self, at: At, id: Id, found: Found) -> Result<Open> {
-        let node = &self.nodes[id];
-        let (len, parts) = match (found.holds, node.kind) {
-            (Holds::Fields(_), Kind::Struct) => {
-                (node.parts.len() as u32, Parts::Fields(self.bind(id, found.ty)))
+        let is_tuple = self.framework(found) == Some(Framework::Tuple);
+        let open = match (found.holds, node.kind) {
+            (Holds::Items(stride), Kind::Seq | Kind::Map | Kind::Tuple | Kind::Array(_)) => {
+                self.items(found.ty, found.len, stride)
             }
-            (Holds::Items(stride), Kind::Seq | Kind::Map) => {
-                (found.len, self.items(found.ty, stride))
+            (Holds::Fields(_), Kind::Tuple | Kind::Array(_) | Kind::Seq) if is_tuple => {
+                Open::record(self.tuple_len(found)?, Parts::Tuple(found.ty.into()))
             }
-            _ => self.tuple(found, id)?,
-        };
-        Ok(Open { first: found.offset, level: self.enter(at, found)?, len, parts })
-    }
-
-    #[inline]
-    fn items(&self, ty: u32, stride: u64) -> Parts {
-        let (size, declared) = match self.known(ty).places[..] {
-            [item] => (item.size, item.declared),
-            _ => (ty, Declared::Entry),
-        };
-        Parts::Items { stride: stride as u32, size, declared }
-    }
-
-    /// The length and the parts of a value that one side, or each, has as a tuple.
-    #[inline(never)]
-    fn tuple(&mut self, found: Found, id: Id) -> Result<(u32, Parts)> {
-        let node = &self.nodes[id];
-        let (len, parts) = match (found.holds, node.kind) {
-            (Holds::Items(stride), Kind::Tuple | Kind::Array(_)) => {
-                (found.len, self.items(found.ty, stride))
-            }
-            (Holds::Fields(_), Kind::Tuple | Kind::Array(_) | Kind::Seq)
-                if self.framework(found) == Some(Framework::Tuple) =>
-            {
-                (self.tuple_len(found)?, Parts::Tuple { ty: found.ty, before: 0 })
-            }
-            (Holds::Fields(_), Kind::Tuple) => {
-                (node.parts.len() as u32, Parts::Fields(self.bind(id, found.ty)))
-            }
+            (Holds::Fields(_), Kind::Struct | Kind::Tuple) => Open::fields(self.bind(id, found.ty)),
             _ => return Err(self.misfit(found, id)),
         };
-        if node.fixed_len().is_some_and(|fixed| fixed != len as usize) {
-            let wanted = node.describe();
+        if node.fixed_len().is_some_and(|fixed| fixed != open.len) {
+            let (len, wanted) = (open.len, node.describe());
             return Err(Error::mismatch(format_args!(
                 "the file has {len} items here, but the type has {wanted}"
             )));
         }
-        Ok((len, parts))
+        Ok(open.moved(found.offset, self.enter(at, found)?))
     }
 
-    fn tuple_len(&self, found: Found) -> Result<u32> {
+    /// The two usual cases: a class that this struct has met before, and a sequence.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn usual_open(&self, entry: Entry, id: Id) -> Option<Open> {
+        let outline = self.tables.outline(entry.ty);
+        match (self.nodes[id].kind, outline.holds) {
+            (Kind::Struct, _) if !outline.is_struct => self
+                .bindings
+                .memo
+                .recent(id, entry.ty)
+                .filter(|known| known.len > 0)
+                .map(Open::fields),
+            (Kind::Seq, Holds::Items(stride)) if !self.layout.outlines[id].is_cut => {
+                Some(self.items(entry.ty, entry.len, stride))
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn items(&self, ty: u32, len: u32, stride: u64) -> Open {
+        let first = match self.known(ty).places[..] {
+            [item] => At::of(item),
+            _ => At::new(0, ty, Declared::Entry),
+        };
+        Open { first, len: len as usize, parts: Parts::Items(stride as usize) }
+    }
+
+    fn tuple_len(&self, found: Found) -> Result<usize> {
         let (mut ty, mut first, mut len) = (found.ty, found.offset, 0);
         while self.known(ty).places.len() > TUPLE_ITEMS {
             (ty, first) = self.rest(ty, first)?;
             len += TUPLE_ITEMS;
         }
-        Ok((len + self.known(ty).places.len()) as u32)
+        Ok(len + self.known(ty).places.len())
     }
 
     /// The type and the first slot of the tuple in the field `Rest`.
@@ -217,14 +220,16 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 
     #[inline(never)]
-    fn tuple_part(&self, open: &mut Open, index: usize, ty: u32, before: u32) -> Result<At> {
-        let (mut ty, mut before) = (ty, before);
-        while index - before as usize >= TUPLE_ITEMS {
-            (ty, open.first) = self.rest(ty, open.first)?;
-            before += TUPLE_ITEMS as u32;
-            open.parts = Parts::Tuple { ty, before };
+    fn tuple_part(&self, open: &mut Open, index: usize, tuple: u64) -> Result<At> {
+        let (mut ty, mut before) = (tuple as u32, (tuple >> 32) as usize);
+        let (mut first, level) = (open.first.offset(), open.first.level());
+        while index - before >= TUPLE_ITEMS {
+            (ty, first) = self.rest(ty, first)?;
+            before += TUPLE_ITEMS;
+            let parts = Parts::Tuple((before as u64) << 32 | u64::from(ty));
+            *open = Open::record(open.len, parts).moved(first, level);
         }
-        Ok(At::of(self.known(ty).places[index - before as usize], open.first, open.level))
+        Ok(At::of(self.known(ty).places[index - before]).moved(first, level))
     }
 
     #[inline(never)]
@@ -236,7 +241,7 @@ impl<'a, 'de> Reader<'a, 'de> {
         if self.reference(at)? == 0 {
             return Ok(None);
         }
-        let (at, inner) = (At { declared: Declared::Reference, ..at }, self.nodes[id].inner());
+        let (at, inner) = (at.declared_as(Declared::Reference), self.nodes[id].inner());
         let found = self.find(at, id)?;
         if self.can_be_null(inner) && self.framework(found) == Some(Framework::StrongBox) {
             return self.enter(at, found).map(|level| Some(self.field(found, 0, level)));
@@ -258,8 +263,8 @@ impl<'a, 'de> Reader<'a, 'de> {
         }
         let found = self.find(at, id)?;
         let target = match self.framework(found) {
-            Some(Framework::StrongBox) => self.field(found, 0, at.level),
-            _ => At { declared: Declared::Reference, ..at },
+            Some(Framework::StrongBox) => self.field(found, 0, at.level()),
+            _ => at.declared_as(Declared::Reference),
         };
         Ok((Some(found.object.into()), target))
     }
@@ -273,45 +278,50 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     const IDENTITY: bool = true;
 
     fn root(&mut self) -> Result<At> {
-        Ok(At { offset: 0, size: ID as u32, level: 0, declared: Declared::Reference })
+        Ok(At::ROOT)
     }
 
     fn offset(&self, at: At) -> usize {
-        if at.offset == 0 { self.tables.root } else { at.offset as usize }
+        if at.offset() == 0 { self.tables.root } else { at.offset() as usize }
     }
 
     #[inline]
     fn unit(&mut self, at: At, id: Id) -> Result<()> {
-        if at.size == 0 { Ok(()) } else { self.check_unit(at, id) }
+        if at.size() == 0 { Ok(()) } else { self.check_unit(at, id) }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar(&mut self, at: At, id: Id, prim: Prim) -> Result<Scalar> {
         let is_plain = match prim {
             Prim::Char | Prim::U128 | Prim::I128 => false,
             Prim::U64 | Prim::I64 => self.nodes[id].notes.is_empty(),
             _ => true,
         };
-        let lies_here = match at.declared {
-            Declared::Unknown => at.size as usize == prim.width(),
-            declared => declared == Declared::Value(Builtin::Number(prim)),
-        };
+        let lies_here = at.is(Declared::Unknown) && at.size() as usize == prim.width()
+            || at.is(Declared::Value(Builtin::Number(prim)));
         if is_plain && lies_here {
-            return Scalar::read(prim, self.tables.input, at.offset as usize);
+            return Scalar::read(prim, self.tables.input, at.offset() as usize);
+        }
+        if is_plain
+            && at.is(Declared::Reference)
+            && let Some((_, entry)) = self.target(at)
+            && self.tables.outline(entry.ty).holds == Holds::Value(Builtin::Number(prim))
+        {
+            return Scalar::read(prim, self.tables.input, entry.at);
         }
         self.other_scalar(at, id, prim)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn text(&mut self, at: At, id: Id) -> Result<Lent<'de, '_, str>> {
-        let found = self.find(at, id)?;
-        if found.holds != Holds::String {
-            return self.other_text(found, id).map(Lent::Buffer);
+        match self.target(at) {
+            Some((object, entry))
+                if matches!(self.tables.outline(entry.ty).holds, Holds::String) =>
+            {
+                self.string(at, object, entry).map(Lent::Buffer)
+            }
+            _ => self.other_text(at, id).map(Lent::Buffer),
         }
-        if self.visits.enter(found.object as usize, at.level, at.offset as usize)? {
-            self.meter.charge(found.len as usize)?;
-        }
-        Ok(Lent::Buffer(&self.tables.strings[found.offset as usize..][..found.len as usize]))
     }
 
     fn bytes(&mut self, at: At, id: Id) -> Result<Lent<'de, '_, [u8]>> {
@@ -323,17 +333,17 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         Ok(Lent::Input(&self.tables.input[found.offset as usize..][..found.len as usize]))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn option(&mut self, at: At, id: Id) -> Result<Option<At>> {
         let is_simple =
             !self.layout.outlines[id].is_cut && !self.can_be_null(self.nodes[id].inner());
         if !(is_simple && at.is_reference()) {
             return self.other_option(at, id);
         }
-        Ok((self.reference(at)? != 0).then_some(At { declared: Declared::Reference, ..at }))
+        Ok((self.reference(at)? != 0).then_some(at.declared_as(Declared::Reference)))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
         match &self.layout.outlines[id].numbers {
             Some((prim, values)) => self.numbered(at, id, *prim, values),
@@ -345,39 +355,33 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         self.tag(at, id)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, at: At, id: Id) -> Result<Open> {
-        let at = self.uncut(at, id)?;
-        if !at.is_reference() || self.nodes[id].parts.is_empty() {
-            return self.other_open(at, id);
+        if let Some((object, entry)) = self.target(at)
+            && let Some(open) = self.usual_open(entry, id)
+        {
+            return Ok(open.moved(entry.at as u32, self.enter_object(at, object)?));
         }
-        let found = self.find(at, id)?;
-        self.open_found(at, id, found)
+        self.other_open(at, id)
     }
 
     #[inline]
     fn len(&self, open: &Open) -> Option<usize> {
-        match open.parts {
-            Parts::Fields(binding) if !binding.is_whole => None,
-            _ => Some(open.len as usize),
-        }
+        (!matches!(open.parts, Parts::SomeFields(_))).then_some(open.len)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open, index: usize) -> Result<Option<At>> {
-        if index >= open.len as usize {
+        if index >= open.len {
             return Ok(None);
         }
         match open.parts {
-            Parts::Fields(binding) => {
-                let place = self.bindings.place(binding, index);
-                Ok(place.map(|place| At::of(place, open.first, open.level)))
+            Parts::Fields(first) | Parts::SomeFields(first) => {
+                let at = self.bindings.places[first + index];
+                Ok((at.size() != 0).then(|| at.moved(open.first.offset(), open.first.level())))
             }
-            Parts::Items { stride, size, declared } => {
-                let offset = open.first + index as u32 * stride;
-                Ok(Some(At { offset, size, level: open.level, declared }))
-            }
-            Parts::Tuple { ty, before } => self.tuple_part(open, index, ty, before).map(Some),
+            Parts::Items(stride) => Ok(Some(open.first.moved((index * stride) as u32, 0))),
+            Parts::Tuple(tuple) => self.tuple_part(open, index, tuple).map(Some),
         }
     }
 
@@ -389,7 +393,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     fn weak(&mut self, at: At, id: Id) -> Result<Option<(Option<u64>, At)>> {
         // A `Weak` is asked for twice, so the class that cuts it is not entered.
         let cut = self.cut(at, id)?;
-        let at = cut.map_or(at, |found| self.field(found, 0, at.level));
+        let at = cut.map_or(at, |found| self.field(found, 0, at.level()));
         if at.is_reference() && self.reference(at)? == 0 {
             return Ok(None);
         }

@@ -3,9 +3,9 @@
 use super::{At, Reader};
 use crate::codec::Scalar;
 use crate::icepack::builtin::{Builtin, Leaf};
-use crate::icepack::known::{Declared, Framework, Known, Place};
-use crate::icepack::tables::Holds;
-use crate::icepack::types::ID;
+use crate::icepack::known::{Declared, Framework, Known};
+use crate::icepack::tables::{Entry, Holds};
+use crate::icepack::types::{ID, id_at};
 use crate::schema::{Id, Kind};
 use crate::{Error, Result};
 
@@ -23,24 +23,6 @@ pub(super) struct Found {
     pub len: u32,
 }
 
-impl At {
-    #[inline]
-    pub(super) fn of(place: Place, first: u32, level: u32) -> At {
-        At { offset: first + place.offset, size: place.size, level, declared: place.declared }
-    }
-
-    /// Whether the slot is a reference, given that the schema has something that can be one.
-    #[inline]
-    pub fn is_reference(self) -> bool {
-        matches!(self.declared, Declared::Reference | Declared::Unknown) && self.size as usize == ID
-    }
-
-    /// Whether `size` is that of a slot in the file.
-    pub fn is_slot(self) -> bool {
-        self.offset != 0 && self.declared != Declared::Entry
-    }
-}
-
 impl Reader<'_, '_> {
     #[inline]
     pub(super) fn known(&self, ty: u32) -> &Known {
@@ -54,20 +36,29 @@ impl Reader<'_, '_> {
 
     /// Field number `index` of a class's own level, or of a struct.
     pub(super) fn field(&self, found: Found, index: usize, level: u32) -> At {
-        At::of(self.known(found.ty).places[index], found.offset, level)
+        At::of(self.known(found.ty).places[index]).moved(found.offset, level)
     }
 
     /// The object id in a reference slot.
     #[inline]
     pub fn reference(&self, at: At) -> Result<u32> {
-        if at.offset == 0 {
+        if at.offset() == 0 {
             return Ok(self.tables.objects.len().min(1) as u32);
         }
-        self.tables.reference(at.offset as usize)
+        self.tables.reference(at.offset() as usize)
+    }
+
+    /// The object that a slot refers to. `None` leaves all that is unusual to [`Reader::find`].
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn target(&self, at: At) -> Option<(u32, Entry)> {
+        if !at.is_reference() || at.offset() == 0 {
+            return None;
+        }
+        let object = id_at(self.tables.input, at.offset() as usize);
+        Some((object, *self.tables.objects.get((object as usize).wrapping_sub(1))?))
     }
 
     /// What is at `at`, where the schema has the node `id`.
-    #[inline(always)]
     pub(super) fn find(&self, at: At, id: Id) -> Result<Found> {
         if !at.is_reference() {
             return self.find_in_slot(at, id);
@@ -93,8 +84,8 @@ impl Reader<'_, '_> {
 
     #[inline(never)]
     fn find_in_slot(&self, at: At, id: Id) -> Result<Found> {
-        let (offset, size) = (at.offset, at.size);
-        let ty = match at.declared {
+        let (offset, size) = (at.offset(), at.size());
+        let ty = match at.declared() {
             Declared::Value(builtin) => {
                 return Ok(Found {
                     holds: Holds::Value(builtin),
@@ -122,13 +113,28 @@ impl Reader<'_, '_> {
     /// Starts to read the slots of what was found at `at`, and gives their level.
     #[inline]
     pub(super) fn enter(&mut self, at: At, found: Found) -> Result<u32> {
-        if found.object == 0 {
-            return Ok(at.level);
+        if found.object == 0 { Ok(at.level()) } else { self.enter_object(at, found.object) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn enter_object(&mut self, at: At, object: u32) -> Result<u32> {
+        if self.visits.enter(object as usize, at.level(), at.offset() as usize)? {
+            self.pay_for_copy(object)?;
         }
-        if self.visits.enter(found.object as usize, at.level, at.offset as usize)? {
-            self.meter.charge(self.tables.extent(self.tables.object(found.object)) as usize)?;
+        Ok(at.level() + 1)
+    }
+
+    #[cold]
+    fn pay_for_copy(&mut self, object: u32) -> Result<()> {
+        self.meter.charge(self.tables.extent(self.tables.object(object)) as usize)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn string(&mut self, at: At, object: u32, entry: Entry) -> Result<&str> {
+        if self.visits.enter(object as usize, at.level(), at.offset() as usize)? {
+            self.meter.charge(entry.len as usize)?;
         }
-        Ok(at.level + 1)
+        Ok(self.tables.string(entry))
     }
 
     /// Steps into the class that cuts the node, if it has one.
@@ -158,15 +164,16 @@ impl Reader<'_, '_> {
 
     /// If the slot holds a `Nullable`, the place of its value.
     pub(super) fn nullable(&self, at: At) -> Result<Option<Option<At>>> {
-        let is_struct = matches!(at.declared, Declared::Struct | Declared::Unknown);
-        let ty = is_struct.then(|| self.tables.struct_in(at.offset as usize, at.size)).flatten();
+        let is_struct = matches!(at.declared(), Declared::Struct | Declared::Unknown);
+        let ty =
+            is_struct.then(|| self.tables.struct_in(at.offset() as usize, at.size())).flatten();
         let Some(known) = ty.map(|ty| self.known(ty)) else { return Ok(None) };
         if known.framework != Some(Framework::Nullable) {
             return Ok(None);
         }
-        let first = at.offset + ID as u32;
+        let first = at.offset() + ID as u32;
         let has_value = Scalar::read(crate::codec::Prim::Bool, self.tables.input, first as usize)?;
-        Ok(Some((has_value.bits() != 0).then(|| At::of(known.places[1], first, at.level))))
+        Ok(Some((has_value.bits() != 0).then(|| At::of(known.places[1]).moved(first, at.level()))))
     }
 
     pub(super) fn is_bytes(&self, found: Found) -> bool {
@@ -178,7 +185,7 @@ impl Reader<'_, '_> {
     pub fn refers(&self, at: At, id: Id) -> bool {
         let is_number = matches!(self.nodes[id].kind, Kind::Prim(_))
             || self.layout.outlines[id].numbers.is_some();
-        at.is_reference() && (at.declared == Declared::Reference || !is_number)
+        at.is_reference() && (at.is(Declared::Reference) || !is_number)
     }
 
     /// The type of what was found, if it is one scalar to serde.
@@ -229,7 +236,7 @@ impl Reader<'_, '_> {
 
     #[cold]
     pub(super) fn wrong_size(&self, at: At, id: Id) -> Error {
-        let (size, wanted) = (at.size, self.wanted(id));
+        let (size, wanted) = (at.size(), self.wanted(id));
         Error::mismatch(format_args!("the slot has {size} bytes, which do not hold {wanted}"))
     }
 

@@ -8,7 +8,7 @@ use crate::icepack::builtin::{Builtin, Leaf, STRING};
 use crate::icepack::known::Declared;
 use crate::icepack::name;
 use crate::icepack::tables::Holds;
-use crate::icepack::types::Category;
+use crate::icepack::types::{Category, ID, id_at};
 use crate::icepack::values::tag;
 use crate::schema::{Choice, Form, Id, Kind};
 
@@ -25,7 +25,7 @@ pub(super) struct Chosen {
 }
 
 impl<'a> Reader<'a, '_> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn numbered(
         &mut self,
         at: At,
@@ -33,12 +33,29 @@ impl<'a> Reader<'a, '_> {
         underlying: Prim,
         values: &[i128],
     ) -> Result<(Variant, At)> {
-        let number = if at.declared == Declared::Unknown && at.size as usize == underlying.width() {
-            Scalar::read(underlying, self.tables.input, at.offset as usize)?.extended()
+        if at.is(Declared::Unknown) && at.size() as usize == ID && underlying == Prim::I32 {
+            let number = id_at(self.tables.input, at.offset() as usize) as i32;
+            if values.get(number as usize) == Some(&number.into()) {
+                return Ok((Variant::Known(Choice::of(number as usize)), at.spent()));
+            }
+        }
+        self.by_number(at, id, underlying, values)
+    }
+
+    #[inline(never)]
+    fn by_number(
+        &mut self,
+        at: At,
+        id: Id,
+        underlying: Prim,
+        values: &[i128],
+    ) -> Result<(Variant, At)> {
+        let number = if at.is(Declared::Unknown) && at.size() as usize == underlying.width() {
+            Scalar::read(underlying, self.tables.input, at.offset() as usize)?.extended()
         } else {
             match self.other_number(at, id, values)? {
                 Some(number) => number,
-                None => return self.by_type(at, id),
+                None => return self.by_other_type(at, id),
             }
         };
         let in_place = usize::try_from(number).ok().filter(|&n| values.get(n) == Some(&number));
@@ -46,7 +63,7 @@ impl<'a> Reader<'a, '_> {
             Some(index) => Variant::Known(Choice::of(index)),
             None => Variant::Unknown(number.to_string().into()),
         };
-        Ok((variant, At { size: 0, ..at }))
+        Ok((variant, at.spent()))
     }
 
     /// `None` if there is a class or a struct, whose name may be that of a variant.
@@ -55,11 +72,11 @@ impl<'a> Reader<'a, '_> {
         // A field's slot has a width and no sign.
         let is_signed = values.iter().any(|&value| value < 0);
         let fills = |prim: &Prim| {
-            prim.is_integer() && prim.is_signed() == is_signed && prim.width() == at.size as usize
+            prim.is_integer() && prim.is_signed() == is_signed && prim.width() == at.size() as usize
         };
         let at = match Prim::ALL.into_iter().find(fills) {
-            Some(prim) if at.declared == Declared::Unknown && at.size <= 8 => {
-                At { declared: Declared::Value(Builtin::Number(prim)), ..at }
+            Some(prim) if at.is(Declared::Unknown) && at.size() <= 8 => {
+                at.declared_as(Declared::Value(Builtin::Number(prim)))
             }
             _ => at,
         };
@@ -73,14 +90,29 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn by_type(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
+        if let Some((object, entry)) = self.target(at)
+            && !self.tables.outline(entry.ty).is_struct
+            && let Some(Some(Chosen { choice, is_held })) = self.choices.recent(id, entry.ty)
+        {
+            let mut payload = at.declared_as(Declared::Reference);
+            if is_held {
+                let level = self.enter_object(at, object)?;
+                payload = At::of(self.known(entry.ty).places[0]).moved(entry.at as u32, level);
+            }
+            return Ok((Variant::Known(choice), payload));
+        }
+        self.by_other_type(at, id)
+    }
+
+    #[inline(never)]
+    fn by_other_type(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
         let found = self.find(at, id)?;
         if found.ty == 0 {
             return Err(self.misfit(found, id));
         }
-        let mut payload =
-            if found.object == 0 { at } else { At { declared: Declared::Reference, ..at } };
+        let mut payload = if found.object == 0 { at } else { at.declared_as(Declared::Reference) };
         let chosen = self.choices.get(id, found.ty).unwrap_or_else(|| self.choose(id, found.ty));
         let Some(Chosen { choice, is_held }) = chosen else {
             return Ok((Variant::Unknown(self.tables.shown(found.ty).into()), payload));

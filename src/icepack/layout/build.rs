@@ -72,7 +72,8 @@ pub(super) fn slots(plans: &[PlanId]) -> Vec<Slot> {
 
 impl Builder<'_> {
     pub fn add(&mut self, how: How, ty: Ty, parts: &[PlanId]) -> PlanId {
-        self.plans.push(Plan { how, ty, slots: slots(parts), size: 0, repeats: Vec::new() });
+        let (repeats, numbers, by_text) = Default::default();
+        self.plans.push(Plan { how, ty, slots: slots(parts), size: 0, repeats, numbers, by_text });
         self.plans.len() as PlanId - 1
     }
 
@@ -189,7 +190,7 @@ impl Builder<'_> {
 
     fn items(&mut self, shape: Shape, item: PlanId) -> Result<PlanId> {
         let ty = self.registry.collection(shape, &[self.ty(item)])?;
-        Ok(self.add(How::Items { by_text: None }, ty, &[item]))
+        Ok(self.add(How::Items, ty, &[item]))
     }
 
     fn suits_array(&self, len: usize, item: PlanId) -> bool {
@@ -234,7 +235,9 @@ impl Builder<'_> {
             by_text = Some(self.registry.collection(Shape::Dictionary, &[text, self.ty(value)])?);
         }
         let entry = self.add(How::Inline, ty, &[key, value]);
-        Ok(self.add(How::Items { by_text }, ty, &[entry]))
+        let plan = self.add(How::Items, ty, &[entry]);
+        self.plans[plan as usize].by_text = by_text;
+        Ok(plan)
     }
 
     fn dynamic(&mut self, id: Id) -> Result<PlanId> {
@@ -258,7 +261,7 @@ impl Builder<'_> {
     /// Whether each value of the node is a new object, which a `Shared` can take as its own.
     fn has_identity(&self, id: Id, plan: PlanId) -> bool {
         match self.plans[plan as usize].how {
-            How::Items { .. } | How::Object | How::Holder => true,
+            How::Items | How::Object | How::Holder => true,
             How::Variants => self.bare_payloads(id).all(|payload| self.is_class(payload)),
             _ => false,
         }

@@ -69,7 +69,9 @@ impl<'a> Builder<'a> {
         let underlying = self.registry.builtin(Builtin::Number(prim));
         let ty = self.add_user(id, self.registry.user(&key, Shape::Enum { underlying, members }));
         self.outlines[id].numbers = Some((prim, values));
-        Ok(self.add(How::Numbered(scalars), ty, &[]))
+        let plan = self.add(How::Numbered, ty, &[]);
+        self.plans[plan as usize].numbers = scalars;
+        Ok(plan)
     }
 
     /// The slots of [`How::Variants`]. serde does not tell a variant's name from its aliases, so

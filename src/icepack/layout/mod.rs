@@ -40,9 +40,13 @@ pub(super) struct Plan {
     pub size: u32,
     /// Fields that the levels of the ancestors have again.
     pub repeats: Vec<Repeat>,
+    /// The value of each variant of a C# enum.
+    pub numbers: Vec<Scalar>,
+    /// The type of a dynamic map whose keys are all strings.
+    pub by_text: Option<Ty>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum How {
     /// The slot is complete as it is.
     Nothing,
@@ -53,10 +57,8 @@ pub(super) enum How {
     Decimal,
     Text,
     TypeName,
-    /// A collection. A dynamic map becomes the type `by_text` if all its keys are strings.
-    Items {
-        by_text: Option<Ty>,
-    },
+    /// A collection.
+    Items,
     /// A class, or an array with a plan for each item.
     Object,
     /// A C# struct or the entry of a dictionary, which lies in its slot.
@@ -70,8 +72,8 @@ pub(super) enum How {
     Nullable,
     Shared,
     Weak,
-    /// A C# enum, with the value of each variant.
-    Numbered(Vec<Scalar>),
+    /// A C# enum.
+    Numbered,
     /// A slot for each variant, whose `offset` is the index of the slot of its first alias.
     Variants,
     /// A slot for each tag. That of `Some` is a `StrongBox`.

@@ -4,8 +4,7 @@
 use crate::Result;
 use crate::icepack::layout::Ty;
 use crate::icepack::types::{ID, id_at, too_large};
-use foldhash::HashMap;
-use std::collections::hash_map::Entry;
+use foldhash::fast::RandomState;
 use std::hash::BuildHasher;
 use std::ops::Range;
 
@@ -19,8 +18,7 @@ pub(super) struct Heap {
     pub objects: Vec<Object>,
     /// For each `Shared`, the slot that holds its target, or 0 until it is written.
     targets: Vec<u32>,
-    /// Strings and boxed values, by their hash or by one of the next numbers.
-    merged: HashMap<u64, u32>,
+    merged: Merged,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -47,7 +45,7 @@ impl Heap {
         bytes.resize(ID, 0);
         let mut objects = Vec::with_capacity(16 + capacity / 16);
         objects.push(Object::default());
-        Heap { bytes, objects, targets: Vec::new(), merged: HashMap::default() }
+        Heap { bytes, objects, targets: Vec::new(), merged: Merged::new(capacity) }
     }
 
     /// Where the next `len` bytes will start.
@@ -60,7 +58,7 @@ impl Heap {
     }
 
     /// Adds `len` zeros, and gives their offset.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn reserve(&mut self, len: usize) -> Result<u32> {
         const SHORT: usize = 32;
         let at = self.admit(len)?;
@@ -80,13 +78,13 @@ impl Heap {
     }
 
     /// Points `slot` at a new object of `len` zeros, and gives its index and its offset.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn allocate(&mut self, slot: u32, ty: Ty, len: usize) -> Result<(u32, u32)> {
         let at = self.reserve(len)?;
         Ok((self.push(slot, ty, at, len), at))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, slot: u32, ty: Ty, at: u32, len: usize) -> u32 {
         let index = self.objects.len() as u32;
         self.objects.push(Object { ty: ty as u32, at, len: len as u32, id: 0 });
@@ -121,7 +119,7 @@ impl Heap {
     #[inline]
     pub fn intern(&mut self, slot: u32, ty: Ty, content: &[u8]) -> Result<bool> {
         let new = self.objects.len() as u32;
-        match first_equal(&mut self.merged, &self.objects, &self.bytes, (ty as u32, content), new) {
+        match self.merged.first_equal(&self.objects, &self.bytes, (ty as u32, content), new) {
             Some(first) => self.store(slot, first),
             None => return self.copy(slot, ty, content).map(|()| false),
         }
@@ -132,7 +130,7 @@ impl Heap {
     pub fn merge(&mut self, slot: u32, object: u32) -> bool {
         let own = self.objects[object as usize];
         let content = (own.ty, &self.bytes[own.range()]);
-        let first = first_equal(&mut self.merged, &self.objects, &self.bytes, content, object);
+        let first = self.merged.first_equal(&self.objects, &self.bytes, content, object);
         first.map(|first| self.store(slot, first)).is_some()
     }
 
@@ -166,29 +164,64 @@ impl Heap {
     }
 }
 
-/// The first object of this type and content. If there is none, `new` becomes it.
-#[inline]
-fn first_equal(
-    merged: &mut HashMap<u64, u32>,
-    objects: &[Object],
-    bytes: &[u8],
-    content: (u32, &[u8]),
-    new: u32,
-) -> Option<u32> {
-    let mut hash = merged.hasher().hash_one(content);
-    loop {
-        match merged.entry(hash) {
-            Entry::Vacant(entry) => {
-                entry.insert(new);
-                return None;
-            }
-            Entry::Occupied(entry) => {
-                let object = objects.get(*entry.get() as usize);
-                if object.is_some_and(|object| (object.ty, &bytes[object.range()]) == content) {
-                    return Some(*entry.get());
-                }
-            }
+/// Finds the strings and the boxed values by their content, which stays in the heap.
+struct Merged {
+    /// Open-addressed and at most half full. A hash lies above an object's index, and 0 is vacant.
+    slots: Vec<u64>,
+    len: usize,
+    hasher: RandomState,
+}
+
+impl Merged {
+    /// `capacity` is a guess at the size of the file.
+    fn new(capacity: usize) -> Self {
+        let slots = vec![0; (capacity / 64).clamp(16, 1 << 16).next_power_of_two()];
+        Merged { slots, len: 0, hasher: RandomState::default() }
+    }
+
+    /// The first object of this type and content. If there is none, `new` becomes it.
+    #[inline]
+    fn first_equal(
+        &mut self,
+        objects: &[Object],
+        bytes: &[u8],
+        content: (u32, &[u8]),
+        new: u32,
+    ) -> Option<u32> {
+        if 2 * self.len >= self.slots.len() {
+            self.grow();
         }
-        hash = hash.wrapping_add(1);
+        let hash = self.hasher.hash_one(content) >> 32;
+        let is_equal = |slot: u64| {
+            let object = || objects[slot as u32 as usize];
+            slot >> 32 == hash && (object().ty, &bytes[object().range()]) == content
+        };
+        let slot = self.probe(hash, is_equal);
+        if *slot != 0 {
+            return Some(*slot as u32);
+        }
+        *slot = hash << 32 | u64::from(new);
+        self.len += 1;
+        None
+    }
+
+    /// The slot that is equal, or else the vacant one where it belongs.
+    #[inline]
+    fn probe(&mut self, hash: u64, is_equal: impl Fn(u64) -> bool) -> &mut u64 {
+        let mask = self.slots.len() - 1;
+        let mut index = hash as usize & mask;
+        while self.slots[index] != 0 && !is_equal(self.slots[index]) {
+            index = (index + 1) & mask;
+        }
+        &mut self.slots[index]
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let larger = vec![0; 2 * self.slots.len()];
+        for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|&slot| slot != 0)
+        {
+            *self.probe(slot >> 32, |_| false) = slot;
+        }
     }
 }

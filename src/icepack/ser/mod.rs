@@ -31,35 +31,46 @@ pub(super) struct Writer<'a> {
     targets: u32,
 }
 
+/// Two numbers in one word. As two fields they would be stored apart and loaded as one, which
+/// stalls every copy.
+#[derive(Clone, Copy)]
+struct Pair(u64);
+
+impl Pair {
+    #[inline]
+    fn new(low: u32, high: u32) -> Self {
+        Pair(u64::from(high) << 32 | u64::from(low))
+    }
+
+    #[inline]
+    fn split(self) -> (u32, u32) {
+        (self.0 as u32, (self.0 >> 32) as u32)
+    }
+}
+
 /// A slot of the heap, and how to fill it.
 #[derive(Clone, Copy)]
-pub(super) struct At {
-    slot: u32,
-    plan: PlanId,
+pub(super) struct At(Pair);
+
+impl At {
+    #[inline]
+    fn new(slot: u32, plan: PlanId) -> Self {
+        At(Pair::new(slot, plan))
+    }
+
+    #[inline]
+    fn slot(self) -> u32 {
+        self.0.split().0
+    }
 }
 
 pub(super) struct Open<'a> {
     plan: &'a Plan,
-    /// Where the body starts.
-    at: u32,
-    /// The object that it is, or 0 if it lies in its slot.
-    object: u32,
-    state: State,
-}
-
-#[derive(Clone, Copy)]
-enum State {
-    Record {
-        absent: u32,
-    },
-    Items {
-        room: u32,
-    },
-    /// A struct behind the reference in `slot`, opened after so many targets.
-    Boxed {
-        slot: u32,
-        targets: u32,
-    },
+    /// Where the body starts, and the object that it is, or 0 if it lies in its slot.
+    body: Pair,
+    /// For a collection, how many items it has room for. For a class, how many fields are absent.
+    /// For a boxed struct, its slot, and how many targets there were when it was opened.
+    state: Pair,
 }
 
 impl<'a> Writer<'a> {
@@ -78,20 +89,20 @@ impl<'a> Writer<'a> {
 
     #[inline]
     fn plan(&self, at: At) -> &'a Plan {
-        self.layout.plan(at.plan)
+        self.layout.plan(at.0.split().1)
     }
 
     /// The place of a part, inside the classes that serde does not show.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn place(&mut self, slot: u32, plan: PlanId) -> Result<At> {
-        let at = At { slot, plan };
+        let at = At::new(slot, plan);
         if matches!(self.plan(at).how, How::Holder) { self.hold(at) } else { Ok(at) }
     }
 
     #[inline(never)]
     fn hold(&mut self, at: At) -> Result<At> {
         let plan = self.plan(at);
-        let (_, body) = self.heap.allocate(at.slot, plan.ty, plan.size as usize)?;
+        let (_, body) = self.heap.allocate(at.slot(), plan.ty, plan.size as usize)?;
         self.place(body, plan.slots[0].plan)
     }
 
@@ -117,9 +128,9 @@ impl<'a> Writer<'a> {
         }
         let bytes = &bytes[..plan.size as usize];
         if is_boxed {
-            return self.heap.intern(at.slot, plan.ty, bytes).map(drop);
+            return self.heap.intern(at.slot(), plan.ty, bytes).map(drop);
         }
-        self.heap.bytes[at.slot as usize..][..bytes.len()].copy_from_slice(bytes);
+        self.heap.bytes[at.slot() as usize..][..bytes.len()].copy_from_slice(bytes);
         Ok(())
     }
 
@@ -127,19 +138,17 @@ impl<'a> Writer<'a> {
     fn type_name(&mut self, at: At, name: &str) -> Result<()> {
         self.meter.charge(name.len())?;
         let target = self.types.named(name)? as u32;
-        self.heap.intern(at.slot, self.plan(at).ty, &target.to_le_bytes()).map(drop)
+        self.heap.intern(at.slot(), self.plan(at).ty, &target.to_le_bytes()).map(drop)
     }
 
     #[inline(never)]
     fn other_variant(&mut self, at: At, choice: Choice) -> Result<At> {
         let plan = self.plan(at);
         if plan.how == How::Boxed {
-            if let How::Numbered(values) = &self.layout.plan(plan.slots[0].plan).how {
-                self.other_scalar(at, values[choice.index])?;
-            }
-            return Ok(At { plan: Layout::NOTHING, ..at });
+            self.other_scalar(at, self.layout.plan(plan.slots[0].plan).numbers[choice.index])?;
+            return Ok(At::new(at.slot(), Layout::NOTHING));
         }
-        let mut payload = At { plan: plan.slots[choice.index].plan, ..at };
+        let mut payload = At::new(at.slot(), plan.slots[choice.index].plan);
         match Tag::from_index(choice.index) {
             Tag::Some => {
                 self.somes += 1;
@@ -149,7 +158,7 @@ impl<'a> Writer<'a> {
             Tag::Unit | Tag::None | Tag::Absent => {
                 for _ in 0..self.somes {
                     payload =
-                        self.hold(At { plan: plan.slots[Tag::Some.index()].plan, ..payload })?;
+                        self.hold(At::new(payload.slot(), plan.slots[Tag::Some.index()].plan))?;
                 }
             }
             _ => {}
@@ -161,17 +170,17 @@ impl<'a> Writer<'a> {
     #[inline(never)]
     fn open_boxed(&mut self, at: At) -> Result<Open<'a>> {
         let plan = self.layout.plan(self.plan(at).slots[0].plan);
-        let (object, body) = self.heap.allocate(at.slot, plan.ty, plan.size as usize)?;
-        let state = State::Boxed { slot: at.slot, targets: self.targets };
-        Ok(Open { plan, at: body, object, state })
+        let (object, body) = self.heap.allocate(at.slot(), plan.ty, plan.size as usize)?;
+        Ok(Open { plan, body: Pair::new(body, object), state: Pair::new(at.slot(), self.targets) })
     }
 
     #[cold]
     fn enlarge(&mut self, open: &mut Open<'_>, index: usize) -> Result<()> {
         let room = (index + 1).max(2) + index;
         let len = room.saturating_mul(open.plan.size as usize);
-        open.at = self.heap.enlarge(open.object, len)?;
-        open.state = State::Items { room: room as u32 };
+        let (_, object) = open.body.split();
+        open.body = Pair::new(self.heap.enlarge(object, len)?, object);
+        open.state = Pair::new(room as u32, 0);
         Ok(())
     }
 
@@ -188,10 +197,19 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// A box that owns a target could merge with one inside that target, and so hold itself.
+    #[inline(never)]
+    fn close_boxed(&mut self, open: Open<'_>) -> Result<()> {
+        let ((_, object), (slot, targets)) = (open.body.split(), open.state.split());
+        let is_copy = targets == self.targets && self.heap.merge(slot, object);
+        if is_copy { self.meter.charge(open.plan.size as usize) } else { Ok(()) }
+    }
+
     /// Copies fields into the levels of the ancestors, and cuts out those that are absent.
     #[inline(never)]
-    fn complete(&mut self, open: &Open<'_>, absent: usize) -> Result<()> {
-        let (bytes, body) = (&mut self.heap.bytes, open.at as usize);
+    fn complete(&mut self, open: Open<'_>) -> Result<()> {
+        let ((body, object), absent) = (open.body.split(), open.state.0 as usize);
+        let (bytes, body) = (&mut self.heap.bytes, body as usize);
         for repeat in &open.plan.repeats {
             let from = body + repeat.from as usize;
             bytes.copy_within(from..from + repeat.size as usize, body + repeat.to as usize);
@@ -210,7 +228,7 @@ impl<'a> Writer<'a> {
             from += size;
         }
         self.absent.push(open.plan.ty);
-        let object = &mut self.heap.objects[open.object as usize];
+        let object = &mut self.heap.objects[object as usize];
         (object.ty, object.len) =
             (self.types.partial(&self.absent[first..])? as u32, (to - body) as u32);
         self.absent.truncate(first);
@@ -239,21 +257,21 @@ impl<'a> Sink for Writer<'a> {
     fn unit(&mut self, at: At, _: Id) -> Result<()> {
         let plan = self.plan(at);
         match plan.how {
-            How::Object => self.heap.allocate(at.slot, plan.ty, 0).map(drop),
+            How::Object => self.heap.allocate(at.slot(), plan.ty, 0).map(drop),
             How::Boxed => {
                 let ty = self.layout.plan(plan.slots[0].plan).ty;
-                self.heap.intern(at.slot, ty, &[0; ID]).map(drop)
+                self.heap.intern(at.slot(), ty, &[0; ID]).map(drop)
             }
             _ => Ok(()),
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar(&mut self, at: At, _: Id, value: Scalar) -> Result<()> {
         if !matches!(self.plan(at).how, How::Scalar) {
             return self.other_scalar(at, value);
         }
-        value.store(&mut self.heap.bytes, at.slot as usize);
+        value.store(&mut self.heap.bytes, at.slot() as usize);
         Ok(())
     }
 
@@ -262,12 +280,12 @@ impl<'a> Sink for Writer<'a> {
         if matches!(plan.how, How::TypeName) {
             return self.type_name(at, value);
         }
-        let is_copy = self.heap.intern(at.slot, plan.ty, value.as_bytes())?;
+        let is_copy = self.heap.intern(at.slot(), plan.ty, value.as_bytes())?;
         if is_copy { self.meter.charge(value.len()) } else { Ok(()) }
     }
 
     fn bytes(&mut self, at: At, _: Id, value: &[u8]) -> Result<()> {
-        self.heap.copy(at.slot, self.plan(at).ty, value)
+        self.heap.copy(at.slot(), self.plan(at).ty, value)
     }
 
     /// A slot starts as zeros, which is null and an empty `Nullable` too.
@@ -276,107 +294,97 @@ impl<'a> Sink for Writer<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn some(&mut self, at: At, _: Id) -> Result<At> {
         let plan = self.plan(at);
         if matches!(plan.how, How::Nullable) {
-            self.heap.bytes[at.slot as usize + ID] = 1;
+            self.heap.bytes[at.slot() as usize + ID] = 1;
         }
-        self.place(at.slot + plan.slots[0].offset, plan.slots[0].plan)
+        self.place(at.slot() + plan.slots[0].offset, plan.slots[0].plan)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: At, _: Id, choice: Choice) -> Result<At> {
         let plan = self.plan(at);
-        match &plan.how {
-            How::Numbered(values) => {
-                values[choice.index].store(&mut self.heap.bytes, at.slot as usize);
-                Ok(At { plan: Layout::NOTHING, ..at })
+        match plan.how {
+            How::Numbered => {
+                plan.numbers[choice.index].store(&mut self.heap.bytes, at.slot() as usize);
+                Ok(At::new(at.slot(), Layout::NOTHING))
             }
             How::Variants => {
                 let mut variant = plan.slots[choice.index];
                 if let Some(alias) = choice.spelling.checked_sub(1) {
                     variant = plan.slots[variant.offset as usize + alias];
                 }
-                self.place(at.slot, variant.plan)
+                self.place(at.slot(), variant.plan)
             }
             _ => self.other_variant(at, choice),
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, at: At, _: Id, len: Option<usize>) -> Result<Open<'a>> {
         let plan = self.plan(at);
-        let (size, mut state) = (plan.size as usize, State::Record { absent: 0 });
+        let (size, mut room) = (plan.size as usize, 0);
         let (object, body) = match plan.how {
-            How::Object => self.heap.allocate(at.slot, plan.ty, size)?,
-            How::Items { .. } => {
-                let room = len.filter(|len| len.saturating_mul(size) <= TRUSTED).unwrap_or(0);
-                state = State::Items { room: room as u32 };
-                self.heap.allocate(at.slot, plan.ty, room * size)?
+            How::Object => self.heap.allocate(at.slot(), plan.ty, size)?,
+            How::Items => {
+                room = len.filter(|len| len.saturating_mul(size) <= TRUSTED).unwrap_or(0);
+                self.heap.allocate(at.slot(), plan.ty, room * size)?
             }
             How::Boxed => return self.open_boxed(at),
-            _ => (0, at.slot),
+            _ => (0, at.slot()),
         };
-        Ok(Open { plan, at: body, object, state })
+        Ok(Open { plan, body: Pair::new(body, object), state: Pair::new(room as u32, 0) })
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
-        let slot = match open.state {
-            State::Items { room } => {
-                if index >= room as usize {
-                    self.enlarge(open, index)?;
-                }
-                Slot { offset: index as u32 * open.plan.size, plan: open.plan.slots[0].plan }
+        let slot = if open.plan.how == How::Items {
+            if index as u64 >= open.state.0 {
+                self.enlarge(open, index)?;
             }
-            _ => open.plan.slots[index],
+            Slot { offset: index as u32 * open.plan.size, plan: open.plan.slots[0].plan }
+        } else {
+            open.plan.slots[index]
         };
-        self.place(open.at + slot.offset, slot.plan)
+        self.place(open.body.split().0 + slot.offset, slot.plan)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
-        match open.state {
-            State::Record { absent: 0 } if open.plan.repeats.is_empty() => {}
-            State::Record { absent } => self.complete(&open, absent as usize)?,
-            State::Items { .. } => {
-                self.heap.objects[open.object as usize].len = len as u32 * open.plan.size;
-                if let How::Items { by_text: Some(by_text) } = open.plan.how {
-                    self.narrow(open.object, by_text);
-                }
+        let (plan, (_, object)) = (open.plan, open.body.split());
+        match plan.how {
+            How::Object if open.state.0 != 0 || !plan.repeats.is_empty() => self.complete(open),
+            How::Inline if object != 0 => self.close_boxed(open),
+            How::Items => {
+                self.heap.objects[object as usize].len = len as u32 * plan.size;
+                plan.by_text.inspect(|&by_text| self.narrow(object, by_text));
+                Ok(())
             }
-            // A box that owns a target could merge with one inside that target, and so hold itself.
-            State::Boxed { slot, targets } => {
-                if targets == self.targets && self.heap.merge(slot, open.object) {
-                    self.meter.charge(open.plan.size as usize)?;
-                }
-            }
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     fn absent(&mut self, open: &mut Open<'a>, index: usize) -> Result<()> {
-        match (&mut open.state, &self.layout.types[open.plan.ty].shape) {
-            (State::Record { absent }, Shape::Class { .. }) => *absent += 1,
-            _ => {
-                return Err(Error::unsupported(
-                    "a C# struct has a fixed size, so a tuple or a `value_type` cannot leave out a field",
-                ));
-            }
+        if !matches!(self.layout.types[open.plan.ty].shape, Shape::Class { .. }) {
+            return Err(Error::unsupported(
+                "a C# struct has a fixed size, so a tuple or a `value_type` cannot leave out a field",
+            ));
         }
+        open.state.0 += 1;
         self.absent.push(index);
         Ok(())
     }
 
     fn shared(&mut self, at: At, _: Id, object: usize) -> Result<Option<At>> {
-        self.heap.point(at.slot, object)?;
+        self.heap.point(at.slot(), object)?;
         let Some(slot) = self.heap.claim(object)? else { return Ok(None) };
         self.targets += 1;
         self.place(slot, self.plan(at).slots[0].plan).map(Some)
     }
 
     fn weak(&mut self, at: At, _: Id, object: usize) -> Result<()> {
-        self.heap.point(at.slot, object)
+        self.heap.point(at.slot(), object)
     }
 }
