@@ -54,7 +54,7 @@ impl<S: Sink> Compound<S> {
         })
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(writer: &mut Writer<'_, S>, place: Place<S::At>, len: Option<usize>) -> Result<Self> {
         Ok(Self::resume(place, writer.sink.open(place.at, place.id, len)?, 0))
     }
@@ -97,7 +97,7 @@ impl<S: Sink> Compound<S> {
     }
 
     /// Starts a struct. That of a variant has no name.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fields(
         writer: &mut Writer<'_, S>,
         place: Place<S::At>,
@@ -149,7 +149,7 @@ impl<S: Sink> Compound<S> {
     }
 
     /// Starts the payload of a tuple variant or a struct variant.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn payload(
         writer: &mut Writer<'_, S>,
         chosen: Chosen<S>,
@@ -197,7 +197,7 @@ impl<S: Sink> Compound<S> {
         self.note(result)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn field<T: Serialize + ?Sized>(
         &mut self,
         writer: &mut Writer<'_, S>,
@@ -285,7 +285,7 @@ impl<S: Sink> Compound<S> {
         self.note(result)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn end(self, writer: &mut Writer<'_, S>) -> Result<()> {
         match self {
             Compound::Parts(Parts {
@@ -320,7 +320,7 @@ impl<S: Sink> Compound<S> {
 }
 
 impl<S: Sink> Parts<S> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn expects(&self, writer: &Writer<'_, S>, name: &str) -> bool {
         let node = &writer.nodes[self.id];
         node.kind == Kind::Struct

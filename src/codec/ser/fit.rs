@@ -23,7 +23,7 @@ pub(crate) struct Fitting<'w, 's, S: Sink> {
 }
 
 impl<'w, 's, S: Sink> Fit<'w, 's, S> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn payload(self, variant: Named, len: usize) -> Result<Fitting<'w, 's, S>> {
         let chosen = self.writer.variant(self.place, variant)?;
         let compound = Compound::payload(self.writer, chosen, variant.form == Form::Struct, len);
@@ -89,7 +89,7 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
         self.writer.unit(self.place)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_unit_variant(
         self,
         of: &'static str,
@@ -166,13 +166,13 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
         })
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_struct(self, name: &'static str, len: usize) -> Result<Fitting<'w, 's, S>> {
         let compound = Compound::fields(self.writer, self.place, Some(name), len)?;
         Ok(Fitting { compound, writer: self.writer, variant: "" })
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_struct_variant(
         self,
         of: &'static str,
@@ -278,7 +278,7 @@ pub(super) use compound_traits;
 compound_traits!([S: Sink] Fitting<'_, '_, S>);
 
 impl<'s, S: Sink> Fitting<'_, 's, S> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(
         &mut self,
         step: impl FnOnce(&mut Compound<S>, &mut Writer<'s, S>) -> Result<()>,
@@ -286,7 +286,7 @@ impl<'s, S: Sink> Fitting<'_, 's, S> {
         step(&mut self.compound, self.writer).map_err(|error| in_variant(self.variant, error))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish(self) -> Result<()> {
         self.compound.end(self.writer).map_err(|error| in_variant(self.variant, error))
     }

@@ -288,7 +288,7 @@ impl<S: Sink> Writer<'_, S> {
         Error::mismatch(format_args!("{} has no variant `{name}`", self.nodes[id].describe()))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn unit_variant(&mut self, place: Place<S::At>, variant: Named) -> Result<()> {
         let payload = match self.expected_variant(place.id, variant) {
             Some(choice) => self.choose(place, choice)?,
