@@ -383,16 +383,27 @@ impl<'de> Parser<'de> {
     }
 
     fn bodies(&mut self) -> Result<()> {
-        let Parser { tables, cursor, placed, .. } = self;
-        for index in 0..tables.objects.len() {
-            let object = tables.objects[index];
-            if let Holds::Items(_) | Holds::Fields(_) = tables.outline(object.ty).holds {
-                tables.objects[index].at = cursor.offset();
-                let size = usize::try_from(tables.extent(object)).unwrap_or(usize::MAX);
-                cursor.take(size).inspect_err(|_| self.entry = Some(("object", index + 1)))?;
+        let Tables { objects, outlines, input, .. } = &mut self.tables;
+        // The kinds of objects alternate at random, so this loop does not branch on them.
+        let body = |outline: &Outline| match outline.holds {
+            Holds::Items(stride) => (true, 0, stride),
+            Holds::Fields(size) => (true, size, 0),
+            _ => (false, 0, 0),
+        };
+        let bodies: Vec<_> = outlines.iter().map(body).collect();
+        let mut end = self.cursor.offset();
+        for (index, object) in objects.iter_mut().enumerate() {
+            let (has_body, fixed, stride) = bodies[object.ty as usize - 1];
+            let size =
+                usize::try_from(fixed + stride * u64::from(object.len)).unwrap_or(usize::MAX);
+            object.at = std::hint::select_unpredictable(has_body, end, object.at);
+            if let Err(error) = Cursor::new(input, end).take(size) {
+                (self.placed, self.entry) = (index, Some(("object", index + 1)));
+                return Err(error);
             }
-            *placed += 1;
+            end += size;
         }
+        (self.placed, self.cursor) = (objects.len(), Cursor::new(input, end));
         self.entry = None;
         self.cursor.end()
     }

@@ -12,7 +12,8 @@ pub(super) fn write(mut heap: Heap, types: &Types<'_>) -> Result<Vec<u8>> {
         Numbering { table: Table::new(types), order: Vec::with_capacity(heap.objects.len()) };
     numbering.number(&mut heap, Heap::ROOT as usize);
 
-    let mut entries = Vec::with_capacity(8 * heap.objects.len());
+    // Room for all that the heap holds as text, so that this seldom has to move.
+    let mut entries = Vec::with_capacity(8 * heap.objects.len() + heap.bytes.len());
     let mut bodies = Vec::with_capacity(heap.bytes.len());
     let mut next = 0;
     while let Some(&index) = numbering.order.get(next) {
@@ -23,7 +24,7 @@ pub(super) fn write(mut heap: Heap, types: &Types<'_>) -> Result<Vec<u8>> {
         let content = &heap.bytes[object.range()];
         match decl.shape {
             Shape::String => text::write(&mut entries, content)?,
-            Shape::Builtin(_) | Shape::Enum { .. } => entries.extend_from_slice(content),
+            Shape::Builtin(_) | Shape::Enum { .. } => heap.append(object, &mut entries),
             Shape::Type => put(&mut entries, numbering.table.id(id_at(content, 0) as usize)),
             _ => {
                 let mut count = 1;
@@ -32,7 +33,7 @@ pub(super) fn write(mut heap: Heap, types: &Types<'_>) -> Result<Vec<u8>> {
                     put(&mut entries, count);
                 }
                 let start = bodies.len();
-                bodies.extend_from_slice(content);
+                heap.append(object, &mut bodies);
                 for item in 0..if decl.links.is_empty() { 0 } else { count } {
                     for link in &decl.links {
                         let offset = (item * decl.size + link.offset) as usize;

@@ -5,11 +5,14 @@ use crate::Result;
 use crate::icepack::layout::Ty;
 use crate::icepack::types::{ID, id_at, too_large};
 use foldhash::fast::RandomState;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
 
 /// In a slot, marks the number of a `Shared`. Without it a slot holds an object's index.
 const POINTER: u32 = 1 << 31;
+
+/// So many bytes are filled or copied by a few stores, where another length takes a call.
+const SHORT: usize = 32;
 
 pub(super) struct Heap {
     /// The slot of the root, then bodies, boxed values and the UTF-8 of strings.
@@ -60,10 +63,8 @@ impl Heap {
     /// Adds `len` zeros, and gives their offset.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn reserve(&mut self, len: usize) -> Result<u32> {
-        const SHORT: usize = 32;
         let at = self.admit(len)?;
         if len <= SHORT {
-            // A fill of a fixed size is a few stores, and no call.
             self.bytes.extend_from_slice(&[0; SHORT]);
             self.bytes.truncate(at as usize + len);
         } else {
@@ -153,6 +154,17 @@ impl Heap {
         Ok(Some(self.targets[number]))
     }
 
+    /// Appends an object's bytes to `output`.
+    #[inline]
+    pub fn append(&self, object: Object, output: &mut Vec<u8>) {
+        let end = output.len() + object.len as usize;
+        match self.bytes[object.at as usize..].first_chunk::<SHORT>() {
+            Some(short) if object.len as usize <= SHORT => output.extend_from_slice(short),
+            _ => output.extend_from_slice(&self.bytes[object.range()]),
+        }
+        output.truncate(end);
+    }
+
     /// The index of the object that a slot refers to.
     #[inline]
     pub fn follow(&self, slot: usize) -> usize {
@@ -191,7 +203,10 @@ impl Merged {
         if 2 * self.len >= self.slots.len() {
             self.grow();
         }
-        let hash = self.hasher.hash_one(content) >> 32;
+        let mut hasher = self.hasher.build_hasher();
+        hasher.write_u32(content.0);
+        hasher.write(content.1);
+        let hash = hasher.finish() >> 32;
         let is_equal = |slot: u64| {
             let object = || objects[slot as u32 as usize];
             slot >> 32 == hash && (object().ty, &bytes[object().range()]) == content

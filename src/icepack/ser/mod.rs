@@ -308,7 +308,12 @@ impl<'a> Sink for Writer<'a> {
         let plan = self.plan(at);
         match plan.how {
             How::Numbered => {
-                plan.numbers[choice.index].store(&mut self.heap.bytes, at.slot() as usize);
+                match plan.numbers[choice.index] {
+                    int if plan.size as usize == ID => {
+                        self.heap.store(at.slot(), int.bits() as u32)
+                    }
+                    other => other.store(&mut self.heap.bytes, at.slot() as usize),
+                }
                 Ok(At::new(at.slot(), Layout::NOTHING))
             }
             How::Variants => {
