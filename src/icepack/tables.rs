@@ -94,7 +94,7 @@ impl<'de> Tables<'de> {
 
     #[inline]
     pub fn string(&self, object: Entry) -> &str {
-        &self.strings[object.at..][..object.len as usize]
+        &self.strings[object.at..object.at + object.len as usize]
     }
 
     /// The size of an object's body.

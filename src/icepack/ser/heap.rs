@@ -178,17 +178,25 @@ impl Heap {
 
 /// Finds the strings and the boxed values by their content, which stays in the heap.
 struct Merged {
-    /// Open-addressed and at most half full. A hash lies above an object's index, and 0 is vacant.
+    /// Open-addressed and at most half full: 0 for a vacant slot, or else a few bits of its hash.
+    /// These are small enough to stay in the cache, and new content is told by them alone.
+    tags: Vec<u8>,
+    /// A hash, above an object's index.
     slots: Vec<u64>,
     len: usize,
     hasher: RandomState,
 }
 
+#[inline]
+fn tag(hash: u64) -> u8 {
+    (hash >> 24) as u8 | 1
+}
+
 impl Merged {
     /// `capacity` is a guess at the size of the file.
     fn new(capacity: usize) -> Self {
-        let slots = vec![0; (capacity / 64).clamp(16, 1 << 16).next_power_of_two()];
-        Merged { slots, len: 0, hasher: RandomState::default() }
+        let room = (capacity / 64).clamp(16, 1 << 16).next_power_of_two();
+        Merged { tags: vec![0; room], slots: vec![0; room], len: 0, hasher: RandomState::default() }
     }
 
     /// The first object of this type and content. If there is none, `new` becomes it.
@@ -208,35 +216,38 @@ impl Merged {
         hasher.write(content.1);
         let hash = hasher.finish() >> 32;
         let is_equal = |slot: u64| {
-            let object = || objects[slot as u32 as usize];
-            slot >> 32 == hash && (object().ty, &bytes[object().range()]) == content
+            let object = objects[slot as u32 as usize];
+            (object.ty, &bytes[object.range()]) == content
         };
-        let slot = self.probe(hash, is_equal);
-        if *slot != 0 {
-            return Some(*slot as u32);
+        let index = self.probe(hash, is_equal);
+        if self.tags[index] != 0 {
+            return Some(self.slots[index] as u32);
         }
-        *slot = hash << 32 | u64::from(new);
+        (self.tags[index], self.slots[index]) = (tag(hash), hash << 32 | u64::from(new));
         self.len += 1;
         None
     }
 
-    /// The slot that is equal, or else the vacant one where it belongs.
+    /// The index of the slot that is equal, or else of the vacant one where it belongs.
     #[inline]
-    fn probe(&mut self, hash: u64, is_equal: impl Fn(u64) -> bool) -> &mut u64 {
-        let mask = self.slots.len() - 1;
+    fn probe(&self, hash: u64, is_equal: impl Fn(u64) -> bool) -> usize {
+        let mask = self.tags.len() - 1;
         let mut index = hash as usize & mask;
-        while self.slots[index] != 0 && !is_equal(self.slots[index]) {
+        while self.tags[index] != 0
+            && !(self.tags[index] == tag(hash) && is_equal(self.slots[index]))
+        {
             index = (index + 1) & mask;
         }
-        &mut self.slots[index]
+        index
     }
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![0; 2 * self.slots.len()];
-        for slot in std::mem::replace(&mut self.slots, larger).into_iter().filter(|&slot| slot != 0)
-        {
-            *self.probe(slot >> 32, |_| false) = slot;
+        self.tags = vec![0; 2 * self.tags.len()];
+        let old = std::mem::replace(&mut self.slots, vec![0; self.tags.len()]);
+        for slot in old.into_iter().filter(|&slot| slot != 0) {
+            let index = self.probe(slot >> 32, |_| false);
+            (self.tags[index], self.slots[index]) = (tag(slot >> 32), slot);
         }
     }
 }
