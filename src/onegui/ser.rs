@@ -221,7 +221,7 @@ impl Sink for Writer<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar(&mut self, at: At, id: Id, value: Scalar) -> Result<()> {
         match value.prim().width() {
             16 => self.halves(at, id, value.bits()),

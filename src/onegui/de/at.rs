@@ -22,6 +22,13 @@ impl At {
         At { offset, ty: u64::from(chunk) << 48, trail: u64::from(level) << 32 | u64::from(extent) }
     }
 
+    /// A copy to hand to a slow path. The original's address is then never taken, and it can stay
+    /// in registers.
+    #[inline(always)]
+    pub(super) fn rebuilt(self) -> Self {
+        At { offset: self.offset, ty: self.ty, trail: self.trail }
+    }
+
     /// Another place in the same definition.
     #[inline(always)]
     pub(super) fn moved(self, offset: usize, extent: u32) -> Self {
@@ -58,11 +65,6 @@ impl At {
     #[inline(always)]
     pub(super) fn is(self, code: Code, marker: Marker) -> bool {
         (self.ty >> 32) as u16 == marker.class(code)
-    }
-
-    #[inline(always)]
-    pub(super) fn is_strong(self) -> bool {
-        (self.ty >> 32) as u8 == Code::Pointer as u8
     }
 
     /// Whether this is a pointer that says nothing about its target.

@@ -33,7 +33,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         if is_as_wanted && at.chunk() == 0 {
             return Scalar::read(prim, self.input, at.offset);
         }
-        self.other_scalar(at, prim)
+        self.other_scalar(at.rebuilt(), prim)
     }
 
     #[inline(never)]
@@ -69,7 +69,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(always)]
     pub(super) fn read_text(&mut self, at: At) -> Result<Lent<'de, '_, str>> {
         if !at.is(Code::String, Marker::None) || at.chunk() != 0 || at.shape() == NAME {
-            return self.other_text(at);
+            return self.other_text(at.rebuilt());
         }
         self.input_text(at)
     }

@@ -72,10 +72,9 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// The Object of one field that an `$enum` points to.
     #[inline(always)]
     fn variant_object(&mut self, pointer: At) -> Result<At> {
-        let Some(address) = self.target(pointer)? else {
+        let Some(object) = self.pointee(pointer)? else {
             return Err(Error::invalid(self.blame(pointer), "an enum's pointer is null"));
         };
-        let object = self.enter(pointer, address)?;
         let shape = &self.shapes[object.shape()];
         if shape.code != Code::Object || shape.count != 1 {
             return Err(Error::invalid(self.blame(object), "a variant is an Object of one field"));
@@ -118,12 +117,6 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             _ => {}
         }
         Err(self.misfit(at, self.nodes[id].describe()))
-    }
-
-    /// The content of the `$option` at `at`, or `None` for any null pointer.
-    #[inline(always)]
-    fn pointee(&mut self, at: At) -> Result<Option<At>> {
-        self.target(at)?.map(|address| self.enter(at, address)).transpose()
     }
 
     #[inline(never)]
@@ -187,17 +180,17 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         self.blame(at)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn unit(&mut self, at: At, _id: Id) -> Result<()> {
-        if at.is(Code::Null, Marker::None) { Ok(()) } else { self.other_unit(at) }
+        if at.is(Code::Null, Marker::None) { Ok(()) } else { self.other_unit(at.rebuilt()) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar(&mut self, at: At, _id: Id, prim: Prim) -> Result<Scalar> {
         self.read_scalar(at, prim)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn text(&mut self, at: At, _id: Id) -> Result<Lent<'de, '_, str>> {
         self.read_text(at)
     }
@@ -206,15 +199,19 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         self.read_bytes(at)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn option(&mut self, at: At, _id: Id) -> Result<Option<At>> {
-        if at.is(Code::Pointer, Marker::Option) { self.pointee(at) } else { self.other_option(at) }
+        if at.is(Code::Pointer, Marker::Option) {
+            self.pointee(at)
+        } else {
+            self.other_option(at.rebuilt())
+        }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
         if !at.is(Code::Pointer, Marker::Enum) {
-            return self.other_variant(at, id);
+            return self.other_variant(at.rebuilt(), id);
         }
         let object = self.variant_object(at)?;
         self.variant_of_object(object, id)
@@ -237,7 +234,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, at: At, id: Id) -> Result<Open> {
         self.open_as(at, id)
     }
@@ -247,7 +244,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         open.is_complete().then_some(open.len)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open, index: usize) -> Result<Option<At>> {
         Ok(self.next_part(open, index))
     }

@@ -98,9 +98,9 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(always)]
     pub(super) fn open_as(&mut self, mut at: At, id: Id) -> Result<Open> {
         if at.is(Code::Pointer, Marker::None)
-            && let Some(address) = self.target(at)?
+            && let Some(target) = self.pointee(at)?
         {
-            at = self.enter(at, address)?;
+            at = target;
         }
         match self.nodes[id].kind {
             Kind::Seq if at.is(Code::DynamicArray, Marker::None) => Ok(self.array(at)),
@@ -112,7 +112,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
                 let first = at.inside(0);
                 Ok(Open::walking(first, self.nodes[id].parts.len() as u32, Walk::Elements))
             }
-            _ => self.open_other(at, id),
+            _ => self.open_other(at.rebuilt(), id),
         }
     }
 
@@ -212,7 +212,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         if self.tables_of(object.chunk()).dialect == Dialect::Document {
             return self.element(object.inside(0));
         }
-        self.only_image_field(object)
+        self.only_image_field(object.rebuilt())
     }
 
     #[inline(never)]

@@ -35,22 +35,27 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         self.tables_of(address.chunk).first + address.definition as usize
     }
 
-    /// Where a pointer of any kind points.
+    /// Enters the definition that a Pointer points to, unless it is null.
     #[inline(always)]
-    pub(super) fn target(&mut self, pointer: At) -> Result<Option<Address>> {
-        if pointer.is_strong() {
-            let number = word_at(self.bytes_of(pointer.chunk()), pointer.offset) as usize;
-            let imports = self.tables_of(pointer.chunk()).imports.len();
-            if number == 0 || number > imports {
-                let index = number.checked_sub(imports + 1);
-                return Ok(index.map(|index| Address::new(pointer.chunk(), index)));
+    pub(super) fn pointee(&mut self, pointer: At) -> Result<Option<At>> {
+        if pointer.chunk() == 0 {
+            let number = word_at(self.input, pointer.offset) as usize;
+            match number.checked_sub(self.tables.imports.len() + 1) {
+                Some(index) => return self.enter(pointer, Address::new(0, index)).map(Some),
+                None if number == 0 => return Ok(None),
+                None => {}
             }
         }
-        self.other_target(pointer)
+        self.other_pointee(pointer.rebuilt())
     }
 
     #[inline(never)]
-    fn other_target(&mut self, pointer: At) -> Result<Option<Address>> {
+    fn other_pointee(&mut self, pointer: At) -> Result<Option<At>> {
+        self.target(pointer)?.map(|address| self.enter(pointer, address)).transpose()
+    }
+
+    /// Where a pointer of any kind points.
+    pub(super) fn target(&mut self, pointer: At) -> Result<Option<Address>> {
         if pointer.shape() == TARGET {
             return Ok(Some(Address::new(pointer.chunk(), pointer.extent() as usize)));
         }
@@ -90,7 +95,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     pub(super) fn enter(&mut self, from: At, address: Address) -> Result<At> {
         let at = self.definition(address, from.level() + 1);
         if self.visits.enter(self.key(address), from.level(), self.blame(from))? {
-            self.pay_for_copy(at).map_err(|error| error.at(self.blame(from)))?;
+            self.pay_for_copy(at.rebuilt()).map_err(|error| error.at(self.blame(from)))?;
         }
         Ok(at)
     }
