@@ -61,7 +61,7 @@ impl<F: Format> Config<F> {
         Rules { omits, identity, allows_cycles: self.settings.allows_cycles(), own_schema }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn packed_root(&self, schema: &Schema) -> Option<packed::Packed> {
         let packed = schema.nodes()[Schema::ROOT].facts.packed.filter(|_| <F::Sink<'_>>::PACKED)?;
         (packed.size() <= LARGEST_PACKED_ROOT && self.settings.packs_root(schema)).then_some(packed)
@@ -189,21 +189,21 @@ impl<F: Format> Config<F> {
         input: &'de [u8],
         packs: bool,
     ) -> Result<T> {
-        let source = self.settings.source(plan.schema, &self.limits, input)?;
-        let mut reader =
-            Reader::new(source, plan.schema, &self.limits, plan.traced.is_some()).packing(packs);
-        let stack = Stack::new(plan.schema, &self.limits);
-        let mut read = || reader.read(PhantomData, self.settings.allows_cycles());
-        let value = if stack.is_watched() && input.len() >= LARGE_INPUT {
-            stack.grow(read)
-        } else {
-            read()
+        let read = || {
+            let source = self.settings.source(plan.schema, &self.limits, input)?;
+            let mut reader = Reader::new(source, plan.schema, &self.limits, plan.traced.is_some())
+                .packing(packs);
+            let value = reader.read(PhantomData, self.settings.allows_cycles());
+            if reader.gave_up {
+                drop((value, reader));
+                return self.read(plan, input, false);
+            }
+            value
         };
-        if reader.gave_up {
-            drop((value, reader));
-            return self.read(plan, input, false);
+        if plan.schema.is_deep() && input.len() >= LARGE_INPUT {
+            return Stack::new(plan.schema, &self.limits).grow(read);
         }
-        value
+        read()
     }
 
     pub fn from_reader<T: DeserializeOwned>(&self, reader: impl Read) -> Result<T> {

@@ -37,7 +37,7 @@ impl Depth {
     }
 
     /// The place of the node `id`, one step below this depth.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn enter<At>(self, at: At, id: Id, nodes: &[Node], limits: &Limits) -> Result<Place<At>> {
         let mut depth = Depth(self.0 & !IDLE);
         if nodes[id].facts.turn {
@@ -48,6 +48,17 @@ impl Depth {
 }
 
 impl<At> Place<At> {
+    /// Runs an unusual case out of line. The place goes there in pieces: passed whole, it would be
+    /// put in memory on the usual path too.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn aside<R>(self, work: impl FnOnce(Self) -> R) -> R {
+        #[inline(never)]
+        fn call<At, R>(at: At, id: Id, depth: Depth, work: impl FnOnce(Place<At>) -> R) -> R {
+            work(Place { at, id, depth })
+        }
+        if cfg!(debug_assertions) { work(self) } else { call(self.at, self.id, self.depth, work) }
+    }
+
     /// The payload, at `at`, of the dynamic value here.
     #[inline]
     pub fn payload(self, at: At, tag: Tag, nodes: &[Node], limits: &Limits) -> Result<Self> {

@@ -216,7 +216,7 @@ macro_rules! interface {
     )*};
     (@start $($method:ident($($arg:ident: $ty:ty),*) in $variant:expr;)*) => {$(
         fn $method(self, $($arg: $ty),*) -> $crate::Result<Self::SerializeSeq> {
-            self.0.start($variant, |root| root.$method($($arg),*))
+            self.0.start($variant, |root| root.$method($($arg),*).map(Into::into))
         }
     )*};
 

@@ -11,17 +11,48 @@ const SEGMENT: usize = 32 * MIB;
 pub(crate) struct Stack {
     /// 0 if the schema cannot nest deeply.
     reserve: usize,
+    /// The addresses from `floor` up to where this was made are known to have the reserve below them.
+    floor: usize,
+    span: usize,
+}
+
+/// About where the stack ends now.
+#[inline(always)]
+fn here() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(&marker).expose_provenance()
 }
 
 impl Stack {
     #[inline]
     pub fn new(schema: &Schema, limits: &Limits) -> Self {
         if !schema.is_deep() {
-            return Stack { reserve: 0 };
+            return Stack::reserving(0);
         }
         // A failure drops the part of the value that is built, and that recurses with no guard.
         let for_drop = limits.depth.saturating_mul(1024).clamp(MIB, 64 * MIB);
-        Stack { reserve: for_drop + Self::for_copies(schema.largest()) }
+        Stack::reserving(for_drop + Self::for_copies(schema.largest())).measured()
+    }
+
+    #[inline]
+    fn reserving(reserve: usize) -> Self {
+        Stack { reserve, floor: 0, span: if reserve == 0 { usize::MAX } else { 0 } }
+    }
+
+    /// Asks once how much is left, so that [`Stack::is_low`] mostly only compares an address.
+    #[inline]
+    fn measured(self) -> Self {
+        let span = Self::spare(self.reserve).min(here());
+        Stack { floor: here().saturating_sub(span), span, ..self }
+    }
+
+    /// The bytes that are left beyond the reserve.
+    #[inline(never)]
+    fn spare(reserve: usize) -> usize {
+        #[cfg(feature = "grow-stack")]
+        return stacker::remaining_stack().map_or(0, |left| left.saturating_sub(reserve));
+        #[cfg(not(feature = "grow-stack"))]
+        return usize::MAX - reserve;
     }
 
     /// Unoptimised code holds many copies of a value in one frame.
@@ -29,18 +60,9 @@ impl Stack {
         size.saturating_mul(64).min(256 * MIB)
     }
 
-    #[inline]
-    pub fn is_watched(self) -> bool {
-        self.reserve != 0
-    }
-
-    #[inline]
+    #[inline(always)]
     pub fn is_low(self) -> bool {
-        #[cfg(feature = "grow-stack")]
-        return self.is_watched()
-            && stacker::remaining_stack().is_none_or(|left| left < self.reserve);
-        #[cfg(not(feature = "grow-stack"))]
-        false
+        here().wrapping_sub(self.floor) >= self.span && Self::spare(self.reserve) == 0
     }
 
     /// Runs `work` on a new segment.
@@ -60,12 +82,12 @@ impl Stack {
 
     /// Runs `work` on a new segment of the usual size.
     pub fn fresh<R>(work: impl FnOnce() -> R) -> R {
-        Stack { reserve: 0 }.grow(work)
+        Stack::reserving(0).grow(work)
     }
 
     /// Runs one level of a recursion that has no schema, and that holds values of `size` bytes.
     #[inline]
     pub fn with_room<R>(size: usize, work: impl FnOnce() -> R) -> R {
-        Stack { reserve: MIB / 4 + Self::for_copies(size) }.guard(work)
+        Stack::reserving(MIB / 4 + Self::for_copies(size)).guard(work)
     }
 }

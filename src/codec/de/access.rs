@@ -4,9 +4,10 @@ use super::Reader;
 use super::name::Name;
 use crate::codec::Source;
 use crate::codec::depth::{Depth, Place};
-use crate::schema::{Kind, Node};
+use crate::schema::{Id, Kind, Node, Part};
 use crate::{Error, Result};
-use serde::de::{DeserializeSeed, MapAccess, SeqAccess, Visitor};
+use serde::de::{Deserialize, DeserializeSeed, MapAccess, SeqAccess, Visitor};
+use std::marker::PhantomData;
 
 /// A compound being read.
 struct Cursor<'r, 's, 'de, S: Source<'de>> {
@@ -54,6 +55,20 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
             items.refuse_rest()?;
         }
         Ok(value)
+    }
+
+    /// Gives the fields by position. None of them may be absent.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn visit_all_fields<V: Visitor<'de>>(
+        &mut self,
+        node: &'s Node,
+        depth: Depth,
+        open: S::Open,
+        visitor: V,
+    ) -> Result<V::Value> {
+        let mut fields = Fields { reader: self, fields: &node.parts, depth, open, next: 0 };
+        let value = visitor.visit_seq(Lend(&mut fields))?;
+        if fields.next < fields.fields.len() { Err(unread(fields.next)) } else { Ok(value) }
     }
 
     pub(super) fn visit_fields<V: Visitor<'de>>(
@@ -160,6 +175,54 @@ impl<'de, S: Source<'de>> SeqAccess<'de> for Cursor<'_, '_, 'de, S> {
     #[inline]
     fn size_hint(&self) -> Option<usize> {
         Some(self.reader.source.len(&self.open)?.saturating_sub(self.next))
+    }
+}
+
+/// A [`Cursor`] without the questions that a struct with all its fields does not raise.
+struct Fields<'r, 's, 'de, S: Source<'de>> {
+    reader: &'r mut Reader<'s, S>,
+    fields: &'s [Part],
+    depth: Depth,
+    open: S::Open,
+    next: usize,
+}
+
+impl<'de, S: Source<'de>> Fields<'_, '_, 'de, S> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read<T: DeserializeSeed<'de>>(
+        &mut self,
+        seed: T,
+        index: usize,
+        id: Id,
+    ) -> Result<Option<T::Value>> {
+        let Some(at) = self.reader.source.part(&mut self.open, index)? else { return Ok(None) };
+        let place = self.reader.enter(self.depth, at, id)?;
+        self.reader.take(seed, place).map(Some)
+    }
+}
+
+/// In place of `&mut`, for which serde's own methods are not always inlined.
+struct Lend<'a, T>(&'a mut T);
+
+impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Fields<'_, '_, 'de, S>> {
+    type Error = Error;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        let index = self.0.next;
+        let Some(field) = self.0.fields.get(index) else { return Ok(None) };
+        self.0.next += 1;
+        self.0.read(seed, index, field.node).map_err(|error| error.in_field(&field.name))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
+        self.next_element_seed(PhantomData)
+    }
+
+    #[inline]
+    fn size_hint(&self) -> Option<usize> {
+        Some(self.0.fields.len() - self.0.next)
     }
 }
 

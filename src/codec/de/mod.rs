@@ -110,9 +110,10 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
             return packed::unpack(seed, window, packed).map_err(|error| self.give_up(error));
         }
         if self.stack.is_low() {
-            return self.take_on_new_stack(seed, place);
+            return place.aside(move |place| self.take_on_new_stack(seed, place));
         }
-        seed.deserialize(Read { reader: self, place }).map_err(|error| self.locate(error, place.at))
+        let at = place.at;
+        seed.deserialize(Read { reader: self, place }).map_err(move |error| self.locate(error, at))
     }
 
     #[cold]

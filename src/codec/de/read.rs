@@ -23,9 +23,15 @@ impl<'s, 'de, S: Source<'de>> Read<'_, 's, 'de, S> {
         &self.reader.nodes[self.place.id]
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn any<V: Visitor<'de>>(self, want: Want, visitor: V) -> Result<V::Value> {
-        self.named(want, &[], visitor)
+        self.aside(move |read| read.named(want, &[], visitor))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn aside<R>(self, work: impl FnOnce(Self) -> R) -> R {
+        let Read { reader, place } = self;
+        place.aside(move |place| work(Read { reader, place }))
     }
 
     /// Gives the visitor whatever is here. `names` are those of the fields that it knows.
@@ -221,11 +227,11 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         self.deserialize_bytes(visitor)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let node = self.node();
         if node.kind != Kind::Option {
-            return self.other_option(visitor);
+            return self.aside(move |read| read.other_option(visitor));
         }
         let Some(at) = self.reader.source.option(self.place.at, self.place.id)? else {
             return visitor.visit_none();
@@ -333,13 +339,13 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
     ) -> Result<V::Value> {
         let node = self.node();
         if node.kind != Kind::Struct || !self.reader.traced || !node.indexed {
-            return self.named(Want::Map, fields, visitor);
+            return self.aside(move |read| read.named(Want::Map, fields, visitor));
         }
         let open = self.reader.source.open(self.place.at, self.place.id)?;
         if self.reader.source.len(&open).is_some() && (S::OMITS || !node.facts.has_dynamic_part) {
-            return self.reader.visit_open_items(self.place, open, visitor);
+            return self.reader.visit_all_fields(node, self.place.depth, open, visitor);
         }
-        self.reader.visit_open_fields(self.place, open, fields, visitor)
+        self.aside(move |read| read.reader.visit_open_fields(read.place, open, fields, visitor))
     }
 
     #[inline]

@@ -214,7 +214,7 @@ impl<S: Sink> Compound<S> {
     }
 
     #[inline(never)]
-    fn other_field<T: Serialize + ?Sized>(
+    pub fn other_field<T: Serialize + ?Sized>(
         &mut self,
         writer: &mut Writer<'_, S>,
         name: &'static str,
@@ -222,6 +222,7 @@ impl<S: Sink> Compound<S> {
     ) -> Result<()> {
         let result = match self {
             Compound::Parts(parts) => match writer.nodes[parts.id].kind {
+                Kind::Struct if parts.expects(writer, name) => parts.item(writer, value),
                 Kind::Struct => parts.stray(writer, name, false, value),
                 Kind::Map => parts
                     .key(writer, name)
@@ -337,12 +338,7 @@ impl<S: Sink> Parts<S> {
         let (node, index) = (&writer.nodes[self.id], self.next);
         let Some(child) = node.child(index) else { return Err(self.too_many(writer)) };
         self.next += 1;
-        let written = match writer.sink.part(&mut self.open, index) {
-            Ok(at) => {
-                writer.enter(self.depth, at, child).and_then(|place| writer.put(place, value))
-            }
-            Err(error) => Err(error),
-        };
+        let written = writer.part(&mut self.open, index, self.depth, child, value);
         written.map_err(|error| node.in_part(index, error))
     }
 

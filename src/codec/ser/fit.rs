@@ -3,6 +3,7 @@
 use super::Writer;
 use super::compound::Compound;
 use super::leaves::Named;
+use super::record::Record;
 use crate::codec::depth::Place;
 use crate::codec::{Sink, for_each_prim};
 use crate::graph::writing::take_offer;
@@ -16,10 +17,10 @@ pub(crate) struct Fit<'w, 's, S: Sink> {
 }
 
 pub(crate) struct Fitting<'w, 's, S: Sink> {
-    writer: &'w mut Writer<'s, S>,
+    pub(super) writer: &'w mut Writer<'s, S>,
     pub(super) compound: Compound<S>,
     /// The variant that this is the payload of, for the path of an error.
-    variant: &'static str,
+    pub(super) variant: &'static str,
 }
 
 impl<'w, 's, S: Sink> Fit<'w, 's, S> {
@@ -29,6 +30,13 @@ impl<'w, 's, S: Sink> Fit<'w, 's, S> {
         let compound = Compound::payload(self.writer, chosen, variant.form == Form::Struct, len);
         let compound = compound.map_err(|error| error.in_field(variant.name))?;
         Ok(Fitting { writer: self.writer, compound, variant: variant.name })
+    }
+
+    #[inline(never)]
+    fn other_newtype_variant<T: Serialize + ?Sized>(self, variant: Named, value: &T) -> Result<()> {
+        let chosen = self.writer.variant(self.place, variant)?;
+        self.writer.put(chosen.payload, value).map_err(|error| error.in_field(variant.name))?;
+        chosen.around.map_or(Ok(()), |around| self.writer.close_around(around))
     }
 }
 
@@ -49,12 +57,12 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
     type SerializeTupleStruct = Fitting<'w, 's, S>;
     type SerializeTupleVariant = Fitting<'w, 's, S>;
     type SerializeMap = Fitting<'w, 's, S>;
-    type SerializeStruct = Fitting<'w, 's, S>;
-    type SerializeStructVariant = Fitting<'w, 's, S>;
+    type SerializeStruct = Record<'w, 's, S>;
+    type SerializeStructVariant = Record<'w, 's, S>;
 
     for_each_prim!(fit_prim);
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_str(self, value: &str) -> Result<()> {
         self.writer.text(self.place, value)
     }
@@ -64,12 +72,12 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
         self.writer.bytes(self.place, value)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_none(self) -> Result<()> {
         self.writer.none(self.place)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<()> {
         let holds_option = std::any::type_name::<T>().starts_with("core::option::Option<");
         let content = match holds_option && self.writer.reads_one_level(self.place.id) {
@@ -113,7 +121,7 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
         content.map_or(Ok(()), |place| self.writer.put(place, value))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
         self,
         of: &'static str,
@@ -121,10 +129,14 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
         name: &'static str,
         value: &T,
     ) -> Result<()> {
-        let chosen =
-            self.writer.variant(self.place, Named { of, index, name, form: Form::Newtype })?;
-        self.writer.put(chosen.payload, value).map_err(|error| error.in_field(name))?;
-        chosen.around.map_or(Ok(()), |around| self.writer.close_around(around))
+        let variant = Named { of, index, name, form: Form::Newtype };
+        let Some(choice) = self.writer.expected_variant(self.place.id, variant) else {
+            let Fit { writer, place } = self;
+            return place
+                .aside(move |place| Fit { writer, place }.other_newtype_variant(variant, value));
+        };
+        let payload = self.writer.choose(self.place, choice)?;
+        self.writer.put(payload, value).map_err(|error| error.in_field(name))
     }
 
     #[inline]
@@ -167,9 +179,10 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn serialize_struct(self, name: &'static str, len: usize) -> Result<Fitting<'w, 's, S>> {
-        let compound = Compound::fields(self.writer, self.place, Some(name), len)?;
-        Ok(Fitting { compound, writer: self.writer, variant: "" })
+    fn serialize_struct(self, name: &'static str, len: usize) -> Result<Record<'w, 's, S>> {
+        Record::new(self.writer, self.place, "", move |writer, place| {
+            Compound::fields(writer, place, Some(name), len)
+        })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -179,8 +192,18 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
         index: u32,
         name: &'static str,
         len: usize,
-    ) -> Result<Fitting<'w, 's, S>> {
-        self.payload(Named { of, index, name, form: Form::Struct }, len)
+    ) -> Result<Record<'w, 's, S>> {
+        let (variant, place) = (Named { of, index, name, form: Form::Struct }, self.place);
+        let Some(choice) = self.writer.expected_variant(place.id, variant) else {
+            let start = move |writer: &mut Writer<'s, S>, place| {
+                Ok(Fit { writer, place }.payload(variant, len)?.compound)
+            };
+            return Record::general(self.writer, place, name, start);
+        };
+        let payload = self.writer.choose(place, choice)?;
+        Record::new(self.writer, payload, name, move |writer, place| {
+            Compound::fields(writer, place, None, len).map_err(|error| error.in_field(name))
+        })
     }
 
     #[inline]
@@ -190,8 +213,18 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
             return self.writer.packed_run(self.place, items, item);
         }
         let (least, most) = items.size_hint();
-        let mut compound =
-            Compound::items(self.writer, self.place, most.filter(|&most| most == least))?;
+        let (hint, Place { at, id, depth }) = (most.filter(|&most| most == least), self.place);
+        let node = &self.writer.nodes[id];
+        if node.kind == Kind::Seq {
+            let (mut open, item, mut len) = (self.writer.sink.open(at, id, hint)?, node.inner(), 0);
+            for value in items {
+                let written = self.writer.part(&mut open, len, depth, item, &value);
+                written.map_err(|error| error.in_item(len))?;
+                len += 1;
+            }
+            return self.writer.sink.close(open, len);
+        }
+        let mut compound = Compound::items(self.writer, self.place, hint)?;
         for value in items {
             compound.item(self.writer, &value)?;
         }

@@ -73,7 +73,7 @@ impl<S: Sink> Writer<'_, S> {
         if self.nodes[place.id].kind == Kind::Prim(value.prim()) {
             return self.sink.scalar(place.at, place.id, value);
         }
-        self.other_scalar(place, value)
+        place.aside(move |place| self.other_scalar(place, value))
     }
 
     #[inline(never)]
@@ -96,12 +96,12 @@ impl<S: Sink> Writer<'_, S> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn text(&mut self, place: Place<S::At>, value: &str) -> Result<()> {
         if self.nodes[place.id].kind == Kind::String {
             return self.sink.text(place.at, place.id, value);
         }
-        self.other_text(place, value)
+        place.aside(move |place| self.other_text(place, value))
     }
 
     #[inline(never)]
@@ -162,11 +162,11 @@ impl<S: Sink> Writer<'_, S> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn none(&mut self, place: Place<S::At>) -> Result<()> {
         match self.nodes[place.id].kind {
             Kind::Option => self.sink.none(place.at, place.id),
-            _ => self.nothing(place, Tag::None),
+            _ => place.aside(move |place| self.nothing(place, Tag::None)),
         }
     }
 
@@ -189,11 +189,13 @@ impl<S: Sink> Writer<'_, S> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn some(&mut self, place: Place<S::At>) -> Result<Place<S::At>> {
         let node = &self.nodes[place.id];
         if node.kind != Kind::Option {
-            return self.other_some(place);
+            // The result comes back in pieces too.
+            let Place { at, id, depth } = place.aside(move |place| self.other_some(place))?;
+            return Ok(Place { at, id, depth });
         }
         let at = self.sink.some(place.at, place.id)?;
         self.enter(place.depth, at, node.inner())
@@ -309,8 +311,8 @@ impl<S: Sink> Writer<'_, S> {
         }
     }
 
-    #[inline]
-    fn expected_variant(&self, id: Id, variant: Named) -> Option<Choice> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn expected_variant(&self, id: Id, variant: Named) -> Option<Choice> {
         let (node, index) = (&self.nodes[id], variant.index as usize);
         (node.kind == Kind::Enum && node.parts.get(index)?.name == variant.name)
             .then(|| Choice::of(index))

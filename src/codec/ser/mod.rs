@@ -7,6 +7,7 @@ mod fields;
 mod fit;
 mod leaves;
 mod omitted;
+mod record;
 pub(crate) mod recorder;
 mod runs;
 
@@ -35,7 +36,7 @@ pub(crate) struct Rules {
     pub own_schema: bool,
 }
 
-pub(crate) struct Writer<'s, S> {
+pub(crate) struct Writer<'s, S: Sink> {
     pub(super) sink: S,
     pub(super) nodes: &'s [Node],
     pub(super) stack: Stack,
@@ -47,6 +48,8 @@ pub(crate) struct Writer<'s, S> {
     verdicts: Option<&'s Verdicts>,
     /// Set when writing stops for want of a verdict.
     pub(super) undecided: bool,
+    /// The compounds that have taken over from a [`record::Record`], outermost first.
+    taken_over: Vec<compound::Compound<S>>,
 }
 
 impl<'s, S: Sink> Writer<'s, S> {
@@ -60,7 +63,18 @@ impl<'s, S: Sink> Writer<'s, S> {
     ) -> Self {
         let (nodes, stack, numbering) =
             (schema.nodes(), Stack::new(schema, limits), Numbering::default());
-        Writer { sink, nodes, stack, numbering, schema, limits, rules, verdicts, undecided: false }
+        Writer {
+            sink,
+            nodes,
+            stack,
+            numbering,
+            schema,
+            limits,
+            rules,
+            verdicts,
+            undecided: false,
+            taken_over: Vec::new(),
+        }
     }
 
     #[inline]
@@ -91,13 +105,27 @@ impl<'s, S: Sink> Writer<'s, S> {
         self.enter(Depth::default(), at, Schema::ROOT)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn enter(&self, depth: Depth, at: S::At, id: Id) -> Result<Place<S::At>> {
         depth.enter(at, id, self.nodes, self.limits)
     }
 
+    /// Writes part number `index`, of the node `id`, into a compound that lies at `depth`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn part<T: Serialize + ?Sized>(
+        &mut self,
+        open: &mut S::Open,
+        index: usize,
+        depth: Depth,
+        id: Id,
+        value: &T,
+    ) -> Result<()> {
+        let at = self.sink.part(open, index)?;
+        self.put(self.enter(depth, at, id)?, value)
+    }
+
     /// Writes one value, by the fastest way that its type and its node allow.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put<T: Serialize + ?Sized>(&mut self, place: Place<S::At>, value: &T) -> Result<()> {
         if S::PACKED {
             macro_rules! vector {
@@ -117,7 +145,7 @@ impl<'s, S: Sink> Writer<'s, S> {
             }
         }
         if self.stack.is_low() {
-            return self.put_on_new_stack(place, value);
+            return place.aside(move |place| self.put_on_new_stack(place, value));
         }
         value.serialize(Fit { writer: self, place })
     }
