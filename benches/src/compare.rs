@@ -17,8 +17,11 @@ fn main() {
     let mut times = Grid::new("Time over that of serde_json, encode / decode", with_peers());
     let mut sizes = Grid::new("Size", with_peers());
     let mut first = Grid::new("The first `to_bytes` of a process, on a value of one item", FORMATS);
-    let mut growth = Grid::new("Time per item at ten times the size, over that at the usual size", with_peers());
-    for (number, workload) in WORKLOADS.iter().enumerate().filter(|(_, workload)| harness.wants(workload.name)) {
+    let mut growth =
+        Grid::new("Time per item at ten times the size, over that at the usual size", with_peers());
+    for (number, workload) in
+        WORKLOADS.iter().enumerate().filter(|(_, workload)| harness.wants(workload.name))
+    {
         let items = harness.scaled(workload.items);
         let jobs = (workload.jobs)(items);
         let files: Vec<Vec<u8>> = jobs.iter().map(Job::checked_bytes).collect();
@@ -31,11 +34,21 @@ fn main() {
         };
         times.row(workload.name, names().zip(names().zip(&usual).map(shown)));
         sizes.row(workload.name, names().zip(files.iter().map(|file| rounded_bytes(file.len()))));
-        first.row(workload.name, FORMATS.map(|format| (format, rounded_seconds(least_first_call(number, format)))));
+        first.row(
+            workload.name,
+            FORMATS.map(|format| (format, rounded_seconds(least_first_call(number, format)))),
+        );
         if workload.items > 1 {
             let jobs = (workload.jobs)(10 * items);
-            let large = time(&harness.brief(), &jobs, &jobs.iter().map(Job::checked_bytes).collect::<Vec<Vec<u8>>>());
-            let per_item = large.iter().zip(&usual).map(|(large, usual)| ratios(*large, usual.map(|time| 10.0 * time)));
+            let large = time(
+                &harness.brief(),
+                &jobs,
+                &jobs.iter().map(Job::checked_bytes).collect::<Vec<Vec<u8>>>(),
+            );
+            let per_item = large
+                .iter()
+                .zip(&usual)
+                .map(|(large, usual)| ratios(*large, usual.map(|time| 10.0 * time)));
             growth.row(workload.name, names().zip(per_item));
         }
     }
@@ -48,15 +61,22 @@ fn ratios(times: [f64; 2], over: [f64; 2]) -> String {
 
 /// The seconds to encode and to decode, for each job.
 fn time(harness: &Harness, jobs: &[Job], files: &[Vec<u8>]) -> Vec<[f64; 2]> {
-    let mut encodes: Vec<Entry<'_>> = jobs.iter().map(|job| Entry::new(job.name, || job.encode())).collect();
-    let mut decodes: Vec<Entry<'_>> = jobs.iter().zip(files).map(|(job, file)| Entry::new(job.name, || job.decode(file))).collect();
+    let mut encodes: Vec<Entry<'_>> =
+        jobs.iter().map(|job| Entry::new(job.name, || job.encode())).collect();
+    let mut decodes: Vec<Entry<'_>> = jobs
+        .iter()
+        .zip(files)
+        .map(|(job, file)| Entry::new(job.name, || job.decode(file)))
+        .collect();
     harness.time(&mut encodes).into_iter().zip(harness.time(&mut decodes)).map(Into::into).collect()
 }
 
 /// A type is traced once per process, so each measurement needs its own.
 fn least_first_call(workload: usize, format: &str) -> f64 {
     let run = |_| {
-        let output = Command::new(std::env::current_exe().unwrap()).env(FIRST_CALL, format!("{workload} {format}")).output();
+        let output = Command::new(std::env::current_exe().unwrap())
+            .env(FIRST_CALL, format!("{workload} {format}"))
+            .output();
         String::from_utf8(output.unwrap().stdout).unwrap().parse().unwrap()
     };
     (0..9).map(run).fold(f64::INFINITY, f64::min)

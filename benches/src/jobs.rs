@@ -24,9 +24,17 @@ pub struct Workload {
 pub const WORKLOADS: [Workload; 5] = [
     Workload { name: "log records", items: 10_000, jobs: |items| jobs(values::logs(items), true) },
     Workload { name: "mesh", items: 20_000, jobs: |items| jobs(values::mesh(items), true) },
-    Workload { name: "game save", items: save::ENTITIES, jobs: |items| jobs(save::generate(items), true) },
+    Workload {
+        name: "game save",
+        items: save::ENTITIES,
+        jobs: |items| jobs(save::generate(items), true),
+    },
     Workload { name: "small message", items: 1, jobs: |_| jobs(values::message(), true) },
-    Workload { name: "JSON document", items: 5_000, jobs: |items| jobs(values::document(items), false) },
+    Workload {
+        name: "JSON document",
+        items: 5_000,
+        jobs: |items| jobs(values::document(items), false),
+    },
 ];
 
 /// Decodes, and if asked to, compares with the value.
@@ -59,7 +67,10 @@ impl Job {
     }
 }
 
-fn jobs<T: Serialize + DeserializeOwned + PartialEq + 'static>(value: T, with_postcard: bool) -> Vec<Job> {
+fn jobs<T: Serialize + DeserializeOwned + PartialEq + 'static>(
+    value: T,
+    with_postcard: bool,
+) -> Vec<Job> {
     let value = Rc::new(value);
     macro_rules! job {
         ($name:expr, $encode:path, $decode:path) => {{

@@ -6,17 +6,37 @@ use polywire_benches::{Grid, Harness, rounded_bytes};
 fn main() {
     let harness = Harness::start();
     let columns = || FORMATS.into_iter().chain(["postcard", "serde_json"]);
-    let mut peaks = Grid::new("Peak heap, with the output or the value: encode / decode", columns());
-    let mut growth = Grid::new("Peak heap per item at ten times the size, over that at the usual size", columns());
+    let mut peaks =
+        Grid::new("Peak heap, with the output or the value: encode / decode", columns());
+    let mut growth = Grid::new(
+        "Peak heap per item at ten times the size, over that at the usual size",
+        columns(),
+    );
     for workload in WORKLOADS.iter().filter(|workload| harness.wants(workload.name)) {
-        let measure = |items: usize| -> Vec<(&str, [usize; 2])> { (workload.jobs)(items).iter().map(|job| (job.name, peak(job))).collect() };
+        let measure = |items: usize| -> Vec<(&str, [usize; 2])> {
+            (workload.jobs)(items).iter().map(|job| (job.name, peak(job))).collect()
+        };
         let usual = measure(harness.scaled(workload.items));
-        peaks.row(workload.name, usual.iter().map(|(name, peak)| (*name, peak.map(rounded_bytes).join(" / "))));
+        peaks.row(
+            workload.name,
+            usual.iter().map(|(name, peak)| (*name, peak.map(rounded_bytes).join(" / "))),
+        );
         if workload.items > 1 {
-            let per_item = |((name, usual), (_, large)): (&(&'static str, [usize; 2]), (&str, [usize; 2]))| {
-                (*name, [0, 1].map(|way| format!("{:.2}", large[way] as f64 / usual[way] as f64 / 10.0)).join(" / "))
-            };
-            growth.row(workload.name, usual.iter().zip(measure(10 * harness.scaled(workload.items))).map(per_item));
+            let per_item =
+                |((name, usual), (_, large)): (&(&'static str, [usize; 2]), (&str, [usize; 2]))| {
+                    (
+                        *name,
+                        [0, 1]
+                            .map(|way| {
+                                format!("{:.2}", large[way] as f64 / usual[way] as f64 / 10.0)
+                            })
+                            .join(" / "),
+                    )
+                };
+            growth.row(
+                workload.name,
+                usual.iter().zip(measure(10 * harness.scaled(workload.items))).map(per_item),
+            );
         }
     }
     println!("{peaks}\n{growth}");
@@ -26,5 +46,9 @@ fn main() {
 fn peak(job: &Job) -> [usize; 2] {
     job.encode();
     let bytes = job.checked_bytes();
-    [allocation_counter::measure(|| drop(job.encode())), allocation_counter::measure(|| job.decode(&bytes))].map(|info| info.bytes_max as usize)
+    [
+        allocation_counter::measure(|| drop(job.encode())),
+        allocation_counter::measure(|| job.decode(&bytes)),
+    ]
+    .map(|info| info.bytes_max as usize)
 }

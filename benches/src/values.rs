@@ -54,7 +54,8 @@ struct Point {
 
 pub(crate) fn mesh(count: usize) -> Vec<Triangle> {
     let mut random = Random::new(3);
-    let mut point = || Point { x: random.float(100.0), y: random.float(100.0), z: random.float(100.0) };
+    let mut point =
+        || Point { x: random.float(100.0), y: random.float(100.0), z: random.float(100.0) };
     (0..count).map(|_| Triangle { a: point(), b: point(), c: point(), normal: point() }).collect()
 }
 
@@ -67,7 +68,12 @@ pub(crate) struct Message {
 }
 
 pub(crate) fn message() -> Message {
-    Message { id: 81_985_529_216_486_895, topic: "boiler/pressure".into(), reply_to: Some(7), readings: vec![1.25, 1.5, 1.75] }
+    Message {
+        id: 81_985_529_216_486_895,
+        topic: "boiler/pressure".into(),
+        reply_to: Some(7),
+        readings: vec![1.25, 1.5, 1.75],
+    }
 }
 
 pub(crate) fn document(count: usize) -> Json {

@@ -185,7 +185,6 @@ impl Scalar {
     }
 
     /// Hands the value to the visitor as the type that it is.
-    #[inline(always)]
     pub(super) fn visit<'de, V: Visitor<'de>, E: serde::de::Error>(
         self,
         visitor: V,
@@ -222,6 +221,38 @@ impl Display for Scalar {
         }
     }
 }
+
+/// The Rust type of a [`Prim`].
+pub(super) trait Primitive {
+    /// The scalar is of this type.
+    fn of(scalar: Scalar) -> Self;
+}
+
+macro_rules! primitives {
+    ($($ty:ty = $bits:ident => $value:expr;)*) => {
+        $(impl Primitive for $ty {
+            #[inline]
+            fn of(scalar: Scalar) -> Self {
+                let $bits = scalar.bits();
+                $value
+            }
+        })*
+    };
+}
+
+primitives! {
+    bool = bits => bits != 0;
+    char = bits => char::from_u32(bits as u32).unwrap_or_default();
+    f32 = bits => f32::from_bits(bits as u32);
+    f64 = bits => f64::from_bits(bits as u64);
+    u128 = bits => bits;
+}
+
+macro_rules! integers {
+    ($($int:ty),*) => { $(primitives!($int = bits => bits as $int;);)* };
+}
+
+integers!(u8, u16, u32, u64, i8, i16, i32, i64, i128);
 
 macro_rules! scalar_from {
     ($($ty:ty, $prim:ident, $bits:expr;)*) => {$(

@@ -69,10 +69,20 @@ impl Stack {
     #[cold]
     #[inline(never)]
     pub fn grow<R>(self, work: impl FnOnce() -> R) -> R {
+        let mut job = Job { work: Some(work), result: None };
+        self.run(&mut job);
+        match job.result {
+            Some(result) => result,
+            None => unreachable!("the job has run"),
+        }
+    }
+
+    /// Not generic, as there is a call of [`Stack::grow`] for each of a user's types.
+    fn run(self, job: &mut dyn Run) {
         #[cfg(feature = "grow-stack")]
-        return stacker::grow(SEGMENT.max(4 * self.reserve), work);
+        stacker::grow(SEGMENT.max(4 * self.reserve), || job.run());
         #[cfg(not(feature = "grow-stack"))]
-        work()
+        job.run();
     }
 
     #[inline]
@@ -89,5 +99,22 @@ impl Stack {
     #[inline]
     pub fn with_room<R>(size: usize, work: impl FnOnce() -> R) -> R {
         Stack::reserving(MIB / 4 + Self::for_copies(size)).guard(work)
+    }
+}
+
+trait Run {
+    fn run(&mut self);
+}
+
+struct Job<F, R> {
+    work: Option<F>,
+    result: Option<R>,
+}
+
+impl<F: FnOnce() -> R, R> Run for Job<F, R> {
+    fn run(&mut self) {
+        if let Some(work) = self.work.take() {
+            self.result = Some(work());
+        }
     }
 }

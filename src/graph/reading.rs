@@ -2,6 +2,7 @@
 //! thread-local, and the pointer's visitor looks it up in the table of the current root call.
 
 use super::{Shared, Weak};
+use crate::codec::Stack;
 use crate::schema::{Id, note};
 use crate::{Error, Result, Schema};
 use foldhash::HashMap;
@@ -148,11 +149,12 @@ impl<'de, T: Deserialize<'de> + 'static> Visitor<'de> for SharedVisitor<T> {
     }
 
     fn visit_newtype_struct<D: Deserializer<'de>>(self, input: D) -> Result<Shared<T>, D::Error> {
-        let Some(pointer) = OFFER.take() else { return T::deserialize(input).map(Shared::new) };
+        let target = || Stack::with_room(size_of::<T>(), || T::deserialize(input));
+        let Some(pointer) = OFFER.take() else { return target().map(Shared::new) };
         let (shared, first) =
             with_table(|table| table.claim(pointer)).map_err(de::Error::custom)?;
         if first {
-            let value = T::deserialize(input)?;
+            let value = target()?;
             with_table(|table| table.fill(pointer, value)).map_err(de::Error::custom)?;
         }
         Ok(shared)

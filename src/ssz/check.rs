@@ -75,7 +75,7 @@ impl Reader<'_, '_> {
     }
 
     /// The variants of a transparent enum that the bytes fit. There is at least one.
-    fn fitting(&mut self, scope: Scope, id: Id, depth: Depth) -> Result<Vec<usize>> {
+    pub(super) fn fitting(&mut self, scope: Scope, id: Id, depth: Depth) -> Result<Vec<usize>> {
         let node = &self.nodes[id];
         let mut fits: Vec<usize> = Vec::new();
         let mut furthest: Option<Error> = None;

@@ -113,10 +113,10 @@ impl Format for Settings {
     fn sink<'a>(
         &'a self,
         schema: &'a Schema,
-        _: &'a Limits,
+        limits: &'a Limits,
         capacity: usize,
     ) -> Result<Self::Sink<'a>> {
-        Ok(writer::Writer::new(schema, self.shapes(schema)?, self.marked, capacity))
+        Ok(writer::Writer::new(schema, self.shapes(schema)?, self.marked, limits, capacity))
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use super::class::{self, Bound, Class, tag};
 use super::merkle::Outline;
 use super::reader::{Reader, Scope};
-use crate::codec::{Source, Stack};
+use crate::codec::{Depth, Source, Stack};
 use crate::schema::text::suggest;
 use crate::schema::{Id, Kind, Node};
 use crate::{Error, ErrorKind, Result};
@@ -257,6 +257,13 @@ impl Reader<'_, '_> {
                     && ends.iter().all(|(_, end)| alike(first, end)) =>
             {
                 Ok(first.clone())
+            }
+            (_, Some(scope))
+                if self.fitting(scope, id, Depth::default())?.iter().all(|fit| {
+                    ends.iter().any(|(index, end)| index == fit && alike(&ends[0].1, end))
+                }) =>
+            {
+                Ok(ends[0].1.clone())
             }
             (_, Some(scope)) => self
                 .infer(scope, id)

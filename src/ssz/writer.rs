@@ -4,8 +4,9 @@
 use super::class::{self, Bound, Class};
 use super::layout::{OFFSET, Parts, Shape, TOO_LONG};
 use crate::codec::{Scalar, Sink};
+use crate::limits::Meter;
 use crate::schema::{Choice, Id, Node};
-use crate::{Error, Result, Schema};
+use crate::{Error, Limits, Result, Schema};
 
 /// The most offsets that are reserved on the word of a length hint.
 const LONGEST_TABLE: usize = 1 << 20;
@@ -21,6 +22,8 @@ pub(crate) struct Writer<'a> {
     marked: bool,
     /// Where the items start that their list's table has no room for.
     spilled: Vec<usize>,
+    limits: &'a Limits,
+    meter: Meter,
 }
 
 pub(crate) struct Open<'a> {
@@ -36,6 +39,7 @@ impl<'a> Writer<'a> {
         schema: &'a Schema,
         shapes: &'a [Shape],
         marked: bool,
+        limits: &'a Limits,
         capacity: usize,
     ) -> Self {
         Writer {
@@ -44,6 +48,8 @@ impl<'a> Writer<'a> {
             shapes,
             marked,
             spilled: Vec::new(),
+            limits,
+            meter: Meter::writing(limits),
         }
     }
 
@@ -140,6 +146,7 @@ impl<'a> Sink for Writer<'a> {
     #[inline]
     fn finish(mut self) -> Result<Vec<u8>> {
         self.check_length()?;
+        self.meter.settle(self.limits, self.output.len())?;
         if self.output.capacity() > self.output.len() + self.output.len() / 4 + 64 {
             self.output.shrink_to_fit();
         }
@@ -205,6 +212,7 @@ impl<'a> Sink for Writer<'a> {
         let shape = &self.shapes[id];
         let mut table = 0;
         match shape.parts {
+            _ if shape.size == Some(0) => self.meter.charge_each(len.unwrap_or(0) as u64, 0)?,
             _ if shape.size.is_some() => {}
             Parts::Inline(item) => {
                 let guess = len

@@ -48,7 +48,14 @@ fn expect(input: &mut Input<'_, '_>, tokens: &[&str]) -> Result<(), Failure> {
 }
 
 fn number(input: &mut Input<'_, '_>) -> Result<u64, Failure> {
-    next(input)?.replace('_', "").parse().map_err(Failure::new)
+    let base: u64 = next(input)?.replace('_', "").parse().map_err(Failure::new)?;
+    if input.first() != Some(&"*") {
+        return Ok(base);
+    }
+    expect(input, &["*", "*"])?;
+    Ok(base
+        .checked_pow(next(input)?.parse().map_err(Failure::new)?)
+        .ok_or("a number is beyond 64 bits")?)
 }
 
 fn until<'t, 'a, T>(

@@ -1,7 +1,7 @@
 //! The specification's `ssz_generic` and `ssz_specs` cases, under parsed schemas and as Rust types.
 
-use polywire::Value;
 use polywire::ssz::{self, *};
+use polywire::{Schema, Value};
 use polywire_conformance::{external, suite, vectors};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -220,9 +220,9 @@ fn typed<T: Serialize + DeserializeOwned>(case: &Case) {
     judge(case, found);
 }
 
-fn parsed(case: &Case, notation: &str) {
-    let found = parse_schema(TYPES, notation).and_then(|schema| {
-        let options = Options::new().schema(schema);
+fn parsed(case: &Case, schema: &Schema) {
+    let found = (|| {
+        let options = Options::new().schema(schema.clone());
         let root = options.view::<Value>(&case.bytes).and_then(|view| view.hash_tree_root());
         let value = options.from_bytes::<Value>(&case.bytes);
         assert_eq!(root.is_ok(), value.is_ok(), "{}", case.name);
@@ -233,7 +233,7 @@ fn parsed(case: &Case, notation: &str) {
             case.bytes
         );
         Ok((json.to_string(), options.to_bytes(&value).unwrap(), root))
-    });
+    })();
     judge(case, found);
 }
 
@@ -278,6 +278,7 @@ fn every_generic_case_passes_as_a_type_and_as_a_schema() {
         path.iter().nth_back(up).unwrap().to_str().unwrap().to_owned()
     };
     let mut counts = [0, 0];
+    let mut schemas = std::collections::HashMap::new();
     for path in inside(folder).flat_map(inside).flat_map(inside) {
         let yaml = |file: &str| {
             YamlLoader::load_from_str(&fs::read_to_string(path.join(file)).unwrap())
@@ -291,7 +292,14 @@ fn every_generic_case_passes_as_a_type_and_as_a_schema() {
             .then(|| (yaml("value.yaml"), yaml("meta.yaml")["root"].as_str().unwrap().to_owned()));
         let case = Case { name: last(&path, 0), bytes, valid };
         let (notation, typed) = type_of(&last(&path, 2), &case.name);
-        parsed(&case, &notation);
+        match schemas.entry(notation).or_insert_with_key(|notation| parse_schema(TYPES, notation)) {
+            Ok(schema) => parsed(&case, schema),
+            Err(error) => assert!(
+                case.valid.is_none() && error.to_string().contains("cannot be empty"),
+                "{}: {error}",
+                case.name
+            ),
+        }
         typed(&case);
         counts[usize::from(case.valid.is_none())] += 1;
     }

@@ -14,6 +14,8 @@ pub(super) enum Found {
     /// The place is that of the content.
     Some,
     Prim(Prim),
+    /// One of some bytes that are taken as a sequence.
+    Byte(u8),
     String,
     Bytes,
     Items,
@@ -68,7 +70,7 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
                 _ if want == Want::Option => return Ok((Found::Some, place.again()?)),
                 Kind::Prim(prim) => return Ok((Found::Prim(prim), place)),
                 Kind::String => return Ok((Found::String, place)),
-                Kind::Bytes => return Ok((Found::Bytes, place)),
+                Kind::Bytes => return Ok((self.byte.map_or(Found::Bytes, Found::Byte), place)),
                 Kind::Seq | Kind::Array(_) | Kind::Tuple => return Ok((Found::Items, place)),
                 Kind::Struct => return Ok((Found::Struct, place)),
                 Kind::Map => return Ok((Found::Map, place)),

@@ -1,20 +1,25 @@
 //! Answers serde's requests from a [`Source`], as the schema describes it.
+//!
+//! What is generic over a visitor or a seed is compiled anew for each of a user's types. So that
+//! code only makes the call, and methods of the [`Reader`] do the work before and after it.
 
-mod access;
 mod found;
+mod items;
 mod name;
+mod pairs;
 mod read;
+mod request;
 mod variant;
 
 pub(crate) use read::Read;
 
 use super::depth::{Depth, Place};
-use super::packed::{self, GiveUp};
+use super::packed::{self, GiveUp, Packed};
 use super::{Source, Stack};
 use crate::graph::reading::Scope;
 use crate::schema::{Id, Node};
 use crate::{Error, Limits, Result, Schema};
-use serde::de::{DeserializeSeed, IgnoredAny};
+use serde::de::{DeserializeSeed, Deserializer, IgnoredAny};
 
 pub(crate) struct Reader<'s, S> {
     source: S,
@@ -26,6 +31,9 @@ pub(crate) struct Reader<'s, S> {
     traced: bool,
     packs: bool,
     root: Id,
+    /// Bytes that the type takes as a sequence, and the one that it is taking now.
+    byte_items: Vec<u8>,
+    byte: Option<u8>,
     /// Set once the fast path has given up. The result is then void, even if the type swallows the error.
     pub(super) gave_up: bool,
 }
@@ -43,6 +51,8 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
             traced,
             packs: false,
             root: Schema::ROOT,
+            byte_items: Vec::new(),
+            byte: None,
             gave_up: false,
         }
     }
@@ -79,9 +89,13 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
         let scope = self.schema.has_pointers().then(|| Scope::start(allows_cycles));
         let at = self.source.root()?;
         let place = self.enter(Depth::default(), at, self.root)?;
-        let value = call(Read { reader: self, place }).map_err(|error| self.locate(error, at))?;
-        scope.map_or(Ok(()), |scope| scope.finish(self.schema))?;
-        Ok(value)
+        match call(Read { reader: self, place }) {
+            Ok(value) => match scope {
+                Some(scope) => scope.finish(self.schema).and(Ok(value)),
+                None => Ok(value),
+            },
+            Err(error) => Err(self.locate(error, at)),
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -103,17 +117,27 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn take<T: DeserializeSeed<'de>>(&mut self, seed: T, place: Place<S::At>) -> Result<T::Value> {
         if S::PACKED
-            && self.packs
-            && let Some(packed) = self.nodes[place.id].facts.packed
-            && let Some(window) = self.source.window(place.at, packed.size())
+            && let Some((window, packed)) = self.window(place)
         {
-            return packed::unpack(seed, window, packed).map_err(|error| self.give_up(error));
+            return match packed::unpack(seed, window, packed) {
+                Ok(value) => Ok(value),
+                Err(error) => Err(self.give_up(error)),
+            };
         }
+        let Place { at, id, depth } = place;
         if self.stack.is_low() {
-            return place.aside(move |place| self.take_on_new_stack(seed, place));
+            return self.take_on_new_stack(seed, at, id, depth);
         }
-        let at = place.at;
-        seed.deserialize(Read { reader: self, place }).map_err(move |error| self.locate(error, at))
+        match seed.deserialize(Read { reader: self, place }) {
+            Ok(value) => Ok(value),
+            Err(error) => Err(self.locate(error, at)),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn window(&mut self, place: Place<S::At>) -> Option<(&'de [u8], Packed)> {
+        let packed = self.nodes[place.id].facts.packed.filter(|_| self.packs)?;
+        Some((self.source.window(place.at, packed.size())?, packed))
     }
 
     #[cold]
@@ -121,21 +145,11 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     fn take_on_new_stack<T: DeserializeSeed<'de>>(
         &mut self,
         seed: T,
-        place: Place<S::At>,
+        at: S::At,
+        id: Id,
+        depth: Depth,
     ) -> Result<T::Value> {
-        self.stack.grow(|| self.take(seed, place))
-    }
-
-    /// Runs a visitor's method that is handed the deserializer of `place`.
-    #[inline]
-    fn within<R>(
-        &mut self,
-        place: Place<S::At>,
-        visit: impl FnOnce(Read<'_, 's, 'de, S>) -> Result<R>,
-    ) -> Result<R> {
-        self.stack
-            .guard(|| visit(Read { reader: self, place }))
-            .map_err(|error| self.locate(error, place.at))
+        self.stack.grow(|| self.take(seed, Place { at, id, depth }))
     }
 
     #[cold]
@@ -151,6 +165,17 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
         if S::IDENTITY {
             return Ok(());
         }
-        self.within(place, |read| read.any(super::Want::Any, IgnoredAny)).map(drop)
+        self.take(Whatever, place)
+    }
+}
+
+/// Reads a value of any type, and drops it.
+struct Whatever;
+
+impl<'de> DeserializeSeed<'de> for Whatever {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<(), D::Error> {
+        input.deserialize_any(IgnoredAny).map(drop)
     }
 }

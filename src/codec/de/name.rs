@@ -22,8 +22,8 @@ impl<'a> Name<'a> {
     }
 
     #[inline]
-    pub fn index(part: &'a Part, index: usize) -> Self {
-        Name { text: &part.name, lasting: None, index: Some(index as u32), by_index: true }
+    pub fn index(text: &'a str, index: usize) -> Self {
+        Name { text, lasting: None, index: Some(index as u32), by_index: true }
     }
 
     /// The name that the file has, or else one of the part's others that is among the `known`.

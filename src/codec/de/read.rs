@@ -2,145 +2,85 @@
 
 use super::Reader;
 use super::found::Found;
+use super::items::{Cursor, Fields, Lend, unread};
 use super::name::Name;
+use super::pairs::Pairs;
+use super::request::{Leaf, converted};
+use super::variant::Held;
 use crate::codec::depth::Place;
-use crate::codec::packed;
+use crate::codec::packed::{self, Packed};
+use crate::codec::scalar::Primitive;
 use crate::codec::{Lent, Prim, Scalar, Source, Want, for_each_prim};
-use crate::graph::reading::{Pointer, offer};
-use crate::schema::{Kind, Node, note};
+use crate::schema::{Form, Kind, Node, note};
 use crate::{Error, Result};
-use serde::de::value::SeqDeserializer;
-use serde::de::{Deserializer, Visitor};
+use serde::de::{DeserializeSeed, Deserializer, Expected, Visitor};
 
 pub(crate) struct Read<'r, 's, 'de, S: Source<'de>> {
     pub(super) reader: &'r mut Reader<'s, S>,
     pub(super) place: Place<S::At>,
 }
 
-impl<'s, 'de, S: Source<'de>> Read<'_, 's, 'de, S> {
+impl<'r, 's, 'de, S: Source<'de>> Read<'r, 's, 'de, S> {
     #[inline]
     fn node(&self) -> &'s Node {
         &self.reader.nodes[self.place.id]
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn any<V: Visitor<'de>>(self, want: Want, visitor: V) -> Result<V::Value> {
-        self.aside(move |read| read.named(want, &[], visitor))
+    fn scalar(self, prim: Prim, expected: &dyn Expected) -> Result<Scalar> {
+        if self.node().kind != Kind::Prim(prim) {
+            return self.place.aside(|place| self.reader.other_scalar(place, prim, expected));
+        }
+        let scalar = self.reader.source.scalar(self.place.at, self.place.id, prim)?;
+        if scalar.prim() == prim { Ok(scalar) } else { converted(scalar, prim, false, expected) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn aside<R>(self, work: impl FnOnce(Self) -> R) -> R {
-        let Read { reader, place } = self;
-        place.aside(move |place| work(Read { reader, place }))
-    }
-
-    /// Gives the visitor whatever is here. `names` are those of the fields that it knows.
-    #[inline(never)]
-    fn named<V: Visitor<'de>>(
-        self,
-        want: Want,
-        names: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value> {
-        let (is_dynamic, reader) = (self.node().kind == Kind::Dynamic, self.reader);
-        let (found, place) = reader.find(self.place, want)?;
-        match found {
-            Found::Unit if want == Want::Option => visitor.visit_none(),
-            Found::Unit if want == Want::Seq && !is_dynamic => visit_byte_items(&[], visitor),
-            Found::Unit => visitor.visit_unit(),
-            Found::None => visitor.visit_none(),
-            Found::Some => reader.within(place, |content| visitor.visit_some(content)),
-            Found::Prim(prim) => {
-                let scalar = reader.source.scalar(place.at, place.id, prim)?;
-                converted(scalar, want, is_dynamic)?.visit(visitor)
-            }
-            Found::String => visit_text(reader.source.text(place.at, place.id)?, visitor),
-            Found::Bytes if want == Want::Seq => {
-                visit_byte_items(&reader.source.bytes(place.at, place.id)?, visitor)
-            }
-            Found::Bytes => visit_bytes(reader.source.bytes(place.at, place.id)?, visitor),
-            Found::Items => reader.visit_items(place, visitor),
-            Found::Struct if want == Want::Seq => reader.visit_items(place, visitor),
-            Found::Struct => reader.visit_fields(place, names, visitor),
-            Found::Map => reader.visit_entries(place, visitor),
-            Found::Enum => reader.visit_variant_as_value(place, visitor),
-        }
-    }
-
-    /// Steps through a pointer that the type has too, and tells the type which object it is.
-    #[inline(never)]
-    fn pointer(&mut self, kind: Kind) -> Result<Place<S::At>> {
-        let (reader, mut place) = (&mut *self.reader, self.place);
-        let inner = |place: Place<S::At>| {
-            reader.nodes[place.id].parts.first().map(|part| reader.nodes[part.node].kind)
-        };
-        if reader.nodes[place.id].kind == Kind::Option && inner(place) == Some(kind) {
-            let content = reader.source.option(place.at, place.id)?;
-            let content =
-                content.ok_or_else(|| Error::mismatch("there is `None` here, and no pointer"))?;
-            place = reader.enter(place.depth, content, reader.nodes[place.id].inner())?;
-        }
-        let node = &reader.nodes[place.id];
-        let pointer = match node.kind {
-            Kind::Shared => Some(reader.source.shared(place.at, place.id)?),
-            Kind::Weak => reader.source.weak(place.at, place.id)?,
-            _ => None,
-        };
-        let Some((key, target)) = pointer else {
-            offer(None);
-            return place.again();
-        };
-        let target = reader.enter(place.depth, target, node.inner())?;
-        offer(key.map(|key| Pointer {
-            key,
-            offset: reader.source.offset(place.at),
-            node: place.id,
-        }));
-        Ok(target)
-    }
-
-    #[inline(never)]
-    fn other_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if self.node().kind != Kind::Weak {
-            return self.any(Want::Option, visitor);
-        }
-        // The place stays, so that a `Weak` can ask for the pointer, and any other type for a copy.
-        match self.reader.source.weak(self.place.at, self.place.id)? {
-            Some(_) => visitor.visit_some(Read { place: self.place.again()?, ..self }),
-            None => visitor.visit_none(),
-        }
-    }
-
-    #[inline(never)]
-    fn other_enum<V: Visitor<'de>>(
-        self,
-        variants: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value> {
-        let (found, place) = self.reader.find(self.place, Want::Enum)?;
-        match found {
-            Found::Enum => self.reader.visit_variant(place, variants, visitor),
-            Found::Map => self.reader.visit_entry_as_variant(place, visitor),
-            Found::String => Name::text(&self.reader.source.text(place.at, place.id)?)
-                .deserialize_enum("", variants, visitor),
-            _ => Err(Error::mismatch(format_args!(
-                "there is {} here, but the type has {}",
-                self.reader.nodes[place.id].describe(),
-                &visitor as &dyn serde::de::Expected
-            ))),
+    fn text(self, expected: &dyn Expected) -> Result<Lent<'de, 'r, str>> {
+        match self.node().kind {
+            Kind::String => self.reader.source.text(self.place.at, self.place.id),
+            _ => self.place.aside(move |place| Reader::other_text(self.reader, place, expected)),
         }
     }
 }
 
-/// serde checks the range of an integer, but rounds a float without a word.
-fn converted(scalar: Scalar, want: Want, is_dynamic: bool) -> Result<Scalar> {
-    let Want::Prim(prim) = want else { return Ok(scalar) };
-    match scalar.convert(prim) {
-        Some(exact) => Ok(exact),
-        None if matches!(prim, Prim::F32 | Prim::F64) && !is_dynamic => Err(Error::mismatch(
-            format_args!("an {} cannot hold the {} {scalar}", prim.name(), scalar.prim().name()),
-        )),
-        None => Ok(scalar),
+impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
+    /// The bytes of all items and their shape, if the fast path can read them.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn run(&mut self) -> Option<(&'de [u8], Packed)> {
+        if self.node.kind != Kind::Seq || !self.reader.packs {
+            return None;
+        }
+        let item =
+            self.reader.nodes[self.node.inner()].facts.packed.filter(|item| item.size() > 0)?;
+        Some((self.reader.source.run(self.open.as_ref()?, item.size())?, item))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn visit<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
+        let value = visitor.visit_seq(Lend(&mut self));
+        self.close(value.is_ok())?;
+        value
+    }
+}
+
+impl<'de, S: Source<'de>> Pairs<'_, '_, 'de, S> {
+    #[inline(never)]
+    fn visit<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
+        let value = visitor.visit_map(Lend(&mut self));
+        self.close(value.is_ok())?;
+        value
+    }
+}
+
+impl<'de> Leaf<'de, '_> {
+    fn visit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Leaf::Unit => visitor.visit_unit(),
+            Leaf::Scalar(scalar) => scalar.visit(visitor),
+            Leaf::Text(text) => visit_text(text, visitor),
+            Leaf::Bytes(bytes) => visit_bytes(bytes, visitor),
+        }
     }
 }
 
@@ -160,24 +100,12 @@ fn visit_bytes<'de, V: Visitor<'de>>(bytes: Lent<'de, '_, [u8]>, visitor: V) -> 
     }
 }
 
-fn visit_byte_items<'de, V: Visitor<'de>>(bytes: &[u8], visitor: V) -> Result<V::Value> {
-    SeqDeserializer::new(bytes.iter().copied()).deserialize_any(visitor)
-}
-
 macro_rules! read_prim {
     ($serialize:ident, $deserialize:ident, $visit:ident, $ty:ty, $prim:ident) => {
         #[inline]
         fn $deserialize<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-            const PRIM: Prim = Prim::$prim;
-            if self.node().kind != Kind::Prim(PRIM) {
-                return self.any(Want::Prim(PRIM), visitor);
-            }
-            let scalar = self.reader.source.scalar(self.place.at, self.place.id, PRIM)?;
-            if scalar.prim() == PRIM {
-                scalar.visit(visitor)
-            } else {
-                converted(scalar, Want::Prim(PRIM), false)?.visit(visitor)
-            }
+            let scalar = self.scalar(Prim::$prim, &visitor)?;
+            visitor.$visit(<$ty>::of(scalar))
         }
     };
 }
@@ -187,19 +115,31 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
 
     for_each_prim!(read_prim);
 
-    #[inline]
+    /// A unit variant is its name, and any other a map of one entry.
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.any(Want::Any, visitor)
+        let reader = self.reader;
+        let (found, place) = reader.find(self.place, Want::Any)?;
+        match found {
+            Found::None => visitor.visit_none(),
+            Found::Some => reader.take(Content(visitor), place),
+            Found::Items => reader.items(place, &visitor)?.visit(visitor),
+            Found::Struct | Found::Map => reader.pairs(place, None, &visitor)?.visit(visitor),
+            Found::Enum => {
+                let (choice, payload) = reader.known_variant(place)?;
+                let part = &reader.nodes[place.id].parts[choice.index];
+                if part.form != Form::Unit {
+                    return reader.one_entry(place, choice, payload).visit(visitor);
+                }
+                reader.source.unit(payload.at, payload.id)?;
+                Name::of_part(part, choice.index, choice.spelling, &[]).deserialize_str(visitor)
+            }
+            _ => reader.leaf(found, place, &visitor)?.visit(visitor),
+        }
     }
 
     #[inline]
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.node().kind {
-            Kind::String => {
-                visit_text(self.reader.source.text(self.place.at, self.place.id)?, visitor)
-            }
-            _ => self.any(Want::String, visitor),
-        }
+        visit_text(self.text(&visitor)?, visitor)
     }
 
     #[inline]
@@ -207,18 +147,22 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         self.deserialize_str(visitor)
     }
 
-    #[inline]
     fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        self.any(Want::Any, visitor)
+        let (found, place) = self.reader.find(self.place, Want::Any)?;
+        self.reader.leaf(found, place, &visitor)?.visit(visitor)
     }
 
     #[inline]
     fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.node().kind {
-            Kind::Bytes => {
-                visit_bytes(self.reader.source.bytes(self.place.at, self.place.id)?, visitor)
-            }
-            _ => self.any(Want::Bytes, visitor),
+        let (found, place) = match self.node().kind {
+            Kind::Bytes if self.reader.byte.is_none() => (Found::Bytes, self.place),
+            _ => self.reader.find(self.place, Want::Bytes)?,
+        };
+        match found {
+            Found::Bytes => visit_bytes(self.reader.source.bytes(place.at, place.id)?, visitor),
+            Found::String => visit_text(self.reader.source.text(place.at, place.id)?, visitor),
+            Found::Items => self.reader.items(place, &visitor)?.visit(visitor),
+            _ => Err(self.reader.unexpected(found, place, &visitor)),
         }
     }
 
@@ -229,31 +173,16 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let node = self.node();
-        if node.kind != Kind::Option {
-            return self.aside(move |read| read.other_option(visitor));
+        match self.reader.option(self.place)? {
+            Some(content) => self.reader.take(Content(visitor), content),
+            None => visitor.visit_none(),
         }
-        let Some(at) = self.reader.source.option(self.place.at, self.place.id)? else {
-            return visitor.visit_none();
-        };
-        let content = self.reader.enter(self.place.depth, at, node.inner())?;
-        self.reader.take(Wrapped::<V, true>(visitor), content)
     }
 
     #[inline]
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let (found, place) = self.reader.find(self.place, Want::Any)?;
-        let node = &self.reader.nodes[place.id];
-        match found {
-            Found::Unit | Found::None => visitor.visit_unit(),
-            _ if node.fixed_len() == Some(0) => {
-                self.reader.source.open(place.at, place.id).and_then(|_| visitor.visit_unit())
-            }
-            _ => Err(Error::mismatch(format_args!(
-                "there is {} here, but the type has a unit",
-                node.describe()
-            ))),
-        }
+        self.reader.unit(self.place, &visitor)?;
+        visitor.visit_unit()
     }
 
     #[inline]
@@ -267,49 +196,39 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
 
     #[inline]
     fn deserialize_newtype_struct<V: Visitor<'de>>(
-        mut self,
+        self,
         name: &'static str,
         visitor: V,
     ) -> Result<V::Value> {
-        let content = match name {
-            note::SHARED => self.pointer(Kind::Shared)?,
-            note::WEAK => self.pointer(Kind::Weak)?,
-            note::RAW_JSON => return self.any(Want::Map, visitor),
-            _ => return visitor.visit_newtype_struct(Read { place: self.place.again()?, ..self }),
+        let place = match name {
+            note::SHARED => self.reader.pointer(self.place, Kind::Shared),
+            note::WEAK => self.reader.pointer(self.place, Kind::Weak),
+            note::RAW_JSON => return self.deserialize_map(visitor),
+            _ => self.place.again(),
         };
-        self.reader.take(Wrapped::<V, false>(visitor), content)
+        visitor.visit_newtype_struct(Read { place: place?, ..self })
     }
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let (node, reader, place) = (self.node(), &mut *self.reader, self.place);
-        if node.kind != Kind::Seq {
-            return Read { reader, place }.any(Want::Seq, visitor);
-        }
-        let open = reader.source.open(place.at, place.id)?;
+        let mut items = self.reader.items(self.place, &visitor)?;
         if S::PACKED
-            && let Some(item) = reader.nodes[node.inner()]
-                .facts
-                .packed
-                .filter(|item| reader.packs && item.size() > 0)
-            && let Some(run) = reader.source.run(&open, item.size())
+            && let Some((run, item)) = items.run()
         {
-            return match packed::read_vec::<V>(run, item) {
-                Some(vector) => Ok(vector),
-                None => {
-                    packed::unpack_run(visitor, run, item).map_err(|error| reader.give_up(error))
-                }
+            if let Some(vector) = packed::read_vec::<V>(run, item) {
+                return Ok(vector);
+            }
+            return match packed::unpack_run(visitor, run, item) {
+                Ok(value) => Ok(value),
+                Err(error) => Err(items.reader.give_up(error)),
             };
         }
-        reader.visit_open_items(place, open, visitor)
+        items.visit(visitor)
     }
 
     #[inline]
     fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
-        match self.node().kind {
-            Kind::Tuple | Kind::Array(_) => self.reader.visit_items(self.place, visitor),
-            _ => self.any(Want::Seq, visitor),
-        }
+        self.reader.items(self.place, &visitor)?.visit(visitor)
     }
 
     #[inline]
@@ -324,10 +243,7 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
 
     #[inline]
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        match self.node().kind {
-            Kind::Map => self.reader.visit_entries(self.place, visitor),
-            _ => self.any(Want::Map, visitor),
-        }
+        self.reader.pairs(self.place, None, &visitor)?.visit(visitor)
     }
 
     #[inline]
@@ -337,15 +253,21 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        let node = self.node();
-        if node.kind != Kind::Struct || !self.reader.traced || !node.indexed {
-            return self.aside(move |read| read.named(Want::Map, fields, visitor));
+        let (node, reader, Place { at, id, depth }) = (self.node(), self.reader, self.place);
+        if node.kind != Kind::Struct || !reader.traced || !node.indexed {
+            return reader.pairs(Place { at, id, depth }, Some(fields), &visitor)?.visit(visitor);
         }
-        let open = self.reader.source.open(self.place.at, self.place.id)?;
-        if self.reader.source.len(&open).is_some() && (S::OMITS || !node.facts.has_dynamic_part) {
-            return self.reader.visit_all_fields(node, self.place.depth, open, visitor);
+        let open = reader.source.open(at, id)?;
+        if reader.source.len(&open).is_none() || !S::OMITS && node.facts.has_dynamic_part {
+            return reader.open_pairs(Place { at, id, depth }, Some(open), fields).visit(visitor);
         }
-        self.aside(move |read| read.reader.visit_open_fields(read.place, open, fields, visitor))
+        let mut fields = Fields { reader, fields: &node.parts, depth, open, next: 0 };
+        let value = visitor.visit_seq(Lend(&mut fields));
+        if fields.next < fields.fields.len() && value.is_ok() {
+            Err(unread(fields.next))
+        } else {
+            value
+        }
     }
 
     #[inline]
@@ -355,10 +277,13 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        match self.node().kind {
-            Kind::Enum => self.reader.visit_variant(self.place, variants, visitor),
-            _ => self.other_enum(variants, visitor),
+        let mut held = Held::Nothing;
+        let chosen = self.reader.choose(self.place, variants, &mut held, &visitor)?;
+        let value = visitor.visit_enum(chosen);
+        if value.is_ok() {
+            self.reader.release(&mut held)?;
         }
+        value
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -372,16 +297,14 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
     }
 }
 
-/// The content of an option or of a newtype as a seed, so that the fast path can read it.
-struct Wrapped<V, const OPTION: bool>(V);
+/// The content of an option as a seed, so that the fast path can read it.
+struct Content<V>(V);
 
-impl<'de, V: Visitor<'de>, const OPTION: bool> serde::de::DeserializeSeed<'de>
-    for Wrapped<V, OPTION>
-{
+impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for Content<V> {
     type Value = V::Value;
 
     #[inline]
     fn deserialize<D: Deserializer<'de>>(self, content: D) -> Result<V::Value, D::Error> {
-        if OPTION { self.0.visit_some(content) } else { self.0.visit_newtype_struct(content) }
+        self.0.visit_some(content)
     }
 }

@@ -36,7 +36,7 @@ macro_rules! plain_numbers {
     )*};
 }
 
-plain_numbers!(u8: U8, u16: U16, u32: U32, u64: U64, i32: I32, i64: I64, f32: F32, f64: F64);
+plain_numbers!(u8: U8, u32: U32, u64: U64, i64: I64, f32: F32, f64: F64);
 
 impl<const N: usize> Plain for [u8; N] {
     const PACKED: Packed = Packed::leaf(Prim::U8).times(N).unwrap();
@@ -56,10 +56,8 @@ impl<const N: usize> Plain for [u8; N] {
 macro_rules! for_each_plain {
     ($then:ident) => {
         $then!(u8);
-        $then!(u16);
         $then!(u32);
         $then!(u64);
-        $then!(i32);
         $then!(i64);
         $then!(f32);
         $then!(f64);
@@ -70,14 +68,14 @@ pub(in crate::codec) use for_each_plain;
 
 /// Whether `V` is serde's own visitor for `T`. Another visitor may build a `T` too, and mean
 /// something else by the items. The answer is a constant once this is inlined.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn is_visitor_of<T: Deserialize<'static>, V>() -> bool {
     struct Probe<'a>(&'a mut Option<TypeId>);
 
     impl<'de> Deserializer<'de> for Probe<'_> {
         type Error = GiveUp;
 
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, GiveUp> {
             *self.0 = Some(typeid::of::<V>());
             Err(GiveUp)
@@ -94,7 +92,7 @@ pub(super) fn is_visitor_of<T: Deserialize<'static>, V>() -> bool {
 }
 
 /// What the visitor `V` would make of `run`, if it is the visitor of a vector of plain items.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(in crate::codec) fn read_vec<'de, V: Visitor<'de>>(
     run: &[u8],
     item: Packed,

@@ -54,13 +54,13 @@ impl Packed {
         Some(Packed { size, written: written.finish(), read: read.finish() })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     const fn leaf(prim: Prim) -> Packed {
         let print = mix(Print::UNIT, 1 + prim as u64);
         Packed { size: prim.width(), written: print, read: print }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     const fn times(self, len: usize) -> Option<Packed> {
         let Some(size) = self.size.checked_mul(len) else { return None };
         Some(Packed {
@@ -88,12 +88,12 @@ struct Print {
 impl Print {
     const UNIT: u64 = 0x243f_6a88_85a3_08d3;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     const fn new() -> Self {
         Print { hash: 0x1319_8a2e_0370_7344, last: 0, count: 0 }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     const fn add(&mut self, part: u64) {
         if part != self.last {
             self.hash = mix(mix(self.hash, self.count as u64), part);
@@ -102,12 +102,12 @@ impl Print {
         self.count += 1;
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     const fn finish(self) -> u64 {
         mix(self.hash, self.count as u64)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     const fn repeat(part: u64, len: usize) -> u64 {
         let mut print = Print::new();
         print.add(part);
@@ -115,7 +115,7 @@ impl Print {
         print.finish()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn named(name: &str, part: u64) -> u64 {
         let (words, rest) = name.as_bytes().as_chunks::<8>();
         let mut last = [0; 8];
@@ -128,7 +128,7 @@ impl Print {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 const fn mix(hash: u64, word: u64) -> u64 {
     (hash.rotate_left(23) ^ word).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }

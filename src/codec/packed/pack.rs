@@ -172,7 +172,7 @@ impl<'a> ser::SerializeStruct for Parts<'a> {
     type Ok = Done<'a>;
     type Error = GiveUp;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_field<T: Serialize + ?Sized>(
         &mut self,
         name: &'static str,

@@ -2,6 +2,7 @@
 
 use super::bulk::is_visitor_of;
 use super::{GiveUp, Packed, Plain, Print};
+use crate::codec::scalar::Primitive;
 use crate::codec::{Prim, Scalar, for_each_prim};
 use crate::schema::note;
 use castaway::cast;
@@ -71,6 +72,16 @@ struct Unpacker<'de> {
 }
 
 impl<'de> Unpacker<'de> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn scalar<const WIDTH: usize>(&mut self, prim: Prim) -> Option<Scalar> {
+        let (bytes, rest) = self.rest.split_first_chunk::<WIDTH>()?;
+        let mut wide = [0; 16];
+        wide[..WIDTH].copy_from_slice(bytes);
+        let scalar = Scalar::checked(prim, u128::from_le_bytes(wide))?;
+        *self = Unpacker { rest, print: Packed::leaf(prim).read };
+        Some(scalar)
+    }
+
     #[inline]
     fn parts<V: Visitor<'de>>(&mut self, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
         let mut parts = Parts { rest: self.rest, left: len, print: Print::new() };
@@ -84,13 +95,10 @@ macro_rules! unpack_prim {
     ($serialize:ident, $deserialize:ident, $visit:ident, $ty:ty, $prim:ident) => {
         #[inline]
         fn $deserialize<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GiveUp> {
-            const WIDTH: usize = Prim::$prim.width();
-            let (bytes, rest) = self.rest.split_first_chunk::<WIDTH>().ok_or(GiveUp)?;
-            let mut wide = [0; 16];
-            wide[..WIDTH].copy_from_slice(bytes);
-            let scalar = Scalar::checked(Prim::$prim, u128::from_le_bytes(wide)).ok_or(GiveUp)?;
-            *self = Unpacker { rest, print: const { Packed::leaf(Prim::$prim).read } };
-            scalar.visit(visitor)
+            match self.scalar::<{ Prim::$prim.width() }>(Prim::$prim) {
+                Some(scalar) => visitor.$visit(<$ty>::of(scalar)),
+                None => Err(GiveUp),
+            }
         }
     };
 }

@@ -209,7 +209,9 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
     #[inline]
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<()> {
         let items = items.into_iter();
-        if let Some(item) = self.writer.run_item(self.place.id) {
+        if S::PACKED
+            && let Some(item) = self.writer.run_item(self.place.id)
+        {
             return self.writer.packed_run(self.place, items, item);
         }
         let (least, most) = items.size_hint();

@@ -127,37 +127,49 @@ impl<'s, S: Sink> Writer<'s, S> {
     /// Writes one value, by the fastest way that its type and its node allow.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put<T: Serialize + ?Sized>(&mut self, place: Place<S::At>, value: &T) -> Result<()> {
-        if S::PACKED {
-            macro_rules! vector {
-                ($ty:ty) => {
-                    if let Ok(items) = cast!(value, &Vec<$ty>)
-                        && self.holds_run_of::<$ty>(place.id)
-                    {
-                        return self.plain_run(place, items);
-                    }
-                };
-            }
-            for_each_plain!(vector);
-            if let Some(packed) = self.nodes[place.id].facts.packed
-                && packed::pack(value, self.sink.window(place.at, packed.size()), packed)
-            {
-                return Ok(());
-            }
+        if S::PACKED
+            && let Some(written) = self.put_packed(place, value)
+        {
+            return written;
         }
         if self.stack.is_low() {
-            return place.aside(move |place| self.put_on_new_stack(place, value));
+            return self.put_on_new_stack(place.at, place.id, place.depth, value);
         }
         value.serialize(Fit { writer: self, place })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put_packed<T: Serialize + ?Sized>(
+        &mut self,
+        place: Place<S::At>,
+        value: &T,
+    ) -> Option<Result<()>> {
+        macro_rules! vector {
+            ($ty:ty) => {
+                if let Ok(items) = cast!(value, &Vec<$ty>) {
+                    return self.plain_vector::<$ty>(place, items);
+                }
+            };
+        }
+        for_each_plain!(vector);
+        let packed = self.nodes[place.id].facts.packed?;
+        if packed::pack(value, self.sink.window(place.at, packed.size()), packed) {
+            Some(Ok(()))
+        } else {
+            None
+        }
     }
 
     #[cold]
     #[inline(never)]
     fn put_on_new_stack<T: Serialize + ?Sized>(
         &mut self,
-        place: Place<S::At>,
+        at: S::At,
+        id: Id,
+        depth: Depth,
         value: &T,
     ) -> Result<()> {
-        self.stack.grow(|| self.put(place, value))
+        self.stack.grow(|| self.put(Place { at, id, depth }, value))
     }
 
     /// Records a value for the node `id`, whose turn has not come.

@@ -28,6 +28,17 @@ impl<S: Sink> Writer<'_, S> {
         self.run_item(id) == Some(T::PACKED)
     }
 
+    /// Writes the vector, if the node is of its shape.
+    #[inline]
+    pub(super) fn plain_vector<T: Plain>(
+        &mut self,
+        place: Place<S::At>,
+        items: &[T],
+    ) -> Option<Result<()>> {
+        self.holds_run_of::<T>(place.id).then(|| self.plain_run(place, items))
+    }
+
+    #[inline]
     pub(super) fn plain_run<T: Plain>(&mut self, place: Place<S::At>, items: &[T]) -> Result<()> {
         let size = T::PACKED.size();
         let mut open = self.sink.open(place.at, place.id, Some(items.len()))?;

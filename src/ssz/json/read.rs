@@ -229,7 +229,7 @@ impl<'a> Encoder<'a> {
         let mut fits: Vec<usize> = Vec::new();
         let mut faults: Vec<String> = Vec::new();
         for (index, part) in node.parts.iter().enumerate() {
-            let mut scratch = Writer::new(self.schema, self.shapes, self.marked, 0);
+            let mut scratch = Writer::new(self.schema, self.shapes, self.marked, self.limits, 0);
             let at = scratch.append(part.node);
             match self.value(&mut scratch, json, at, part.node, depth) {
                 Ok(()) => fits.push(index),

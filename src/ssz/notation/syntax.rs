@@ -95,13 +95,25 @@ impl<'a> Parser<'a> {
             match number {
                 Some(_) => return Err(parser.tokens.expected("`]`")),
                 None if parser.tokens.peek().starts_with(|c: char| c.is_ascii_digit()) => {
-                    number = Some(parser.tokens.number()?)
+                    number = Some(parser.length()?)
                 }
                 None => types.push(parser.expr()?),
             }
             Ok(())
         })?;
         Ok(Body::Args(types, number))
+    }
+
+    /// A number, or a power such as `2**40`.
+    fn length(&mut self) -> Result<u64> {
+        let (offset, base) = (self.tokens.offset(), self.tokens.number()?);
+        if !self.tokens.eat("*") {
+            return Ok(base);
+        }
+        self.tokens.expect("*")?;
+        let power =
+            self.tokens.number()?.try_into().ok().and_then(|exponent| base.checked_pow(exponent));
+        power.ok_or_else(|| self.tokens.error(offset, "expected a number below 2^64"))
     }
 
     fn fields(&mut self) -> Result<Vec<(&'a str, Expr<'a>)>> {

@@ -1,0 +1,193 @@
+//! Hands parts to a visitor by position: those of a sequence, a tuple or a struct.
+
+use super::Reader;
+use super::found::Found;
+use crate::codec::depth::{Depth, Place};
+use crate::codec::{Source, Want};
+use crate::schema::{Kind, Node, Part};
+use crate::{Error, Result};
+use serde::de::{Deserialize, DeserializeSeed, Expected, SeqAccess};
+use std::marker::PhantomData;
+
+/// A compound being read.
+pub(super) struct Cursor<'r, 's, 'de, S: Source<'de>> {
+    pub reader: &'r mut Reader<'s, S>,
+    pub node: &'s Node,
+    pub place: Place<S::At>,
+    /// `None` if the file has no compound here. The items are then the reader's `byte_items`.
+    pub open: Option<S::Open>,
+    pub next: usize,
+    pub ended: bool,
+}
+
+impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
+    #[inline]
+    pub(super) fn cursor(
+        &mut self,
+        place: Place<S::At>,
+        open: Option<S::Open>,
+    ) -> Cursor<'_, 's, 'de, S> {
+        Cursor { node: &self.nodes[place.id], reader: self, place, open, next: 0, ended: false }
+    }
+
+    /// Opens the sequence or tuple here, or what can stand for one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn items(
+        &mut self,
+        place: Place<S::At>,
+        expected: &dyn Expected,
+    ) -> Result<Cursor<'_, 's, 'de, S>> {
+        let (place, open) = match self.nodes[place.id].kind {
+            Kind::Seq | Kind::Tuple | Kind::Array(_) => {
+                (place, Some(self.source.open(place.at, place.id)?))
+            }
+            _ => place.aside(|place| self.other_items(place, expected))?,
+        };
+        Ok(self.cursor(place, open))
+    }
+
+    fn other_items(
+        &mut self,
+        place: Place<S::At>,
+        expected: &dyn Expected,
+    ) -> Result<(Place<S::At>, Option<S::Open>)> {
+        let (found, place) = self.find(place, Want::Seq)?;
+        match found {
+            Found::Items | Found::Struct => {
+                return Ok((place, Some(self.source.open(place.at, place.id)?)));
+            }
+            Found::Bytes => self.byte_items = self.source.bytes(place.at, place.id)?.to_vec(),
+            Found::Unit if self.nodes[place.id].kind == Kind::Unit => self.byte_items.clear(),
+            _ => return Err(self.unexpected(found, place, expected)),
+        }
+        Ok((place, None))
+    }
+}
+
+#[cold]
+pub(super) fn unread(taken: usize) -> Error {
+    Error::mismatch(format_args!("the type takes {taken} items, and there are more"))
+}
+
+impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
+    /// The place of part number `index`, unless that is absent or past the end.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn part(&mut self, index: usize) -> Result<Option<Place<S::At>>> {
+        let Some(open) = &mut self.open else {
+            self.reader.byte = self.reader.byte_items.get(index).copied();
+            return Ok(self.reader.byte.map(|_| self.place));
+        };
+        let Some(child) = self.node.child(index) else { return Ok(None) };
+        let Some(at) = self.reader.source.part(open, index)? else { return Ok(None) };
+        let place = self.reader.enter(self.place.depth, at, child)?;
+        Ok((self.node.kind == Kind::Seq || !self.reader.is_absent(place)?).then_some(place))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn advance(&mut self) -> Result<Option<Place<S::At>>> {
+        if self.ended {
+            return Ok(None);
+        }
+        self.next += 1;
+        let part = self.part(self.next - 1).map_err(|error| self.in_last(error))?;
+        self.ended = part.is_none();
+        Ok(part)
+    }
+
+    #[cold]
+    pub fn in_last(&self, error: Error) -> Error {
+        self.node.in_part(self.next - 1, error)
+    }
+
+    /// Ends the visit. If that went well, nothing may be left.
+    #[inline]
+    pub fn close(&mut self, is_ok: bool) -> Result<()> {
+        let is_left =
+            is_ok && !self.ended && self.node.fixed_len() != Some(self.next) && self.has_more()?;
+        if self.open.is_none() {
+            self.reader.byte = None;
+        }
+        if is_left { Err(unread(self.next - 1)) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn has_more(&mut self) -> Result<bool> {
+        Ok(self.advance()?.is_some())
+    }
+
+    #[inline]
+    pub fn left(&self) -> Option<usize> {
+        let len = self
+            .open
+            .as_ref()
+            .map_or(Some(self.reader.byte_items.len()), |open| self.reader.source.len(open));
+        Some(len?.saturating_sub(self.next))
+    }
+}
+
+/// In place of `&mut`, for which serde's own methods are not always inlined.
+pub(super) struct Lend<'a, T>(pub &'a mut T);
+
+impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Cursor<'_, '_, 'de, S>> {
+    type Error = Error;
+
+    #[inline]
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        let Some(place) = self.0.advance()? else { return Ok(None) };
+        match self.0.reader.take(seed, place) {
+            Ok(value) => Ok(Some(value)),
+            Err(error) => Err(self.0.in_last(error)),
+        }
+    }
+
+    #[inline]
+    fn size_hint(&self) -> Option<usize> {
+        self.0.left()
+    }
+}
+
+/// A [`Cursor`] without the questions that a struct with all its fields does not raise.
+pub(super) struct Fields<'r, 's, 'de, S: Source<'de>> {
+    pub reader: &'r mut Reader<'s, S>,
+    pub fields: &'s [Part],
+    pub depth: Depth,
+    pub open: S::Open,
+    pub next: usize,
+}
+
+impl<'s, 'de, S: Source<'de>> Fields<'_, 's, 'de, S> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn advance(&mut self) -> Result<Option<(&'s Part, Place<S::At>)>> {
+        let Some(field) = self.fields.get(self.next) else { return Ok(None) };
+        self.next += 1;
+        let in_field = |error: Error| error.in_field(&field.name);
+        let Some(at) = self.reader.source.part(&mut self.open, self.next - 1).map_err(in_field)?
+        else {
+            return Ok(None);
+        };
+        Ok(Some((field, self.reader.enter(self.depth, at, field.node).map_err(in_field)?)))
+    }
+}
+
+impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Fields<'_, '_, 'de, S>> {
+    type Error = Error;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
+        let Some((field, place)) = self.0.advance()? else { return Ok(None) };
+        match self.0.reader.take(seed, place) {
+            Ok(value) => Ok(Some(value)),
+            Err(error) => Err(error.in_field(&field.name)),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
+        self.next_element_seed(PhantomData)
+    }
+
+    #[inline]
+    fn size_hint(&self) -> Option<usize> {
+        Some(self.0.fields.len() - self.0.next)
+    }
+}
