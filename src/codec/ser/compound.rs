@@ -356,15 +356,8 @@ impl<S: Sink> Parts<S> {
             return Err(self.too_many(writer));
         }
         self.next += 1;
-        // A reader counts the turn that a stand-in takes.
-        let entered = match writer.rules.omits {
-            true => Ok(()),
-            false => {
-                self.depth.enter((), node.parts[index].node, writer.nodes, writer.limits).map(drop)
-            }
-        };
-        entered
-            .and_then(|()| writer.omit(&mut self.open, self.id, index, doubt))
+        writer
+            .leave_out(&mut self.open, self.id, self.depth, index, doubt)
             .map_err(|error| node.in_part(index, error))
     }
 
@@ -420,6 +413,22 @@ impl<S: Sink> Odd<S> {
 }
 
 impl<S: Sink> Writer<'_, S> {
+    /// Omits field number `index` of the node `id`, which lies at `depth`.
+    pub(super) fn leave_out(
+        &mut self,
+        open: &mut S::Open,
+        id: Id,
+        depth: Depth,
+        index: usize,
+        doubt: Doubt,
+    ) -> Result<()> {
+        // A reader counts the turn that a stand-in takes.
+        if !self.rules.omits {
+            depth.enter((), self.nodes[id].parts[index].node, self.nodes, self.limits)?;
+        }
+        self.omit(open, id, index, doubt)
+    }
+
     /// Starts entry number `index` of the map `id`, and gives the place of its key.
     pub(super) fn open_entry(
         &mut self,

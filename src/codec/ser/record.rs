@@ -118,7 +118,8 @@ impl<'w, 's, S: Sink> Record<'w, 's, S> {
         let Some(mut open) = self.open.take_if(|_| is_next) else {
             return self.generally(move |compound, writer| compound.skip_field(writer, name));
         };
-        let result = self.writer.omit(&mut open, self.place.id, self.next, Doubt::Skipped);
+        let Place { id, depth, .. } = self.place;
+        let result = self.writer.leave_out(&mut open, id, depth, self.next, Doubt::Skipped);
         self.open = Some(open);
         self.note(result, name)
     }
