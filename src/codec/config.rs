@@ -32,6 +32,7 @@ struct Plan<'a> {
     traced: Option<&'static Traced>,
 }
 
+#[allow(clippy::wrong_self_convention, reason = "the names are those of the public functions")]
 impl<F: Format> Config<F> {
     #[inline]
     fn plan<'de, T: Deserialize<'de>>(&self) -> Result<Plan<'_>> {

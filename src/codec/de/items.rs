@@ -4,7 +4,7 @@ use super::Reader;
 use super::found::Found;
 use crate::codec::depth::{Depth, Place};
 use crate::codec::{Source, Want};
-use crate::schema::{Kind, Node, Part};
+use crate::schema::{Kind, Node};
 use crate::{Error, Result};
 use serde::de::{Deserialize, DeserializeSeed, Expected, SeqAccess};
 use std::marker::PhantomData;
@@ -21,7 +21,7 @@ pub(super) struct Cursor<'r, 's, 'de, S: Source<'de>> {
 }
 
 impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn cursor(
         &mut self,
         place: Place<S::At>,
@@ -131,7 +131,7 @@ pub(super) struct Lend<'a, T>(pub &'a mut T);
 impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Cursor<'_, '_, 'de, S>> {
     type Error = Error;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         let Some(place) = self.0.advance()? else { return Ok(None) };
         match self.0.reader.take(seed, place) {
@@ -149,23 +149,23 @@ impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Cursor<'_, '_, 'de, S>> {
 /// A [`Cursor`] without the questions that a struct with all its fields does not raise.
 pub(super) struct Fields<'r, 's, 'de, S: Source<'de>> {
     pub reader: &'r mut Reader<'s, S>,
-    pub fields: &'s [Part],
+    pub node: &'s Node,
     pub depth: Depth,
     pub open: S::Open,
     pub next: usize,
 }
 
-impl<'s, 'de, S: Source<'de>> Fields<'_, 's, 'de, S> {
+impl<'de, S: Source<'de>> Fields<'_, '_, 'de, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn advance(&mut self) -> Result<Option<(&'s Part, Place<S::At>)>> {
-        let Some(field) = self.fields.get(self.next) else { return Ok(None) };
+    fn advance(&mut self) -> Result<Option<Place<S::At>>> {
+        let (node, index) = (self.node, self.next);
+        let Some(field) = node.parts.get(index) else { return Ok(None) };
         self.next += 1;
-        let in_field = |error: Error| error.in_field(&field.name);
-        let Some(at) = self.reader.source.part(&mut self.open, self.next - 1).map_err(in_field)?
-        else {
+        let in_field = move |error: Error| node.in_part(index, error);
+        let Some(at) = self.reader.source.part(&mut self.open, index).map_err(in_field)? else {
             return Ok(None);
         };
-        Ok(Some((field, self.reader.enter(self.depth, at, field.node).map_err(in_field)?)))
+        Ok(Some(self.reader.enter(self.depth, at, field.node).map_err(in_field)?))
     }
 }
 
@@ -174,10 +174,10 @@ impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Fields<'_, '_, 'de, S>> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        let Some((field, place)) = self.0.advance()? else { return Ok(None) };
+        let Some(place) = self.0.advance()? else { return Ok(None) };
         match self.0.reader.take(seed, place) {
             Ok(value) => Ok(Some(value)),
-            Err(error) => Err(error.in_field(&field.name)),
+            Err(error) => Err(self.0.node.in_part(self.0.next - 1, error)),
         }
     }
 
@@ -188,6 +188,6 @@ impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Fields<'_, '_, 'de, S>> {
 
     #[inline]
     fn size_hint(&self) -> Option<usize> {
-        Some(self.0.fields.len() - self.0.next)
+        Some(self.0.node.parts.len() - self.0.next)
     }
 }

@@ -254,16 +254,19 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         visitor: V,
     ) -> Result<V::Value> {
         let (node, reader, Place { at, id, depth }) = (self.node(), self.reader, self.place);
-        if node.kind != Kind::Struct || !reader.traced || !node.indexed {
+        let is_indexed = node.kind == Kind::Struct && reader.traced && node.indexed;
+        if !is_indexed && node.kind != Kind::Tuple {
             return reader.pairs(Place { at, id, depth }, Some(fields), &visitor)?.visit(visitor);
         }
         let open = reader.source.open(at, id)?;
-        if reader.source.len(&open).is_none() || !S::OMITS && node.facts.has_dynamic_part {
+        let may_lack_one =
+            reader.source.len(&open).is_none() || !S::OMITS && node.facts.has_dynamic_part;
+        if may_lack_one && is_indexed {
             return reader.open_pairs(Place { at, id, depth }, Some(open), fields).visit(visitor);
         }
-        let mut fields = Fields { reader, fields: &node.parts, depth, open, next: 0 };
+        let mut fields = Fields { reader, node, depth, open, next: 0 };
         let value = visitor.visit_seq(Lend(&mut fields));
-        if fields.next < fields.fields.len() && value.is_ok() {
+        if fields.next < node.parts.len() && value.is_ok() {
             Err(unread(fields.next))
         } else {
             value

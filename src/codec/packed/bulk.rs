@@ -52,20 +52,6 @@ impl<const N: usize> Plain for [u8; N] {
     }
 }
 
-/// Calls `$then!` with each type whose vectors are copied whole.
-macro_rules! for_each_plain {
-    ($then:ident) => {
-        $then!(u8);
-        $then!(u32);
-        $then!(u64);
-        $then!(i64);
-        $then!(f32);
-        $then!(f64);
-        $then!([u8; 32]);
-    };
-}
-pub(in crate::codec) use for_each_plain;
-
 /// Whether `V` is serde's own visitor for `T`. Another visitor may build a `T` too, and mean
 /// something else by the items. The answer is a constant once this is inlined.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -91,23 +77,36 @@ pub(super) fn is_visitor_of<T: Deserialize<'static>, V>() -> bool {
     T::deserialize(Probe(&mut seen)).is_err() && seen == Some(typeid::of::<V>())
 }
 
-/// What the visitor `V` would make of `run`, if it is the visitor of a vector of plain items.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(in crate::codec) fn read_vec<'de, V: Visitor<'de>>(
-    run: &[u8],
-    item: Packed,
-) -> Option<V::Value> {
-    let mut value: Option<V::Value> = None;
-    macro_rules! attempt {
-        ($ty:ty) => {
-            if let Ok(slot) = cast!(&mut value, &mut Option<Vec<$ty>>)
+macro_rules! plain_vectors {
+    ($($variant:ident($ty:ty)),*) => {
+        /// A `Vec` that is copied whole.
+        pub(in crate::codec) enum PlainVector<'a> {
+            $($variant(&'a [$ty])),*
+        }
+
+        impl<'a> PlainVector<'a> {
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            pub fn of<T: ?Sized>(value: &'a T) -> Option<Self> {
+                $(if let Ok(items) = cast!(value, &Vec<$ty>) {
+                    return Some(PlainVector::$variant(items));
+                })*
+                None
+            }
+        }
+
+        /// What the visitor `V` would make of `run`, if it is the visitor of such a vector.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(in crate::codec) fn read_vec<'de, V: Visitor<'de>>(run: &[u8], item: Packed) -> Option<V::Value> {
+            let mut value: Option<V::Value> = None;
+            $(if let Ok(slot) = cast!(&mut value, &mut Option<Vec<$ty>>)
                 && is_visitor_of::<Vec<$ty>, V>()
                 && item == <$ty>::PACKED
             {
                 *slot = Some(<$ty>::load(run));
-            }
-        };
-    }
-    for_each_plain!(attempt);
-    value
+            })*
+            value
+        }
+    };
 }
+
+plain_vectors!(U8(u8), U32(u32), U64(u64), I64(i64), F32(f32), F64(f64), Hash([u8; 32]));

@@ -8,7 +8,7 @@ mod bulk;
 mod pack;
 mod unpack;
 
-pub(super) use bulk::{Plain, for_each_plain, read_vec};
+pub(super) use bulk::{Plain, PlainVector, read_vec};
 pub(super) use pack::pack;
 pub(super) use unpack::{unpack, unpack_run};
 

@@ -15,13 +15,13 @@ pub(super) use check::{round_trip, settle};
 pub(crate) use omitted::Verdicts;
 
 use super::depth::{Depth, Place};
-use super::packed::{self, for_each_plain};
+use super::packed::{self, PlainVector};
 use super::tape::Tape;
 use super::{Sink, Stack};
 use crate::graph::writing::{Keeping, Numbering};
 use crate::schema::{Id, Node};
 use crate::{Error, Limits, Result, Schema};
-use castaway::cast;
+
 use fit::Fit;
 use serde::Serialize;
 
@@ -144,14 +144,11 @@ impl<'s, S: Sink> Writer<'s, S> {
         place: Place<S::At>,
         value: &T,
     ) -> Option<Result<()>> {
-        macro_rules! vector {
-            ($ty:ty) => {
-                if let Ok(items) = cast!(value, &Vec<$ty>) {
-                    return self.plain_vector::<$ty>(place, items);
-                }
-            };
+        if const { std::mem::needs_drop::<T>() }
+            && let Some(vector) = PlainVector::of(value)
+        {
+            return self.plain_vector(place, vector);
         }
-        for_each_plain!(vector);
         let packed = self.nodes[place.id].facts.packed?;
         if packed::pack(value, self.sink.window(place.at, packed.size()), packed) {
             Some(Ok(()))

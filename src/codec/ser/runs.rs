@@ -5,7 +5,7 @@ use super::compound::Compound;
 use crate::Result;
 use crate::codec::Sink;
 use crate::codec::depth::Place;
-use crate::codec::packed::{self, Packed, Plain};
+use crate::codec::packed::{self, Packed, Plain, PlainVector};
 use crate::schema::{Id, Kind};
 use serde::Serialize;
 
@@ -29,12 +29,25 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     /// Writes the vector, if the node is of its shape.
-    #[inline]
-    pub(super) fn plain_vector<T: Plain>(
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn plain_vector(
         &mut self,
         place: Place<S::At>,
-        items: &[T],
+        vector: PlainVector<'_>,
     ) -> Option<Result<()>> {
+        match vector {
+            PlainVector::U8(items) => self.plain_items(place, items),
+            PlainVector::U32(items) => self.plain_items(place, items),
+            PlainVector::U64(items) => self.plain_items(place, items),
+            PlainVector::I64(items) => self.plain_items(place, items),
+            PlainVector::F32(items) => self.plain_items(place, items),
+            PlainVector::F64(items) => self.plain_items(place, items),
+            PlainVector::Hash(items) => self.plain_items(place, items),
+        }
+    }
+
+    #[inline]
+    fn plain_items<T: Plain>(&mut self, place: Place<S::At>, items: &[T]) -> Option<Result<()>> {
         self.holds_run_of::<T>(place.id).then(|| self.plain_run(place, items))
     }
 
