@@ -1,4 +1,33 @@
-//! Five binary formats behind serde.
+//! Five binary formats behind serde: Ethereum's SSZ, Lutra, Icepack, OneGUI and AstBin.
+//!
+//! Each format is a module, and a cargo feature, with the same functions: `to_bytes`, `from_bytes`,
+//! `to_writer`, `from_reader`, `to_bytes_as` and `explain`. Its `Options` sets [`Limits`] or a
+//! [`Schema`], and gives serde's `Serializer` and `Deserializer`.
+//!
+//! ```
+//! # #[cfg(feature = "ssz")] {
+//! use polywire::ssz;
+//!
+//! #[derive(serde::Serialize, serde::Deserialize, PartialEq, Debug)]
+//! struct Order {
+//!     id: u16,
+//!     note: Option<String>,
+//! }
+//!
+//! let order = Order { id: 258, note: Some("hi".into()) };
+//! let bytes = ssz::to_bytes(&order)?;
+//! assert_eq!(ssz::from_bytes::<Order>(&bytes)?, order);
+//!
+//! let error = ssz::from_bytes::<Order>(b"\x02\x01\x06\0\0\0\x01h\xff").unwrap_err();
+//! assert_eq!(error.to_string(), "note: text is not UTF-8 at byte 8");
+//! # }
+//! # Ok::<(), polywire::Error>(())
+//! ```
+//!
+//! The layout of a type is traced from its `Deserialize` impl, so writing needs both derives.
+//! [`Value`] holds data that has no Rust type, [`Dynamic`] stores a value with its own names and
+//! tags, and [`Shared`] and [`Weak`] keep the identity of objects. The manual is in the package's
+//! `docs` folder.
 
 #![forbid(unsafe_code)]
 // Each format uses its own share of the core.
