@@ -7,7 +7,8 @@ use serde::de::DeserializeOwned;
 use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-const LIBRARIES: [&str; 8] = ["ssz", "lutra", "icepack", "onegui", "astbin", "bincode", "postcard", "serde_json"];
+const LIBRARIES: [&str; 8] =
+    ["ssz", "lutra", "icepack", "onegui", "astbin", "bincode", "postcard", "serde_json"];
 
 /// From the best to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,7 +23,11 @@ enum Outcome {
 #[derive(Default)]
 struct Groups(Vec<(String, [BTreeSet<Outcome>; 8])>);
 
-fn outcome<T: PartialEq>(value: &T, write: impl Fn(&T) -> Option<Vec<u8>>, read: impl Fn(&[u8]) -> Option<T>) -> Outcome {
+fn outcome<T: PartialEq>(
+    value: &T,
+    write: impl Fn(&T) -> Option<Vec<u8>>,
+    read: impl Fn(&[u8]) -> Option<T>,
+) -> Outcome {
     let Some(bytes) = write(value) else { return Outcome::Refused };
     match catch_unwind(AssertUnwindSafe(|| read(&bytes))) {
         Ok(Some(read)) if read == *value => Outcome::Equal,
@@ -56,7 +61,11 @@ impl RoundTrip for Groups {
             self.0.push((group.to_owned(), Default::default()));
             self.0.len() - 1
         });
-        self.0[index].1.iter_mut().zip(outcomes).for_each(|(seen, outcome)| _ = seen.insert(outcome));
+        self.0[index]
+            .1
+            .iter_mut()
+            .zip(outcomes)
+            .for_each(|(seen, outcome)| _ = seen.insert(outcome));
     }
 }
 

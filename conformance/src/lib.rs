@@ -60,9 +60,24 @@ pub use external::external;
 #[doc(hidden)]
 pub use format::Format;
 
-/// Runs the examples of the pages that cover all formats.
-#[cfg(all(doctest, feature = "lutra"))]
-#[doc = include_str!("../../docs/serde.md")]
-#[doc = include_str!("../../docs/evolution.md")]
+/// Runs the examples of the manual.
+#[cfg(all(
+    doctest,
+    feature = "ssz",
+    feature = "lutra",
+    feature = "icepack",
+    feature = "onegui",
+    feature = "astbin"
+))]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../docs/astbin.md")]
 #[doc = include_str!("../../docs/conformance.md")]
+#[doc = include_str!("../../docs/ethereum.md")]
+#[doc = include_str!("../../docs/evolution.md")]
+#[doc = include_str!("../../docs/icepack.md")]
+#[doc = include_str!("../../docs/lutra.md")]
+#[doc = include_str!("../../docs/onegui.md")]
+#[doc = include_str!("../../docs/pointers.md")]
+#[doc = include_str!("../../docs/serde.md")]
+#[doc = include_str!("../../docs/ssz.md")]
 struct Pages;
