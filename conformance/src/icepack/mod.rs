@@ -8,7 +8,7 @@ pub mod mapping;
 mod spelling;
 
 use crate::vectors::{self, Case, Source};
-use crate::verdict::{Pass, Verdict, refused, same_bytes};
+use crate::verdict::{Failure, Pass, Verdict, refused, same_bytes};
 use declared::*;
 use indexmap::IndexMap;
 use polywire::icepack::{Array, Decimal, Document, Options, Set, TypeName};
@@ -66,11 +66,13 @@ pub fn check(case: &Case) -> Verdict {
     Ok(Pass::Value)
 }
 
+/// Reads and compares, writes, and reads and compares again.
+type Rewrite = fn(&[u8], &Json, &Options) -> Result<Vec<u8>, Failure>;
+
 /// The checks through one Rust type.
 struct Typed {
     refuse: fn(&[u8]) -> Verdict,
-    /// Reads and compares, writes, and reads and compares again.
-    rewrite: fn(&[u8], &Json, &Options) -> Result<Vec<u8>, crate::verdict::Failure>,
+    rewrite: Rewrite,
     /// Whether the type says enough to give the bytes of the C# writer.
     is_exact: bool,
 }
