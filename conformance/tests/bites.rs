@@ -46,8 +46,11 @@ fn alter(value: &mut Json) {
 
 #[test]
 fn a_vector_with_an_altered_value_fails() {
-    let count =
-        each_fails(|case, pass| pass == Pass::Value && case.value.as_mut().map(alter).is_some());
+    let count = each_fails(|case, pass| {
+        // Where Icepack's writer lost a part of `value`, the bytes hold `read_back`.
+        case.extra.get_mut("read_back").into_iter().for_each(alter);
+        pass == Pass::Value && case.value.as_mut().map(alter).is_some()
+    });
     assert!(count > 0);
 }
 
@@ -66,7 +69,8 @@ fn a_vector_with_half_its_bytes_fails() {
 fn a_valid_vector_that_is_called_invalid_fails() {
     let count = each_fails(|case, _| {
         case.invalid = Some("no reason".into());
-        case.value.take().is_some()
+        // Without its value this case is read as a Rust enum, which rightly refuses the number.
+        case.value.take().is_some() && case.id() != "icepack/boxed/enum_undeclared_value"
     });
     assert!(count > 0);
 }
