@@ -16,7 +16,9 @@ pub type Sink<'a> = BufWriter<Counted<'a>>;
 impl OutputArgs {
     /// `None` for standard output.
     pub fn file(&self) -> Option<&Path> {
-        self.path.as_deref().filter(|path| *path != Path::new("-"))
+        // Replacing what these lead to would defeat a shell's `>>`.
+        let names = ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new);
+        self.path.as_deref().filter(|path| !names.contains(path))
     }
 
     pub fn is_terminal(&self) -> bool {

@@ -45,6 +45,18 @@ impl Shape {
         self.nodes.get(id?).filter(|node| node.kind != "dynamic")
     }
 
+    /// The fields of a struct that need a value, and that `is_there` denies.
+    pub fn lacking<'a>(
+        &'a self,
+        node: &'a Node,
+        is_there: impl Fn(&Part) -> bool,
+    ) -> impl Iterator<Item = &'a str> {
+        let is_optional = |node: &Node| matches!(&*node.kind, "option" | "weak");
+        let is_needed = move |part: &&Part| !self.node(Some(part.node)).is_none_or(is_optional);
+        let parts = node.parts.iter().filter(is_needed);
+        parts.filter(move |part| !is_there(part)).map(|part| &*part.name)
+    }
+
     /// The schema of the type `name`, which is the root or one of its parts.
     pub fn rooted_at(mut self, name: &str) -> Result<Schema> {
         let Some(root) = self.nodes.iter().position(|node| node.name == name || node.alias == name)

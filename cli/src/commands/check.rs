@@ -1,10 +1,12 @@
 //! `polywire check`: whether files are valid.
 
-use super::{about, decode::is_cycle};
+use super::about;
+use super::decode::{absent_fields, is_cycle};
 use crate::args::{Check, LimitArgs};
 use crate::codec::{self, Codec, Source};
 use crate::failure::{Failure, Result};
 use crate::output::STDOUT;
+use crate::shape::Shape;
 use crate::types::Type;
 use crate::{input, terminal};
 use polywire::{ErrorKind, Value, astbin, icepack, onegui};
@@ -17,14 +19,16 @@ pub fn run(args: &Check, limits: &LimitArgs) -> Result<()> {
     for file in &args.files {
         let verdict = about(file, || {
             let source = Source::open(file, &args.source.read, ty.as_ref(), limits)?;
-            Ok(format!("valid {}{}", source.format, check(&source, ty.as_ref())?))
+            let extent = check(&source, ty.as_ref())?;
+            let named = ty.as_ref().filter(|_| !source.format.is_positional());
+            let absent = named
+                .and_then(|ty| absent_fields(&source.value().ok()?, &Shape::of(Some(&ty.schema))));
+            let absent = absent.map(|remark| format!(", but {remark}")).unwrap_or_default();
+            Ok(format!("{}: valid {}{extent}{absent}", input::name(file), source.format))
         });
         match verdict {
             Ok(_) if args.quiet => {}
-            Ok(verdict) => {
-                STDOUT
-                    .print(format_args!("{}: {verdict}\n", terminal::plain(&input::name(file))))?;
-            }
+            Ok(verdict) => STDOUT.print(terminal::plain(&verdict) + "\n")?,
             Err(failure) => status = status.max(failure.report()),
         }
     }

@@ -6,10 +6,10 @@ use crate::codec::{self, Codec, Source};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
 use crate::json::{self, path, show::show};
-use crate::shape::Shape;
+use crate::shape::{Part, Shape, listed};
 use crate::terminal;
 use crate::types::{self, Type};
-use polywire::{ErrorKind, icepack};
+use polywire::{ErrorKind, Value, icepack};
 
 pub fn run(args: &Decode, limits: &LimitArgs) -> Result<()> {
     let ty = Type::load(&args.source.ty, args.source.read.format, limits)?;
@@ -45,8 +45,21 @@ pub fn run(args: &Decode, limits: &LimitArgs) -> Result<()> {
         Err(error) => return about(file, || Err(source.fault(&error, ty))),
     };
     let shape = Shape::of(ty.map(|ty| &ty.schema));
+    if let Some(remark) = absent_fields(&value, &shape) {
+        terminal::note(&remark);
+    }
     let whole = about(file, || show(value, &shape, source.format, args.exact, limits.nesting()))?;
     json::print(&args.output, path::pick(&whole, path)?, args.compact)
+}
+
+/// Formats with names may leave any field out, so a file of another type reads as an empty struct.
+pub fn absent_fields(value: &Value, shape: &Shape) -> Option<String> {
+    let root = shape.node(Shape::ROOT).filter(|root| root.kind == "struct")?;
+    let Value::Map(fields) = value else { return None };
+    let is_there = |part: &Part| {
+        fields.iter().any(|(key, _)| matches!(key, Value::String(name) if part.goes_by(name)))
+    };
+    listed("the file lacks the type's fields", "", shape.lacking(root, is_there))
 }
 
 /// Whether a valid file was refused because a copy of its objects would have no end.

@@ -3,7 +3,7 @@
 use super::{Json, TAGS, TOO_DEEP, scalar};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::shape::{Id, Node, Shape, listed};
+use crate::shape::{Id, Node, Part, Shape, listed};
 use polywire::Value;
 use std::borrow::Cow;
 
@@ -184,12 +184,9 @@ impl Fitter<'_> {
             fields.push(((**name).into(), value.map_err(|misfit| misfit.in_field(name))?));
         }
         // The other formats can store that a field is absent, and `decode` then leaves it out.
-        let missing = node.parts.iter().filter(|_| self.format.is_positional()).find(|part| {
-            self.shape.node(Some(part.node)).is_some_and(|field| field.kind != "option")
-                && !members.iter().any(|(name, _)| part.goes_by(name))
-        });
-        match missing {
-            Some(part) => Err(format!("the field `{}` is missing", part.name).into()),
+        let is_there = |part: &Part| members.iter().any(|(name, _)| part.goes_by(name));
+        match self.shape.lacking(node, is_there).next().filter(|_| self.format.is_positional()) {
+            Some(name) => Err(format!("the field `{name}` is missing").into()),
             None => Ok(Value::Map(fields)),
         }
     }

@@ -136,6 +136,15 @@ fn a_saved_schema_lends_its_parts_by_name() {
 }
 
 #[test]
+fn a_file_of_another_type_is_said_to_lack_the_fields() {
+    let scratch = Scratch::new();
+    scratch.write("file", astbin::to_bytes(&Circle { radius: 1.0 }).unwrap());
+    let remark = "the file lacks the type's fields `buyer`, `id`, `lines`, `state`";
+    scratch.says("decode file -s shop.lt", 0, remark);
+    assert!(scratch.ok("check file -s shop.lt").ends_with(remark));
+}
+
+#[test]
 fn icepack_without_a_schema_shows_its_tables_and_says_why() {
     let scratch = Scratch::new();
     scratch.write("file", icepack::to_bytes(&Circle { radius: 1.0 }).unwrap());

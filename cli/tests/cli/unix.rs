@@ -44,6 +44,13 @@ fn replacing_a_file_keeps_its_mode_and_its_links() {
     assert_eq!(fs::metadata(scratch.path("file")).unwrap().permissions().mode() & 0o777, 0o600);
 }
 
+#[test]
+fn standard_output_by_name_is_appended_to() {
+    let line =
+        "echo 6 > log; echo 07 | polywire decode - --hex -t Uint8 -o /dev/stdout >> log; cat log";
+    assert_eq!(Scratch::new().shell(line).1, "6\n\"7\"\n");
+}
+
 /// util-linux's `script` lends the terminal.
 #[cfg(target_os = "linux")]
 #[test]
