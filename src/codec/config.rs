@@ -34,7 +34,7 @@ struct Plan<'a> {
 
 #[allow(clippy::wrong_self_convention, reason = "the names are those of the public functions")]
 impl<F: Format> Config<F> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn plan<'de, T: Deserialize<'de>>(&self) -> Result<Plan<'_>> {
         let traced = Traced::of::<T>();
         match &self.schema {
@@ -68,17 +68,28 @@ impl<F: Format> Config<F> {
         (packed.size() <= LARGEST_PACKED_ROOT && self.settings.packs_root(schema)).then_some(packed)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn to_bytes<'de, T: Serialize + Deserialize<'de>>(&self, value: &T) -> Result<Vec<u8>> {
         let plan = self.plan::<T>()?;
         if let Some(packed) = self.packed_root(plan.schema) {
-            // Not `vec![0; n]`: for small sizes `calloc` is slower than `malloc` and a fill.
-            let mut output = Vec::with_capacity(packed.size());
-            output.extend(std::iter::repeat_n(0, packed.size()));
+            // Every byte is overwritten. Zeros would call `calloc`, which is slow for small sizes.
+            let mut output = vec![u8::MAX; packed.size()];
             if packed::pack(value, &mut output, packed) {
                 return Ok(output);
             }
         }
+        // If this call wrote its result in place, the one above would go through memory too, and
+        // stall there. That costs a small value a third of its time.
+        let mut output = self.write(plan, value)?;
+        Ok(std::mem::take(std::hint::black_box(&mut output)))
+    }
+
+    #[inline(never)]
+    fn write<'de, T: Serialize + Deserialize<'de>>(
+        &self,
+        plan: Plan<'_>,
+        value: &T,
+    ) -> Result<Vec<u8>> {
         match self.write_once(plan, value) {
             Some(result) => result,
             None => self.through_tape::<T, T>(plan, value),
@@ -86,7 +97,7 @@ impl<F: Format> Config<F> {
     }
 
     /// Writes straight to the format, unless some doubt has no verdict yet.
-    #[inline(never)]
+    #[inline]
     fn write_once<T: Serialize>(&self, plan: Plan<'_>, value: &T) -> Option<Result<Vec<u8>>> {
         let sink = match self.settings.sink(
             plan.schema,
@@ -170,15 +181,17 @@ impl<F: Format> Config<F> {
         if file.len() as u64 > self.limits.input { Err(self.limits.too_long()) } else { Ok(()) }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn from_bytes<'de, T: Deserialize<'de>>(&self, input: &'de [u8]) -> Result<T> {
         let plan = self.plan::<T>()?;
         let packs = <F::Source<'_, '_>>::PACKED && plan.traced.is_some();
         if let Some(packed) =
             self.packed_root(plan.schema).filter(|packed| packs && packed.size() == input.len())
         {
-            return packed::unpack(PhantomData, input, packed)
-                .or_else(|_| self.read(plan, input, false));
+            return match packed::unpack(PhantomData, input, packed) {
+                Ok(value) => Ok(value),
+                Err(_) => self.read(plan, input, false),
+            };
         }
         self.read(plan, input, packs)
     }

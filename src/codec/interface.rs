@@ -35,7 +35,7 @@ macro_rules! interface {
             }
 
             /// [`to_bytes`], with these options.
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn to_bytes<'de, T>(&self, value: &T) -> $crate::Result<Vec<u8>>
             where
                 T: serde::Serialize + serde::Deserialize<'de>,
@@ -60,7 +60,7 @@ macro_rules! interface {
             }
 
             /// [`from_bytes`], with these options.
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn from_bytes<'de, T: serde::Deserialize<'de>>(&self, bytes: &'de [u8]) -> $crate::Result<T> {
                 self.0.from_bytes(bytes)
             }
@@ -95,7 +95,7 @@ macro_rules! interface {
         /// # Errors
         ///
         /// If the format cannot hold the value, or the value is beyond a [limit](crate::Limits).
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub fn to_bytes<'de, T>(value: &T) -> $crate::Result<Vec<u8>>
         where
             T: serde::Serialize + serde::Deserialize<'de>,
@@ -134,7 +134,7 @@ macro_rules! interface {
         ///
         /// If the bytes are not valid, do not fit `T`, or are beyond a [limit](crate::Limits).
         /// The error has the offset and the path of the field.
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         pub fn from_bytes<'de, T: serde::Deserialize<'de>>(bytes: &'de [u8]) -> $crate::Result<T> {
             Options::new().from_bytes(bytes)
         }

@@ -23,3 +23,6 @@ pub(crate) use ser::Verdicts;
 pub(crate) use sink::{Doubt, Label, Sink};
 pub(crate) use source::{Lent, Source, Variant, Want};
 pub(crate) use stack::Stack;
+
+/// In place of `&mut`, for which serde's own methods of access are not always inlined.
+struct Lend<'a, T>(&'a mut T);

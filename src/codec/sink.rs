@@ -99,6 +99,12 @@ pub(crate) trait Sink {
         Ok(&mut [])
     }
 
+    /// The output, if the packed items of the open sequence are simply appended to it, in place of
+    /// [`Sink::run`]. That spares the filling with zeros.
+    fn tail(&mut self) -> Option<&mut Vec<u8>> {
+        None
+    }
+
     /// The last `size` bytes of the last run were not filled. Items that follow are written anew.
     fn give_back(&mut self, _size: usize) {}
 

@@ -15,6 +15,7 @@ pub(super) struct Summary {
     pub own: usize,
     pub deep: bool,
     pub pointers: bool,
+    pub notes: bool,
 }
 
 pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary)> {
@@ -50,6 +51,7 @@ pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary
         order,
         own,
         deep: height > SHALLOW || nodes.iter().any(is_cut),
+        notes: nodes.iter().any(|node| !node.notes.is_empty()),
         pointers: nodes.iter().any(|node| matches!(node.kind, Kind::Shared | Kind::Weak)),
     };
     Ok((nodes, summary))

@@ -98,6 +98,11 @@ impl Schema {
         self.0.summary.deep
     }
 
+    #[inline]
+    pub(crate) fn has_notes(&self) -> bool {
+        self.0.summary.notes
+    }
+
     /// Whether there is a `Shared` or a `Weak`.
     #[inline]
     pub(crate) fn has_pointers(&self) -> bool {

@@ -133,8 +133,9 @@ impl Format for Settings {
         walk::explain(self.source(schema, limits, input), schema, limits, input)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn packs_root(&self, schema: &Schema) -> bool {
-        Layouts::of(schema).is_ok()
+        // Only a note can make a type illegal.
+        !schema.has_notes() || Layouts::of(schema).is_ok()
     }
 }

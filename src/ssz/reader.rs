@@ -86,13 +86,13 @@ impl<'a, 'de> Reader<'a, 'de> {
         })
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn slice(&self, scope: Scope) -> &'de [u8] {
         &self.input[scope.start()..scope.end()]
     }
 
     /// Checks a scope that was not cut to the size of the node `id`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn sized(&self, scope: Scope, id: Id) -> Result<Scope> {
         match self.shapes[id].size {
             Some(size) if size != scope.len() => Err(wrong_size(scope, size)),
@@ -101,14 +101,14 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 
     /// The offset at `slot`, which is within the scope.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn offset_at(&self, scope: Scope, slot: usize) -> usize {
         let bytes = self.input[scope.start() + slot..].first_chunk();
         u32::from_le_bytes(*bytes.expect("the fixed part was checked")) as usize
     }
 
     /// The part between the offsets at `slot` and at `next`, after a fixed part of `head` bytes.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn linked(&self, scope: Scope, head: usize, slot: usize, next: Option<usize>) -> Result<Scope> {
         let (from, to) = (
             self.offset_at(scope, slot),
@@ -129,7 +129,7 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 
     /// Checks the fixed part of a container or a vector, whose first offset is at `slot`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_head(&self, scope: Scope, head: usize, slot: usize) -> Result<()> {
         if scope.len() < head {
             let message = format_args!(
@@ -172,7 +172,7 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 
     /// Reads the selector of a union with `count` options, and gives the scope after it.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn selector(&self, scope: Scope, count: usize) -> Result<(usize, Scope)> {
         match self.slice(scope).first() {
             Some(&selector) if usize::from(selector) < count => {
@@ -287,7 +287,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn option(&mut self, at: Scope, id: Id) -> Result<Option<Scope>> {
         match self.selector(at, 2)? {
             (0, rest) if rest.len() == 0 => Ok(None),
@@ -296,7 +296,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: Scope, id: Id) -> Result<(Variant, Scope)> {
         let (node, shape) = (&self.nodes[id], &self.shapes[id]);
         let (index, rest) = match shape.plain_selector || shape.class == Class::Uint(1) {
@@ -308,7 +308,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         Ok((Variant::Known(Choice::of(index)), payload))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, scope: Scope, id: Id) -> Result<Open<'a>> {
         let shape = &self.shapes[id];
         let len = match &shape.parts {
@@ -348,7 +348,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         Some(open.len)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<Option<Scope>> {
         let Open { shape, scope, len, id } = *open;
         if index >= len {
@@ -384,7 +384,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         Ok((None, self.sized(at, self.nodes[id].inner())?))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn window(&mut self, at: Scope, _: usize) -> Option<&'de [u8]> {
         Some(self.slice(at))
     }

@@ -53,7 +53,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn extend(&mut self, len: usize) -> usize {
         let start = self.output.len();
         self.output.resize(start + len, 0);
@@ -61,7 +61,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The place for a value at the end of the output.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn append(&mut self, id: Id) -> usize {
         self.shapes[id].size.map_or(self.output.len(), |size| self.extend(size))
     }
@@ -75,7 +75,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Fills in the offset at `slot` for a value that starts now. [`Sink::finish`] refuses an overflow.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn link(&mut self, start: usize, slot: usize) -> usize {
         let end = self.output.len();
         self.output[start + slot..][..OFFSET]
@@ -158,7 +158,7 @@ impl<'a> Sink for Writer<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar(&mut self, at: usize, _: Id, value: Scalar) -> Result<()> {
         value.store(&mut self.output, at);
         Ok(())
@@ -187,13 +187,13 @@ impl<'a> Sink for Writer<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn some(&mut self, _: usize, id: Id) -> Result<usize> {
         self.output.push(1);
         Ok(self.append(self.nodes[id].inner()))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: usize, id: Id, choice: Choice) -> Result<usize> {
         let shape = &self.shapes[id];
         if shape.plain_selector {
@@ -207,7 +207,7 @@ impl<'a> Sink for Writer<'a> {
         self.other_variant(at, id, choice.index)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(&mut self, at: usize, id: Id, len: Option<usize>) -> Result<Open<'a>> {
         let shape = &self.shapes[id];
         let mut table = 0;
@@ -233,7 +233,7 @@ impl<'a> Sink for Writer<'a> {
         Ok(Open { shape, start: at, table })
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<usize> {
         Ok(match &open.shape.parts {
             Parts::Fields(slots) if slots[index].size.is_some() => open.start + slots[index].start,
@@ -248,7 +248,7 @@ impl<'a> Sink for Writer<'a> {
         })
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
         if let Class::Items(bound @ Bound::AtMost(_)) = open.shape.class
             && !bound.allows(len as u64)
@@ -271,7 +271,7 @@ impl<'a> Sink for Writer<'a> {
         }))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn window(&mut self, at: usize, size: usize) -> &mut [u8] {
         &mut self.output[at..at + size]
     }
@@ -280,6 +280,11 @@ impl<'a> Sink for Writer<'a> {
     fn run(&mut self, _: &mut Open<'a>, _: usize, count: usize, size: usize) -> Result<&mut [u8]> {
         let start = self.extend(count * size);
         Ok(&mut self.output[start..])
+    }
+
+    #[inline]
+    fn tail(&mut self) -> Option<&mut Vec<u8>> {
+        Some(&mut self.output)
     }
 
     fn give_back(&mut self, size: usize) {

@@ -3,7 +3,7 @@
 use super::Reader;
 use super::found::Found;
 use crate::codec::depth::{Depth, Place};
-use crate::codec::{Source, Want};
+use crate::codec::{Lend, Source, Want};
 use crate::schema::{Kind, Node};
 use crate::{Error, Result};
 use serde::de::{Deserialize, DeserializeSeed, Expected, SeqAccess};
@@ -125,9 +125,6 @@ impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
     }
 }
 
-/// In place of `&mut`, for which serde's own methods are not always inlined.
-pub(super) struct Lend<'a, T>(pub &'a mut T);
-
 impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Cursor<'_, '_, 'de, S>> {
     type Error = Error;
 
@@ -138,6 +135,11 @@ impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Cursor<'_, '_, 'de, S>> {
             Ok(value) => Ok(Some(value)),
             Err(error) => Err(self.0.in_last(error)),
         }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
+        self.next_element_seed(PhantomData)
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use super::items::{Cursor, unread};
 use super::name::Name;
 use super::variant::Key;
 use crate::codec::depth::{Depth, Place};
-use crate::codec::{Source, Want};
+use crate::codec::{Lend, Source, Want};
 use crate::schema::{Choice, Kind, Node};
 use crate::{Error, Result};
 use serde::de::{DeserializeSeed, Expected, MapAccess};
@@ -161,7 +161,7 @@ impl<'s, 'de, S: Source<'de>> Pairs<'_, 's, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> MapAccess<'de> for super::items::Lend<'_, Pairs<'_, '_, 'de, S>> {
+impl<'de, S: Source<'de>> MapAccess<'de> for Lend<'_, Pairs<'_, '_, 'de, S>> {
     type Error = Error;
 
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {

@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::found::Found;
-use super::items::{Cursor, Fields, Lend, unread};
+use super::items::{Cursor, Fields, unread};
 use super::name::Name;
 use super::pairs::Pairs;
 use super::request::{Leaf, converted};
@@ -10,7 +10,7 @@ use super::variant::Held;
 use crate::codec::depth::Place;
 use crate::codec::packed::{self, Packed};
 use crate::codec::scalar::Primitive;
-use crate::codec::{Lent, Prim, Scalar, Source, Want, for_each_prim};
+use crate::codec::{Lend, Lent, Prim, Scalar, Source, Want, for_each_prim};
 use crate::schema::{Form, Kind, Node, note};
 use crate::{Error, Result};
 use serde::de::{DeserializeSeed, Deserializer, Expected, Visitor};

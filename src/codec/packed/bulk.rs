@@ -13,6 +13,8 @@ pub(in crate::codec) trait Plain: Copy {
     /// `output` has room for exactly `items`.
     fn store(items: &[Self], output: &mut [u8]);
 
+    fn append(items: &[Self], output: &mut Vec<u8>);
+
     fn load(input: &[u8]) -> Vec<Self>;
 }
 
@@ -26,6 +28,13 @@ macro_rules! plain_numbers {
                 for (slot, item) in output.as_chunks_mut().0.iter_mut().zip(items) {
                     *slot = item.to_le_bytes();
                 }
+            }
+
+            #[inline]
+            fn append(items: &[Self], output: &mut Vec<u8>) {
+                if cfg!(target_endian = "little") {
+ output.extend_from_slice(bytemuck::cast_slice(items));
+} else { output.extend(items.iter().flat_map(|item| item.to_le_bytes())); }
             }
 
             #[inline]
@@ -44,6 +53,11 @@ impl<const N: usize> Plain for [u8; N] {
     #[inline]
     fn store(items: &[Self], output: &mut [u8]) {
         output.copy_from_slice(items.as_flattened());
+    }
+
+    #[inline]
+    fn append(items: &[Self], output: &mut Vec<u8>) {
+        output.extend_from_slice(items.as_flattened());
     }
 
     #[inline]

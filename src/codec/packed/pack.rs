@@ -6,7 +6,7 @@ use castaway::cast;
 use serde::ser::{self, Impossible, Serialize, Serializer};
 
 /// Fills `window` and returns true, if the value has the shape `packed`.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(in crate::codec) fn pack<T: Serialize + ?Sized>(
     value: &T,
     window: &mut [u8],

@@ -3,25 +3,26 @@
 use super::bulk::is_visitor_of;
 use super::{GiveUp, Packed, Plain, Print};
 use crate::codec::scalar::Primitive;
-use crate::codec::{Prim, Scalar, for_each_prim};
+use crate::codec::{Lend, Prim, Scalar, for_each_prim};
 use crate::schema::note;
 use castaway::cast;
-use serde::de::{DeserializeSeed, Deserializer, SeqAccess, Visitor};
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, SeqAccess, Visitor};
+use std::marker::PhantomData;
 
 /// Reads all of `window`, if the type asks for the shape `packed`.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(in crate::codec) fn unpack<'de, T: DeserializeSeed<'de>>(
     seed: T,
     window: &'de [u8],
     packed: Packed,
 ) -> Result<T::Value, GiveUp> {
     let mut unpacker = Unpacker { rest: window, print: 0 };
-    let value = seed.deserialize(&mut unpacker)?;
-    if unpacker.print == packed.read { Ok(value) } else { Err(GiveUp) }
+    let value = seed.deserialize(&mut unpacker);
+    if unpacker.print == packed.read { value } else { Err(GiveUp) }
 }
 
 /// Reads a sequence whose items, of the shape `item`, fill `run`.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
     visitor: V,
     run: &'de [u8],
@@ -30,13 +31,14 @@ pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
     struct Run<'a, 'de> {
         rest: &'de [u8],
         item: Packed,
-        complete: &'a mut bool,
+        /// The bytes that no item has taken in the right shape.
+        unread: &'a mut usize,
     }
 
     impl<'de> SeqAccess<'de> for Run<'_, 'de> {
         type Error = GiveUp;
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn next_element_seed<T: DeserializeSeed<'de>>(
             &mut self,
             seed: T,
@@ -44,25 +46,28 @@ pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
             let Some((window, rest)) = self.rest.split_at_checked(self.item.size) else {
                 return Ok(None);
             };
-            // After a failure the run is over, and not complete.
-            self.rest = &[];
-            let value = unpack(seed, window, self.item)?;
+            let mut unpacker = Unpacker { rest: window, print: 0 };
+            let value = seed.deserialize(&mut unpacker);
+            // The value is not looked at here: each look would copy it.
+            *self.unread -= usize::from(unpacker.print == self.item.read) * self.item.size;
             self.rest = rest;
-            if rest.is_empty() {
-                *self.complete = true;
-            }
-            Ok(Some(value))
+            value.map(Some)
         }
 
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>, GiveUp> {
+            self.next_element_seed(PhantomData)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn size_hint(&self) -> Option<usize> {
             self.rest.len().checked_div(self.item.size)
         }
     }
 
-    let mut complete = run.is_empty();
-    let value = visitor.visit_seq(Run { rest: run, item, complete: &mut complete })?;
-    if complete { Ok(value) } else { Err(GiveUp) }
+    let mut unread = run.len();
+    let value = visitor.visit_seq(Run { rest: run, item, unread: &mut unread })?;
+    if unread == 0 { Ok(value) } else { Err(GiveUp) }
 }
 
 struct Unpacker<'de> {
@@ -82,18 +87,18 @@ impl<'de> Unpacker<'de> {
         Some(scalar)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn parts<V: Visitor<'de>>(&mut self, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
         let mut parts = Parts { rest: self.rest, left: len, print: Print::new() };
-        let value = visitor.visit_seq(&mut parts)?;
+        let value = visitor.visit_seq(Lend(&mut parts));
         *self = Unpacker { rest: parts.rest, print: parts.print.finish() };
-        Ok(value)
+        value
     }
 }
 
 macro_rules! unpack_prim {
     ($serialize:ident, $deserialize:ident, $visit:ident, $ty:ty, $prim:ident) => {
-        #[inline]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn $deserialize<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GiveUp> {
             match self.scalar::<{ Prim::$prim.width() }>(Prim::$prim) {
                 Some(scalar) => visitor.$visit(<$ty>::of(scalar)),
@@ -108,20 +113,20 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
 
     for_each_prim!(unpack_prim);
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, GiveUp> {
         Err(GiveUp)
     }
 
     serde::forward_to_deserialize_any!(str string bytes byte_buf option seq map enum identifier ignored_any);
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GiveUp> {
         self.print = Print::UNIT;
         visitor.visit_unit()
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_unit_struct<V: Visitor<'de>>(
         self,
         _: &'static str,
@@ -130,7 +135,7 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
         self.deserialize_unit(visitor)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_newtype_struct<V: Visitor<'de>>(
         self,
         _: &'static str,
@@ -139,7 +144,7 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
         visitor.visit_newtype_struct(self)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_tuple<V: Visitor<'de>>(
         self,
         len: usize,
@@ -161,7 +166,7 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
         self.parts(len, visitor)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_tuple_struct<V: Visitor<'de>>(
         self,
         name: &'static str,
@@ -176,7 +181,7 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
         self.deserialize_tuple(len, visitor)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_struct<V: Visitor<'de>>(
         self,
         _: &'static str,
@@ -186,7 +191,7 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
         self.parts(fields.len(), visitor)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_human_readable(&self) -> bool {
         false
     }
@@ -198,10 +203,8 @@ struct Parts<'de> {
     print: Print,
 }
 
-impl<'de> SeqAccess<'de> for Parts<'de> {
-    type Error = GiveUp;
-
-    #[inline]
+impl<'de> Parts<'de> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element_seed<T: DeserializeSeed<'de>>(
         &mut self,
         seed: T,
@@ -215,9 +218,26 @@ impl<'de> SeqAccess<'de> for Parts<'de> {
         self.print.add(unpacker.print);
         Ok(Some(value))
     }
+}
 
-    #[inline]
+impl<'de> SeqAccess<'de> for Lend<'_, Parts<'de>> {
+    type Error = GiveUp;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn next_element_seed<T: DeserializeSeed<'de>>(
+        &mut self,
+        seed: T,
+    ) -> Result<Option<T::Value>, GiveUp> {
+        self.0.next_element_seed(seed)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>, GiveUp> {
+        self.0.next_element_seed(PhantomData)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn size_hint(&self) -> Option<usize> {
-        Some(self.left)
+        Some(self.0.left)
     }
 }

@@ -14,7 +14,7 @@ const RUN: usize = 8192;
 
 impl<S: Sink> Writer<'_, S> {
     /// The shape of the items, if the node is a sequence that can be written in runs.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn run_item(&self, id: Id) -> Option<Packed> {
         let node = &self.nodes[id];
         if !S::PACKED || node.kind != Kind::Seq {
@@ -23,7 +23,7 @@ impl<S: Sink> Writer<'_, S> {
         self.nodes[node.inner()].facts.packed.filter(|item| item.size() > 0)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn holds_run_of<T: Plain>(&self, id: Id) -> bool {
         self.run_item(id) == Some(T::PACKED)
     }
@@ -46,15 +46,19 @@ impl<S: Sink> Writer<'_, S> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn plain_items<T: Plain>(&mut self, place: Place<S::At>, items: &[T]) -> Option<Result<()>> {
         self.holds_run_of::<T>(place.id).then(|| self.plain_run(place, items))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn plain_run<T: Plain>(&mut self, place: Place<S::At>, items: &[T]) -> Result<()> {
         let size = T::PACKED.size();
         let mut open = self.sink.open(place.at, place.id, Some(items.len()))?;
+        if let Some(output) = self.sink.tail() {
+            T::append(items, output);
+            return self.sink.close(open, items.len());
+        }
         let per_run = RUN / size;
         for (number, run) in items.chunks(per_run).enumerate() {
             T::store(run, self.sink.run(&mut open, number * per_run, run.len(), size)?);
@@ -76,6 +80,20 @@ impl<S: Sink> Writer<'_, S> {
         let size = item.size();
         let (least, most) = items.size_hint();
         let mut open = self.sink.open(place.at, place.id, most.filter(|&most| most == least))?;
+        // A `Vec<u8>` that is itself an item arrives only as an iterator.
+        if typeid::of::<I::Item>() == typeid::of::<&u8>()
+            && item == u8::PACKED
+            && let Some(output) = self.sink.tail()
+        {
+            let start = output.len();
+            output.extend(items.map(|item| {
+                let mut byte = [0];
+                packed::pack(&item, &mut byte, u8::PACKED);
+                byte[0]
+            }));
+            let len = output.len() - start;
+            return self.sink.close(open, len);
+        }
         let per_run = (RUN / size).max(1);
         let mut written = 0;
         let mut odd_one = None;
