@@ -22,21 +22,13 @@ fn main() {
             usual.iter().map(|(name, peak)| (*name, peak.map(rounded_bytes).join(" / "))),
         );
         if workload.items > 1 {
-            let per_item =
-                |((name, usual), (_, large)): (&(&'static str, [usize; 2]), (&str, [usize; 2]))| {
-                    (
-                        *name,
-                        [0, 1]
-                            .map(|way| {
-                                format!("{:.2}", large[way] as f64 / usual[way] as f64 / 10.0)
-                            })
-                            .join(" / "),
-                    )
-                };
-            growth.row(
-                workload.name,
-                usual.iter().zip(measure(10 * harness.scaled(workload.items))).map(per_item),
-            );
+            let large = measure(10 * harness.scaled(workload.items));
+            let per_item = usual.iter().zip(large).map(|((name, usual), (_, large))| {
+                let ratio =
+                    |way: usize| format!("{:.2}", large[way] as f64 / usual[way] as f64 / 10.0);
+                (*name, [0, 1].map(ratio).join(" / "))
+            });
+            growth.row(workload.name, per_item);
         }
     }
     println!("{peaks}\n{growth}");

@@ -161,7 +161,7 @@ impl<'a, 'de> Reader<'a, 'de> {
             _ => {}
         }
         let first = self.offset_at(scope, 0);
-        if first == 0 || first % OFFSET != 0 || first > scope.len() {
+        if first == 0 || !first.is_multiple_of(OFFSET) || first > scope.len() {
             let message = format_args!(
                 "a list's first offset must be a multiple of 4 from 4 to {}, not {first}",
                 scope.len()
@@ -319,7 +319,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
                 slots.len()
             }
             Parts::Inline(item) if shape.size.is_none() => {
-                if scope.len() % item != 0 {
+                if !scope.len().is_multiple_of(*item) {
                     let message = format_args!(
                         "{} bytes are no whole number of items of {item}",
                         scope.len()

@@ -3,7 +3,7 @@
 #![allow(missing_docs, reason = "the names are those of the vectors")]
 
 use super::{Check, mapping_case};
-use crate::show::{Show, show};
+use crate::show::show;
 use crate::vectors::Case;
 use polywire::astbin::{CInt, CUint, Chain};
 use polywire::{Dynamic, Shared, Value, Weak};

@@ -2,7 +2,7 @@
 //! of the invalid ones.
 
 use super::{Check, mapping_case};
-use crate::show::{Show, show};
+use crate::show::show;
 use polywire::{Dynamic, Shared, Value, Weak};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};

@@ -1,13 +1,13 @@
-//! The specification's `ssz_generic` and `ssz_specs` cases, under parsed schemas and as Rust types.
+//! The specification's `ssz_generic` cases as Rust types, and its `ssz_specs` cases.
+//! The runner's tests have all of `ssz_generic` under parsed schemas.
 
 use polywire::ssz::{self, *};
-use polywire::{Schema, Value};
-use polywire_conformance::{external, suite, vectors};
+use polywire_conformance::vectors::{self, Case};
+use polywire_conformance::{external, ssz_generic, suite};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
-use std::fs;
-use yaml_rust2::{Yaml, YamlLoader};
+use std::collections::HashMap;
 
 types! {
     struct SingleFieldTestStruct { a: Byte }
@@ -54,162 +54,67 @@ lists!(ActiveFields::ACTIVE_FIELDS: OneField = [1], OneList = [0, 0, 0, 0, 1], V
     Complex = [1, 0, 1, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0, 1, 1]);
 lists!(Selectors::SELECTORS: UnionA = [1], UnionBc = [2, 3], UnionAbca = [1, 2, 3, 4]);
 
-/// The specification's test types (CC0), with the fields in lower case.
-const TYPES: &str = "
-SingleFieldTestStruct = Container {a: Byte}
-SmallTestStruct = Container {a: Uint16, b: Uint16}
-FixedTestStruct = Container {a: Uint8, b: Uint64, c: Uint32}
-VarTestStruct = Container {a: Uint16, b: List[Uint16, 1024], c: Uint8}
-ComplexTestStruct = Container {a: Uint16, b: List[Uint16, 128], c: Uint8, d: ByteList[256],
-    e: VarTestStruct, f: Vector[FixedTestStruct, 4], g: Vector[VarTestStruct, 2]}
-BitsStruct = Container {a: BitList[5], b: BitVector[2], c: BitVector[1], d: BitList[6], e: BitVector[8]}
-Nested = ProgressiveList[ProgressiveList[VarTestStruct]]
-ProgressiveTestStruct = Container {a: ProgressiveByteList, b: ProgressiveList[Uint64],
-    c: ProgressiveList[SmallTestStruct], d: Nested}
-Bits = ProgressiveBitList
-ProgressiveBitsStruct = Container {a: BitVector[256], b: BitList[256], c: Bits, d: BitVector[257],
-    e: BitList[257], f: Bits, g: BitVector[1280], h: BitList[1280], i: Bits, j: BitVector[1281],
-    k: BitList[1281], l: Bits}
-OneField = ProgressiveContainer(active_fields=[1]) {a: Byte}
-OneList = ProgressiveContainer(active_fields=[0,0,0,0,1]) {c: Bits}
-Var = ProgressiveContainer(active_fields=[1,0,1,0,1]) {a: Byte, b: List[Uint16, 123], c: Bits}
-Complex = ProgressiveContainer(active_fields=[1,0,1,0,1,0,0,0,1,0,0,0,1,1,0,0,0,0,0,0,1,1]) {
-    a: Byte, b: List[Uint16, 123], c: Bits, d: ProgressiveList[Uint64],
-    e: ProgressiveList[SmallTestStruct], f: Nested, g: List[OneField, 10], h: ProgressiveList[Var]}
-";
-
-struct Case {
-    name: String,
-    bytes: Vec<u8>,
-    /// The value and the root.
-    valid: Option<(Yaml, String)>,
+/// Vectors have 4 of the cases' 11 lengths, as each type takes a while to compile.
+fn rust_types() -> HashMap<String, fn(&Case)> {
+    let mut types: HashMap<String, fn(&Case)> = HashMap::new();
+    macro_rules! add {
+        ($($name:expr => $ty:ty),* $(,)?) => { $(types.insert($name.to_string(), check::<$ty>);)* };
+    }
+    macro_rules! lengths {
+        ($wrapper:ident: $($n:literal)*) => { $(add!(format!("{}[{}]", stringify!($wrapper), $n) => $wrapper<$n>);)* };
+    }
+    macro_rules! items {
+        ($($name:literal $item:ty),*) => {$(add! {
+            $name => $item,
+            concat!("ProgressiveList[", $name, "]") => ProgressiveList<$item>,
+            concat!("Vector[", $name, ", 0]") => Vector<$item, 0>,
+            concat!("Vector[", $name, ", 1]") => Vector<$item, 1>,
+            concat!("Vector[", $name, ", 5]") => Vector<$item, 5>,
+            concat!("Vector[", $name, ", 513]") => Vector<$item, 513>,
+        })*};
+    }
+    items!("Boolean" bool, "Uint8" u8, "Uint16" u16, "Uint32" u32, "Uint64" u64, "Uint128" u128, "Uint256" U256);
+    lengths!(BitVector: 0 1 2 3 4 5 8 9 16 31 32 512 513);
+    lengths!(BitList: 1 2 3 4 5 8 16 31 32 512 513);
+    add! {
+        "ProgressiveBitList" => ProgressiveBitList,
+        "SingleFieldTestStruct" => SingleFieldTestStruct,
+        "SmallTestStruct" => SmallTestStruct,
+        "FixedTestStruct" => FixedTestStruct,
+        "VarTestStruct" => VarTestStruct,
+        "ComplexTestStruct" => ComplexTestStruct,
+        "BitsStruct" => BitsStruct,
+        "ProgressiveTestStruct" => ProgressiveTestStruct,
+        "ProgressiveBitsStruct" => ProgressiveBitsStruct,
+        "ProgressiveSingleFieldContainerTestStruct" => Active<OneField>,
+        "ProgressiveSingleListContainerTestStruct" => Active<OneList>,
+        "ProgressiveVarTestStruct" => Active<Var>,
+        "ProgressiveComplexTestStruct" => Active<Complex>,
+        "CompatibleUnionA" => CompatibleUnion<UnionA>,
+        "CompatibleUnionBC" => CompatibleUnion<UnionBc>,
+        "CompatibleUnionABCA" => CompatibleUnion<UnionAbca>,
+    }
+    types
 }
 
-type Typed = fn(&Case);
-
-macro_rules! by_length {
-    ($n:expr, $wrapper:ident $(<$item:ty>)?, $lengths:tt) => { by_length!(@ $n, $wrapper [$($item,)?] $lengths) };
-    (@ $n:expr, $wrapper:ident $item:tt [$($length:literal)*]) => {
-        match $n {
-            $($length => by_length!(@one $wrapper $item $length),)*
-            other => panic!("no type has the length {other}"),
+/// Whether the JSON of a plain derive, with its numbers quoted, is the case's value.
+fn agrees(expected: &Json, found: &Json) -> bool {
+    match (expected, found) {
+        (Json::Array(a), Json::Array(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| agrees(a, b))
         }
-    };
-    (@one $wrapper:ident [$($item:tt)*] $length:literal) => { typed::<$wrapper<$($item)* $length>> as Typed };
-}
-
-/// The case's type, in the notation and in Rust.
-fn type_of(handler: &str, name: &str) -> (String, Typed) {
-    let words: Vec<&str> = name.split('_').collect();
-    let number = |at: usize| words.get(at).and_then(|word| word.parse::<u64>().ok());
-    let item = |word: &str| word.replace("bool", "Boolean").replace("uint", "Uint");
-    macro_rules! by_item {
-        ($word:expr, $then:ident) => {
-            match $word {
-                "bool" => $then!(bool),
-                "uint8" => $then!(u8),
-                "uint16" => $then!(u16),
-                "uint32" => $then!(u32),
-                "uint64" => $then!(u64),
-                "uint128" => $then!(u128),
-                "uint256" => $then!(U256),
-                other => panic!("there is no item {other}"),
+        (Json::Object(a), Json::Object(b)) => match expected["selector"].as_str() {
+            Some(selector) => agrees(&a["data"], &found[format!("S{selector}")]),
+            None => {
+                a.len() == b.len()
+                    && a.iter().all(|(name, a)| agrees(a, &found[name.to_lowercase()]))
             }
-        };
-    }
-    macro_rules! alone {
-        ($item:ty) => {
-            typed::<$item> as Typed
-        };
-    }
-    macro_rules! progressive {
-        ($item:ty) => {
-            typed::<ProgressiveList<$item>> as Typed
-        };
-    }
-    macro_rules! vector { ($item:ty) => { by_length!(number(2).unwrap(), Vector<$item>, [0 1 2 3 4 5 8 16 31 512 513]) }; }
-    let named = |notation: &str, typed: Typed| (notation.to_owned(), typed);
-    match (handler, words[0]) {
-        ("boolean", _) => named("Boolean", typed::<bool>),
-        ("uints", _) => {
-            (format!("Uint{}", words[1]), by_item!(&*format!("uint{}", words[1]), alone))
-        }
-        ("basic_vector", _) => {
-            (format!("Vector[{}, {}]", item(words[1]), words[2]), by_item!(words[1], vector))
-        }
-        ("basic_progressive_list", _) => {
-            (format!("ProgressiveList[{}]", item(words[1])), by_item!(words[1], progressive))
-        }
-        ("bitvector", _) => (
-            format!("BitVector[{}]", words[1]),
-            by_length!(number(1).unwrap(), BitVector, [0 1 2 3 4 5 8 9 16 31 32 512 513]),
-        ),
-        ("bitlist", _) => {
-            let limit = number(1).unwrap_or(32);
-            (
-                format!("BitList[{limit}]"),
-                by_length!(limit, BitList, [1 2 3 4 5 8 16 31 32 512 513]),
-            )
-        }
-        ("progressive_bitlist", _) => named("Bits", typed::<ProgressiveBitList>),
-        (_, name @ "SingleFieldTestStruct") => named(name, typed::<SingleFieldTestStruct>),
-        (_, name @ "SmallTestStruct") => named(name, typed::<SmallTestStruct>),
-        (_, name @ "FixedTestStruct") => named(name, typed::<FixedTestStruct>),
-        (_, name @ "VarTestStruct") => named(name, typed::<VarTestStruct>),
-        (_, name @ "ComplexTestStruct") => named(name, typed::<ComplexTestStruct>),
-        (_, name @ "BitsStruct") => named(name, typed::<BitsStruct>),
-        (_, name @ "ProgressiveTestStruct") => named(name, typed::<ProgressiveTestStruct>),
-        (_, name @ "ProgressiveBitsStruct") => named(name, typed::<ProgressiveBitsStruct>),
-        (_, "ProgressiveSingleFieldContainerTestStruct") => {
-            named("OneField", typed::<Active<OneField>>)
-        }
-        (_, "ProgressiveSingleListContainerTestStruct") => {
-            named("OneList", typed::<Active<OneList>>)
-        }
-        (_, "ProgressiveVarTestStruct") => named("Var", typed::<Active<Var>>),
-        (_, "ProgressiveComplexTestStruct") => named("Complex", typed::<Active<Complex>>),
-        (_, "CompatibleUnionA") => {
-            named("CompatibleUnion({1: OneField})", typed::<CompatibleUnion<UnionA>>)
-        }
-        (_, "CompatibleUnionBC") => {
-            named("CompatibleUnion({2: OneList, 3: Var})", typed::<CompatibleUnion<UnionBc>>)
-        }
-        (_, "CompatibleUnionABCA") => named(
-            "CompatibleUnion({1: OneField, 2: OneList, 3: Var, 4: OneField})",
-            typed::<CompatibleUnion<UnionAbca>>,
-        ),
-        _ => panic!("{handler}/{name} has no type"),
+        },
+        _ => expected == found,
     }
 }
 
-/// Whether JSON, canonical or from a plain derive, is the value that the YAML spells.
-fn agrees(yaml: &Yaml, json: &Json) -> bool {
-    let spelled = || json.as_str().map_or(json.to_string(), str::to_owned);
-    match (yaml, json) {
-        (Yaml::Boolean(yaml), Json::Bool(json)) => yaml == json,
-        (Yaml::Integer(number), _) => {
-            [number.to_string(), format!("{number:#04x}")].contains(&spelled())
-        }
-        (Yaml::Real(text) | Yaml::String(text), _) => *text == spelled(),
-        (Yaml::Array(yaml), Json::Array(json)) => {
-            yaml.len() == json.len() && yaml.iter().zip(json).all(|(a, b)| agrees(a, b))
-        }
-        (Yaml::Hash(fields), Json::Object(object)) => {
-            match yaml["selector"].as_i64().and_then(|n| object.get(&format!("S{n}"))) {
-                Some(data) => agrees(&yaml["data"], data),
-                None => {
-                    let field = |key: &Yaml| &json[key.as_str().unwrap().to_lowercase()];
-                    fields.len() == object.len()
-                        && fields.iter().all(|(key, value)| agrees(value, field(key)))
-                }
-            }
-        }
-        _ => false,
-    }
-}
-
-/// What a Rust type makes of the bytes: its plain JSON, its bytes and its root.
-fn typed<T: Serialize + DeserializeOwned>(case: &Case) {
+fn check<T: Serialize + DeserializeOwned>(case: &Case) {
     let found = ssz::from_bytes::<T>(&case.bytes).map(|value| {
         (
             serde_json::to_string(&value).unwrap(),
@@ -220,40 +125,22 @@ fn typed<T: Serialize + DeserializeOwned>(case: &Case) {
     judge(case, found);
 }
 
-fn parsed(case: &Case, schema: &Schema) {
-    let found = (|| {
-        let options = Options::new().schema(schema.clone());
-        let root = options.view::<Value>(&case.bytes).and_then(|view| view.hash_tree_root());
-        let value = options.from_bytes::<Value>(&case.bytes);
-        assert_eq!(root.is_ok(), value.is_ok(), "{}", case.name);
-        let (root, value) = (root?, value?);
-        let json = serde_json::to_value(options.to_json(&value).unwrap()).unwrap();
-        assert_eq!(
-            options.json_to_bytes::<Value>(&Value::deserialize(&json).unwrap()).unwrap(),
-            case.bytes
-        );
-        Ok((json.to_string(), options.to_bytes(&value).unwrap(), root))
-    })();
-    judge(case, found);
-}
-
 fn judge(case: &Case, found: polywire::Result<(String, Vec<u8>, [u8; 32])>) {
-    let name = &case.name;
-    match (&case.valid, found) {
-        (Some((value, root)), Ok((json, bytes, found_root))) => {
+    let name = case.id();
+    match (&case.value, found) {
+        (Some(value), Ok((json, bytes, root))) => {
             assert!(
                 agrees(value, &serde_json::from_str(&quote_numbers(&json)).unwrap()),
                 "{name}: {json}"
             );
             assert_eq!(bytes, case.bytes, "{name}");
-            assert_eq!(format!("0x{}", hex::encode(found_root)), *root, "{name}");
+            assert_eq!(case.extra["root"], hex::encode(root), "{name}");
         }
         (Some(_), Err(error)) => panic!("{name}: {error}"),
         (None, Ok(_)) => panic!("{name} was accepted"),
-        (None, Err(error)) => assert!(
-            error.offset().is_some() || error.kind() == polywire::ErrorKind::Schema,
-            "{name}: {error}"
-        ),
+        (None, Err(error)) => {
+            assert!(error.offset().is_some() || case.ty.ends_with("0]"), "{name}: {error}")
+        }
     }
 }
 
@@ -269,47 +156,22 @@ fn quote_numbers(json: &str) -> String {
 }
 
 #[test]
-fn every_generic_case_passes_as_a_type_and_as_a_schema() {
+fn the_generic_cases_pass_as_rust_types() {
     let Some(folder) = external("ssz_generic") else { return };
-    let inside = |folder: std::path::PathBuf| {
-        fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path())
-    };
-    let last = |path: &std::path::Path, up: usize| {
-        path.iter().nth_back(up).unwrap().to_str().unwrap().to_owned()
-    };
-    let mut counts = [0, 0];
-    let mut schemas = std::collections::HashMap::new();
-    for path in inside(folder).flat_map(inside).flat_map(inside) {
-        let yaml = |file: &str| {
-            YamlLoader::load_from_str(&fs::read_to_string(path.join(file)).unwrap())
-                .unwrap()
-                .remove(0)
-        };
-        let bytes = snap::raw::Decoder::new()
-            .decompress_vec(&fs::read(path.join("serialized.ssz_snappy")).unwrap())
-            .unwrap();
-        let valid = (last(&path, 1) == "valid")
-            .then(|| (yaml("value.yaml"), yaml("meta.yaml")["root"].as_str().unwrap().to_owned()));
-        let case = Case { name: last(&path, 0), bytes, valid };
-        let (notation, typed) = type_of(&last(&path, 2), &case.name);
-        match schemas.entry(notation).or_insert_with_key(|notation| parse_schema(TYPES, notation)) {
-            Ok(schema) => parsed(&case, schema),
-            Err(error) => assert!(
-                case.valid.is_none() && error.to_string().contains("cannot be empty"),
-                "{}: {error}",
-                case.name
-            ),
+    let (types, cases) = (rust_types(), ssz_generic::load(&folder));
+    assert_eq!(cases.len(), 3437);
+    for case in cases.iter().map(|case| case.as_ref().unwrap()) {
+        match types.get(&case.ty) {
+            Some(check) => check(case),
+            None => assert!(case.ty.starts_with("Vector["), "{} has no Rust type", case.ty),
         }
-        typed(&case);
-        counts[usize::from(case.valid.is_none())] += 1;
     }
-    assert_eq!(counts, [1769, 1668]);
 }
 
 #[test]
 fn every_case_of_ssz_specs_passes() {
     let Some(file) = external("ssz_specs/sample.json") else { return };
-    let cases = vectors::parse("ssz", "sample", &fs::read_to_string(file).unwrap());
+    let cases = vectors::parse("ssz", "sample", &std::fs::read_to_string(file).unwrap());
     assert_eq!(cases.len(), 31);
     for case in cases {
         let case = case.unwrap();

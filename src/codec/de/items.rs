@@ -9,6 +9,8 @@ use crate::{Error, Result};
 use serde::de::{Deserialize, DeserializeSeed, Expected, SeqAccess};
 use std::marker::PhantomData;
 
+type Opened<At, Open> = (Place<At>, Option<Open>);
+
 /// A compound being read.
 pub(super) struct Cursor<'r, 's, 'de, S: Source<'de>> {
     pub reader: &'r mut Reader<'s, S>,
@@ -50,7 +52,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
         &mut self,
         place: Place<S::At>,
         expected: &dyn Expected,
-    ) -> Result<(Place<S::At>, Option<S::Open>)> {
+    ) -> Result<Opened<S::At, S::Open>> {
         let (found, place) = self.find(place, Want::Seq)?;
         match found {
             Found::Items | Found::Struct => {

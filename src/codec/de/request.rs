@@ -126,8 +126,12 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
     pub(super) fn option(&mut self, place: Place<S::At>) -> Result<Option<Place<S::At>>> {
         let node = &self.nodes[place.id];
         if node.kind != Kind::Option {
-            let content = place.aside(|place| self.other_option(place))?;
-            return Ok(content.map(|Place { at, id, depth }| Place { at, id, depth }));
+            // The result comes back in pieces too.
+            let Some(Place { at, id, depth }) = place.aside(|place| self.other_option(place))?
+            else {
+                return Ok(None);
+            };
+            return Ok(Some(Place { at, id, depth }));
         }
         match self.source.option(place.at, place.id)? {
             Some(at) => Ok(Some(self.enter(place.depth, at, node.inner())?)),

@@ -125,7 +125,10 @@ impl<'a, 'de> Hasher<'a, 'de> {
             }
             Class::Bits(_) => {
                 let len = class::marked_len(bytes).unwrap_or(0);
-                let last = bytes.last().filter(|_| len % 8 != 0).map(|last| last ^ 1 << (len % 8));
+                let last = bytes
+                    .last()
+                    .filter(|_| !len.is_multiple_of(8))
+                    .map(|last| last ^ 1 << (len % 8));
                 (packed(&bytes[..len.div_ceil(8) as usize], last), number(len))
             }
             Class::Items(_) => {
