@@ -32,17 +32,17 @@
 //!
 //! `docs/astbin.md` has the bytes and the whole mapping.
 
+mod de;
 mod document;
 mod explain;
 mod layout;
 mod options;
 mod parser;
 mod pool;
-mod reader;
+mod ser;
 mod tables;
 mod wire;
 mod wrappers;
-mod writer;
 
 pub use document::{Attribute, AttributeValue, Child, Document, EnumType, Node, NodeId, StringId};
 pub use wire::{ByteOrder, Revision};

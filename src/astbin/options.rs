@@ -1,10 +1,10 @@
 //! AstBin's own settings, and the tie between them and the writer and the reader.
 
 use super::Options;
+use super::de::Reader;
 use super::layout::Layout;
-use super::reader::Reader;
+use super::ser::Writer;
 use super::wire::{ByteOrder, Header, Revision};
-use super::writer::Writer;
 use crate::codec::Format;
 use crate::{Error, Explanation, Limits, Result, Schema};
 

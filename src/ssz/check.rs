@@ -1,7 +1,7 @@
 //! Checks bytes against a schema without a Rust type, and so finds the variant of a transparent enum.
 
 use super::class::Class;
-use super::reader::{Reader, Scope};
+use super::de::{Reader, Scope};
 use crate::codec::{Depth, Source, Stack, Variant};
 use crate::schema::{Id, Kind, Tag};
 use crate::{Error, ErrorKind, Result};

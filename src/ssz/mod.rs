@@ -21,6 +21,7 @@
 mod calls;
 mod check;
 mod class;
+mod de;
 mod digits;
 mod json;
 mod layout;
@@ -28,11 +29,10 @@ mod legal;
 mod merkle;
 mod notation;
 mod path;
-mod reader;
+mod ser;
 mod strict;
 mod types;
 mod view;
-mod writer;
 
 pub use calls::{generalized_index, hash_tree_root, prove, prove_many, view};
 pub use json::Json;
@@ -106,8 +106,8 @@ impl Settings {
 }
 
 impl Format for Settings {
-    type Sink<'a> = writer::Writer<'a>;
-    type Source<'a, 'de: 'a> = reader::Reader<'a, 'de>;
+    type Sink<'a> = ser::Writer<'a>;
+    type Source<'a, 'de: 'a> = de::Reader<'a, 'de>;
 
     #[inline]
     fn sink<'a>(
@@ -116,7 +116,7 @@ impl Format for Settings {
         limits: &'a Limits,
         capacity: usize,
     ) -> Result<Self::Sink<'a>> {
-        Ok(writer::Writer::new(schema, self.shapes(schema)?, self.marked, limits, capacity))
+        Ok(ser::Writer::new(schema, self.shapes(schema)?, self.marked, limits, capacity))
     }
 
     #[inline]
@@ -126,7 +126,7 @@ impl Format for Settings {
         limits: &'a Limits,
         input: &'de [u8],
     ) -> Result<Self::Source<'a, 'de>> {
-        reader::Reader::new(schema, self.shapes(schema)?, self.marked, limits, input)
+        de::Reader::new(schema, self.shapes(schema)?, self.marked, limits, input)
     }
 
     fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {

@@ -1,8 +1,8 @@
 //! Follows a path such as `body.deposits[3].amount` through a type, or through a value's bytes.
 
 use super::class::{self, Bound, Class, tag};
+use super::de::{Reader, Scope};
 use super::merkle::Outline;
-use super::reader::{Reader, Scope};
 use crate::codec::{Depth, Source, Stack};
 use crate::schema::text::suggest;
 use crate::schema::{Id, Kind, Node};

@@ -1,9 +1,9 @@
 //! Encoded bytes with their type: a way to one field, a root, a proof or JSON without decoding the rest.
 
+use super::de::{Reader, Scope};
 use super::json::Canonical;
 use super::merkle::{GeneralizedIndex, Hasher, Multiproof, Proof};
 use super::path::{self, End, Goal};
-use super::reader::{Reader, Scope};
 use super::{Options, Settings};
 use crate::codec::config::Config;
 use crate::codec::{Depth, Format, Source, de};

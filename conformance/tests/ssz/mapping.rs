@@ -29,7 +29,6 @@ fn hash(left: [u8; 32], right: [u8; 32]) -> [u8; 32] {
 
 #[test]
 fn scalars_text_and_maps() {
-    both_ways((-2_i16, 1.5_f32, 'é'), "feff 0000c03f e9000000");
     both_ways(
         (String::from("hi"), Some(7_u8), None::<u8>),
         "0c000000 0e000000 10000000 6869 0107 00",
@@ -74,10 +73,7 @@ fn empty_and_recursive_types() {
 #[test]
 fn dynamic_values_and_pointers() {
     both_ways(Dynamic(7_u16), "03 0700");
-    both_ways(
-        Value::Seq(vec![Value::Unit, Value::String("a".into())]),
-        "13 08000000 09000000 00 0f61",
-    );
+
     assert_eq!(
         ssz::to_bytes(&(Shared::new(5_u8), Weak::<u8>::new())).unwrap(),
         unhex("05 05000000 00")
@@ -203,4 +199,36 @@ fn explain_names_each_byte() {
     ] {
         assert!(shown.contains(words), "{words}:\n{shown}");
     }
+}
+
+#[test]
+fn the_vectors_of_our_conventions_are_these_rust_values() {
+    fn yes() -> bool {
+        true
+    }
+    fn is_yes(on: &bool) -> bool {
+        *on
+    }
+    fn is_zero(count: &u16) -> bool {
+        *count == 0
+    }
+    types! {
+        struct Sparse {
+            #[serde(skip_serializing_if = "Option::is_none")] note: Option<u8>,
+            #[serde(default, skip_serializing_if = "is_zero")] count: u16,
+            #[serde(default = "yes", skip_serializing_if = "is_yes")] on: bool,
+        }
+        struct Named { n: i8 }
+    }
+    let bytes = |name: &str| {
+        hex::encode(&polywire_conformance::vectors::case(&format!("ssz/conventions/{name}")).bytes)
+    };
+    both_ways((-2_i16, 1.5_f32, 'é'), &bytes("signed_float_char"));
+    both_ways(BTreeMap::from([(256_u16, String::new()), (2, "a".into())]), &bytes("map"));
+    both_ways([Color::Green, Color::Red], &bytes("enum_without_data"));
+    both_ways(Wide::<257, false>(256), &bytes("enum_of_257_units"));
+    both_ways(Sparse { note: None, count: 0, on: true }, &bytes("stand_ins"));
+    both_ways(Value::Seq(vec![Value::Unit, Value::String("a".into())]), &bytes("dynamic_sequence"));
+    both_ways(Dynamic(Named { n: -1 }), &bytes("dynamic_struct"));
+    both_ways(Dynamic(Some(7_u16)), &bytes("dynamic_some"));
 }

@@ -5,7 +5,7 @@ use crate::schema::{Choice, Id, Kind, Node, Tag};
 use crate::ssz::class::{self, Class, MOST_OPTIONS, NESTED};
 use crate::ssz::digits::{parse_decimal, parse_hex};
 use crate::ssz::layout::Shape;
-use crate::ssz::writer::Writer;
+use crate::ssz::ser::Writer;
 use crate::ssz::{Options, check};
 use crate::{Error, ErrorKind, Limits, Result, Schema, Value};
 use foldhash::HashMap;

@@ -3,8 +3,8 @@
 use crate::codec::{Source, Stack};
 use crate::schema::Id;
 use crate::ssz::class::{self, Class};
+use crate::ssz::de::{Reader, Scope};
 use crate::ssz::digits::{Hex, decimal};
-use crate::ssz::reader::{Reader, Scope};
 use serde::ser::{Error as _, SerializeMap, SerializeSeq};
 use serde::{Serialize, Serializer};
 use std::cell::RefCell;

@@ -5,8 +5,8 @@ use super::hash::{self, ZERO, fold, padded, pair};
 use crate::codec::{Source, Stack};
 use crate::schema::{Id, Node};
 use crate::ssz::class::{self, Bound, Class, tag};
+use crate::ssz::de::{Open, Reader, Scope};
 use crate::ssz::layout::Parts;
-use crate::ssz::reader::{Open, Reader, Scope};
 use crate::{Error, Result};
 
 /// How many values of a fixed size are hashed side by side.
