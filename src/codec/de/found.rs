@@ -25,6 +25,7 @@ pub(super) enum Found {
 }
 
 impl<'de, S: Source<'de>> Reader<'_, S> {
+    #[inline]
     pub(super) fn find(
         &mut self,
         mut place: Place<S::At>,

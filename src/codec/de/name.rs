@@ -21,7 +21,7 @@ impl<'a> Name<'a> {
         Name { text, lasting: None, index: None, by_index: false }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn index(text: &'a str, index: usize) -> Self {
         Name { text, lasting: None, index: Some(index as u32), by_index: true }
     }
@@ -55,7 +55,7 @@ macro_rules! index_if_any {
 impl<'de> Deserializer<'de> for Name<'_> {
     type Error = Error;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.index {
             Some(index) if self.by_index => visitor.visit_u32(index),

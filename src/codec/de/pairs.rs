@@ -67,6 +67,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     }
 
     /// The places of the key and the value of a map's entry.
+    #[inline]
     pub(super) fn entry(
         &mut self,
         open: &mut S::Open,

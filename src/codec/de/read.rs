@@ -6,7 +6,7 @@ use super::items::{Cursor, Fields, unread};
 use super::name::Name;
 use super::pairs::Pairs;
 use super::request::{Leaf, converted};
-use super::variant::Held;
+use super::variant::Picked;
 use crate::codec::depth::Place;
 use crate::codec::packed::{self, Packed};
 use crate::codec::scalar::Primitive;
@@ -265,6 +265,10 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
             return reader.open_pairs(Place { at, id, depth }, Some(open), fields).visit(visitor);
         }
         let mut fields = Fields { reader, node, depth, open, next: 0 };
+        if S::IDENTITY && node.kind == Kind::Struct {
+            // Here fields may go unread, and a result that is not looked at is not copied.
+            return visitor.visit_seq(Lend(&mut fields));
+        }
         let value = visitor.visit_seq(Lend(&mut fields));
         if fields.next < node.parts.len() && value.is_ok() {
             Err(unread(fields.next))
@@ -280,13 +284,12 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        let mut held = Held::Nothing;
-        let chosen = self.reader.choose(self.place, variants, &mut held, &visitor)?;
-        let value = visitor.visit_enum(chosen);
-        if value.is_ok() {
-            self.reader.release(&mut held)?;
+        match self.reader.pick(self.place, &visitor)? {
+            Picked::Known(node, choice, payload) => {
+                visitor.visit_enum(self.reader.chosen(node, choice, payload, variants))
+            }
+            Picked::Other(mut other) => self.reader.visit_other(&mut other, visitor),
         }
-        value
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {

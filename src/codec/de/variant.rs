@@ -5,7 +5,7 @@ use super::found::Found;
 use super::name::Name;
 use crate::codec::depth::Place;
 use crate::codec::{Source, Variant, Want};
-use crate::schema::{Choice, Kind};
+use crate::schema::{Choice, Kind, Node};
 use crate::{Error, Result};
 use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Expected, VariantAccess, Visitor};
 
@@ -27,11 +27,17 @@ pub(super) struct Chosen<'a, 's, 'de, S: Source<'de>> {
     name: &'a str,
 }
 
-/// What an unusual variant needs while it is visited.
-pub(super) enum Held<'de, S: Source<'de>> {
-    Nothing,
+/// A variant that is not one of an enum in the schema.
+pub(super) enum Other<'de, S: Source<'de>> {
     Name(Box<str>),
-    Map(Place<S::At>, S::Open),
+    /// A map, and the key and the value of its first entry.
+    Entry(Place<S::At>, S::Open, [Place<S::At>; 2]),
+}
+
+pub(super) enum Picked<'s, 'de, S: Source<'de>> {
+    /// The enum, its variant, and the payload.
+    Known(&'s Node, Choice, Place<S::At>),
+    Other(Box<Other<'de, S>>),
 }
 
 fn not_one_entry() -> Error {
@@ -39,26 +45,58 @@ fn not_one_entry() -> Error {
 }
 
 impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
-    /// `known` are the variants that the visitor has.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn choose<'a>(
-        &'a mut self,
+    pub(super) fn pick(
+        &mut self,
         mut place: Place<S::At>,
-        known: &'static [&'static str],
-        held: &'a mut Held<'de, S>,
         expected: &dyn Expected,
-    ) -> Result<Chosen<'a, 's, 'de, S>> {
+    ) -> Result<Picked<'s, 'de, S>> {
         if self.nodes[place.id].kind != Kind::Enum {
             match place.aside(|place| self.find(place, Want::Enum))? {
                 (Found::Enum, Place { at, id, depth }) => place = Place { at, id, depth },
-                (found, place) => return self.choose_other(found, place, held, expected),
+                (found, place) => {
+                    return Ok(Picked::Other(self.pick_other(found, place, expected)?));
+                }
             }
         }
         let node = &self.nodes[place.id];
-        let (choice, at) = match self.source.variant(place.at, place.id)? {
-            (Variant::Known(choice), at) => (choice, at),
-            (Variant::Unknown(name), _) => return Ok(self.by_name(name, held)),
-        };
+        Ok(match self.source.variant(place.at, place.id)? {
+            (Variant::Known(choice), at) => Picked::Known(
+                node,
+                choice,
+                self.enter(place.depth, at, node.parts[choice.index].node)?,
+            ),
+            (Variant::Unknown(name), _) => Picked::Other(Box::new(Other::Name(name))),
+        })
+    }
+
+    #[inline(never)]
+    fn pick_other(
+        &mut self,
+        found: Found,
+        place: Place<S::At>,
+        expected: &dyn Expected,
+    ) -> Result<Box<Other<'de, S>>> {
+        Ok(Box::new(match found {
+            Found::String => Other::Name(Box::from(&*self.source.text(place.at, place.id)?)),
+            Found::Map => {
+                let mut open = self.source.open(place.at, place.id)?;
+                let entry = self.entry(&mut open, &self.nodes[place.id], place.depth, 0)?;
+                Other::Entry(place, open, entry.ok_or_else(not_one_entry)?)
+            }
+            _ => return Err(self.unexpected(found, place, expected)),
+        }))
+    }
+
+    /// `known` are the variants that the visitor has.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn chosen<'a>(
+        &'a mut self,
+        node: &'a Node,
+        choice: Choice,
+        payload: Place<S::At>,
+        known: &'static [&'static str],
+    ) -> Chosen<'a, 's, 'de, S> {
         let part = &node.parts[choice.index];
         let by_index = match self.traced {
             true => node.indexed,
@@ -68,50 +106,26 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
             true => Name::index(&part.name, choice.index),
             false => Name::of_part(part, choice.index, choice.spelling, known),
         };
-        let payload = Some(self.enter(place.depth, at, part.node)?);
-        Ok(Chosen { reader: self, key: Key::Name(name), payload, name: &part.name })
+        Chosen { reader: self, key: Key::Name(name), payload: Some(payload), name: &part.name }
     }
 
     #[inline(never)]
-    fn choose_other<'a>(
-        &'a mut self,
-        found: Found,
-        place: Place<S::At>,
-        held: &'a mut Held<'de, S>,
-        expected: &dyn Expected,
-    ) -> Result<Chosen<'a, 's, 'de, S>> {
-        match found {
-            Found::String => {
-                let name = Box::from(&*self.source.text(place.at, place.id)?);
-                Ok(self.by_name(name, held))
-            }
-            Found::Map => {
-                let mut open = self.source.open(place.at, place.id)?;
-                let [key, payload] = self
-                    .entry(&mut open, &self.nodes[place.id], place.depth, 0)?
-                    .ok_or_else(not_one_entry)?;
-                *held = Held::Map(place, open);
-                Ok(Chosen { reader: self, key: Key::At(key), payload: Some(payload), name: "" })
-            }
-            _ => Err(self.unexpected(found, place, expected)),
-        }
+    pub(super) fn visit_other<V: Visitor<'de>>(
+        &mut self,
+        other: &mut Other<'de, S>,
+        visitor: V,
+    ) -> Result<V::Value> {
+        let (key, payload, name) = match &*other {
+            Other::Name(name) => (Key::Name(Name::text(name)), None, &**name),
+            Other::Entry(_, _, [key, value]) => (Key::At(*key), Some(*value), ""),
+        };
+        let value = visitor.visit_enum(Chosen { reader: self, key, payload, name })?;
+        self.refuse_more(other)?;
+        Ok(value)
     }
 
-    #[inline(never)]
-    fn by_name<'a>(
-        &'a mut self,
-        name: Box<str>,
-        held: &'a mut Held<'de, S>,
-    ) -> Chosen<'a, 's, 'de, S> {
-        *held = Held::Name(name);
-        let name = if let Held::Name(name) = held { name } else { "" };
-        Chosen { reader: self, key: Key::Name(Name::text(name)), payload: None, name }
-    }
-
-    /// Ends the visit of a variant.
-    #[inline]
-    pub(super) fn release(&mut self, held: &mut Held<'de, S>) -> Result<()> {
-        let Held::Map(place, open) = held else { return Ok(()) };
+    fn refuse_more(&mut self, other: &mut Other<'de, S>) -> Result<()> {
+        let Other::Entry(place, open, _) = other else { return Ok(()) };
         self.entry(open, &self.nodes[place.id], place.depth, 1)?
             .map_or(Ok(()), |_| Err(not_one_entry()))
     }
@@ -128,7 +142,7 @@ impl<'de, S: Source<'de>> EnumAccess<'de> for Chosen<'_, '_, 'de, S> {
     type Error = Error;
     type Variant = Self;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<(T::Value, Self)> {
         let variant = match self.key {
             Key::Name(name) => seed.deserialize(name),
@@ -152,7 +166,7 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Chosen<'_, '_, 'de, S> {
     type Error = Error;
 
     /// A payload is passed over, because `#[serde(other)]` takes variants of any form.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn unit_variant(self) -> Result<()> {
         let done = match self.payload {
             Some(place) if self.reader.nodes[place.id].kind == Kind::Unit => {
@@ -164,7 +178,7 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Chosen<'_, '_, 'de, S> {
         done.map_err(|error| in_variant(self.name, error))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<T::Value> {
         let Some(place) = self.payload else { return Err(in_variant(self.name, no_payload())) };
         match self.reader.take(seed, place) {

@@ -430,6 +430,7 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     /// Starts entry number `index` of the map `id`, and gives the place of its key.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn open_entry(
         &mut self,
         map: &mut S::Open,
@@ -445,6 +446,7 @@ impl<S: Sink> Writer<'_, S> {
         Ok((entry, self.enter(depth, key, self.nodes[pair].parts[0].node)?))
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn entry_value(
         &mut self,
         entry: &mut S::Open,

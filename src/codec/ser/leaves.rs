@@ -37,7 +37,7 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     /// Chooses what a dynamic position holds.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn tag(&mut self, place: Place<S::At>, tag: Tag) -> Result<Place<S::At>> {
         let at = self.sink.variant(place.at, place.id, Choice::of(tag.index()))?;
         place.payload(at, tag, self.nodes, self.limits)
@@ -53,6 +53,7 @@ impl<S: Sink> Writer<'_, S> {
     }
 
     /// Steps into the options and pointers that the schema has and the value lacks.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn peel(&mut self, mut place: Place<S::At>) -> Result<Place<S::At>> {
         loop {
             place = match self.nodes[place.id].kind {
