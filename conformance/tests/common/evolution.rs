@@ -163,3 +163,16 @@ fn a_new_type_writes_for_an_old_reader() {
     let bytes = format().schema(Schema::of::<Player>().unwrap()).to_bytes(&new).unwrap();
     assert_eq!(format().from_bytes::<Player>(&bytes).unwrap(), player());
 }
+
+#[test]
+fn a_value_has_the_number_type_of_its_schema_whatever_the_file_stores() {
+    if !super::is_graph() {
+        return;
+    }
+    let bytes = format().to_bytes(&300u16).unwrap();
+    let read = |schema: Schema| format().schema(schema).from_bytes::<polywire::Value>(&bytes);
+    assert_eq!(read(Schema::of::<u32>().unwrap()).unwrap(), 300u32.into());
+    for schema in [Schema::of::<u8>(), Schema::of::<char>()] {
+        assert_eq!(read(schema.unwrap()).unwrap_err().kind(), polywire::ErrorKind::Mismatch);
+    }
+}

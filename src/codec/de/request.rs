@@ -104,7 +104,12 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
         Ok(match found {
             Found::Unit => Leaf::Unit,
             Found::Byte(byte) => Leaf::Scalar(byte.into()),
-            Found::Prim(prim) => Leaf::Scalar(self.source.scalar(place.at, place.id, prim)?),
+            Found::Prim(prim) => {
+                // A file with types of its own may store another number than the schema has.
+                let stored = self.source.scalar(place.at, place.id, prim)?;
+                let wanted = || converted(stored, prim, false, &prim.name());
+                Leaf::Scalar(if stored.prim() == prim { stored } else { wanted()? })
+            }
             Found::String | Found::Enum => Leaf::Text(self.other_text(place, expected)?),
             Found::Bytes => Leaf::Bytes(self.source.bytes(place.at, place.id)?),
             _ => return Err(self.unexpected(found, place, expected)),
