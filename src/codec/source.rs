@@ -98,7 +98,10 @@ pub(crate) trait Source<'de> {
     /// A `Weak`, as for [`Source::shared`], or `None` if it dangles. The target is read only by a
     /// Rust type other than `Weak`, as a copy.
     fn weak(&mut self, at: Self::At, id: Id) -> Result<Option<(Option<u64>, Self::At)>> {
-        Ok(self.option(at, id)?.map(|target| (None, target)))
+        match self.option(at, id)? {
+            Some(_) => Err(Error::invalid(self.offset(at), "a `Weak` must dangle in this format")),
+            None => Ok(None),
+        }
     }
 
     /// The bytes of the packed node at `at`. Only with [`Source::PACKED`].

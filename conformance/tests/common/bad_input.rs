@@ -169,3 +169,14 @@ fn text_that_is_not_utf8_names_its_field_and_its_byte() {
     // A graph format may check its pool of strings before any field is reached.
     assert!(error.path() == "lines[1].sku" || is_graph() && error.path().is_empty(), "{error}");
 }
+
+#[test]
+fn the_tag_of_an_absent_field_is_refused_where_there_is_no_field() {
+    if is_graph() {
+        return;
+    }
+    let mut bytes = format().to_bytes(&Value::Unit).unwrap();
+    bytes[0] = 21;
+    let error = format().from_bytes::<Value>(&bytes).unwrap_err();
+    assert_eq!((error.kind(), error.offset()), (ErrorKind::Invalid, Some(0)), "{error}");
+}

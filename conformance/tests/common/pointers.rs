@@ -300,3 +300,21 @@ fn a_nested_call_or_a_panic_leaves_identity_alone() {
     let (a, _, b) = through(&format(), &(object.clone(), Meddler(1), object)).unwrap();
     assert_eq!(Shared::ptr_eq(&a, &b), is_graph());
 }
+
+#[test]
+fn a_dangling_weak_may_be_all_that_a_shared_holds() {
+    let bytes = format().to_bytes(&Shared::new(Weak::<bool>::new())).unwrap();
+    let read: Shared<Weak<bool>> = format().from_bytes(&bytes).unwrap();
+    assert!(read.upgrade().is_none());
+}
+
+#[test]
+fn a_format_without_identity_refuses_a_live_weak_in_a_file() {
+    if is_graph() {
+        return;
+    }
+    let bytes = format().to_bytes(&Some(true)).unwrap();
+    let untyped = format().schema(polywire::Schema::of::<Weak<bool>>().unwrap());
+    let error = untyped.from_bytes::<polywire::Value>(&bytes).unwrap_err();
+    assert_eq!(error.to_string(), "a `Weak` must dangle in this format at byte 0");
+}

@@ -1,10 +1,10 @@
 //! Finds what a place holds, behind the options, pointers and dynamic tags that the request lacks.
 
 use super::Reader;
-use crate::Result;
 use crate::codec::depth::Place;
 use crate::codec::{Prim, Source, Variant, Want};
 use crate::schema::{Kind, Tag};
+use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Found {
@@ -44,7 +44,11 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
                     let (tag, at) = self.source.dynamic(place.at, place.id, want)?;
                     let payload = place.payload(at, tag, self.nodes, self.limits);
                     match tag {
-                        Tag::Unit | Tag::Absent => return Ok((Found::Unit, place)),
+                        Tag::Unit => return Ok((Found::Unit, place)),
+                        Tag::Absent => {
+                            let offset = self.source.offset(place.at);
+                            return Err(Error::invalid(offset, "only a field can be absent"));
+                        }
                         Tag::None => None,
                         Tag::Some => Some(payload?),
                         _ if want == Want::Option => return Ok((Found::Some, place.again()?)),
@@ -104,7 +108,7 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
             Variant::Known(choice) => Ok(*choice),
             Variant::Unknown(name) => {
                 let node = self.nodes[place.id].describe();
-                Err(crate::Error::mismatch(format_args!("{node} has no variant `{name}`")))
+                Err(Error::mismatch(format_args!("{node} has no variant `{name}`")))
             }
         }
     }
