@@ -258,6 +258,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     }
 
     fn weak(&mut self, at: At, _id: Id) -> Result<Option<(Option<u64>, At)>> {
+        let at = self.behind_shared(at)?;
         if at.code() == Code::Null || at.code().is_pointer() && self.target(at)?.is_none() {
             return Ok(None);
         }

@@ -159,15 +159,21 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         Ok(at)
     }
 
+    /// The place of a pointer that may be behind a `Shared`, which has the identity of that definition.
+    pub(super) fn behind_shared(&mut self, at: At) -> Result<At> {
+        if at.shape() != TARGET {
+            return Ok(at);
+        }
+        self.enter(at, Address::new(at.chunk(), at.extent() as usize))
+    }
+
     /// The object that a `Shared` or a `Weak` at this place means, and the place of its value.
     pub(super) fn object(&mut self, mut at: At) -> Result<(Option<u64>, At)> {
         let mut own = None;
-        if at.shape() == TARGET {
-            // This one is behind another `Shared`, which has the identity of that definition.
-            at = self.enter(at, Address::new(at.chunk(), at.extent() as usize))?;
-        } else if at == self.definition(self.root, 1) {
+        if at == self.definition(self.root, 1) {
             own = Some(self.key(self.root) as u64);
         }
+        at = self.behind_shared(at)?;
         while at.code().is_pointer()
             && at.marker() != Marker::Enum
             && let Some(address) = self.target(at)?
