@@ -160,3 +160,17 @@ fn values_nested_as_deep_as_the_input_is_long_overflow_no_stack() {
     fails(onegui::from_bytes::<Value>(&bytes), &["Limits::dynamic_depth"]);
     fails(Document::from_bytes(&bytes), &["Limits::depth"]);
 }
+
+#[test]
+fn the_padding_of_an_image_is_paid_for() {
+    let image = |byte_size| {
+        let mut document = Document::new();
+        let ty = document.define_type("", Kind::Object { byte_size, fields: vec![] });
+        document.define("root", ty, Data::Object(vec![]));
+        let mut read = Document::from_bytes(&document.to_bytes().unwrap()).unwrap();
+        read.set_dialect(Dialect::Image);
+        read.to_bytes()
+    };
+    assert!(image(Some(1 << 12)).unwrap().len() > 1 << 12);
+    assert!(image(Some(1 << 30)).unwrap_err().to_string().contains(WORK[0]));
+}

@@ -44,6 +44,8 @@ pub struct Document {
     definitions: Vec<Definition>,
     modules: Modules,
     limits: Limits,
+    /// The length of the chunk that this was read from.
+    input_len: usize,
 }
 
 impl Document {

@@ -37,6 +37,7 @@ impl Document {
             definitions: builder.definitions,
             modules: loader.modules.clone(),
             limits: *limits,
+            input_len: input.len(),
         })
     }
 }

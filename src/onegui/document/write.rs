@@ -17,7 +17,7 @@ impl Document {
     /// # Errors
     ///
     /// If a value does not fit its type, a type import does not resolve, or the result would break
-    /// another rule of the dialect.
+    /// another rule of the dialect. An image's padding counts against `Limits::work`.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let walker = Walker::new(self, self.dialect)?;
         let Walker { shapes, linked, .. } = &walker;
@@ -33,11 +33,13 @@ impl Document {
         let moved = self.root().and_then(|root| root.0.definition());
         let moved = moved.filter(|_| self.dialect == Dialect::Image);
         let writer = Writer { own_types: OwnTypes::new(shapes, *linked), walker: &walker, moved };
+        let meter = Meter::reading(&self.limits, self.input_len);
+        let mut gaps = Gaps { free: self.input_len, meter };
         for index in (0..self.definitions.len()).filter(|&index| Some(index) != moved).chain(moved)
         {
             match self.dialect {
                 Dialect::Document => writer.elements(index, &mut output)?,
-                Dialect::Image => writer.image(index, &mut output)?,
+                Dialect::Image => writer.image(index, &mut gaps, &mut output)?,
             }
         }
         seal(&mut output);
@@ -67,9 +69,9 @@ impl Writer<'_> {
         })
     }
 
-    fn image(&self, index: usize, output: &mut Vec<u8>) -> Result<()> {
+    fn image(&self, index: usize, gaps: &mut Gaps, output: &mut Vec<u8>) -> Result<()> {
         let shapes = &self.walker.shapes;
-        let mut memory = Memory::default();
+        let mut memory = Memory { bytes: Vec::new(), gaps };
         let (mut images, mut bytes, mut at) = (Vec::<Image>::new(), Vec::new(), 0);
         self.walker.walk(index, |event, trail| {
             let holder = trail.last().map(|&(holder, index)| (&shapes[holder], index));
@@ -105,8 +107,9 @@ impl Writer<'_> {
             Ok(())
         })?;
         let mut padding = self.walker.document.definitions[index].padding.iter().copied();
-        output
-            .extend(memory.0.into_iter().map(|byte| byte.or_else(|| padding.next()).unwrap_or(0)));
+        output.extend(
+            memory.bytes.into_iter().map(|byte| byte.or_else(|| padding.next()).unwrap_or(0)),
+        );
         Ok(())
     }
 
@@ -162,18 +165,44 @@ fn typed_in_image() -> Error {
     Error::unsupported("in the image dialect no field is absent, and none has a type of its own")
 }
 
-/// A definition of the image dialect. Bytes that no field has set are padding.
-#[derive(Default)]
-struct Memory(Vec<Option<u8>>);
+/// Pays for padding. A type may claim any size and offsets, which cost nothing in the other dialect.
+struct Gaps {
+    /// As much as the chunk that was read can have held.
+    free: usize,
+    meter: Meter,
+}
 
-impl Memory {
+impl Gaps {
+    /// Alignment never leaves a larger gap.
+    const NATURAL: usize = 8;
+
+    fn pay(&mut self, gap: usize) -> Result<()> {
+        match self.free.checked_sub(gap) {
+            _ if gap <= Self::NATURAL => {}
+            Some(left) => self.free = left,
+            None => self.meter.charge(gap)?,
+        }
+        Ok(())
+    }
+}
+
+/// A definition of the image dialect. Bytes that no field has set are padding.
+struct Memory<'a> {
+    bytes: Vec<Option<u8>>,
+    gaps: &'a mut Gaps,
+}
+
+impl Memory<'_> {
     /// Gives the end of the bytes.
     fn put(&mut self, at: usize, bytes: &[u8]) -> Result<usize> {
+        self.gaps.pay(at.saturating_sub(self.bytes.len()))?;
         let end = at.saturating_add(bytes.len());
-        let more = end.saturating_sub(self.0.len());
-        self.0.try_reserve(more).map_err(|_| Error::limit("the image does not fit in memory"))?;
-        self.0.resize(self.0.len() + more, None);
-        for (slot, &byte) in self.0[at..end].iter_mut().zip(bytes) {
+        let more = end.saturating_sub(self.bytes.len());
+        self.bytes
+            .try_reserve(more)
+            .map_err(|_| Error::limit("the image does not fit in memory"))?;
+        self.bytes.resize(self.bytes.len() + more, None);
+        for (slot, &byte) in self.bytes[at..end].iter_mut().zip(bytes) {
             if slot.replace(byte).is_some_and(|earlier| earlier != byte) {
                 return Err(Error::mismatch("the field overlaps another, and their bytes differ"));
             }
