@@ -81,13 +81,13 @@ impl<'de> View<'de> {
     /// A reader of a value that is valid, and of a stated type.
     pub(super) fn checked(&self) -> Result<Reader<'_, 'de>> {
         self.config.settings.require_stated(&self.schema)?;
-        let mut reader = self.reader()?;
         if !self.valid {
-            reader
+            self.reader()?
                 .check(self.scope, self.id, Depth::default())
                 .map_err(|error| self.here(error))?;
         }
-        Ok(reader)
+        // With a meter of its own, or the same work would be paid for twice.
+        self.reader()
     }
 
     fn follow(&self, reader: &mut Reader<'_, 'de>, path: &str, goal: Goal) -> Result<End> {

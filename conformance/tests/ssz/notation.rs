@@ -80,3 +80,11 @@ fn a_rust_type_reads_and_writes_under_a_parsed_schema() {
     log.event = Event::Name(vec![3; 3]);
     fails_with(options.to_bytes(&log), "event.Name: there are 3 bytes, and the limit is 2");
 }
+
+#[test]
+fn a_root_takes_no_more_work_than_decoding_does() {
+    let schema = polywire::Schema::of::<[(); 10]>().unwrap();
+    let options = Options::new().schema(schema).limits(polywire::Limits::new().work(640));
+    options.from_bytes::<Value>(&[]).unwrap();
+    options.view::<Value>(&[]).unwrap().hash_tree_root().unwrap();
+}
