@@ -29,9 +29,11 @@ mod evolution;
 mod hand_written;
 mod interface;
 mod limits;
+mod memory;
 mod pointers;
 mod properties;
 mod random;
+mod vectors;
 
 use crate::formats;
 use polywire::{Error, ErrorKind, Result};

@@ -1,0 +1,83 @@
+//! What a counting allocator sees: forged counts take no memory, and repeated calls leak none.
+
+use super::{format, formats, s};
+use allocation_counter::measure;
+use polywire::{Schema, Shared, Value, Weak};
+use polywire_conformance::Format;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// The most that reading a file of a few hundred bytes may hold at once.
+const FEW_KILOBYTES: u64 = 8 << 10;
+
+fn rewrite<F: Format>(_: &F, bytes: &[u8]) -> Option<polywire::Result<Vec<u8>>> {
+    F::rewrite(bytes)
+}
+
+/// Forges each count by writing a huge number at every byte, in each width that a count has.
+#[test]
+fn a_huge_count_is_refused_within_a_few_kilobytes() {
+    type Lists = (Vec<u64>, Vec<String>, BTreeMap<u8, Vec<u8>>);
+    const HUGE: [&[u8]; 5] = [
+        &[0xff; 2],
+        &[0xff; 4],
+        &[0xfc, 0xff, 0xff, 0x7f],
+        &[0x01, 0, 0, 0x01],
+        &[0xfe, 0xff, 0xff, 0xff, 0x07],
+    ];
+    let value: Lists = (vec![1, 2], vec![s("a"), s("b")], BTreeMap::from([(3, vec![4])]));
+    for format in formats() {
+        let honest = format.to_bytes(&value).unwrap();
+        // Tracing and layouts are paid once, whatever the input.
+        format.from_bytes::<Lists>(&honest).unwrap();
+        let mut refused = 0;
+        for (at, huge) in (0..honest.len()).flat_map(|at| HUGE.map(|huge| (at, huge))) {
+            let mut bytes = honest.clone();
+            bytes[at..].iter_mut().zip(huge).for_each(|(byte, new)| *byte = *new);
+            let held = measure(|| {
+                match format.from_bytes::<Lists>(&bytes) {
+                    Ok(read) => assert!(read.0.len() + read.1.len() + read.2.len() < bytes.len()),
+                    Err(_) => refused += 1,
+                }
+                drop(rewrite(&format, &bytes));
+            });
+            let held = held.bytes_max;
+            assert!(held <= FEW_KILOBYTES, "{held} bytes of memory for {}", hex::encode(&bytes));
+        }
+        assert!(refused > honest.len(), "only {refused} forgeries were refused");
+    }
+}
+
+#[test]
+fn repeated_calls_leak_nothing() {
+    #[derive(Serialize, Deserialize)]
+    struct Node {
+        name: String,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        kids: Vec<Shared<Node>>,
+        link: Weak<Node>,
+        extra: Value,
+    }
+    let (format, saved) =
+        (format(), serde_json::to_string(&Schema::of::<Node>().unwrap()).unwrap());
+    // Each turn has other names and another schema object, which a cache would keep.
+    let calls = |turn: usize| {
+        let extra = || Value::Map(vec![(format!("key {turn}").into(), Value::U8(1))]);
+        let node = |kids| Node { name: turn.to_string(), kids, link: Weak::new(), extra: extra() };
+        let bytes = format.to_bytes(&node(vec![Shared::new(node(vec![])); 2])).unwrap();
+        format.from_reader::<Node>(&bytes[..]).unwrap();
+        format.to_bytes_as::<Node>(&turn).unwrap_err();
+
+        let renamed = saved.replace("Node", &format!("Node{turn}"));
+        let untyped = format.clone().schema(serde_json::from_str(&renamed).unwrap());
+        untyped.to_bytes(&untyped.from_bytes::<Value>(&bytes).unwrap()).unwrap();
+        for at in (turn % 8..bytes.len()).step_by(bytes.len() / 16) {
+            let mut bytes = bytes.clone();
+            bytes[at] ^= 0x81;
+            drop((format.from_bytes::<Node>(&bytes), untyped.from_bytes::<Value>(&bytes)));
+            drop((untyped.explain(&bytes), rewrite(&format, &bytes)));
+        }
+    };
+    calls(0);
+    assert_eq!(measure(|| (1..20).for_each(calls)).bytes_current, 0);
+}
