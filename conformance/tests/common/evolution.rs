@@ -176,3 +176,15 @@ fn a_value_has_the_number_type_of_its_schema_whatever_the_file_stores() {
         assert_eq!(read(schema.unwrap()).unwrap_err().kind(), polywire::ErrorKind::Mismatch);
     }
 }
+
+#[test]
+fn a_value_has_the_fixed_length_of_its_schema() {
+    let saved = r#"{"version": 1, "nodes": [{"kind": "bytes", "notes": [["Length", [3]]]}]}"#;
+    let untyped = format().schema(serde_json::from_str(saved).unwrap());
+    let read = |len| {
+        let bytes = format().to_bytes(&serde_bytes::ByteBuf::from(vec![7; len])).unwrap();
+        untyped.from_bytes::<polywire::Value>(&bytes)
+    };
+    assert_eq!(read(3).unwrap(), polywire::Value::Bytes(vec![7; 3]));
+    assert!(read(2).is_err() && read(4).is_err());
+}
