@@ -7,6 +7,7 @@
 use crate::Fuzzed;
 pub use crate::checks::Reader;
 use crate::checks::{FRUGAL, reader, untyped};
+use crate::shape::Shape;
 use crate::types::{Borrowed, Dynamic, Expr, Graph, Point, Record};
 use polywire::Schema;
 
@@ -35,7 +36,9 @@ pub fn check<F: Fuzzed>(input: &[u8]) {
     let readers = readers::<F>();
     if *choice == SAVED {
         if let Ok((schema, bytes)) = postcard::take_from_bytes::<Schema>(bytes) {
-            untyped(&reading, &writing, &schema, bytes);
+            if !Shape::of(&schema).repeats_a_name() {
+                untyped(&reading, &writing, &schema, bytes);
+            }
             let reader = &readers[usize::from(settings >> 4) % readers.len()];
             let _ = (reader.read)(&reading.schema(schema), &writing, bytes);
         }

@@ -3,6 +3,7 @@
 use arbitrary::{Arbitrary, Result, Unstructured};
 use polywire::Schema;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
 /// The saved form of `docs/evolution.md`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -66,6 +67,15 @@ impl Shape {
 
     pub(crate) fn has_note(&self, tag: &str) -> bool {
         self.nodes.iter().any(|node| node.note(tag).is_some())
+    }
+
+    /// Whether two fields or variants of a type share a name, so that no `Value` can tell them apart.
+    pub(crate) fn repeats_a_name(&self) -> bool {
+        self.nodes.iter().filter(|node| matches!(&*node.kind, "struct" | "enum")).any(|node| {
+            let mut seen = BTreeSet::new();
+            let mut names = node.parts.iter().flat_map(|it| it.aliases.iter().chain([&it.name]));
+            !names.all(|name| seen.insert(name))
+        })
     }
 
     /// The shape of a later version of the type, or of a reader that has it wrong.
