@@ -7,7 +7,7 @@ use polywire_conformance::Format;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// The most that reading a file of a few hundred bytes may hold at once.
+/// What a forged file may take beyond the honest one, whose tables a reader holds in any case.
 const FEW_KILOBYTES: u64 = 8 << 10;
 
 fn rewrite<F: Format>(_: &F, bytes: &[u8]) -> Option<polywire::Result<Vec<u8>>> {
@@ -30,7 +30,12 @@ fn a_huge_count_is_refused_within_a_few_kilobytes() {
         let honest = format.to_bytes(&value).unwrap();
         // Tracing and layouts are paid once, whatever the input.
         format.from_bytes::<Lists>(&honest).unwrap();
-        let mut refused = 0;
+        let usual = measure(|| {
+            drop(format.from_bytes::<Lists>(&honest));
+            drop(rewrite(&format, &honest));
+        });
+        let (allowed, mut refused) = (usual.bytes_max + FEW_KILOBYTES, 0);
+        println!("the honest file of {} bytes takes {}", honest.len(), usual.bytes_max);
         for (at, huge) in (0..honest.len()).flat_map(|at| HUGE.map(|huge| (at, huge))) {
             let mut bytes = honest.clone();
             bytes[at..].iter_mut().zip(huge).for_each(|(byte, new)| *byte = *new);
@@ -42,7 +47,7 @@ fn a_huge_count_is_refused_within_a_few_kilobytes() {
                 drop(rewrite(&format, &bytes));
             });
             let held = held.bytes_max;
-            assert!(held <= FEW_KILOBYTES, "{held} bytes of memory for {}", hex::encode(&bytes));
+            assert!(held <= allowed, "{held} bytes of memory for {}", hex::encode(&bytes));
         }
         assert!(refused > honest.len(), "only {refused} forgeries were refused");
     }
