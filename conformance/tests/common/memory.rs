@@ -49,7 +49,7 @@ fn a_huge_count_is_refused_within_a_few_kilobytes() {
             let held = held.bytes_max;
             assert!(held <= allowed, "{held} bytes of memory for {}", hex::encode(&bytes));
         }
-        assert!(refused > honest.len(), "only {refused} forgeries were refused");
+        assert!(refused > 4 * HUGE.len(), "only {refused} forgeries were refused");
     }
 }
 
