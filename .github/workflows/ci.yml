@@ -21,5 +21,5 @@ jobs:
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
-      - run: rustup toolchain install 1.88 --profile minimal && rustup target add wasm32-unknown-unknown
-      - run: OLDEST_CARGO='cargo +1.88' .ci/package
+      - run: rustup toolchain install 1.89 --profile minimal && rustup target add wasm32-unknown-unknown
+      - run: OLDEST_CARGO='cargo +1.89' .ci/package
