@@ -87,7 +87,7 @@ pub(super) fn print(layout: &Layout) -> Result<String> {
 fn segments(full: &str) -> Result<impl Iterator<Item = &str>> {
     let segments = full.split(['.', '+']).filter(|_| !full.is_empty());
     if segments.clone().any(|segment| name::identifier(segment) != segment) {
-        let fault = format_args!("C# source cannot declare `{}`", name::shown(full));
+        let fault = format!("C# source cannot declare `{}`", name::shown(full));
         return Err(Error::unsupported(fault));
     }
     Ok(segments)
