@@ -251,3 +251,13 @@ impl Merged {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::tag;
+
+    #[test]
+    fn no_hash_has_the_tag_of_an_empty_slot() {
+        assert!((0..=255).all(|byte| tag(byte << 24) != 0));
+    }
+}
