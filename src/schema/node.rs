@@ -1,8 +1,8 @@
 //! The graph that a schema is made of: one node per type, and one part per place that holds one.
 
-use crate::Error;
 use crate::codec::Prim;
 use crate::codec::packed::Packed;
+use crate::{Error, Result};
 use std::borrow::Cow;
 
 pub(crate) type Name = Cow<'static, str>;
@@ -176,6 +176,22 @@ impl Node {
             .get(index)
             .filter(|part| part.name.parse::<u8>().is_ok())
             .map(|_| Choice::of(index))
+    }
+
+    /// Holds bytes to the node's [fixed length](Note::LENGTH), if it has one.
+    pub fn check_length(&self, bytes: &[u8]) -> Result<()> {
+        match self.note(Note::LENGTH) {
+            Some(&[len]) if len != bytes.len() as u64 => Err(Error::mismatch(format_args!(
+                "there are {} bytes, but the schema has {len}",
+                bytes.len()
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    #[cold]
+    pub fn no_variant(&self, name: &str) -> Error {
+        Error::mismatch(format_args!("{} has no variant `{name}`", self.describe()))
     }
 
     /// A few words for an error message.

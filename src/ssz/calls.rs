@@ -17,6 +17,12 @@ impl Options {
         marked
     }
 
+    fn stated_schema<'de, T: Deserialize<'de>>(&self) -> Result<&Schema> {
+        let schema = self.0.schema_of::<T>()?;
+        self.0.settings.require_stated(schema)?;
+        Ok(schema)
+    }
+
     /// Encodes a value of a stated type, and lends a view of it.
     pub(super) fn with_view<'de, T, R>(
         &self,
@@ -26,8 +32,7 @@ impl Options {
     where
         T: Serialize + Deserialize<'de>,
     {
-        let (options, schema) = (self.marked(), self.0.schema_of::<T>()?);
-        self.0.settings.require_stated(schema)?;
+        let (options, schema) = (self.marked(), self.stated_schema::<T>()?);
         work(View::new(&options, schema, &options.to_bytes(value)?, true)?)
     }
 
@@ -67,8 +72,7 @@ impl Options {
         &self,
         path: &str,
     ) -> Result<GeneralizedIndex> {
-        let (options, schema) = (self.marked(), self.0.schema_of::<T>()?);
-        self.0.settings.require_stated(schema)?;
+        let (options, schema) = (self.marked(), self.stated_schema::<T>()?);
         let mut reader = options.0.settings.source(schema, &self.0.limits, &[])?;
         Ok(GeneralizedIndex(
             reader.follow(None, Schema::ROOT, &path::steps(path)?, Goal::Index)?.bits,
@@ -80,8 +84,7 @@ impl Options {
         &self,
         value: &T,
     ) -> Result<impl Serialize + use<T>> {
-        let (options, schema) = (self.marked(), self.0.schema_of::<T>()?);
-        self.0.settings.require_stated(schema)?;
+        let (options, schema) = (self.marked(), self.stated_schema::<T>()?);
         Ok(json::Owned { bytes: options.to_bytes(value)?, schema: schema.clone(), options })
     }
 

@@ -106,10 +106,7 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
     ) -> Result<crate::schema::Choice> {
         match variant {
             Variant::Known(choice) => Ok(*choice),
-            Variant::Unknown(name) => {
-                let node = self.nodes[place.id].describe();
-                Err(Error::mismatch(format_args!("{node} has no variant `{name}`")))
-            }
+            Variant::Unknown(name) => Err(self.nodes[place.id].no_variant(name)),
         }
     }
 

@@ -5,7 +5,7 @@ use super::found::Found;
 use crate::codec::depth::Place;
 use crate::codec::{Lent, Prim, Scalar, Source, Want};
 use crate::graph::reading::{Pointer, offer};
-use crate::schema::{Form, Kind, Note};
+use crate::schema::{Form, Kind};
 use crate::{Error, Result};
 use serde::de::Expected;
 
@@ -112,16 +112,8 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
             }
             Found::String | Found::Enum => Leaf::Text(self.other_text(place, expected)?),
             Found::Bytes => {
-                let length = self.nodes[place.id].note(Note::LENGTH);
                 let bytes = self.source.bytes(place.at, place.id)?;
-                if let Some(&[len]) = length
-                    && len != bytes.len() as u64
-                {
-                    return Err(Error::mismatch(format_args!(
-                        "there are {} bytes, but the schema has {len}",
-                        bytes.len()
-                    )));
-                }
+                self.nodes[place.id].check_length(&bytes)?;
                 Leaf::Bytes(bytes)
             }
             _ => return Err(self.unexpected(found, place, expected)),

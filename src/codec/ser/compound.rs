@@ -197,24 +197,8 @@ impl<S: Sink> Compound<S> {
         self.note(result)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn field<T: Serialize + ?Sized>(
-        &mut self,
-        writer: &mut Writer<'_, S>,
-        name: &'static str,
-        value: &T,
-    ) -> Result<()> {
-        match self {
-            Compound::Parts(parts) if parts.expects(writer, name) => {
-                let result = parts.item(writer, value);
-                self.note(result)
-            }
-            _ => self.other_field(writer, name, value),
-        }
-    }
-
     #[inline(never)]
-    pub fn other_field<T: Serialize + ?Sized>(
+    pub fn field<T: Serialize + ?Sized>(
         &mut self,
         writer: &mut Writer<'_, S>,
         name: &'static str,

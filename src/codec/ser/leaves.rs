@@ -6,7 +6,7 @@ use crate::codec::depth::Place;
 use crate::codec::{Doubt, Label, Prim, Scalar, Sink};
 use crate::graph::reading::CYCLE;
 use crate::graph::writing::{self, LIVE_WEAK, LOST_IDENTITY};
-use crate::schema::{Choice, Form, Id, Kind, Note, Tag};
+use crate::schema::{Choice, Form, Id, Kind, Tag};
 use crate::{Error, Result};
 use std::fmt::Display;
 
@@ -135,13 +135,10 @@ impl<S: Sink> Writer<'_, S> {
         let place = self.peel(place)?;
         let node = &self.nodes[place.id];
         match node.kind {
-            Kind::Bytes => match node.note(Note::LENGTH) {
-                Some(&[len]) if len != value.len() as u64 => Err(Error::mismatch(format_args!(
-                    "there are {} bytes, but the schema has {len}",
-                    value.len()
-                ))),
-                _ => self.sink.bytes(place.at, place.id, value),
-            },
+            Kind::Bytes => {
+                node.check_length(value)?;
+                self.sink.bytes(place.at, place.id, value)
+            }
             Kind::Dynamic => {
                 self.tag(place, Tag::Bytes).and_then(|payload| self.bytes(payload, value))
             }
@@ -282,13 +279,8 @@ impl<S: Sink> Writer<'_, S> {
     ) -> Result<Place<S::At>> {
         match self.nodes[place.id].find(name) {
             Some(choice) => self.choose(place, choice),
-            None => Err(self.no_variant(place.id, name)),
+            None => Err(self.nodes[place.id].no_variant(name)),
         }
-    }
-
-    #[cold]
-    fn no_variant(&self, id: Id, name: &str) -> Error {
-        Error::mismatch(format_args!("{} has no variant `{name}`", self.nodes[id].describe()))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -344,7 +336,7 @@ impl<S: Sink> Writer<'_, S> {
                     .map_err(|error| error.in_field(variant.name))?;
                 Choice::of(variant.index as usize)
             }
-            (None, _) => return Err(self.no_variant(place.id, variant.name)),
+            (None, _) => return Err(node.no_variant(variant.name)),
         };
         Ok(Chosen { payload: self.choose(place, choice)?, around: None })
     }

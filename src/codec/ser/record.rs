@@ -108,7 +108,7 @@ impl<'w, 's, S: Sink> Record<'w, 's, S> {
                 let result = self.writer.part(open, self.next, self.place.depth, field.node, value);
                 self.note(result, name)
             }
-            _ => self.generally(move |compound, writer| compound.other_field(writer, name, value)),
+            _ => self.generally(move |compound, writer| compound.field(writer, name, value)),
         }
     }
 
