@@ -40,6 +40,11 @@ impl<'de> Cursor<'de> {
         Ok(*bytes)
     }
 
+    #[inline]
+    pub fn word(&mut self) -> Result<u32> {
+        self.array().map(u32::from_le_bytes)
+    }
+
     /// Admits a `count`, stored at `at`, only if that many items of `least` bytes can follow.
     #[inline]
     pub fn count(&self, at: usize, count: u64, least: usize) -> Result<usize> {

@@ -1,6 +1,7 @@
 //! The one error type: what went wrong, at which byte, and in which field.
 
-use std::fmt::{self, Display, Write as _};
+use crate::shown::{Plain, Short};
+use std::fmt::{self, Display};
 use std::io;
 
 /// The result of every fallible function in this crate.
@@ -95,6 +96,12 @@ impl Error {
         Self::new(ErrorKind::Limit, message)
     }
 
+    /// A count of `what` does not fit the field that a format has for it.
+    #[cold]
+    pub(crate) fn too_many(format: &str, most: u64, what: &str) -> Self {
+        Self::limit(format_args!("{format} holds at most {most} {what}"))
+    }
+
     #[cold]
     pub(crate) fn schema(message: impl Display) -> Self {
         Self::new(ErrorKind::Schema, message)
@@ -136,7 +143,7 @@ impl Error {
         self.prefixed(&format!("[{index}]"))
     }
 
-    /// Puts a whole path in front of the error's own.
+    /// Puts a whole path, which may be empty, in front of the error's own.
     #[cold]
     pub(crate) fn under(self, path: &str) -> Self {
         if path.is_empty() { self } else { self.prefixed(path) }
@@ -167,22 +174,6 @@ impl Error {
     /// The message without its path and position.
     pub(crate) fn message(&self) -> &str {
         &self.0.message
-    }
-}
-
-/// Shows text that may come from a file, with whatever could steer a terminal escaped.
-pub(crate) struct Plain<'a>(pub &'a str);
-
-impl Display for Plain<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|c| {
-            let reorders = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-            if c.is_control() || reorders {
-                write!(f, "{}", c.escape_default())
-            } else {
-                f.write_char(c)
-            }
-        })
     }
 }
 
@@ -243,16 +234,13 @@ impl serde::de::Error for Error {
 
     #[cold]
     fn invalid_type(found: serde::de::Unexpected<'_>, expected: &dyn serde::de::Expected) -> Self {
-        let shown = found.to_string();
-        // A file's string can be of any length.
-        let shown: String = shown.chars().take(80).collect();
         let text = matches!(found, serde::de::Unexpected::Str(_) | serde::de::Unexpected::Bytes(_));
         if text && expected.to_string().contains("borrowed") {
             return Self::unsupported(format_args!(
                 "{expected} cannot be lent from this input; use `Cow` or an owned type"
             ));
         }
-        Self::mismatch(format_args!("found {shown}, expected {expected}"))
+        Self::mismatch(format_args!("found {:.80}, expected {expected}", Short(&found.to_string())))
     }
 
     #[cold]

@@ -47,12 +47,16 @@ compile_error!("polywire needs its feature `std`");
 
 mod codec;
 mod cursor;
+#[cfg(any(feature = "icepack", feature = "astbin"))]
+mod distinct;
 mod error;
 mod explain;
 mod graph;
 mod limits;
 mod schema;
+mod shown;
 mod value;
+mod word;
 
 #[cfg(feature = "astbin")]
 pub mod astbin;

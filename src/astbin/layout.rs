@@ -2,7 +2,7 @@
 //! The names of our own nodes and members come first.
 
 use super::pool::Pool;
-use super::wrappers::{C_INTEGER, CHAIN};
+use super::wrappers::tag;
 use crate::schema::{Choice, Kind, Node};
 use crate::{Result, Schema};
 use std::borrow::Cow;
@@ -140,7 +140,7 @@ impl Shape {
             }
             _ => Default::default(),
         };
-        let wrapper = if node.kind == Kind::Seq { CHAIN } else { C_INTEGER };
+        let wrapper = if node.kind == Kind::Seq { tag::CHAIN } else { tag::C_INTEGER };
         Shape {
             kind: node.kind,
             name: symbols.intern(name.as_bytes()),

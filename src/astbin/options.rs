@@ -15,7 +15,6 @@ pub(crate) struct Settings {
     pub(super) type_key: bool,
     pub(super) check_node_types: bool,
     check_specification: bool,
-    allow_cycles: bool,
 }
 
 impl Default for Settings {
@@ -26,7 +25,6 @@ impl Default for Settings {
             type_key: false,
             check_node_types: false,
             check_specification: false,
-            allow_cycles: false,
         }
     }
 }
@@ -93,14 +91,6 @@ impl Options {
         self.0.settings.type_key = type_key;
         self
     }
-
-    /// Whether [`Shared`](crate::Shared) pointers may form a cycle, which is never freed.
-    /// Off by default.
-    #[must_use]
-    pub fn allow_cycles(mut self, allow: bool) -> Self {
-        self.0.settings.allow_cycles = allow;
-        self
-    }
 }
 
 impl Settings {
@@ -148,9 +138,5 @@ impl Format for Settings {
 
     fn explain<'de>(&self, _: &Schema, _: &Limits, input: &'de [u8]) -> Explanation<'de> {
         super::explain::explain(input)
-    }
-
-    fn allows_cycles(&self) -> bool {
-        self.allow_cycles
     }
 }

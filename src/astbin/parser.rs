@@ -2,6 +2,7 @@
 
 use super::tables::{EnumRecord, Member, NodeRecord, Tables, out_of_range};
 use super::wire::{ByteOrder, LITTLE_ENDIAN_FLAG, Revision, Type, enum_indices};
+use crate::codec::{Prim, Scalar};
 use crate::cursor::Cursor;
 use crate::{Error, Result};
 
@@ -122,7 +123,7 @@ impl Numbers<'_> {
                 let values = tables.enums[usize::from(entry)].values.len();
                 in_range(offset + 2, "enum value", value.into(), values)?;
             }
-            Type::Bool if bits > 1 => return Err(not_a_bool(offset, bits)),
+            Type::Bool => _ = Scalar::from_bits(Prim::Bool, bits.into(), offset)?,
             _ => {}
         }
         Ok(bits)
@@ -282,9 +283,4 @@ fn padded(tail: &[u8]) -> [u8; 8] {
 #[cold]
 fn unknown_type(offset: usize, code: u8) -> Error {
     Error::invalid(offset, format_args!("{code} is no attribute type"))
-}
-
-#[cold]
-fn not_a_bool(offset: usize, bits: u64) -> Error {
-    Error::invalid(offset, format_args!("a bool is 0 or 1, not {bits}"))
 }

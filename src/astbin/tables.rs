@@ -3,6 +3,7 @@
 
 use super::wire::{Header, Type, enum_indices};
 use crate::cursor::utf8;
+use crate::shown::Short;
 use crate::{Error, ErrorKind, Result};
 use std::ops::Range;
 
@@ -85,10 +86,10 @@ impl<'de> Tables<'de> {
 
     /// The start of a string, for a message.
     pub fn excerpt(&self, index: u32) -> String {
-        const SHOWN: usize = 64;
         let bytes = self.string(index);
-        let text = String::from_utf8_lossy(&bytes[..bytes.len().min(SHOWN)]);
-        if bytes.len() > SHOWN { format!("{text}...") } else { text.into_owned() }
+        // No character takes more than four bytes.
+        let start = &bytes[..bytes.len().min(4 * (Short::USUAL + 1))];
+        Short(&String::from_utf8_lossy(start)).to_string()
     }
 
     /// The string that names the value of an enum attribute with this data.

@@ -222,7 +222,7 @@ impl<'a> Encoder<'a> {
     #[inline(always)]
     pub fn count(&mut self, count: usize, width: usize, what: &str) -> Result<()> {
         if count as u64 >> (8 * width) != 0 {
-            return Err(too_many(count, width, what));
+            return Err(Error::too_many("AstBin", (1 << (8 * width)) - 1, what));
         }
         self.number(count as u64, width);
         Ok(())
@@ -281,10 +281,4 @@ impl<'a> Encoder<'a> {
         }
         self.record(head.to_le_bytes(), revision.index_width() + 1, bits, ty.width(revision));
     }
-}
-
-#[cold]
-fn too_many(count: usize, width: usize, what: &str) -> Error {
-    let most = (1_u64 << (8 * width)) - 1;
-    Error::limit(format_args!("AstBin holds at most {most} {what}, not {count}"))
 }

@@ -22,6 +22,8 @@ const LARGEST_PACKED_ROOT: usize = 1 << 16;
 pub(crate) struct Config<F> {
     pub limits: Limits,
     pub schema: Option<Schema>,
+    /// Whether `Shared` pointers may form a cycle.
+    pub allows_cycles: bool,
     pub settings: F,
 }
 
@@ -59,7 +61,7 @@ impl<F: Format> Config<F> {
     #[inline]
     fn rules(&self, own_schema: bool) -> Rules {
         let (omits, identity) = (<F::Sink<'_>>::OMITS, <F::Sink<'_>>::IDENTITY);
-        Rules { omits, identity, allows_cycles: self.settings.allows_cycles(), own_schema }
+        Rules { omits, identity, allows_cycles: self.allows_cycles, own_schema }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -207,7 +209,7 @@ impl<F: Format> Config<F> {
             let source = self.settings.source(plan.schema, &self.limits, input)?;
             let mut reader = Reader::new(source, plan.schema, &self.limits, plan.traced.is_some())
                 .packing(packs);
-            let value = reader.read(PhantomData, self.settings.allows_cycles());
+            let value = reader.read(PhantomData, self.allows_cycles);
             if reader.gave_up {
                 drop((value, reader));
                 return self.read(plan, input, false);

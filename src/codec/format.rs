@@ -32,9 +32,4 @@ pub(crate) trait Format: Clone + Default + std::fmt::Debug + Send + Sync + 'stat
     fn packs_root(&self, _schema: &Schema) -> bool {
         false
     }
-
-    /// Whether `Shared` pointers may form a cycle.
-    fn allows_cycles(&self) -> bool {
-        false
-    }
 }

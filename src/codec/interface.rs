@@ -3,8 +3,22 @@
 /// Defines `Options`, `Serializer`, `Deserializer` and the free functions in a format's module.
 ///
 /// `$settings` implements [`Format`](super::Format). The module adds its own setters to `Options`,
-/// which reach the settings as `self.0.settings`.
+/// which reach the settings as `self.0.settings`. A format that keeps identity adds `graphs`.
 macro_rules! interface {
+    ($settings:ty, graphs) => {
+        $crate::codec::interface!($settings);
+
+        impl Options {
+            /// Whether [`Shared`](crate::Shared) pointers may form a cycle, which is never freed
+            /// unless you break it. Off by default.
+            #[must_use]
+            pub fn allow_cycles(mut self, allow: bool) -> Self {
+                self.0.allows_cycles = allow;
+                self
+            }
+        }
+    };
+
     ($settings:ty) => {
         /// Limits, a schema and this format's settings. The free functions use the defaults.
         #[derive(Clone, Debug, Default)]
@@ -256,8 +270,7 @@ macro_rules! interface {
     };
     (@read $($method:ident($($arg:ident: $ty:ty),*))*) => {$(
         fn $method<V: serde::de::Visitor<'de>>(self, $($arg: $ty,)* visitor: V) -> $crate::Result<V::Value> {
-            let allows_cycles = $crate::codec::Format::allows_cycles(&self.config.settings);
-            self.config.reader(self.input)?.at_root(allows_cycles, |root| root.$method($($arg,)* visitor))
+            self.config.reader(self.input)?.at_root(self.config.allows_cycles, |root| root.$method($($arg,)* visitor))
         }
     )*};
 }

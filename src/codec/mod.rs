@@ -6,6 +6,7 @@ pub(crate) mod de;
 mod depth;
 mod format;
 mod interface;
+mod memo;
 pub(crate) mod packed;
 mod scalar;
 pub(crate) mod ser;
@@ -18,6 +19,7 @@ pub(crate) mod walk;
 pub(crate) use depth::Depth;
 pub(crate) use format::Format;
 pub(crate) use interface::interface;
+pub(crate) use memo::Memo;
 pub(crate) use scalar::{Prim, Scalar, for_each_prim};
 pub(crate) use ser::Verdicts;
 pub(crate) use sink::{Doubt, Label, Sink};
@@ -26,3 +28,8 @@ pub(crate) use stack::Stack;
 
 /// In place of `&mut`, for which serde's own methods of access are not always inlined.
 struct Lend<'a, T>(&'a mut T);
+
+#[cold]
+fn not_one_entry() -> crate::Error {
+    crate::Error::mismatch("a map that stands for a variant must have exactly one entry")
+}

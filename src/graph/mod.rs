@@ -1,5 +1,6 @@
 //! [`Shared`] and [`Weak`]: pointers whose identity survives the formats that can store it.
 
+pub(crate) mod faults;
 pub(crate) mod reading;
 mod visits;
 pub(crate) mod writing;

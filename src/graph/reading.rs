@@ -1,6 +1,7 @@
 //! Makes one object of all pointers with one key. Our deserializer offers the key in a
 //! thread-local, and the pointer's visitor looks it up in the table of the current root call.
 
+use super::faults::{CYCLE, ORPHAN};
 use super::{Shared, Weak};
 use crate::codec::Stack;
 use crate::schema::{Id, note};
@@ -71,7 +72,7 @@ impl Scope {
         if let Some(pointer) =
             orphans.map(|object| object.first).min_by_key(|pointer| pointer.offset)
         {
-            let error = Error::mismatch("no `Shared` in the value owns the target of this `Weak`");
+            let error = Error::mismatch(ORPHAN);
             return Err(schema.blame(pointer.node, error.at(pointer.offset)));
         }
         table.held_back.into_iter().for_each(|fill| fill());
@@ -135,9 +136,6 @@ impl Table {
         Ok(())
     }
 }
-
-pub(crate) const CYCLE: &str = "`Shared` pointers form a cycle, which is never freed; \
-    make one of them `Weak`, or set `Options::allow_cycles`";
 
 struct SharedVisitor<T>(PhantomData<T>);
 

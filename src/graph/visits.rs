@@ -1,6 +1,7 @@
 //! Tells a reader that follows references whether it has been at an object before, and whether it
 //! is still inside it.
 
+use super::faults::COPIED_CYCLE;
 use crate::{Error, Result};
 
 /// Objects are numbered from 0. Nothing is ever left: each place carries its `level`, the number
@@ -28,15 +29,10 @@ impl Visits {
         self.path.truncate(level as usize);
         let before = self.levels[object].checked_sub(1);
         if before.is_some_and(|level| self.path.get(level as usize) == Some(&object)) {
-            return Err(cycle(offset));
+            return Err(Error::mismatch(COPIED_CYCLE).at(offset));
         }
         self.path.push(object);
         self.levels[object] = self.path.len() as u32;
         Ok(before.is_some())
     }
-}
-
-#[cold]
-fn cycle(offset: usize) -> Error {
-    Error::mismatch("the objects form a cycle, which only `Shared` or `Weak` can hold").at(offset)
 }

@@ -1,6 +1,7 @@
 //! Carries an object's identity past serde: a pointer offers it in a thread-local and calls a
 //! reserved newtype, and our serializer takes it from there.
 
+use super::faults::{LIVE_WEAK, LOST_IDENTITY};
 use super::{Shared, Weak};
 use crate::codec::Stack;
 use crate::schema::{Id, note};
@@ -18,11 +19,6 @@ thread_local! {
     /// destructor, so that it still works while the thread's other locals are dropped.
     static INSIDE: ManuallyDrop<RefCell<Option<HashSet<u64>>>> = const { ManuallyDrop::new(RefCell::new(None)) };
 }
-
-pub(crate) const LOST_IDENTITY: &str = "a `Shared` or a live `Weak` would lose its identity in a dynamic position; \
-    move it out of `flatten`, `tag`, `untagged` or `Dynamic`";
-pub(crate) const LIVE_WEAK: &str =
-    "only Icepack, OneGUI and AstBin can hold a live `Weak`; skip the field";
 
 /// The identity of the pointer that is calling its reserved newtype.
 pub(crate) fn take_offer() -> Option<u64> {

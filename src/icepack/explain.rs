@@ -6,9 +6,10 @@ use super::document::{Content, Slot};
 use super::known::{Declared, Known, survey};
 use super::options::Settings;
 use super::tables::{Holds, Tables};
-use super::types::{ID, id_at};
+use super::types::ID;
 use crate::codec::walk::{self, Explained, Step};
 use crate::schema::Kind;
+use crate::word::word_at;
 use crate::{Explanation, Limits, Schema, Span};
 use std::fmt::Display;
 
@@ -41,7 +42,7 @@ fn slots(tables: &Tables<'_>, known: &[Known]) -> Vec<Span> {
         let outline = tables.outline(object.ty);
         let (Holds::Items(_) | Holds::Fields(_)) = outline.holds else { continue };
         if outline.is_struct {
-            let meaning = format!("type {}", id_at(tables.input, object.at));
+            let meaning = format!("type {}", word_at(tables.input, object.at));
             spans.push(Span::new(object.at, ID, format_args!("object {id}"), meaning));
         }
         let body = &tables.input[object.at..][..tables.extent(object) as usize];
@@ -50,12 +51,12 @@ fn slots(tables: &Tables<'_>, known: &[Known]) -> Vec<Span> {
         for slot in Slot::all(&tables.types, object.ty, body) {
             let (offset, size) = (object.at + slot.range().start, slot.bytes().len());
             let meaning = match declared.next().filter(|_| slot.level() == object.ty) {
-                Some(Declared::Reference) => reference(id_at(slot.bytes(), 0)),
+                Some(Declared::Reference) => reference(word_at(slot.bytes(), 0)),
                 Some(Declared::Value(builtin)) => match builtin.read(tables.input, offset) {
                     Ok(value) => format!("{} {}", builtin.keyword(), Content::of(builtin, value)),
                     Err(_) => format!("no {}", builtin.keyword()),
                 },
-                Some(Declared::Struct) => format!("a struct of type {}", id_at(slot.bytes(), 0)),
+                Some(Declared::Struct) => format!("a struct of type {}", word_at(slot.bytes(), 0)),
                 _ => format!("a slot of {}", tables.shown(slot.level())),
             };
             let dot = if slot.name().is_some() { "." } else { "" };
@@ -99,7 +100,8 @@ impl<'de> Explained<'de> for Reader<'_, 'de> {
         if !at.is_slot() {
             return;
         }
-        let (offset, word) = (at.offset() as usize, id_at(self.tables.input, at.offset() as usize));
+        let (offset, word) =
+            (at.offset() as usize, word_at(self.tables.input, at.offset() as usize));
         if self.refers(at, id) {
             let colon = if meaning.is_empty() { "" } else { ": " };
             span(offset, ID, &format_args!("{}{colon}{meaning}", reference(word)));

@@ -4,7 +4,8 @@
 use super::builtin::{Builtin, Wrapped};
 use super::name::{self, TUPLE_ITEMS};
 use super::tables::{Holds, Tables, in_entry};
-use super::types::{Category, ID, Type, id_at};
+use super::types::{Category, ID, Type};
+use crate::word::word_at;
 use crate::{Error, Result};
 use foldhash::HashMap;
 
@@ -123,7 +124,7 @@ impl Tables<'_> {
     /// The object id in the slot at `offset`, or 0 for null.
     #[inline]
     pub fn reference(&self, offset: usize) -> Result<u32> {
-        let (id, count) = (id_at(self.input, offset), self.objects.len());
+        let (id, count) = (word_at(self.input, offset), self.objects.len());
         if id as usize > count {
             let fault = format_args!("there is no object {id}: the file has {count}");
             return Err(Error::invalid(offset, fault));
@@ -134,7 +135,7 @@ impl Tables<'_> {
     /// The type of the struct slot at `offset`, if that is what the slot is.
     #[inline]
     pub fn struct_in(&self, offset: usize, size: u32) -> Option<u32> {
-        let id = id_at(&self.input[offset..][..size as usize], 0);
+        let id = word_at(&self.input[offset..][..size as usize], 0);
         let index = (id as usize).checked_sub(1)?;
         let fits = self.outlines.get(index)?.holds == Holds::Fields(size.into());
         (fits && self.outlines[index].is_struct).then_some(id)
@@ -144,7 +145,7 @@ impl Tables<'_> {
     #[inline]
     pub fn struct_at(&self, offset: usize, size: u32) -> Result<u32> {
         self.struct_in(offset, size).ok_or_else(|| {
-            let id = id_at(&self.input[offset..][..size as usize], 0);
+            let id = word_at(&self.input[offset..][..size as usize], 0);
             Error::invalid(offset, format_args!("type id {id} is no struct of {size} bytes"))
         })
     }

@@ -54,7 +54,7 @@ use crate::codec::Format;
 use crate::{Explanation, Limits, Result, Schema};
 use options::Settings;
 
-crate::codec::interface!(Settings);
+crate::codec::interface!(options::Settings, graphs);
 
 impl Options {
     /// C# source that declares the types of `schema` as these options write them, and a method
@@ -111,9 +111,5 @@ impl Format for Settings {
 
     fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
         explain::explain(self, schema, limits, input)
-    }
-
-    fn allows_cycles(&self) -> bool {
-        self.allow_cycles
     }
 }

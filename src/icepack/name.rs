@@ -130,13 +130,9 @@ pub(super) fn identifier(name: &str) -> String {
     (!starts_well).then_some('_').into_iter().chain(name.chars().map(kept)).collect()
 }
 
-/// A name from a file, cut to a length that suits a message.
+/// A name for a message. With its arguments a type's name is longer than most.
 pub(super) fn shown(name: &str) -> String {
-    const MOST: usize = 120;
-    match name.char_indices().nth(MOST) {
-        Some((end, _)) => format!("{}...", &name[..end]),
-        None => name.to_owned(),
-    }
+    format!("{:.120}", crate::shown::Short(name))
 }
 
 #[cfg(test)]

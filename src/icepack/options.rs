@@ -9,7 +9,6 @@ use std::sync::{Arc, LazyLock};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings {
-    pub allow_cycles: bool,
     stated: Option<Arc<Stated>>,
     layouts: Layouts,
 }
@@ -124,14 +123,6 @@ impl Options {
     fn state(mut self, change: impl FnOnce(&mut Stated)) -> Self {
         change(Arc::make_mut(self.0.settings.stated.get_or_insert_default()));
         self.0.settings.layouts = Layouts::default();
-        self
-    }
-
-    /// Lets [`Shared`](crate::Shared) pointers form cycles, which are never freed unless you
-    /// break them.
-    #[must_use]
-    pub fn allow_cycles(mut self, allow: bool) -> Self {
-        self.0.settings.allow_cycles = allow;
         self
     }
 

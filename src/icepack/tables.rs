@@ -185,7 +185,7 @@ impl<'de> Parser<'de> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn word(&mut self) -> Result<(usize, u32)> {
-        Ok((self.cursor.offset(), u32::from_le_bytes(self.cursor.array()?)))
+        Ok((self.cursor.offset(), self.cursor.word()?))
     }
 
     /// Reads an `i32` that may not be below `least`.

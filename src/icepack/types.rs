@@ -1,6 +1,7 @@
 //! The entries of a file's type table, and their bytes. `Document` and the writer share them.
 
 use super::{name, text};
+use crate::word::write_word;
 use crate::{Error, Result};
 
 /// The version that this crate writes.
@@ -117,19 +118,19 @@ impl Type {
         match self.category {
             Category::Scalar | Category::Type => {}
             Category::Array(n) | Category::List(n) | Category::Set(n) | Category::Enum(n) => {
-                put(output, n);
+                write_word(output, n);
             }
             Category::Dictionary(key, value) => {
-                put(output, key);
-                put(output, value);
+                write_word(output, key);
+                write_word(output, value);
             }
             Category::Struct(_) => {
-                put(output, instance_size()?);
+                write_word(output, instance_size()?);
                 self.write_fields(output)?;
             }
             Category::Class { parent, .. } => {
-                put(output, instance_size()?);
-                put(output, parent);
+                write_word(output, instance_size()?);
+                write_word(output, parent);
                 self.write_fields(output)?;
             }
         }
@@ -137,10 +138,10 @@ impl Type {
     }
 
     fn write_fields(&self, output: &mut Vec<u8>) -> Result<()> {
-        put(output, count(self.fields().len(), "fields")?);
+        write_word(output, count(self.fields().len(), "fields")?);
         for field in self.fields() {
             text::write(output, field.name.as_bytes())?;
-            put(output, field.size);
+            write_word(output, field.size);
         }
         Ok(())
     }
@@ -189,27 +190,16 @@ pub(super) fn write_head(
     objects: usize,
 ) -> Result<()> {
     output.extend_from_slice(&version.to_le_bytes());
-    put(output, count(types.len(), "types")?);
+    write_word(output, count(types.len(), "types")?);
     types.iter().try_for_each(|ty| ty.write(output))?;
-    put(output, count(objects, "objects")?);
+    write_word(output, count(objects, "objects")?);
     Ok(())
-}
-
-#[inline]
-pub(super) fn put(output: &mut Vec<u8>, word: u32) {
-    output.extend_from_slice(&word.to_le_bytes());
-}
-
-/// The id at `offset`, which the caller knows to lie within `bytes`.
-#[inline]
-pub(super) fn id_at(bytes: &[u8], offset: usize) -> u32 {
-    bytes[offset..].first_chunk().map_or(0, |id| u32::from_le_bytes(*id))
 }
 
 /// Admits a count or a size, which the format stores as an `i32`.
 #[inline]
 pub(super) fn count(count: impl TryInto<i32>, of: &str) -> Result<u32> {
-    let refuse = |_| Error::limit(format_args!("Icepack holds at most 2^31 - 1 {of}"));
+    let refuse = |_| Error::too_many("Icepack", i32::MAX as u64, of);
     count.try_into().map(|count| count as u32).map_err(refuse)
 }
 

@@ -2,10 +2,11 @@
 //! every [`At`] is a head that lies within the input.
 
 use super::heads::{ARRAY_HEAD, OFFSET};
-use super::layout::{At, Form, Layout, Shape, Slot, word_at};
+use super::layout::{At, Form, Layout, Shape, Slot};
 use crate::codec::{Lent, Prim, Scalar, Source, Variant, Want};
 use crate::limits::Meter;
 use crate::schema::{Choice, Id, Tag};
+use crate::word::word_at;
 use crate::{Error, Limits, Result, cursor};
 
 pub(super) struct Input<'a, 'de> {

@@ -2,8 +2,9 @@
 
 use super::de::Input;
 use super::heads::{ARRAY_HEAD, OFFSET};
-use super::layout::{At, Form, word_at};
+use super::layout::{At, Form};
 use crate::codec::walk::{Explained, Step};
+use crate::word::word_at;
 use std::fmt::Display;
 
 type Spans<'a> = dyn FnMut(usize, usize, &dyn Display) + 'a;

@@ -97,12 +97,6 @@ impl Shape {
     }
 }
 
-/// The offset or the count at `offset`, in a head that lies within `file`.
-#[inline]
-pub(super) fn word_at(file: &[u8], offset: usize) -> u32 {
-    u32::from_le_bytes(*file[offset..].first_chunk().expect("the head lies within the file"))
-}
-
 impl Layout {
     #[inline]
     pub fn of(schema: &Schema) -> Result<&Layout> {

@@ -2,10 +2,11 @@
 //! heads are filled in place while their bodies go on the end.
 
 use super::heads::OFFSET;
-use super::layout::{At, Form, Layout, Shape, Slot, word_at};
+use super::layout::{At, Form, Layout, Shape, Slot};
 use crate::codec::{Scalar, Sink};
 use crate::limits::Meter;
 use crate::schema::{Choice, Id};
+use crate::word::word_at;
 use crate::{Error, Limits, Result};
 
 /// How many bytes of item heads are set aside on serde's word alone.

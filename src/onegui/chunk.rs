@@ -4,10 +4,11 @@
 use super::modules::Modules;
 use super::scan::{Scanner, Watch};
 use super::shapes::{Linked, Shapes};
-use super::table::{Code, Dialect, Entry, Field, Import, Kind, Short, Type, TypeRef};
-use super::wire::{HEADER, MAGIC, narrow, read_ostr, read_u32};
+use super::table::{Code, Dialect, Entry, Field, Import, Kind, Type, TypeRef};
+use super::wire::{HEADER, MAGIC, narrow, read_ostr};
 use crate::cursor::{Cursor, utf8};
 use crate::limits::Meter;
+use crate::shown::Short;
 use crate::{Error, Result};
 use std::fmt::{Arguments, Display};
 
@@ -190,7 +191,7 @@ impl<'de, W: Watch> Parser<'de, W> {
     /// Reads the count of entries that take at least `least` bytes each.
     fn count(&mut self, path: Arguments<'_>, what: &str, least: usize) -> Result<usize> {
         let at = self.cursor.offset();
-        let count = read_u32(&mut self.cursor)?;
+        let count = self.cursor.word()?;
         self.note(at, path, format_args!("{what}: {count}"));
         self.cursor.count(at, count.into(), least)
     }
@@ -253,7 +254,7 @@ impl<'de, W: Watch> Parser<'de, W> {
 
         let mut count = 0;
         if matches!(code, Code::FixedArray | Code::Object) {
-            count = read_u32(&mut self.cursor)?;
+            count = self.cursor.word()?;
             let what = if code == Code::Object { "byteSize" } else { "elements:" };
             note(self, format_args!("{what} {count}"));
         }
@@ -282,7 +283,7 @@ impl<'de, W: Watch> Parser<'de, W> {
             let at = self.cursor.offset();
             let name = self.name()?;
             let ty = self.type_ref(table).map_err(|error| error.in_field(name))?;
-            let offset = read_u32(&mut self.cursor)?;
+            let offset = self.cursor.word()?;
             self.note(
                 at,
                 format_args!("type[{number}].{}", Short(name)),
@@ -343,7 +344,7 @@ pub(super) fn read_name<'de>(cursor: &mut Cursor<'de>) -> Result<&'de str> {
 /// Reads the number of one of a table's `len` types.
 #[inline]
 pub(super) fn read_type_ref(cursor: &mut Cursor<'_>, len: u32) -> Result<u32> {
-    match read_u32(cursor)? {
+    match cursor.word()? {
         number if number.wrapping_sub(1) < len => Ok(number),
         number => Err(no_such_entry(cursor.offset() - 4, "type", number, len)),
     }

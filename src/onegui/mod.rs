@@ -50,4 +50,4 @@ pub use document::{Data, Definition, Document};
 pub use modules::Modules;
 pub use table::{DataRef, Dialect, Field, Import, Kind, Type, TypeRef};
 
-crate::codec::interface!(options::Settings);
+crate::codec::interface!(options::Settings, graphs);

@@ -3,8 +3,9 @@
 use super::chunk::{Chunk, Loader};
 use super::index::Index;
 use super::shapes::{Linked, ShapeId, Shapes};
-use super::table::{Code, Dialect, Import, Kind, Short, Type, TypeRef};
+use super::table::{Code, Dialect, Import, Kind, Type, TypeRef};
 use crate::limits::Meter;
+use crate::shown::Short;
 use crate::{Error, Limits, Result};
 use foldhash::HashMap;
 use std::fmt;

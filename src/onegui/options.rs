@@ -15,7 +15,6 @@ pub(crate) struct Settings {
     modules: Modules,
     dialect: Option<Dialect>,
     export: Option<String>,
-    allow_cycles: bool,
 }
 
 impl Settings {
@@ -52,10 +51,6 @@ impl Format for Settings {
     fn explain<'de>(&self, _: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
         explain(input, self.loader(), limits)
     }
-
-    fn allows_cycles(&self) -> bool {
-        self.allow_cycles
-    }
 }
 
 impl Options {
@@ -80,13 +75,6 @@ impl Options {
     #[must_use]
     pub fn export(mut self, name: impl Into<String>) -> Self {
         self.0.settings.export = Some(name.into());
-        self
-    }
-
-    /// Lets [`Shared`](crate::Shared) pointers form a cycle, which is never freed unless you break it.
-    #[must_use]
-    pub fn allow_cycles(mut self, allow: bool) -> Self {
-        self.0.settings.allow_cycles = allow;
         self
     }
 

@@ -5,7 +5,7 @@ use super::chunk::{Chunk, no_such_entry, read_name, read_type_ref};
 use super::shapes::{Image, Linked, Shape, ShapeId, Shapes};
 use super::skim::Plain;
 use super::table::{Code, Dialect};
-use super::wire::{read_ostr, read_u32};
+use super::wire::read_ostr;
 use crate::cursor::Cursor;
 use crate::limits::Meter;
 use crate::{Error, Result};
@@ -173,7 +173,7 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
         if shape.code != Code::DynamicArray {
             return Ok(shape.size);
         }
-        let capacity = read_u32(&mut Cursor::new(self.input, start + 4))?;
+        let capacity = Cursor::new(self.input, start + 4).word()?;
         Ok(self.shapes[shape.inner()].size.saturating_mul(capacity.into()).saturating_add(8))
     }
 
@@ -288,7 +288,7 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
         let (mut values, mut least) = (shape.values, 0);
         if shape.code == Code::DynamicArray {
             let (element, mut ahead) = (&self.shapes[shape.inner()], self.cursor);
-            let count = u64::from(read_u32(&mut ahead)?);
+            let count = u64::from(ahead.word()?);
             least =
                 if element.is_raw() { element.size.try_into().unwrap_or(usize::MAX) } else { 1 };
             ahead.count(at, count, least)?;
@@ -360,7 +360,7 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
     #[inline]
     fn array_header(&mut self) -> Result<u32> {
         let at = self.cursor.offset();
-        let (count, capacity) = (read_u32(&mut self.cursor)?, read_u32(&mut self.cursor)?);
+        let (count, capacity) = (self.cursor.word()?, self.cursor.word()?);
         if count > capacity {
             let why = format!("an array's count of {count} is above its capacity of {capacity}");
             return Err(Error::invalid(at, why));
@@ -370,7 +370,7 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
 
     #[inline]
     fn data_ref(&mut self) -> Result<u32> {
-        match read_u32(&mut self.cursor)? {
+        match self.cursor.word()? {
             number if number <= self.data => Ok(number),
             number => Err(no_such_entry(self.cursor.offset() - 4, "data", number, self.data)),
         }
@@ -379,7 +379,7 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
     fn weak_pointer(&mut self) -> Result<()> {
         let target = self.data_ref()?;
         let at = self.cursor.offset();
-        match read_u32(&mut self.cursor)? {
+        match self.cursor.word()? {
             0 => {}
             offset if target == 0 => {
                 return Err(Error::invalid(at, format_args!("a null pointer has offset {offset}")));

@@ -6,9 +6,10 @@
 use super::drafts::DraftId;
 use super::layout::{Layout, Numbers};
 use super::table::Dialect;
-use super::wire::{narrow, seal, write_imports, write_ostr, write_u32};
+use super::wire::{narrow, seal, write_imports, write_ostr};
 use crate::codec::{Scalar, Sink};
 use crate::schema::{Choice, Id, Kind, Node, Tag};
+use crate::word::write_word;
 use crate::{Error, Result, Schema};
 
 pub(crate) struct Writer<'a> {
@@ -106,7 +107,7 @@ impl<'a> Writer<'a> {
     fn element(&mut self, level: u32, draft: DraftId) -> &mut Vec<u8> {
         let number = self.numbers.of(draft, self.layout);
         let output = &mut self.levels[level as usize].bytes;
-        write_u32(output, number);
+        write_word(output, number);
         output
     }
 
@@ -138,7 +139,7 @@ impl<'a> Writer<'a> {
     #[inline]
     fn pointer(&mut self, at: At, draft: DraftId) -> Result<At> {
         let data = self.reserve()?;
-        write_u32(self.element(at.level(), draft), data);
+        write_word(self.element(at.level(), draft), data);
         self.start(data, at.level() + 1, "")
     }
 
@@ -156,7 +157,7 @@ impl<'a> Writer<'a> {
         let option = self.layout.uses[id].inner;
         match tag {
             Tag::Some => return self.pointer(at, option),
-            Tag::None => write_u32(self.element(at.level(), option), 0),
+            Tag::None => write_word(self.element(at.level(), option), 0),
             _ => {}
         }
         Ok(if matches!(tag, Tag::None | Tag::Seq | Tag::Map) { At(at.0 | At::POINTED) } else { at })
@@ -245,7 +246,7 @@ impl Sink for Writer<'_> {
         if self.nodes[id].kind == Kind::Weak {
             self.element(at.level(), self.own(id)).extend_from_slice(&[0; 8]);
         } else {
-            write_u32(self.element(at.level(), self.own(id)), 0);
+            write_word(self.element(at.level(), self.own(id)), 0);
         }
         Ok(())
     }
@@ -310,7 +311,7 @@ impl Sink for Writer<'_> {
 
     fn shared(&mut self, at: At, id: Id, object: usize) -> Result<Option<At>> {
         let data = self.object(object)?;
-        write_u32(self.element(at.level(), self.own(id)), data);
+        write_word(self.element(at.level(), self.own(id)), data);
         let is_new = self.definitions[data as usize - 1] == RESERVED;
         is_new.then(|| self.start(data, at.level() + 1, "")).transpose()
     }
@@ -318,8 +319,8 @@ impl Sink for Writer<'_> {
     fn weak(&mut self, at: At, id: Id, object: usize) -> Result<()> {
         let data = self.object(object)?;
         let output = self.element(at.level(), self.own(id));
-        write_u32(output, data);
-        write_u32(output, 0);
+        write_word(output, data);
+        write_word(output, 0);
         Ok(())
     }
 }

@@ -1,9 +1,10 @@
 //! Types with their imports resolved and their sizes, flags and markers worked out. One arena
 //! holds those of `core`, of every module and of the chunk at hand.
 
-use super::table::{Code, Dialect, Entry, Field, Kind, Short, Type, TypeRef};
+use super::table::{Code, Dialect, Entry, Field, Kind, Type, TypeRef};
 use crate::Error;
 use crate::codec::Prim;
+use crate::shown::Short;
 use std::fmt::Display;
 use std::ops::{Index, Range};
 

@@ -333,15 +333,3 @@ impl Display for Code {
         fmt::Debug::fmt(self, f)
     }
 }
-
-/// Shows at most the start of a name, which in a file can be of any length.
-pub(super) struct Short<'a>(pub &'a str);
-
-impl Display for Short<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.char_indices().nth(64) {
-            Some((end, _)) => write!(f, "{}...", &self.0[..end]),
-            None => f.write_str(self.0),
-        }
-    }
-}

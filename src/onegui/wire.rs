@@ -4,6 +4,7 @@
 use super::shapes::{ShapeId, Shapes};
 use super::table::{Dialect, Import, Kind, Type, TypeRef};
 use crate::cursor::Cursor;
+use crate::word::{word_at, write_word};
 use crate::{Error, Result};
 use std::ops::Range;
 
@@ -11,21 +12,10 @@ pub(super) const MAGIC: [u8; 4] = *b"DATA";
 /// The magic and the length.
 pub(super) const HEADER: usize = 12;
 
-#[inline]
-pub(super) fn read_u32(cursor: &mut Cursor<'_>) -> Result<u32> {
-    cursor.array().map(u32::from_le_bytes)
-}
-
 /// The `index`th `u32` of bytes that the scanner has checked.
 #[inline]
 pub(super) fn word(bytes: &[u8], index: usize) -> u32 {
     word_at(bytes, 4 * index)
-}
-
-/// The `u32` at `offset` of bytes that the scanner has checked.
-#[inline(always)]
-pub(super) fn word_at(bytes: &[u8], offset: usize) -> u32 {
-    bytes.get(offset..).and_then(<[u8]>::first_chunk).map_or(0, |word| u32::from_le_bytes(*word))
 }
 
 /// Where the content is of the ostr at `offset`, which the scanner has checked.
@@ -73,13 +63,7 @@ fn long_length(cursor: &mut Cursor<'_>, first: u8) -> Result<usize> {
 /// A count or a length as the file stores it.
 #[inline]
 pub(super) fn narrow(count: usize, what: &str) -> Result<u32> {
-    u32::try_from(count)
-        .map_err(|_| Error::limit(format_args!("OneGUI holds at most {} {what}", u32::MAX)))
-}
-
-#[inline]
-pub(super) fn write_u32(output: &mut Vec<u8>, value: u32) {
-    output.extend_from_slice(&value.to_le_bytes());
+    u32::try_from(count).map_err(|_| Error::too_many("OneGUI", u32::MAX.into(), what))
 }
 
 #[inline(always)]
@@ -101,16 +85,16 @@ pub(super) fn write_imports(
     definitions: usize,
 ) -> Result<()> {
     narrow(imports.len() + definitions, "entries in a table")?;
-    write_u32(output, imports.len() as u32);
+    write_word(output, imports.len() as u32);
     if dialect == Dialect::Image {
-        write_u32(output, definitions as u32);
+        write_word(output, definitions as u32);
     }
     for import in imports {
         write_ostr(output, import.module.as_bytes())?;
         write_ostr(output, import.export.as_bytes())?;
     }
     if dialect == Dialect::Document {
-        write_u32(output, definitions as u32);
+        write_word(output, definitions as u32);
     }
     Ok(())
 }
@@ -144,19 +128,19 @@ pub(super) fn write_type(
     output.extend_from_slice(&ty.flags.unwrap_or(shape.flags).to_le_bytes());
     match &ty.kind {
         Kind::Object { fields, .. } => {
-            write_u32(output, memory(shape.size)?);
-            write_u32(output, shape.count);
+            write_word(output, memory(shape.size)?);
+            write_word(output, shape.count);
             for (field, member) in fields.iter().zip(shapes.members(shape)) {
                 write_ostr(output, field.name.as_bytes())?;
-                write_u32(output, number(field.ty));
-                write_u32(output, memory(member.offset)?);
+                write_word(output, number(field.ty));
+                write_word(output, memory(member.offset)?);
             }
         }
         Kind::FixedArray(element, count) => {
-            write_u32(output, *count);
-            write_u32(output, number(*element));
+            write_word(output, *count);
+            write_word(output, number(*element));
         }
-        kind => kind.refs().for_each(|ty| write_u32(output, number(ty))),
+        kind => kind.refs().for_each(|ty| write_word(output, number(ty))),
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Prints a schema for people, much as Rust source reads.
 
 use super::{Form, Id, Kind, Node, Part, Schema};
-use crate::error::Plain;
+use crate::shown::Plain;
 use std::collections::HashMap;
 use std::fmt::{self, Formatter};
 

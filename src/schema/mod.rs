@@ -8,10 +8,12 @@ pub(crate) mod note;
 mod saved;
 pub(crate) mod text;
 mod trace;
+mod wrapper;
 
 pub(crate) use cache::Traced;
 pub(crate) use facts::post_order;
 pub(crate) use node::{Choice, Form, Id, Kind, Name, Node, Note, Part, Tag};
+pub(crate) use wrapper::{notes, wrapper};
 
 use crate::Result;
 use cache::Chain;

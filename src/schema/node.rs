@@ -2,6 +2,7 @@
 
 use crate::codec::Prim;
 use crate::codec::packed::Packed;
+use crate::shown::Short;
 use crate::{Error, Result};
 use std::borrow::Cow;
 
@@ -52,6 +53,8 @@ pub(crate) struct Node {
     pub notes: Vec<Note>,
     /// Whether the visitor takes fields by position, or variants by index, as a derived one does.
     pub indexed: bool,
+    /// Whether the visitor refuses a field that it does not know, as under `deny_unknown_fields`.
+    pub closed: bool,
     /// Worked out by [`Schema::new`](super::Schema::new).
     pub facts: Facts,
 }
@@ -118,6 +121,7 @@ impl Node {
             parts,
             notes: Vec::new(),
             indexed: false,
+            closed: false,
             facts: Facts::default(),
         }
     }
@@ -170,6 +174,14 @@ impl Node {
         })
     }
 
+    /// The part for a field that a file calls `name`, or `None` if that field is to be passed over.
+    pub fn field(&self, name: &str) -> Result<Option<Choice>> {
+        match self.find(name) {
+            None if self.closed => Err(self.no_field(name)),
+            found => Ok(found),
+        }
+    }
+
     /// Variant number `index`, if the variants are known only by numbers, as those of a parsed union are.
     pub fn numbered(&self, index: usize) -> Option<Choice> {
         self.parts
@@ -192,6 +204,16 @@ impl Node {
     #[cold]
     pub fn no_variant(&self, name: &str) -> Error {
         Error::mismatch(format_args!("{} has no variant `{name}`", self.describe()))
+    }
+
+    #[cold]
+    pub fn no_field(&self, name: &str) -> Error {
+        Error::mismatch(format_args!("{} has no field `{}`", self.describe(), Short(name)))
+    }
+
+    #[cold]
+    pub fn field_twice(&self, index: usize) -> Error {
+        Error::mismatch(format_args!("the field `{}` comes twice", Short(&self.parts[index].name)))
     }
 
     /// A few words for an error message.
@@ -271,7 +293,7 @@ impl Part {
     }
 
     /// The name, then the aliases.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
+    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
         std::iter::once(&self.name).chain(&self.aliases).map(|name| &**name)
     }
 

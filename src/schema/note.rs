@@ -3,6 +3,7 @@
 
 use super::Note;
 use serde::de::{Deserialize, Deserializer, Expected, Visitor};
+use serde::ser::{Serialize, Serializer};
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -21,7 +22,7 @@ pub(crate) const BYTE_ARRAY: &str = "__polywire_ByteArray";
 
 /// A wrapper type that puts a [`Note`] on the node of its content.
 ///
-/// It serializes with `serialize_newtype_struct(Self::NAME, content)`, and deserializes with [`deserialize`].
+/// It is written with [`serialize`], and read with [`deserialize`].
 pub(crate) trait Noted {
     /// [`PREFIX`], then the note's tag.
     const NAME: &'static str;
@@ -29,6 +30,15 @@ pub(crate) trait Noted {
     fn args() -> Vec<u64> {
         Vec::new()
     }
+}
+
+/// Writes the content of the wrapper `N`.
+#[inline]
+pub(crate) fn serialize<N: Noted, S: Serializer>(
+    content: &(impl Serialize + ?Sized),
+    output: S,
+) -> Result<S::Ok, S::Error> {
+    output.serialize_newtype_struct(N::NAME, content)
 }
 
 /// Reads the content `T` of the wrapper `N`.

@@ -6,6 +6,7 @@ use crate::codec::walk::{Explained, Step};
 use crate::codec::{Lent, Prim, Scalar, Source, Variant};
 use crate::limits::Meter;
 use crate::schema::{Choice, Id, Node};
+use crate::word::word_at;
 use crate::{Error, Limits, Result, Schema};
 use std::fmt::Display;
 
@@ -103,8 +104,7 @@ impl<'a, 'de> Reader<'a, 'de> {
     /// The offset at `slot`, which is within the scope.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn offset_at(&self, scope: Scope, slot: usize) -> usize {
-        let bytes = self.input[scope.start() + slot..].first_chunk();
-        u32::from_le_bytes(*bytes.expect("the fixed part was checked")) as usize
+        word_at(self.input, scope.start() + slot) as usize
     }
 
     /// The part between the offsets at `slot` and at `next`, after a fixed part of `head` bytes.

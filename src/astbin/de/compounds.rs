@@ -2,7 +2,7 @@
 
 use super::Reader;
 use super::place::{Place, What};
-use crate::astbin::layout::{Symbol, name};
+use crate::astbin::layout::{Symbol, name, unescape};
 use crate::astbin::tables::Member;
 use crate::astbin::wire::Type;
 use crate::codec::Source;
@@ -64,6 +64,10 @@ impl Reader<'_, '_> {
                 Some(field) => (field.index, Place::member(index, member, at.depth())),
                 None => match self.none_field(symbol, member, id) {
                     Some(field) => (field, Place::new(What::NoneHint, index, at.depth())),
+                    None if self.nodes[id].closed => {
+                        self.refuse_unknown(at, index, member, id)?;
+                        continue;
+                    }
                     None => continue,
                 },
             };
@@ -73,6 +77,20 @@ impl Reader<'_, '_> {
             absent -= 1;
         }
         Ok(if absent == 0 { Parts::Items } else { Parts::Sparse })
+    }
+
+    /// Refuses a member that gave no field its value, unless it is one of ours or joins a chain.
+    #[cold]
+    fn refuse_unknown(&self, node: Place, index: u32, member: &Member, id: Id) -> Result<()> {
+        let own = self.symbol(member.name);
+        let string = none_hint(own, member).unwrap_or(member.name);
+        let symbol = self.symbol(string);
+        let is_known = self.layout.shapes[id].members.find(symbol).is_some();
+        if is_known || name::is_reserved(symbol) || is_hidden(node, own, member) {
+            return Ok(());
+        }
+        let error = self.nodes[id].no_field(unescape(&self.tables.excerpt(string)));
+        Err(error.at(self.tables.data_offset(index)))
     }
 
     /// The field that a member says is *none*, if it is such a hint. To a field of a type that
@@ -92,7 +110,7 @@ impl Reader<'_, '_> {
         self.columns(at, name::MAP)?;
         for slot in (end..self.slots.len()).step_by(2) {
             let [Some(key), Some(value)] = self.slots[slot..slot + 2] else { continue };
-            if let Some(field) = node.find(&self.text(key, id)?)
+            if let Some(field) = node.field(&self.text(key, id)?)?
                 && self.slots[start + field.index].replace(value).is_some()
             {
                 return Err(self.repeated(id, field.index, value));
@@ -104,8 +122,7 @@ impl Reader<'_, '_> {
 
     #[cold]
     fn repeated(&self, id: Id, index: usize, place: Place) -> Error {
-        let field = &self.nodes[id].parts[index].name;
-        Error::mismatch("the node has this member twice").at(self.offset_of(place)).in_field(field)
+        self.nodes[id].field_twice(index).at(self.offset_of(place))
     }
 
     /// A tuple may be short, since serde can fill its end. An array may not.

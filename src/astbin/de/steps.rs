@@ -6,6 +6,7 @@ use super::place::{Place, What};
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::tables::Member;
 use crate::astbin::wire::Type;
+use crate::graph::faults::COPIED_CYCLE;
 use crate::{Error, Result};
 use std::fmt::Display;
 
@@ -63,11 +64,7 @@ impl Reader<'_, '_> {
 
     #[cold]
     pub(super) fn cycle(&self, node: Place) -> Error {
-        Error::mismatch(format_args!(
-            "node {} lies on a cycle, which only `Shared` or `Weak` can hold",
-            node.index()
-        ))
-        .at(self.offset_of(node))
+        Error::mismatch(COPIED_CYCLE).at(self.offset_of(node))
     }
 
     /// Enters the node at `at`, and looks through `$box` and `$shared`. A link stays a link.

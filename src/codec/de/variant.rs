@@ -4,6 +4,7 @@ use super::Reader;
 use super::found::Found;
 use super::name::Name;
 use crate::codec::depth::Place;
+use crate::codec::not_one_entry;
 use crate::codec::{Source, Variant, Want};
 use crate::schema::{Choice, Kind, Node};
 use crate::{Error, Result};
@@ -38,10 +39,6 @@ pub(super) enum Picked<'s, 'de, S: Source<'de>> {
     /// The enum, its variant, and the payload.
     Known(&'s Node, Choice, Place<S::At>),
     Other(Box<Other<'de, S>>),
-}
-
-fn not_one_entry() -> Error {
-    Error::mismatch("a map that stands for a variant must have exactly one entry")
 }
 
 impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
@@ -153,11 +150,6 @@ impl<'de, S: Source<'de>> EnumAccess<'de> for Chosen<'_, '_, 'de, S> {
 }
 
 #[cold]
-fn in_variant(name: &str, error: Error) -> Error {
-    if name.is_empty() { error } else { error.in_field(name) }
-}
-
-#[cold]
 fn no_payload() -> Error {
     Error::mismatch("the type has data in this variant, and the file has none")
 }
@@ -175,15 +167,15 @@ impl<'de, S: Source<'de>> VariantAccess<'de> for Chosen<'_, '_, 'de, S> {
             Some(place) => self.reader.ignore(place),
             None => Ok(()),
         };
-        done.map_err(|error| in_variant(self.name, error))
+        done.map_err(|error| error.under(self.name))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<T::Value> {
-        let Some(place) = self.payload else { return Err(in_variant(self.name, no_payload())) };
+        let Some(place) = self.payload else { return Err(no_payload().under(self.name)) };
         match self.reader.take(seed, place) {
             Ok(value) => Ok(value),
-            Err(error) => Err(in_variant(self.name, error)),
+            Err(error) => Err(error.under(self.name)),
         }
     }
 

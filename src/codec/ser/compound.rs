@@ -5,7 +5,7 @@ use super::fields::Late;
 use super::leaves::Chosen;
 use super::{Writer, capture};
 use crate::codec::depth::{Depth, Place};
-use crate::codec::{Doubt, Label, Sink};
+use crate::codec::{Doubt, Label, Sink, not_one_entry};
 use crate::schema::{Id, Kind, Tag};
 use crate::{Error, Result};
 use serde::Serialize;
@@ -389,10 +389,12 @@ impl<S: Sink> Odd<S> {
 
     #[cold]
     fn overfull(&self) -> Error {
-        Error::mismatch(match self {
-            Odd::Unit(_) => "the schema has a unit here, but the value is not empty",
-            _ => "a map that stands for a variant must have exactly one entry",
-        })
+        match self {
+            Odd::Unit(_) => {
+                Error::mismatch("the schema has a unit here, but the value is not empty")
+            }
+            _ => not_one_entry(),
+        }
     }
 }
 

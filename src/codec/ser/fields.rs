@@ -89,10 +89,7 @@ impl<S: Sink> Parts<S> {
             node.parts.get(late.cursor).filter(|part| part.name == name).map(|_| late.cursor);
         let Some(slot) = expected.or_else(|| Some(node.find(name)?.index)) else {
             if is_key || !writer.rules.own_schema {
-                return Err(Error::mismatch(format_args!(
-                    "{} has no field `{name}`",
-                    node.describe()
-                )));
+                return Err(node.no_field(name));
             }
             if !std::mem::replace(&mut late.in_run, true) {
                 late.runs.push(Run {
@@ -105,7 +102,7 @@ impl<S: Sink> Parts<S> {
             return Ok(Route::Unknown((slot < node.parts.len()).then_some(slot)));
         };
         if slot < next || late.waiting.contains_key(&slot) {
-            return Err(Error::mismatch(format_args!("the field `{name}` comes twice")));
+            return Err(node.field_twice(slot));
         }
         (late.cursor, late.in_run) = (slot + 1, false);
         Ok(if slot == next { Route::Now } else { Route::Wait(slot) })

@@ -239,7 +239,7 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
     }
 }
 
-/// Implements serde's seven traits for compounds on a type with two methods: `step`, which lends
+/// Implements serde's traits for sequences, tuples and maps on a type with two methods: `step`, which lends
 /// the [`Compound`] and the [`Writer`] to a closure, and `finish`.
 macro_rules! compound_traits {
     ([$($generics:tt)*] $ty:ty) => {
@@ -247,8 +247,6 @@ macro_rules! compound_traits {
         $crate::codec::ser::fit::compound_traits!(@items [$($generics)*] $ty, SerializeTuple, serialize_element);
         $crate::codec::ser::fit::compound_traits!(@items [$($generics)*] $ty, SerializeTupleStruct, serialize_field);
         $crate::codec::ser::fit::compound_traits!(@items [$($generics)*] $ty, SerializeTupleVariant, serialize_field);
-        $crate::codec::ser::fit::compound_traits!(@fields [$($generics)*] $ty, SerializeStruct);
-        $crate::codec::ser::fit::compound_traits!(@fields [$($generics)*] $ty, SerializeStructVariant);
 
         impl<$($generics)*> ser::SerializeMap for $ty {
             type Ok = ();
@@ -286,27 +284,6 @@ macro_rules! compound_traits {
             }
         }
     };
-    (@fields [$($generics:tt)*] $ty:ty, $trait:ident) => {
-        impl<$($generics)*> ser::$trait for $ty {
-            type Ok = ();
-            type Error = Error;
-
-            #[inline]
-            fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
-                self.step(|compound, writer| compound.field(writer, name, value))
-            }
-
-            #[inline]
-            fn skip_field(&mut self, name: &'static str) -> Result<()> {
-                self.step(|compound, writer| compound.skip_field(writer, name))
-            }
-
-            #[inline]
-            fn end(self) -> Result<()> {
-                self.finish()
-            }
-        }
-    };
 }
 pub(super) use compound_traits;
 
@@ -318,16 +295,11 @@ impl<'s, S: Sink> Fitting<'_, 's, S> {
         &mut self,
         step: impl FnOnce(&mut Compound<S>, &mut Writer<'s, S>) -> Result<()>,
     ) -> Result<()> {
-        step(&mut self.compound, self.writer).map_err(|error| in_variant(self.variant, error))
+        step(&mut self.compound, self.writer).map_err(|error| error.under(self.variant))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish(self) -> Result<()> {
-        self.compound.end(self.writer).map_err(|error| in_variant(self.variant, error))
+        self.compound.end(self.writer).map_err(|error| error.under(self.variant))
     }
-}
-
-#[cold]
-pub(super) fn in_variant(variant: &str, error: Error) -> Error {
-    if variant.is_empty() { error } else { error.in_field(variant) }
 }

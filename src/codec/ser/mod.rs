@@ -18,6 +18,7 @@ use super::depth::{Depth, Place};
 use super::packed::{self, PlainVector};
 use super::tape::Tape;
 use super::{Sink, Stack};
+use crate::graph::faults::ORPHAN;
 use crate::graph::writing::{Keeping, Numbering};
 use crate::schema::{Id, Node};
 use crate::{Error, Limits, Result, Schema};
@@ -92,8 +93,7 @@ impl<'s, S: Sink> Writer<'s, S> {
     #[inline]
     pub(super) fn finish(self) -> Result<Vec<u8>> {
         if let Some(weak) = self.numbering.orphan() {
-            let error =
-                Error::unsupported("no `Shared` in the value owns the target of this `Weak`");
+            let error = Error::unsupported(ORPHAN);
             return Err(self.schema.blame(weak, error));
         }
         self.sink.finish()

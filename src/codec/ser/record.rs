@@ -4,7 +4,7 @@
 
 use super::Writer;
 use super::compound::Compound;
-use super::fit::{Fitting, in_variant};
+use super::fit::Fitting;
 use crate::codec::depth::Place;
 use crate::codec::{Doubt, Sink};
 use crate::schema::{Kind, Part};
@@ -38,7 +38,7 @@ impl<'w, 's, S: Sink> Record<'w, 's, S> {
             return Self::general(writer, place, variant, other);
         }
         let open = writer.sink.open(place.at, place.id, Some(node.parts.len()));
-        let open = Some(open.map_err(|error| in_variant(variant, error))?);
+        let open = Some(open.map_err(|error| error.under(variant))?);
         Ok(Record { writer, place, fields: &node.parts, next: 0, open, general: None, variant })
     }
 
@@ -87,7 +87,7 @@ impl<'w, 's, S: Sink> Record<'w, 's, S> {
         });
         self.general = Some(general);
         let variant = self.variant;
-        result.map_err(move |error| in_variant(variant, error))
+        result.map_err(move |error| error.under(variant))
     }
 
     /// A `Serialize` impl may swallow an error and go on, and must get no further.
@@ -98,7 +98,7 @@ impl<'w, 's, S: Sink> Record<'w, 's, S> {
             return Ok(());
         };
         self.open = None;
-        Err(in_variant(self.variant, error.in_field(name)))
+        Err(error.in_field(name).under(self.variant))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -131,7 +131,7 @@ impl<'w, 's, S: Sink> Record<'w, 's, S> {
             Some(open) => self.writer.sink.close(open, self.next),
             None => self.with_compound(Compound::end),
         };
-        result.map_err(|error| in_variant(variant, error))
+        result.map_err(|error| error.under(variant))
     }
 }
 

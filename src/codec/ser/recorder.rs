@@ -2,7 +2,7 @@
 //! format when the root call ends. So it owns all that it needs, and a failure writes nothing.
 
 use super::compound::Compound;
-use super::fit::{Fit, compound_traits, in_variant};
+use super::fit::{Fit, compound_traits};
 use super::{Rules, Writer};
 use crate::codec::tape::Tape;
 use crate::graph::writing::Keeping;
@@ -90,18 +90,45 @@ impl Recording<'_> {
     ) -> Result<()> {
         self.recorder
             .with(|writer| step(&mut self.compound, writer))
-            .map_err(|error| in_variant(self.variant, error))
+            .map_err(|error| error.under(self.variant))
     }
 
     fn finish(mut self) -> Result<()> {
         self.recorder
             .with(|writer| self.compound.end(writer))
-            .map_err(|error| in_variant(self.variant, error))?;
+            .map_err(|error| error.under(self.variant))?;
         self.recorder.finish()
     }
 }
 
 compound_traits!([] Recording<'_>);
+
+macro_rules! struct_trait {
+    ($trait:ident) => {
+        impl ser::$trait for Recording<'_> {
+            type Ok = ();
+            type Error = Error;
+
+            fn serialize_field<T: Serialize + ?Sized>(
+                &mut self,
+                name: &'static str,
+                value: &T,
+            ) -> Result<()> {
+                self.step(|compound, writer| compound.field(writer, name, value))
+            }
+
+            fn skip_field(&mut self, name: &'static str) -> Result<()> {
+                self.step(|compound, writer| compound.skip_field(writer, name))
+            }
+
+            fn end(self) -> Result<()> {
+                self.finish()
+            }
+        }
+    };
+}
+struct_trait!(SerializeStruct);
+struct_trait!(SerializeStructVariant);
 
 impl fmt::Debug for Recording<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -3,6 +3,7 @@
 use super::{Op, Tape, after};
 use crate::codec::ser::Writer;
 use crate::codec::{Doubt, Sink};
+use crate::graph::faults::CYCLE;
 use crate::schema::{Id, Kind};
 use crate::{Error, Result};
 
@@ -64,7 +65,7 @@ impl Tape {
                 }
                 if let Some(target) = writer.sink.shared(at, id, object)? {
                     if op == Op::Again {
-                        return Err(Error::unsupported(crate::graph::reading::CYCLE));
+                        return Err(Error::unsupported(CYCLE));
                     }
                     return self.value(writer, after(position, 1), target, node.inner());
                 }

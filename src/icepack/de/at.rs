@@ -5,13 +5,14 @@ use crate::codec::Prim;
 use crate::icepack::builtin::Builtin;
 use crate::icepack::known::{Declared, Place};
 use crate::icepack::types::ID;
+use crate::word::Pair;
 
 #[derive(Clone, Copy)]
 pub(in crate::icepack) struct At {
     /// The offset, and above it the size.
-    span: u64,
+    span: Pair,
     /// The level, and above it the code of the declared type.
-    context: u64,
+    context: Pair,
 }
 
 const FIRST_NUMBER: u32 = 6;
@@ -29,11 +30,6 @@ const fn code(declared: Declared) -> u32 {
     }
 }
 
-#[inline]
-const fn pair(low: u32, high: u32) -> u64 {
-    (high as u64) << 32 | low as u64
-}
-
 impl At {
     /// The root has no slot in the file, and goes by offset 0.
     pub const ROOT: At = At::new(0, ID as u32, Declared::Reference);
@@ -42,7 +38,7 @@ impl At {
 
     #[inline]
     pub(super) const fn new(offset: u32, size: u32, declared: Declared) -> At {
-        At { span: pair(offset, size), context: pair(0, code(declared)) }
+        At { span: Pair::new(offset, size), context: Pair::new(0, code(declared)) }
     }
 
     #[inline]
@@ -53,12 +49,12 @@ impl At {
     /// The same slot, `offset` bytes further on and `level` objects deeper.
     #[inline]
     pub(super) fn moved(self, offset: u32, level: u32) -> At {
-        At { span: self.span + u64::from(offset), context: self.context + u64::from(level) }
+        At { span: self.span.plus(offset), context: self.context.plus(level) }
     }
 
     #[inline]
     pub(super) fn declared_as(self, declared: Declared) -> At {
-        At { context: pair(self.level(), code(declared)), ..self }
+        At { context: Pair::new(self.level(), code(declared)), ..self }
     }
 
     /// The same offset, with nothing more to read there.
@@ -69,30 +65,30 @@ impl At {
 
     #[inline]
     pub fn offset(self) -> u32 {
-        self.span as u32
+        self.span.low()
     }
 
     /// For [`Declared::Entry`], the type id of the dictionary.
     #[inline]
     pub fn size(self) -> u32 {
-        (self.span >> 32) as u32
+        self.span.high()
     }
 
     /// How many objects lie on the way here.
     #[inline]
     pub(super) fn level(self) -> u32 {
-        self.context as u32
+        self.context.low()
     }
 
     #[inline]
     pub(super) fn is(self, declared: Declared) -> bool {
-        (self.context >> 32) as u32 == code(declared)
+        self.context.high() == code(declared)
     }
 
     pub(super) fn declared(self) -> Declared {
         let others = [Declared::Unknown, Declared::Reference, Declared::Struct, Declared::Entry];
         let builtins = [Builtin::Char, Builtin::Decimal].map(Declared::Value);
-        match ((self.context >> 32) as u32).checked_sub(FIRST_NUMBER) {
+        match self.context.high().checked_sub(FIRST_NUMBER) {
             Some(prim) => Declared::Value(Builtin::Number(Prim::ALL[prim as usize])),
             None => others
                 .into_iter()

@@ -1,38 +1,12 @@
 //! Matches the fields of a node to those of a class or a struct, once for each pair.
 
 use super::{At, Reader};
+use crate::Result;
+use crate::codec::Memo;
 use crate::icepack::known::{Declared, Place};
 use crate::icepack::name;
 use crate::icepack::tables::levels;
-use crate::schema::{Id, Kind};
-use foldhash::HashMap;
-
-/// Remembers something for each node and type of the file. Most types meet only one node.
-pub(super) struct Memo<T> {
-    recent: Vec<Option<(Id, T)>>,
-    earlier: HashMap<(Id, u32), T>,
-}
-
-impl<T: Copy> Memo<T> {
-    pub fn new(types: usize) -> Self {
-        Memo { recent: vec![None; types + 1], earlier: HashMap::default() }
-    }
-
-    #[inline]
-    pub fn recent(&self, id: Id, ty: u32) -> Option<T> {
-        self.recent[ty as usize].filter(|recent| recent.0 == id).map(|recent| recent.1)
-    }
-
-    pub fn get(&self, id: Id, ty: u32) -> Option<T> {
-        self.recent(id, ty).or_else(|| self.earlier.get(&(id, ty)).copied())
-    }
-
-    pub fn insert(&mut self, id: Id, ty: u32, value: T) {
-        if let Some((id, value)) = self.recent[ty as usize].replace((id, value)) {
-            self.earlier.insert((id, ty), value);
-        }
-    }
-}
+use crate::schema::{Id, Kind, Part};
 
 pub(super) struct Bindings {
     pub memo: Memo<Binding>,
@@ -56,12 +30,15 @@ impl Bindings {
 }
 
 impl Reader<'_, '_> {
-    pub(super) fn bind(&mut self, id: Id, ty: u32) -> Binding {
-        self.bindings.memo.get(id, ty).unwrap_or_else(|| self.bind_anew(id, ty))
+    pub(super) fn bind(&mut self, id: Id, ty: u32) -> Result<Binding> {
+        self.bindings.memo.get(id, ty).map_or_else(|| self.bind_anew(id, ty), Ok)
     }
 
     #[cold]
-    fn bind_anew(&mut self, id: Id, ty: u32) -> Binding {
+    fn bind_anew(&mut self, id: Id, ty: u32) -> Result<Binding> {
+        if self.nodes[id].closed {
+            self.refuse_unknown(id, ty)?;
+        }
         let (node, first) = (&self.nodes[id], self.bindings.places.len());
         for (index, part) in node.parts.iter().enumerate() {
             let place = if node.kind == Kind::Struct {
@@ -79,17 +56,30 @@ impl Reader<'_, '_> {
         let is_whole = self.bindings.places[first..].iter().all(|at| at.size() != 0);
         let binding = Binding { first: first as u32, len: node.parts.len() as u32, is_whole };
         self.bindings.memo.insert(id, ty, binding);
-        binding
+        Ok(binding)
     }
 
-    /// The most derived field of this name. `Root.secret` is the field `secret` of the class `Root`.
-    fn place_called(&self, ty: u32, wanted: &str) -> Option<Place> {
-        let qualified = wanted.split_once('.');
-        let mut offset = 0;
+    /// Refuses a field of the type, or of an ancestor, that the node has no name for.
+    fn refuse_unknown(&self, id: Id, ty: u32) -> Result<()> {
+        let node = &self.nodes[id];
+        let respelled = self.layout.outlines[id].respelled.iter().map(|(_, name)| &**name);
+        let names = respelled.chain(node.parts.iter().flat_map(Part::names));
         for (level, entry) in levels(&self.tables.types, ty) {
             let plain = &self.tables.outline(level).plain;
-            let here = qualified.filter(|(class, _)| name::ends_in(plain, class));
-            let wanted = name::member(here.map_or(wanted, |(_, field)| field));
+            for field in entry.fields().iter().map(|field| name::member(&field.name)) {
+                if !names.clone().any(|wanted| name_in(plain, wanted) == field) {
+                    return Err(node.no_field(field));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The most derived field of this name.
+    fn place_called(&self, ty: u32, wanted: &str) -> Option<Place> {
+        let mut offset = 0;
+        for (level, entry) in levels(&self.tables.types, ty) {
+            let wanted = name_in(&self.tables.outline(level).plain, wanted);
             for (field, place) in entry.fields().iter().zip(&self.known(level).places) {
                 if name::member(&field.name) == wanted {
                     let declared = if level == ty { place.declared } else { Declared::Unknown };
@@ -100,4 +90,10 @@ impl Reader<'_, '_> {
         }
         None
     }
+}
+
+/// What the class called `plain` would call a field. `Root.secret` is the field `secret` of `Root`.
+fn name_in<'a>(plain: &str, wanted: &'a str) -> &'a str {
+    let qualified = wanted.split_once('.').filter(|(class, _)| name::ends_in(plain, class));
+    name::member(qualified.map_or(wanted, |(_, field)| field))
 }

@@ -160,7 +160,9 @@ impl<'a, 'de> Reader<'a, 'de> {
             (Holds::Fields(_), Kind::Tuple | Kind::Array(_) | Kind::Seq) if is_tuple => {
                 Open::record(self.tuple_len(found)?, Parts::Tuple(found.ty.into()))
             }
-            (Holds::Fields(_), Kind::Struct | Kind::Tuple) => Open::fields(self.bind(id, found.ty)),
+            (Holds::Fields(_), Kind::Struct | Kind::Tuple) => {
+                Open::fields(self.bind(id, found.ty)?)
+            }
             _ => return Err(self.misfit(found, id)),
         };
         if node.fixed_len().is_some_and(|fixed| fixed != open.len) {

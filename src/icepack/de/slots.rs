@@ -5,8 +5,9 @@ use crate::codec::Scalar;
 use crate::icepack::builtin::{Builtin, Leaf};
 use crate::icepack::known::{Declared, Framework, Known};
 use crate::icepack::tables::{Entry, Holds};
-use crate::icepack::types::{ID, id_at};
+use crate::icepack::types::ID;
 use crate::schema::{Id, Kind};
+use crate::word::word_at;
 use crate::{Error, Result};
 
 /// A value that is not null, in its slot or behind it.
@@ -54,7 +55,7 @@ impl Reader<'_, '_> {
         if !at.is_reference() || at.offset() == 0 {
             return None;
         }
-        let object = id_at(self.tables.input, at.offset() as usize);
+        let object = word_at(self.tables.input, at.offset() as usize);
         Some((object, *self.tables.objects.get((object as usize).wrapping_sub(1))?))
     }
 

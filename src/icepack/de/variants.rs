@@ -1,14 +1,15 @@
 //! Chooses a variant: by the number of a C# enum, or by the run-time type of an object.
 
-use super::fields::Memo;
+use crate::word::word_at;
+
 use super::{At, Reader};
 use crate::Result;
-use crate::codec::{Prim, Scalar, Variant};
+use crate::codec::{Memo, Prim, Scalar, Variant};
 use crate::icepack::builtin::{Builtin, Leaf, STRING};
 use crate::icepack::known::Declared;
 use crate::icepack::name;
 use crate::icepack::tables::Holds;
-use crate::icepack::types::{Category, ID, id_at};
+use crate::icepack::types::{Category, ID};
 use crate::icepack::values::tag;
 use crate::schema::{Choice, Form, Id, Kind};
 
@@ -34,7 +35,7 @@ impl<'a> Reader<'a, '_> {
         values: &[i128],
     ) -> Result<(Variant, At)> {
         if at.is(Declared::Unknown) && at.size() as usize == ID && underlying == Prim::I32 {
-            let number = id_at(self.tables.input, at.offset() as usize) as i32;
+            let number = word_at(self.tables.input, at.offset() as usize) as i32;
             if values.get(number as usize) == Some(&number.into()) {
                 return Ok((Variant::Known(Choice::of(number as usize)), at.spent()));
             }

@@ -11,7 +11,8 @@ use super::known::survey;
 use super::tables::{Entry, Holds, Tables, in_entry};
 use super::types::{self, Category, Type, VERSION};
 use super::{name, text};
-use crate::error::Plain;
+use crate::shown::Plain;
+use crate::word::write_word;
 use crate::{Error, Result};
 use std::fmt::{self, Display};
 
@@ -176,14 +177,14 @@ fn checked(bytes: &[u8]) -> Result<Tables<'_>> {
 
 fn write_entry(output: &mut Vec<u8>, tables: &Tables<'_>, object: &Object) -> Result<()> {
     let ty = tables.type_id(output.len(), object.ty())?;
-    types::put(output, ty);
+    write_word(output, ty);
     let len = object.body().len() as u64;
     match (tables.outline(ty).holds, object.content()) {
         (Holds::String, Content::String(string)) => text::write(output, string.as_bytes())?,
-        (Holds::Type, &Content::Type(target)) => types::put(output, target),
+        (Holds::Type, &Content::Type(target)) => write_word(output, target),
         (Holds::Fields(size), Content::Body(_)) if len == size => {}
         (Holds::Items(stride), Content::Body(_)) if len.is_multiple_of(stride) => {
-            types::put(output, types::count(len / stride, "items")?);
+            write_word(output, types::count(len / stride, "items")?);
         }
         (Holds::Value(builtin), content) if content.write_as(builtin, output) => {}
         (holds, _) => {

@@ -1,10 +1,11 @@
 //! Cuts an object's body into its slots, and finds a field by its name.
 
 use super::{Content, Document, index};
-use crate::error::Plain;
 use crate::icepack::name;
 use crate::icepack::tables::levels;
-use crate::icepack::types::{Category, ID, Type, id_at};
+use crate::icepack::types::{Category, ID, Type};
+use crate::shown::Plain;
+use crate::word::word_at;
 use crate::{Error, Result};
 use std::fmt::{self, Display};
 use std::ops::Range;
@@ -158,7 +159,7 @@ impl Document {
         let outer = *slots.first().ok_or_else(missing)?;
         let (mut within, mut bytes) = (0, outer.bytes);
         for step in steps {
-            let ty = id_at(bytes, 0);
+            let ty = word_at(bytes, 0);
             let fits = |ty: &Type| ID as u64 + ty.instance_size() == bytes.len() as u64;
             self.ty(ty)
                 .filter(|ty| matches!(ty.category, Category::Struct(_)) && fits(ty))

@@ -5,7 +5,8 @@ use super::types::{Table, Types};
 use crate::Result;
 use crate::icepack::layout::Shape;
 use crate::icepack::text;
-use crate::icepack::types::{self, VERSION, id_at, put, too_large};
+use crate::icepack::types::{self, VERSION, too_large};
+use crate::word::{word_at, write_word};
 
 pub(super) fn write(mut heap: Heap, types: &Types<'_>) -> Result<Vec<u8>> {
     let mut numbering =
@@ -20,17 +21,19 @@ pub(super) fn write(mut heap: Heap, types: &Types<'_>) -> Result<Vec<u8>> {
         next += 1;
         let object = heap.objects[index as usize];
         let decl = types.get(object.ty as usize);
-        put(&mut entries, numbering.table.id(object.ty as usize));
+        write_word(&mut entries, numbering.table.id(object.ty as usize));
         let content = &heap.bytes[object.range()];
         match decl.shape {
             Shape::String => text::write(&mut entries, content)?,
             Shape::Builtin(_) | Shape::Enum { .. } => heap.append(object, &mut entries),
-            Shape::Type => put(&mut entries, numbering.table.id(id_at(content, 0) as usize)),
+            Shape::Type => {
+                write_word(&mut entries, numbering.table.id(word_at(content, 0) as usize))
+            }
             _ => {
                 let mut count = 1;
                 if decl.is_collection() {
                     count = types::count(object.len / decl.size, "items")?;
-                    put(&mut entries, count);
+                    write_word(&mut entries, count);
                 }
                 let start = bodies.len();
                 heap.append(object, &mut bodies);

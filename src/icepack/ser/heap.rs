@@ -2,10 +2,10 @@
 //! numbers, since a file counts its objects breadth first.
 
 use crate::Result;
+use crate::distinct::{Distinct, same};
 use crate::icepack::layout::Ty;
-use crate::icepack::types::{ID, id_at, too_large};
-use foldhash::fast::RandomState;
-use std::hash::{BuildHasher, Hasher};
+use crate::icepack::types::{ID, too_large};
+use crate::word::word_at;
 use std::ops::Range;
 
 /// In a slot, marks the number of a `Shared`. Without it a slot holds an object's index.
@@ -21,7 +21,8 @@ pub(super) struct Heap {
     pub objects: Vec<Object>,
     /// For each `Shared`, the slot that holds its target, or 0 until it is written.
     targets: Vec<u32>,
-    merged: Merged,
+    /// The strings and the boxed values.
+    merged: Distinct,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -48,7 +49,12 @@ impl Heap {
         bytes.resize(ID, 0);
         let mut objects = Vec::with_capacity(16 + capacity / 16);
         objects.push(Object::default());
-        Heap { bytes, objects, targets: Vec::new(), merged: Merged::new(capacity) }
+        Heap {
+            bytes,
+            objects,
+            targets: Vec::new(),
+            merged: Distinct::with_capacity((capacity / 64).min(1 << 15)),
+        }
     }
 
     /// Where the next `len` bytes will start.
@@ -120,7 +126,8 @@ impl Heap {
     #[inline]
     pub fn intern(&mut self, slot: u32, ty: Ty, content: &[u8]) -> Result<bool> {
         let new = self.objects.len() as u32;
-        match self.merged.first_equal(&self.objects, &self.bytes, (ty as u32, content), new) {
+        match first_equal(&mut self.merged, (&self.objects, &self.bytes), (ty as u32, content), new)
+        {
             Some(first) => self.store(slot, first),
             None => return self.copy(slot, ty, content).map(|()| false),
         }
@@ -131,7 +138,7 @@ impl Heap {
     pub fn merge(&mut self, slot: u32, object: u32) -> bool {
         let own = self.objects[object as usize];
         let content = (own.ty, &self.bytes[own.range()]);
-        let first = self.merged.first_equal(&self.objects, &self.bytes, content, object);
+        let first = first_equal(&mut self.merged, (&self.objects, &self.bytes), content, object);
         first.map(|first| self.store(slot, first)).is_some()
     }
 
@@ -168,96 +175,25 @@ impl Heap {
     /// The index of the object that a slot refers to.
     #[inline]
     pub fn follow(&self, slot: usize) -> usize {
-        let word = id_at(&self.bytes, slot);
+        let word = word_at(&self.bytes, slot);
         if word & POINTER == 0 {
             return word as usize;
         }
-        id_at(&self.bytes, self.targets[(word & !POINTER) as usize] as usize) as usize
+        word_at(&self.bytes, self.targets[(word & !POINTER) as usize] as usize) as usize
     }
 }
 
-/// Finds the strings and the boxed values by their content, which stays in the heap.
-struct Merged {
-    /// Open-addressed and at most half full: 0 for a vacant slot, or else a few bits of its hash.
-    /// These are small enough to stay in the cache, and new content is told by them alone.
-    tags: Vec<u8>,
-    /// A hash, above an object's index.
-    slots: Vec<u64>,
-    len: usize,
-    hasher: RandomState,
-}
-
+/// The first object of this type and content. If there is none, `new` becomes it.
 #[inline]
-fn tag(hash: u64) -> u8 {
-    (hash >> 24) as u8 | 1
-}
-
-impl Merged {
-    /// `capacity` is a guess at the size of the file.
-    fn new(capacity: usize) -> Self {
-        let room = (capacity / 64).clamp(16, 1 << 16).next_power_of_two();
-        Merged { tags: vec![0; room], slots: vec![0; room], len: 0, hasher: RandomState::default() }
-    }
-
-    /// The first object of this type and content. If there is none, `new` becomes it.
-    #[inline]
-    fn first_equal(
-        &mut self,
-        objects: &[Object],
-        bytes: &[u8],
-        content: (u32, &[u8]),
-        new: u32,
-    ) -> Option<u32> {
-        if 2 * self.len >= self.slots.len() {
-            self.grow();
-        }
-        let mut hasher = self.hasher.build_hasher();
-        hasher.write_u32(content.0);
-        hasher.write(content.1);
-        let hash = hasher.finish() >> 32;
-        let is_equal = |slot: u64| {
-            let object = objects[slot as u32 as usize];
-            (object.ty, &bytes[object.range()]) == content
-        };
-        let index = self.probe(hash, is_equal);
-        if self.tags[index] != 0 {
-            return Some(self.slots[index] as u32);
-        }
-        (self.tags[index], self.slots[index]) = (tag(hash), hash << 32 | u64::from(new));
-        self.len += 1;
-        None
-    }
-
-    /// The index of the slot that is equal, or else of the vacant one where it belongs.
-    #[inline]
-    fn probe(&self, hash: u64, is_equal: impl Fn(u64) -> bool) -> usize {
-        let mask = self.tags.len() - 1;
-        let mut index = hash as usize & mask;
-        while self.tags[index] != 0
-            && !(self.tags[index] == tag(hash) && is_equal(self.slots[index]))
-        {
-            index = (index + 1) & mask;
-        }
-        index
-    }
-
-    #[cold]
-    fn grow(&mut self) {
-        self.tags = vec![0; 2 * self.tags.len()];
-        let old = std::mem::replace(&mut self.slots, vec![0; self.tags.len()]);
-        for slot in old.into_iter().filter(|&slot| slot != 0) {
-            let index = self.probe(slot >> 32, |_| false);
-            (self.tags[index], self.slots[index]) = (tag(slot >> 32), slot);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::tag;
-
-    #[test]
-    fn no_hash_has_the_tag_of_an_empty_slot() {
-        assert!((0..=255).all(|byte| tag(byte << 24) != 0));
-    }
+fn first_equal(
+    merged: &mut Distinct,
+    (objects, bytes): (&[Object], &[u8]),
+    (ty, content): (u32, &[u8]),
+    new: u32,
+) -> Option<u32> {
+    let is_equal = |index: u32| {
+        let object = objects[index as usize];
+        object.ty == ty && same(&bytes[object.range()], content)
+    };
+    merged.first(merged.hash(ty, content), is_equal, new)
 }

@@ -10,6 +10,7 @@ use super::types::ID;
 use crate::codec::{Scalar, Sink};
 use crate::limits::Meter;
 use crate::schema::{Choice, Id, Tag};
+use crate::word::Pair;
 use crate::{Error, Limits, Result};
 use heap::Heap;
 use types::Types;
@@ -31,23 +32,6 @@ pub(super) struct Writer<'a> {
     targets: u32,
 }
 
-/// Two numbers in one word. As two fields they would be stored apart and loaded as one, which
-/// stalls every copy.
-#[derive(Clone, Copy)]
-struct Pair(u64);
-
-impl Pair {
-    #[inline]
-    fn new(low: u32, high: u32) -> Self {
-        Pair(u64::from(high) << 32 | u64::from(low))
-    }
-
-    #[inline]
-    fn split(self) -> (u32, u32) {
-        (self.0 as u32, (self.0 >> 32) as u32)
-    }
-}
-
 /// A slot of the heap, and how to fill it.
 #[derive(Clone, Copy)]
 pub(super) struct At(Pair);
@@ -60,7 +44,7 @@ impl At {
 
     #[inline]
     fn slot(self) -> u32 {
-        self.0.split().0
+        self.0.low()
     }
 }
 
@@ -89,7 +73,7 @@ impl<'a> Writer<'a> {
 
     #[inline]
     fn plan(&self, at: At) -> &'a Plan {
-        self.layout.plan(at.0.split().1)
+        self.layout.plan(at.0.high())
     }
 
     /// The place of a part, inside the classes that serde does not show.
@@ -208,7 +192,7 @@ impl<'a> Writer<'a> {
     /// Copies fields into the levels of the ancestors, and cuts out those that are absent.
     #[inline(never)]
     fn complete(&mut self, open: Open<'_>) -> Result<()> {
-        let ((body, object), absent) = (open.body.split(), open.state.0 as usize);
+        let ((body, object), absent) = (open.body.split(), open.state.low() as usize);
         let (bytes, body) = (&mut self.heap.bytes, body as usize);
         for repeat in &open.plan.repeats {
             let from = body + repeat.from as usize;
@@ -346,21 +330,21 @@ impl<'a> Sink for Writer<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
         let slot = if open.plan.how == How::Items {
-            if index as u64 >= open.state.0 {
+            if index >= open.state.low() as usize {
                 self.enlarge(open, index)?;
             }
             Slot { offset: index as u32 * open.plan.size, plan: open.plan.slots[0].plan }
         } else {
             open.plan.slots[index]
         };
-        self.place(open.body.split().0 + slot.offset, slot.plan)
+        self.place(open.body.low() + slot.offset, slot.plan)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
         let (plan, (_, object)) = (open.plan, open.body.split());
         match plan.how {
-            How::Object if open.state.0 != 0 || !plan.repeats.is_empty() => self.complete(open),
+            How::Object if open.state.low() != 0 || !plan.repeats.is_empty() => self.complete(open),
             How::Inline if object != 0 => self.close_boxed(open),
             How::Items => {
                 self.heap.objects[object as usize].len = len as u32 * plan.size;
@@ -377,7 +361,7 @@ impl<'a> Sink for Writer<'a> {
                 "a C# struct has a fixed size, so a tuple or a `value_type` cannot leave out a field",
             ));
         }
-        open.state.0 += 1;
+        open.state = open.state.plus(1);
         self.absent.push(index);
         Ok(())
     }

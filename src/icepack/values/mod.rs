@@ -13,28 +13,11 @@ pub use wrappers::{Array, Set, TypeName};
 
 use crate::schema::note::{self, Noted};
 use serde::de::Error as _;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serializer};
 use std::fmt::Display;
 use std::str::FromStr;
 
-/// Defines the tag of a note, and a type that stands for it.
-macro_rules! notes {
-    ($($constant:ident $marker:ident $tag:literal)*) => {
-        pub(super) mod tag {
-            $(pub const $constant: &str = $tag;)*
-        }
-
-        $(
-            enum $marker {}
-
-            impl Noted for $marker {
-                const NAME: &'static str = concat!("__polywire_", $tag);
-            }
-        )*
-    };
-}
-
-notes! {
+crate::schema::notes! {
     ARRAY IsArray "DotNetArray"
     SET IsSet "DotNetSet"
     TYPE IsType "DotNetType"
@@ -53,7 +36,7 @@ fn serialize_bits<N: Noted, S: Serializer>(
     if output.is_human_readable() {
         return output.collect_str(value);
     }
-    serialize::<N, S>(&bits, output)
+    note::serialize::<N, S>(&bits, output)
 }
 
 fn deserialize_bits<'de, N: Noted, T: FromStr<Err: Display>, D: Deserializer<'de>>(
@@ -65,11 +48,4 @@ fn deserialize_bits<'de, N: Noted, T: FromStr<Err: Display>, D: Deserializer<'de
     }
     let bits = note::deserialize::<N, u128, D>(input)?;
     from_bits(bits).ok_or_else(|| D::Error::custom(format_args!("{bits:#x} is no valid value")))
-}
-
-fn serialize<N: Noted, S: Serializer>(
-    content: &impl Serialize,
-    output: S,
-) -> Result<S::Ok, S::Error> {
-    output.serialize_newtype_struct(N::NAME, content)
 }

@@ -1,6 +1,6 @@
 //! `System.DateTime` and `System.TimeSpan`, which count ticks of 100 nanoseconds.
 
-use super::{IsDateTime, IsTimeSpan, serialize};
+use super::{IsDateTime, IsTimeSpan};
 use crate::schema::note;
 use crate::{Error, Result};
 use serde::de::Error as _;
@@ -108,7 +108,7 @@ impl TryFrom<DateTime> for SystemTime {
 
 impl Serialize for DateTime {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        serialize::<IsDateTime, S>(&self.0, output)
+        note::serialize::<IsDateTime, S>(&self.0, output)
     }
 }
 
@@ -160,7 +160,7 @@ impl TryFrom<TimeSpan> for Duration {
 
 impl Serialize for TimeSpan {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        serialize::<IsTimeSpan, S>(&self.0, output)
+        note::serialize::<IsTimeSpan, S>(&self.0, output)
     }
 }
 

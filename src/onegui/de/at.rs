@@ -4,6 +4,7 @@
 use crate::onegui::modules::TARGET;
 use crate::onegui::shapes::{Marker, Shape, ShapeId};
 use crate::onegui::table::Code;
+use crate::word::Pair;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct At {
@@ -12,14 +13,14 @@ pub(crate) struct At {
     /// From the lowest bit up: the shape, its [class](Shape::class) and the chunk.
     ty: u64,
     /// The extent, and above it the level.
-    trail: u64,
+    trail: Pair,
 }
 
 impl At {
     /// A place that has no type yet.
     #[inline(always)]
     pub(super) fn new(chunk: u16, offset: usize, extent: u32, level: u32) -> Self {
-        At { offset, ty: u64::from(chunk) << 48, trail: u64::from(level) << 32 | u64::from(extent) }
+        At { offset, ty: u64::from(chunk) << 48, trail: Pair::new(extent, level) }
     }
 
     /// A copy to hand to a slow path. The original's address is then never taken, and it can stay
@@ -32,7 +33,7 @@ impl At {
     /// Another place in the same definition.
     #[inline(always)]
     pub(super) fn moved(self, offset: usize, extent: u32) -> Self {
-        At { offset, ty: self.ty, trail: self.trail >> 32 << 32 | u64::from(extent) }
+        At { offset, ty: self.ty, trail: Pair::new(extent, self.level()) }
     }
 
     /// Where a compound's first part starts, after a header of this size.
@@ -85,12 +86,12 @@ impl At {
     /// member. For a [`TARGET`], its definition.
     #[inline(always)]
     pub(super) fn extent(self) -> u32 {
-        self.trail as u32
+        self.trail.low()
     }
 
     /// How many definitions were entered on the way here.
     #[inline(always)]
     pub(super) fn level(self) -> u32 {
-        (self.trail >> 32) as u32
+        self.trail.high()
     }
 }

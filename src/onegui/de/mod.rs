@@ -11,11 +11,12 @@ use super::chunk::Loader;
 use super::index::Index;
 use super::modules::{Address, Modules, NULL, Tables};
 use super::shapes::{Marker, Shapes};
-use super::table::{Code, Short};
+use super::table::Code;
 use crate::codec::{Lent, Prim, Scalar, Source, Variant, Want};
 use crate::graph::Visits;
 use crate::limits::Meter;
 use crate::schema::{Id, Node, Tag};
+use crate::shown::Short;
 use crate::{Error, Limits, Result, Schema};
 use at::At;
 use bindings::Bindings;
@@ -84,7 +85,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     #[inline(always)]
     fn variant_of_object(&mut self, object: At, id: Id) -> Result<(Variant, At)> {
-        let variant = match self.bindings.variant(&self.shapes, object.shape(), self.nodes, id) {
+        let variant = match self.bindings.of(&self.shapes, object.shape(), self.nodes, id).variant {
             Some(choice) => Variant::Known(choice),
             None => self.variant_called(self.name(object, 0), id)?,
         };

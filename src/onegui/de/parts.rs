@@ -3,9 +3,9 @@
 use super::{At, Reader};
 use crate::onegui::modules::{BYTE, NAME};
 use crate::onegui::shapes::{Image, Marker, ShapeId};
-use crate::onegui::table::{Code, Dialect, Short};
-use crate::onegui::wire::word_at;
+use crate::onegui::table::{Code, Dialect};
 use crate::schema::{Id, Kind};
+use crate::word::word_at;
 use crate::{Error, Result};
 use std::ops::Range;
 
@@ -107,7 +107,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             Kind::Struct
                 if at.is(Code::Object, Marker::None)
                     && self.is_whole_document_value(at)
-                    && self.bindings.is_in_order(&self.shapes, at.shape(), self.nodes, id) =>
+                    && self.bindings.of(&self.shapes, at.shape(), self.nodes, id).is_in_order =>
             {
                 let first = at.inside(0);
                 Ok(Open::walking(first, self.nodes[id].parts.len() as u32, Walk::Elements))
@@ -245,13 +245,23 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     fn fields_of_object(&mut self, at: At, id: Id) -> Result<Open> {
-        let (members, mut fields) = (self.members(at), vec![None; self.nodes[id].parts.len()]);
-        for &(member, choice) in self.bindings.of(&self.shapes, at.shape(), self.nodes, id) {
-            if let Some(value) = members[member as usize]
+        let (node, mut members) = (&self.nodes[id], self.members(at));
+        let mut fields = vec![None; node.parts.len()];
+        let binding = self.bindings.of(&self.shapes, at.shape(), self.nodes, id);
+        for &(member, choice) in self.bindings.fields(binding) {
+            if let Some(value) = members[member as usize].take()
                 && fields[choice.index].replace(value).is_some()
             {
-                return Err(self.twice(value, id, choice.index));
+                return Err(node.field_twice(choice.index).at(self.blame(value)));
             }
+        }
+        if node.closed
+            && let Some((index, value)) =
+                (0..).zip(members).find_map(|(index, value)| Some((index, value?)))
+        {
+            return Err(node
+                .no_field(self.shapes.field_name(&self.shapes[at.shape()], index))
+                .at(self.blame(value)));
         }
         Ok(Open::listing(at, fields, Walk::Listed))
     }
@@ -262,20 +272,14 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         let mut fields = vec![None; node.parts.len()];
         for index in 0..entries.len {
             let Some([key, value]) = self.next_entry(&mut entries, index)? else { break };
-            let choice = node.find(&self.read_text(key)?);
+            let choice = node.field(&self.read_text(key)?)?;
             if let Some(choice) = choice
                 && fields[choice.index].replace(value).is_some()
             {
-                return Err(self.twice(value, id, choice.index));
+                return Err(node.field_twice(choice.index).at(self.blame(value)));
             }
         }
         Ok(Open::listing(at, fields, Walk::Listed))
-    }
-
-    #[cold]
-    fn twice(&self, at: At, id: Id, field: usize) -> Error {
-        let name = Short(&self.nodes[id].parts[field].name);
-        Error::mismatch(format_args!("the field `{name}` comes twice")).at(self.blame(at))
     }
 
     /// An entry is an Object of `key` and `value`, or a tuple of two.

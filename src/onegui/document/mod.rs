@@ -9,7 +9,8 @@ mod write;
 pub use data::{Data, Definition};
 
 use super::modules::Modules;
-use super::table::{DataRef, Dialect, Entry, Import, Kind, Short, Type, TypeRef};
+use super::table::{DataRef, Dialect, Entry, Import, Kind, Type, TypeRef};
+use crate::shown::Short;
 use crate::{Limits, Result};
 
 /// One chunk of either dialect: its types, its data, and what it imports.

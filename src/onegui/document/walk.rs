@@ -3,7 +3,8 @@
 use super::{Data, Definition, Document};
 use crate::onegui::chunk::link;
 use crate::onegui::shapes::{Linked, Marker, ShapeId, Shapes};
-use crate::onegui::table::{Code, DataRef, Dialect, Short, TypeRef};
+use crate::onegui::table::{Code, DataRef, Dialect, TypeRef};
+use crate::shown::Short;
 use crate::{Error, Result};
 use foldhash::HashMap;
 

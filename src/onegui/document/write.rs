@@ -6,9 +6,8 @@ use crate::limits::Meter;
 use crate::onegui::chunk::Loader;
 use crate::onegui::shapes::{Image, ShapeId};
 use crate::onegui::table::{Code, DataRef, Dialect};
-use crate::onegui::wire::{
-    narrow, seal, write_head, write_imports, write_ostr, write_type, write_u32,
-};
+use crate::onegui::wire::{narrow, seal, write_head, write_imports, write_ostr, write_type};
+use crate::word::write_word;
 use crate::{Error, Result};
 
 impl Document {
@@ -121,23 +120,23 @@ impl Writer<'_> {
                 self.walker.shapes.label(shape)
             )));
         };
-        write_u32(output, self.walker.document.type_number(ty) as u32);
+        write_word(output, self.walker.document.type_number(ty) as u32);
         Ok(())
     }
 
     /// A leaf's bytes, or those before a compound's parts.
     fn value(&self, met: Met<'_>, output: &mut Vec<u8>) -> Result<()> {
         match met.data {
-            Data::Pointer(target) => write_u32(output, self.data_ref(*target)?),
+            Data::Pointer(target) => write_word(output, self.data_ref(*target)?),
             Data::WeakPointer { target, offset } => {
-                write_u32(output, self.data_ref(*target)?);
-                write_u32(output, *offset);
+                write_word(output, self.data_ref(*target)?);
+                write_word(output, *offset);
             }
             Data::String(bytes) => write_ostr(output, bytes)?,
             Data::DynamicArray { items, capacity } => {
                 let count = narrow(items.len(), "elements in an array")?;
-                write_u32(output, count);
-                write_u32(output, count.max(*capacity));
+                write_word(output, count);
+                write_word(output, count.max(*capacity));
             }
             data => data.append_number(output),
         }

@@ -272,7 +272,8 @@ impl Tracer {
             };
             parts.push(part(&group, Form::Newtype, node));
         }
-        Some(Node { indexed, ..Node::new(Kind::Struct, parts) })
+        let closed = indexed && self.refuses_unknown_name(route);
+        Some(Node { indexed, closed, ..Node::new(Kind::Struct, parts) })
     }
 
     fn enumeration(&mut self, route: &[Step], variants: &'static [&'static str]) -> Option<Node> {

@@ -1,0 +1,46 @@
+//! Little-endian 32-bit words, which four of the formats use for their offsets, counts and ids.
+
+/// The word at `offset`, or 0 if `bytes` end before it does.
+#[inline(always)]
+pub(crate) fn word_at(bytes: &[u8], offset: usize) -> u32 {
+    let word = bytes.get(offset..offset.wrapping_add(4)).and_then(<[u8]>::first_chunk);
+    word.map_or(0, |word| u32::from_le_bytes(*word))
+}
+
+#[inline]
+pub(crate) fn write_word(output: &mut Vec<u8>, word: u32) {
+    output.extend_from_slice(&word.to_le_bytes());
+}
+
+/// Two words in one register. As two fields they would be stored apart and loaded as one, which
+/// stalls every copy.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Pair(u64);
+
+impl Pair {
+    #[inline(always)]
+    pub const fn new(low: u32, high: u32) -> Self {
+        Pair((high as u64) << 32 | low as u64)
+    }
+
+    #[inline(always)]
+    pub fn low(self) -> u32 {
+        self.0 as u32
+    }
+
+    #[inline(always)]
+    pub fn high(self) -> u32 {
+        (self.0 >> 32) as u32
+    }
+
+    #[inline(always)]
+    pub fn split(self) -> (u32, u32) {
+        (self.low(), self.high())
+    }
+
+    /// Adds to the low word, which must have room for it.
+    #[inline(always)]
+    pub fn plus(self, low: u32) -> Self {
+        Pair(self.0 + u64::from(low))
+    }
+}
