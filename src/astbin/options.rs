@@ -9,7 +9,7 @@ use crate::codec::Format;
 use crate::{Error, Explanation, Limits, Result, Schema};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Settings {
+pub(super) struct Settings {
     pub(super) header: Header,
     pub(super) hints: bool,
     pub(super) type_key: bool,

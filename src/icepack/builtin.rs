@@ -1,7 +1,7 @@
 //! The types of category 0, and the framework's structs that hold a single value.
 
 use super::Decimal;
-use super::values::tag;
+use super::wrappers::tag;
 use crate::codec::{Prim, Scalar};
 use crate::cursor::Cursor;
 use crate::schema::Node;

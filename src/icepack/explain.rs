@@ -5,6 +5,7 @@ use super::de::{At, Reader};
 use super::document::{Content, Slot};
 use super::known::{Declared, Known, survey};
 use super::options::Settings;
+use super::parser::parse_aloud;
 use super::tables::{Holds, Tables};
 use super::types::ID;
 use crate::codec::walk::{self, Explained, Step};
@@ -19,7 +20,7 @@ pub(super) fn explain<'de>(
     limits: &Limits,
     input: &'de [u8],
 ) -> Explanation<'de> {
-    let (tables, mut spans, parsed) = Tables::parse_aloud(input);
+    let (tables, mut spans, parsed) = parse_aloud(input);
     let known = survey(&tables);
     let untyped = slots(&tables, &known);
     let is_whole = parsed.is_ok();

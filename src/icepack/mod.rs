@@ -39,20 +39,19 @@ mod known;
 mod layout;
 mod name;
 mod options;
+mod parser;
 mod ser;
 mod tables;
 mod text;
 mod types;
-mod values;
+mod wrappers;
 
 pub use document::{Content, Document, Object, Slot};
 pub use options::{As, Class, Int};
 pub use types::{Category, Field, Type};
-pub use values::{Array, DateTime, DateTimeKind, Decimal, Guid, Set, TimeSpan, TypeName};
+pub use wrappers::{Array, DateTime, DateTimeKind, Decimal, Guid, Set, TimeSpan, TypeName};
 
-use crate::codec::Format;
-use crate::{Explanation, Limits, Result, Schema};
-use options::Settings;
+use crate::{Result, Schema};
 
 crate::codec::interface!(options::Settings, graphs);
 
@@ -85,31 +84,4 @@ impl Options {
 /// If a type is too large for the format.
 pub fn csharp(schema: &Schema) -> Result<String> {
     Options::new().csharp(schema)
-}
-
-impl Format for Settings {
-    type Sink<'a> = ser::Writer<'a>;
-    type Source<'a, 'de: 'a> = de::Reader<'a, 'de>;
-
-    fn sink<'a>(
-        &'a self,
-        schema: &'a Schema,
-        limits: &'a Limits,
-        capacity: usize,
-    ) -> Result<Self::Sink<'a>> {
-        Ok(ser::Writer::new(self.layout(schema)?, limits, capacity))
-    }
-
-    fn source<'a, 'de: 'a>(
-        &'a self,
-        schema: &'a Schema,
-        limits: &'a Limits,
-        input: &'de [u8],
-    ) -> Result<Self::Source<'a, 'de>> {
-        Ok(de::Reader::new(tables::Tables::parse(input)?, schema, self.layout(schema)?, limits))
-    }
-
-    fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
-        explain::explain(self, schema, limits, input)
-    }
 }

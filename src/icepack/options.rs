@@ -1,9 +1,13 @@
 //! What the user states about a C# program, because serde cannot.
 
 use super::Options;
+use super::de::Reader;
+use super::explain::explain;
 use super::layout::{Layout, Layouts};
-use crate::codec::Prim;
-use crate::{Result, Schema};
+use super::parser::parse;
+use super::ser::Writer;
+use crate::codec::{Format, Prim};
+use crate::{Explanation, Limits, Result, Schema};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
 
@@ -36,6 +40,33 @@ impl Settings {
             None => schema.layout(|schema| Layout::new(schema, &NOTHING)),
             Some(stated) => self.layouts.get(schema, stated),
         }
+    }
+}
+
+impl Format for Settings {
+    type Sink<'a> = Writer<'a>;
+    type Source<'a, 'de: 'a> = Reader<'a, 'de>;
+
+    fn sink<'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        capacity: usize,
+    ) -> Result<Self::Sink<'a>> {
+        Ok(Writer::new(self.layout(schema)?, limits, capacity))
+    }
+
+    fn source<'a, 'de: 'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        input: &'de [u8],
+    ) -> Result<Self::Source<'a, 'de>> {
+        Ok(Reader::new(parse(input)?, schema, self.layout(schema)?, limits))
+    }
+
+    fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
+        explain(self, schema, limits, input)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::schema::{Choice, Id, Tag};
 use crate::word::word_at;
 use crate::{Error, Limits, Result, cursor};
 
-pub(super) struct Input<'a, 'de> {
+pub(super) struct Reader<'a, 'de> {
     pub file: &'de [u8],
     pub shapes: &'a [Shape],
     root: Slot,
@@ -30,12 +30,12 @@ pub(super) struct Open<'a> {
     len: usize,
 }
 
-impl<'a, 'de> Input<'a, 'de> {
+impl<'a, 'de> Reader<'a, 'de> {
     #[inline]
     pub fn new(layout: &'a Layout, limits: &Limits, file: &'de [u8]) -> Self {
         let (shapes, root) = (&layout.shapes[..], layout.root);
         let meter = Meter::reading(limits, file.len());
-        Input { file, shapes, root, unspent: 0, meter, recent: None }
+        Reader { file, shapes, root, unspent: 0, meter, recent: None }
     }
 
     /// Follows the offset that starts the field of `field` bytes at `from`, to a body of `size` bytes.
@@ -114,7 +114,7 @@ fn short_head(size: usize, len: usize) -> Error {
     )
 }
 
-impl<'a, 'de> Source<'de> for Input<'a, 'de> {
+impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
     type At = At;
     type Open = Open<'a>;
 

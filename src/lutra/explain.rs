@@ -1,6 +1,6 @@
 //! Says which bytes lie behind each step of a walk through a file.
 
-use super::de::Input;
+use super::de::Reader;
 use super::heads::{ARRAY_HEAD, OFFSET};
 use super::layout::{At, Form};
 use crate::codec::walk::{Explained, Step};
@@ -9,7 +9,7 @@ use std::fmt::Display;
 
 type Spans<'a> = dyn FnMut(usize, usize, &dyn Display) + 'a;
 
-impl Input<'_, '_> {
+impl Reader<'_, '_> {
     /// Explains the offset at `from`, and gives where it points.
     fn pointer(&self, from: usize, span: &mut Spans<'_>) -> usize {
         let offset = word_at(self.file, from) as usize;
@@ -39,7 +39,7 @@ impl Input<'_, '_> {
     }
 }
 
-impl<'de> Explained<'de> for Input<'_, 'de> {
+impl<'de> Explained<'de> for Reader<'_, 'de> {
     fn spans(&self, step: Step<'_, At>, _: usize, span: &mut Spans<'_>) {
         let is_array = |at: At| self.shapes[at.shape].form == Form::Array;
         match step {

@@ -44,55 +44,11 @@ mod de;
 mod explain;
 mod heads;
 mod layout;
-mod names;
-mod parse;
-mod print;
+mod notation;
+mod options;
 mod recursion;
 mod ser;
 
-pub use parse::parse_schema;
-pub use print::print_schema;
+pub use notation::{parse_schema, print_schema};
 
-use crate::codec::{Format, walk};
-use crate::{Explanation, Limits, Result, Schema};
-use layout::Layout;
-
-crate::codec::interface!(Settings);
-
-/// Lutra has no settings of its own.
-#[derive(Clone, Debug, Default)]
-struct Settings;
-
-impl Format for Settings {
-    type Sink<'a> = ser::Output<'a>;
-    type Source<'a, 'de: 'a> = de::Input<'a, 'de>;
-
-    #[inline]
-    fn sink<'a>(
-        &'a self,
-        schema: &'a Schema,
-        limits: &'a Limits,
-        capacity: usize,
-    ) -> Result<Self::Sink<'a>> {
-        Ok(ser::Output::new(Layout::of(schema)?, limits, capacity))
-    }
-
-    #[inline]
-    fn source<'a, 'de: 'a>(
-        &'a self,
-        schema: &'a Schema,
-        limits: &'a Limits,
-        input: &'de [u8],
-    ) -> Result<Self::Source<'a, 'de>> {
-        Ok(de::Input::new(Layout::of(schema)?, limits, input))
-    }
-
-    fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
-        walk::explain(self.source(schema, limits, input), schema, limits, input)
-    }
-
-    #[inline]
-    fn packs_root(&self, schema: &Schema) -> bool {
-        Layout::of(schema).is_ok()
-    }
-}
+crate::codec::interface!(options::Settings);

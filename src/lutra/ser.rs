@@ -17,7 +17,7 @@ const STEP: usize = 8 << 10;
 const SMALL: usize = 32;
 const MOST_ITEMS: usize = u32::MAX as usize;
 
-pub(super) struct Output<'a> {
+pub(super) struct Writer<'a> {
     file: Vec<u8>,
     shapes: &'a [Shape],
     root: Slot,
@@ -48,12 +48,12 @@ fn too_large() -> Error {
     Error::limit("an offset or a count does not fit in Lutra's 32 bits")
 }
 
-impl<'a> Output<'a> {
+impl<'a> Writer<'a> {
     #[inline]
     pub fn new(layout: &'a Layout, limits: &'a Limits, capacity: usize) -> Self {
         let file = Vec::with_capacity(capacity + SMALL);
         let meter = Meter::writing(limits);
-        Output { file, shapes: &layout.shapes, root: layout.root, limits, meter }
+        Writer { file, shapes: &layout.shapes, root: layout.root, limits, meter }
     }
 
     #[inline(always)]
@@ -174,7 +174,7 @@ impl<'a> Output<'a> {
     }
 }
 
-impl<'a> Sink for Output<'a> {
+impl<'a> Sink for Writer<'a> {
     type At = At;
     type Open = Open<'a>;
 

@@ -1,11 +1,10 @@
 //! Says what each byte of a file means, chunk by chunk. Tables are explained as they are written,
 //! so no schema is needed.
 
-use super::chunk::{Chunk, Exported, Loader, frame};
 use super::document::Data;
-use super::scan::{Found, Watch};
+use super::parser::{Chunk, Exported, Found, Loader, Watch, frame};
 use super::shapes::{Marker, ShapeId};
-use super::table::{Code, Dialect};
+use super::tables::{Code, Dialect};
 use super::wire::{read_ostr, word};
 use crate::codec::{Prim, Scalar};
 use crate::cursor::Cursor;

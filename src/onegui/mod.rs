@@ -29,25 +29,21 @@
 //! The original project is unfinished, and no program of its own reads the document dialect.
 //! `docs/onegui.md` has the bytes and the serde mapping.
 
-mod chunk;
 mod de;
 mod document;
-mod drafts;
 mod explain;
-mod index;
 mod layout;
 mod modules;
 mod options;
-mod scan;
+mod parser;
 mod ser;
 mod shapes;
-mod skim;
-mod table;
+mod tables;
 mod wire;
 
-pub use chunk::{Chunks, chunks};
 pub use document::{Data, Definition, Document};
 pub use modules::Modules;
-pub use table::{DataRef, Dialect, Field, Import, Kind, Type, TypeRef};
+pub use parser::{Chunks, chunks};
+pub use tables::{DataRef, Dialect, Field, Import, Kind, Type, TypeRef};
 
 crate::codec::interface!(options::Settings, graphs);

@@ -1,9 +1,8 @@
 //! The loaded chunks that other chunks import from, and the built-in module `core`.
 
-use super::chunk::{Chunk, Loader};
-use super::index::Index;
+use super::parser::{Chunk, Index, Loader};
 use super::shapes::{Linked, ShapeId, Shapes};
-use super::table::{Code, Dialect, Import, Kind, Type, TypeRef};
+use super::tables::{Code, Dialect, Import, Kind, Type, TypeRef};
 use crate::limits::Meter;
 use crate::shown::Short;
 use crate::{Error, Limits, Result};

@@ -1,9 +1,9 @@
 //! This format's own settings, and the calls that only it has.
 
-use super::chunk::Loader;
 use super::de::Reader;
 use super::explain::explain;
 use super::layout::ROOT;
+use super::parser::Loader;
 use super::ser::Writer;
 use super::{Dialect, Document, Modules, Options};
 use crate::codec::Format;
@@ -11,7 +11,7 @@ use crate::{Error, Explanation, Limits, Result, Schema};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Settings {
+pub(super) struct Settings {
     modules: Modules,
     dialect: Option<Dialect>,
     export: Option<String>,

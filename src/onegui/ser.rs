@@ -3,16 +3,15 @@
 //! A pointer's target is a definition of its own, which starts in the middle of the one that points
 //! to it. So each level of pointers has a buffer, and the definitions are put in order at the end.
 
-use super::drafts::DraftId;
-use super::layout::{Layout, Numbers};
-use super::table::Dialect;
+use super::layout::{DraftId, Layout, Numbers};
+use super::tables::Dialect;
 use super::wire::{narrow, seal, write_imports, write_ostr};
 use crate::codec::{Scalar, Sink};
 use crate::schema::{Choice, Id, Kind, Node, Tag};
 use crate::word::write_word;
 use crate::{Error, Result, Schema};
 
-pub(crate) struct Writer<'a> {
+pub(super) struct Writer<'a> {
     nodes: &'a [Node],
     layout: &'a Layout,
     numbers: Numbers,
@@ -45,7 +44,7 @@ const RESERVED: Piece = Piece { level: u32::MAX, index: 0 };
 /// The level, and above it a bit that is set if a dynamic position has written the value's pointer
 /// already. It is one word, as places are copied all the time.
 #[derive(Clone, Copy)]
-pub(crate) struct At(u64);
+pub(super) struct At(u64);
 
 impl At {
     const POINTED: u64 = 1 << 32;
@@ -62,7 +61,7 @@ impl At {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Open {
+pub(super) struct Open {
     id: Id,
     /// Where the type ref is.
     start: usize,
@@ -89,7 +88,7 @@ impl Gap {
 
 impl<'a> Writer<'a> {
     pub(super) fn new(schema: &'a Schema, export: &'a str) -> Result<Self> {
-        let layout = schema.layout(Layout::new)?;
+        let layout = Layout::of(schema)?;
         Ok(Writer {
             nodes: schema.nodes(),
             layout,

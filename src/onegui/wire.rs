@@ -2,7 +2,7 @@
 //! Ostrs are read here too.
 
 use super::shapes::{ShapeId, Shapes};
-use super::table::{Dialect, Import, Kind, Type, TypeRef};
+use super::tables::{Dialect, Import, Kind, Type, TypeRef};
 use crate::cursor::Cursor;
 use crate::word::{word_at, write_word};
 use crate::{Error, Result};

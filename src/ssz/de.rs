@@ -2,17 +2,16 @@
 
 use super::class::{self, Class, MOST_OPTIONS, NESTED, tag};
 use super::layout::{OFFSET, Parts, Shape, TOO_LONG};
-use crate::codec::walk::{Explained, Step};
+
 use crate::codec::{Lent, Prim, Scalar, Source, Variant};
 use crate::limits::Meter;
 use crate::schema::{Choice, Id, Node};
 use crate::word::word_at;
 use crate::{Error, Limits, Result, Schema};
-use std::fmt::Display;
 
 /// The bytes of one value. If its type has a fixed size, there are exactly that many.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Scope {
+pub(super) struct Scope {
     start: u32,
     end: u32,
 }
@@ -40,7 +39,7 @@ impl Scope {
     }
 }
 
-pub(crate) struct Reader<'a, 'de> {
+pub(super) struct Reader<'a, 'de> {
     pub(super) input: &'de [u8],
     pub(super) nodes: &'a [Node],
     pub(super) shapes: &'a [Shape],
@@ -54,7 +53,7 @@ pub(crate) struct Reader<'a, 'de> {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Open<'a> {
+pub(super) struct Open<'a> {
     shape: &'a Shape,
     scope: Scope,
     pub(super) len: usize,
@@ -103,7 +102,7 @@ impl<'a, 'de> Reader<'a, 'de> {
 
     /// The offset at `slot`, which is within the scope.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn offset_at(&self, scope: Scope, slot: usize) -> usize {
+    pub(super) fn offset_at(&self, scope: Scope, slot: usize) -> usize {
         word_at(self.input, scope.start() + slot) as usize
     }
 
@@ -149,7 +148,7 @@ impl<'a, 'de> Reader<'a, 'de> {
 
     /// The length of a list with a table.
     #[inline]
-    fn table_len(&self, scope: Scope) -> Result<usize> {
+    pub(super) fn table_len(&self, scope: Scope) -> Result<usize> {
         match scope.len() {
             0 => return Ok(0),
             len @ ..OFFSET => {
@@ -392,56 +391,5 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
     #[inline]
     fn run(&mut self, open: &Open<'a>, _: usize) -> Option<&'de [u8]> {
         Some(self.slice(open.scope))
-    }
-}
-
-impl<'de> Explained<'de> for Reader<'_, 'de> {
-    fn spans(
-        &self,
-        step: Step<'_, Scope>,
-        id: Id,
-        span: &mut dyn FnMut(usize, usize, &dyn Display),
-    ) {
-        let shape = &self.shapes[id];
-        match step {
-            Step::Leaf(at, shown) => span(at.start(), at.len(), &shown),
-            Step::Choice(at, name, content) => {
-                span(
-                    at.start(),
-                    content.map_or(at.end(), Scope::start) - at.start(),
-                    &format_args!("selector of {name}"),
-                );
-            }
-            Step::Open(at) => {
-                let mut offset = |slot: usize, of: &dyn Display| {
-                    span(
-                        at.start() + slot,
-                        OFFSET,
-                        &format_args!("offset {} of {of}", self.offset_at(at, slot)),
-                    );
-                };
-                match &shape.parts {
-                    Parts::Fields(slots) => {
-                        for (index, part) in self.nodes[id]
-                            .parts
-                            .iter()
-                            .enumerate()
-                            .filter(|(index, _)| slots[*index].size.is_none())
-                        {
-                            offset(
-                                slots[index].start,
-                                if part.name.is_empty() { &index } else { &part.name },
-                            );
-                        }
-                    }
-                    Parts::Table => {
-                        (0..self.table_len(at).unwrap_or(0)).for_each(|index| {
-                            offset(index * OFFSET, &format_args!("item {index}"))
-                        });
-                    }
-                    _ => {}
-                }
-            }
-        }
     }
 }

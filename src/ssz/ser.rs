@@ -14,7 +14,7 @@ const LONGEST_TABLE: usize = 1 << 20;
 const LARGEST_GUESS: usize = 1 << 28;
 
 /// A value of fixed size has its room at `At` already. Any other starts at the end of the output.
-pub(crate) struct Writer<'a> {
+pub(super) struct Writer<'a> {
     output: Vec<u8>,
     nodes: &'a [Node],
     shapes: &'a [Shape],
@@ -26,7 +26,7 @@ pub(crate) struct Writer<'a> {
     meter: Meter,
 }
 
-pub(crate) struct Open<'a> {
+pub(super) struct Open<'a> {
     shape: &'a Shape,
     start: usize,
     /// The offsets that a list's table has room for.

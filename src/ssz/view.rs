@@ -1,10 +1,11 @@
 //! Encoded bytes with their type: a way to one field, a root, a proof or JSON without decoding the rest.
 
+use super::Options;
 use super::de::{Reader, Scope};
 use super::json::Canonical;
 use super::merkle::{GeneralizedIndex, Hasher, Multiproof, Proof};
+use super::options::Settings;
 use super::path::{self, End, Goal};
-use super::{Options, Settings};
 use crate::codec::config::Config;
 use crate::codec::{Depth, Format, Source, de};
 use crate::schema::Id;

@@ -23,7 +23,7 @@ use leaves::prim_of;
 use place::{Place, What};
 use symbols::Symbols;
 
-pub(crate) struct Reader<'a, 'de> {
+pub(super) struct Reader<'a, 'de> {
     tables: Tables<'de>,
     nodes: &'a [Node],
     layout: &'a Layout,
@@ -43,7 +43,7 @@ pub(crate) struct Reader<'a, 'de> {
 
 /// A compound's share of [`Reader::slots`]. Those beyond it belong to compounds inside it, which
 /// are done by the time of its next part.
-pub(crate) struct Open {
+pub(super) struct Open {
     start: usize,
     end: usize,
     parts: Parts,

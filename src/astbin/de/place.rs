@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 
 /// From the lowest bit up: [`What`] in 4 bits, two flags, the depth in 26 bits, an index in 32.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Place(NonZeroU64);
+pub(in crate::astbin) struct Place(NonZeroU64);
 
 /// What a place is, and so what its index counts.
 #[derive(Clone, Copy, PartialEq, Eq)]

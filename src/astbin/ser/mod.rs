@@ -1,11 +1,12 @@
-//! Maps a value to attributes and nodes. What an option, a variant or a pointer becomes depends
-//! on the form of its content, so each waits on a stack until that content is complete.
+//! Maps a value to attributes and nodes.
 //!
 //! A value always goes to the place that was handed out last, so the writer keeps that place and
 //! the open compounds itself, and the core has nothing to carry.
 
 mod emit;
+mod place;
 mod tree;
+mod wrap;
 
 use super::layout::{Layout, Symbol, escape, name};
 use super::options::Settings;
@@ -15,12 +16,14 @@ use crate::codec::{Label, Prim, Scalar, Sink};
 use crate::limits::Meter;
 use crate::schema::{self, Choice, Id, Kind, Node, Tag};
 use crate::{Error, Limits, Result, Schema};
-use tree::{DraftId, Member, NOTHING, Role, Tree};
+use place::{Meaning, Place};
+use tree::{Member, NOTHING, Role, Tree};
+use wrap::{Form, Wrapper};
 
 /// How many distinct string values revision 1 pools. The rest of the pool is left to names.
 const POOLED_VALUES: usize = 60_000;
 
-pub(crate) struct Writer<'a> {
+pub(super) struct Writer<'a> {
     nodes: &'a [Node],
     layout: &'a Layout,
     settings: &'a Settings,
@@ -38,62 +41,6 @@ pub(crate) struct Writer<'a> {
     begun: Vec<bool>,
     /// The name of the dynamic struct's field whose value comes next.
     key: Symbol,
-}
-
-/// What a complete value is.
-#[derive(Clone, Copy)]
-enum Form {
-    None,
-    Node(DraftId),
-    Attribute(Type, u64),
-}
-
-#[derive(Clone, Copy)]
-enum Wrapper {
-    Some,
-    Variant(Symbol),
-    Shared(u32),
-}
-
-#[derive(Clone, Copy)]
-struct Place {
-    /// The name of the member that the value becomes.
-    name: Symbol,
-    is_field: bool,
-    /// How many of [`Writer::wrappers`] wait for it.
-    wrappers: u32,
-    meaning: Meaning,
-    /// The struct or the enum that [`Place::meaning`] speaks of.
-    subject: Symbol,
-}
-
-/// What the next call stands for, where its schema node does not tell. In a dynamic position
-/// structs and variants arrive as maps, and unit variants as strings.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Meaning {
-    Itself,
-    /// It is written already.
-    Nothing,
-    UnitVariant,
-    Struct,
-    Field,
-    FieldName,
-    /// A map of one entry, or that entry. The subject is [`NOTHING`] but for a struct variant.
-    Variant,
-    VariantEntry,
-    MapEntry,
-}
-
-impl Place {
-    #[inline]
-    fn member(name: Symbol, is_field: bool) -> Self {
-        Place { name, is_field, wrappers: 0, meaning: Meaning::Itself, subject: NOTHING }
-    }
-
-    #[inline]
-    fn mean(&mut self, meaning: Meaning, subject: Symbol) {
-        (self.meaning, self.subject) = (meaning, subject);
-    }
 }
 
 struct Open<'a> {
@@ -142,97 +89,6 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Makes a complete value a member of the innermost open node.
-    #[inline(always)]
-    fn put(&mut self, form: Form) -> Result<()> {
-        let (name, is_bare) = (self.at.name, self.at.wrappers == 0);
-        let member = match form {
-            Form::Attribute(ty, bits) if is_bare => Member::attribute(name, ty, bits),
-            Form::Node(draft) if is_bare => Member::child(name, draft),
-            Form::Attribute(ty, bits) => return self.put_wrapped(Some(ty), bits),
-            Form::Node(draft) => return self.put_wrapped(None, draft.into()),
-            Form::None => return self.put_none(),
-        };
-        self.tree.pending.push(member);
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn put_none(&mut self) -> Result<()> {
-        self.put_inside_wrappers(Form::None)
-    }
-
-    /// Takes a form in two registers.
-    #[inline(never)]
-    fn put_wrapped(&mut self, ty: Option<Type>, bits: u64) -> Result<()> {
-        self.put_inside_wrappers(
-            ty.map_or(Form::Node(bits as DraftId), |ty| Form::Attribute(ty, bits)),
-        )
-    }
-
-    #[inline(always)]
-    fn put_inside_wrappers(&mut self, mut form: Form) -> Result<()> {
-        for _ in 0..self.at.wrappers {
-            if let Some(wrapper) = self.wrappers.pop() {
-                form = self.wrap(wrapper, form)?;
-            }
-        }
-        let Place { name, is_field, .. } = self.at;
-        let member = match form {
-            Form::None if is_field && !self.settings.hints => return Ok(()),
-            Form::None if is_field => Member::attribute(name::NONE, Type::String, name.into()),
-            _ => self.member(name, form)?,
-        };
-        self.tree.pending.push(member);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn wrap(&mut self, wrapper: Wrapper, form: Form) -> Result<Form> {
-        let draft = match form {
-            Form::Node(id) => Some(self.tree.draft(id)),
-            _ => None,
-        };
-        let ty = match (wrapper, draft) {
-            (Wrapper::Some, Some(draft)) if draft.ty != name::SOME => return Ok(form),
-            (Wrapper::Some, None) if !matches!(form, Form::None) => return Ok(form),
-            (Wrapper::Some, _) => name::SOME,
-            (Wrapper::Variant(ty), Some(draft)) if draft.role == Role::Struct && draft.ty == ty => {
-                draft.role = Role::Nodeset;
-                return Ok(form);
-            }
-            (Wrapper::Variant(ty), _) => ty,
-            (Wrapper::Shared(object), Some(draft))
-                if draft.ty != name::SOME && draft.object == NOTHING =>
-            {
-                draft.object = object;
-                return Ok(form);
-            }
-            (Wrapper::Shared(_), _) => name::SHARED,
-        };
-        let content = self.member(name::FIRST, form)?;
-        let node = self.tree.around(ty, Some(content))?;
-        if let Wrapper::Shared(object) = wrapper {
-            self.tree.draft(node).object = object;
-        }
-        Ok(Form::Node(node))
-    }
-
-    #[inline(always)]
-    fn member(&mut self, name: Symbol, form: Form) -> Result<Member> {
-        Ok(match form {
-            Form::None => Member::child(name, self.tree.around(name::NONE, None)?),
-            Form::Node(draft) => Member::child(name, draft),
-            Form::Attribute(ty, bits) => Member::attribute(name, ty, bits),
-        })
-    }
-
-    #[inline]
-    fn inside(&mut self, wrapper: Wrapper) {
-        self.wrappers.push(wrapper);
-        self.at.wrappers += 1;
-    }
-
     fn string(&mut self, value: &str) -> Result<()> {
         let Some(symbol) = self.pooled(value.as_bytes()) else {
             return self.blob(name::STR, value.as_bytes());
@@ -257,27 +113,6 @@ impl<'a> Writer<'a> {
             _ => {}
         }
         Ok(())
-    }
-
-    /// The place of a part of a map, or of what is a map only to a dynamic position.
-    fn meant_part(&self, whole: Place, index: usize) -> Place {
-        let item = Place::member(name::FIRST, false);
-        let (mut place, meaning, subject) = match (whole.meaning, index) {
-            (Meaning::Itself, _) => (item, Meaning::MapEntry, NOTHING),
-            (Meaning::Struct, _) => (item, Meaning::Field, NOTHING),
-            (Meaning::Field, 0) => (item, Meaning::FieldName, NOTHING),
-            (Meaning::Field, _) => return Place::member(self.key, true),
-            (Meaning::Variant, _) => (whole, Meaning::VariantEntry, whole.subject),
-            (Meaning::VariantEntry, 0) => (item, Meaning::Nothing, NOTHING),
-            (Meaning::VariantEntry, _) if whole.subject == NOTHING => {
-                (whole, Meaning::Itself, NOTHING)
-            }
-            (Meaning::VariantEntry, _) => (whole, Meaning::Struct, whole.subject),
-            (_, 0) => return item,
-            _ => return Place::member(name::SECOND, false),
-        };
-        place.mean(meaning, subject);
-        place
     }
 
     /// The symbol of a string value, if the pool has room for it.
@@ -458,7 +293,7 @@ impl Sink for Writer<'_> {
         match open.compound {
             Compound::Struct => self.at = Place::member(open.fields[index], true),
             Compound::Seq | Compound::Chain => self.at = Place::member(name::FIRST, false),
-            Compound::Map | Compound::Meant => self.at = self.meant_part(open.at, index),
+            Compound::Map | Compound::Meant => self.at = open.at.meant_part(index, self.key),
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use crate::icepack::builtin::{Builtin, Leaf, Wrapped};
 use crate::icepack::known::{Declared, Framework};
 use crate::icepack::tables::Holds;
 use crate::icepack::types::Category;
-use crate::icepack::values::tag;
+use crate::icepack::wrappers::tag;
 use crate::icepack::{Decimal, Guid};
 use crate::schema::{Id, Tag};
 use crate::{Error, Result};

@@ -10,7 +10,7 @@ use crate::icepack::known::Declared;
 use crate::icepack::name;
 use crate::icepack::tables::Holds;
 use crate::icepack::types::{Category, ID};
-use crate::icepack::values::tag;
+use crate::icepack::wrappers::tag;
 use crate::schema::{Choice, Form, Id, Kind};
 
 /// How deep the arguments of a type are compared with a payload.

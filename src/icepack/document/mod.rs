@@ -8,6 +8,7 @@ pub use slots::Slot;
 
 use super::builtin::STRING;
 use super::known::survey;
+use super::parser::parse;
 use super::tables::{Entry, Holds, Tables, in_entry};
 use super::types::{self, Category, Type, VERSION};
 use super::{name, text};
@@ -76,7 +77,7 @@ impl Document {
         // The types are read back alone first, which tells what their objects must hold.
         let mut head = Vec::new();
         types::write_head(&mut head, self.version, &self.types, 0)?;
-        let tables = Tables::parse(&head)?;
+        let tables = parse(&head)?;
 
         let mut output = Vec::new();
         types::write_head(&mut output, self.version, &self.types, self.objects.len())?;
@@ -170,7 +171,7 @@ fn index(id: u32) -> usize {
 }
 
 fn checked(bytes: &[u8]) -> Result<Tables<'_>> {
-    let tables = Tables::parse(bytes)?;
+    let tables = parse(bytes)?;
     tables.check_bodies(&survey(&tables))?;
     Ok(tables)
 }

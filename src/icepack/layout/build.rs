@@ -8,7 +8,7 @@ use crate::codec::{Prim, Stack};
 use crate::icepack::builtin::{Builtin, Leaf, STRING};
 use crate::icepack::name::{self, TUPLE_ITEMS};
 use crate::icepack::options::Stated;
-use crate::icepack::values::tag;
+use crate::icepack::wrappers::tag;
 use crate::schema::{Id, Kind, Node, Tag};
 use crate::{Error, Result, Schema};
 use foldhash::{HashMap, HashSet};

@@ -3,11 +3,11 @@
 
 use crate::onegui::modules::TARGET;
 use crate::onegui::shapes::{Marker, Shape, ShapeId};
-use crate::onegui::table::Code;
+use crate::onegui::tables::Code;
 use crate::word::Pair;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct At {
+pub(in crate::onegui) struct At {
     /// After the type ref. For a field's name, that of its Object.
     pub(super) offset: usize,
     /// From the lowest bit up: the shape, its [class](Shape::class) and the chunk.
@@ -82,7 +82,7 @@ impl At {
         (self.ty >> 48) as u16
     }
 
-    /// The first [extent](crate::onegui::index::Extent) that starts here or later. For a name, its
+    /// The first extent that starts here or later. For a name, its
     /// member. For a [`TARGET`], its definition.
     #[inline(always)]
     pub(super) fn extent(self) -> u32 {

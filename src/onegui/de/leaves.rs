@@ -5,7 +5,7 @@ use crate::codec::{Lent, Prim, Scalar};
 use crate::cursor::utf8;
 use crate::onegui::modules::NAME;
 use crate::onegui::shapes::Marker;
-use crate::onegui::table::Code;
+use crate::onegui::tables::Code;
 use crate::{Error, Result};
 
 /// A field's name up to this length is paid for by the field's value. A longer one is a copy.

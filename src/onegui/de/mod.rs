@@ -7,11 +7,10 @@ mod leaves;
 mod parts;
 mod place;
 
-use super::chunk::Loader;
-use super::index::Index;
 use super::modules::{Address, Modules, NULL, Tables};
+use super::parser::{Index, Loader};
 use super::shapes::{Marker, Shapes};
-use super::table::Code;
+use super::tables::Code;
 use crate::codec::{Lent, Prim, Scalar, Source, Variant, Want};
 use crate::graph::Visits;
 use crate::limits::Meter;
@@ -22,7 +21,7 @@ use at::At;
 use bindings::Bindings;
 use parts::Open;
 
-pub(crate) struct Reader<'a, 'de> {
+pub(super) struct Reader<'a, 'de> {
     input: &'de [u8],
     tables: Tables,
     shapes: Shapes,

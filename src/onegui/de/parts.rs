@@ -3,14 +3,14 @@
 use super::{At, Reader};
 use crate::onegui::modules::{BYTE, NAME};
 use crate::onegui::shapes::{Image, Marker, ShapeId};
-use crate::onegui::table::{Code, Dialect};
+use crate::onegui::tables::{Code, Dialect};
 use crate::schema::{Id, Kind};
 use crate::word::word_at;
 use crate::{Error, Result};
 use std::ops::Range;
 
 /// A compound being read.
-pub(crate) struct Open {
+pub(in crate::onegui) struct Open {
     /// Where the next part starts. Its shape counts only for [`Walk::Items`].
     next: At,
     pub(super) len: usize,

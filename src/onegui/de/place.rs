@@ -3,7 +3,7 @@
 use super::{At, Reader};
 use crate::onegui::modules::{Address, TARGET, Tables};
 use crate::onegui::shapes::{Marker, ShapeId};
-use crate::onegui::table::{Code, Dialect};
+use crate::onegui::tables::{Code, Dialect};
 use crate::onegui::wire::ostr_at;
 use crate::word::word_at;
 use crate::{Error, Result};

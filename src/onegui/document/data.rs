@@ -1,6 +1,6 @@
 //! The values of a [`Document`](super::Document), and the definitions that hold them.
 
-use crate::onegui::table::{Code, DataRef, TypeRef};
+use crate::onegui::tables::{Code, DataRef, TypeRef};
 use std::fmt::{self, Display};
 
 /// An entry of the data table: one value, which pointers can point to.

@@ -2,7 +2,7 @@
 //! in one call so that the `Shared` objects which they have in common are one definition.
 
 use super::{Data, Definition, Document};
-use crate::onegui::table::{DataRef, Import, Kind, Type, TypeRef};
+use crate::onegui::tables::{DataRef, Import, Kind, Type, TypeRef};
 use crate::{Error, Result};
 use foldhash::{HashMap, HashSet};
 

@@ -9,7 +9,7 @@ mod write;
 pub use data::{Data, Definition};
 
 use super::modules::Modules;
-use super::table::{DataRef, Dialect, Entry, Import, Kind, Type, TypeRef};
+use super::tables::{DataRef, Dialect, Entry, Import, Kind, Type, TypeRef};
 use crate::shown::Short;
 use crate::{Limits, Result};
 

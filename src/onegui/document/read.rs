@@ -4,10 +4,9 @@ use super::walk::OwnTypes;
 use super::{Data, Definition, Document};
 use crate::cursor::Cursor;
 use crate::limits::Meter;
-use crate::onegui::chunk::{Chunk, Loader};
-use crate::onegui::scan::{Found, Watch};
+use crate::onegui::parser::{Chunk, Found, Loader, Watch};
 use crate::onegui::shapes::ShapeId;
-use crate::onegui::table::{Code, DataRef, Dialect, Entry, TypeRef};
+use crate::onegui::tables::{Code, DataRef, Dialect, Entry, TypeRef};
 use crate::onegui::wire::{read_ostr, word};
 use crate::{Limits, Result};
 

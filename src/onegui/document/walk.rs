@@ -1,9 +1,9 @@
 //! Walks a document's values beside their types, and checks that the two fit.
 
 use super::{Data, Definition, Document};
-use crate::onegui::chunk::link;
+use crate::onegui::parser::link;
 use crate::onegui::shapes::{Linked, Marker, ShapeId, Shapes};
-use crate::onegui::table::{Code, DataRef, Dialect, TypeRef};
+use crate::onegui::tables::{Code, DataRef, Dialect, TypeRef};
 use crate::shown::Short;
 use crate::{Error, Result};
 use foldhash::HashMap;

@@ -1,10 +1,10 @@
 //! Writes a schema as Lutra source.
 
-use super::heads::OFFSET;
-use super::layout::Layout;
 use super::names::{basic_name, identifier, is_taken, measure_name, member};
-use super::recursion::{Recursion, Use, is_enum, is_tuple};
 use crate::codec::Prim;
+use crate::lutra::heads::OFFSET;
+use crate::lutra::layout::Layout;
+use crate::lutra::recursion::{Recursion, Use, is_enum, is_tuple};
 use crate::schema::{Id, Kind, Node, Part, post_order};
 use crate::{Error, Result, Schema};
 use std::collections::HashSet;

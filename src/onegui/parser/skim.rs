@@ -2,16 +2,16 @@
 //! of their declared types, and leaves any other, and every error, to the scanner.
 
 use super::index::{Extent, Index, Start};
-use super::shapes::{Linked, Shape, ShapeId, Shapes};
-use super::table::Code;
-use super::wire::read_ostr;
 use crate::cursor::Cursor;
+use crate::onegui::shapes::{Linked, Shape, ShapeId, Shapes};
+use crate::onegui::tables::Code;
+use crate::onegui::wire::read_ostr;
 
 /// Values that nest deeper are left to the scanner, which does not recurse.
 const DEEPEST: u32 = 16;
 
 /// A chunk that has no weak pointers.
-pub(super) struct Plain<'a> {
+pub(in crate::onegui) struct Plain<'a> {
     pub input: &'a [u8],
     pub shapes: &'a Shapes,
     pub linked: Linked,

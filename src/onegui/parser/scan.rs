@@ -1,19 +1,19 @@
 //! Walks and checks the definitions of a data table, in either dialect, and tells a [`Watch`] what
 //! it meets. Values can nest as deep as the input is long, so nothing here recurses.
 
-use super::chunk::{Chunk, no_such_entry, read_name, read_type_ref};
-use super::shapes::{Image, Linked, Shape, ShapeId, Shapes};
 use super::skim::Plain;
-use super::table::{Code, Dialect};
-use super::wire::read_ostr;
+use super::{Chunk, no_such_entry, read_name, read_type_ref};
 use crate::cursor::Cursor;
 use crate::limits::Meter;
+use crate::onegui::shapes::{Image, Linked, Shape, ShapeId, Shapes};
+use crate::onegui::tables::{Code, Dialect};
+use crate::onegui::wire::read_ostr;
 use crate::{Error, Result};
 use std::fmt::Arguments;
 use std::ops::Range;
 
 /// One value that the scanner has come to.
-pub(super) struct Found<'a> {
+pub(in crate::onegui) struct Found<'a> {
     pub chunk: &'a Chunk<'a>,
     /// The compound that holds it, and its index there. `None` for a definition's own value.
     pub within: Option<(ShapeId, u32)>,
@@ -24,7 +24,7 @@ pub(super) struct Found<'a> {
 }
 
 /// Hears of each part of a chunk once that part is checked.
-pub(super) trait Watch {
+pub(in crate::onegui) trait Watch {
     /// Whether to be told of the parts of raw values in the image dialect, which need no check.
     /// If not, such a value is a leaf.
     const THOROUGH: bool = true;
@@ -81,7 +81,7 @@ struct Interior {
     offset: u32,
 }
 
-pub(super) struct Scanner<'a, 'de, W> {
+pub(in crate::onegui) struct Scanner<'a, 'de, W> {
     input: &'de [u8],
     cursor: Cursor<'de>,
     chunk: &'a Chunk<'de>,

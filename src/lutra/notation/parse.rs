@@ -1,8 +1,8 @@
 //! Reads Lutra's type definitions into a schema.
 
-use super::heads::heads;
 use super::names::{built_in, built_in_names, is_keyword};
-use super::recursion::Recursion;
+use crate::lutra::heads::heads;
+use crate::lutra::recursion::Recursion;
 use crate::schema::text::{Tokens, suggest};
 use crate::schema::{Form, Id, Kind, Node, Part};
 use crate::{Error, Result, Schema};

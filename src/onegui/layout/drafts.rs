@@ -1,17 +1,17 @@
 //! The serde mapping: which types stand for a schema's nodes. They have no numbers yet.
 
-use super::table::{Code, Kind, Type, TypeRef};
-use super::wire::narrow;
 use crate::codec::Prim;
+use crate::onegui::tables::{Code, Kind, Type, TypeRef};
+use crate::onegui::wire::narrow;
 use crate::schema::{self, Id, Node};
 use crate::{Result, Schema};
 use foldhash::HashMap;
 
 /// A place among the drafts. A draft's refs are such places too.
-pub(super) type DraftId = usize;
+pub(in crate::onegui) type DraftId = usize;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Draft {
+pub(in crate::onegui) struct Draft {
     /// Not yet unique.
     pub name: String,
     pub kind: Kind,
@@ -21,7 +21,7 @@ pub(super) struct Draft {
 
 /// The types that the values of one node are written with.
 #[derive(Default)]
-pub(super) struct Uses {
+pub(in crate::onegui) struct Uses {
     pub own: DraftId,
     /// The array behind a sequence or a map, or the `$option` of a dynamic position.
     /// For a 128-bit integer, the type of its halves.
@@ -32,7 +32,7 @@ pub(super) struct Uses {
     pub shorter: Vec<DraftId>,
 }
 
-pub(super) struct Drafts {
+pub(in crate::onegui) struct Drafts {
     pub drafts: Vec<Draft>,
     /// By node.
     pub uses: Vec<Uses>,
@@ -69,7 +69,7 @@ impl Draft {
     }
 }
 
-pub(super) fn draft_of(ty: TypeRef) -> DraftId {
+pub(in crate::onegui) fn draft_of(ty: TypeRef) -> DraftId {
     ty.0.number(0) - 1
 }
 

@@ -1,11 +1,15 @@
 //! Numbers a schema's types and writes their table. What the schema needs is done once. What only
 //! some values need is appended when it is first used.
 
-use super::drafts::{Draft, DraftId, Drafts, Uses, draft_of};
+mod drafts;
+
+pub(super) use drafts::DraftId;
+
 use super::shapes::{Linked, Shapes};
-use super::table::{Dialect, Type, TypeRef};
+use super::tables::{Dialect, Type, TypeRef};
 use super::wire::{write_head, write_ostr, write_type};
 use crate::{Error, Result, Schema};
+use drafts::{Draft, Drafts, Uses, draft_of};
 use foldhash::HashSet;
 
 /// The name under which a value is exported, unless the options give another.
@@ -65,7 +69,11 @@ impl Numbers {
 }
 
 impl Layout {
-    pub fn new(schema: &Schema) -> Result<Self> {
+    pub fn of(schema: &Schema) -> Result<&Self> {
+        schema.layout(Self::new)
+    }
+
+    fn new(schema: &Schema) -> Result<Self> {
         let Drafts { drafts, uses, null } = Drafts::new(schema)?;
         let types: Vec<Type> = drafts.iter().map(Draft::to_type).collect();
         let mut shapes = Shapes::default();

@@ -1,10 +1,18 @@
 //! Parses a chunk's header and tables, and tells the dialects apart. The serde reader, `Document`
 //! and `explain` all come through here, and differ in their [`Watch`].
 
+mod index;
+mod scan;
+mod skim;
+
+pub(super) use index::Index;
+pub(super) use scan::{Found, Watch};
+
 use super::modules::Modules;
-use super::scan::{Scanner, Watch};
+use scan::Scanner;
+
 use super::shapes::{Linked, Shapes};
-use super::table::{Code, Dialect, Entry, Field, Import, Kind, Type, TypeRef};
+use super::tables::{Code, Dialect, Entry, Field, Import, Kind, Type, TypeRef};
 use super::wire::{HEADER, MAGIC, narrow, read_ostr};
 use crate::cursor::{Cursor, utf8};
 use crate::limits::Meter;
@@ -334,7 +342,7 @@ pub(super) fn link(
 }
 
 #[inline]
-pub(super) fn read_name<'de>(cursor: &mut Cursor<'de>) -> Result<&'de str> {
+fn read_name<'de>(cursor: &mut Cursor<'de>) -> Result<&'de str> {
     match read_ostr(cursor)? {
         [] => Ok(""),
         bytes => utf8(bytes, cursor.offset() - bytes.len()),
@@ -343,7 +351,7 @@ pub(super) fn read_name<'de>(cursor: &mut Cursor<'de>) -> Result<&'de str> {
 
 /// Reads the number of one of a table's `len` types.
 #[inline]
-pub(super) fn read_type_ref(cursor: &mut Cursor<'_>, len: u32) -> Result<u32> {
+fn read_type_ref(cursor: &mut Cursor<'_>, len: u32) -> Result<u32> {
     match cursor.word()? {
         number if number.wrapping_sub(1) < len => Ok(number),
         number => Err(no_such_entry(cursor.offset() - 4, "type", number, len)),
@@ -351,7 +359,7 @@ pub(super) fn read_type_ref(cursor: &mut Cursor<'_>, len: u32) -> Result<u32> {
 }
 
 #[cold]
-pub(super) fn no_such_entry(at: usize, table: &str, number: u32, len: u32) -> Error {
+fn no_such_entry(at: usize, table: &str, number: u32, len: u32) -> Error {
     Error::invalid(at, format_args!("there is no {table} {number} in a table of {len}"))
 }
 

@@ -1,22 +1,22 @@
 //! Where each definition starts and each compound ends. Values carry no lengths, so this is what
 //! lets the serde reader follow a pointer, or pass over a field, in one step.
 
-use super::chunk::Chunk;
+use super::Chunk;
 use super::scan::{Found, Watch};
-use super::shapes::ShapeId;
 use super::skim::Plain;
-use super::wire::narrow;
 use crate::Result;
+use crate::onegui::shapes::ShapeId;
+use crate::onegui::wire::narrow;
 
 #[derive(Default)]
-pub(super) struct Index {
+pub(in crate::onegui) struct Index {
     pub definitions: Vec<Start>,
     /// One per compound, outer before inner. Raw ones of the image dialect have none.
     pub extents: Vec<Extent>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Start {
+pub(in crate::onegui) struct Start {
     pub offset: usize,
     pub shape: ShapeId,
     /// The first extent that starts here or later.
@@ -24,7 +24,7 @@ pub(super) struct Start {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Extent {
+pub(in crate::onegui) struct Extent {
     pub end: usize,
     /// The first extent after those inside this one.
     pub next: u32,

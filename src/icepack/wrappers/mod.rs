@@ -3,13 +3,13 @@
 
 mod decimal;
 mod guid;
+mod newtypes;
 mod time;
-mod wrappers;
 
 pub use decimal::Decimal;
 pub use guid::Guid;
+pub use newtypes::{Array, Set, TypeName};
 pub use time::{DateTime, DateTimeKind, TimeSpan};
-pub use wrappers::{Array, Set, TypeName};
 
 use crate::schema::note::{self, Noted};
 use serde::de::Error as _;

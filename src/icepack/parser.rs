@@ -1,0 +1,300 @@
+//! Parses and checks the two tables at the head of a file, and finds each object's body.
+//! `Document`, the reader and `explain` all start here.
+
+use super::builtin::{Builtin, STRING};
+use super::tables::{Entry, Holds, MOST_LEVELS, Outline, Tables, in_entry};
+use super::types::{CATEGORIES, Category, Field, ID, Type, VERSION, too_large};
+use super::{name, text};
+use crate::cursor::Cursor;
+use crate::{Error, Result, Span};
+use std::fmt::Display;
+
+/// Older versions are laid out differently.
+const OLDEST_VERSION: u16 = 4;
+
+pub(super) fn parse(input: &[u8]) -> Result<Tables<'_>> {
+    let mut parser = Parser::new(input, None);
+    parser.file()?;
+    Ok(parser.tables)
+}
+
+/// Also describes each part of the tables. If a body is cut short, those before it are found.
+pub(super) fn parse_aloud(input: &[u8]) -> (Tables<'_>, Vec<Span>, Result<()>) {
+    let mut parser = Parser::new(input, Some(Vec::new()));
+    let result = parser.file();
+    parser.tables.objects.truncate(parser.placed);
+    (parser.tables, parser.spans.unwrap_or_default(), result)
+}
+
+struct Parser<'de> {
+    cursor: Cursor<'de>,
+    tables: Tables<'de>,
+    /// How many objects are complete, their bodies included.
+    placed: usize,
+    spans: Option<Vec<Span>>,
+    /// The table and the id of the entry being read, for paths.
+    entry: Option<(&'static str, usize)>,
+}
+
+impl<'de> Parser<'de> {
+    fn new(input: &'de [u8], spans: Option<Vec<Span>>) -> Self {
+        let tables = Tables { input, ..Tables::default() };
+        Parser { cursor: Cursor::new(input, 0), tables, placed: 0, spans, entry: None }
+    }
+
+    fn file(&mut self) -> Result<()> {
+        if u32::try_from(self.tables.input.len()).is_err() {
+            return Err(too_large().at(0));
+        }
+        let read = self.version().and_then(|()| self.types()).and_then(|()| self.objects());
+        read.and_then(|()| self.bodies()).map_err(|error| match self.entry {
+            Some(_) => in_entry(&self.path(), &error),
+            None => error,
+        })
+    }
+
+    fn path(&self) -> String {
+        self.entry.map_or_else(String::new, |(table, id)| format!("{table} {id}"))
+    }
+
+    /// Describes the bytes from `start` up to the cursor.
+    #[inline]
+    fn note<D: Display>(&mut self, start: usize, meaning: impl FnOnce(&Tables<'de>) -> D) {
+        if self.spans.is_some() {
+            self.describe(start, meaning);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn describe<D: Display>(&mut self, start: usize, meaning: impl FnOnce(&Tables<'de>) -> D) {
+        let len = self.cursor.offset() - start;
+        let span = Span::new(start, len, self.path(), meaning(&self.tables));
+        self.spans.get_or_insert_default().push(span);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn word(&mut self) -> Result<(usize, u32)> {
+        Ok((self.cursor.offset(), self.cursor.word()?))
+    }
+
+    /// Reads an `i32` that may not be below `least`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn number(&mut self, what: &str, least: i32) -> Result<u32> {
+        let (at, word) = self.word()?;
+        let number = word as i32;
+        self.note(at, |_| format!("{what} {number}"));
+        if number < least {
+            return Err(Error::invalid(at, format_args!("the {what} is {number}, below {least}")));
+        }
+        Ok(word)
+    }
+
+    /// Reads a count of entries that take at least `least` bytes each.
+    fn count(&mut self, what: &str, least: usize) -> Result<usize> {
+        let at = self.cursor.offset();
+        let count = self.number(what, 0)?;
+        self.cursor.count(at, count.into(), least)
+    }
+
+    fn name(&mut self, what: &str) -> Result<String> {
+        let at = self.cursor.offset();
+        let name = text::read_string(&mut self.cursor)?;
+        self.note(at, |_| format!("{what} \"{name}\""));
+        Ok(name)
+    }
+
+    fn version(&mut self) -> Result<()> {
+        let version = u16::from_le_bytes(self.cursor.array()?);
+        self.note(0, |_| format!("version {version}"));
+        if !(OLDEST_VERSION..=VERSION).contains(&version) {
+            let known = format!("Icepack versions {OLDEST_VERSION} to {VERSION} can be read");
+            return Err(Error::invalid(
+                0,
+                format_args!("the version is {version}, and only {known}"),
+            ));
+        }
+        self.tables.version = version;
+        Ok(())
+    }
+
+    fn types(&mut self) -> Result<()> {
+        for index in 0..self.count("type count", 2)? {
+            self.entry = Some(("type", index + 1));
+            let ty = Type { name: self.name("name")?, category: self.category()? };
+            self.tables.outlines.push(self.outline(&ty));
+            self.tables.types.push(ty);
+        }
+        self.entry = None;
+        Ok(())
+    }
+
+    fn category(&mut self) -> Result<Category> {
+        let at = self.cursor.offset();
+        let [code] = self.cursor.array()?;
+        let Some(word) = CATEGORIES.get(usize::from(code)) else {
+            return Err(Error::invalid(at, format_args!("there is no category {code}")));
+        };
+        self.note(at, |_| word);
+        Ok(match code {
+            0 => Category::Scalar,
+            1 => Category::Array(self.number("item size", 1)?),
+            2 => Category::List(self.number("item size", 1)?),
+            3 => Category::Set(self.number("item size", 1)?),
+            4 => Category::Dictionary(self.number("key size", 1)?, self.number("value size", 1)?),
+            5 | 6 => self.record(code == 6)?,
+            7 => Category::Enum(self.underlying()?),
+            _ => Category::Type,
+        })
+    }
+
+    fn record(&mut self, class: bool) -> Result<Category> {
+        let at = self.cursor.offset();
+        let size = self.number("instance size", 0)?;
+        let parent = if class { self.parent()? } else { 0 };
+        let mut fields = Vec::new();
+        for _ in 0..self.count("field count", 1 + ID)? {
+            fields.push(Field { name: self.name("field")?, size: self.number("slot size", 1)? });
+        }
+        let sum: u64 = fields.iter().map(|field| u64::from(field.size)).sum();
+        if sum != u64::from(size) {
+            let fault =
+                format_args!("the instance size is {size}, but the fields take {sum} bytes");
+            return Err(Error::invalid(at, fault));
+        }
+        Ok(if class { Category::Class { parent, fields } } else { Category::Struct(fields) })
+    }
+
+    fn parent(&mut self) -> Result<u32> {
+        let (at, id) = self.word()?;
+        if id == 0 {
+            self.note(at, |_| "no parent");
+            return Ok(0);
+        }
+        // A class may derive from a collection, which adds no level.
+        let derivable = |ty: &Type| {
+            matches!(ty.category, Category::Class { .. }) || ty.category.stride().is_some()
+        };
+        if !self.tables.types.get(id as usize - 1).is_some_and(derivable) {
+            return Err(Error::invalid(at, format_args!("the parent, {id}, is no earlier class")));
+        }
+        self.note(at, |tables| format!("parent: type {id}, {}", tables.shown(id)));
+        if self.tables.outline(id).levels == MOST_LEVELS {
+            let fault = format_args!("classes derive from each other over {MOST_LEVELS} deep");
+            return Err(Error::limit(fault).at(at));
+        }
+        Ok(id)
+    }
+
+    fn underlying(&mut self) -> Result<u32> {
+        let (at, id) = self.word()?;
+        let integer = |id| {
+            self.tables.ty(id).category == Category::Scalar
+                && matches!(self.tables.outline(id).holds, Holds::Value(value) if value.is_integer())
+        };
+        if !self.tables.type_id(at, id).is_ok_and(integer) {
+            let fault = format_args!("the underlying type, {id}, is no earlier integer type");
+            return Err(Error::invalid(at, fault));
+        }
+        self.note(at, |tables| format!("underlying: type {id}, {}", tables.shown(id)));
+        Ok(id)
+    }
+
+    fn outline(&self, ty: &Type) -> Outline {
+        let plain = name::plain(&ty.name);
+        let parent = (ty.parent() != 0).then(|| self.tables.outline(ty.parent()));
+        let holds = match ty.category {
+            Category::Scalar if plain == STRING => Holds::String,
+            Category::Scalar => Builtin::named(&plain).map_or(Holds::Unknown, Holds::Value),
+            Category::Struct(_) => Holds::Fields(ID as u64 + ty.instance_size()),
+            Category::Class { .. } => match parent.map(|parent| parent.holds) {
+                Some(Holds::Fields(inherited)) => Holds::Fields(inherited + ty.instance_size()),
+                _ => Holds::Fields(ty.instance_size()),
+            },
+            Category::Enum(underlying) => self.tables.outline(underlying).holds,
+            Category::Type => Holds::Type,
+            _ => ty.category.stride().map_or(Holds::Unknown, Holds::Items),
+        };
+        let is_struct = matches!(ty.category, Category::Struct(_));
+        Outline { plain, holds, is_struct, levels: parent.map_or(1, |parent| parent.levels + 1) }
+    }
+
+    fn objects(&mut self) -> Result<()> {
+        let count = self.count("object count", ID)?;
+        self.tables.root = self.cursor.offset();
+        self.tables.objects.reserve_exact(count);
+        let mut strings = Vec::new();
+        for index in 0..count {
+            if self.spans.is_some() {
+                self.entry = Some(("object", index + 1));
+            }
+            let object = self.object(&mut strings);
+            let object = object.inspect_err(|_| self.entry = Some(("object", index + 1)))?;
+            self.tables.objects.push(object);
+        }
+        self.tables.strings = text::into_string(strings);
+        Ok(())
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn type_id(&mut self, what: &str) -> Result<u32> {
+        let (at, id) = self.word()?;
+        self.tables.type_id(at, id)?;
+        self.note(at, |tables| format!("{what} {id}, {}", tables.shown(id)));
+        Ok(id)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn object(&mut self, strings: &mut Vec<u8>) -> Result<Entry> {
+        let ty = self.type_id("type")?;
+        let at = self.cursor.offset();
+        let len = match self.tables.outline(ty).holds {
+            Holds::Fields(_) => 0,
+            Holds::Items(_) => self.number("length", 0)?,
+            Holds::Type => self.type_id("stands for type")?,
+            Holds::String => {
+                let start = strings.len();
+                text::read(&mut self.cursor, strings)?;
+                self.note(at, |_| format!("{:?}", String::from_utf8_lossy(&strings[start..])));
+                return Ok(Entry { ty, len: (strings.len() - start) as u32, at: start });
+            }
+            Holds::Value(builtin) => {
+                let value = builtin.read(self.tables.input, at)?;
+                self.cursor.take(builtin.width())?;
+                self.note(at, |_| super::document::Content::of(builtin, value));
+                0
+            }
+            Holds::Unknown => {
+                let name = self.tables.shown(ty);
+                return Err(Error::invalid(at - ID, format_args!("`{name}` is no known scalar")));
+            }
+        };
+        Ok(Entry { ty, len, at })
+    }
+
+    fn bodies(&mut self) -> Result<()> {
+        let Tables { objects, outlines, input, .. } = &mut self.tables;
+        // The kinds of objects alternate at random, so this loop does not branch on them.
+        let body = |outline: &Outline| match outline.holds {
+            Holds::Items(stride) => (true, 0, stride),
+            Holds::Fields(size) => (true, size, 0),
+            _ => (false, 0, 0),
+        };
+        let bodies: Vec<_> = outlines.iter().map(body).collect();
+        let mut end = self.cursor.offset();
+        for (index, object) in objects.iter_mut().enumerate() {
+            let (has_body, fixed, stride) = bodies[object.ty as usize - 1];
+            let size =
+                usize::try_from(fixed + stride * u64::from(object.len)).unwrap_or(usize::MAX);
+            object.at = std::hint::select_unpredictable(has_body, end, object.at);
+            if let Err(error) = Cursor::new(input, end).take(size) {
+                (self.placed, self.entry) = (index, Some(("object", index + 1)));
+                return Err(error);
+            }
+            end += size;
+        }
+        (self.placed, self.cursor) = (objects.len(), Cursor::new(input, end));
+        self.entry = None;
+        self.cursor.end()
+    }
+}

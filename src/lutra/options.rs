@@ -1,0 +1,45 @@
+//! Ties the writer and the reader to the core.
+
+use super::de::Reader;
+use super::layout::Layout;
+use super::ser::Writer;
+use crate::codec::{Format, walk};
+use crate::{Explanation, Limits, Result, Schema};
+
+/// Lutra has no settings of its own.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settings;
+
+impl Format for Settings {
+    type Sink<'a> = Writer<'a>;
+    type Source<'a, 'de: 'a> = Reader<'a, 'de>;
+
+    #[inline]
+    fn sink<'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        capacity: usize,
+    ) -> Result<Self::Sink<'a>> {
+        Ok(Writer::new(Layout::of(schema)?, limits, capacity))
+    }
+
+    #[inline]
+    fn source<'a, 'de: 'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        input: &'de [u8],
+    ) -> Result<Self::Source<'a, 'de>> {
+        Ok(Reader::new(Layout::of(schema)?, limits, input))
+    }
+
+    fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
+        walk::explain(self.source(schema, limits, input), schema, limits, input)
+    }
+
+    #[inline]
+    fn packs_root(&self, schema: &Schema) -> bool {
+        Layout::of(schema).is_ok()
+    }
+}

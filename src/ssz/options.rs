@@ -1,0 +1,101 @@
+//! SSZ's own settings, and the tie between them and the writer and the reader.
+
+use super::Options;
+use super::de::Reader;
+use super::layout::{Layouts, Shape};
+use super::ser::Writer;
+use crate::codec::{Format, walk};
+use crate::{Explanation, Limits, Result, Schema};
+use std::sync::Arc;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settings {
+    /// `None` leaves it to the call.
+    pub(super) strict: Option<bool>,
+    pub(super) variant: Option<Arc<str>>,
+    pub(super) deny_unknown_keys: bool,
+    /// Whether transparent enums keep their selectors, in bytes that never leave the crate.
+    pub(super) marked: bool,
+}
+
+impl Options {
+    /// Whether to refuse every position whose SSZ type the Rust type does not state: dynamic
+    /// positions, text, maps, and sequences and bytes outside a wrapper.
+    ///
+    /// Unless this is called, roots, proofs and canonical JSON are strict, and bytes are not.
+    #[must_use]
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.0.settings.strict = Some(strict);
+        self
+    }
+
+    /// Chooses the variant of every [`Transparent`](super::Transparent) enum that has one of this name or alias,
+    /// whatever its case. Other such enums have the one variant that their bytes fit.
+    #[must_use]
+    pub fn variant(mut self, name: &str) -> Self {
+        self.0.settings.variant = Some(name.into());
+        self
+    }
+
+    /// Whether canonical JSON with a key that its container lacks is refused. By default such keys
+    /// are ignored, so a later fork's block reads as an earlier one's and loses fields.
+    #[must_use]
+    pub fn deny_unknown_keys(mut self, deny: bool) -> Self {
+        self.0.settings.deny_unknown_keys = deny;
+        self
+    }
+}
+
+impl Settings {
+    /// The check before a root, a proof or JSON.
+    pub(super) fn require_stated(&self, schema: &Schema) -> Result<()> {
+        match &Layouts::of(schema)?.unstated {
+            Some(error) if self.strict != Some(false) => Err(error.duplicate()),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub(super) fn shapes<'a>(&self, schema: &'a Schema) -> Result<&'a [Shape]> {
+        let layouts = Layouts::of(schema)?;
+        match &layouts.unstated {
+            Some(error) if self.strict == Some(true) => Err(error.duplicate()),
+            _ => layouts.shapes(schema, self.variant.as_deref(), self.marked),
+        }
+    }
+}
+
+impl Format for Settings {
+    type Sink<'a> = Writer<'a>;
+    type Source<'a, 'de: 'a> = Reader<'a, 'de>;
+
+    #[inline]
+    fn sink<'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        capacity: usize,
+    ) -> Result<Self::Sink<'a>> {
+        Ok(Writer::new(schema, self.shapes(schema)?, self.marked, limits, capacity))
+    }
+
+    #[inline]
+    fn source<'a, 'de: 'a>(
+        &'a self,
+        schema: &'a Schema,
+        limits: &'a Limits,
+        input: &'de [u8],
+    ) -> Result<Self::Source<'a, 'de>> {
+        Reader::new(schema, self.shapes(schema)?, self.marked, limits, input)
+    }
+
+    fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
+        walk::explain(self.source(schema, limits, input), schema, limits, input)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn packs_root(&self, schema: &Schema) -> bool {
+        // Only a note can make a type illegal.
+        !schema.has_notes() || Layouts::of(schema).is_ok()
+    }
+}
