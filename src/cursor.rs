@@ -20,27 +20,29 @@ impl<'de> Cursor<'de> {
         self.offset
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn rest(&self) -> &'de [u8] {
         self.input.get(self.offset..).unwrap_or_default()
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn take(&mut self, len: usize) -> Result<&'de [u8]> {
-        let bytes = self.rest().get(..len).ok_or_else(|| self.short(len as u64))?;
+        let bytes =
+            self.rest().get(..len).ok_or_else(|| short(self.input.len(), self.offset, len))?;
         self.offset += len;
         Ok(bytes)
     }
 
     /// The next `N` bytes, for `from_le_bytes` and its like.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let bytes = self.rest().first_chunk().ok_or_else(|| self.short(N as u64))?;
+        let bytes =
+            self.rest().first_chunk().ok_or_else(|| short(self.input.len(), self.offset, N))?;
         self.offset += N;
         Ok(*bytes)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn word(&mut self) -> Result<u32> {
         self.array().map(u32::from_le_bytes)
     }
@@ -65,15 +67,16 @@ impl<'de> Cursor<'de> {
             left => Err(Error::invalid(self.offset, format_args!("{left} trailing bytes"))),
         }
     }
+}
 
-    #[cold]
-    fn short(&self, needed: u64) -> Error {
-        let left = self.rest().len();
-        Error::invalid(
-            self.offset.min(self.input.len()),
-            format_args!("the input ends early: {needed} bytes are needed and {left} remain"),
-        )
-    }
+/// Takes no cursor, which can then stay in registers.
+#[cold]
+fn short(len: usize, offset: usize, needed: usize) -> Error {
+    let left = len.saturating_sub(offset);
+    Error::invalid(
+        offset.min(len),
+        format_args!("the input ends early: {needed} bytes are needed and {left} remain"),
+    )
 }
 
 /// Checks text that starts at byte `offset` of the input.

@@ -24,7 +24,7 @@ fn here() -> usize {
 }
 
 impl Stack {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(schema: &Schema, limits: &Limits) -> Self {
         if !schema.is_deep() {
             return Stack::reserving(0);

@@ -16,7 +16,7 @@ pub(super) const TUPLE_ITEMS: usize = 7;
 
 /// Drops the assemblies, and the brackets round each argument that they call for.
 pub(super) fn plain(name: &str) -> String {
-    let mut plain = String::new();
+    let mut plain = String::with_capacity(name.len());
     // For each open bracket, whether it starts a list of arguments and not one argument.
     let mut lists = Vec::new();
     let (mut in_assembly, mut before_argument) = (false, false);

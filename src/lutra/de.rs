@@ -31,7 +31,7 @@ pub(super) struct Open<'a> {
 }
 
 impl<'a, 'de> Reader<'a, 'de> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(layout: &'a Layout, limits: &Limits, file: &'de [u8]) -> Self {
         let (shapes, root) = (&layout.shapes[..], layout.root);
         let meter = Meter::reading(limits, file.len());
@@ -120,7 +120,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
 
     const PACKED: bool = true;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn root(&mut self) -> Result<At> {
         let (size, len) = (self.root.size(), self.file.len());
         self.unspent = len.checked_sub(size).ok_or_else(|| short_head(size, len))?;

@@ -98,7 +98,7 @@ impl Shape {
 }
 
 impl Layout {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn of(schema: &Schema) -> Result<&Layout> {
         schema.layout(Self::build)
     }

@@ -14,7 +14,7 @@ impl Format for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sink<'a>(
         &'a self,
         schema: &'a Schema,
@@ -24,7 +24,7 @@ impl Format for Settings {
         Ok(Writer::new(Layout::of(schema)?, limits, capacity))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn source<'a, 'de: 'a>(
         &'a self,
         schema: &'a Schema,

@@ -24,11 +24,18 @@ pub(super) struct Writer<'a> {
     gap: Option<Gap>,
 }
 
-#[derive(Default)]
 struct Level {
     bytes: Vec<u8>,
     /// Where each definition starts.
     starts: Vec<usize>,
+}
+
+impl Level {
+    /// Starts with room for a small message.
+    #[cold]
+    fn new() -> Self {
+        Level { bytes: Vec::with_capacity(128), starts: Vec::new() }
+    }
 }
 
 /// Where a definition's bytes are.
@@ -125,7 +132,7 @@ impl<'a> Writer<'a> {
     #[inline(always)]
     fn start(&mut self, data: u32, level: u32, name: &str) -> Result<At> {
         if level as usize == self.levels.len() {
-            self.levels.push(Level::default());
+            self.levels.push(Level::new());
         }
         let Level { bytes, starts } = &mut self.levels[level as usize];
         self.definitions[data as usize - 1] = Piece { level, index: starts.len() as u32 };
@@ -198,10 +205,11 @@ impl Sink for Writer<'_> {
     }
 
     fn finish(mut self) -> Result<Vec<u8>> {
-        let mut output = Vec::new();
+        let data: usize = self.levels.iter().map(|level| level.bytes.len()).sum();
+        let mut output = Vec::with_capacity(self.layout.least_size() + data);
         self.layout.write_table(&self.numbers, &mut output)?;
         write_imports(&mut output, Dialect::Document, &[], self.definitions.len())?;
-        output.reserve_exact(self.levels.iter().map(|level| level.bytes.len()).sum());
+        output.reserve_exact(data);
         for level in &mut self.levels {
             level.starts.push(level.bytes.len());
         }

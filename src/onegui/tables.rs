@@ -185,9 +185,11 @@ impl Kind {
     /// The kind that has this code, if it needs no more than that.
     pub(super) fn bare(code: Code) -> Option<Self> {
         use Kind::*;
-        let numbers = [Int8, UInt8, Int16, UInt16, Int32, UInt32, Int64, UInt64, Float32, Float64];
-        let others = [Null, String, Unknown, Function, Opaque];
-        numbers.into_iter().chain(others).find(|kind| kind.code() == code)
+        static BARE: [Kind; 15] = [
+            Null, Int8, UInt8, Int16, UInt16, Int32, UInt32, Int64, UInt64, Float32, Float64,
+            String, Unknown, Function, Opaque,
+        ];
+        BARE.iter().find(|kind| kind.code() == code).cloned()
     }
 
     pub(super) fn code(&self) -> Code {
@@ -215,17 +217,21 @@ impl Kind {
         }
     }
 
+    /// The fields of an Object. Other kinds have none.
+    pub(super) fn fields(&self) -> &[Field] {
+        if let Kind::Object { fields, .. } = self { fields } else { &[] }
+    }
+
     /// The types that this one names: its target, its element or those of its fields.
     pub(super) fn refs(&self) -> impl Iterator<Item = TypeRef> {
-        let (inner, fields) = match self {
+        let inner = match self {
             Kind::WeakPointer(ty)
             | Kind::Pointer(ty)
             | Kind::FixedArray(ty, _)
-            | Kind::DynamicArray(ty) => (Some(*ty), &[][..]),
-            Kind::Object { fields, .. } => (None, &fields[..]),
-            _ => (None, &[][..]),
+            | Kind::DynamicArray(ty) => Some(*ty),
+            _ => None,
         };
-        inner.into_iter().chain(fields.iter().map(|field| field.ty))
+        inner.into_iter().chain(self.fields().iter().map(|field| field.ty))
     }
 
     /// Replaces each of [`Kind::refs`].

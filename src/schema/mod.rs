@@ -44,8 +44,10 @@ struct Graph {
     summary: facts::Summary,
     /// The largest `size_of` that the tracer saw.
     largest: usize,
-    layouts: Chain<Box<dyn Any + Send + Sync>>,
+    layouts: Chain<AnyLayout>,
 }
+
+type AnyLayout = Box<dyn Any + Send + Sync>;
 
 impl Schema {
     /// The root's place among the nodes.
@@ -117,7 +119,7 @@ impl Schema {
     }
 
     /// What a format derives from the schema alone: built once, and kept under the type `L`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn layout<L: Any + Send + Sync>(
         &self,
         build: impl FnOnce(&Schema) -> Result<L>,
@@ -125,9 +127,18 @@ impl Schema {
         let key = TypeId::of::<L>();
         let layout = match self.0.layouts.get(key) {
             Some(layout) => layout,
-            None => self.0.layouts.insert(key, Box::new(build(self)?)),
+            None => self.add_layout(key, build)?,
         };
         Ok(layout.downcast_ref().expect("a layout is kept under its own type"))
+    }
+
+    #[cold]
+    fn add_layout<L: Any + Send + Sync>(
+        &self,
+        key: TypeId,
+        build: impl FnOnce(&Schema) -> Result<L>,
+    ) -> Result<&AnyLayout> {
+        Ok(self.0.layouts.insert(key, Box::new(build(self)?)))
     }
 
     /// The names on a shortest way from the root to a node, as an error's path.

@@ -55,7 +55,7 @@ impl Settings {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn shapes<'a>(&self, schema: &'a Schema) -> Result<&'a [Shape]> {
         let layouts = Layouts::of(schema)?;
         match &layouts.unstated {
@@ -69,7 +69,7 @@ impl Format for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sink<'a>(
         &'a self,
         schema: &'a Schema,
@@ -79,7 +79,7 @@ impl Format for Settings {
         Ok(Writer::new(schema, self.shapes(schema)?, self.marked, limits, capacity))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn source<'a, 'de: 'a>(
         &'a self,
         schema: &'a Schema,

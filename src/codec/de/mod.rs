@@ -39,7 +39,7 @@ pub(crate) struct Reader<'s, S> {
 }
 
 impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(source: S, schema: &'s Schema, limits: &'s Limits, traced: bool) -> Self {
         let (nodes, stack) = (schema.nodes(), Stack::new(schema, limits));
         Reader {
@@ -64,13 +64,13 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     }
 
     /// Turns the fast path on, for a caller that can start again without it.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn packing(mut self, packs: bool) -> Self {
         self.packs = packs;
         self
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read<T: DeserializeSeed<'de>>(
         &mut self,
         seed: T,
@@ -80,7 +80,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
     }
 
     /// Makes one root call, with the final checks.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn at_root<R>(
         &mut self,
         allows_cycles: bool,

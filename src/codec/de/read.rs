@@ -264,9 +264,10 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         if may_lack_one && is_indexed {
             return reader.open_pairs(Place { at, id, depth }, Some(open), fields).visit(visitor);
         }
-        let mut fields = Fields { reader, node, depth, open, next: 0 };
-        if S::IDENTITY && node.kind == Kind::Struct {
-            // Here fields may go unread, and a result that is not looked at is not copied.
+        let (names, mut fields) = (fields.len(), Fields { reader, node, depth, open, next: 0 });
+        // A result that is not looked at is not copied. A derived visitor reads every field that it
+        // names, and in a format with identity fields may go unread.
+        if node.kind == Kind::Struct && (S::IDENTITY || names == node.parts.len()) {
             return visitor.visit_seq(Lend(&mut fields));
         }
         let value = visitor.visit_seq(Lend(&mut fields));

@@ -108,15 +108,16 @@ impl<S: Sink> Writer<'_, S> {
     #[inline(never)]
     fn other_text(&mut self, place: Place<S::At>, value: &str) -> Result<()> {
         let place = self.peel(place)?;
-        match (self.nodes[place.id].kind, value.parse::<char>()) {
-            (Kind::String, _) => self.text(place, value),
-            (Kind::Dynamic, _) => {
+        match self.nodes[place.id].kind {
+            Kind::String => self.text(place, value),
+            Kind::Dynamic => {
                 self.tag(place, Tag::String).and_then(|payload| self.text(payload, value))
             }
-            (Kind::Prim(Prim::Char), Ok(letter)) => self.scalar(place, letter.into()),
-            (Kind::Enum, _) => {
-                self.variant_called(place, value).and_then(|payload| self.unit(payload))
-            }
+            Kind::Prim(Prim::Char) => match value.parse::<char>() {
+                Ok(letter) => self.scalar(place, letter.into()),
+                Err(_) => Err(self.misfit(place.id, "a string")),
+            },
+            Kind::Enum => self.variant_called(place, value).and_then(|payload| self.unit(payload)),
             _ => Err(self.misfit(place.id, "a string")),
         }
     }

@@ -119,8 +119,18 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// Goes through links, to a value or to a pointer that is marked or null.
-    #[inline(never)]
+    #[inline]
     pub(super) fn follow(&mut self, mut at: At) -> Result<At> {
+        if at.is(Code::Pointer, Marker::None)
+            && let Some(target) = self.pointee(at)?
+        {
+            at = target;
+        }
+        if at.is_link() { self.follow_links(at.rebuilt()) } else { Ok(at) }
+    }
+
+    #[inline(never)]
+    fn follow_links(&mut self, mut at: At) -> Result<At> {
         while at.is_link()
             && let Some(address) = self.target(at)?
         {

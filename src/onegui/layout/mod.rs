@@ -7,7 +7,7 @@ pub(super) use drafts::DraftId;
 
 use super::shapes::{Linked, Shapes};
 use super::tables::{Dialect, Type, TypeRef};
-use super::wire::{write_head, write_ostr, write_type};
+use super::wire::{HEADER, write_head, write_ostr, write_type};
 use crate::{Error, Result, Schema};
 use drafts::{Draft, Drafts, Uses, draft_of};
 use foldhash::HashSet;
@@ -103,6 +103,12 @@ impl Layout {
 
     pub fn is_array(&self, draft: DraftId) -> bool {
         self.drafts[draft].kind.code().is_array()
+    }
+
+    /// The bytes of a chunk apart from its data definitions, if it appends no types.
+    pub fn least_size(&self) -> usize {
+        // The version, and two counts for each table.
+        HEADER + 2 + 16 + self.definitions.len()
     }
 
     /// Writes a chunk up to the end of its type table.

@@ -14,7 +14,11 @@ impl Shapes {
             imports: imports.len() as u32,
             len: (imports.len() + types.len()) as u32,
         };
-        self.shapes.reserve(linked.len as usize);
+        let fields = || types.iter().flat_map(|ty| ty.kind.fields());
+        let names = types.iter().map(|ty| &ty.name).chain(fields().map(|field| &field.name));
+        self.shapes.reserve_exact(linked.len as usize);
+        self.members.reserve_exact(fields().count());
+        self.names.reserve_exact(names.map(String::len).sum());
         for &import in imports {
             self.shapes.push(self[import].clone());
         }
