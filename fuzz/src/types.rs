@@ -40,6 +40,7 @@ derived! {
     }
 
     /// Recursive, with each form of variant.
+    #[serde(deny_unknown_fields)]
     pub enum Expr {
         Nil,
         Int(i16),

@@ -13,7 +13,7 @@ mod wrapper;
 pub(crate) use cache::Traced;
 pub(crate) use facts::post_order;
 pub(crate) use node::{Choice, Form, Id, Kind, Name, Node, Note, Part, Tag};
-pub(crate) use wrapper::{notes, wrapper};
+pub(crate) use wrapper::{newtype, notes, wrapper};
 
 use crate::Result;
 use cache::Chain;

@@ -1,14 +1,9 @@
 //! Defines the public newtypes that put a note on their content's node.
 
-/// Makes `$name(pub $content)` a wrapper with the note of `$noted`, which is [`Noted`](super::note::Noted).
-/// A wrapper with a parameter is a list of that item, and acts as its `Vec` does.
-macro_rules! wrapper {
-    ($name:ident($content:ty), $noted:ty) => {
-        $crate::schema::wrapper!(@newtype $name ($content), $noted);
-    };
-
-    ($name:ident<T>, $noted:ty) => {
-        $crate::schema::wrapper!(@newtype $name<T> (Vec<T>), $noted);
+/// Makes `$name(pub $content)` act as its content does. `$name<T>` holds a `Vec<T>`.
+macro_rules! newtype {
+    ($name:ident<T>) => {
+        $crate::schema::newtype!($name<T>(Vec<T>));
 
         impl<T> Default for $name<T> {
             fn default() -> Self {
@@ -41,21 +36,7 @@ macro_rules! wrapper {
         }
     };
 
-    (@newtype $name:ident $(<$item:ident>)? ($content:ty), $noted:ty) => {
-        impl $(<$item: serde::Serialize>)? serde::Serialize for $name $(<$item>)? {
-            #[inline]
-            fn serialize<S: serde::Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-                $crate::schema::note::serialize::<$noted, S>(&self.0, output)
-            }
-        }
-
-        impl<'de $(, $item: serde::Deserialize<'de>)?> serde::Deserialize<'de> for $name $(<$item>)? {
-            #[inline]
-            fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-                $crate::schema::note::deserialize::<$noted, $content, D>(input).map($name)
-            }
-        }
-
+    ($name:ident $(<$item:ident>)? ($content:ty)) => {
         impl $(<$item>)? From<$content> for $name $(<$item>)? {
             fn from(content: $content) -> Self {
                 $name(content)
@@ -79,6 +60,36 @@ macro_rules! wrapper {
         impl $(<$item>)? std::ops::DerefMut for $name $(<$item>)? {
             fn deref_mut(&mut self) -> &mut $content {
                 &mut self.0
+            }
+        }
+    };
+}
+pub(crate) use newtype;
+
+/// A [`newtype!`] that serde sees as its content, under the note of `$noted`.
+macro_rules! wrapper {
+    ($name:ident<T>, $noted:ty) => {
+        $crate::schema::newtype!($name<T>);
+        $crate::schema::wrapper!(@serde $name<T>(Vec<T>), $noted);
+    };
+
+    ($name:ident($content:ty), $noted:ty) => {
+        $crate::schema::newtype!($name($content));
+        $crate::schema::wrapper!(@serde $name($content), $noted);
+    };
+
+    (@serde $name:ident $(<$item:ident>)? ($content:ty), $noted:ty) => {
+        impl $(<$item: serde::Serialize>)? serde::Serialize for $name $(<$item>)? {
+            #[inline]
+            fn serialize<S: serde::Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+                $crate::schema::note::serialize::<$noted, S>(&self.0, output)
+            }
+        }
+
+        impl<'de $(, $item: serde::Deserialize<'de>)?> serde::Deserialize<'de> for $name $(<$item>)? {
+            #[inline]
+            fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+                $crate::schema::note::deserialize::<$noted, $content, D>(input).map($name)
             }
         }
     };

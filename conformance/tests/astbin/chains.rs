@@ -51,6 +51,18 @@ fn a_million_items_read_into_a_vec_but_not_into_boxes() {
 }
 
 #[test]
+fn next_is_an_unknown_field_only_outside_a_chain() {
+    #[derive(Debug, PartialEq, Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Closed {
+        n: u32,
+    }
+    let bytes = chain(2, None);
+    assert_eq!(from_bytes::<Vec<Closed>>(&bytes).unwrap(), [Closed { n: 0 }, Closed { n: 1 }]);
+    fails(from_bytes::<Closed>(&bytes), ErrorKind::Mismatch, "no field `next`");
+}
+
+#[test]
 fn a_long_chain_is_written_as_the_format_spells_it() {
     on_small_stack(|| {
         let items: Chain<Item> = (0..100_000).map(|n| Item { n }).collect();

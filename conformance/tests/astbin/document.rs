@@ -29,6 +29,16 @@ fn a_document_builds_coconuts_own_bytes() {
 }
 
 #[test]
+fn each_revision_names_its_specification_in_the_header() {
+    let mut document = open("rev2_tiny/let_x");
+    document.set_hash([7; 16]);
+    document.set_ast_magic(0x0403_0201);
+    assert_eq!(document.to_bytes().unwrap()[6..22], [7; 16]);
+    document.set_revision(Revision::One);
+    assert_eq!(document.to_bytes().unwrap()[4..8], [1, 2, 3, 4]);
+}
+
+#[test]
 fn all_sixteen_attribute_types_are_read() {
     let expected = "All a_int=Int(-1000) b_uint=Uint(3000000000) c_i8=Int8(-3) d_i16=Int16(-400) \
         e_i32=Int32(-50000) f_i64=Int64(-6000000000) g_u8=Uint8(7) h_u16=Uint16(800) \

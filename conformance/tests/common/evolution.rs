@@ -63,6 +63,51 @@ fn a_removed_field_is_skipped() {
 }
 
 #[test]
+fn deny_unknown_fields_refuses_a_field_that_only_the_file_has() {
+    types! {
+        struct Old { a: u8, b: u8, last: Option<u8> }
+        #[serde(deny_unknown_fields)]
+        struct WithoutFirst { b: u8, last: Option<u8> }
+        #[serde(deny_unknown_fields)]
+        struct WithoutLast { a: u8, b: u8 }
+        #[serde(deny_unknown_fields)]
+        enum Closed { Sword {} }
+    }
+    #[track_caller]
+    fn refuses<New: Plain>(old: impl Plain, field: &str) {
+        let read = format().from_bytes::<Vec<New>>(&format().to_bytes(&vec![old]).unwrap());
+        let error = fails_at(read, "[0]");
+        assert!(error.to_string().contains(field) && error.offset().is_some(), "{error}");
+    }
+    if !is_graph() {
+        let error = fails_at(upgrade::<_, WithoutLast>(&Old { a: 1, b: 2, last: None }), "");
+        return assert!(error.to_string().contains("`last`"), "{error}");
+    }
+    for last in [Some(3), None] {
+        refuses::<WithoutFirst>(Old { a: 1, b: 2, last }, "`a`");
+        refuses::<WithoutLast>(Old { a: 1, b: 2, last }, "`last`");
+    }
+    refuses::<Closed>(Item::Sword { damage: 9 }, "`damage`");
+}
+
+#[test]
+fn deny_unknown_fields_takes_aliases_and_fields_that_were_left_out() {
+    types! {
+        struct Old { size: Option<u8>, #[serde(skip_serializing_if = "Option::is_none")] unused: Option<u8> }
+        #[serde(deny_unknown_fields)]
+        struct New { #[serde(default)] added: u8, #[serde(alias = "size")] len: Option<u8> }
+        #[serde(deny_unknown_fields)]
+        enum Closed { Leaf { #[serde(rename = "a-b")] name: Option<String> }, Wrap(New) }
+    }
+    let wrapped = Closed::Wrap(New { added: 1, len: None });
+    super::round_trip(&vec![Closed::Leaf { name: None }, wrapped]);
+    if is_graph() {
+        let bytes = format().to_bytes(&Old { size: Some(4), unused: None }).unwrap();
+        assert_eq!(format().from_bytes::<New>(&bytes).unwrap(), New { added: 0, len: Some(4) });
+    }
+}
+
+#[test]
 fn a_renamed_field_is_found_by_its_alias() {
     types! {
         struct New { #[serde(alias = "name")] handle: String, #[serde(alias = "level")] rank: u16 }

@@ -1,44 +1,75 @@
 //! What a counting allocator sees: forged counts take no memory, and repeated calls leak none.
 
-use super::{format, formats, s};
+use super::{Plain, format, formats, s};
 use allocation_counter::measure;
 use polywire::{Schema, Shared, Value, Weak};
 use polywire_conformance::Format;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-/// What a forged file may take beyond the honest one, whose tables a reader holds in any case.
 const FEW_KILOBYTES: u64 = 8 << 10;
+
+const HUGE: [&[u8]; 5] = [
+    &[0xff; 2],
+    &[0xff; 4],
+    &[0xfc, 0xff, 0xff, 0x7f],
+    &[0x01, 0, 0, 0x01],
+    &[0xfe, 0xff, 0xff, 0xff, 0x07],
+];
 
 fn rewrite<F: Format>(_: &F, bytes: &[u8]) -> Option<polywire::Result<Vec<u8>>> {
     F::rewrite(bytes)
 }
 
 /// Forges each count by writing a huge number at every byte, in each width that a count has.
+fn forgeries(honest: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    (0..honest.len()).flat_map(|at| HUGE.map(|huge| (at, huge))).map(|(at, huge)| {
+        let mut bytes = honest.to_vec();
+        bytes[at..].iter_mut().zip(huge).for_each(|(byte, new)| *byte = *new);
+        bytes
+    })
+}
+
 #[test]
 fn a_huge_count_is_refused_within_a_few_kilobytes() {
+    #[track_caller]
+    fn check<T: Plain>(value: T) {
+        for format in formats() {
+            let honest = format.to_bytes(&value).unwrap();
+            // Tracing and layouts are paid once, whatever the input.
+            format.from_bytes::<T>(&honest).unwrap();
+            let (mut refused, mut most) = (0, 0);
+            for bytes in forgeries(&honest) {
+                let held = measure(|| {
+                    refused += usize::from(format.from_bytes::<T>(&bytes).is_err());
+                    drop(rewrite(&format, &bytes));
+                });
+                most = most.max(held.bytes_max);
+                assert!(most <= FEW_KILOBYTES, "{most} bytes for {}", hex::encode(&bytes));
+            }
+            println!("{refused} forgeries of {} bytes take at most {most}", honest.len());
+            assert!(refused >= HUGE.len(), "only {refused} forgeries were refused");
+        }
+    }
+    check((vec![1u64, 2], 3u8));
+    check(vec![s("a"), s("b")]);
+    check(BTreeMap::from([(3u8, vec![4u8])]));
+}
+
+/// A reader holds a file's own tables in any case, and those of several types pass a few kilobytes.
+#[test]
+fn a_huge_count_adds_little_to_what_the_honest_file_takes() {
     type Lists = (Vec<u64>, Vec<String>, BTreeMap<u8, Vec<u8>>);
-    const HUGE: [&[u8]; 5] = [
-        &[0xff; 2],
-        &[0xff; 4],
-        &[0xfc, 0xff, 0xff, 0x7f],
-        &[0x01, 0, 0, 0x01],
-        &[0xfe, 0xff, 0xff, 0xff, 0x07],
-    ];
     let value: Lists = (vec![1, 2], vec![s("a"), s("b")], BTreeMap::from([(3, vec![4])]));
     for format in formats() {
         let honest = format.to_bytes(&value).unwrap();
-        // Tracing and layouts are paid once, whatever the input.
         format.from_bytes::<Lists>(&honest).unwrap();
         let usual = measure(|| {
             drop(format.from_bytes::<Lists>(&honest));
             drop(rewrite(&format, &honest));
         });
         let (allowed, mut refused) = (usual.bytes_max + FEW_KILOBYTES, 0);
-        println!("the honest file of {} bytes takes {}", honest.len(), usual.bytes_max);
-        for (at, huge) in (0..honest.len()).flat_map(|at| HUGE.map(|huge| (at, huge))) {
-            let mut bytes = honest.clone();
-            bytes[at..].iter_mut().zip(huge).for_each(|(byte, new)| *byte = *new);
+        for bytes in forgeries(&honest) {
             let held = measure(|| {
                 match format.from_bytes::<Lists>(&bytes) {
                     Ok(read) => assert!(read.0.len() + read.1.len() + read.2.len() < bytes.len()),

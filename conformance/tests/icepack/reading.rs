@@ -56,6 +56,23 @@ fn a_field_of_another_size_is_refused() {
 }
 
 #[test]
+fn deny_unknown_fields_sees_properties_and_the_fields_of_ancestors() {
+    types! {
+        struct Player { id: u8, secret: u8, name: u8 }
+        #[serde(deny_unknown_fields)]
+        struct Whole { id: u8, #[serde(rename = "Entity.secret")] secret: u8, name: u8 }
+        #[serde(deny_unknown_fields)]
+        struct Public { id: u8, name: u8 }
+    }
+    let entity = icepack::Class::new("Entity").public(["id"]).private(["secret"]);
+    let options = icepack::Options::new().parent("Player", entity);
+    let options = options.field("Player", "name", icepack::As::Property);
+    let bytes = options.to_bytes(&Player { id: 1, secret: 2, name: 3 }).unwrap();
+    assert_eq!(from_bytes::<Whole>(&bytes).unwrap(), Whole { id: 1, secret: 2, name: 3 });
+    fails(from_bytes::<Public>(&bytes), "", "no field `secret`");
+}
+
+#[test]
 fn null_needs_an_option() {
     types! {
         struct Texts { a: String }

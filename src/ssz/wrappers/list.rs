@@ -2,6 +2,7 @@
 
 use super::text::{self, refusal};
 use super::{Byte, Const, Len, as_slice, by_content, checked_from, limited_growth, noted};
+use crate::schema::newtype;
 use crate::schema::note::{self, Noted};
 use crate::ssz::class::Bound;
 use crate::ssz::digits::Hex;
@@ -11,7 +12,6 @@ use serde::ser::SerializeTupleStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt::{self, Debug};
 use std::marker::PhantomData;
-use std::ops::{Deref, DerefMut};
 
 /// `List[T, N]`: at most `N` items. It derefs to a slice, and what would grow it can fail.
 pub type List<T, const N: u64> = ListOf<T, Const<N>>;
@@ -61,6 +61,7 @@ impl<T: Default, L: Len> Default for VectorOf<T, L> {
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ProgressiveList<T>(pub Vec<T>);
 
+newtype!(ProgressiveList<T>);
 noted!([T] ProgressiveList<T>, "ProgressiveList", Vec::new());
 
 impl<T> ProgressiveList<T> {
@@ -70,65 +71,9 @@ impl<T> ProgressiveList<T> {
     }
 }
 
-impl<T> Default for ProgressiveList<T> {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
-impl<T> Deref for ProgressiveList<T> {
-    type Target = Vec<T>;
-
-    fn deref(&self) -> &Vec<T> {
-        &self.0
-    }
-}
-
-impl<T> DerefMut for ProgressiveList<T> {
-    fn deref_mut(&mut self) -> &mut Vec<T> {
-        &mut self.0
-    }
-}
-
-impl<T> From<Vec<T>> for ProgressiveList<T> {
-    fn from(items: Vec<T>) -> Self {
-        Self(items)
-    }
-}
-
 impl<T, const N: usize> From<[T; N]> for ProgressiveList<T> {
     fn from(items: [T; N]) -> Self {
         Self(items.into())
-    }
-}
-
-impl<T> From<ProgressiveList<T>> for Vec<T> {
-    fn from(list: ProgressiveList<T>) -> Self {
-        list.0
-    }
-}
-
-impl<T> FromIterator<T> for ProgressiveList<T> {
-    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
-        Self(items.into_iter().collect())
-    }
-}
-
-impl<T> IntoIterator for ProgressiveList<T> {
-    type Item = T;
-    type IntoIter = std::vec::IntoIter<T>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.0.into_iter()
-    }
-}
-
-impl<'a, T> IntoIterator for &'a ProgressiveList<T> {
-    type Item = &'a T;
-    type IntoIter = std::slice::Iter<'a, T>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.0.iter()
     }
 }
 
