@@ -47,12 +47,13 @@ compile_error!("polywire needs its feature `std`");
 
 mod codec;
 mod cursor;
-#[cfg(any(feature = "icepack", feature = "astbin"))]
-mod distinct;
+
 mod error;
 mod explain;
 mod graph;
 mod limits;
+#[cfg(any(feature = "icepack", feature = "astbin"))]
+mod pool;
 mod schema;
 mod shown;
 mod value;

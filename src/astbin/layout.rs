@@ -1,8 +1,8 @@
 //! Gives every name of a schema a number, so that neither writing nor reading compares text.
 //! The names of our own nodes and members come first.
 
-use super::pool::Pool;
 use super::wrappers::tag;
+use crate::pool::Pool;
 use crate::schema::{Choice, Kind, Node};
 use crate::{Result, Schema};
 use std::borrow::Cow;

@@ -38,7 +38,7 @@ mod explain;
 mod layout;
 mod options;
 mod parser;
-mod pool;
+
 mod ser;
 mod tables;
 mod wire;

@@ -7,7 +7,7 @@ use super::tables::{Holds, Tables, in_entry};
 use super::types::{Category, ID, Type};
 use crate::word::word_at;
 use crate::{Error, Result};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 /// The declared type of a slot, as far as it is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub(super) struct Known {
 /// Gives one [`Known`] for each type.
 pub(super) fn survey(tables: &Tables<'_>) -> Vec<Known> {
     let types = || tables.types.iter().zip(&tables.outlines);
-    let mut by_name = HashMap::default();
+    let mut by_name = HashMap::with_capacity(tables.types.len());
     for (ty, outline) in types() {
         let declared = match (&ty.category, outline.holds) {
             (_, Holds::Value(builtin)) => Declared::Value(builtin),
@@ -75,11 +75,14 @@ pub(super) fn survey(tables: &Tables<'_>) -> Vec<Known> {
     };
     let known = types().map(|(ty, outline)| {
         let framework = framework(ty, &outline.plain);
-        let sizes = match ty.category {
-            Category::Array(size) | Category::List(size) | Category::Set(size) => vec![size],
-            Category::Dictionary(key, value) => vec![key, value],
-            _ => ty.fields().iter().map(|field| field.size).collect(),
+        let items = match ty.category {
+            Category::Array(size) | Category::List(size) | Category::Set(size) => {
+                [Some(size), None]
+            }
+            Category::Dictionary(key, value) => [Some(key), Some(value)],
+            _ => [None; 2],
         };
+        let sizes = items.into_iter().flatten().chain(ty.fields().iter().map(|field| field.size));
         let typed = framework.is_some() || ty.category.stride().is_some();
         let has_value = (framework == Some(Framework::Nullable)).then_some("System.Boolean");
         let mut arguments = has_value.into_iter().chain(name::arguments(&outline.plain));
@@ -90,7 +93,7 @@ pub(super) fn survey(tables: &Tables<'_>) -> Vec<Known> {
             end += size;
             Place { offset: end - size, size, declared }
         };
-        Known { framework, places: sizes.into_iter().map(place).collect() }
+        Known { framework, places: sizes.map(place).collect() }
     });
     known.collect()
 }

@@ -16,6 +16,10 @@ pub(super) const TUPLE_ITEMS: usize = 7;
 
 /// Drops the assemblies, and the brackets round each argument that they call for.
 pub(super) fn plain(name: &str) -> String {
+    let before_assembly = name.split(',').next().unwrap_or(name);
+    if !before_assembly.contains([' ', '[']) && !name.contains(']') {
+        return before_assembly.to_owned();
+    }
     let mut plain = String::with_capacity(name.len());
     // For each open bracket, whether it starts a list of arguments and not one argument.
     let mut lists = Vec::new();

@@ -53,7 +53,7 @@ impl Format for Settings {
         limits: &'a Limits,
         capacity: usize,
     ) -> Result<Self::Sink<'a>> {
-        Ok(Writer::new(self.layout(schema)?, limits, capacity))
+        Writer::new(self.layout(schema)?, limits, capacity)
     }
 
     fn source<'a, 'de: 'a>(

@@ -119,7 +119,11 @@ impl<'de> Parser<'de> {
     }
 
     fn types(&mut self) -> Result<()> {
-        for index in 0..self.count("type count", 2)? {
+        let count = self.count("type count", 2)?;
+        // An entry takes far more memory than the least that it can take of the file.
+        self.tables.types.reserve(count.min(8));
+        self.tables.outlines.reserve(count.min(8));
+        for index in 0..count {
             self.entry = Some(("type", index + 1));
             let ty = Type { name: self.name("name")?, category: self.category()? };
             self.tables.outlines.push(self.outline(&ty));

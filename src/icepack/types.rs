@@ -111,9 +111,11 @@ impl Type {
         self.fields().iter().map(|field| u64::from(field.size)).sum()
     }
 
-    fn write(&self, output: &mut Vec<u8>) -> Result<()> {
+    /// Appends the entry, and gives where it has the id of its parent or its underlying type.
+    pub(super) fn write(&self, output: &mut Vec<u8>) -> Result<Option<usize>> {
         text::write(output, self.name.as_bytes())?;
         output.push(self.category.code());
+        let start = output.len();
         let instance_size = || count(self.instance_size(), "bytes in an instance");
         match self.category {
             Category::Scalar | Category::Type => {}
@@ -134,7 +136,11 @@ impl Type {
                 self.write_fields(output)?;
             }
         }
-        Ok(())
+        Ok(match self.category {
+            Category::Enum(_) => Some(start),
+            Category::Class { .. } => Some(start + 4),
+            _ => None,
+        })
     }
 
     fn write_fields(&self, output: &mut Vec<u8>) -> Result<()> {
@@ -182,16 +188,16 @@ impl Category {
     }
 }
 
-/// Writes all that comes before the first object entry.
+/// Writes all that comes before the first object entry. `entries` are the bytes of the `types`.
 pub(super) fn write_head(
     output: &mut Vec<u8>,
     version: u16,
-    types: &[Type],
+    (types, entries): (usize, &[u8]),
     objects: usize,
 ) -> Result<()> {
     output.extend_from_slice(&version.to_le_bytes());
-    write_word(output, count(types.len(), "types")?);
-    types.iter().try_for_each(|ty| ty.write(output))?;
+    write_word(output, count(types, "types")?);
+    output.extend_from_slice(entries);
     write_word(output, count(objects, "objects")?);
     Ok(())
 }

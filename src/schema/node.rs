@@ -213,7 +213,7 @@ impl Node {
 
     #[cold]
     pub fn field_twice(&self, index: usize) -> Error {
-        self.in_part(index, Error::mismatch("the field comes twice"))
+        Error::mismatch(format_args!("the field `{}` comes twice", Short(&self.parts[index].name)))
     }
 
     /// A few words for an error message.

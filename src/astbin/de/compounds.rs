@@ -122,7 +122,8 @@ impl Reader<'_, '_> {
 
     #[cold]
     fn repeated(&self, id: Id, index: usize, place: Place) -> Error {
-        self.nodes[id].field_twice(index).at(self.offset_of(place))
+        let node = &self.nodes[id];
+        node.in_part(index, node.field_twice(index).at(self.offset_of(place)))
     }
 
     /// A tuple may be short, since serde can fill its end. An array may not.

@@ -1,8 +1,8 @@
 //! What the layout calls each pooled string. Entries may repeat, so indices cannot be compared.
 
 use crate::astbin::layout::{Symbol, name};
-use crate::astbin::pool::Pool;
 use crate::astbin::tables::Tables;
+use crate::pool::Pool;
 use std::cell::Cell;
 
 /// A string that has not been looked up yet. Most are values, and never are.

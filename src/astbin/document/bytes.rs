@@ -2,9 +2,9 @@
 
 use super::{Attribute, AttributeValue, Child, Document, EnumType, Node, NodeId, StringId};
 use crate::astbin::parser::parse;
-use crate::astbin::pool::Pool;
 use crate::astbin::tables::{EnumRecord, Member, NodeRecord, Tables, out_of_range};
 use crate::astbin::wire::{Encoder, Revision, Type};
+use crate::pool::Pool;
 use crate::{Error, Result};
 
 impl Document {
@@ -39,7 +39,8 @@ impl Document {
                 self.strings.len()
             )));
         }
-        let mut file = Vec::with_capacity(self.strings.size() + 16 * self.nodes.len());
+        let mut file =
+            Vec::with_capacity(self.strings.concatenated().len() + 16 * self.nodes.len());
         let mut out = Encoder::new(self.header, &mut file);
         out.header();
         out.count(self.strings.len(), revision.index_width(), "strings")?;

@@ -5,9 +5,9 @@ mod entries;
 
 pub use entries::{Attribute, AttributeValue, Child, EnumType, Node, NodeId, StringId};
 
-use super::pool::Pool;
 use super::tables::out_of_range;
 use super::wire::{ByteOrder, Header, Revision, Type};
+use crate::pool::Pool;
 use crate::{Error, Result};
 use std::borrow::Cow;
 

@@ -4,8 +4,8 @@
 use super::tree::{Attribute, DraftId, NOTHING, Role, Tree};
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::options::Settings;
-use crate::astbin::pool::Pool;
 use crate::astbin::wire::{ByteOrder, Encoder, Header, Revision, Type, enum_bits};
+use crate::pool::Pool;
 use crate::{Error, Result};
 use foldhash::HashMap;
 
@@ -40,7 +40,8 @@ pub(super) fn emit(
         (_, ByteOrder::Big) => emitter.nodes(Encoder::new(header, &mut nodes)),
     }?;
 
-    let mut file = Vec::with_capacity(64 + symbols.size() + 2 * symbols.len() + nodes.len());
+    let mut file =
+        Vec::with_capacity(64 + symbols.concatenated().len() + 2 * symbols.len() + nodes.len());
     let mut out = Encoder::new(header, &mut file);
     out.header();
     emitter.pools.write(&mut out, symbols, header.revision)?;

@@ -10,10 +10,10 @@ mod wrap;
 
 use super::layout::{Layout, Symbol, escape, name};
 use super::options::Settings;
-use super::pool::Pool;
 use super::wire::{Revision, Type};
 use crate::codec::{Label, Prim, Scalar, Sink};
 use crate::limits::Meter;
+use crate::pool::Pool;
 use crate::schema::{self, Choice, Id, Kind, Node, Tag};
 use crate::{Error, Limits, Result, Schema};
 use place::{Meaning, Place};

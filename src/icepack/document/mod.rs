@@ -74,13 +74,17 @@ impl Document {
     /// If an object's content does not suit its type, or [`Document::from_bytes`] would refuse
     /// the result.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut entries = Vec::new();
+        self.types.iter().try_for_each(|ty| ty.write(&mut entries).map(drop))?;
+        let table = (self.types.len(), &entries[..]);
+
         // The types are read back alone first, which tells what their objects must hold.
         let mut head = Vec::new();
-        types::write_head(&mut head, self.version, &self.types, 0)?;
+        types::write_head(&mut head, self.version, table, 0)?;
         let tables = parse(&head)?;
 
         let mut output = Vec::new();
-        types::write_head(&mut output, self.version, &self.types, self.objects.len())?;
+        types::write_head(&mut output, self.version, table, self.objects.len())?;
         for (id, object) in (1..).zip(&self.objects) {
             write_entry(&mut output, &tables, object)
                 .map_err(|error| in_entry(&format!("object {id}"), &error))?;

@@ -13,6 +13,7 @@ use crate::schema::{Id, Kind, Node, Tag};
 use crate::{Error, Result, Schema};
 use foldhash::{HashMap, HashSet};
 use std::collections::VecDeque;
+use std::sync::OnceLock;
 
 /// A longer array of enums is a list: C# cannot read it as an array, and a tuple's name is too long.
 const LONGEST_TUPLE: usize = 256;
@@ -63,7 +64,14 @@ pub(super) fn run(schema: &Schema, stated: &Stated) -> Result<Layout> {
     }
     let Builder { registry, plans, outlines, .. } = builder;
     let namespace = registry.namespace().to_owned();
-    Ok(Layout { types: registry.finish()?, plans, root, outlines, namespace })
+    Ok(Layout {
+        types: registry.finish()?,
+        plans,
+        root,
+        outlines,
+        namespace,
+        entries: OnceLock::new(),
+    })
 }
 
 pub(super) fn slots(plans: &[PlanId]) -> Vec<Slot> {

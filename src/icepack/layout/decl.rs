@@ -1,7 +1,7 @@
 //! C# types: what each consists of, and what its slots hold.
 
 use crate::icepack::builtin::Builtin;
-use crate::icepack::types::ID;
+use crate::icepack::types::{Category, Field, ID, Type};
 use crate::{Error, Result};
 
 /// A type's index in its layout. A file numbers its types anew.
@@ -27,6 +27,13 @@ pub(in crate::icepack) struct Decl {
     pub size: u32,
     /// Where the ids lie in those bytes.
     pub links: Vec<Link>,
+}
+
+/// The bytes of a type in a file's table.
+pub(in crate::icepack) struct Entry {
+    pub bytes: Vec<u8>,
+    /// Where the id of the [base](Decl::base) goes, which differs from file to file.
+    pub base_at: Option<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -114,6 +121,29 @@ impl Decl {
     /// The types that come before it in a file, in their order.
     pub fn needs<'a>(&self, types: impl Fn(Ty) -> &'a Decl) -> impl Iterator<Item = Ty> {
         self.base().into_iter().chain(self.slots().filter(move |&ty| types(ty).is_value()))
+    }
+
+    /// Its entry, given the sizes of the types that it needs.
+    pub fn entry<'a>(&self, types: impl Fn(Ty) -> &'a Decl) -> Result<Entry> {
+        let item = |index: usize| types(self.arguments[index]).slot();
+        let fields =
+            self.fields.iter().map(|field| Field::new(&field.name, types(field.ty).slot()));
+        let category = match self.shape {
+            Shape::Builtin(_) | Shape::String => Category::Scalar,
+            Shape::Type => Category::Type,
+            Shape::Array => Category::Array(item(0)),
+            Shape::List => Category::List(item(0)),
+            Shape::Set => Category::Set(item(0)),
+            Shape::Dictionary => Category::Dictionary(item(0), item(1)),
+            Shape::Enum { .. } => Category::Enum(0),
+            Shape::Struct => Category::Struct(fields.collect()),
+            Shape::Class { .. } | Shape::Object => {
+                Category::Class { parent: 0, fields: fields.collect() }
+            }
+        };
+        let mut bytes = Vec::new();
+        let base_at = Type::new(self.spelled(), category).write(&mut bytes)?;
+        Ok(Entry { bytes, base_at })
     }
 
     /// Its size and its links, given those of the types that it needs. `own` is its index.

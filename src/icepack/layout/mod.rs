@@ -7,7 +7,7 @@ mod decl;
 mod enums;
 mod registry;
 
-pub(super) use decl::{Decl, Shape, Ty, levels};
+pub(super) use decl::{Decl, Entry, Shape, Ty, levels};
 
 use super::options::Stated;
 use super::types::ID;
@@ -25,6 +25,8 @@ pub(super) struct Layout {
     /// One for each node of the schema.
     pub outlines: Vec<Outline>,
     pub namespace: String,
+    /// One for each type. Only a writer needs them.
+    entries: OnceLock<Result<Vec<Entry>>>,
 }
 
 pub(super) type PlanId = u32;
@@ -127,6 +129,11 @@ impl Layout {
     #[inline]
     pub fn plan(&self, id: PlanId) -> &Plan {
         &self.plans[id as usize]
+    }
+
+    pub fn entries(&self) -> Result<&[Entry]> {
+        let spell = || self.types.iter().map(|decl| decl.entry(|ty| &self.types[ty])).collect();
+        self.entries.get_or_init(spell).as_deref().map_err(crate::Error::duplicate)
     }
 
     fn place_slots(&mut self, plan: usize) {

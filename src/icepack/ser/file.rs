@@ -54,7 +54,7 @@ pub(super) fn write(mut heap: Heap, types: &Types<'_>) -> Result<Vec<u8>> {
     // The heap's buffer is about the size of the file, and its pages are warm.
     let mut output = heap.bytes;
     output.clear();
-    types::write_head(&mut output, VERSION, &numbering.table.finish(), numbering.order.len())?;
+    types::write_head(&mut output, VERSION, numbering.table.entries(), numbering.order.len())?;
     output.reserve_exact(entries.len() + bodies.len());
     output.extend_from_slice(&entries);
     output.extend_from_slice(&bodies);

@@ -2,9 +2,9 @@
 //! numbers, since a file counts its objects breadth first.
 
 use crate::Result;
-use crate::distinct::{Distinct, same};
 use crate::icepack::layout::Ty;
 use crate::icepack::types::{ID, too_large};
+use crate::pool::{Distinct, same};
 use crate::word::word_at;
 use std::ops::Range;
 

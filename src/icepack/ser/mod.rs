@@ -58,17 +58,17 @@ pub(super) struct Open<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(layout: &'a Layout, limits: &'a Limits, capacity: usize) -> Self {
-        Writer {
+    pub fn new(layout: &'a Layout, limits: &'a Limits, capacity: usize) -> Result<Self> {
+        Ok(Writer {
             layout,
             limits,
             heap: Heap::new(capacity),
-            types: Types::new(&layout.types),
+            types: Types::new(layout)?,
             meter: Meter::writing(limits),
             absent: Vec::new(),
             somes: 0,
             targets: 0,
-        }
+        })
     }
 
     #[inline]

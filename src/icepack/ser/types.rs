@@ -3,27 +3,34 @@
 
 use crate::Result;
 use crate::icepack::builtin::{Builtin, STRING};
-use crate::icepack::layout::{Decl, Shape, Ty};
+use crate::icepack::layout::{Decl, Entry, Layout, Shape, Ty};
 use crate::icepack::name;
-use crate::icepack::types::{Category, Field, Type};
+use crate::icepack::types::ID;
+use crate::pool::Pool;
 use foldhash::HashMap;
 
 pub(super) struct Types<'a> {
     fixed: &'a [Decl],
-    added: Vec<Decl>,
+    fixed_entries: &'a [Entry],
+    added: Vec<(Decl, Entry)>,
     /// By the parts that are left out, followed by the whole class.
     partial: HashMap<Vec<usize>, Ty>,
     named: HashMap<String, Ty>,
 }
 
 impl<'a> Types<'a> {
-    pub fn new(fixed: &'a [Decl]) -> Self {
-        Types { fixed, added: Vec::new(), partial: HashMap::default(), named: HashMap::default() }
+    pub fn new(layout: &'a Layout) -> Result<Self> {
+        let (added, partial, named) = Default::default();
+        Ok(Types { fixed: &layout.types, fixed_entries: layout.entries()?, added, partial, named })
     }
 
     #[inline]
     pub fn get(&self, ty: Ty) -> &Decl {
-        self.fixed.get(ty).unwrap_or_else(|| &self.added[ty - self.fixed.len()])
+        self.fixed.get(ty).unwrap_or_else(|| &self.added[ty - self.fixed.len()].0)
+    }
+
+    fn entry(&self, ty: Ty) -> &Entry {
+        self.fixed_entries.get(ty).unwrap_or_else(|| &self.added[ty - self.fixed.len()].1)
     }
 
     fn len(&self) -> usize {
@@ -32,7 +39,8 @@ impl<'a> Types<'a> {
 
     fn add(&mut self, mut decl: Decl) -> Result<Ty> {
         (decl.size, decl.links) = decl.measure(self.len(), |ty| self.get(ty))?;
-        self.added.push(decl);
+        let entry = decl.entry(|ty| self.get(ty))?;
+        self.added.push((decl, entry));
         Ok(self.len() - 1)
     }
 
@@ -83,12 +91,19 @@ pub(super) struct Table<'a> {
     /// The id of each type, or 0.
     ids: Vec<u32>,
     /// Several types of a layout can have one entry, as a base class does that two structs name.
-    entries: HashMap<Type, u32>,
+    entries: Pool,
+    /// The entry at hand.
+    buffer: Vec<u8>,
 }
 
 impl<'a> Table<'a> {
     pub fn new(types: &'a Types<'a>) -> Self {
-        Table { types, ids: vec![0; types.len()], entries: HashMap::default() }
+        Table {
+            types,
+            ids: vec![0; types.len()],
+            entries: Pool::with_capacity(8, 512),
+            buffer: Vec::new(),
+        }
     }
 
     #[inline]
@@ -105,31 +120,17 @@ impl<'a> Table<'a> {
         for needed in decl.needs(|ty| types.get(ty)) {
             self.id(needed);
         }
-        let base = decl.base().map_or(0, |base| self.ids[base]);
-        let item = |index: usize| types.get(decl.arguments[index]).slot();
-        let fields = decl.fields.iter();
-        let fields = fields.map(|field| Field::new(&field.name, types.get(field.ty).slot()));
-        let category = match decl.shape {
-            Shape::Builtin(_) | Shape::String => Category::Scalar,
-            Shape::Type => Category::Type,
-            Shape::Array => Category::Array(item(0)),
-            Shape::List => Category::List(item(0)),
-            Shape::Set => Category::Set(item(0)),
-            Shape::Dictionary => Category::Dictionary(item(0), item(1)),
-            Shape::Enum { .. } => Category::Enum(base),
-            Shape::Struct => Category::Struct(fields.collect()),
-            Shape::Class { .. } | Shape::Object => {
-                Category::Class { parent: base, fields: fields.collect() }
-            }
-        };
-        let next = self.entries.len() as u32 + 1;
-        self.ids[ty] = *self.entries.entry(Type::new(decl.spelled(), category)).or_insert(next);
+        let entry = types.entry(ty);
+        self.buffer.clone_from(&entry.bytes);
+        if let Some((base, at)) = decl.base().zip(entry.base_at) {
+            self.buffer[at..][..ID].copy_from_slice(&self.ids[base].to_le_bytes());
+        }
+        self.ids[ty] = self.entries.intern(&self.buffer) + 1;
         self.ids[ty]
     }
 
-    pub fn finish(self) -> Vec<Type> {
-        let mut entries: Vec<_> = self.entries.into_iter().collect();
-        entries.sort_unstable_by_key(|&(_, id)| id);
-        entries.into_iter().map(|(ty, _)| ty).collect()
+    /// How many entries there are, and their bytes.
+    pub fn entries(&self) -> (usize, &[u8]) {
+        (self.entries.len(), self.entries.concatenated())
     }
 }

@@ -1,25 +1,36 @@
 //! A list of strings in one buffer, which finds an entry by its bytes.
 
-use crate::distinct::{Distinct, same};
+mod distinct;
+
+pub(crate) use distinct::{Distinct, same};
+
 use std::fmt;
 
 /// Entries may repeat, and a search finds the first.
 #[derive(Clone, Default)]
-pub(super) struct Pool {
+pub(crate) struct Pool {
     bytes: Vec<u8>,
     ends: Vec<usize>,
     distinct: Distinct,
 }
 
 impl Pool {
+    pub fn with_capacity(entries: usize, bytes: usize) -> Self {
+        Pool {
+            bytes: Vec::with_capacity(bytes),
+            ends: Vec::with_capacity(entries),
+            distinct: Distinct::with_capacity(entries),
+        }
+    }
+
     #[inline]
     pub fn len(&self) -> usize {
         self.ends.len()
     }
 
-    /// The bytes of all entries together.
-    pub fn size(&self) -> usize {
-        self.bytes.len()
+    /// The bytes of all entries, end to end.
+    pub fn concatenated(&self) -> &[u8] {
+        &self.bytes
     }
 
     #[inline]
