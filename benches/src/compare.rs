@@ -39,17 +39,14 @@ fn main() {
             FORMATS.map(|format| (format, rounded_seconds(least_first_call(number, format)))),
         );
         if workload.items > 1 {
-            let jobs = (workload.jobs)(10 * items);
-            let large = time(
-                &harness.brief(),
-                &jobs,
-                &jobs.iter().map(Job::checked_bytes).collect::<Vec<Vec<u8>>>(),
-            );
-            let per_item = large
-                .iter()
-                .zip(&usual)
+            // Both sizes take turns, or a change in the machine's load would look like growth.
+            let (count, mut jobs) = (jobs.len(), jobs);
+            jobs.extend((workload.jobs)(10 * items));
+            let files: Vec<Vec<u8>> = jobs.iter().map(Job::checked_bytes).collect();
+            let both = time(&harness.brief(), &jobs, &files);
+            let per_item = (both[count..].iter().zip(&both))
                 .map(|(large, usual)| ratios(*large, usual.map(|time| 10.0 * time)));
-            growth.row(workload.name, names().zip(per_item));
+            growth.row(workload.name, jobs.iter().map(|job| job.name).zip(per_item));
         }
     }
     println!("{times}\n{sizes}\n{first}\n{growth}");
