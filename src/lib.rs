@@ -75,5 +75,4 @@ pub use explain::{Explanation, Span};
 pub use graph::{Shared, Weak};
 pub use limits::Limits;
 pub use schema::Schema;
-pub use value::Value;
-pub use value::dynamic::{self, Dynamic};
+pub use value::{Dynamic, Value, dynamic};

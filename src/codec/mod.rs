@@ -33,3 +33,8 @@ struct Lend<'a, T>(&'a mut T);
 fn not_one_entry() -> crate::Error {
     crate::Error::mismatch("a map that stands for a variant must have exactly one entry")
 }
+
+#[cold]
+pub(crate) fn gap() -> crate::Error {
+    crate::Error::mismatch("only the last elements of a tuple can be absent")
+}

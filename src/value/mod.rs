@@ -1,6 +1,9 @@
 //! [`Value`], for callers without a Rust type.
 
 pub mod dynamic;
+mod wrapper;
+
+pub use wrapper::Dynamic;
 
 use crate::codec::for_each_prim;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};

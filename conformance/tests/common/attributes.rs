@@ -72,6 +72,30 @@ fn a_short_tuple_struct_is_never_garbled() {
 }
 
 #[test]
+fn a_tuple_struct_may_leave_out_its_last_elements() {
+    fn usual() -> u16 {
+        8080
+    }
+    fn is_usual(port: &u16) -> bool {
+        *port == usual()
+    }
+    types! {
+        struct Last(u8, #[serde(default = "usual", skip_serializing_if = "is_usual", with = "polywire::dynamic")] u16);
+        struct Both(
+            #[serde(default, skip_serializing_if = "Option::is_none", with = "polywire::dynamic")] Option<u8>,
+            #[serde(default, skip_serializing_if = "is_default")] u8,
+        );
+    }
+    if super::is_graph() {
+        equal_or_refused(&Last(1, 8080));
+        equal_or_refused(&Both(None, 0));
+    } else {
+        round_trip(&Last(1, 8080));
+        round_trip(&Both(None, 0));
+    }
+}
+
+#[test]
 fn absent_is_never_taken_for_null() {
     fn present<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Option<u8>>, D::Error> {
         Option::deserialize(input).map(Some)

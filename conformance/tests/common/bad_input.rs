@@ -180,3 +180,38 @@ fn the_tag_of_an_absent_field_is_refused_where_there_is_no_field() {
     let error = format().from_bytes::<Value>(&bytes).unwrap_err();
     assert_eq!((error.kind(), error.offset()), (ErrorKind::Invalid, Some(0)), "{error}");
 }
+
+#[test]
+fn what_follows_an_absent_element_is_not_dropped() {
+    types! {
+        struct Fields {
+            #[serde(default, skip_serializing_if = "Option::is_none", with = "polywire::dynamic")]
+            first: Option<u8>,
+            second: u8,
+        }
+        struct Pair(#[serde(default)] Option<u8>, #[serde(default)] u8);
+    }
+    let bytes = format().to_bytes(&Fields { first: None, second: 7 }).unwrap();
+    let as_written = format().schema(polywire::Schema::of::<Fields>().unwrap());
+    let error = super::fails_at(as_written.from_bytes::<Pair>(&bytes), "first");
+    assert!(error.to_string().contains("only the last elements"), "{error}");
+    if !is_graph() {
+        let as_tuple = format().schema(polywire::Schema::of::<(Value, u8)>().unwrap());
+        super::fails_at(as_tuple.from_bytes::<Value>(&bytes), "[0]");
+    }
+}
+
+#[test]
+fn an_item_of_an_array_cannot_be_absent() {
+    if is_graph() {
+        return;
+    }
+    let short = format().schema(polywire::Schema::of::<(Value, Value)>().unwrap());
+    let bytes = short.to_bytes(&Value::Seq(vec![Value::U8(1)])).unwrap();
+    assert_eq!(short.from_bytes::<Value>(&bytes).unwrap(), Value::Seq(vec![Value::U8(1)]));
+    let array = format().schema(polywire::Schema::of::<[Value; 2]>().unwrap());
+    assert_eq!(
+        super::fails_at(array.from_bytes::<Value>(&bytes), "[1]").kind(),
+        ErrorKind::Invalid
+    );
+}

@@ -3,7 +3,7 @@
 use super::Reader;
 use super::found::Found;
 use crate::codec::depth::{Depth, Place};
-use crate::codec::{Lend, Source, Want};
+use crate::codec::{Lend, Source, Want, gap};
 use crate::schema::{Kind, Node};
 use crate::{Error, Result};
 use serde::de::{Deserialize, DeserializeSeed, Expected, SeqAccess};
@@ -82,7 +82,8 @@ impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
         let Some(child) = self.node.child(index) else { return Ok(None) };
         let Some(at) = self.reader.source.part(open, index)? else { return Ok(None) };
         let place = self.reader.enter(self.place.depth, at, child)?;
-        Ok((self.node.kind == Kind::Seq || !self.reader.is_absent(place)?).then_some(place))
+        let is_item = matches!(self.node.kind, Kind::Seq | Kind::Array(_));
+        Ok((is_item || !self.reader.is_absent(place)?).then_some(place))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -92,8 +93,31 @@ impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
         }
         self.next += 1;
         let part = self.part(self.next - 1).map_err(|error| self.in_last(error))?;
-        self.ended = part.is_none();
+        if part.is_none() {
+            self.end()?;
+        }
         Ok(part)
+    }
+
+    /// Ends a visit by position, once a part is found not to be there.
+    #[inline]
+    pub fn end(&mut self) -> Result<()> {
+        self.ended = true;
+        match self.node.fixed_len() {
+            Some(len) if self.next < len => self.refuse_gap(len),
+            _ => Ok(()),
+        }
+    }
+
+    /// The visitor stops at an absent part, so any that is there after it would be lost.
+    #[cold]
+    fn refuse_gap(&mut self, len: usize) -> Result<()> {
+        for index in self.next..len {
+            if self.part(index).map_err(|error| self.node.in_part(index, error))?.is_some() {
+                return Err(self.in_last(gap()));
+            }
+        }
+        Ok(())
     }
 
     #[cold]

@@ -139,10 +139,7 @@ impl<'s, 'de, S: Source<'de>> Pairs<'_, 's, 'de, S> {
                     return Ok(Some(Key::Name(Name::index(name, index))));
                 }
                 (None, Kind::Struct) if index < node.parts.len() => {}
-                (None, _) => {
-                    self.cursor.ended = true;
-                    return Ok(None);
-                }
+                (None, _) => return self.cursor.end().map(|()| None),
             }
         }
     }

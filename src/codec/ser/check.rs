@@ -3,12 +3,12 @@
 //! Each doubtful part gets its next candidate, the Rust type reads the result, and is written
 //! again. A candidate is right if the same part is then left out, or renamed, as often as before.
 
-use super::omitted::{Verdict, stand_ins};
+use super::omitted::{Verdict, has_absent_tag, stand_ins};
 use super::{Rules, Verdicts, Writer};
 use crate::codec::Doubt;
 use crate::codec::de::Reader;
 use crate::codec::tape::{Loans, Mark, Playback, Tape};
-use crate::schema::{Id, Kind};
+use crate::schema::Id;
 use crate::{Error, ErrorKind, Limits, Result, Schema};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -112,7 +112,7 @@ impl Trial<'_> {
     fn add(&mut self, mark: &Mark) {
         let part = (mark.id, mark.index);
         // A field that is never mentioned must have a default, and being absent is the test of that.
-        let as_it_is = mark.doubt != Doubt::Skipped || self.can_be_absent(part);
+        let as_it_is = mark.doubt != Doubt::Skipped || self.can_be_absent(part, mark.doubt);
         let verdict = if as_it_is { Verdict::AsItIs } else { Verdict::StandIn(0) };
         self.cases
             .entry(part)
@@ -120,9 +120,8 @@ impl Trial<'_> {
             .count += 1;
     }
 
-    fn can_be_absent(&self, (id, index): Part) -> bool {
-        let nodes = self.schema.nodes();
-        self.rules.omits || nodes[nodes[id].parts[index].node].kind == Kind::Dynamic
+    fn can_be_absent(&self, (id, index): Part, doubt: Doubt) -> bool {
+        self.rules.omits || has_absent_tag(self.schema.nodes(), id, index, doubt)
     }
 
     fn advance(&mut self, (id, index): Part, unreadable: bool) {
@@ -148,7 +147,7 @@ impl Trial<'_> {
         let is_wrong = |(part, case): (&Part, &Case)| {
             let unwritable = case.verdict == Verdict::AsItIs
                 && case.doubt != Doubt::Renamed
-                && !self.can_be_absent(*part);
+                && !self.can_be_absent(*part, case.doubt);
             (unwritable || counts.get(part).is_none_or(|&count| count < case.count))
                 .then_some(*part)
         };

@@ -4,7 +4,7 @@ use super::Writer;
 use super::compound::Compound;
 use crate::codec::depth::{Depth, Place};
 use crate::codec::{Doubt, Scalar, Sink};
-use crate::schema::{Choice, Id, Kind, Node, Note, Tag};
+use crate::schema::{Choice, Id, Kind, Node, Note, Part, Tag};
 use crate::{Error, Result, Schema};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -65,6 +65,17 @@ impl Verdicts {
     }
 }
 
+/// Whether a format that cannot omit a field can tag this one as absent. A tuple ends at an absent
+/// element, so all that follow must be absent too.
+pub(super) fn has_absent_tag(nodes: &[Node], id: Id, index: usize, doubt: Doubt) -> bool {
+    let is_dynamic = |part: &Part| nodes[part.node].kind == Kind::Dynamic;
+    let rest = &nodes[id].parts[index..];
+    match nodes[id].kind {
+        Kind::Tuple => doubt == Doubt::Missing && rest.iter().all(is_dynamic),
+        _ => is_dynamic(&rest[0]),
+    }
+}
+
 /// How many different stand-ins there are for a node.
 pub(super) fn stand_ins(nodes: &[Node], mut id: Id) -> usize {
     if nodes[id].kind == Kind::Shared {
@@ -109,14 +120,15 @@ impl<S: Sink> Writer<'_, S> {
             return Ok(());
         }
         let child = self.nodes[id].parts[index].node;
-        let kind = self.nodes[child].kind;
-        let verdict = self.verdict(id, index).unwrap_or(match kind {
-            _ if self.rules.omits => Verdict::AsItIs,
-            Kind::Dynamic => Verdict::AsItIs,
+        let can_be_absent = self.rules.omits || has_absent_tag(self.nodes, id, index, doubt);
+        let verdict = self.verdict(id, index).unwrap_or(match self.nodes[child].kind {
+            _ if can_be_absent => Verdict::AsItIs,
             Kind::Option | Kind::Weak => Verdict::StandIn(0),
             _ => Verdict::Refused,
         });
-        if matches!(verdict, Verdict::Undecided | Verdict::Refused) {
+        if matches!(verdict, Verdict::Undecided | Verdict::Refused)
+            || verdict == Verdict::AsItIs && !can_be_absent
+        {
             return Err(refusal());
         }
         if verdict == Verdict::AsItIs && self.rules.omits {

@@ -1,6 +1,7 @@
 //! Finds the parts of arrays and Objects, in the order that the schema wants them.
 
 use super::{At, Reader};
+use crate::codec::gap;
 use crate::onegui::modules::{BYTE, NAME};
 use crate::onegui::shapes::{Image, Marker, ShapeId};
 use crate::onegui::tables::{Code, Dialect};
@@ -231,10 +232,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         while members.pop_if(|member| member.is_none()).is_some() {}
         match members.iter().position(Option::is_none) {
             None => Ok(Open::listing(at, members, Walk::Listed)),
-            Some(index) => {
-                let error = Error::mismatch("only the last elements of a tuple can be absent");
-                Err(error.at(self.blame(at)).in_item(index))
-            }
+            Some(index) => Err(gap().at(self.blame(at)).in_item(index)),
         }
     }
 
