@@ -190,10 +190,7 @@ impl<F: Format> Config<F> {
         if let Some(packed) =
             self.packed_root(plan.schema).filter(|packed| packs && packed.size() == input.len())
         {
-            return match packed::unpack(PhantomData, input, packed) {
-                Ok(value) => Ok(value),
-                Err(_) => self.read(plan, input, false),
-            };
+            return packed::unpack(PhantomData, input, packed, || self.read(plan, input, false));
         }
         self.read(plan, input, packs)
     }

@@ -119,10 +119,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
         if S::PACKED
             && let Some((window, packed)) = self.window(place)
         {
-            return match packed::unpack(seed, window, packed) {
-                Ok(value) => Ok(value),
-                Err(error) => Err(self.give_up(error)),
-            };
+            return packed::unpack(seed, window, packed, || Err(self.give_up(GiveUp)));
         }
         let Place { at, id, depth } = place;
         if self.stack.is_low() {

@@ -9,16 +9,19 @@ use castaway::cast;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, SeqAccess, Visitor};
 use std::marker::PhantomData;
 
-/// Reads all of `window`, if the type asks for the shape `packed`.
+/// Reads all of `window`, if the type asks for the shape `packed`, and else calls `give_up`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(in crate::codec) fn unpack<'de, T: DeserializeSeed<'de>>(
     seed: T,
     window: &'de [u8],
     packed: Packed,
-) -> Result<T::Value, GiveUp> {
+    give_up: impl FnOnce() -> crate::Result<T::Value>,
+) -> crate::Result<T::Value> {
     let mut unpacker = Unpacker { rest: window, print: 0 };
-    let value = seed.deserialize(&mut unpacker);
-    if unpacker.print == packed.read { value } else { Err(GiveUp) }
+    match seed.deserialize(&mut unpacker) {
+        Ok(value) if unpacker.print == packed.read => Ok(value),
+        _ => give_up(),
+    }
 }
 
 /// Reads a sequence whose items, of the shape `item`, fill `run`.
