@@ -1,4 +1,4 @@
-//! Little-endian 32-bit words, which four of the formats use for their offsets, counts and ids.
+//! Little-endian 32-bit words, as files have them for offsets, counts and ids.
 
 /// The word at `offset`, or 0 if `bytes` end before it does.
 #[inline(always)]

@@ -239,8 +239,8 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
     }
 }
 
-/// Implements serde's traits for sequences, tuples and maps on a type with two methods: `step`, which lends
-/// the [`Compound`] and the [`Writer`] to a closure, and `finish`.
+/// Implements serde's traits for sequences, tuples and maps on a type with two methods: `step`,
+/// which lends the [`Compound`] and the [`Writer`] to a closure, and `finish`.
 macro_rules! compound_traits {
     ([$($generics:tt)*] $ty:ty) => {
         $crate::codec::ser::fit::compound_traits!(@items [$($generics)*] $ty, SerializeSeq, serialize_element);
