@@ -6,7 +6,7 @@ use crate::codec::packed::Packed;
 use crate::{Error, Result};
 
 /// How deep types may nest between two turns of a recursion.
-const MAX_NESTING: usize = 256;
+pub(crate) const MAX_NESTING: usize = 256;
 /// Types that nest no deeper than this fit any stack.
 const SHALLOW: usize = 32;
 

@@ -11,7 +11,7 @@ mod trace;
 mod wrapper;
 
 pub(crate) use cache::Traced;
-pub(crate) use facts::post_order;
+pub(crate) use facts::{MAX_NESTING, post_order};
 pub(crate) use node::{Choice, Form, Id, Kind, Name, Node, Note, Part, Tag};
 pub(crate) use wrapper::{newtype, notes, wrapper};
 

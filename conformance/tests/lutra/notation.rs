@@ -191,3 +191,14 @@ fn lutra_reads_rust_values_under_their_printed_types() {
     let ring = |content| Theirs::Enum(1, Box::new(Theirs::Enum(0, Box::new(content))));
     assert_eq!(read(0), ring(ring(Theirs::Enum(0, Box::new(Theirs::unit())))));
 }
+
+#[test]
+fn the_deepest_schema_and_an_empty_enum_parse_as_they_are_printed() {
+    let level = |n: usize| serde_json::json!({"kind": "struct", "name": "S", "parts": [{"name": "a", "node": n}]});
+    let nodes: Vec<_> =
+        (1..256).map(level).chain([serde_json::json!({"kind": "enum", "name": "Never"})]).collect();
+    let schema = serde_json::from_value(serde_json::json!({"version": 1, "nodes": nodes})).unwrap();
+    let text = polywire::lutra::print_schema(&schema).unwrap();
+    let parsed = polywire::lutra::parse_schema(&text, "S").unwrap();
+    assert_eq!(polywire::lutra::print_schema(&parsed).unwrap(), text);
+}

@@ -88,3 +88,23 @@ fn a_root_takes_no_more_work_than_decoding_does() {
     options.from_bytes::<Value>(&[]).unwrap();
     options.view::<Value>(&[]).unwrap().hash_tree_root().unwrap();
 }
+
+#[test]
+fn what_would_not_parse_is_not_printed() {
+    types! { enum Never {} }
+    fails_with(print_schema(&Schema::of::<Option<Never>>().unwrap()), "without variants");
+    let huge = r#"{"version": 1, "nodes": [
+        {"kind": "array", "len": 4294967296, "parts": [{"node": 1}]}, {"kind": "u8"}
+    ]}"#;
+    fails_with(print_schema(&serde_json::from_str(huge).unwrap()), "4 GiB");
+}
+
+#[test]
+fn the_deepest_schema_parses_as_it_is_printed() {
+    let level = |n: usize| serde_json::json!({"kind": "struct", "name": "S", "parts": [{"name": "a", "node": n}]});
+    let nodes: Vec<_> = (1..256).map(level).chain([serde_json::json!({"kind": "u8"})]).collect();
+    let schema: Schema =
+        serde_json::from_value(serde_json::json!({"version": 1, "nodes": nodes})).unwrap();
+    let text = print_schema(&schema).unwrap();
+    assert_eq!(print_schema(&parse_schema(&text, "").unwrap()).unwrap(), text);
+}

@@ -26,18 +26,17 @@ use foldhash::HashSet;
 ///
 /// # Errors
 ///
-/// If the type is illegal or recursive, or has a `Transparent` enum, which is no one SSZ type.
+/// If the type is illegal, recursive or too large for SSZ, or has an enum that is no one SSZ type:
+/// a `Transparent` one, or one without variants.
 pub fn print_schema(schema: &Schema) -> Result<String> {
-    Layouts::of(schema)?;
-    let nodes = schema.own_nodes();
-    if let Some(id) =
-        nodes.iter().position(|node| node.facts.turn || Class::of(node) == Class::Transparent)
+    let (layouts, nodes) = (Layouts::of(schema)?, schema.own_nodes());
+    if let Some((id, what)) = (0..).zip(nodes).find_map(|(id, node)| Some((id, unprintable(node)?)))
     {
-        let what = if nodes[id].facts.turn { "a recursive type" } else { "a `Transparent` enum" };
         return Err(
             schema.blame(id, Error::unsupported(format_args!("SSZ's notation cannot show {what}")))
         );
     }
+    layouts.shapes(schema, None, false)?;
     let wanted = |node: &Node| !node.label().is_empty() || std::ptr::eq(node, &nodes[Schema::ROOT]);
     let printer = Printer {
         nodes: schema.nodes(),
@@ -51,6 +50,15 @@ pub fn print_schema(schema: &Schema) -> Result<String> {
     Ok(defined
         .filter_map(|&id| Some(format!("{} = {}\n", printer.names[id].as_ref()?, printer.body(id))))
         .collect())
+}
+
+fn unprintable(node: &Node) -> Option<&'static str> {
+    match Class::of(node) {
+        _ if node.facts.turn => Some("a recursive type"),
+        Class::Transparent => Some("a `Transparent` enum"),
+        _ if node.kind == Kind::Enum && node.parts.is_empty() => Some("an enum without variants"),
+        _ => None,
+    }
 }
 
 fn identifier(name: &str) -> String {

@@ -3,14 +3,15 @@
 use super::syntax::{self, Body, Definition, Expr};
 use crate::codec::{Prim, Stack};
 use crate::schema::text::suggest;
-use crate::schema::{Form, Id, Kind, Node, Note, Part};
+use crate::schema::{Form, Id, Kind, MAX_NESTING, Node, Note, Part};
 use crate::ssz::class::{Class, MOST_OPTIONS, tag};
 use crate::ssz::layout::Layouts;
 use crate::ssz::legal;
 use crate::{Error, Result, Schema};
 use foldhash::{HashMap, HashSet};
 
-const DEEPEST: usize = 250;
+/// A level of a printed schema can take two steps here: its name, and its definition.
+const DEEPEST: usize = 2 * MAX_NESTING;
 
 /// Each built-in name, and how it is written.
 const BUILT_IN: [(&str, &str); 25] = [
@@ -92,7 +93,7 @@ impl<'a> Resolver<'_, 'a> {
 
     fn resolve(&mut self, expr: &Expr<'a>, depth: usize) -> Result<Id> {
         if depth > DEEPEST {
-            return Err(expr.error(format_args!("types nest more than {DEEPEST} levels deep")));
+            return Err(expr.error(format_args!("types nest more than {MAX_NESTING} levels deep")));
         }
         Stack::with_room(0, || match (self.definitions.get(expr.name), &expr.body) {
             (Some(&definition), Body::None) => self.named(expr, definition, depth + 1),
