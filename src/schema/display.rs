@@ -11,11 +11,13 @@ const LARGEST_INLINE: usize = 64;
 impl Schema {
     /// A name for each node that has one or needs one, unique within the schema. `clean` makes a
     /// name legal in a notation, and `taken` are the names that the notation keeps for itself.
+    /// A notation that `spells_out_arrays` repeats an item once for each place.
     pub(crate) fn definitions(
         &self,
         wanted: impl Fn(&Node) -> bool,
         clean: impl Fn(&str) -> String,
         taken: impl Fn(&str) -> bool,
+        spells_out_arrays: bool,
     ) -> Vec<Option<String>> {
         let nodes = self.nodes();
         let mut sizes = vec![1; nodes.len()];
@@ -23,7 +25,13 @@ impl Schema {
         for &id in self.order() {
             let node = &nodes[id];
             if node.kind != Kind::Dynamic {
-                let size = 1 + node.parts.iter().map(|part| sizes[part.node]).sum::<usize>();
+                let parts = node.parts.iter().map(|part| sizes[part.node]).sum::<usize>();
+                let size = match node.kind {
+                    Kind::Array(len) if spells_out_arrays => {
+                        parts.saturating_mul(len).saturating_add(1)
+                    }
+                    _ => 1 + parts,
+                };
                 defined[id] = node.facts.turn || size > LARGEST_INLINE;
                 sizes[id] = size;
             }
@@ -127,7 +135,7 @@ impl Printer<'_> {
 impl fmt::Display for Schema {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let wanted = |node: &Node| !node.label().is_empty() || node.kind == Kind::Enum;
-        let names = self.definitions(wanted, |name| Plain(name).to_string(), |_| false);
+        let names = self.definitions(wanted, |name| Plain(name).to_string(), |_| false, false);
         let printer = Printer { nodes: self.nodes(), names };
         for (id, node) in self.own_nodes().iter().enumerate() {
             let Some(name) = &printer.names[id] else {

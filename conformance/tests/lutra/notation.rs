@@ -202,3 +202,14 @@ fn the_deepest_schema_and_an_empty_enum_parse_as_they_are_printed() {
     let parsed = polywire::lutra::parse_schema(&text, "S").unwrap();
     assert_eq!(polywire::lutra::print_schema(&parsed).unwrap(), text);
 }
+
+#[test]
+fn arrays_of_arrays_do_not_multiply_the_source() {
+    let schema = polywire::Schema::of::<Vec<[[[[u8; 16]; 16]; 16]; 16]>>().unwrap();
+    let text = polywire::lutra::print_schema(&schema).unwrap();
+    assert!(text.len() < 8 << 10, "{} bytes", text.len());
+    let parsed = polywire::lutra::Options::new()
+        .schema(polywire::lutra::parse_schema(&text, "Root").unwrap());
+    let value = vec![[[[[7u8; 16]; 16]; 16]; 16]];
+    assert!(parsed.to_bytes(&value).unwrap() == polywire::lutra::to_bytes(&value).unwrap());
+}

@@ -87,7 +87,7 @@ fn as_written(schema: &Schema) -> Result<Schema> {
 fn names(schema: &Schema) -> Result<Vec<Option<String>>> {
     let has_label = |node: &Node| !node.label().is_empty() && measure_name(node).is_none();
     let wanted = |node: &Node| has_label(node) || node.kind == Kind::Dynamic;
-    let mut names = schema.definitions(wanted, identifier, is_taken);
+    let mut names = schema.definitions(wanted, identifier, is_taken, true);
     let (shapes, recursion) = (&Layout::of(schema)?.shapes, Recursion::of(schema));
     for (id, node) in schema.nodes().iter().enumerate() {
         // A name that is given for length alone must not push an enum into the pointer form.

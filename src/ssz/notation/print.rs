@@ -40,7 +40,7 @@ pub fn print_schema(schema: &Schema) -> Result<String> {
     let wanted = |node: &Node| !node.label().is_empty() || std::ptr::eq(node, &nodes[Schema::ROOT]);
     let printer = Printer {
         nodes: schema.nodes(),
-        names: schema.definitions(wanted, identifier, is_built_in),
+        names: schema.definitions(wanted, identifier, is_built_in, false),
     };
     let defined = schema
         .order()
