@@ -16,7 +16,7 @@ mod stack;
 mod tape;
 pub(crate) mod walk;
 
-pub(crate) use depth::Depth;
+pub(crate) use depth::{Depth, Place};
 pub(crate) use format::Format;
 pub(crate) use interface::interface;
 pub(crate) use memo::Memo;

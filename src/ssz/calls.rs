@@ -4,7 +4,7 @@ use super::json;
 use super::merkle::{GeneralizedIndex, Multiproof, Proof};
 use super::path::{self, Goal};
 use super::{Options, View};
-use crate::codec::Format;
+use crate::codec::{Depth, Format};
 use crate::{Result, Schema, Value};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -75,7 +75,9 @@ impl Options {
         let (options, schema) = (self.marked(), self.stated_schema::<T>()?);
         let mut reader = options.0.settings.source(schema, &self.0.limits, &[])?;
         Ok(GeneralizedIndex(
-            reader.follow(None, Schema::ROOT, &path::steps(path)?, Goal::Index)?.bits,
+            reader
+                .follow(None, Schema::ROOT, Depth::default(), &path::steps(path)?, Goal::Index)?
+                .bits,
         ))
     }
 

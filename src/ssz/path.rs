@@ -3,9 +3,9 @@
 use super::class::{self, Bound, Class, tag};
 use super::de::{Reader, Scope};
 use super::merkle::Outline;
-use crate::codec::{Depth, Source, Stack};
+use crate::codec::{Depth, Place, Source, Stack};
 use crate::schema::text::suggest;
-use crate::schema::{Id, Kind, Node};
+use crate::schema::{Id, Kind, Node, Tag};
 use crate::{Error, ErrorKind, Result};
 
 /// Where a path ends.
@@ -143,36 +143,48 @@ fn step(nodes: &[Node], node: &Node, name: &str) -> Result<(Vec<bool>, Target)> 
 }
 
 impl Reader<'_, '_> {
-    /// Checks the offsets and selectors on the way, and nothing beside it.
+    /// Checks the offsets and selectors on the way, and nothing beside it. The steps do not bound the
+    /// depth, as a transparent enum takes none and may hold itself.
     pub(super) fn follow(
         &mut self,
         scope: Option<Scope>,
         id: Id,
+        depth: Depth,
         steps: &[&str],
         goal: Goal,
     ) -> Result<End> {
-        Stack::with_room(0, || self.follow_here(scope, class::resolve(self.nodes, id), steps, goal))
+        let place = depth.enter(scope, id, self.nodes, self.limits)?;
+        Stack::with_room(0, || self.follow_here(place, steps, goal))
     }
 
     fn follow_here(
         &mut self,
-        scope: Option<Scope>,
-        id: Id,
+        place: Place<Option<Scope>>,
         steps: &[&str],
         goal: Goal,
     ) -> Result<End> {
+        let Place { at: scope, id, depth } = place;
         let node = &self.nodes[id];
+        if node.kind == Kind::Shared {
+            return self.follow(scope, node.inner(), depth, steps, goal);
+        }
         let scope = scope.map(|scope| self.sized(scope, id)).transpose()?;
         let Some((&name, rest)) = steps.split_first() else {
             return Ok(End { bits: Vec::new(), id: Some(id), scope });
         };
         if self.shapes[id].class == Class::Transparent {
-            return self.follow_variants(scope, id, steps, goal);
+            return self.follow_variants(Place { at: scope, ..place }, steps, goal);
         }
         let (mut bits, target) = step(self.nodes, node, name)?;
         let in_step = |error: Error| match name.parse() {
             Ok(index) => error.in_item(index),
             Err(_) => error.in_field(name),
+        };
+        let depth = match target {
+            Target::Option(index, _) if node.kind == Kind::Dynamic => {
+                place.payload(scope, Tag::from_index(index), self.nodes, self.limits)?.depth
+            }
+            _ => depth,
         };
         let (child, scope) = match (target, scope) {
             (Target::Nodeless, _) => (None, None),
@@ -201,7 +213,7 @@ impl Reader<'_, '_> {
             },
         };
         let end = match (child, rest.first()) {
-            (Some(child), _) => self.follow(scope, child, rest, goal).map_err(in_step)?,
+            (Some(child), _) => self.follow(scope, child, depth, rest, goal).map_err(in_step)?,
             (None, None) => End { bits: Vec::new(), id: None, scope: None },
             (None, Some(next)) => {
                 return Err(in_step(Error::mismatch(format_args!(
@@ -217,11 +229,11 @@ impl Reader<'_, '_> {
     /// of the whole value, which might not tell the variants apart either.
     fn follow_variants(
         &mut self,
-        scope: Option<Scope>,
-        id: Id,
+        place: Place<Option<Scope>>,
         steps: &[&str],
         goal: Goal,
     ) -> Result<End> {
+        let Place { at: scope, id, depth } = place;
         let node = &self.nodes[id];
         self.meter.charge(0)?;
         let known = match scope {
@@ -231,12 +243,12 @@ impl Reader<'_, '_> {
             _ => self.shapes[id].variant.map(|index| (index, scope)),
         };
         if let Some((index, scope)) = known {
-            return self.follow(scope, node.parts[index].node, steps, goal);
+            return self.follow(scope, node.parts[index].node, depth, steps, goal);
         }
         let mut ends: Vec<(usize, End)> = Vec::new();
         let mut fault = Error::mismatch(format_args!("{} has no variants", node.describe()));
         for (index, part) in node.parts.iter().enumerate() {
-            match self.follow(scope, part.node, steps, goal) {
+            match self.follow(scope, part.node, depth, steps, goal) {
                 Ok(end) => ends.push((index, end)),
                 Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
                 Err(error) => fault = error,
@@ -259,15 +271,15 @@ impl Reader<'_, '_> {
                 Ok(first.clone())
             }
             (_, Some(scope))
-                if self.fitting(scope, id, Depth::default())?.iter().all(|fit| {
+                if self.fitting(scope, id, depth)?.iter().all(|fit| {
                     ends.iter().any(|(index, end)| index == fit && alike(&ends[0].1, end))
                 }) =>
             {
                 Ok(ends[0].1.clone())
             }
-            (_, Some(scope)) => self
-                .infer(scope, id)
-                .and_then(|index| self.follow(Some(scope), node.parts[index].node, steps, goal)),
+            (_, Some(scope)) => self.infer(scope, id).and_then(|index| {
+                self.follow(Some(scope), node.parts[index].node, depth, steps, goal)
+            }),
             (Some((_, first)), None) if ends.iter().all(|(_, end)| alike(first, end)) => {
                 Ok(first.clone())
             }

@@ -93,7 +93,7 @@ impl<'de> View<'de> {
 
     fn follow(&self, reader: &mut Reader<'_, 'de>, path: &str, goal: Goal) -> Result<End> {
         reader
-            .follow(Some(self.scope), self.id, &path::steps(path)?, goal)
+            .follow(Some(self.scope), self.id, Depth::default(), &path::steps(path)?, goal)
             .map_err(|error| self.here(error))
     }
 

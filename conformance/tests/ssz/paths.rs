@@ -2,6 +2,8 @@
 
 use crate::fails_with;
 use polywire::ssz::{self, ByteList, GeneralizedIndex, List, Multiproof, ProgressiveList};
+use polywire::ssz::{Options, Transparent};
+use polywire::{Limits, Value};
 
 types! {
     struct Entry { live: bool, memo: ByteList<8> }
@@ -84,4 +86,45 @@ fn indices_go_beyond_64_bits() {
         ssz::generalized_index::<ProgressiveList<[u8; 32]>>(&u64::MAX.to_string()).unwrap().depth(),
         98
     );
+}
+
+#[test]
+fn a_path_goes_as_deep_as_a_value_may() {
+    types! {
+        struct Link { next: Option<Box<Link>> }
+    }
+    let options = Options::new().limits(Limits::new().depth(3).dynamic_depth(3)).strict(false);
+    let links =
+        |count| (1..count).fold(Link { next: None }, |it, _| Link { next: Some(it.into()) });
+    let to_link = |count: usize| vec!["next.Some"; count - 1].join(".");
+    assert!(options.prove(&links(3), &to_link(3)).is_ok());
+    fails_with(options.to_bytes(&links(4)), "nests deeper than 3");
+    fails_with(options.generalized_index::<Link>(&to_link(4)), "nests deeper than 3");
+    let bytes = ssz::to_bytes(&links(4)).unwrap();
+    fails_with(options.view::<Link>(&bytes).unwrap().get(&to_link(4)), "nests deeper than 3");
+
+    let somes = |count| (0..count).fold(Value::Unit, |it, _| Value::Some(it.into()));
+    let to_unit = |count| vec!["Some"; count].join(".");
+    assert!(options.prove(&somes(3), &to_unit(3)).is_ok());
+    fails_with(options.to_bytes(&somes(4)), "dynamic value nests deeper than 3");
+    fails_with(
+        options.generalized_index::<Value>(&to_unit(4)),
+        "dynamic value nests deeper than 3",
+    );
+}
+
+#[test]
+fn a_path_through_a_transparent_enum_that_holds_itself_ends() {
+    types! {
+        struct Body { data: ByteList<4> }
+        enum Wrapped { Plain(Body), Again(Box<Transparent<Wrapped>>) }
+    }
+    type Root = Transparent<Wrapped>;
+    let bytes = [4, 0, 0, 0, 7];
+    for options in [Options::new(), Options::new().variant("Again")] {
+        fails_with(options.generalized_index::<Root>("data"), "nests deeper than 1024");
+        fails_with(options.view::<Root>(&bytes).unwrap().get("data"), "nests deeper than 1024");
+    }
+    let plain = Options::new().variant("Plain").view::<Root>(&bytes).unwrap();
+    assert_eq!(plain.get("data").unwrap().as_bytes(), [7]);
 }
