@@ -3,6 +3,7 @@
 use crate::{Limits, Schema};
 
 const MIB: usize = 1 << 20;
+#[cfg(feature = "grow-stack")]
 const SEGMENT: usize = 32 * MIB;
 
 /// How much stack one more level of a value may need. Without the feature `grow-stack` nothing
