@@ -77,11 +77,17 @@ impl Harness {
     pub fn time(&self, entries: &mut [Entry<'_>]) -> Vec<f64> {
         let calls: Vec<u32> = entries.iter_mut().map(Entry::calls_per_batch).collect();
         let mut least = vec![f64::INFINITY; entries.len()];
+        let mut order: Vec<usize> = (0..entries.len()).collect();
         for round in 0..self.rounds {
-            // Each entry leaves the heap and the caches to the next, so they take turns to lead.
-            for index in (0..entries.len()).map(|step| (step + round) % calls.len()) {
+            for &index in &order {
                 let batch = (entries[index].batch)(calls[index]);
                 least[index] = least[index].min(batch.as_secs_f64() / f64::from(calls[index]));
+            }
+            // Each entry leaves the heap and the caches to the next, so they take turns to lead,
+            // and none always follows the same one.
+            order.reverse();
+            if round % 2 == 1 && !order.is_empty() {
+                order.rotate_left(1);
             }
         }
         least
