@@ -1,7 +1,7 @@
 //! Where a walk stands in a value, and how deep that is. Writing and reading count alike, so what
 //! was written under some limits can be read under them.
 
-use crate::schema::{Id, Node, Tag};
+use crate::schema::{Id, Kind, Node, Tag};
 use crate::{Error, Limits, Result};
 
 /// How many wrappers of the Rust type may share one place in the file.
@@ -68,6 +68,19 @@ impl<At> Place<At> {
             depth = deeper.ok_or_else(|| limits.too_deep_dynamic())?;
         }
         Ok(Place { at, id: nodes[self.id].parts[tag.index()].node, depth })
+    }
+
+    /// The depth inside the variant `index` of the value here. Only a dynamic value counts a level.
+    pub fn variant_depth(self, index: usize, nodes: &[Node], limits: &Limits) -> Result<Depth>
+    where
+        At: Copy,
+    {
+        match nodes[self.id].kind {
+            Kind::Dynamic => {
+                Ok(self.payload(self.at, Tag::from_index(index), nodes, limits)?.depth)
+            }
+            _ => Ok(self.depth),
+        }
     }
 
     /// The same place, for a wrapper that the file does not show.

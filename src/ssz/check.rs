@@ -3,7 +3,7 @@
 use super::class::Class;
 use super::de::{Reader, Scope};
 use crate::codec::{Depth, Source, Stack, Variant};
-use crate::schema::{Id, Kind, Tag};
+use crate::schema::{Id, Kind};
 use crate::{Error, ErrorKind, Result};
 
 impl Reader<'_, '_> {
@@ -39,19 +39,7 @@ impl Reader<'_, '_> {
                 let (Variant::Known(choice), payload) = self.variant(scope, id)? else {
                     unreachable!("SSZ has no names")
                 };
-                let depth = match node.kind {
-                    Kind::Dynamic => {
-                        place
-                            .payload(
-                                payload,
-                                Tag::from_index(choice.index),
-                                self.nodes,
-                                self.limits,
-                            )?
-                            .depth
-                    }
-                    _ => place.depth,
-                };
+                let depth = place.variant_depth(choice.index, self.nodes, self.limits)?;
                 self.check(payload, node.parts[choice.index].node, depth)
                     .map_err(|error| node.in_part(choice.index, error))
             }

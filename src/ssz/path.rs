@@ -5,7 +5,7 @@ use super::de::{Reader, Scope};
 use super::merkle::Outline;
 use crate::codec::{Depth, Place, Source, Stack};
 use crate::schema::text::suggest;
-use crate::schema::{Id, Kind, Node, Tag};
+use crate::schema::{Id, Kind, Node};
 use crate::{Error, ErrorKind, Result};
 
 /// Where a path ends.
@@ -181,9 +181,7 @@ impl Reader<'_, '_> {
             Err(_) => error.in_field(name),
         };
         let depth = match target {
-            Target::Option(index, _) if node.kind == Kind::Dynamic => {
-                place.payload(scope, Tag::from_index(index), self.nodes, self.limits)?.depth
-            }
+            Target::Option(index, _) => place.variant_depth(index, self.nodes, self.limits)?,
             _ => depth,
         };
         let (child, scope) = match (target, scope) {

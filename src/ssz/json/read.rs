@@ -1,7 +1,7 @@
 //! Turns parsed canonical JSON into SSZ bytes.
 
 use crate::codec::{Depth, Format, Prim, Scalar, Sink, Stack};
-use crate::schema::{Choice, Id, Kind, Node, Tag};
+use crate::schema::{Choice, Id, Kind, Node};
 use crate::ssz::class::{self, Class, MOST_OPTIONS, NESTED};
 use crate::ssz::digits::{parse_decimal, parse_hex};
 use crate::ssz::layout::Shape;
@@ -152,12 +152,7 @@ impl<'a> Encoder<'a> {
                     Kind::Option | Kind::Weak => sink.some(at, id)?,
                     _ => sink.variant(at, id, Choice::of(index))?,
                 };
-                let depth = match node.kind {
-                    Kind::Dynamic => {
-                        place.payload(payload, Tag::from_index(index), nodes, self.limits)?.depth
-                    }
-                    _ => place.depth,
-                };
+                let depth = place.variant_depth(index, nodes, self.limits)?;
                 return self
                     .value(sink, data, payload, option, depth)
                     .map_err(|error| error.in_field("data"));
