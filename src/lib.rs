@@ -45,19 +45,12 @@
 #[cfg(not(feature = "std"))]
 compile_error!("polywire needs its feature `std`");
 
+mod base;
 mod codec;
-mod cursor;
-
-mod error;
-mod explain;
-mod graph;
-mod limits;
-#[cfg(any(feature = "icepack", feature = "astbin"))]
-mod pool;
+mod pointer;
 mod schema;
-mod shown;
 mod value;
-mod word;
+mod wire;
 
 #[cfg(feature = "astbin")]
 pub mod astbin;
@@ -70,9 +63,9 @@ pub mod onegui;
 #[cfg(feature = "ssz")]
 pub mod ssz;
 
-pub use error::{Error, ErrorKind, Result};
-pub use explain::{Explanation, Span};
-pub use graph::{Shared, Weak};
-pub use limits::Limits;
+pub use base::error::{Error, ErrorCode, ErrorKind, Result};
+pub use base::limits::Limits;
+pub use pointer::{Shared, Weak};
 pub use schema::Schema;
 pub use value::{Dynamic, Value, dynamic};
+pub use wire::explanation::{Explanation, Span};

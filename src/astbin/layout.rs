@@ -2,7 +2,7 @@
 //! The names of our own nodes and members come first.
 
 use super::wrappers::tag;
-use crate::pool::Pool;
+use crate::base::pool::Pool;
 use crate::schema::{Choice, Kind, Node};
 use crate::{Result, Schema};
 use std::borrow::Cow;
@@ -146,7 +146,7 @@ impl Shape {
             name: symbols.intern(name.as_bytes()),
             members,
             values: values.unwrap_or_default(),
-            wrapped: node.note(wrapper).is_some(),
+            wrapped: node.annotation(wrapper).is_some(),
             can_be_none: matches!(node.kind, Kind::Option | Kind::Weak | Kind::Seq | Kind::Dynamic),
             unit_is_none: node.kind == Kind::Option
                 && !matches!(

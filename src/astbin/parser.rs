@@ -2,8 +2,8 @@
 
 use super::tables::{EnumRecord, Member, NodeRecord, Tables, out_of_range};
 use super::wire::{ByteOrder, LITTLE_ENDIAN_FLAG, Revision, Type, enum_indices};
-use crate::codec::{Prim, Scalar};
-use crate::cursor::Cursor;
+use crate::base::cursor::Cursor;
+use crate::base::{Prim, Scalar};
 use crate::{Error, Result};
 
 /// A piece of a file that the parser has accepted.

@@ -2,8 +2,8 @@
 //! reads them needs no checks of its own.
 
 use super::wire::{Header, Type, enum_indices};
-use crate::cursor::utf8;
-use crate::shown::Short;
+use crate::base::cursor::utf8;
+use crate::base::escape::Short;
 use crate::{Error, ErrorKind, Result};
 use std::ops::Range;
 

@@ -1,9 +1,9 @@
 //! What CoCoNut's trees have and serde cannot say: C's two plain integers, and lists that are
 //! joined by `next`. Each puts a note on its node of the schema.
 
-use crate::schema::{notes, wrapper};
+use crate::schema::{annotations, wrapper};
 
-notes! {
+annotations! {
     C_INTEGER IsCInteger "CInteger"
     CHAIN IsChain "Chain"
 }

@@ -1,6 +1,6 @@
 //! Ties a format's [`Sink`] and [`Source`] to its settings.
 
-use super::{Sink, Source};
+use crate::wire::{Sink, Source};
 use crate::{Explanation, Limits, Result, Schema};
 
 /// Implemented by each format's own settings. [`interface!`](super::interface) makes the public

@@ -22,7 +22,7 @@ macro_rules! interface {
     ($settings:ty) => {
         /// Limits, a schema and this format's settings. The free functions use the defaults.
         #[derive(Clone, Debug, Default)]
-        pub struct Options($crate::codec::config::Config<$settings>);
+        pub struct Options($crate::codec::driver::Driver<$settings>);
 
         impl Options {
             /// The defaults.
@@ -237,7 +237,7 @@ macro_rules! interface {
     (@deserializer $settings:ty) => {
         /// This format's `serde::Deserializer`, from [`Options::deserializer`].
         pub struct Deserializer<'de> {
-            config: $crate::codec::config::Config<$settings>,
+            config: $crate::codec::driver::Driver<$settings>,
             input: &'de [u8],
         }
 

@@ -2,8 +2,8 @@
 
 use super::Decimal;
 use super::wrappers::tag;
-use crate::codec::{Prim, Scalar};
-use crate::cursor::Cursor;
+use crate::base::cursor::Cursor;
+use crate::base::{Prim, Scalar};
 use crate::schema::Node;
 use crate::{Error, Result};
 
@@ -155,7 +155,7 @@ pub(super) enum Leaf {
 impl Leaf {
     /// What a node of this [`Prim`] is written as.
     pub fn of(node: &Node, prim: Prim) -> Self {
-        let has = |tag| node.note(tag).is_some();
+        let has = |tag| node.annotation(tag).is_some();
         Leaf::Wrapped(match prim {
             Prim::U128 if has(tag::DECIMAL) => return Leaf::Builtin(Builtin::Decimal),
             Prim::U128 if has(tag::GUID) => Wrapped::Guid,

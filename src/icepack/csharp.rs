@@ -2,7 +2,7 @@
 
 use super::layout::{Decl, Layout, Shape, Ty};
 use super::name;
-use crate::shown::Plain;
+use crate::base::escape::Plain;
 use crate::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -8,9 +8,9 @@ use super::options::Settings;
 use super::parser::parse_aloud;
 use super::tables::{Holds, Tables};
 use super::types::ID;
-use crate::codec::walk::{self, Explained, Step};
+use crate::base::word::word_at;
 use crate::schema::Kind;
-use crate::word::word_at;
+use crate::wire::walk::{self, Explained, Step};
 use crate::{Explanation, Limits, Schema, Span};
 use std::fmt::Display;
 

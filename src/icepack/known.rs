@@ -5,7 +5,7 @@ use super::builtin::{Builtin, Wrapped};
 use super::name::{self, TUPLE_ITEMS};
 use super::tables::{Holds, Tables, in_entry};
 use super::types::{Category, ID, Type};
-use crate::word::word_at;
+use crate::base::word::word_at;
 use crate::{Error, Result};
 use foldhash::{HashMap, HashMapExt};
 

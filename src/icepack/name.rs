@@ -136,7 +136,7 @@ pub(super) fn identifier(name: &str) -> String {
 
 /// A name for a message. With its arguments a type's name is longer than most.
 pub(super) fn shown(name: &str) -> String {
-    format!("{:.120}", crate::shown::Short(name))
+    format!("{:.120}", crate::base::escape::Short(name))
 }
 
 #[cfg(test)]

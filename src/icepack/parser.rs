@@ -5,7 +5,7 @@ use super::builtin::{Builtin, STRING};
 use super::tables::{Entry, Holds, MOST_LEVELS, Outline, Tables, in_entry};
 use super::types::{CATEGORIES, Category, Field, ID, Type, VERSION, too_large};
 use super::{name, text};
-use crate::cursor::Cursor;
+use crate::base::cursor::Cursor;
 use crate::{Error, Result, Span};
 use std::fmt::Display;
 

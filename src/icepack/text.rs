@@ -1,6 +1,6 @@
 //! Strings as .NET writes them: a count of bytes in LEB128, then UTF-16.
 
-use crate::cursor::Cursor;
+use crate::base::cursor::Cursor;
 use crate::{Error, Result};
 
 /// Reads a string and appends it to `utf8`.

@@ -1,7 +1,7 @@
 //! The entries of a file's type table, and their bytes. `Document` and the writer share them.
 
 use super::{name, text};
-use crate::word::write_word;
+use crate::base::word::write_word;
 use crate::{Error, Result};
 
 /// The version that this crate writes.

@@ -3,11 +3,13 @@
 
 use super::heads::{ARRAY_HEAD, OFFSET};
 use super::layout::{At, Form, Layout, Shape, Slot};
-use crate::codec::{Lent, Prim, Scalar, Source, Variant, Want};
-use crate::limits::Meter;
+use crate::base::cursor;
+use crate::base::limits::Meter;
+use crate::base::word::word_at;
+use crate::base::{Prim, Scalar};
 use crate::schema::{Choice, Id, Tag};
-use crate::word::word_at;
-use crate::{Error, Limits, Result, cursor};
+use crate::wire::{Reference, Source, Variant, Want};
+use crate::{Error, Limits, Result};
 
 pub(super) struct Reader<'a, 'de> {
     pub file: &'de [u8],
@@ -143,15 +145,15 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
     }
 
     #[inline(always)]
-    fn text(&mut self, at: At, _: Id) -> Result<Lent<'de, '_, str>> {
+    fn text(&mut self, at: At, _: Id) -> Result<Reference<'de, '_, str>> {
         let (start, len) = self.array(at.offset, 1)?;
-        cursor::utf8(&self.file[start..start + len], start).map(Lent::Input)
+        cursor::utf8(&self.file[start..start + len], start).map(Reference::Input)
     }
 
     #[inline]
-    fn bytes(&mut self, at: At, _: Id) -> Result<Lent<'de, '_, [u8]>> {
+    fn bytes(&mut self, at: At, _: Id) -> Result<Reference<'de, '_, [u8]>> {
         let (start, len) = self.array(at.offset, 1)?;
-        Ok(Lent::Input(&self.file[start..start + len]))
+        Ok(Reference::Input(&self.file[start..start + len]))
     }
 
     #[inline(always)]

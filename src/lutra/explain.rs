@@ -3,8 +3,8 @@
 use super::de::Reader;
 use super::heads::{ARRAY_HEAD, OFFSET};
 use super::layout::{At, Form};
-use crate::codec::walk::{Explained, Step};
-use crate::word::word_at;
+use crate::base::word::word_at;
+use crate::wire::walk::{Explained, Step};
 use std::fmt::Display;
 
 type Spans<'a> = dyn FnMut(usize, usize, &dyn Display) + 'a;

@@ -3,7 +3,8 @@
 use super::de::Reader;
 use super::layout::Layout;
 use super::ser::Writer;
-use crate::codec::{Format, walk};
+use crate::codec::Format;
+use crate::wire::walk;
 use crate::{Explanation, Limits, Result, Schema};
 
 /// Lutra has no settings of its own.

@@ -3,10 +3,11 @@
 
 use super::heads::OFFSET;
 use super::layout::{At, Form, Layout, Shape, Slot};
-use crate::codec::{Scalar, Sink};
-use crate::limits::Meter;
+use crate::base::Scalar;
+use crate::base::limits::Meter;
+use crate::base::word::word_at;
 use crate::schema::{Choice, Id};
-use crate::word::word_at;
+use crate::wire::Sink;
 use crate::{Error, Limits, Result};
 
 /// How many bytes of item heads are set aside on serde's word alone.

@@ -3,8 +3,8 @@
 use super::parser::{Chunk, Index, Loader};
 use super::shapes::{Linked, ShapeId, Shapes};
 use super::tables::{Code, Dialect, Import, Kind, Type, TypeRef};
-use crate::limits::Meter;
-use crate::shown::Short;
+use crate::base::escape::Short;
+use crate::base::limits::Meter;
 use crate::{Error, Limits, Result};
 use foldhash::HashMap;
 use std::fmt;

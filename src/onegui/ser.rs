@@ -6,9 +6,10 @@
 use super::layout::{DraftId, Layout, Numbers};
 use super::tables::Dialect;
 use super::wire::{narrow, seal, write_imports, write_ostr};
-use crate::codec::{Scalar, Sink};
+use crate::base::Scalar;
+use crate::base::word::write_word;
 use crate::schema::{Choice, Id, Kind, Node, Tag};
-use crate::word::write_word;
+use crate::wire::Sink;
 use crate::{Error, Result, Schema};
 
 pub(super) struct Writer<'a> {

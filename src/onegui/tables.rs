@@ -1,6 +1,6 @@
 //! What a chunk's tables declare: imports, type definitions, and the refs that tie them together.
 
-use crate::codec::Prim;
+use crate::base::Prim;
 use std::fmt::{self, Display};
 
 /// One of the two layouts of a chunk. Both hold the same tables and values.

@@ -3,8 +3,8 @@
 
 use super::shapes::{ShapeId, Shapes};
 use super::tables::{Dialect, Import, Kind, Type, TypeRef};
-use crate::cursor::Cursor;
-use crate::word::{word_at, write_word};
+use crate::base::cursor::Cursor;
+use crate::base::word::{word_at, write_word};
 use crate::{Error, Result};
 use std::ops::Range;
 

@@ -2,7 +2,7 @@
 
 use super::{Schema, trace};
 use crate::Result;
-use crate::codec::Verdicts;
+use crate::codec::Substitutes;
 use std::any::TypeId;
 use std::hash::{Hash, Hasher};
 use std::sync::OnceLock;
@@ -49,7 +49,7 @@ impl<V> Chain<V> {
 /// What is known about one Rust type.
 pub(crate) struct Traced {
     pub schema: Schema,
-    pub verdicts: Verdicts,
+    pub verdicts: Substitutes,
     /// The sizes of the last two files, from which the next one's buffer is sized.
     sizes: [AtomicUsize; 2],
 }
@@ -71,7 +71,7 @@ impl Traced {
     #[cold]
     fn add(key: TypeId, run: trace::Run) -> Result<&'static Traced> {
         let schema = trace::trace(key, run)?;
-        let verdicts = Verdicts::new(&schema);
+        let verdicts = Substitutes::new(&schema);
         Ok(bucket(key).insert(key, Traced { schema, verdicts, sizes: Default::default() }))
     }
 

@@ -1,7 +1,7 @@
 //! Prints a schema for people, much as Rust source reads.
 
 use super::{Form, Id, Kind, Node, Part, Schema};
-use crate::shown::Plain;
+use crate::base::escape::Plain;
 use std::collections::HashMap;
 use std::fmt::{self, Formatter};
 
@@ -32,7 +32,7 @@ impl Schema {
                     }
                     _ => 1 + parts,
                 };
-                defined[id] = node.facts.turn || size > LARGEST_INLINE;
+                defined[id] = node.facts.is_recursion_point || size > LARGEST_INLINE;
                 sizes[id] = size;
             }
             defined[id] |= wanted(node);
@@ -64,12 +64,12 @@ impl Printer<'_> {
     fn reference(&self, f: &mut Formatter<'_>, id: Id) -> fmt::Result {
         match &self.names[id] {
             Some(name) => f.write_str(name),
-            None => self.notes(f, id).and_then(|()| self.body(f, id)),
+            None => self.annotations(f, id).and_then(|()| self.body(f, id)),
         }
     }
 
-    fn notes(&self, f: &mut Formatter<'_>, id: Id) -> fmt::Result {
-        self.nodes[id].notes.iter().rev().try_for_each(|note| {
+    fn annotations(&self, f: &mut Formatter<'_>, id: Id) -> fmt::Result {
+        self.nodes[id].annotations.iter().rev().try_for_each(|note| {
             let args: Vec<String> = note.args.iter().map(u64::to_string).collect();
             let (open, close) = if args.is_empty() { ("", "") } else { ("(", ")") };
             write!(f, "#[{}{open}{}{close}] ", Plain(&note.tag), args.join(", "))
@@ -145,7 +145,7 @@ impl fmt::Display for Schema {
                 continue;
             };
             f.write_str(if id == Schema::ROOT { "" } else { "\n" })?;
-            printer.notes(f, id)?;
+            printer.annotations(f, id)?;
             match node.kind {
                 Kind::Struct | Kind::Enum => write!(f, "{} {name} ", node.kind.word())?,
                 _ => write!(f, "type {name} = ")?,

@@ -1,19 +1,19 @@
 //! The shape of a type: traced from its `Deserialize` impl, parsed from a notation, or loaded.
 
+mod analysis;
+pub(crate) mod annotation;
 mod cache;
 mod display;
-mod facts;
 mod node;
-pub(crate) mod note;
 mod saved;
 pub(crate) mod text;
 mod trace;
 mod wrapper;
 
+pub(crate) use analysis::{MAX_NESTING, post_order};
 pub(crate) use cache::Traced;
-pub(crate) use facts::{MAX_NESTING, post_order};
-pub(crate) use node::{Choice, Form, Id, Kind, Name, Node, Note, Part, Tag};
-pub(crate) use wrapper::{newtype, notes, wrapper};
+pub(crate) use node::{Annotation, Choice, Form, Id, Kind, Name, Node, Part, Tag};
+pub(crate) use wrapper::{annotations, newtype, wrapper};
 
 use crate::Result;
 use cache::Chain;
@@ -41,7 +41,7 @@ pub struct Schema(Arc<Graph>);
 
 struct Graph {
     nodes: Vec<Node>,
-    summary: facts::Summary,
+    summary: analysis::Summary,
     /// The largest `size_of` that the tracer saw.
     largest: usize,
     layouts: Chain<AnyLayout>,
@@ -76,7 +76,7 @@ impl Schema {
     }
 
     fn with_largest(nodes: Vec<Node>, root: Id, largest: usize) -> Result<Schema> {
-        let (nodes, summary) = facts::complete(nodes, root)?;
+        let (nodes, summary) = analysis::complete(nodes, root)?;
         Ok(Schema(Arc::new(Graph { nodes, summary, largest, layouts: Chain::new() })))
     }
 
@@ -103,8 +103,8 @@ impl Schema {
     }
 
     #[inline]
-    pub(crate) fn has_notes(&self) -> bool {
-        self.0.summary.notes
+    pub(crate) fn has_annotations(&self) -> bool {
+        self.0.summary.annotations
     }
 
     /// Whether there is a `Shared` or a `Weak`.
@@ -168,8 +168,8 @@ impl Schema {
 impl PartialEq for Schema {
     fn eq(&self, other: &Self) -> bool {
         let same = |(a, b): (&Node, &Node)| {
-            (a.kind, &a.name, &a.alias, &a.parts, &a.notes)
-                == (b.kind, &b.name, &b.alias, &b.parts, &b.notes)
+            (a.kind, &a.name, &a.alias, &a.parts, &a.annotations)
+                == (b.kind, &b.name, &b.alias, &b.parts, &b.annotations)
         };
         Arc::ptr_eq(&self.0, &other.0)
             || self.nodes().len() == other.nodes().len()

@@ -1,9 +1,9 @@
 //! The graph that a schema is made of: one node per type, and one part per place that holds one.
 
-use crate::codec::Prim;
+use crate::base::Prim;
+use crate::base::escape::Short;
 use crate::codec::packed::Packed;
-use crate::shown::Short;
-use crate::{Error, Result};
+use crate::{Error, ErrorCode, Result};
 use std::borrow::Cow;
 
 pub(crate) type Name = Cow<'static, str>;
@@ -50,7 +50,7 @@ pub(crate) struct Node {
     pub alias: Name,
     pub parts: Vec<Part>,
     /// What wrapper types say about this node, innermost first.
-    pub notes: Vec<Note>,
+    pub annotations: Vec<Annotation>,
     /// Whether the visitor takes fields by position, or variants by index, as a derived one does.
     pub indexed: bool,
     /// Whether the visitor refuses a field that it does not know, as under `deny_unknown_fields`.
@@ -84,26 +84,26 @@ pub(crate) enum Form {
 
 /// What serde cannot say about a type, such as a list's limit. A format ignores tags it does not know.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Note {
+pub(crate) struct Annotation {
     pub tag: Name,
     pub args: Vec<u64>,
 }
 
-impl Note {
+impl Annotation {
     /// On bytes: there are always `args[0]` of them.
     pub const LENGTH: &str = "Length";
     /// On bytes of a fixed length: they are an unsigned integer, most significant byte first.
     pub const BIG_ENDIAN: &str = "BigEndian";
 
     pub fn new(tag: &'static str, args: impl Into<Vec<u64>>) -> Self {
-        Note { tag: tag.into(), args: args.into() }
+        Annotation { tag: tag.into(), args: args.into() }
     }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Facts {
     /// Entering this node is one turn round a recursive type. Every cycle of the graph has one.
-    pub turn: bool,
+    pub is_recursion_point: bool,
     /// Set if the node's bytes can be its leaves end to end. The size may be 0.
     pub packed: Option<Packed>,
     /// Whether some part is a dynamic position.
@@ -119,7 +119,7 @@ impl Node {
             name: Name::default(),
             alias: Name::default(),
             parts,
-            notes: Vec::new(),
+            annotations: Vec::new(),
             indexed: false,
             closed: false,
             facts: Facts::default(),
@@ -145,8 +145,8 @@ impl Node {
         self
     }
 
-    pub fn noted(mut self, note: Note) -> Self {
-        self.notes.push(note);
+    pub fn annotated(mut self, note: Annotation) -> Self {
+        self.annotations.push(note);
         self
     }
 
@@ -157,8 +157,8 @@ impl Node {
     }
 
     /// The arguments of the outermost note with this tag.
-    pub fn note(&self, tag: &str) -> Option<&[u64]> {
-        self.notes.iter().rfind(|note| note.tag == tag).map(|note| &note.args[..])
+    pub fn annotation(&self, tag: &str) -> Option<&[u64]> {
+        self.annotations.iter().rfind(|note| note.tag == tag).map(|note| &note.args[..])
     }
 
     /// The name or, failing that, the alias.
@@ -190,9 +190,9 @@ impl Node {
             .map(|_| Choice::of(index))
     }
 
-    /// Holds bytes to the node's [fixed length](Note::LENGTH), if it has one.
+    /// Holds bytes to the node's [fixed length](Annotation::LENGTH), if it has one.
     pub fn check_length(&self, bytes: &[u8]) -> Result<()> {
-        match self.note(Note::LENGTH) {
+        match self.annotation(Annotation::LENGTH) {
             Some(&[len]) if len != bytes.len() as u64 => Err(Error::mismatch(format_args!(
                 "there are {} bytes, but the schema has {len}",
                 bytes.len()
@@ -214,6 +214,7 @@ impl Node {
     #[cold]
     pub fn field_twice(&self, index: usize) -> Error {
         Error::mismatch(format_args!("the field `{}` comes twice", Short(&self.parts[index].name)))
+            .with_code(ErrorCode::DuplicateField)
     }
 
     /// A few words for an error message.

@@ -1,8 +1,8 @@
 //! A schema's own serialized form, which `docs/evolution.md` describes. It is stored format:
 //! a change needs a new version, and old versions keep loading.
 
-use super::{Form, Kind, Name, Node, Note, Part, Schema};
-use crate::codec::Prim;
+use super::{Annotation, Form, Kind, Name, Node, Part, Schema};
+use crate::base::Prim;
 use crate::{Error, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -103,7 +103,7 @@ fn save(node: &Node) -> SavedNode {
         alias: node.alias.clone(),
         len: if let Kind::Array(len) = node.kind { len as u64 } else { 0 },
         parts: node.parts.iter().filter(|_| node.kind != Kind::Dynamic).map(part).collect(),
-        notes: node.notes.iter().map(|note| (note.tag.clone(), note.args.clone())).collect(),
+        notes: node.annotations.iter().map(|note| (note.tag.clone(), note.args.clone())).collect(),
     }
 }
 
@@ -119,8 +119,8 @@ fn load(saved: SavedNode) -> Result<Node> {
         Ok(Part { aliases: part.aliases, ..Part::variant(part.name, form, part.node as usize) })
     };
     let parts = saved.parts.into_iter().map(part).collect::<Result<_>>()?;
-    let notes = saved.notes.into_iter().map(|(tag, args)| Note { tag, args }).collect();
-    Ok(Node { alias: saved.alias, notes, ..Node::new(kind, parts).named(saved.name) })
+    let annotations = saved.notes.into_iter().map(|(tag, args)| Annotation { tag, args }).collect();
+    Ok(Node { alias: saved.alias, annotations, ..Node::new(kind, parts).named(saved.name) })
 }
 
 impl Serialize for Schema {

@@ -82,22 +82,22 @@ macro_rules! wrapper {
         impl $(<$item: serde::Serialize>)? serde::Serialize for $name $(<$item>)? {
             #[inline]
             fn serialize<S: serde::Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-                $crate::schema::note::serialize::<$noted, S>(&self.0, output)
+                $crate::schema::annotation::serialize::<$noted, S>(&self.0, output)
             }
         }
 
         impl<'de $(, $item: serde::Deserialize<'de>)?> serde::Deserialize<'de> for $name $(<$item>)? {
             #[inline]
             fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-                $crate::schema::note::deserialize::<$noted, $content, D>(input).map($name)
+                $crate::schema::annotation::deserialize::<$noted, $content, D>(input).map($name)
             }
         }
     };
 }
 pub(crate) use wrapper;
 
-/// Defines the tags of a format's notes in a module `tag`, and a [`Noted`](super::note::Noted) type for each.
-macro_rules! notes {
+/// Defines the tags of a format's notes in a module `tag`, and a [`Annotated`](super::annotation::Annotated) type for each.
+macro_rules! annotations {
     ($($constant:ident $marker:ident $tag:literal)*) => {
         pub(super) mod tag {
             $(pub const $constant: &str = $tag;)*
@@ -106,10 +106,10 @@ macro_rules! notes {
         $(
             enum $marker {}
 
-            impl $crate::schema::note::Noted for $marker {
+            impl $crate::schema::annotation::Annotated for $marker {
                 const NAME: &'static str = concat!("__polywire_", $tag);
             }
         )*
     };
 }
-pub(crate) use notes;
+pub(crate) use annotations;

@@ -2,8 +2,9 @@
 
 use super::class::Class;
 use super::de::{Reader, Scope};
-use crate::codec::{Depth, Source, Stack, Variant};
+use crate::base::Stack;
 use crate::schema::{Id, Kind};
+use crate::wire::{Depth, Source, Variant};
 use crate::{Error, ErrorKind, Result};
 
 impl Reader<'_, '_> {

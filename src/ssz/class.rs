@@ -1,7 +1,7 @@
 //! Which SSZ type a schema's node stands for.
 
-use crate::codec::Prim;
-use crate::schema::{Id, Kind, Node, Note};
+use crate::base::Prim;
+use crate::schema::{Annotation, Id, Kind, Node};
 
 /// The tags of the notes that the wrappers and the notation put on nodes. They are stored format.
 pub(super) mod tag {
@@ -80,21 +80,21 @@ impl Bound {
 
 impl Class {
     pub fn of(node: &Node) -> Class {
-        let number = |tag: &str| node.note(tag).and_then(|args| args.first().copied());
+        let number = |tag: &str| node.annotation(tag).and_then(|args| args.first().copied());
         let limit = || number(tag::LIST).map_or(Bound::Progressive, Bound::AtMost);
         match node.kind {
             Kind::Unit => Class::Nothing,
             Kind::Prim(Prim::Bool) => Class::Boolean,
-            Kind::Prim(Prim::U8) if node.note(tag::BYTE).is_some() => Class::Byte,
+            Kind::Prim(Prim::U8) if node.annotation(tag::BYTE).is_some() => Class::Byte,
             Kind::Prim(prim) => Class::Uint(prim.width()),
             Kind::String => Class::Bytes(Bound::Progressive),
-            Kind::Bytes if node.note(tag::UINT256).is_some() => Class::Uint(32),
-            Kind::Bytes if node.note(tag::BIT_LIST).is_some() => {
+            Kind::Bytes if node.annotation(tag::UINT256).is_some() => Class::Uint(32),
+            Kind::Bytes if node.annotation(tag::BIT_LIST).is_some() => {
                 Class::Bits(number(tag::BIT_LIST).map_or(Bound::Progressive, Bound::AtMost))
             }
-            Kind::Bytes => match (number(tag::BIT_VECTOR), number(Note::LENGTH)) {
+            Kind::Bytes => match (number(tag::BIT_VECTOR), number(Annotation::LENGTH)) {
                 (Some(bits), _) => Class::Bits(Bound::Exactly(bits)),
-                (_, Some(len)) if node.note(Note::BIG_ENDIAN).is_some() => {
+                (_, Some(len)) if node.annotation(Annotation::BIG_ENDIAN).is_some() => {
                     Class::Uint(len as usize)
                 }
                 (_, Some(0)) => Class::Nothing,
@@ -104,8 +104,8 @@ impl Class {
             Kind::Seq | Kind::Map => Class::Items(limit()),
             Kind::Array(len) => Class::Items(Bound::Exactly(len as u64)),
             Kind::Tuple | Kind::Struct => Class::Container,
-            Kind::Enum if node.note(tag::TRANSPARENT).is_some() => Class::Transparent,
-            Kind::Enum if node.is_unit_enum() && node.note(tag::SELECTORS).is_none() => {
+            Kind::Enum if node.annotation(tag::TRANSPARENT).is_some() => Class::Transparent,
+            Kind::Enum if node.is_unit_enum() && node.annotation(tag::SELECTORS).is_none() => {
                 Class::Uint(
                     [1, 2]
                         .into_iter()
@@ -146,7 +146,7 @@ pub(super) fn with_bytes(nodes: &[Node], id: Id) -> Class {
     let Class::Items(bound) = Class::of(node) else { return Class::of(node) };
     let item = &nodes[resolve(nodes, node.inner())];
     let is_wrapper =
-        [tag::LIST, tag::PROGRESSIVE, tag::VECTOR].iter().any(|tag| node.note(tag).is_some());
+        [tag::LIST, tag::PROGRESSIVE, tag::VECTOR].iter().any(|tag| node.annotation(tag).is_some());
     if Class::of(item) == Class::Byte || item.kind == Kind::Prim(Prim::U8) && !is_wrapper {
         Class::Bytes(bound)
     } else {
@@ -163,14 +163,14 @@ pub(super) fn options(node: &Node) -> impl Iterator<Item = Option<Id>> {
 /// The selector bytes of option number `index`. There are several only beyond 128 variants.
 pub(super) fn selectors(node: &Node, index: usize) -> impl DoubleEndedIterator<Item = u8> + use<> {
     let levels = (index / NESTED).min(node.parts.len().saturating_sub(2) / NESTED);
-    let explicit = node.note(tag::SELECTORS).and_then(|selectors| selectors.get(index));
+    let explicit = node.annotation(tag::SELECTORS).and_then(|selectors| selectors.get(index));
     let last = explicit.map_or(index - levels * NESTED, |&selector| selector as usize);
     std::iter::repeat_n(NESTED as u8, levels).chain([last as u8])
 }
 
 /// Where each field of a container is in its tree.
 pub(super) fn positions(node: &Node) -> Vec<usize> {
-    match node.note(tag::ACTIVE_FIELDS) {
+    match node.annotation(tag::ACTIVE_FIELDS) {
         Some(active) => (0..active.len()).filter(|&position| active[position] == 1).collect(),
         None => (0..node.parts.len()).collect(),
     }
@@ -233,7 +233,7 @@ pub(super) fn option(node: &Node, index: usize) -> Option<Id> {
 
 /// The index of the option with this selector, in the union that is nested after `passed` options.
 pub(super) fn option_selected(node: &Node, passed: usize, selector: usize) -> Option<usize> {
-    match node.note(tag::SELECTORS) {
+    match node.annotation(tag::SELECTORS) {
         Some(selectors) => selectors.iter().position(|&known| known == selector as u64),
         None => Some(passed + selector)
             .filter(|&index| selector < MOST_OPTIONS && index < options(node).count()),

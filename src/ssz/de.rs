@@ -3,10 +3,11 @@
 use super::class::{self, Class, MOST_OPTIONS, NESTED, tag};
 use super::layout::{OFFSET, Parts, Shape, TOO_LONG};
 
-use crate::codec::{Lent, Prim, Scalar, Source, Variant};
-use crate::limits::Meter;
+use crate::base::limits::Meter;
+use crate::base::word::word_at;
+use crate::base::{Prim, Scalar};
 use crate::schema::{Choice, Id, Node};
-use crate::word::word_at;
+use crate::wire::{Reference, Source, Variant};
 use crate::{Error, Limits, Result, Schema};
 
 /// The bytes of one value. If its type has a fixed size, there are exactly that many.
@@ -185,7 +186,7 @@ impl<'a, 'de> Reader<'a, 'de> {
     #[inline(never)]
     pub(super) fn choice(&mut self, scope: Scope, id: Id) -> Result<(usize, Scope)> {
         let (node, shape) = (&self.nodes[id], &self.shapes[id]);
-        match (shape.class, node.note(tag::SELECTORS)) {
+        match (shape.class, node.annotation(tag::SELECTORS)) {
             (Class::Uint(_), _) => {
                 let index = class::small_number(self.slice(scope));
                 if index >= node.parts.len() {
@@ -262,9 +263,9 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
     }
 
     #[inline]
-    fn text(&mut self, at: Scope, _: Id) -> Result<Lent<'de, '_, str>> {
+    fn text(&mut self, at: Scope, _: Id) -> Result<Reference<'de, '_, str>> {
         match str::from_utf8(self.slice(at)) {
-            Ok(text) => Ok(Lent::Input(text)),
+            Ok(text) => Ok(Reference::Input(text)),
             Err(error) => {
                 Err(Error::invalid(at.start() + error.valid_up_to(), "text is not UTF-8"))
             }
@@ -272,16 +273,16 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
     }
 
     #[inline]
-    fn bytes(&mut self, at: Scope, id: Id) -> Result<Lent<'de, '_, [u8]>> {
+    fn bytes(&mut self, at: Scope, id: Id) -> Result<Reference<'de, '_, [u8]>> {
         let (shape, bytes) = (&self.shapes[id], self.slice(at));
         class::check_bytes(shape.class, bytes)
             .map_err(|(offset, reason)| Error::invalid(at.start() + offset, reason))?;
         match self.reversed.get_mut(..bytes.len()).filter(|_| shape.big_endian) {
-            None => Ok(Lent::Input(bytes)),
+            None => Ok(Reference::Input(bytes)),
             Some(reversed) => {
                 reversed.copy_from_slice(bytes);
                 reversed.reverse();
-                Ok(Lent::Buffer(reversed))
+                Ok(Reference::Buffer(reversed))
             }
         }
     }

@@ -2,8 +2,8 @@
 
 use super::de::{Reader, Scope};
 use super::layout::{OFFSET, Parts};
-use crate::codec::walk::{Explained, Step};
 use crate::schema::Id;
+use crate::wire::walk::{Explained, Step};
 use std::fmt::Display;
 
 impl<'de> Explained<'de> for Reader<'_, 'de> {

@@ -2,8 +2,8 @@
 
 use super::class::{Bound, Class, tag};
 use super::{legal, strict};
-use crate::codec::Prim;
-use crate::schema::{Id, Kind, Node, Note};
+use crate::base::Prim;
+use crate::schema::{Annotation, Id, Kind, Node};
 use crate::{Error, Result, Schema};
 
 pub(super) const OFFSET: usize = 4;
@@ -239,10 +239,11 @@ impl Shape {
             first_offset: 0,
             unchecked: false,
             parts: Parts::None,
-            big_endian: node.kind == Kind::Bytes && node.note(Note::BIG_ENDIAN).is_some(),
+            big_endian: node.kind == Kind::Bytes
+                && node.annotation(Annotation::BIG_ENDIAN).is_some(),
             plain_selector: class == Class::Union
                 && node.parts.len() <= super::class::MOST_OPTIONS
-                && node.note(tag::SELECTORS).is_none(),
+                && node.annotation(tag::SELECTORS).is_none(),
             variant,
         }
     }

@@ -1,7 +1,7 @@
 //! The rules that make an SSZ type illegal, for wrappers and for the notation alike.
 
 use super::class::{self, Bound, Class, tag};
-use crate::codec::Stack;
+use crate::base::Stack;
 use crate::schema::{Id, Kind, Node};
 use foldhash::HashSet;
 
@@ -12,17 +12,17 @@ pub(super) fn check(nodes: &[Node], node: &Node) -> Result<(), String> {
     let refuse = |reason: &str| Err(reason.to_owned());
     let class = Class::of(node);
     if class == Class::Bits(Bound::Exactly(0))
-        || node.note(tag::VECTOR).is_some() && !matches!(node.kind, Kind::Array(_))
+        || node.annotation(tag::VECTOR).is_some() && !matches!(node.kind, Kind::Array(_))
     {
         return refuse("a vector cannot be empty");
     }
     if matches!(class, Class::Uint(size) if size > 32 || !size.is_power_of_two()) {
         return refuse("SSZ has integers of 8, 16, 32, 64, 128 and 256 bits only");
     }
-    if node.note(tag::TRANSPARENT).is_some() && node.kind != Kind::Enum {
+    if node.annotation(tag::TRANSPARENT).is_some() && node.kind != Kind::Enum {
         return refuse("`Transparent` must wrap an enum with serde's default tagging");
     }
-    if let Some(active) = node.note(tag::ACTIVE_FIELDS) {
+    if let Some(active) = node.annotation(tag::ACTIVE_FIELDS) {
         let ones = active.iter().filter(|&&bit| bit == 1).count();
         match active.last() {
             _ if class != Class::Container => {
@@ -44,7 +44,7 @@ pub(super) fn check(nodes: &[Node], node: &Node) -> Result<(), String> {
             _ => return refuse("`active_fields` must end in 1"),
         }
     }
-    let Some(selectors) = node.note(tag::SELECTORS) else { return Ok(()) };
+    let Some(selectors) = node.annotation(tag::SELECTORS) else { return Ok(()) };
     if node.kind != Kind::Enum || selectors.is_empty() || selectors.len() != node.parts.len() {
         return refuse("a compatible union needs at least one option, and one selector for each");
     }
@@ -91,7 +91,7 @@ impl Pairs<'_> {
             class => class,
         };
         let (left, right) = (&nodes[a], &nodes[b]);
-        let both = |tag: &str| (left.note(tag).is_some(), right.note(tag).is_some());
+        let both = |tag: &str| (left.annotation(tag).is_some(), right.annotation(tag).is_some());
         let mut in_step = || {
             left.parts.len() == right.parts.len()
                 && left

@@ -4,7 +4,8 @@ use super::Options;
 use super::de::Reader;
 use super::layout::{Layouts, Shape};
 use super::ser::Writer;
-use crate::codec::{Format, walk};
+use crate::codec::Format;
+use crate::wire::walk;
 use crate::{Explanation, Limits, Result, Schema};
 use std::sync::Arc;
 
@@ -96,6 +97,6 @@ impl Format for Settings {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn packs_root(&self, schema: &Schema) -> bool {
         // Only a note can make a type illegal.
-        !schema.has_notes() || Layouts::of(schema).is_ok()
+        !schema.has_annotations() || Layouts::of(schema).is_ok()
     }
 }

@@ -3,9 +3,10 @@
 use super::class::{self, Bound, Class, tag};
 use super::de::{Reader, Scope};
 use super::merkle::Outline;
-use crate::codec::{Depth, Place, Source, Stack};
+use crate::base::Stack;
 use crate::schema::text::suggest;
 use crate::schema::{Id, Kind, Node};
+use crate::wire::{Depth, Place, Source};
 use crate::{Error, ErrorKind, Result};
 
 /// Where a path ends.
@@ -86,7 +87,7 @@ fn step(nodes: &[Node], node: &Node, name: &str) -> Result<(Vec<bool>, Target)> 
     };
     match class {
         Class::Container
-            if name == "__active_fields__" && node.note(tag::ACTIVE_FIELDS).is_some() =>
+            if name == "__active_fields__" && node.annotation(tag::ACTIVE_FIELDS).is_some() =>
         {
             Ok((vec![true], Target::Nodeless))
         }
@@ -291,5 +292,5 @@ impl Reader<'_, '_> {
 
 /// What makes a node the type that it is.
 fn essence(node: &Node) -> impl PartialEq {
-    (node.kind, &node.parts, &node.notes)
+    (node.kind, &node.parts, &node.annotations)
 }

@@ -3,9 +3,10 @@
 
 use super::class::{self, Bound, Class};
 use super::layout::{OFFSET, Parts, Shape, TOO_LONG};
-use crate::codec::{Scalar, Sink};
-use crate::limits::Meter;
+use crate::base::Scalar;
+use crate::base::limits::Meter;
 use crate::schema::{Choice, Id, Node};
+use crate::wire::Sink;
 use crate::{Error, Limits, Result, Schema};
 
 /// The most offsets that are reserved on the word of a length hint.

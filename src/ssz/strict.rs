@@ -20,7 +20,7 @@ pub(super) fn check(schema: &Schema) -> Result<()> {
 }
 
 fn unstated(node: &Node) -> Option<(&'static str, &'static str)> {
-    let is_bare = node.note(tag::PROGRESSIVE).is_none()
+    let is_bare = node.annotation(tag::PROGRESSIVE).is_none()
         && matches!(
             Class::of(node),
             Class::Bytes(Bound::Progressive) | Class::Items(Bound::Progressive)

@@ -6,9 +6,10 @@ use super::json::Canonical;
 use super::merkle::{GeneralizedIndex, Hasher, Multiproof, Proof};
 use super::options::Settings;
 use super::path::{self, End, Goal};
-use crate::codec::config::Config;
-use crate::codec::{Depth, Format, Source, de};
+use crate::codec::driver::Driver;
+use crate::codec::{Format, de};
 use crate::schema::Id;
+use crate::wire::{Depth, Source};
 use crate::{Error, Result, Schema};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -37,7 +38,7 @@ use std::marker::PhantomData;
 /// ```
 #[derive(Clone)]
 pub struct View<'de> {
-    config: Config<Settings>,
+    config: Driver<Settings>,
     schema: Schema,
     input: &'de [u8],
     scope: Scope,

@@ -16,7 +16,7 @@
 //! ```
 
 use super::Dynamic;
-use crate::schema::note;
+use crate::schema::annotation;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// Writes `value` as a dynamic position.
@@ -28,7 +28,7 @@ pub fn serialize<T: Serialize + ?Sized, S: Serializer>(
     value: &T,
     output: S,
 ) -> Result<S::Ok, S::Error> {
-    note::serialize::<Dynamic<()>, S>(value, output)
+    annotation::serialize::<Dynamic<()>, S>(value, output)
 }
 
 /// Reads a value from a dynamic position.
@@ -39,5 +39,5 @@ pub fn serialize<T: Serialize + ?Sized, S: Serializer>(
 pub fn deserialize<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     input: D,
 ) -> Result<T, D::Error> {
-    note::deserialize::<Dynamic<T>, T, D>(input)
+    annotation::deserialize::<Dynamic<T>, T, D>(input)
 }

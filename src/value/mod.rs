@@ -5,7 +5,7 @@ mod wrapper;
 
 pub use wrapper::Dynamic;
 
-use crate::codec::for_each_prim;
+use crate::base::for_each_prim;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
@@ -55,7 +55,7 @@ pub enum Value {
 }
 
 impl Value {
-    fn scalar(&self) -> Option<crate::codec::Scalar> {
+    fn scalar(&self) -> Option<crate::base::Scalar> {
         macro_rules! prim {
             ($_ser:ident, $_de:ident, $_visit:ident, $_ty:ty, $prim:ident) => {
                 if let Value::$prim(value) = *self {

@@ -1,7 +1,7 @@
 //! [`Dynamic`], which makes a position dynamic by its type.
 
 use super::dynamic::{deserialize, serialize};
-use crate::schema::note::{self, Noted};
+use crate::schema::annotation::{self, Annotated};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::ops::{Deref, DerefMut};
 
@@ -11,8 +11,8 @@ use std::ops::{Deref, DerefMut};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Dynamic<T>(pub T);
 
-impl<T> Noted for Dynamic<T> {
-    const NAME: &'static str = note::DYNAMIC;
+impl<T> Annotated for Dynamic<T> {
+    const NAME: &'static str = annotation::DYNAMIC;
 }
 
 impl<T: Serialize> Serialize for Dynamic<T> {

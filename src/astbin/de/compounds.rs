@@ -5,8 +5,8 @@ use super::place::{Place, What};
 use crate::astbin::layout::{Symbol, name, unescape};
 use crate::astbin::tables::Member;
 use crate::astbin::wire::Type;
-use crate::codec::Source;
 use crate::schema::{Id, Kind};
+use crate::wire::Source;
 use crate::{Error, Result};
 
 /// What the slots of an open compound hold.

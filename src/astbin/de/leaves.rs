@@ -4,7 +4,8 @@ use super::Reader;
 use super::place::{Place, What};
 use crate::astbin::layout::{name, unescape};
 use crate::astbin::wire::Type;
-use crate::codec::{Lent, Prim, Scalar};
+use crate::base::{Prim, Scalar};
+use crate::wire::Reference;
 use crate::{Error, Result};
 
 impl<'de> Reader<'_, 'de> {
@@ -36,35 +37,35 @@ impl<'de> Reader<'_, 'de> {
     }
 
     /// Text that is not simply a pooled string.
-    pub(super) fn other_text(&mut self, at: Place) -> Result<Lent<'de, '_, str>> {
+    pub(super) fn other_text(&mut self, at: Place) -> Result<Reference<'de, '_, str>> {
         let at = self.follow(at)?;
         if let Some(string) = self.pooled(at) {
-            return self.pooled_text(at, string).map(Lent::Input);
+            return self.pooled_text(at, string).map(Reference::Input);
         }
         match (at.what(), self.node_at(at)) {
-            (What::Name, _) => Ok(Lent::Input(unescape(self.pooled_text(at, at.index())?))),
-            (What::LinkKey, _) => Ok(Lent::Input("$link")),
-            (What::TypeKey, _) => Ok(Lent::Input("$type")),
+            (What::Name, _) => Ok(Reference::Input(unescape(self.pooled_text(at, at.index())?))),
+            (What::LinkKey, _) => Ok(Reference::Input("$link")),
+            (What::TypeKey, _) => Ok(Reference::Input("$type")),
             (_, Some(name::STR | name::BYTES)) => {
                 self.blob(at)?;
-                let text = std::str::from_utf8(&self.buffer).map(Lent::Buffer);
+                let text = std::str::from_utf8(&self.buffer).map(Reference::Buffer);
                 text.map_err(|_| self.malformed(at, "holds text that is not UTF-8"))
             }
             _ => Err(self.unexpected(at, "a string")),
         }
     }
 
-    pub(super) fn raw_bytes(&mut self, at: Place) -> Result<Lent<'de, '_, [u8]>> {
+    pub(super) fn raw_bytes(&mut self, at: Place) -> Result<Reference<'de, '_, [u8]>> {
         let at = self.follow(at)?;
         if let Some(string) = self.pooled(at) {
             let bytes = self.tables.string(string);
-            return self.pay_for(at, bytes.len()).map(|()| Lent::Input(bytes));
+            return self.pay_for(at, bytes.len()).map(|()| Reference::Input(bytes));
         }
         if !matches!(self.node_at(at), Some(name::STR | name::BYTES)) {
             return Err(self.unexpected(at, "bytes"));
         }
         self.blob(at)?;
-        Ok(Lent::Buffer(&self.buffer))
+        Ok(Reference::Buffer(&self.buffer))
     }
 
     /// A scalar that is not simply an attribute of the type asked for.

@@ -13,10 +13,11 @@ use super::options::Settings;
 use super::parser::parse;
 use super::tables::Tables;
 use super::wire::Type;
-use crate::codec::{Lent, Prim, Scalar, Source, Variant, Want};
-use crate::graph::Visits;
-use crate::limits::Meter;
+use crate::base::limits::Meter;
+use crate::base::{Prim, Scalar};
 use crate::schema::{Choice, Form, Id, Node, Tag};
+use crate::wire::Visits;
+use crate::wire::{Reference, Source, Variant, Want};
 use crate::{Error, Limits, Result, Schema};
 use compounds::Parts;
 use leaves::prim_of;
@@ -204,16 +205,16 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn text(&mut self, at: Place, _: Id) -> Result<Lent<'de, '_, str>> {
+    fn text(&mut self, at: Place, _: Id) -> Result<Reference<'de, '_, str>> {
         match self.attribute_at(at) {
             Some(it) if it.is(Type::String) => {
-                self.pooled_text(at, it.bits as u32).map(Lent::Input)
+                self.pooled_text(at, it.bits as u32).map(Reference::Input)
             }
             _ => self.other_text(at),
         }
     }
 
-    fn bytes(&mut self, at: Place, _: Id) -> Result<Lent<'de, '_, [u8]>> {
+    fn bytes(&mut self, at: Place, _: Id) -> Result<Reference<'de, '_, [u8]>> {
         self.raw_bytes(at)
     }
 

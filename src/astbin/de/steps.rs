@@ -6,7 +6,7 @@ use super::place::{Place, What};
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::tables::Member;
 use crate::astbin::wire::Type;
-use crate::graph::faults::COPIED_CYCLE;
+use crate::pointer::faults::COPIED_CYCLE;
 use crate::{Error, Result};
 use std::fmt::Display;
 

@@ -2,7 +2,7 @@
 
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::tables::Tables;
-use crate::pool::Pool;
+use crate::base::pool::Pool;
 use std::cell::Cell;
 
 /// A string that has not been looked up yet. Most are values, and never are.

@@ -4,7 +4,7 @@ use super::{Attribute, AttributeValue, Child, Document, EnumType, Node, NodeId, 
 use crate::astbin::parser::parse;
 use crate::astbin::tables::{EnumRecord, Member, NodeRecord, Tables, out_of_range};
 use crate::astbin::wire::{Encoder, Revision, Type};
-use crate::pool::Pool;
+use crate::base::pool::Pool;
 use crate::{Error, Result};
 
 impl Document {

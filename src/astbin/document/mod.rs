@@ -7,7 +7,7 @@ pub use entries::{Attribute, AttributeValue, Child, EnumType, Node, NodeId, Stri
 
 use super::tables::out_of_range;
 use super::wire::{ByteOrder, Header, Revision, Type};
-use crate::pool::Pool;
+use crate::base::pool::Pool;
 use crate::{Error, Result};
 use std::borrow::Cow;
 

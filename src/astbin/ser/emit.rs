@@ -5,7 +5,7 @@ use super::tree::{Attribute, DraftId, NOTHING, Role, Tree};
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::options::Settings;
 use crate::astbin::wire::{ByteOrder, Encoder, Header, Revision, Type, enum_bits};
-use crate::pool::Pool;
+use crate::base::pool::Pool;
 use crate::{Error, Result};
 use foldhash::HashMap;
 

@@ -1,9 +1,10 @@
 //! Finds what a place holds, behind the options, pointers and dynamic tags that the request lacks.
 
 use super::Reader;
-use crate::codec::depth::Place;
-use crate::codec::{Prim, Source, Variant, Want};
+use crate::base::Prim;
 use crate::schema::{Kind, Tag};
+use crate::wire::Place;
+use crate::wire::{Source, Variant, Want};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -2,9 +2,10 @@
 
 use super::Reader;
 use super::found::Found;
-use crate::codec::depth::{Depth, Place};
-use crate::codec::{Lend, Source, Want, gap};
+use crate::codec::ByRef;
 use crate::schema::{Kind, Node};
+use crate::wire::{Depth, Place};
+use crate::wire::{Source, Want, gap};
 use crate::{Error, Result};
 use serde::de::{Deserialize, DeserializeSeed, Expected, SeqAccess};
 use std::marker::PhantomData;
@@ -43,7 +44,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
             Kind::Seq | Kind::Tuple | Kind::Array(_) => {
                 (place, Some(self.source.open(place.at, place.id)?))
             }
-            _ => place.aside(|place| self.other_items(place, expected))?,
+            _ => place.out_of_line(|place| self.other_items(place, expected))?,
         };
         Ok(self.cursor(place, open))
     }
@@ -151,7 +152,7 @@ impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Cursor<'_, '_, 'de, S>> {
+impl<'de, S: Source<'de>> SeqAccess<'de> for ByRef<'_, Cursor<'_, '_, 'de, S>> {
     type Error = Error;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -197,7 +198,7 @@ impl<'de, S: Source<'de>> Fields<'_, '_, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> SeqAccess<'de> for Lend<'_, Fields<'_, '_, 'de, S>> {
+impl<'de, S: Source<'de>> SeqAccess<'de> for ByRef<'_, Fields<'_, '_, 'de, S>> {
     type Error = Error;
 
     #[cfg_attr(not(debug_assertions), inline(always))]

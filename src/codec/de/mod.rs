@@ -13,11 +13,12 @@ mod variant;
 
 pub(crate) use read::Read;
 
-use super::depth::{Depth, Place};
 use super::packed::{self, GiveUp, Packed};
-use super::{Source, Stack};
-use crate::graph::reading::Scope;
+use crate::base::Stack;
+use crate::pointer::reading::Scope;
 use crate::schema::{Id, Node};
+use crate::wire::Source;
+use crate::wire::{Depth, Place};
 use crate::{Error, Limits, Result, Schema};
 use serde::de::{DeserializeSeed, Deserializer, IgnoredAny};
 

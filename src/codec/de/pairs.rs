@@ -6,9 +6,10 @@ use super::found::Found;
 use super::items::{Cursor, unread};
 use super::name::Name;
 use super::variant::Key;
-use crate::codec::depth::{Depth, Place};
-use crate::codec::{Lend, Source, Want};
+use crate::codec::ByRef;
 use crate::schema::{Choice, Kind, Node};
+use crate::wire::{Depth, Place};
+use crate::wire::{Source, Want};
 use crate::{Error, Result};
 use serde::de::{DeserializeSeed, Expected, MapAccess};
 
@@ -159,7 +160,7 @@ impl<'s, 'de, S: Source<'de>> Pairs<'_, 's, 'de, S> {
     }
 }
 
-impl<'de, S: Source<'de>> MapAccess<'de> for Lend<'_, Pairs<'_, '_, 'de, S>> {
+impl<'de, S: Source<'de>> MapAccess<'de> for ByRef<'_, Pairs<'_, '_, 'de, S>> {
     type Error = Error;
 
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<Option<K::Value>> {

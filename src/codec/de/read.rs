@@ -7,11 +7,13 @@ use super::name::Name;
 use super::pairs::Pairs;
 use super::request::{Leaf, converted};
 use super::variant::Picked;
-use crate::codec::depth::Place;
+use crate::base::Primitive;
+use crate::base::{Prim, Scalar, for_each_prim};
+use crate::codec::ByRef;
 use crate::codec::packed::{self, Packed};
-use crate::codec::scalar::Primitive;
-use crate::codec::{Lend, Lent, Prim, Scalar, Source, Want, for_each_prim};
-use crate::schema::{Form, Kind, Node, note};
+use crate::schema::{Form, Kind, Node, annotation};
+use crate::wire::Place;
+use crate::wire::{Reference, Source, Want};
 use crate::{Error, Result};
 use serde::de::{DeserializeSeed, Deserializer, Expected, Visitor};
 
@@ -29,17 +31,19 @@ impl<'r, 's, 'de, S: Source<'de>> Read<'r, 's, 'de, S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar(self, prim: Prim, expected: &dyn Expected) -> Result<Scalar> {
         if self.node().kind != Kind::Prim(prim) {
-            return self.place.aside(|place| self.reader.other_scalar(place, prim, expected));
+            return self.place.out_of_line(|place| self.reader.other_scalar(place, prim, expected));
         }
         let scalar = self.reader.source.scalar(self.place.at, self.place.id, prim)?;
         if scalar.prim() == prim { Ok(scalar) } else { converted(scalar, prim, false, expected) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn text(self, expected: &dyn Expected) -> Result<Lent<'de, 'r, str>> {
+    fn text(self, expected: &dyn Expected) -> Result<Reference<'de, 'r, str>> {
         match self.node().kind {
             Kind::String => self.reader.source.text(self.place.at, self.place.id),
-            _ => self.place.aside(move |place| Reader::other_text(self.reader, place, expected)),
+            _ => self
+                .place
+                .out_of_line(move |place| Reader::other_text(self.reader, place, expected)),
         }
     }
 }
@@ -58,7 +62,7 @@ impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn visit<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
-        let value = visitor.visit_seq(Lend(&mut self));
+        let value = visitor.visit_seq(ByRef(&mut self));
         self.close(value.is_ok())?;
         value
     }
@@ -67,7 +71,7 @@ impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
 impl<'de, S: Source<'de>> Pairs<'_, '_, 'de, S> {
     #[inline(never)]
     fn visit<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
-        let value = visitor.visit_map(Lend(&mut self));
+        let value = visitor.visit_map(ByRef(&mut self));
         self.close(value.is_ok())?;
         value
     }
@@ -85,18 +89,21 @@ impl<'de> Leaf<'de, '_> {
 }
 
 #[inline]
-fn visit_text<'de, V: Visitor<'de>>(text: Lent<'de, '_, str>, visitor: V) -> Result<V::Value> {
+fn visit_text<'de, V: Visitor<'de>>(text: Reference<'de, '_, str>, visitor: V) -> Result<V::Value> {
     match text {
-        Lent::Input(text) => visitor.visit_borrowed_str(text),
-        Lent::Buffer(text) => visitor.visit_str(text),
+        Reference::Input(text) => visitor.visit_borrowed_str(text),
+        Reference::Buffer(text) => visitor.visit_str(text),
     }
 }
 
 #[inline]
-fn visit_bytes<'de, V: Visitor<'de>>(bytes: Lent<'de, '_, [u8]>, visitor: V) -> Result<V::Value> {
+fn visit_bytes<'de, V: Visitor<'de>>(
+    bytes: Reference<'de, '_, [u8]>,
+    visitor: V,
+) -> Result<V::Value> {
     match bytes {
-        Lent::Input(bytes) => visitor.visit_borrowed_bytes(bytes),
-        Lent::Buffer(bytes) => visitor.visit_bytes(bytes),
+        Reference::Input(bytes) => visitor.visit_borrowed_bytes(bytes),
+        Reference::Buffer(bytes) => visitor.visit_bytes(bytes),
     }
 }
 
@@ -201,9 +208,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         visitor: V,
     ) -> Result<V::Value> {
         let place = match name {
-            note::SHARED => self.reader.pointer(self.place, Kind::Shared),
-            note::WEAK => self.reader.pointer(self.place, Kind::Weak),
-            note::RAW_JSON => return self.deserialize_map(visitor),
+            annotation::SHARED => self.reader.pointer(self.place, Kind::Shared),
+            annotation::WEAK => self.reader.pointer(self.place, Kind::Weak),
+            annotation::RAW_JSON => return self.deserialize_map(visitor),
             _ => self.place.again(),
         };
         visitor.visit_newtype_struct(Read { place: place?, ..self })
@@ -268,9 +275,9 @@ impl<'de, S: Source<'de>> Deserializer<'de> for Read<'_, '_, 'de, S> {
         // A result that is not looked at is not copied. A derived visitor reads every field that it
         // names, and in a format with identity fields may go unread.
         if node.kind == Kind::Struct && (S::IDENTITY || names == node.parts.len()) {
-            return visitor.visit_seq(Lend(&mut fields));
+            return visitor.visit_seq(ByRef(&mut fields));
         }
-        let value = visitor.visit_seq(Lend(&mut fields));
+        let value = visitor.visit_seq(ByRef(&mut fields));
         if fields.next < node.parts.len() && value.is_ok() {
             Err(unread(fields.next))
         } else {

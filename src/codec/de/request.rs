@@ -2,10 +2,11 @@
 
 use super::Reader;
 use super::found::Found;
-use crate::codec::depth::Place;
-use crate::codec::{Lent, Prim, Scalar, Source, Want};
-use crate::graph::reading::{Pointer, offer};
+use crate::base::{Prim, Scalar};
+use crate::pointer::reading::{Pointer, offer};
 use crate::schema::{Form, Kind};
+use crate::wire::Place;
+use crate::wire::{Reference, Source, Want};
 use crate::{Error, Result};
 use serde::de::Expected;
 
@@ -13,8 +14,8 @@ use serde::de::Expected;
 pub(super) enum Leaf<'de, 'a> {
     Unit,
     Scalar(Scalar),
-    Text(Lent<'de, 'a, str>),
-    Bytes(Lent<'de, 'a, [u8]>),
+    Text(Reference<'de, 'a, str>),
+    Bytes(Reference<'de, 'a, [u8]>),
 }
 
 impl<'de, S: Source<'de>> Reader<'_, S> {
@@ -60,7 +61,7 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
         &mut self,
         place: Place<S::At>,
         expected: &dyn Expected,
-    ) -> Result<Lent<'de, '_, str>> {
+    ) -> Result<Reference<'de, '_, str>> {
         let not_text = |_| {
             Error::mismatch(format_args!(
                 "invalid value: bytes that are not UTF-8, expected {expected}"
@@ -69,15 +70,19 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
         match self.find(place, Want::String)? {
             (Found::String, place) => self.source.text(place.at, place.id),
             (Found::Bytes, place) => match self.source.bytes(place.at, place.id)? {
-                Lent::Input(bytes) => str::from_utf8(bytes).map(Lent::Input).map_err(not_text),
-                Lent::Buffer(bytes) => str::from_utf8(bytes).map(Lent::Buffer).map_err(not_text),
+                Reference::Input(bytes) => {
+                    str::from_utf8(bytes).map(Reference::Input).map_err(not_text)
+                }
+                Reference::Buffer(bytes) => {
+                    str::from_utf8(bytes).map(Reference::Buffer).map_err(not_text)
+                }
             },
             (Found::Prim(Prim::Char), place) => {
                 let letter = self.source.scalar(place.at, place.id, Prim::Char)?;
                 let letter =
                     converted(letter, Prim::Char, false, expected)?.as_char().unwrap_or_default();
                 self.byte_items.resize(letter.len_utf8(), 0);
-                Ok(Lent::Buffer(letter.encode_utf8(&mut self.byte_items)))
+                Ok(Reference::Buffer(letter.encode_utf8(&mut self.byte_items)))
             }
             (Found::Enum, place) => {
                 let (variant, at) = self.source.variant(place.at, place.id)?;
@@ -88,7 +93,7 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
                 }
                 self.source
                     .unit(at, part.node)
-                    .map(|()| Lent::Buffer(part.spelled(choice.spelling)))
+                    .map(|()| Reference::Buffer(part.spelled(choice.spelling)))
             }
             (found, place) => Err(self.unexpected(found, place, expected)),
         }
@@ -136,7 +141,8 @@ impl<'de, S: Source<'de>> Reader<'_, S> {
         let node = &self.nodes[place.id];
         if node.kind != Kind::Option {
             // The result comes back in pieces too.
-            let Some(Place { at, id, depth }) = place.aside(|place| self.other_option(place))?
+            let Some(Place { at, id, depth }) =
+                place.out_of_line(|place| self.other_option(place))?
             else {
                 return Ok(None);
             };

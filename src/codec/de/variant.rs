@@ -3,9 +3,10 @@
 use super::Reader;
 use super::found::Found;
 use super::name::Name;
-use crate::codec::depth::Place;
-use crate::codec::{Source, Variant, Want, not_one_entry};
+use crate::codec::not_one_entry;
 use crate::schema::{Choice, Kind, Node};
+use crate::wire::Place;
+use crate::wire::{Source, Variant, Want};
 use crate::{Error, Result};
 use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Expected, VariantAccess, Visitor};
 
@@ -48,7 +49,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, S> {
         expected: &dyn Expected,
     ) -> Result<Picked<'s, 'de, S>> {
         if self.nodes[place.id].kind != Kind::Enum {
-            match place.aside(|place| self.find(place, Want::Enum))? {
+            match place.out_of_line(|place| self.find(place, Want::Enum))? {
                 (Found::Enum, Place { at, id, depth }) => place = Place { at, id, depth },
                 (found, place) => {
                     return Ok(Picked::Other(self.pick_other(found, place, expected)?));

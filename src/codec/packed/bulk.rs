@@ -1,7 +1,7 @@
 //! Copies whole vectors and arrays of numbers, which serde would pass item by item.
 
 use super::{GiveUp, Packed};
-use crate::codec::Prim;
+use crate::base::Prim;
 use castaway::cast;
 use serde::de::{Deserialize, Deserializer, Visitor};
 use std::any::TypeId;

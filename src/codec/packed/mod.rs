@@ -12,7 +12,7 @@ pub(super) use bulk::{Plain, PlainVector, read_vec};
 pub(super) use pack::pack;
 pub(super) use unpack::{unpack, unpack_run};
 
-use super::Prim;
+use crate::base::Prim;
 use crate::schema::{Kind, Node};
 use std::fmt::{self, Display};
 
@@ -29,13 +29,15 @@ pub(crate) struct Packed {
 impl Packed {
     /// `nodes` holds the parts of `node`, whose facts are known.
     pub fn of(node: &Node, nodes: &[Node]) -> Option<Packed> {
-        if node.facts.turn {
+        if node.facts.is_recursion_point {
             return None;
         }
-        let (mut written, mut read) = (Print::new(), Print::new());
+        let (mut written, mut read) = (Fingerprint::new(), Fingerprint::new());
         let mut size: usize = 0;
         match node.kind {
-            Kind::Unit => return Some(Packed { size, written: Print::UNIT, read: Print::UNIT }),
+            Kind::Unit => {
+                return Some(Packed { size, written: Fingerprint::UNIT, read: Fingerprint::UNIT });
+            }
             Kind::Prim(prim) => return Some(Packed::leaf(prim)),
             Kind::Array(len) => return nodes[node.inner()].facts.packed?.times(len),
             Kind::Struct if !node.indexed => return None,
@@ -47,7 +49,7 @@ impl Packed {
             size = size.checked_add(packed.size)?;
             read.add(packed.read);
             written.add(match node.kind {
-                Kind::Struct => Print::named(&part.name, packed.written),
+                Kind::Struct => Fingerprint::named(&part.name, packed.written),
                 _ => packed.written,
             });
         }
@@ -56,7 +58,7 @@ impl Packed {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     const fn leaf(prim: Prim) -> Packed {
-        let print = mix(Print::UNIT, 1 + prim as u64);
+        let print = mix(Fingerprint::UNIT, 1 + prim as u64);
         Packed { size: prim.width(), written: print, read: print }
     }
 
@@ -65,8 +67,8 @@ impl Packed {
         let Some(size) = self.size.checked_mul(len) else { return None };
         Some(Packed {
             size,
-            written: Print::repeat(self.written, len),
-            read: Print::repeat(self.read, len),
+            written: Fingerprint::repeat(self.written, len),
+            read: Fingerprint::repeat(self.read, len),
         })
     }
 
@@ -79,18 +81,18 @@ impl Packed {
 /// The fingerprint of a compound in the making. Only a change from one part to the next is hashed,
 /// so a long array costs nothing per item.
 #[derive(Clone, Copy)]
-struct Print {
+struct Fingerprint {
     hash: u64,
     last: u64,
     count: usize,
 }
 
-impl Print {
+impl Fingerprint {
     const UNIT: u64 = 0x243f_6a88_85a3_08d3;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     const fn new() -> Self {
-        Print { hash: 0x1319_8a2e_0370_7344, last: 0, count: 0 }
+        Fingerprint { hash: 0x1319_8a2e_0370_7344, last: 0, count: 0 }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -109,7 +111,7 @@ impl Print {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     const fn repeat(part: u64, len: usize) -> u64 {
-        let mut print = Print::new();
+        let mut print = Fingerprint::new();
         print.add(part);
         print.count = len;
         print.finish()

@@ -1,7 +1,7 @@
 //! Writes a packed value into room that is already there.
 
-use super::{GiveUp, Packed, Plain, Print};
-use crate::codec::{Prim, Scalar, for_each_prim};
+use super::{Fingerprint, GiveUp, Packed, Plain};
+use crate::base::{Prim, Scalar, for_each_prim};
 use castaway::cast;
 use serde::ser::{self, Impossible, Serialize, Serializer};
 
@@ -35,7 +35,7 @@ struct Done<'a> {
 
 struct Parts<'a> {
     rest: &'a mut [u8],
-    print: Print,
+    print: Fingerprint,
 }
 
 macro_rules! pack_prim {
@@ -86,7 +86,7 @@ impl<'a> Serializer for Packer<'a> {
 
     #[inline]
     fn serialize_unit(self) -> Result<Done<'a>, GiveUp> {
-        Ok(Done { rest: self.0, print: Print::UNIT })
+        Ok(Done { rest: self.0, print: Fingerprint::UNIT })
     }
 
     #[inline]
@@ -109,7 +109,7 @@ impl<'a> Serializer for Packer<'a> {
         if self.0.len() < len {
             return Err(GiveUp);
         }
-        Ok(Parts { rest: self.0, print: Print::new() })
+        Ok(Parts { rest: self.0, print: Fingerprint::new() })
     }
 
     #[inline]
@@ -119,7 +119,7 @@ impl<'a> Serializer for Packer<'a> {
 
     #[inline]
     fn serialize_struct(self, _: &'static str, _: usize) -> Result<Parts<'a>, GiveUp> {
-        Ok(Parts { rest: self.0, print: Print::new() })
+        Ok(Parts { rest: self.0, print: Fingerprint::new() })
     }
 
     #[inline]
@@ -179,7 +179,7 @@ impl<'a> ser::SerializeStruct for Parts<'a> {
         value: &T,
     ) -> Result<(), GiveUp> {
         let print = self.part(value)?;
-        self.print.add(Print::named(name, print));
+        self.print.add(Fingerprint::named(name, print));
         Ok(())
     }
 

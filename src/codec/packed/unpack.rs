@@ -1,10 +1,11 @@
 //! Reads a packed value from bytes that are known to be all there.
 
 use super::bulk::is_visitor_of;
-use super::{GiveUp, Packed, Plain, Print};
-use crate::codec::scalar::Primitive;
-use crate::codec::{Lend, Prim, Scalar, for_each_prim};
-use crate::schema::note;
+use super::{Fingerprint, GiveUp, Packed, Plain};
+use crate::base::Primitive;
+use crate::base::{Prim, Scalar, for_each_prim};
+use crate::codec::ByRef;
+use crate::schema::annotation;
 use castaway::cast;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, SeqAccess, Visitor};
 use std::marker::PhantomData;
@@ -92,8 +93,8 @@ impl<'de> Unpacker<'de> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn parts<V: Visitor<'de>>(&mut self, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
-        let mut parts = Parts { rest: self.rest, left: len, print: Print::new() };
-        let value = visitor.visit_seq(Lend(&mut parts));
+        let mut parts = Parts { rest: self.rest, left: len, print: Fingerprint::new() };
+        let value = visitor.visit_seq(ByRef(&mut parts));
         *self = Unpacker { rest: parts.rest, print: parts.print.finish() };
         value
     }
@@ -125,7 +126,7 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GiveUp> {
-        self.print = Print::UNIT;
+        self.print = Fingerprint::UNIT;
         visitor.visit_unit()
     }
 
@@ -176,9 +177,9 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
         len: usize,
         visitor: V,
     ) -> Result<V::Value, GiveUp> {
-        if name == note::BYTE_ARRAY {
+        if name == annotation::BYTE_ARRAY {
             let (bytes, rest) = self.rest.split_at_checked(len).ok_or(GiveUp)?;
-            *self = Unpacker { rest, print: Print::repeat(u8::PACKED.read, len) };
+            *self = Unpacker { rest, print: Fingerprint::repeat(u8::PACKED.read, len) };
             return visitor.visit_bytes(bytes);
         }
         self.deserialize_tuple(len, visitor)
@@ -203,7 +204,7 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
 struct Parts<'de> {
     rest: &'de [u8],
     left: usize,
-    print: Print,
+    print: Fingerprint,
 }
 
 impl<'de> Parts<'de> {
@@ -223,7 +224,7 @@ impl<'de> Parts<'de> {
     }
 }
 
-impl<'de> SeqAccess<'de> for Lend<'_, Parts<'de>> {
+impl<'de> SeqAccess<'de> for ByRef<'_, Parts<'de>> {
     type Error = GiveUp;
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -1,6 +1,6 @@
 //! Takes a value that must be one leaf: a map key that names a field, or one byte of many.
 
-use crate::codec::{Prim, Scalar, for_each_prim};
+use crate::base::{Prim, Scalar, for_each_prim};
 use crate::{Error, Result};
 use serde::ser::{Impossible, Serialize, Serializer};
 

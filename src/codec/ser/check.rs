@@ -3,13 +3,13 @@
 //! Each doubtful part gets its next candidate, the Rust type reads the result, and is written
 //! again. A candidate is right if the same part is then left out, or renamed, as often as before.
 
-use super::omitted::{Verdict, has_absent_tag, stand_ins};
-use super::{Rules, Verdicts, Writer};
-use crate::codec::Doubt;
+use super::omitted::{Substitute, has_absent_tag, stand_ins};
+use super::{Rules, Substitutes, Writer};
 use crate::codec::de::Reader;
-use crate::codec::tape::{Loans, Mark, Playback, Tape};
+use crate::codec::tape::{LeakedStrings, Mark, Playback, Tape};
 use crate::schema::Id;
-use crate::{Error, ErrorKind, Limits, Result, Schema};
+use crate::wire::Deferred;
+use crate::{Error, ErrorCode, ErrorKind, Limits, Result, Schema};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
@@ -31,9 +31,9 @@ pub(in crate::codec) fn round_trip<'de, T: Serialize + Deserialize<'de>>(
 
 /// One doubtful part, and how the search for its verdict stands.
 struct Case {
-    doubt: Doubt,
+    doubt: Deferred,
     count: usize,
-    verdict: Verdict,
+    verdict: Substitute,
     /// Cleared if the part was blamed for a failure that may have another cause.
     certain: bool,
 }
@@ -52,29 +52,29 @@ pub(in crate::codec) fn settle(
     schema: &Schema,
     limits: &Limits,
     rules: Rules,
-    verdicts: &Verdicts,
+    verdicts: &Substitutes,
     round_trip: RoundTrip,
 ) -> Result<()> {
     let nodes = schema.nodes();
     let known = |mark: &Mark| verdicts.get(&nodes[mark.id], mark.index, rules.omits);
-    if tape.marks.iter().all(|mark| known(mark) != Verdict::Undecided) {
+    if tape.marks.iter().all(|mark| known(mark) != Substitute::Undecided) {
         return Ok(());
     }
     // On the trial's tape any field can be absent.
-    let candidates = Verdicts::new(schema);
+    let candidates = Substitutes::new(schema);
     let mut trial = Trial { schema, rules, cases: BTreeMap::new() };
     for mark in &tape.marks {
         match known(mark) {
-            Verdict::Undecided => trial.add(mark),
+            Substitute::Undecided => trial.add(mark),
             verdict => candidates.set(&nodes[mark.id], mark.index, true, verdict),
         }
     }
-    let mut loans: Option<Loans> = None;
+    let mut loans: Option<LeakedStrings> = None;
     loop {
         for (&(id, index), case) in &trial.cases {
             candidates.set(&nodes[id], index, true, case.verdict);
-            if case.verdict == Verdict::Refused && case.certain {
-                verdicts.set(&nodes[id], index, rules.omits, Verdict::Refused);
+            if case.verdict == Substitute::Refused && case.certain {
+                verdicts.set(&nodes[id], index, rules.omits, Substitute::Refused);
             }
         }
         let settled = Tape::settled(rules.identity);
@@ -84,7 +84,7 @@ pub(in crate::codec) fn settle(
             // A stand-in that could not be built was the last thing to be marked.
             let last = writer.sink.marks.last().map(|mark| (mark.id, mark.index));
             match last.filter(|part| {
-                trial.cases.get(part).is_some_and(|case| case.verdict != Verdict::Refused)
+                trial.cases.get(part).is_some_and(|case| case.verdict != Substitute::Refused)
             }) {
                 Some(part) => trial.advance(part, false),
                 None => return Err(error),
@@ -97,7 +97,7 @@ pub(in crate::codec) fn settle(
             Ok(again) if trial.judge(&again) => break,
             Ok(_) => {}
             Err(error) if error.kind() == ErrorKind::Unsupported && loans.is_none() => {
-                loans = Some(Loans::default())
+                loans = Some(LeakedStrings::default())
             }
             Err(error) => trial.blame(&settled, error)?,
         }
@@ -112,15 +112,15 @@ impl Trial<'_> {
     fn add(&mut self, mark: &Mark) {
         let part = (mark.id, mark.index);
         // A field that is never mentioned must have a default, and being absent is the test of that.
-        let as_it_is = mark.doubt != Doubt::Skipped || self.can_be_absent(part, mark.doubt);
-        let verdict = if as_it_is { Verdict::AsItIs } else { Verdict::StandIn(0) };
+        let as_it_is = mark.doubt != Deferred::Skipped || self.can_be_absent(part, mark.doubt);
+        let verdict = if as_it_is { Substitute::AsItIs } else { Substitute::StandIn(0) };
         self.cases
             .entry(part)
             .or_insert(Case { doubt: mark.doubt, count: 0, verdict, certain: true })
             .count += 1;
     }
 
-    fn can_be_absent(&self, (id, index): Part, doubt: Doubt) -> bool {
+    fn can_be_absent(&self, (id, index): Part, doubt: Deferred) -> bool {
         self.rules.omits || has_absent_tag(self.schema.nodes(), id, index, doubt)
     }
 
@@ -128,14 +128,14 @@ impl Trial<'_> {
         let nodes = self.schema.nodes();
         let Some(case) = self.cases.get_mut(&(id, index)) else { return };
         let next = match (case.verdict, case.doubt) {
-            (_, Doubt::Renamed) => None,
-            (Verdict::AsItIs, Doubt::Missing) if unreadable => None,
-            (Verdict::StandIn(number), _) => Some(number + 1),
+            (_, Deferred::Renamed) => None,
+            (Substitute::AsItIs, Deferred::Missing) if unreadable => None,
+            (Substitute::StandIn(number), _) => Some(number + 1),
             _ => Some(0),
         };
         let next = next
             .filter(|&number| (number as usize) < stand_ins(nodes, nodes[id].parts[index].node));
-        case.verdict = next.map_or(Verdict::Refused, Verdict::StandIn);
+        case.verdict = next.map_or(Substitute::Refused, Substitute::StandIn);
     }
 
     /// Moves on each candidate that the round trip shows to be wrong. True if there is none.
@@ -145,8 +145,8 @@ impl Trial<'_> {
             *counts.entry((mark.id, mark.index)).or_default() += 1;
         }
         let is_wrong = |(part, case): (&Part, &Case)| {
-            let unwritable = case.verdict == Verdict::AsItIs
-                && case.doubt != Doubt::Renamed
+            let unwritable = case.verdict == Substitute::AsItIs
+                && case.doubt != Deferred::Renamed
                 && !self.can_be_absent(*part, case.doubt);
             (unwritable || counts.get(part).is_none_or(|&count| count < case.count))
                 .then_some(*part)
@@ -164,13 +164,13 @@ impl Trial<'_> {
         let open =
             || settled.marks.iter().filter(|mark| self.cases.contains_key(&(mark.id, mark.index)));
         let is_named = |mark: &&Mark| {
-            error.message().contains(&format!("`{}`", nodes[mark.id].parts[mark.index].name))
+            error.field(ErrorCode::MissingField) == Some(&nodes[mark.id].parts[mark.index].name)
         };
         let holds_it =
             open().rfind(|mark| (mark.position..settled.skip(mark.position)).contains(&start));
         let inside = || open().filter(|mark| failed.contains(&mark.position));
         let certain = holds_it
-            .filter(|mark| mark.doubt != Doubt::Renamed)
+            .filter(|mark| mark.doubt != Deferred::Renamed)
             .or_else(|| inside().find(is_named));
         let Some(mark) = certain.or_else(|| inside().next()).or(holds_it) else {
             return Err(Error::unsupported(format_args!(

@@ -1,18 +1,19 @@
 //! Fits sequences, tuples, maps and structs to a node. The state borrows nothing, so that a
 //! serializer which owns its schema can keep it between calls.
 
-use super::fields::Late;
+use super::fields::ReorderBuffer;
 use super::leaves::Chosen;
 use super::{Writer, capture};
-use crate::codec::depth::{Depth, Place};
-use crate::codec::{Doubt, Label, Sink, not_one_entry};
+use crate::codec::not_one_entry;
 use crate::schema::{Id, Kind, Tag};
+use crate::wire::{Deferred, Label, Sink};
+use crate::wire::{Depth, Place};
 use crate::{Error, Result};
 use serde::Serialize;
 
 pub(super) enum Compound<S: Sink> {
     Parts(Parts<S>),
-    Odd(Box<Odd<S>>),
+    Coerced(Box<Coerced<S>>),
     /// A part failed, so the sink is of no more use.
     Failed,
 }
@@ -26,12 +27,12 @@ pub(super) struct Parts<S: Sink> {
     pub next: usize,
     /// The entry of a map, between its key and its value.
     entry: Option<S::Open>,
-    pub late: Option<Box<Late>>,
+    pub late: Option<Box<ReorderBuffer>>,
     around: Option<Box<[S::Open; 2]>>,
 }
 
 /// A compound for which the schema has something else.
-pub(super) enum Odd<S: Sink> {
+pub(super) enum Coerced<S: Sink> {
     Bytes(Place<S::At>, Vec<u8>),
     Unit(Place<S::At>),
     /// A map of one entry for an enum: before the key, after it, and after the value.
@@ -90,8 +91,8 @@ impl<S: Sink> Compound<S> {
             Kind::Dynamic => {
                 writer.tag(place, Tag::Seq).and_then(|items| Self::open(writer, items, hint))
             }
-            Kind::Bytes => Ok(Compound::Odd(Box::new(Odd::Bytes(place, Vec::new())))),
-            Kind::Unit => Ok(Compound::Odd(Box::new(Odd::Unit(place)))),
+            Kind::Bytes => Ok(Compound::Coerced(Box::new(Coerced::Bytes(place, Vec::new())))),
+            Kind::Unit => Ok(Compound::Coerced(Box::new(Coerced::Unit(place)))),
             _ => Err(writer.misfit(place.id, "a sequence")),
         }
     }
@@ -142,8 +143,8 @@ impl<S: Sink> Compound<S> {
             Kind::Dynamic => {
                 writer.tag(place, Tag::Map).and_then(|map| Self::open(writer, map, hint))
             }
-            Kind::Enum => Ok(Compound::Odd(Box::new(Odd::Variant(place)))),
-            Kind::Unit => Ok(Compound::Odd(Box::new(Odd::Unit(place)))),
+            Kind::Enum => Ok(Compound::Coerced(Box::new(Coerced::Variant(place)))),
+            Kind::Unit => Ok(Compound::Coerced(Box::new(Coerced::Unit(place)))),
             _ => Err(writer.misfit(place.id, "a map")),
         }
     }
@@ -188,8 +189,8 @@ impl<S: Sink> Compound<S> {
     ) -> Result<()> {
         let result = match self {
             Compound::Parts(parts) => parts.item(writer, value),
-            Compound::Odd(odd) => match &mut **odd {
-                Odd::Bytes(_, bytes) => capture::byte(value).map(|byte| bytes.push(byte)),
+            Compound::Coerced(odd) => match &mut **odd {
+                Coerced::Bytes(_, bytes) => capture::byte(value).map(|byte| bytes.push(byte)),
                 _ => Err(odd.overfull()),
             },
             Compound::Failed => Err(failed_before()),
@@ -214,7 +215,7 @@ impl<S: Sink> Compound<S> {
                     .map_err(|error| error.in_field(name)),
                 _ => parts.item(writer, value),
             },
-            Compound::Odd(odd) => Err(odd.overfull()),
+            Compound::Coerced(odd) => Err(odd.overfull()),
             Compound::Failed => Err(failed_before()),
         };
         self.note(result)
@@ -226,7 +227,7 @@ impl<S: Sink> Compound<S> {
         let result = match writer.nodes[parts.id].kind {
             Kind::Map => Ok(()),
             Kind::Struct if !parts.expects(writer, name) => parts.stray_skip(writer, name),
-            _ => parts.omit(writer, Doubt::Skipped),
+            _ => parts.omit(writer, Deferred::Skipped),
         };
         self.note(result)
     }
@@ -241,7 +242,7 @@ impl<S: Sink> Compound<S> {
                 parts.key(writer, key).map_err(|error| error.in_item(parts.next))
             }
             Compound::Parts(parts) => capture::name(key).and_then(|name| parts.hold_key(name)),
-            Compound::Odd(odd) => capture::name(key).and_then(|name| odd.key(writer, name)),
+            Compound::Coerced(odd) => capture::name(key).and_then(|name| odd.key(writer, name)),
             Compound::Failed => Err(failed_before()),
         };
         self.note(result)
@@ -259,8 +260,8 @@ impl<S: Sink> Compound<S> {
             Compound::Parts(parts) => {
                 parts.take_key().and_then(|name| parts.stray(writer, &name, true, value))
             }
-            Compound::Odd(odd) => match std::mem::replace(&mut **odd, Odd::Done) {
-                Odd::Payload(place, name) => {
+            Compound::Coerced(odd) => match std::mem::replace(&mut **odd, Coerced::Done) {
+                Coerced::Payload(place, name) => {
                     writer.put(place, value).map_err(|error| error.in_field(&name))
                 }
                 _ => Err(unpaired()),
@@ -292,12 +293,12 @@ impl<S: Sink> Compound<S> {
     fn other_end(self, writer: &mut Writer<'_, S>) -> Result<()> {
         match self {
             Compound::Parts(parts) => parts.end(writer),
-            Compound::Odd(odd) => match *odd {
-                Odd::Bytes(place, bytes) => writer.bytes(place, &bytes),
-                Odd::Unit(place) => writer.unit(place),
-                Odd::Variant(place) => Err(writer.misfit(place.id, "an empty map")),
-                Odd::Payload(..) => Err(unpaired()),
-                Odd::Done => Ok(()),
+            Compound::Coerced(odd) => match *odd {
+                Coerced::Bytes(place, bytes) => writer.bytes(place, &bytes),
+                Coerced::Unit(place) => writer.unit(place),
+                Coerced::Variant(place) => Err(writer.misfit(place.id, "an empty map")),
+                Coerced::Payload(..) => Err(unpaired()),
+                Coerced::Done => Ok(()),
             },
             Compound::Failed => Err(failed_before()),
         }
@@ -331,7 +332,7 @@ impl<S: Sink> Parts<S> {
         writer.misfit(self.id, format_args!("longer than {}", self.next))
     }
 
-    pub fn omit(&mut self, writer: &mut Writer<'_, S>, doubt: Doubt) -> Result<()> {
+    pub fn omit(&mut self, writer: &mut Writer<'_, S>, doubt: Deferred) -> Result<()> {
         let (node, index) = (&writer.nodes[self.id], self.next);
         if !matches!(node.kind, Kind::Struct | Kind::Tuple) {
             return Err(writer.misfit(self.id, format_args!("of length {index}")));
@@ -373,24 +374,24 @@ impl<S: Sink> Parts<S> {
         }
         self.catch_up(writer)?;
         while writer.nodes[self.id].fixed_len().is_some_and(|len| self.next < len) {
-            self.omit(writer, Doubt::Missing)?;
+            self.omit(writer, Deferred::Missing)?;
         }
         writer.sink.close(self.open, self.next)?;
         self.around.map_or(Ok(()), |around| writer.close_around(*around))
     }
 }
 
-impl<S: Sink> Odd<S> {
+impl<S: Sink> Coerced<S> {
     fn key(&mut self, writer: &mut Writer<'_, S>, name: String) -> Result<()> {
-        let Odd::Variant(place) = *self else { return Err(self.overfull()) };
-        *self = Odd::Payload(writer.variant_called(place, &name)?, name);
+        let Coerced::Variant(place) = *self else { return Err(self.overfull()) };
+        *self = Coerced::Payload(writer.variant_called(place, &name)?, name);
         Ok(())
     }
 
     #[cold]
     fn overfull(&self) -> Error {
         match self {
-            Odd::Unit(_) => {
+            Coerced::Unit(_) => {
                 Error::mismatch("the schema has a unit here, but the value is not empty")
             }
             _ => not_one_entry(),
@@ -406,7 +407,7 @@ impl<S: Sink> Writer<'_, S> {
         id: Id,
         depth: Depth,
         index: usize,
-        doubt: Doubt,
+        doubt: Deferred,
     ) -> Result<()> {
         // A reader counts the turn that a stand-in takes.
         if !self.rules.omits {

@@ -7,7 +7,7 @@
 use super::Writer;
 use super::compound::{Parts, unpaired};
 use crate::codec::tape::Tape;
-use crate::codec::{Doubt, Sink};
+use crate::wire::{Deferred, Sink};
 use crate::{Error, Result};
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 type Held = Option<Tape>;
 
 #[derive(Default)]
-pub(super) struct Late {
+pub(super) struct ReorderBuffer {
     waiting: BTreeMap<usize, Held>,
     /// The slot after the last known name.
     cursor: usize,
@@ -41,9 +41,10 @@ enum Route {
 }
 
 impl<S: Sink> Parts<S> {
-    fn late(&mut self) -> &mut Late {
+    fn late(&mut self) -> &mut ReorderBuffer {
         let cursor = self.next;
-        self.late.get_or_insert_with(|| Box::new(Late { cursor, ..Late::default() }))
+        self.late
+            .get_or_insert_with(|| Box::new(ReorderBuffer { cursor, ..ReorderBuffer::default() }))
     }
 
     pub fn hold_key(&mut self, name: String) -> Result<()> {
@@ -77,7 +78,7 @@ impl<S: Sink> Parts<S> {
             return Ok(());
         }
         match self.route(writer, name, false)? {
-            Route::Now => self.omit(writer, Doubt::Skipped).and_then(|()| self.flush(writer)),
+            Route::Now => self.omit(writer, Deferred::Skipped).and_then(|()| self.flush(writer)),
             route => self.hold(route, Ok(None)),
         }
     }
@@ -125,7 +126,7 @@ impl<S: Sink> Parts<S> {
             let index = self.next;
             match self.late().waiting.remove(&index) {
                 None => return Ok(()),
-                Some(None) => self.omit(writer, Doubt::Skipped)?,
+                Some(None) => self.omit(writer, Deferred::Skipped)?,
                 Some(Some(tape)) => {
                     self.next += 1;
                     let at = writer.sink.part(&mut self.open, index);
@@ -165,7 +166,7 @@ impl<S: Sink> Parts<S> {
             if self.late().waiting.is_empty() {
                 return Ok(());
             }
-            self.omit(writer, Doubt::Missing)?;
+            self.omit(writer, Deferred::Missing)?;
         }
     }
 }

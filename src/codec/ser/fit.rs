@@ -4,10 +4,11 @@ use super::Writer;
 use super::compound::Compound;
 use super::leaves::Named;
 use super::record::Record;
-use crate::codec::depth::Place;
-use crate::codec::{Sink, for_each_prim};
-use crate::graph::writing::take_offer;
-use crate::schema::{Form, Kind, note};
+use crate::base::for_each_prim;
+use crate::pointer::writing::take_offer;
+use crate::schema::{Form, Kind, annotation};
+use crate::wire::Place;
+use crate::wire::Sink;
 use crate::{Error, Result};
 use serde::ser::{self, Serialize, Serializer};
 
@@ -114,8 +115,10 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
         value: &T,
     ) -> Result<()> {
         let content = match name {
-            note::WEAK => return self.writer.live_weak(self.place.at, self.place.id, take_offer()),
-            note::SHARED => self.writer.shared(self.place, take_offer())?,
+            annotation::WEAK => {
+                return self.writer.live_weak(self.place.at, self.place.id, take_offer());
+            }
+            annotation::SHARED => self.writer.shared(self.place, take_offer())?,
             _ => Some(self.place),
         };
         content.map_or(Ok(()), |place| self.writer.put(place, value))
@@ -132,8 +135,9 @@ impl<'w, 's, S: Sink> Serializer for Fit<'w, 's, S> {
         let variant = Named { of, index, name, form: Form::Newtype };
         let Some(choice) = self.writer.expected_variant(self.place.id, variant) else {
             let Fit { writer, place } = self;
-            return place
-                .aside(move |place| Fit { writer, place }.other_newtype_variant(variant, value));
+            return place.out_of_line(move |place| {
+                Fit { writer, place }.other_newtype_variant(variant, value)
+            });
         };
         let payload = self.writer.choose(self.place, choice)?;
         self.writer.put(payload, value).map_err(|error| error.in_field(name))

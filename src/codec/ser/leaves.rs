@@ -2,11 +2,12 @@
 
 use super::Writer;
 use super::compound::Compound;
-use crate::codec::depth::Place;
-use crate::codec::{Doubt, Label, Prim, Scalar, Sink};
-use crate::graph::faults::{CYCLE, LIVE_WEAK, LOST_IDENTITY};
-use crate::graph::writing;
+use crate::base::{Prim, Scalar};
+use crate::pointer::faults::{CYCLE, LIVE_WEAK, LOST_IDENTITY};
+use crate::pointer::writing;
 use crate::schema::{Choice, Form, Id, Kind, Tag};
+use crate::wire::Place;
+use crate::wire::{Deferred, Label, Sink};
 use crate::{Error, Result};
 use std::fmt::Display;
 
@@ -74,7 +75,7 @@ impl<S: Sink> Writer<'_, S> {
         if self.nodes[place.id].kind == Kind::Prim(value.prim()) {
             return self.sink.scalar(place.at, place.id, value);
         }
-        place.aside(move |place| self.other_scalar(place, value))
+        place.out_of_line(move |place| self.other_scalar(place, value))
     }
 
     #[inline(never)]
@@ -102,7 +103,7 @@ impl<S: Sink> Writer<'_, S> {
         if self.nodes[place.id].kind == Kind::String {
             return self.sink.text(place.at, place.id, value);
         }
-        place.aside(move |place| self.other_text(place, value))
+        place.out_of_line(move |place| self.other_text(place, value))
     }
 
     #[inline(never)]
@@ -125,7 +126,7 @@ impl<S: Sink> Writer<'_, S> {
     #[inline]
     pub(super) fn bytes(&mut self, place: Place<S::At>, value: &[u8]) -> Result<()> {
         let node = &self.nodes[place.id];
-        if node.kind == Kind::Bytes && node.notes.is_empty() {
+        if node.kind == Kind::Bytes && node.annotations.is_empty() {
             return self.sink.bytes(place.at, place.id, value);
         }
         self.other_bytes(place, value)
@@ -165,7 +166,7 @@ impl<S: Sink> Writer<'_, S> {
     pub(super) fn none(&mut self, place: Place<S::At>) -> Result<()> {
         match self.nodes[place.id].kind {
             Kind::Option => self.sink.none(place.at, place.id),
-            _ => place.aside(move |place| self.nothing(place, Tag::None)),
+            _ => place.out_of_line(move |place| self.nothing(place, Tag::None)),
         }
     }
 
@@ -193,7 +194,7 @@ impl<S: Sink> Writer<'_, S> {
         let node = &self.nodes[place.id];
         if node.kind != Kind::Option {
             // The result comes back in pieces too.
-            let Place { at, id, depth } = place.aside(move |place| self.other_some(place))?;
+            let Place { at, id, depth } = place.out_of_line(move |place| self.other_some(place))?;
             return Ok(Place { at, id, depth });
         }
         let at = self.sink.some(place.at, place.id)?;
@@ -243,7 +244,7 @@ impl<S: Sink> Writer<'_, S> {
             if !self.rules.allows_cycles {
                 return Err(Error::unsupported(CYCLE));
             }
-            self.sink.defer(Doubt::Cycle, place.id, 0);
+            self.sink.defer(Deferred::Cycle, place.id, 0);
         }
         let object = if self.rules.identity { self.numbering.shared(identity) } else { 0 };
         let target = self.sink.shared(place.at, place.id, object)?;

@@ -12,15 +12,16 @@ pub(crate) mod recorder;
 mod runs;
 
 pub(super) use check::{round_trip, settle};
-pub(crate) use omitted::Verdicts;
+pub(crate) use omitted::Substitutes;
 
-use super::depth::{Depth, Place};
 use super::packed::{self, PlainVector};
 use super::tape::Tape;
-use super::{Sink, Stack};
-use crate::graph::faults::ORPHAN;
-use crate::graph::writing::{Keeping, Numbering};
+use crate::base::Stack;
+use crate::pointer::faults::ORPHAN;
+use crate::pointer::writing::{Keeping, Numbering};
 use crate::schema::{Id, Node};
+use crate::wire::Sink;
+use crate::wire::{Depth, Place};
 use crate::{Error, Limits, Result, Schema};
 
 use fit::Fit;
@@ -46,7 +47,7 @@ pub(crate) struct Writer<'s, S: Sink> {
     limits: &'s Limits,
     rules: Rules,
     /// `None` if there is no Rust type to ask.
-    verdicts: Option<&'s Verdicts>,
+    verdicts: Option<&'s Substitutes>,
     /// Set when writing stops for want of a verdict.
     pub(super) undecided: bool,
     /// The compounds that have taken over from a [`record::Record`], outermost first.
@@ -60,7 +61,7 @@ impl<'s, S: Sink> Writer<'s, S> {
         schema: &'s Schema,
         limits: &'s Limits,
         rules: Rules,
-        verdicts: Option<&'s Verdicts>,
+        verdicts: Option<&'s Substitutes>,
     ) -> Self {
         let (nodes, stack, numbering) =
             (schema.nodes(), Stack::new(schema, limits), Numbering::default());

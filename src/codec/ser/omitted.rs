@@ -2,9 +2,10 @@
 
 use super::Writer;
 use super::compound::Compound;
-use crate::codec::depth::{Depth, Place};
-use crate::codec::{Doubt, Scalar, Sink};
-use crate::schema::{Choice, Id, Kind, Node, Note, Part, Tag};
+use crate::base::Scalar;
+use crate::schema::{Annotation, Choice, Id, Kind, Node, Part, Tag};
+use crate::wire::{Deferred, Sink};
+use crate::wire::{Depth, Place};
 use crate::{Error, Result, Schema};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -17,7 +18,7 @@ const LARGEST: usize = 1 << 24;
 
 /// What reads back as a field's omitted value, or whether a variant's index can be trusted.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(super) enum Substitute {
     Undecided,
     Refused,
     /// The field can be left out, or the index is right.
@@ -27,17 +28,17 @@ pub(super) enum Verdict {
 }
 
 /// The verdicts for each part of one type's schema: where fields cannot be left out, and where they can.
-pub(crate) struct Verdicts(Vec<[AtomicU32; 2]>);
+pub(crate) struct Substitutes(Vec<[AtomicU32; 2]>);
 
-impl Verdicts {
+impl Substitutes {
     pub fn new(schema: &Schema) -> Self {
         let parts: usize = schema.nodes().iter().map(|node| node.parts.len()).sum();
-        Verdicts((0..parts).map(|_| Default::default()).collect())
+        Substitutes((0..parts).map(|_| Default::default()).collect())
     }
 
-    /// Verdicts that stay undecided.
+    /// Substitutes that stay undecided.
     pub fn none() -> &'static Self {
-        static NONE: Verdicts = Verdicts(Vec::new());
+        static NONE: Substitutes = Substitutes(Vec::new());
         &NONE
     }
 
@@ -45,21 +46,21 @@ impl Verdicts {
         Some(&self.0.get(node.facts.first_part + index)?[usize::from(omits)])
     }
 
-    pub(super) fn get(&self, node: &Node, index: usize, omits: bool) -> Verdict {
+    pub(super) fn get(&self, node: &Node, index: usize, omits: bool) -> Substitute {
         match self.slot(node, index, omits).map_or(0, |slot| slot.load(Relaxed)) {
-            0 => Verdict::Undecided,
-            1 => Verdict::Refused,
-            2 => Verdict::AsItIs,
-            code => Verdict::StandIn(code - 3),
+            0 => Substitute::Undecided,
+            1 => Substitute::Refused,
+            2 => Substitute::AsItIs,
+            code => Substitute::StandIn(code - 3),
         }
     }
 
-    pub(super) fn set(&self, node: &Node, index: usize, omits: bool, verdict: Verdict) {
+    pub(super) fn set(&self, node: &Node, index: usize, omits: bool, verdict: Substitute) {
         let code = match verdict {
-            Verdict::Undecided => 0,
-            Verdict::Refused => 1,
-            Verdict::AsItIs => 2,
-            Verdict::StandIn(number) => number + 3,
+            Substitute::Undecided => 0,
+            Substitute::Refused => 1,
+            Substitute::AsItIs => 2,
+            Substitute::StandIn(number) => number + 3,
         };
         self.slot(node, index, omits).inspect(|slot| slot.store(code, Relaxed));
     }
@@ -67,11 +68,11 @@ impl Verdicts {
 
 /// Whether a format that cannot omit a field can tag this one as absent. A tuple ends at an absent
 /// element, so all that follow must be absent too.
-pub(super) fn has_absent_tag(nodes: &[Node], id: Id, index: usize, doubt: Doubt) -> bool {
+pub(super) fn has_absent_tag(nodes: &[Node], id: Id, index: usize, doubt: Deferred) -> bool {
     let is_dynamic = |part: &Part| nodes[part.node].kind == Kind::Dynamic;
     let rest = &nodes[id].parts[index..];
     match nodes[id].kind {
-        Kind::Tuple => doubt == Doubt::Missing && rest.iter().all(is_dynamic),
+        Kind::Tuple => doubt == Deferred::Missing && rest.iter().all(is_dynamic),
         _ => is_dynamic(&rest[0]),
     }
 }
@@ -90,16 +91,16 @@ pub(super) fn stand_ins(nodes: &[Node], mut id: Id) -> usize {
 }
 
 impl<S: Sink> Writer<'_, S> {
-    fn verdict(&mut self, id: Id, index: usize) -> Option<Verdict> {
+    fn verdict(&mut self, id: Id, index: usize) -> Option<Substitute> {
         let verdict = self.verdicts?.get(&self.nodes[id], index, self.rules.omits);
-        self.undecided |= verdict == Verdict::Undecided;
+        self.undecided |= verdict == Substitute::Undecided;
         Some(verdict)
     }
 
     /// Succeeds if variant number `index` is the one that the value has under another name.
     pub(in crate::codec) fn trust_index(&mut self, id: Id, index: usize) -> Result<()> {
-        if self.sink.defer(Doubt::Renamed, id, index)
-            || self.verdict(id, index) == Some(Verdict::AsItIs)
+        if self.sink.defer(Deferred::Renamed, id, index)
+            || self.verdict(id, index) == Some(Substitute::AsItIs)
         {
             return Ok(());
         }
@@ -114,7 +115,7 @@ impl<S: Sink> Writer<'_, S> {
         open: &mut S::Open,
         id: Id,
         index: usize,
-        doubt: Doubt,
+        doubt: Deferred,
     ) -> Result<()> {
         if self.sink.defer(doubt, id, index) {
             return Ok(());
@@ -122,21 +123,21 @@ impl<S: Sink> Writer<'_, S> {
         let child = self.nodes[id].parts[index].node;
         let can_be_absent = self.rules.omits || has_absent_tag(self.nodes, id, index, doubt);
         let verdict = self.verdict(id, index).unwrap_or(match self.nodes[child].kind {
-            _ if can_be_absent => Verdict::AsItIs,
-            Kind::Option | Kind::Weak => Verdict::StandIn(0),
-            _ => Verdict::Refused,
+            _ if can_be_absent => Substitute::AsItIs,
+            Kind::Option | Kind::Weak => Substitute::StandIn(0),
+            _ => Substitute::Refused,
         });
-        if matches!(verdict, Verdict::Undecided | Verdict::Refused)
-            || verdict == Verdict::AsItIs && !can_be_absent
+        if matches!(verdict, Substitute::Undecided | Substitute::Refused)
+            || verdict == Substitute::AsItIs && !can_be_absent
         {
             return Err(refusal());
         }
-        if verdict == Verdict::AsItIs && self.rules.omits {
+        if verdict == Substitute::AsItIs && self.rules.omits {
             return self.sink.absent(open, index);
         }
         let place = Place { at: self.sink.part(open, index)?, id: child, depth: Depth::default() };
         match verdict {
-            Verdict::StandIn(number) => {
+            Substitute::StandIn(number) => {
                 self.stand_in(place, number as usize, DEEPEST, &mut { LARGEST })
             }
             _ => self.bare_tag(place, Tag::Absent),
@@ -157,7 +158,7 @@ impl<S: Sink> Writer<'_, S> {
             Kind::Unit => self.unit(place),
             Kind::Prim(prim) => self.scalar(place, Scalar::small(prim, number != 0)),
             Kind::String => self.text(place, ""),
-            Kind::Bytes => match node.note(Note::LENGTH) {
+            Kind::Bytes => match node.annotation(Annotation::LENGTH) {
                 Some(&[len]) => {
                     *budget = budget
                         .checked_sub(len.try_into().unwrap_or(usize::MAX))

@@ -5,9 +5,9 @@
 use super::Writer;
 use super::compound::Compound;
 use super::fit::Fitting;
-use crate::codec::depth::Place;
-use crate::codec::{Doubt, Sink};
 use crate::schema::{Kind, Part};
+use crate::wire::Place;
+use crate::wire::{Deferred, Sink};
 use crate::{Error, Result};
 use serde::ser::{self, Serialize};
 
@@ -51,7 +51,8 @@ impl<'w, 's, S: Sink> Record<'w, 's, S> {
         start: impl FnOnce(&mut Writer<'s, S>, Place<S::At>) -> Result<Compound<S>>,
     ) -> Result<Self> {
         let lent = &mut *writer;
-        let general = place.aside(move |place| start(lent, place).map(|new| lent.keep(new)))?;
+        let general =
+            place.out_of_line(move |place| start(lent, place).map(|new| lent.keep(new)))?;
         Ok(Record {
             writer,
             place,
@@ -68,7 +69,7 @@ impl<'w, 's, S: Sink> Record<'w, 's, S> {
     fn with_compound<R>(&mut self, work: impl FnOnce(Compound<S>, &mut Writer<'s, S>) -> R) -> R {
         let (general, open, next) = (self.general, self.open.take(), self.next);
         let writer = &mut *self.writer;
-        self.place.aside(move |place| {
+        self.place.out_of_line(move |place| {
             let compound = match open {
                 Some(open) => Some(Compound::resume(place, open, next)),
                 None => general.and_then(|index| writer.take_back(index)),
@@ -119,7 +120,7 @@ impl<'w, 's, S: Sink> Record<'w, 's, S> {
             return self.generally(move |compound, writer| compound.skip_field(writer, name));
         };
         let Place { id, depth, .. } = self.place;
-        let result = self.writer.leave_out(&mut open, id, depth, self.next, Doubt::Skipped);
+        let result = self.writer.leave_out(&mut open, id, depth, self.next, Deferred::Skipped);
         self.open = Some(open);
         self.note(result, name)
     }

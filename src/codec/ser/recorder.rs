@@ -5,7 +5,7 @@ use super::compound::Compound;
 use super::fit::{Fit, compound_traits};
 use super::{Rules, Writer};
 use crate::codec::tape::Tape;
-use crate::graph::writing::Keeping;
+use crate::pointer::writing::Keeping;
 use crate::schema::Kind;
 use crate::{Error, Limits, Result, Schema};
 use serde::ser::{self, Serialize};

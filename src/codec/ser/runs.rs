@@ -3,10 +3,10 @@
 use super::Writer;
 use super::compound::Compound;
 use crate::Result;
-use crate::codec::Sink;
-use crate::codec::depth::Place;
 use crate::codec::packed::{self, Packed, Plain, PlainVector};
 use crate::schema::{Id, Kind};
+use crate::wire::Place;
+use crate::wire::Sink;
 use serde::Serialize;
 
 /// A run is zeroed and then filled. If it is short, the processor fetches the next items while it

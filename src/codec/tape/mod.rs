@@ -5,12 +5,13 @@
 mod replay;
 mod source;
 
-pub(super) use source::{Loans, Playback};
+pub(super) use source::{LeakedStrings, Playback};
 
-use super::{Doubt, Label, Prim, Scalar, Sink};
 use crate::Result;
-use crate::graph::writing::Numbering;
+use crate::base::{Prim, Scalar};
+use crate::pointer::writing::Numbering;
 use crate::schema::{Choice, Id};
+use crate::wire::{Deferred, Label, Sink};
 
 const WORD: usize = size_of::<usize>();
 
@@ -50,10 +51,10 @@ impl Op {
     };
 }
 
-/// A [`Doubt`], and where it was met.
+/// A [`Deferred`], and where it was met.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
-    pub doubt: Doubt,
+    pub doubt: Deferred,
     pub id: Id,
     pub index: usize,
     pub position: usize,
@@ -240,12 +241,12 @@ impl Sink for Tape {
         Ok(())
     }
 
-    fn defer(&mut self, doubt: Doubt, id: Id, index: usize) -> bool {
+    fn defer(&mut self, doubt: Deferred, id: Id, index: usize) -> bool {
         let op = match doubt {
-            Doubt::Skipped => Op::Skipped,
-            Doubt::Missing => Op::Missing,
-            Doubt::Renamed => Op::Renamed,
-            Doubt::Cycle => {
+            Deferred::Skipped => Op::Skipped,
+            Deferred::Missing => Op::Missing,
+            Deferred::Renamed => Op::Renamed,
+            Deferred::Cycle => {
                 self.on_cycle = true;
                 return true;
             }

@@ -2,9 +2,9 @@
 
 use super::{Op, Tape, after};
 use crate::codec::ser::Writer;
-use crate::codec::{Doubt, Sink};
-use crate::graph::faults::CYCLE;
+use crate::pointer::faults::CYCLE;
 use crate::schema::{Id, Kind};
+use crate::wire::{Deferred, Sink};
 use crate::{Error, Result};
 
 impl Tape {
@@ -61,7 +61,7 @@ impl Tape {
                 let object =
                     writer.numbering.shared(self.numbering.identity(self.operand(position, 0)));
                 if op == Op::Again {
-                    writer.sink.defer(Doubt::Cycle, id, 0);
+                    writer.sink.defer(Deferred::Cycle, id, 0);
                 }
                 if let Some(target) = writer.sink.shared(at, id, object)? {
                     if op == Op::Again {
@@ -97,10 +97,10 @@ impl Tape {
             let end = match self.op(position) {
                 Op::Absent => writer.sink.absent(&mut open, index).map(|()| position + 1),
                 Op::Skipped => {
-                    writer.omit(&mut open, id, index, Doubt::Skipped).map(|()| position + 1)
+                    writer.omit(&mut open, id, index, Deferred::Skipped).map(|()| position + 1)
                 }
                 Op::Missing => {
-                    writer.omit(&mut open, id, index, Doubt::Missing).map(|()| position + 1)
+                    writer.omit(&mut open, id, index, Deferred::Missing).map(|()| position + 1)
                 }
                 _ => writer
                     .sink

@@ -1,18 +1,19 @@
 //! Reads a settled tape as if it were a file.
 
 use super::{Op, Tape, after};
-use crate::codec::{Lent, Prim, Scalar, Source, Variant};
+use crate::base::{Prim, Scalar};
 use crate::schema::Id;
+use crate::wire::{Reference, Source, Variant};
 use crate::{Error, Result};
 use foldhash::HashSet;
 
 /// Text and bytes for a type that borrows. Its lifetime was chosen by the caller, so only a leak
 /// outlives it. That happens until each field has its verdict, and once per distinct string.
-pub(in crate::codec) type Loans = HashSet<&'static [u8]>;
+pub(in crate::codec) type LeakedStrings = HashSet<&'static [u8]>;
 
 pub(in crate::codec) struct Playback<'a> {
     pub tape: &'a Tape,
-    pub loans: Option<&'a mut Loans>,
+    pub loans: Option<&'a mut LeakedStrings>,
 }
 
 impl Playback<'_> {
@@ -65,15 +66,15 @@ impl<'de> Source<'de> for Playback<'_> {
         self.tape.scalar_at(at)
     }
 
-    fn text(&mut self, at: usize, _: Id) -> Result<Lent<'de, '_, str>> {
+    fn text(&mut self, at: usize, _: Id) -> Result<Reference<'de, '_, str>> {
         match self.loan(at).map(str::from_utf8) {
-            Some(Ok(loan)) => Ok(Lent::Input(loan)),
-            _ => self.tape.text_at(at).map(Lent::Buffer),
+            Some(Ok(loan)) => Ok(Reference::Input(loan)),
+            _ => self.tape.text_at(at).map(Reference::Buffer),
         }
     }
 
-    fn bytes(&mut self, at: usize, _: Id) -> Result<Lent<'de, '_, [u8]>> {
-        Ok(self.loan(at).map_or(Lent::Buffer(self.tape.data(at)), Lent::Input))
+    fn bytes(&mut self, at: usize, _: Id) -> Result<Reference<'de, '_, [u8]>> {
+        Ok(self.loan(at).map_or(Reference::Buffer(self.tape.data(at)), Reference::Input))
     }
 
     fn option(&mut self, at: usize, _: Id) -> Result<Option<usize>> {

@@ -1,11 +1,11 @@
 //! The place of a slot, in two words. Narrower fields would be stored in pieces and loaded whole,
 //! which stalls every copy.
 
-use crate::codec::Prim;
+use crate::base::Prim;
+use crate::base::word::Pair;
 use crate::icepack::builtin::Builtin;
 use crate::icepack::known::{Declared, Place};
 use crate::icepack::types::ID;
-use crate::word::Pair;
 
 #[derive(Clone, Copy)]
 pub(in crate::icepack) struct At {

@@ -66,7 +66,9 @@ impl Reader<'_, '_> {
         }
         // The payloads of dynamic positions come after the schema's own nodes.
         let is_dynamic = id >= self.own_nodes;
-        if found.holds == Holds::Type && (is_dynamic || self.nodes[id].note(tag::TYPE).is_some()) {
+        if found.holds == Holds::Type
+            && (is_dynamic || self.nodes[id].annotation(tag::TYPE).is_some())
+        {
             let name = &self.tables.ty(found.len).name;
             return self.meter.charge(name.len()).map(|()| &**name);
         }

@@ -2,11 +2,11 @@
 
 use super::{At, Reader};
 use crate::Result;
-use crate::codec::Memo;
 use crate::icepack::known::{Declared, Place};
 use crate::icepack::name;
 use crate::icepack::tables::levels;
 use crate::schema::{Id, Kind, Part};
+use crate::wire::Memo;
 
 pub(super) struct Bindings {
     pub memo: Memo<Binding>,

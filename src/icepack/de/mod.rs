@@ -15,10 +15,11 @@ use super::layout::Layout;
 use super::name::TUPLE_ITEMS;
 use super::tables::{Entry, Holds, Tables};
 use super::types::ID;
-use crate::codec::{Lent, Prim, Scalar, Source, Variant, Want};
-use crate::graph::Visits;
-use crate::limits::Meter;
+use crate::base::limits::Meter;
+use crate::base::{Prim, Scalar};
 use crate::schema::{Id, Kind, Node, Tag};
+use crate::wire::Visits;
+use crate::wire::{Reference, Source, Variant, Want};
 use crate::{Error, Limits, Result, Schema};
 use fields::{Binding, Bindings};
 use slots::Found;
@@ -296,7 +297,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     fn scalar(&mut self, at: At, id: Id, prim: Prim) -> Result<Scalar> {
         let is_plain = match prim {
             Prim::Char | Prim::U128 | Prim::I128 => false,
-            Prim::U64 | Prim::I64 => self.nodes[id].notes.is_empty(),
+            Prim::U64 | Prim::I64 => self.nodes[id].annotations.is_empty(),
             _ => true,
         };
         let lies_here = at.is(Declared::Unknown) && at.size() as usize == prim.width()
@@ -315,24 +316,24 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn text(&mut self, at: At, id: Id) -> Result<Lent<'de, '_, str>> {
+    fn text(&mut self, at: At, id: Id) -> Result<Reference<'de, '_, str>> {
         match self.target(at) {
             Some((object, entry))
                 if matches!(self.tables.outline(entry.ty).holds, Holds::String) =>
             {
-                self.string(at, object, entry).map(Lent::Buffer)
+                self.string(at, object, entry).map(Reference::Buffer)
             }
-            _ => self.other_text(at, id).map(Lent::Buffer),
+            _ => self.other_text(at, id).map(Reference::Buffer),
         }
     }
 
-    fn bytes(&mut self, at: At, id: Id) -> Result<Lent<'de, '_, [u8]>> {
+    fn bytes(&mut self, at: At, id: Id) -> Result<Reference<'de, '_, [u8]>> {
         let found = self.find(at, id)?;
         if !self.is_bytes(found) {
             return Err(self.misfit(found, id));
         }
         self.enter(at, found)?;
-        Ok(Lent::Input(&self.tables.input[found.offset as usize..][..found.len as usize]))
+        Ok(Reference::Input(&self.tables.input[found.offset as usize..][..found.len as usize]))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

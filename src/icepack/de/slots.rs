@@ -1,13 +1,13 @@
 //! Finds what a slot holds or refers to, and pays for objects that are read again.
 
 use super::{At, Reader};
-use crate::codec::Scalar;
+use crate::base::Scalar;
+use crate::base::word::word_at;
 use crate::icepack::builtin::{Builtin, Leaf};
 use crate::icepack::known::{Declared, Framework, Known};
 use crate::icepack::tables::{Entry, Holds};
 use crate::icepack::types::ID;
 use crate::schema::{Id, Kind};
-use crate::word::word_at;
 use crate::{Error, Result};
 
 /// A value that is not null, in its slot or behind it.
@@ -173,7 +173,7 @@ impl Reader<'_, '_> {
             return Ok(None);
         }
         let first = at.offset() + ID as u32;
-        let has_value = Scalar::read(crate::codec::Prim::Bool, self.tables.input, first as usize)?;
+        let has_value = Scalar::read(crate::base::Prim::Bool, self.tables.input, first as usize)?;
         Ok(Some((has_value.bits() != 0).then(|| At::of(known.places[1]).moved(first, at.level()))))
     }
 

@@ -1,10 +1,10 @@
 //! Chooses a variant: by the number of a C# enum, or by the run-time type of an object.
 
-use crate::word::word_at;
+use crate::base::word::word_at;
 
 use super::{At, Reader};
 use crate::Result;
-use crate::codec::{Memo, Prim, Scalar, Variant};
+use crate::base::{Prim, Scalar};
 use crate::icepack::builtin::{Builtin, Leaf, STRING};
 use crate::icepack::known::Declared;
 use crate::icepack::name;
@@ -12,6 +12,7 @@ use crate::icepack::tables::Holds;
 use crate::icepack::types::{Category, ID};
 use crate::icepack::wrappers::tag;
 use crate::schema::{Choice, Form, Id, Kind};
+use crate::wire::{Memo, Variant};
 
 /// How deep the arguments of a type are compared with a payload.
 const DEEPEST: usize = 4;
@@ -220,11 +221,15 @@ impl<'a> Reader<'a, '_> {
             _ if !outline.name.is_empty() => name::simple(plain) == outline.name,
             Kind::Prim(Prim::Char) if plain == Builtin::Char.name() => true,
             Kind::Prim(prim) => plain == Leaf::of(node, prim).name(),
-            Kind::String if node.note(tag::TYPE).is_some() => plain == name::TYPE,
+            Kind::String if node.annotation(tag::TYPE).is_some() => plain == name::TYPE,
             Kind::String => plain == STRING,
             Kind::Bytes => name::arguments(plain).eq([Builtin::BYTE.name()]),
-            Kind::Seq if depth > 0 && node.note(tag::ARRAY).is_some() && !head.is_empty() => false,
-            Kind::Seq if depth > 0 && node.note(tag::SET).is_some() && head != name::SET => false,
+            Kind::Seq if depth > 0 && node.annotation(tag::ARRAY).is_some() && !head.is_empty() => {
+                false
+            }
+            Kind::Seq if depth > 0 && node.annotation(tag::SET).is_some() && head != name::SET => {
+                false
+            }
             Kind::Seq | Kind::Array(_) => {
                 ["", name::LIST, name::SET].contains(&head) && arguments(&node.parts)
             }

@@ -1,7 +1,7 @@
 //! An object of a document: its type, and its value or its raw body.
 
 use crate::Result;
-use crate::codec::{Prim, Scalar};
+use crate::base::{Prim, Scalar};
 use crate::icepack::Decimal;
 use crate::icepack::builtin::Builtin;
 use crate::icepack::tables::{Entry, Holds, Tables};

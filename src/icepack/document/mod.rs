@@ -12,8 +12,8 @@ use super::parser::parse;
 use super::tables::{Entry, Holds, Tables, in_entry};
 use super::types::{self, Category, Type, VERSION};
 use super::{name, text};
-use crate::shown::Plain;
-use crate::word::write_word;
+use crate::base::escape::Plain;
+use crate::base::word::write_word;
 use crate::{Error, Result};
 use std::fmt::{self, Display};
 

@@ -1,11 +1,11 @@
 //! Cuts an object's body into its slots, and finds a field by its name.
 
 use super::{Content, Document, index};
+use crate::base::escape::Plain;
+use crate::base::word::word_at;
 use crate::icepack::name;
 use crate::icepack::tables::levels;
 use crate::icepack::types::{Category, ID, Type};
-use crate::shown::Plain;
-use crate::word::word_at;
 use crate::{Error, Result};
 use std::fmt::{self, Display};
 use std::ops::Range;

@@ -4,7 +4,7 @@
 use super::decl::{Shape, Ty};
 use super::registry::Registry;
 use super::{How, Layout, Outline, Plan, PlanId, Slot, cuts};
-use crate::codec::{Prim, Stack};
+use crate::base::{Prim, Stack};
 use crate::icepack::builtin::{Builtin, Leaf, STRING};
 use crate::icepack::name::{self, TUPLE_ITEMS};
 use crate::icepack::options::Stated;
@@ -132,7 +132,7 @@ impl Builder<'_> {
         match node.kind {
             Kind::Prim(Prim::Char) if hints.char => Ok(self.leaf(Leaf::Builtin(Builtin::Char))),
             Kind::Prim(prim) => Ok(self.leaf(Leaf::of(node, prim))),
-            Kind::String if node.note(tag::TYPE).is_some() => {
+            Kind::String if node.annotation(tag::TYPE).is_some() => {
                 let ty = self.registry.simple(name::TYPE, Shape::Type, Vec::new());
                 Ok(self.add(How::TypeName, ty, &[]))
             }
@@ -147,8 +147,8 @@ impl Builder<'_> {
             Kind::Option => self.option(node.inner(), hints),
             Kind::Seq => {
                 let shape = match hints {
-                    _ if hints.array || node.note(tag::ARRAY).is_some() => Shape::Array,
-                    _ if hints.set || node.note(tag::SET).is_some() => Shape::Set,
+                    _ if hints.array || node.annotation(tag::ARRAY).is_some() => Shape::Array,
+                    _ if hints.set || node.annotation(tag::SET).is_some() => Shape::Set,
                     _ => Shape::List,
                 };
                 let item = self.plan(node.inner(), below)?;

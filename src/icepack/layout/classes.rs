@@ -3,7 +3,7 @@
 use super::build::{Builder, Hints, slots};
 use super::decl::{self, Decl, Member, Shape, Ty};
 use super::{How, PlanId};
-use crate::codec::Prim;
+use crate::base::Prim;
 use crate::icepack::name;
 use crate::icepack::options::{As, Class};
 use crate::icepack::tables::MOST_LEVELS;

@@ -19,7 +19,7 @@ fn arguments(nodes: &[Node], id: Id) -> &[Part] {
 pub(super) fn find(schema: &Schema) -> Vec<bool> {
     let nodes = schema.nodes();
     let mut cuts = vec![false; nodes.len()];
-    if !nodes.iter().any(|node| node.facts.turn) {
+    if !nodes.iter().any(|node| node.facts.is_recursion_point) {
         return cuts;
     }
     let mut starts: Vec<Id> = (0..nodes.len()).collect();

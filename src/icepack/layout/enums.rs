@@ -4,7 +4,7 @@ use super::build::Builder;
 use super::classes::{ABSTRACT, CLASS, Record, hints};
 use super::decl::{Decl, Shape, Ty};
 use super::{How, PlanId, Slot, Written};
-use crate::codec::{Prim, Scalar};
+use crate::base::{Prim, Scalar};
 use crate::icepack::builtin::Builtin;
 use crate::icepack::name;
 use crate::schema::{Choice, Form, Id, Kind, Node, Part};

@@ -11,7 +11,7 @@ pub(super) use decl::{Decl, Entry, Shape, Ty, levels};
 
 use super::options::Stated;
 use super::types::ID;
-use crate::codec::{Prim, Scalar};
+use crate::base::{Prim, Scalar};
 use crate::schema::Choice;
 use crate::{Result, Schema};
 use std::fmt;

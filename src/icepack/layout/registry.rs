@@ -1,7 +1,7 @@
 //! Collects the C# types of one schema, and spells their names.
 
 use super::decl::{Decl, Member, Shape, Ty};
-use crate::codec::Prim;
+use crate::base::Prim;
 use crate::icepack::builtin::{Builtin, Wrapped};
 use crate::icepack::name::{self, TUPLE_ITEMS};
 use crate::icepack::options::Stated;

@@ -3,10 +3,10 @@
 use super::heap::Heap;
 use super::types::{Table, Types};
 use crate::Result;
+use crate::base::word::{word_at, write_word};
 use crate::icepack::layout::Shape;
 use crate::icepack::text;
 use crate::icepack::types::{self, VERSION, too_large};
-use crate::word::{word_at, write_word};
 
 pub(super) fn write(mut heap: Heap, types: &Types<'_>) -> Result<Vec<u8>> {
     let mut numbering =

@@ -2,10 +2,10 @@
 //! numbers, since a file counts its objects breadth first.
 
 use crate::Result;
+use crate::base::pool::{Distinct, same};
+use crate::base::word::word_at;
 use crate::icepack::layout::Ty;
 use crate::icepack::types::{ID, too_large};
-use crate::pool::{Distinct, same};
-use crate::word::word_at;
 use std::ops::Range;
 
 /// In a slot, marks the number of a `Shared`. Without it a slot holds an object's index.

@@ -2,11 +2,11 @@
 //! them in the order of the C# writer.
 
 use crate::Result;
+use crate::base::pool::Pool;
 use crate::icepack::builtin::{Builtin, STRING};
 use crate::icepack::layout::{Decl, Entry, Layout, Shape, Ty};
 use crate::icepack::name;
 use crate::icepack::types::ID;
-use crate::pool::Pool;
 use foldhash::HashMap;
 
 pub(super) struct Types<'a> {

@@ -11,13 +11,13 @@ pub use guid::Guid;
 pub use newtypes::{Array, Set, TypeName};
 pub use time::{DateTime, DateTimeKind, TimeSpan};
 
-use crate::schema::note::{self, Noted};
+use crate::schema::annotation::{self, Annotated};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serializer};
 use std::fmt::Display;
 use std::str::FromStr;
 
-crate::schema::notes! {
+crate::schema::annotations! {
     ARRAY IsArray "DotNetArray"
     SET IsSet "DotNetSet"
     TYPE IsType "DotNetType"
@@ -28,7 +28,7 @@ crate::schema::notes! {
 }
 
 /// Writes `value` as text where people read it, and as its `bits` elsewhere.
-fn serialize_bits<N: Noted, S: Serializer>(
+fn serialize_bits<N: Annotated, S: Serializer>(
     value: &impl Display,
     bits: u128,
     output: S,
@@ -36,16 +36,16 @@ fn serialize_bits<N: Noted, S: Serializer>(
     if output.is_human_readable() {
         return output.collect_str(value);
     }
-    note::serialize::<N, S>(&bits, output)
+    annotation::serialize::<N, S>(&bits, output)
 }
 
-fn deserialize_bits<'de, N: Noted, T: FromStr<Err: Display>, D: Deserializer<'de>>(
+fn deserialize_bits<'de, N: Annotated, T: FromStr<Err: Display>, D: Deserializer<'de>>(
     input: D,
     from_bits: fn(u128) -> Option<T>,
 ) -> Result<T, D::Error> {
     if input.is_human_readable() {
         return String::deserialize(input)?.parse().map_err(D::Error::custom);
     }
-    let bits = note::deserialize::<N, u128, D>(input)?;
+    let bits = annotation::deserialize::<N, u128, D>(input)?;
     from_bits(bits).ok_or_else(|| D::Error::custom(format_args!("{bits:#x} is no valid value")))
 }

@@ -1,7 +1,7 @@
 //! `System.DateTime` and `System.TimeSpan`, which count ticks of 100 nanoseconds.
 
 use super::{IsDateTime, IsTimeSpan};
-use crate::schema::note;
+use crate::schema::annotation;
 use crate::{Error, Result};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -108,13 +108,13 @@ impl TryFrom<DateTime> for SystemTime {
 
 impl Serialize for DateTime {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        note::serialize::<IsDateTime, S>(&self.0, output)
+        annotation::serialize::<IsDateTime, S>(&self.0, output)
     }
 }
 
 impl<'de> Deserialize<'de> for DateTime {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let time = DateTime(note::deserialize::<IsDateTime, u64, D>(input)?);
+        let time = DateTime(annotation::deserialize::<IsDateTime, u64, D>(input)?);
         DateTime::new(time.ticks(), time.kind()).map(|_| time).map_err(D::Error::custom)
     }
 }
@@ -160,12 +160,12 @@ impl TryFrom<TimeSpan> for Duration {
 
 impl Serialize for TimeSpan {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        note::serialize::<IsTimeSpan, S>(&self.0, output)
+        annotation::serialize::<IsTimeSpan, S>(&self.0, output)
     }
 }
 
 impl<'de> Deserialize<'de> for TimeSpan {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        note::deserialize::<IsTimeSpan, i64, D>(input).map(TimeSpan)
+        annotation::deserialize::<IsTimeSpan, i64, D>(input).map(TimeSpan)
     }
 }

@@ -1,8 +1,8 @@
 //! The names that Lutra keeps for itself, and how other names are spelled in its source.
 
-use crate::codec::Prim;
+use crate::base::Prim;
+use crate::base::escape::Plain;
 use crate::schema::{Kind, Node};
-use crate::shown::Plain;
 
 const KEYWORDS: [&str; 22] = [
     "anno",

@@ -1,7 +1,7 @@
 //! Writes a schema as Lutra source.
 
 use super::names::{basic_name, identifier, is_taken, measure_name, member};
-use crate::codec::Prim;
+use crate::base::Prim;
 use crate::lutra::heads::OFFSET;
 use crate::lutra::layout::Layout;
 use crate::lutra::recursion::{Recursion, Use, is_enum, is_tuple};

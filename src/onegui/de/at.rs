@@ -1,10 +1,10 @@
 //! Where one value lies. Places are copied all the time, and narrow fields that are stored one by
 //! one and loaded together stall each copy, so a place is three whole words.
 
+use crate::base::word::Pair;
 use crate::onegui::modules::TARGET;
 use crate::onegui::shapes::{Marker, Shape, ShapeId};
 use crate::onegui::tables::Code;
-use crate::word::Pair;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::onegui) struct At {

@@ -1,9 +1,9 @@
 //! Matches the fields of a file's Objects to a schema's fields and variants, by name, once for each
 //! pair of types.
 
-use crate::codec::Memo;
 use crate::onegui::shapes::{ShapeId, Shapes};
 use crate::schema::{Choice, Id, Node};
+use crate::wire::Memo;
 
 pub(super) struct Bindings {
     memo: Memo<Binding>,

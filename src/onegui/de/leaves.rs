@@ -1,11 +1,12 @@
 //! Reads numbers, text and bytes, from whichever of the file's types can stand for them.
 
 use super::{At, Reader};
-use crate::codec::{Lent, Prim, Scalar};
-use crate::cursor::utf8;
+use crate::base::cursor::utf8;
+use crate::base::{Prim, Scalar};
 use crate::onegui::modules::NAME;
 use crate::onegui::shapes::Marker;
 use crate::onegui::tables::Code;
+use crate::wire::Reference;
 use crate::{Error, Result};
 
 /// A field's name up to this length is paid for by the field's value. A longer one is a copy.
@@ -67,7 +68,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     #[inline(always)]
-    pub(super) fn read_text(&mut self, at: At) -> Result<Lent<'de, '_, str>> {
+    pub(super) fn read_text(&mut self, at: At) -> Result<Reference<'de, '_, str>> {
         if !at.is(Code::String, Marker::None) || at.chunk() != 0 || at.shape() == NAME {
             return self.other_text(at.rebuilt());
         }
@@ -75,13 +76,13 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     #[inline(always)]
-    fn input_text(&self, at: At) -> Result<Lent<'de, '_, str>> {
+    fn input_text(&self, at: At) -> Result<Reference<'de, '_, str>> {
         let range = self.string(at);
-        utf8(&self.input[range.clone()], range.start).map(Lent::Input)
+        utf8(&self.input[range.clone()], range.start).map(Reference::Input)
     }
 
     #[inline(never)]
-    fn other_text(&mut self, at: At) -> Result<Lent<'de, '_, str>> {
+    fn other_text(&mut self, at: At) -> Result<Reference<'de, '_, str>> {
         let mut at = self.content(at)?;
         if at.marker() == Marker::Enum {
             let object = self.variant_object(at)?;
@@ -91,7 +92,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             at = self.name(object, 0);
         }
         if at.shape() == NAME {
-            return self.read_name(at).map(Lent::Buffer);
+            return self.read_name(at).map(Reference::Buffer);
         }
         if at.code() != Code::String {
             return Err(self.misfit(at, "a string"));
@@ -101,7 +102,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         }
         let text = str::from_utf8(&self.bytes_of(at.chunk())[self.string(at)]);
         let fault = |_| Error::invalid(self.blame(at), "text in a module is not UTF-8");
-        text.map(Lent::Buffer).map_err(fault)
+        text.map(Reference::Buffer).map_err(fault)
     }
 
     fn read_name(&mut self, at: At) -> Result<&str> {
@@ -112,22 +113,24 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         Ok(name)
     }
 
-    pub(super) fn read_bytes(&mut self, at: At) -> Result<Lent<'de, '_, [u8]>> {
+    pub(super) fn read_bytes(&mut self, at: At) -> Result<Reference<'de, '_, [u8]>> {
         let at = self.content(at)?;
         match at.code() {
-            _ if at.shape() == NAME => self.read_name(at).map(|name| Lent::Buffer(name.as_bytes())),
-            Code::String if at.chunk() == 0 => Ok(Lent::Input(&self.input[self.string(at)])),
-            Code::String => Ok(Lent::Buffer(&self.bytes_of(at.chunk())[self.string(at)])),
+            _ if at.shape() == NAME => {
+                self.read_name(at).map(|name| Reference::Buffer(name.as_bytes()))
+            }
+            Code::String if at.chunk() == 0 => Ok(Reference::Input(&self.input[self.string(at)])),
+            Code::String => Ok(Reference::Buffer(&self.bytes_of(at.chunk())[self.string(at)])),
             Code::FixedArray | Code::DynamicArray if at.marker() == Marker::None => self.gather(at),
             _ => Err(self.misfit(at, "bytes")),
         }
     }
 
     /// The bytes of an array of numbers.
-    fn gather(&mut self, array: At) -> Result<Lent<'de, '_, [u8]>> {
+    fn gather(&mut self, array: At) -> Result<Reference<'de, '_, [u8]>> {
         let mut items = self.array(array);
         if let Some(run) = items.run_of_bytes().filter(|_| array.chunk() == 0) {
-            return Ok(Lent::Input(&self.input[run]));
+            return Ok(Reference::Input(&self.input[run]));
         }
         self.buffer.clear();
         while let Some(item) = self.next_part(&mut items, self.buffer.len()) {
@@ -137,6 +140,6 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             let byte = byte.map_err(|error| error.in_item(self.buffer.len()))?;
             self.buffer.push(byte.bits() as u8);
         }
-        Ok(Lent::Buffer(&self.buffer))
+        Ok(Reference::Buffer(&self.buffer))
     }
 }

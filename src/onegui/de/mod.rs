@@ -11,11 +11,12 @@ use super::modules::{Address, Modules, NULL, Tables};
 use super::parser::{Index, Loader};
 use super::shapes::{Marker, Shapes};
 use super::tables::Code;
-use crate::codec::{Lent, Prim, Scalar, Source, Variant, Want};
-use crate::graph::Visits;
-use crate::limits::Meter;
+use crate::base::escape::Short;
+use crate::base::limits::Meter;
+use crate::base::{Prim, Scalar};
 use crate::schema::{Id, Node, Tag};
-use crate::shown::Short;
+use crate::wire::Visits;
+use crate::wire::{Reference, Source, Variant, Want};
 use crate::{Error, Limits, Result, Schema};
 use at::At;
 use bindings::Bindings;
@@ -191,11 +192,11 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn text(&mut self, at: At, _id: Id) -> Result<Lent<'de, '_, str>> {
+    fn text(&mut self, at: At, _id: Id) -> Result<Reference<'de, '_, str>> {
         self.read_text(at)
     }
 
-    fn bytes(&mut self, at: At, _id: Id) -> Result<Lent<'de, '_, [u8]>> {
+    fn bytes(&mut self, at: At, _id: Id) -> Result<Reference<'de, '_, [u8]>> {
         self.read_bytes(at)
     }
 

@@ -1,12 +1,12 @@
 //! Finds the parts of arrays and Objects, in the order that the schema wants them.
 
 use super::{At, Reader};
-use crate::codec::gap;
+use crate::base::word::word_at;
 use crate::onegui::modules::{BYTE, NAME};
 use crate::onegui::shapes::{Image, Marker, ShapeId};
 use crate::onegui::tables::{Code, Dialect};
 use crate::schema::{Id, Kind};
-use crate::word::word_at;
+use crate::wire::gap;
 use crate::{Error, Result};
 use std::ops::Range;
 

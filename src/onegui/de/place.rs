@@ -1,11 +1,11 @@
 //! Moves between the places of a checked chunk and its modules, and pays for copies.
 
 use super::{At, Reader};
+use crate::base::word::word_at;
 use crate::onegui::modules::{Address, TARGET, Tables};
 use crate::onegui::shapes::{Marker, ShapeId};
 use crate::onegui::tables::{Code, Dialect};
 use crate::onegui::wire::ostr_at;
-use crate::word::word_at;
 use crate::{Error, Result};
 use std::fmt::Display;
 use std::ops::Range;

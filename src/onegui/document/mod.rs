@@ -10,7 +10,7 @@ pub use data::{Data, Definition};
 
 use super::modules::Modules;
 use super::tables::{DataRef, Dialect, Entry, Import, Kind, Type, TypeRef};
-use crate::shown::Short;
+use crate::base::escape::Short;
 use crate::{Limits, Result};
 
 /// One chunk of either dialect: its types, its data, and what it imports.

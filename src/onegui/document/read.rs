@@ -2,8 +2,8 @@
 
 use super::walk::OwnTypes;
 use super::{Data, Definition, Document};
-use crate::cursor::Cursor;
-use crate::limits::Meter;
+use crate::base::cursor::Cursor;
+use crate::base::limits::Meter;
 use crate::onegui::parser::{Chunk, Found, Loader, Watch};
 use crate::onegui::shapes::ShapeId;
 use crate::onegui::tables::{Code, DataRef, Dialect, Entry, TypeRef};

@@ -1,10 +1,10 @@
 //! Walks a document's values beside their types, and checks that the two fit.
 
 use super::{Data, Definition, Document};
+use crate::base::escape::Short;
 use crate::onegui::parser::link;
 use crate::onegui::shapes::{Linked, Marker, ShapeId, Shapes};
 use crate::onegui::tables::{Code, DataRef, Dialect, TypeRef};
-use crate::shown::Short;
 use crate::{Error, Result};
 use foldhash::HashMap;
 

@@ -2,12 +2,12 @@
 
 use super::walk::{Event, Met, OwnTypes, Walker, foreign};
 use super::{Data, Document};
-use crate::limits::Meter;
+use crate::base::limits::Meter;
+use crate::base::word::write_word;
 use crate::onegui::parser::Loader;
 use crate::onegui::shapes::{Image, ShapeId};
 use crate::onegui::tables::{Code, DataRef, Dialect};
 use crate::onegui::wire::{narrow, seal, write_head, write_imports, write_ostr, write_type};
-use crate::word::write_word;
 use crate::{Error, Result};
 
 impl Document {

@@ -1,6 +1,6 @@
 //! The serde mapping: which types stand for a schema's nodes. They have no numbers yet.
 
-use crate::codec::Prim;
+use crate::base::Prim;
 use crate::onegui::tables::{Code, Kind, Type, TypeRef};
 use crate::onegui::wire::narrow;
 use crate::schema::{self, Id, Node};

@@ -14,9 +14,9 @@ use scan::Scanner;
 use super::shapes::{Linked, Shapes};
 use super::tables::{Code, Dialect, Entry, Field, Import, Kind, Type, TypeRef};
 use super::wire::{HEADER, MAGIC, narrow, read_ostr};
-use crate::cursor::{Cursor, utf8};
-use crate::limits::Meter;
-use crate::shown::Short;
+use crate::base::cursor::{Cursor, utf8};
+use crate::base::escape::Short;
+use crate::base::limits::Meter;
 use crate::{Error, Result};
 use std::fmt::{Arguments, Display};
 

@@ -3,8 +3,8 @@
 
 use super::skim::Plain;
 use super::{Chunk, no_such_entry, read_name, read_type_ref};
-use crate::cursor::Cursor;
-use crate::limits::Meter;
+use crate::base::cursor::Cursor;
+use crate::base::limits::Meter;
 use crate::onegui::shapes::{Image, Linked, Shape, ShapeId, Shapes};
 use crate::onegui::tables::{Code, Dialect};
 use crate::onegui::wire::read_ostr;

@@ -2,7 +2,7 @@
 //! of their declared types, and leaves any other, and every error, to the scanner.
 
 use super::index::{Extent, Index, Start};
-use crate::cursor::Cursor;
+use crate::base::cursor::Cursor;
 use crate::onegui::shapes::{Linked, Shape, ShapeId, Shapes};
 use crate::onegui::tables::Code;
 use crate::onegui::wire::read_ostr;

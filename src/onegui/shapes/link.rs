@@ -1,7 +1,7 @@
 //! Adds a chunk's types to the arena, and works out their sizes, flags and markers.
 
 use super::{Linked, Marker, Member, Shape, ShapeId, Shapes};
-use crate::codec::Prim;
+use crate::base::Prim;
 use crate::onegui::tables::{Code, Field, Kind, Type};
 use std::ops::Range;
 

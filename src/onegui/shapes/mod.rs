@@ -5,8 +5,8 @@ mod link;
 
 use super::tables::{Code, Dialect, Entry, TypeRef};
 use crate::Error;
-use crate::codec::Prim;
-use crate::shown::Short;
+use crate::base::Prim;
+use crate::base::escape::Short;
 use std::fmt::Display;
 use std::ops::{Index, Range};
 

@@ -1,14 +1,14 @@
 //! Finds a type's schema by asking its `Deserialize` impl one question per pass.
 //! The verdicts are stored format: `docs/serde.md` states them, and vectors pin them.
 
-mod names;
+mod aliases;
 mod pass;
 mod probe;
 
 pub(super) use pass::{Run, run};
 
-use super::{Form, Id, Kind, Name, Node, Note, Part, Schema, note};
-use crate::codec::Stack;
+use super::{Annotation, Form, Id, Kind, Name, Node, Part, Schema, annotation};
+use crate::base::Stack;
 use crate::{Error, Result};
 use pass::{Answer, Call, Key, Pass, Request, Step};
 use probe::Probe;
@@ -41,7 +41,7 @@ pub(super) fn trace(key: TypeId, run: Run) -> Result<Schema> {
 /// A node, or a newtype that is yet to be folded into its content.
 enum Draft {
     Node(Node),
-    Newtype { content: Id, alias: &'static str, note: Option<Note> },
+    Newtype { content: Id, alias: &'static str, note: Option<Annotation> },
 }
 
 struct Tracer {
@@ -140,14 +140,15 @@ impl Tracer {
 
     fn draft(&mut self, route: &[Step], call: &Call) -> Draft {
         let node = match call.request {
-            Request::Leaf(Kind::Bytes, _) => {
-                Some(Node { notes: note::of_bytes(call.value_name), ..Node::leaf(Kind::Bytes) })
-            }
+            Request::Leaf(Kind::Bytes, _) => Some(Node {
+                annotations: annotation::of_bytes(call.value_name),
+                ..Node::leaf(Kind::Bytes)
+            }),
             Request::Leaf(kind, name) => Some(Node::leaf(kind).named(name)),
-            Request::Newtype(note::DYNAMIC | note::RAW_JSON) => None,
+            Request::Newtype(annotation::DYNAMIC | annotation::RAW_JSON) => None,
             Request::Newtype(name) => return self.newtype(route, name, call),
             // A `Weak` starts as an option, so that a missing field is a dangling one.
-            Request::Option if crate::graph::is_weak(call.value_name) => {
+            Request::Option if crate::pointer::is_weak(call.value_name) => {
                 return self.newtype(route, "", call);
             }
             Request::Option => {
@@ -175,8 +176,8 @@ impl Tracer {
             return Draft::Node(Node::leaf(Kind::Enum).named(name));
         };
         match name {
-            note::SHARED => Draft::Node(Node::around(Kind::Shared, content)),
-            note::WEAK => Draft::Node(Node::around(Kind::Weak, content)),
+            annotation::SHARED => Draft::Node(Node::around(Kind::Shared, content)),
+            annotation::WEAK => Draft::Node(Node::around(Kind::Weak, content)),
             _ if call.note.is_some() => {
                 Draft::Newtype { content, alias: "", note: call.note.clone() }
             }
@@ -207,7 +208,7 @@ impl Tracer {
 
     fn tuple(&mut self, route: &[Step], name: &'static str, len: usize, call: &Call) -> Node {
         let custom = name.is_empty() && !call.is_variant && !call.value_name.starts_with('(');
-        let array = matches!(name, note::ARRAY | note::BYTE_ARRAY)
+        let array = matches!(name, annotation::ARRAY | annotation::BYTE_ARRAY)
             || custom
                 && (call.value_name.starts_with('[') || len > LONG_TUPLE && self.is_uniform(route));
         let parts = self.elements(route, if array { len.min(1) } else { len });
@@ -328,7 +329,7 @@ fn fold_newtypes(drafts: &[Draft], root: Id) -> (Vec<Node>, Id) {
         if takes_alias {
             node.alias = outermost.into();
         }
-        node.notes.extend(notes.into_iter().rev());
+        node.annotations.extend(notes.into_iter().rev());
         targets.push(if is_copy { start } else { id });
         nodes.push(node);
     }

@@ -2,8 +2,8 @@
 //! No value is built on the way, so validation never runs and recursion needs no base case.
 
 use super::probe::{Probe, Prober};
-use crate::codec::{Prim, for_each_prim};
-use crate::schema::{Form, Kind, Note, note};
+use crate::base::{Prim, for_each_prim};
+use crate::schema::{Annotation, Form, Kind, annotation};
 use serde::de::value::{BorrowedStrDeserializer, U32Deserializer};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, Visitor};
 use std::any::{TypeId, type_name};
@@ -56,7 +56,7 @@ pub(super) struct Call {
     pub visitor_name: &'static str,
     pub value_name: &'static str,
     pub size: usize,
-    pub note: Option<Note>,
+    pub note: Option<Annotation>,
     /// Whether this is the payload of a tuple variant or a struct variant.
     pub is_variant: bool,
 }
@@ -232,7 +232,7 @@ impl<'de> Deserializer<'de> for Steer<'_> {
         name: &'static str,
         visitor: V,
     ) -> Result<V::Value, Halt> {
-        let note = note::of_newtype(name, &visitor);
+        let note = annotation::of_newtype(name, &visitor);
         let mut access = self.step(Call { note, ..Call::new::<V>(Request::Newtype(name)) })?;
         let result = visitor.visit_newtype_struct(access.onward());
         // The content of a newtype is reached only if it is asked about.

@@ -3,7 +3,7 @@
 //! position static.
 
 use super::pass::{Halt, halt};
-use crate::codec::for_each_prim;
+use crate::base::for_each_prim;
 use serde::de::value::BorrowedStrDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
 use std::any::TypeId;
@@ -145,7 +145,7 @@ impl<'de> Deserializer<'de> for Prober<'_> {
     }
 
     fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        let stated = crate::schema::note::of_bytes(std::any::type_name::<V::Value>());
+        let stated = crate::schema::annotation::of_bytes(std::any::type_name::<V::Value>());
         match stated.first() {
             Some(length) => visitor.visit_byte_buf(vec![0; length.args[0] as usize]),
             None => visitor.visit_borrowed_bytes(&BYTES[..self.probe.pick(BYTES.len() + 1)]),

@@ -1,12 +1,14 @@
 //! Turns parsed canonical JSON into SSZ bytes.
 
-use crate::codec::{Depth, Format, Prim, Scalar, Sink, Stack};
+use crate::base::{Prim, Scalar, Stack};
+use crate::codec::Format;
 use crate::schema::{Choice, Id, Kind, Node};
 use crate::ssz::class::{self, Class, MOST_OPTIONS, NESTED};
 use crate::ssz::digits::{parse_decimal, parse_hex};
 use crate::ssz::layout::Shape;
 use crate::ssz::ser::Writer;
 use crate::ssz::{Options, check};
+use crate::wire::{Depth, Sink};
 use crate::{Error, ErrorKind, Limits, Result, Schema, Value};
 use foldhash::HashMap;
 

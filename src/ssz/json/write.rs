@@ -1,10 +1,11 @@
 //! Shows valid bytes as canonical JSON.
 
-use crate::codec::{Source, Stack};
+use crate::base::Stack;
 use crate::schema::Id;
 use crate::ssz::class::{self, Class};
 use crate::ssz::de::{Reader, Scope};
 use crate::ssz::digits::{Hex, decimal};
+use crate::wire::Source;
 use serde::ser::{Error as _, SerializeMap, SerializeSeq};
 use serde::{Serialize, Serializer};
 use std::cell::RefCell;

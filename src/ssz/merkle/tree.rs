@@ -2,11 +2,12 @@
 
 use super::Chunk;
 use super::hash::{self, ZERO, fold, padded, pair};
-use crate::codec::{Source, Stack};
+use crate::base::Stack;
 use crate::schema::{Id, Node};
 use crate::ssz::class::{self, Bound, Class, tag};
 use crate::ssz::de::{Open, Reader, Scope};
 use crate::ssz::layout::Parts;
+use crate::wire::Source;
 use crate::{Error, Result};
 
 /// How many values of a fixed size are hashed side by side.
@@ -35,7 +36,7 @@ impl Outline {
                     .basic_size()
                     .map(|size| 8 * size as u64),
             ),
-            _ if node.note(tag::ACTIVE_FIELDS).is_some() => (Bound::Progressive, None),
+            _ if node.annotation(tag::ACTIVE_FIELDS).is_some() => (Bound::Progressive, None),
             _ => (Bound::Exactly(node.parts.len() as u64), None),
         };
         let depth = match bound {
@@ -140,7 +141,7 @@ impl<'a, 'de> Hasher<'a, 'de> {
                 (tree, number(open.len as u64))
             }
             Class::Container => {
-                let active = node.note(tag::ACTIVE_FIELDS);
+                let active = node.annotation(tag::ACTIVE_FIELDS);
                 let positions = active.map(|_| class::positions(node));
                 let mut mix = ZERO;
                 positions

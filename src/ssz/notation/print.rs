@@ -54,7 +54,7 @@ pub fn print_schema(schema: &Schema) -> Result<String> {
 
 fn unprintable(node: &Node) -> Option<&'static str> {
     match Class::of(node) {
-        _ if node.facts.turn => Some("a recursive type"),
+        _ if node.facts.is_recursion_point => Some("a recursive type"),
         Class::Transparent => Some("a `Transparent` enum"),
         _ if node.kind == Kind::Enum && node.parts.is_empty() => Some("an enum without variants"),
         _ => None,
@@ -120,7 +120,7 @@ impl Printer<'_> {
             }
             fields.push(format!("{name}: {}", self.reference(part.node)));
         }
-        match node.note(tag::ACTIVE_FIELDS) {
+        match node.annotation(tag::ACTIVE_FIELDS) {
             Some(active) => {
                 format!("ProgressiveContainer(active_fields={active:?}) {{{}}}", fields.join(", "))
             }
@@ -136,7 +136,7 @@ impl Printer<'_> {
             _ => "None".to_owned(),
         };
         let mut options: Vec<String> = class::options(node).enumerate().map(shown).collect();
-        if let Some(selectors) = node.note(tag::SELECTORS) {
+        if let Some(selectors) = node.annotation(tag::SELECTORS) {
             let options: Vec<String> = selectors
                 .iter()
                 .zip(&node.parts)

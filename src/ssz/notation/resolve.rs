@@ -1,9 +1,9 @@
 //! Turns parsed expressions into a schema. Only the definitions that the root uses must be legal.
 
 use super::syntax::{self, Body, Definition, Expr};
-use crate::codec::{Prim, Stack};
+use crate::base::{Prim, Stack};
 use crate::schema::text::suggest;
-use crate::schema::{Form, Id, Kind, MAX_NESTING, Node, Note, Part};
+use crate::schema::{Annotation, Form, Id, Kind, MAX_NESTING, Node, Part};
 use crate::ssz::class::{Class, MOST_OPTIONS, tag};
 use crate::ssz::layout::Layouts;
 use crate::ssz::legal;
@@ -129,8 +129,9 @@ impl<'a> Resolver<'_, 'a> {
 
     fn built_in(&mut self, expr: &Expr<'a>, depth: usize) -> Result<Node> {
         let prim = |prim: Prim| Node::leaf(Kind::Prim(prim));
-        let bytes =
-            |tag: &'static str, args: &[u64]| Node::leaf(Kind::Bytes).noted(Note::new(tag, args));
+        let bytes = |tag: &'static str, args: &[u64]| {
+            Node::leaf(Kind::Bytes).annotated(Annotation::new(tag, args))
+        };
         let (types, number): (&[Expr<'a>], Option<u64>) = match &expr.body {
             Body::None => (&[], bytes_len(expr.name)),
             Body::Args(types, number) => (types, *number),
@@ -141,7 +142,8 @@ impl<'a> Resolver<'_, 'a> {
                 let parts = self
                     .options(options.iter().map(|(selector, option)| (*selector, option)), depth)?;
                 let selectors: Vec<u64> = options.iter().map(|(selector, _)| *selector).collect();
-                return Ok(Node::new(Kind::Enum, parts).noted(Note::new(tag::SELECTORS, selectors)));
+                return Ok(Node::new(Kind::Enum, parts)
+                    .annotated(Annotation::new(tag::SELECTORS, selectors)));
             }
         };
         let name = if matches!(expr.body, Body::None) && number.is_some() {
@@ -151,7 +153,7 @@ impl<'a> Resolver<'_, 'a> {
         };
         Ok(match (name, types, number) {
             ("Boolean", [], None) => prim(Prim::Bool),
-            ("Byte", [], None) => prim(Prim::U8).noted(Note::new(tag::BYTE, [])),
+            ("Byte", [], None) => prim(Prim::U8).annotated(Annotation::new(tag::BYTE, [])),
             ("Uint8", [], None) => prim(Prim::U8),
             ("Uint16", [], None) => prim(Prim::U16),
             ("Uint32", [], None) => prim(Prim::U32),
@@ -163,7 +165,7 @@ impl<'a> Resolver<'_, 'a> {
             ("Vector", [_], Some(0)) | ("ByteVector", [], Some(0)) => {
                 return Err(expr.error("a vector cannot be empty"));
             }
-            ("ByteVector", [], Some(len)) => bytes(Note::LENGTH, &[len]),
+            ("ByteVector", [], Some(len)) => bytes(Annotation::LENGTH, &[len]),
             ("ByteList", [], Some(limit)) => bytes(tag::LIST, &[limit]),
             ("ProgressiveByteList", [], None) => bytes(tag::PROGRESSIVE, &[]),
             ("BitVector", [], Some(len)) => bytes(tag::BIT_VECTOR, &[len]),
@@ -171,14 +173,14 @@ impl<'a> Resolver<'_, 'a> {
             ("ProgressiveBitList", [], None) => bytes(tag::BIT_LIST, &[]),
             ("Vector", [item], Some(len)) => match self.item(item, depth)? {
                 Some(item) => Node::around(Kind::Array(len.try_into().unwrap_or(usize::MAX)), item)
-                    .noted(Note::new(tag::VECTOR, [])),
-                None => bytes(Note::LENGTH, &[len]),
+                    .annotated(Annotation::new(tag::VECTOR, [])),
+                None => bytes(Annotation::LENGTH, &[len]),
             },
             ("List", [item], Some(limit)) => {
-                self.list(item, depth)?.noted(Note::new(tag::LIST, [limit]))
+                self.list(item, depth)?.annotated(Annotation::new(tag::LIST, [limit]))
             }
             ("ProgressiveList", [item], None) => {
-                self.list(item, depth)?.noted(Note::new(tag::PROGRESSIVE, []))
+                self.list(item, depth)?.annotated(Annotation::new(tag::PROGRESSIVE, []))
             }
             ("Union", options, None) => self.union(expr, options, depth)?,
             _ => return Err(self.unknown(expr)),
@@ -226,7 +228,7 @@ impl<'a> Resolver<'_, 'a> {
             }
             node.parts.push(Part::new((*name).to_owned(), self.resolve(field, depth)?));
         }
-        node.notes.extend(active.map(|active| Note::new(tag::ACTIVE_FIELDS, active)));
+        node.annotations.extend(active.map(|active| Annotation::new(tag::ACTIVE_FIELDS, active)));
         Ok(node)
     }
 

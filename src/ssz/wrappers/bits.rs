@@ -1,7 +1,7 @@
 //! Bit lists and bit vectors. Each holds its SSZ bytes.
 
 use super::text::{self, refusal};
-use super::{Const, Len, by_content, noted, within};
+use super::{Const, Len, annotated, by_content, within};
 use crate::ssz::class::{self, Bound, Class};
 use crate::{Error, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -24,9 +24,9 @@ pub type BitVector<const N: u64> = BitVectorOf<Const<N>>;
 /// A [`BitVector`] whose length is a type.
 pub struct BitVectorOf<L>(Vec<u8>, PhantomData<fn() -> L>);
 
-noted!([L: Len] BitListOf<L>, "BitList", vec![L::N]);
-noted!([] ProgressiveBitList, "BitList", Vec::new());
-noted!([L: Len] BitVectorOf<L>, "BitVector", vec![L::N]);
+annotated!([L: Len] BitListOf<L>, "BitList", vec![L::N]);
+annotated!([] ProgressiveBitList, "BitList", Vec::new());
+annotated!([L: Len] BitVectorOf<L>, "BitVector", vec![L::N]);
 
 fn get(bytes: &[u8], index: usize) -> bool {
     bytes[index / 8] >> (index % 8) & 1 == 1

@@ -2,8 +2,8 @@
 
 use super::list::serialize_array;
 use super::text::{self, AnyBytes, refusal};
-use super::{Const, Len, as_slice, by_content, checked_from, limited_growth, noted, within};
-use crate::schema::note::{self, Noted};
+use super::{Const, Len, annotated, as_slice, by_content, checked_from, limited_growth, within};
+use crate::schema::annotation::{self, Annotated};
 use crate::ssz::class::Bound;
 use crate::ssz::digits::{Hex, parse_hex};
 use crate::{Error, Result};
@@ -18,7 +18,7 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Byte(pub u8);
 
-noted!([] Byte, "Byte", Vec::new());
+annotated!([] Byte, "Byte", Vec::new());
 
 impl From<u8> for Byte {
     fn from(byte: u8) -> Self {
@@ -63,7 +63,7 @@ impl<'de> Deserialize<'de> for Byte {
         if input.is_human_readable() {
             return text::hex(input)?.try_into().map_err(refusal);
         }
-        note::deserialize::<Self, u8, D>(input).map(Byte)
+        annotation::deserialize::<Self, u8, D>(input).map(Byte)
     }
 }
 
@@ -77,7 +77,7 @@ by_content!([L] ByteListOf<L>, Vec<u8>);
 as_slice!([L] ByteListOf<L>, u8);
 checked_from!([L: Len] ByteListOf<L>, u8, Bound::AtMost(L::N), "bytes");
 limited_growth!([L: Len] ByteListOf<L>, u8, "bytes");
-noted!([L: Len] ByteListOf<L>, "List", vec![L::N]);
+annotated!([L: Len] ByteListOf<L>, "List", vec![L::N]);
 
 impl<L: Len> Serialize for ByteListOf<L> {
     #[inline]
@@ -160,7 +160,7 @@ impl<const N: usize> Serialize for ByteVector<N> {
         if output.is_human_readable() {
             output.collect_str(self)
         } else {
-            serialize_array(note::BYTE_ARRAY, &self.0, output)
+            serialize_array(annotation::BYTE_ARRAY, &self.0, output)
         }
     }
 }
@@ -171,7 +171,7 @@ impl<'de, const N: usize> Deserialize<'de> for ByteVector<N> {
         if input.is_human_readable() {
             return input.deserialize_any(AnyBytes)?.try_into().map_err(refusal);
         }
-        input.deserialize_tuple_struct(note::BYTE_ARRAY, N, Exactly)
+        input.deserialize_tuple_struct(annotation::BYTE_ARRAY, N, Exactly)
     }
 }
 

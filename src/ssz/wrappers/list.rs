@@ -1,9 +1,9 @@
 //! Lists and vectors of any item.
 
 use super::text::{self, refusal};
-use super::{Byte, Const, Len, as_slice, by_content, checked_from, limited_growth, noted};
+use super::{Byte, Const, Len, annotated, as_slice, by_content, checked_from, limited_growth};
+use crate::schema::annotation::{self, Annotated};
 use crate::schema::newtype;
-use crate::schema::note::{self, Noted};
 use crate::ssz::class::Bound;
 use crate::ssz::digits::Hex;
 use serde::de::value::U8Deserializer;
@@ -23,7 +23,7 @@ by_content!([T, L] ListOf<T, L>, Vec<T>);
 as_slice!([T, L] ListOf<T, L>, T);
 checked_from!([T, L: Len] ListOf<T, L>, T, Bound::AtMost(L::N), "items");
 limited_growth!([T, L: Len] ListOf<T, L>, T, "items");
-noted!([T, L: Len] ListOf<T, L>, "List", vec![L::N]);
+annotated!([T, L: Len] ListOf<T, L>, "List", vec![L::N]);
 
 /// `Vector[T, N]`: exactly `N` items, on the heap. It derefs to a slice.
 pub type Vector<T, const N: u64> = VectorOf<T, Const<N>>;
@@ -34,7 +34,7 @@ pub struct VectorOf<T, L>(Vec<T>, PhantomData<fn() -> L>);
 by_content!([T, L] VectorOf<T, L>, Vec<T>);
 as_slice!([T, L] VectorOf<T, L>, T);
 checked_from!([T, L: Len] VectorOf<T, L>, T, Bound::Exactly(L::N), "items");
-noted!([T, L] VectorOf<T, L>, "Vector", Vec::new());
+annotated!([T, L] VectorOf<T, L>, "Vector", Vec::new());
 
 impl<T, L: Len> VectorOf<T, L> {
     /// The number of items.
@@ -62,7 +62,7 @@ impl<T: Default, L: Len> Default for VectorOf<T, L> {
 pub struct ProgressiveList<T>(pub Vec<T>);
 
 newtype!(ProgressiveList<T>);
-noted!([T] ProgressiveList<T>, "ProgressiveList", Vec::new());
+annotated!([T] ProgressiveList<T>, "ProgressiveList", Vec::new());
 
 impl<T> ProgressiveList<T> {
     /// An empty list.
@@ -122,7 +122,7 @@ macro_rules! list_serde {
                 let items: Vec<T> = match input.is_human_readable() {
                     true if is_byte::<T>() => deserialize_hex(input)?,
                     true => Vec::deserialize(input)?,
-                    false => note::deserialize::<Self, $read, D>(input)?.into(),
+                    false => annotation::deserialize::<Self, $read, D>(input)?.into(),
                 };
                 $convert(items).map_err(refusal)
             }
@@ -156,7 +156,7 @@ impl<T> AsArray<'_, T> {
 impl<T: Serialize> Serialize for AsArray<'_, T> {
     #[inline]
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        serialize_array(note::ARRAY, self.0, output)
+        serialize_array(annotation::ARRAY, self.0, output)
     }
 }
 
@@ -184,7 +184,11 @@ impl<T, L> From<Array<T, L>> for Vec<T> {
 impl<'de, T: Deserialize<'de>, L: Len> Deserialize<'de> for Array<T, L> {
     #[inline]
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_tuple_struct(note::ARRAY, length::<L>(), Array(Vec::new(), PhantomData))
+        input.deserialize_tuple_struct(
+            annotation::ARRAY,
+            length::<L>(),
+            Array(Vec::new(), PhantomData),
+        )
     }
 }
 

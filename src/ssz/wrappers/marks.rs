@@ -1,7 +1,7 @@
 //! Wrappers that say something about a plain struct or enum.
 
-use super::{by_content, noted};
-use crate::schema::note::{self, Noted};
+use super::{annotated, by_content};
+use crate::schema::annotation::{self, Annotated};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt::{self, Debug};
 use std::marker::PhantomData;
@@ -54,9 +54,9 @@ fn numbers(bytes: &[u8]) -> Vec<u64> {
     bytes.iter().copied().map(u64::from).collect()
 }
 
-noted!([T, A: ActiveFields] ProgressiveContainer<T, A>, "ActiveFields", numbers(A::ACTIVE_FIELDS));
-noted!([T, S: Selectors] CompatibleUnion<T, S>, "Selectors", numbers(S::SELECTORS));
-noted!([T] Transparent<T>, "Transparent", Vec::new());
+annotated!([T, A: ActiveFields] ProgressiveContainer<T, A>, "ActiveFields", numbers(A::ACTIVE_FIELDS));
+annotated!([T, S: Selectors] CompatibleUnion<T, S>, "Selectors", numbers(S::SELECTORS));
+annotated!([T] Transparent<T>, "Transparent", Vec::new());
 
 macro_rules! around {
     ($name:ident $(<$marker:ident: $bound:ident>)?, $new:expr) => {
@@ -105,7 +105,7 @@ macro_rules! around {
         impl<'de, T: Deserialize<'de>, $($marker: $bound)?> Deserialize<'de> for $name<T, $($marker)?> {
             #[inline]
             fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-                let value = if input.is_human_readable() { T::deserialize(input) } else { note::deserialize::<Self, T, D>(input) };
+                let value = if input.is_human_readable() { T::deserialize(input) } else { annotation::deserialize::<Self, T, D>(input) };
                 value.map(Self::new)
             }
         }

@@ -285,9 +285,9 @@ macro_rules! limited_growth {
 use limited_growth;
 
 /// Says which note a wrapper puts on its content.
-macro_rules! noted {
+macro_rules! annotated {
     ([$($generics:tt)*] $ty:ty, $tag:literal, $args:expr) => {
-        impl<$($generics)*> $crate::schema::note::Noted for $ty {
+        impl<$($generics)*> $crate::schema::annotation::Annotated for $ty {
             const NAME: &'static str = concat!("__polywire_", $tag);
 
             fn args() -> Vec<u64> {
@@ -296,4 +296,4 @@ macro_rules! noted {
         }
     };
 }
-use noted;
+use annotated;

@@ -1,7 +1,7 @@
 //! The 256-bit integer.
 
 use super::text::{self, AnyBytes, refusal};
-use super::{ByteVector, noted};
+use super::{ByteVector, annotated};
 use crate::ssz::digits::{decimal, parse_decimal};
 use crate::{Error, Result};
 use serde::de::{self, Visitor};
@@ -14,7 +14,7 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct U256([u8; 32]);
 
-noted!([] U256, "Uint256", Vec::new());
+annotated!([] U256, "Uint256", Vec::new());
 
 impl U256 {
     /// 0.
@@ -120,7 +120,7 @@ impl<'de> Deserialize<'de> for U256 {
         if input.is_human_readable() {
             return input.deserialize_any(Number);
         }
-        crate::schema::note::deserialize::<Self, Raw, D>(input).map(|raw| raw.0)
+        crate::schema::annotation::deserialize::<Self, Raw, D>(input).map(|raw| raw.0)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Bytes through serde: as they are, or as `0x` hex where the format is for people.
 
-use crate::schema::note::{self, Noted};
+use crate::schema::annotation::{self, Annotated};
 use crate::ssz::digits::{Hex, parse_hex};
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 use serde::{Serialize, Serializer};
@@ -8,7 +8,7 @@ use std::fmt;
 
 /// Writes the bytes of the wrapper `N`.
 #[inline]
-pub(super) fn serialize<N: Noted, S: Serializer>(
+pub(super) fn serialize<N: Annotated, S: Serializer>(
     bytes: &[u8],
     output: S,
 ) -> Result<S::Ok, S::Error> {
@@ -29,7 +29,7 @@ pub(super) fn serialize<N: Noted, S: Serializer>(
 
 /// Reads the bytes of the wrapper `N`.
 #[inline]
-pub(super) fn deserialize<'de, N: Noted, D: Deserializer<'de>>(
+pub(super) fn deserialize<'de, N: Annotated, D: Deserializer<'de>>(
     input: D,
 ) -> Result<Vec<u8>, D::Error> {
     struct Raw(Vec<u8>);
@@ -44,7 +44,7 @@ pub(super) fn deserialize<'de, N: Noted, D: Deserializer<'de>>(
     if input.is_human_readable() {
         return hex(input);
     }
-    note::deserialize::<N, Raw, D>(input).map(|raw| raw.0)
+    annotation::deserialize::<N, Raw, D>(input).map(|raw| raw.0)
 }
 
 /// Reads hex. serde's buffering claims to be for people whatever the format, so bytes are taken too.

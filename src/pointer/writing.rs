@@ -3,8 +3,8 @@
 
 use super::faults::{LIVE_WEAK, LOST_IDENTITY};
 use super::{Shared, Weak};
-use crate::codec::Stack;
-use crate::schema::{Id, note};
+use crate::base::Stack;
+use crate::schema::{Id, annotation};
 use foldhash::{HashMap, HashSet};
 use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
@@ -90,7 +90,7 @@ impl<T: Serialize> Serialize for Shared<T> {
         }
 
         OFFER.set(Some(self.0.identity));
-        output.serialize_newtype_struct(note::SHARED, &Target(self))
+        output.serialize_newtype_struct(annotation::SHARED, &Target(self))
     }
 }
 
@@ -106,7 +106,7 @@ impl<T> Serialize for Weak<T> {
 
         let Some(target) = self.upgrade() else { return output.serialize_none() };
         OFFER.set(Some(target.0.identity));
-        output.serialize_newtype_struct(note::WEAK, &Refusal)
+        output.serialize_newtype_struct(annotation::WEAK, &Refusal)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Tells a reader that follows references whether it has been at an object before, and whether it
 //! is still inside it.
 
-use super::faults::COPIED_CYCLE;
+use crate::pointer::faults::COPIED_CYCLE;
 use crate::{Error, Result};
 
 /// Objects are numbered from 0. Nothing is ever left: each place carries its `level`, the number

@@ -5,7 +5,7 @@ use crate::schema::{Id, Kind, Node, Tag};
 use crate::{Error, Limits, Result};
 
 /// How many wrappers of the Rust type may share one place in the file.
-const MOST_IDLE: u64 = 128;
+const MAX_WRAPPERS: u64 = 128;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Place<At> {
@@ -40,7 +40,7 @@ impl Depth {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn enter<At>(self, at: At, id: Id, nodes: &[Node], limits: &Limits) -> Result<Place<At>> {
         let mut depth = Depth(self.0 & !IDLE);
-        if nodes[id].facts.turn {
+        if nodes[id].facts.is_recursion_point {
             depth = depth.deeper(TURNS, limits.depth).ok_or_else(|| limits.too_deep())?;
         }
         Ok(Place { at, id, depth })
@@ -51,7 +51,7 @@ impl<At> Place<At> {
     /// Runs an unusual case out of line. The place goes there in pieces: passed whole, it would be
     /// put in memory on the usual path too.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn aside<R>(self, work: impl FnOnce(Self) -> R) -> R {
+    pub fn out_of_line<R>(self, work: impl FnOnce(Self) -> R) -> R {
         #[inline(never)]
         fn call<At, R>(at: At, id: Id, depth: Depth, work: impl FnOnce(Place<At>) -> R) -> R {
             work(Place { at, id, depth })
@@ -86,7 +86,7 @@ impl<At> Place<At> {
     /// The same place, for a wrapper that the file does not show.
     #[inline]
     pub fn again(mut self) -> Result<Self> {
-        if self.depth.0 & IDLE == MOST_IDLE {
+        if self.depth.0 & IDLE == MAX_WRAPPERS {
             return Err(endless());
         }
         self.depth.0 += 1;
@@ -96,5 +96,5 @@ impl<At> Place<At> {
 
 #[cold]
 fn endless() -> Error {
-    Error::limit(format_args!("the type wraps one value more than {MOST_IDLE} times"))
+    Error::limit(format_args!("the type wraps one value more than {MAX_WRAPPERS} times"))
 }

@@ -4,8 +4,10 @@ use super::de::Reader;
 use super::ser::recorder::Recorder;
 use super::ser::{self, Rules, Writer};
 use super::tape::Tape;
-use super::{Format, Sink, Source, Stack, Verdicts, packed};
+use super::{Format, Substitutes, packed};
+use crate::base::Stack;
 use crate::schema::{Kind, Traced};
+use crate::wire::{Sink, Source};
 use crate::{Explanation, Limits, Result, Schema};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -19,7 +21,7 @@ const LARGE_INPUT: usize = 64 << 10;
 const LARGEST_PACKED_ROOT: usize = 1 << 16;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Config<F> {
+pub(crate) struct Driver<F> {
     pub limits: Limits,
     pub schema: Option<Schema>,
     /// Whether `Shared` pointers may form a cycle.
@@ -35,7 +37,7 @@ struct Plan<'a> {
 }
 
 #[allow(clippy::wrong_self_convention, reason = "the names are those of the public functions")]
-impl<F: Format> Config<F> {
+impl<F: Format> Driver<F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn plan<'de, T: Deserialize<'de>>(&self) -> Result<Plan<'_>> {
         let traced = Traced::of::<T>();
@@ -109,7 +111,7 @@ impl<F: Format> Config<F> {
             Ok(sink) => sink,
             Err(error) => return Some(Err(error)),
         };
-        let verdicts = plan.traced.map_or(Verdicts::none(), |traced| &traced.verdicts);
+        let verdicts = plan.traced.map_or(Substitutes::none(), |traced| &traced.verdicts);
         let mut writer = Writer::new(
             sink,
             plan.schema,
@@ -137,7 +139,7 @@ impl<F: Format> Config<F> {
     {
         let rules = self.rules(plan.traced.is_some());
         let tape = ser::record(plan.schema, &self.limits, rules, value)?;
-        let for_this_call: Verdicts;
+        let for_this_call: Substitutes;
         let verdicts = match plan.traced {
             Some(traced) => &traced.verdicts,
             // A type without a shape of its own has no opinion on stand-ins.
@@ -147,7 +149,7 @@ impl<F: Format> Config<F> {
                 return self.encode(plan.schema, &tape, None);
             }
             None => {
-                for_this_call = Verdicts::new(plan.schema);
+                for_this_call = Substitutes::new(plan.schema);
                 &for_this_call
             }
         };
@@ -155,7 +157,12 @@ impl<F: Format> Config<F> {
         self.encode(plan.schema, &tape, Some(verdicts))
     }
 
-    fn encode(&self, schema: &Schema, tape: &Tape, verdicts: Option<&Verdicts>) -> Result<Vec<u8>> {
+    fn encode(
+        &self,
+        schema: &Schema,
+        tape: &Tape,
+        verdicts: Option<&Substitutes>,
+    ) -> Result<Vec<u8>> {
         let sink = self.settings.sink(schema, &self.limits, 0)?;
         let mut writer = Writer::new(sink, schema, &self.limits, self.rules(true), verdicts);
         writer.replay(tape)?;

@@ -3,7 +3,7 @@
 use super::pass::{Key, Step};
 use super::probe::Probe;
 use super::{Tracer, join};
-use crate::schema::note;
+use crate::schema::annotation;
 use std::rc::Rc;
 
 impl Tracer {
@@ -40,7 +40,7 @@ impl Tracer {
 
     /// Whether the key of a derived struct fails for a name that is not a field's.
     pub(super) fn refuses_unknown_name(&self, route: &[Step]) -> bool {
-        self.ask(&join(route, Step::Identify(Key::Name(note::PREFIX)))).member.is_none()
+        self.ask(&join(route, Step::Identify(Key::Name(annotation::PREFIX)))).member.is_none()
     }
 
     /// Offers a field twice, for `duplicate_field` to name it.

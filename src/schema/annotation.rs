@@ -1,7 +1,7 @@
 //! How this crate's own types speak to the tracer through serde: by reserved names.
 //! Other crates' formats see ordinary newtypes and tuple structs.
 
-use super::Note;
+use super::Annotation;
 use serde::de::{Deserialize, Deserializer, Expected, Visitor};
 use serde::ser::{Serialize, Serializer};
 use std::fmt;
@@ -20,10 +20,10 @@ pub(crate) const ARRAY: &str = "__polywire_Array";
 /// The same for `u8`, when the visitor also takes them all at once as bytes.
 pub(crate) const BYTE_ARRAY: &str = "__polywire_ByteArray";
 
-/// A wrapper type that puts a [`Note`] on the node of its content.
+/// A wrapper type that puts a [`Annotation`] on the node of its content.
 ///
 /// It is written with [`serialize`], and read with [`deserialize`].
-pub(crate) trait Noted {
+pub(crate) trait Annotated {
     /// [`PREFIX`], then the note's tag.
     const NAME: &'static str;
 
@@ -34,7 +34,7 @@ pub(crate) trait Noted {
 
 /// Writes the content of the wrapper `N`.
 #[inline]
-pub(crate) fn serialize<N: Noted, S: Serializer>(
+pub(crate) fn serialize<N: Annotated, S: Serializer>(
     content: &(impl Serialize + ?Sized),
     output: S,
 ) -> Result<S::Ok, S::Error> {
@@ -43,12 +43,12 @@ pub(crate) fn serialize<N: Noted, S: Serializer>(
 
 /// Reads the content `T` of the wrapper `N`.
 #[inline]
-pub(crate) fn deserialize<'de, N: Noted, T: Deserialize<'de>, D: Deserializer<'de>>(
+pub(crate) fn deserialize<'de, N: Annotated, T: Deserialize<'de>, D: Deserializer<'de>>(
     input: D,
 ) -> Result<T, D::Error> {
     struct Content<N, T>(PhantomData<(N, T)>);
 
-    impl<'de, N: Noted, T: Deserialize<'de>> Visitor<'de> for Content<N, T> {
+    impl<'de, N: Annotated, T: Deserialize<'de>> Visitor<'de> for Content<N, T> {
         type Value = T;
 
         /// serde's names are static, so the arguments travel as the alternate form of this text.
@@ -70,26 +70,26 @@ pub(crate) fn deserialize<'de, N: Noted, T: Deserialize<'de>, D: Deserializer<'d
 }
 
 /// The note behind a newtype's name, if the name is reserved.
-pub(super) fn of_newtype(name: &'static str, visitor: &dyn Expected) -> Option<Note> {
+pub(super) fn of_newtype(name: &'static str, visitor: &dyn Expected) -> Option<Annotation> {
     let tag = name.strip_prefix(PREFIX)?;
     let args: Vec<u64> =
         format!("{visitor:#}").split(' ').filter_map(|arg| arg.parse().ok()).collect();
-    Some(Note::new(tag, args))
+    Some(Annotation::new(tag, args))
 }
 
 /// What the name of another crate's type says about its bytes. Only the crate and the last segment
 /// count, as modules move.
-pub(super) fn of_bytes(type_name: &str) -> Vec<Note> {
+pub(super) fn of_bytes(type_name: &str) -> Vec<Annotation> {
     let known = || {
         let (path, args) = type_name.trim_start_matches('&').split_once('<')?;
         let first: u64 = args.split([',', '>']).next()?.trim().parse().ok()?;
-        let length = |bytes| Note::new(Note::LENGTH, [bytes]);
+        let length = |bytes| Annotation::new(Annotation::LENGTH, [bytes]);
         match (path.split("::").next()?, path.rsplit("::").next()?) {
             ("alloy_primitives", "FixedBytes") | ("serde_bytes", "ByteArray") => {
                 Some(vec![length(first)])
             }
             ("ruint", "Uint") => {
-                Some(vec![length(first.div_ceil(8)), Note::new(Note::BIG_ENDIAN, [])])
+                Some(vec![length(first.div_ceil(8)), Annotation::new(Annotation::BIG_ENDIAN, [])])
             }
             _ => None,
         }

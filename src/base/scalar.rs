@@ -77,7 +77,7 @@ impl Scalar {
     }
 
     #[inline(always)]
-    pub(super) fn checked(prim: Prim, bits: u128) -> Option<Self> {
+    pub(crate) fn checked(prim: Prim, bits: u128) -> Option<Self> {
         let scalar = Self::cut(prim, bits);
         match prim {
             Prim::Bool if scalar.low > 1 => None,
@@ -89,7 +89,7 @@ impl Scalar {
     /// Reads the little-endian value at `offset`, by the rules of [`Scalar::from_bits`].
     #[inline(always)]
     pub fn read(prim: Prim, input: &[u8], offset: usize) -> Result<Self> {
-        let mut cursor = crate::cursor::Cursor::new(input, offset);
+        let mut cursor = crate::base::cursor::Cursor::new(input, offset);
         let bits = match prim.width() {
             1 => u8::from_le_bytes(cursor.array()?).into(),
             2 => u16::from_le_bytes(cursor.array()?).into(),
@@ -101,7 +101,7 @@ impl Scalar {
     }
 
     /// Zero and false, or one and true.
-    pub(super) fn small(prim: Prim, one: bool) -> Self {
+    pub(crate) fn small(prim: Prim, one: bool) -> Self {
         match prim {
             Prim::F32 => f32::from(one).into(),
             Prim::F64 => f64::from(one).into(),
@@ -185,7 +185,7 @@ impl Scalar {
     }
 
     /// Hands the value to the visitor as the type that it is.
-    pub(super) fn visit<'de, V: Visitor<'de>, E: serde::de::Error>(
+    pub(crate) fn visit<'de, V: Visitor<'de>, E: serde::de::Error>(
         self,
         visitor: V,
     ) -> std::result::Result<V::Value, E> {
@@ -223,7 +223,7 @@ impl Display for Scalar {
 }
 
 /// The Rust type of a [`Prim`].
-pub(super) trait Primitive {
+pub(crate) trait Primitive {
     /// The scalar is of this type.
     fn of(scalar: Scalar) -> Self;
 }

@@ -1,8 +1,8 @@
 //! What a format implements in order to write. It sees a value that already fits its schema, and
 //! nothing of serde.
 
-use super::Scalar;
 use crate::Result;
+use crate::base::Scalar;
 use crate::schema::{Choice, Id};
 
 /// Takes one value, depth first, in the order of the schema's parts.
@@ -110,14 +110,14 @@ pub(crate) trait Sink {
 
     /// Whether the sink takes note of a doubt about part `index` of the node `id`, to be settled
     /// later. No format does.
-    fn defer(&mut self, _doubt: Doubt, _id: Id, _index: usize) -> bool {
+    fn defer(&mut self, _doubt: Deferred, _id: Id, _index: usize) -> bool {
         false
     }
 }
 
 /// Something in a value that cannot be settled on the spot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Doubt {
+pub(crate) enum Deferred {
     /// In place of a field for which `skip_field` was called.
     Skipped,
     /// In place of a field that was never mentioned.

@@ -3,8 +3,8 @@
 
 use super::faults::{CYCLE, ORPHAN};
 use super::{Shared, Weak};
-use crate::codec::Stack;
-use crate::schema::{Id, note};
+use crate::base::Stack;
+use crate::schema::{Id, annotation};
 use crate::{Error, Result, Schema};
 use foldhash::HashMap;
 use serde::de::{self, Deserialize, Deserializer, Visitor};
@@ -161,7 +161,7 @@ impl<'de, T: Deserialize<'de> + 'static> Visitor<'de> for SharedVisitor<T> {
 
 impl<'de, T: Deserialize<'de> + 'static> Deserialize<'de> for Shared<T> {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_newtype_struct(note::SHARED, SharedVisitor(PhantomData))
+        input.deserialize_newtype_struct(annotation::SHARED, SharedVisitor(PhantomData))
     }
 }
 
@@ -183,7 +183,7 @@ impl<'de, T: Deserialize<'de> + 'static> Visitor<'de> for WeakVisitor<T> {
     }
 
     fn visit_some<D: Deserializer<'de>>(self, input: D) -> Result<Weak<T>, D::Error> {
-        input.deserialize_newtype_struct(note::WEAK, self)
+        input.deserialize_newtype_struct(annotation::WEAK, self)
     }
 
     fn visit_newtype_struct<D: Deserializer<'de>>(self, input: D) -> Result<Weak<T>, D::Error> {

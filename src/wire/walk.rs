@@ -1,7 +1,8 @@
 //! Explains a file whose layout comes from a schema, by reading all of it.
 
-use super::depth::{Depth, Place};
-use super::{Source, Stack, Variant, Want};
+use super::{Depth, Place};
+use super::{Source, Variant, Want};
+use crate::base::Stack;
 use crate::schema::{Kind, Node};
 use crate::{Error, Explanation, Limits, Result, Schema, Span};
 use foldhash::HashSet;

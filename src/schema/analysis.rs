@@ -15,7 +15,7 @@ pub(super) struct Summary {
     pub own: usize,
     pub deep: bool,
     pub pointers: bool,
-    pub notes: bool,
+    pub annotations: bool,
 }
 
 pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary)> {
@@ -51,14 +51,14 @@ pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary
         order,
         own,
         deep: height > SHALLOW || nodes.iter().any(is_cut),
-        notes: nodes.iter().any(|node| !node.notes.is_empty()),
+        annotations: nodes.iter().any(|node| !node.annotations.is_empty()),
         pointers: nodes.iter().any(|node| matches!(node.kind, Kind::Shared | Kind::Weak)),
     };
     Ok((nodes, summary))
 }
 
 fn is_cut(node: &Node) -> bool {
-    node.facts.turn || node.kind == Kind::Dynamic
+    node.facts.is_recursion_point || node.kind == Kind::Dynamic
 }
 
 fn reachable(nodes: Vec<Node>, root: Id) -> Result<Vec<Node>> {
@@ -125,7 +125,7 @@ fn mark_turns(nodes: &mut [Node]) {
         };
         path.push((id, index + 1));
         if on_path[child] {
-            nodes[child].facts.turn = true;
+            nodes[child].facts.is_recursion_point = true;
         } else if !seen[child] {
             (seen[child], on_path[child]) = (true, true);
             path.push((child, 0));
@@ -134,7 +134,7 @@ fn mark_turns(nodes: &mut [Node]) {
 
     let mut visited_for = vec![usize::MAX; nodes.len()];
     for start in 0..nodes.len() {
-        if !nodes[start].facts.turn || !nodes[start].label().is_empty() {
+        if !nodes[start].facts.is_recursion_point || !nodes[start].label().is_empty() {
             continue;
         }
         let mut needed = false;
@@ -142,13 +142,13 @@ fn mark_turns(nodes: &mut [Node]) {
         while let Some(id) = stack.pop().filter(|_| !needed) {
             for part in &nodes[id].parts {
                 needed |= part.node == start;
-                if !nodes[part.node].facts.turn && visited_for[part.node] != start {
+                if !nodes[part.node].facts.is_recursion_point && visited_for[part.node] != start {
                     visited_for[part.node] = start;
                     stack.push(part.node);
                 }
             }
         }
-        nodes[start].facts.turn = needed;
+        nodes[start].facts.is_recursion_point = needed;
     }
 }
 

@@ -1,7 +1,7 @@
 //! A file's bytes, each with the field it belongs to and what it means.
 
 use crate::Error;
-use crate::shown::Plain;
+use crate::base::escape::Plain;
 use std::fmt::{self, Display};
 
 /// Every byte of a file, in order, with its field and meaning. It prints as annotated hex.

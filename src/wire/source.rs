@@ -1,14 +1,14 @@
 //! What a format implements in order to read. It answers questions about places in a file, and
 //! knows nothing of serde.
 
-use super::{Prim, Scalar};
+use crate::base::{Prim, Scalar};
 use crate::schema::{Choice, Id, Tag};
 use crate::{Error, Result};
 
 /// A file, read depth first as the schema describes it.
 ///
 /// Each call names a place `at` and the node `id` that the schema expects there. A source checks
-/// the file and keeps the [meter](crate::limits::Meter). The caller adds field paths, counts depth,
+/// the file and keeps the [meter](crate::base::limits::Meter). The caller adds field paths, counts depth,
 /// grows the stack, and matches the schema to the Rust type.
 pub(crate) trait Source<'de> {
     /// Where one value lies.
@@ -40,9 +40,9 @@ pub(crate) trait Source<'de> {
     /// `prim` is the node's type. A file that stores another gives that, and serde converts it.
     fn scalar(&mut self, at: Self::At, id: Id, prim: Prim) -> Result<Scalar>;
 
-    fn text(&mut self, at: Self::At, id: Id) -> Result<Lent<'de, '_, str>>;
+    fn text(&mut self, at: Self::At, id: Id) -> Result<Reference<'de, '_, str>>;
 
-    fn bytes(&mut self, at: Self::At, id: Id) -> Result<Lent<'de, '_, [u8]>>;
+    fn bytes(&mut self, at: Self::At, id: Id) -> Result<Reference<'de, '_, [u8]>>;
 
     /// The place of an option's content.
     fn option(&mut self, at: Self::At, id: Id) -> Result<Option<Self::At>>;
@@ -117,19 +117,19 @@ pub(crate) trait Source<'de> {
 }
 
 /// Text or bytes that lie in the input, or that had to be put together in the source's own buffer.
-pub(crate) enum Lent<'de, 'a, T: ?Sized> {
+pub(crate) enum Reference<'de, 'a, T: ?Sized> {
     Input(&'de T),
     Buffer(&'a T),
 }
 
-impl<T: ?Sized> std::ops::Deref for Lent<'_, '_, T> {
+impl<T: ?Sized> std::ops::Deref for Reference<'_, '_, T> {
     type Target = T;
 
     #[inline]
     fn deref(&self) -> &T {
         match self {
-            Lent::Input(value) => value,
-            Lent::Buffer(value) => value,
+            Reference::Input(value) => value,
+            Reference::Buffer(value) => value,
         }
     }
 }
@@ -155,4 +155,9 @@ pub(crate) enum Want {
     Map,
     /// A string names a unit variant, and a map of one entry any variant.
     Enum,
+}
+
+#[cold]
+pub(crate) fn gap() -> Error {
+    Error::mismatch("only the last elements of a tuple can be absent")
 }

@@ -1,6 +1,6 @@
 //! The one error type: what went wrong, at which byte, and in which field.
 
-use crate::shown::{Plain, Short};
+use crate::base::escape::{Plain, Short};
 use std::fmt::{self, Display};
 use std::io;
 
@@ -27,12 +27,30 @@ pub enum ErrorKind {
     Custom,
 }
 
+/// The exact cause of an [`Error`], for the causes that a program can act on.
+///
+/// Match on this in place of the message, whose wording may change. An error whose code is
+/// [`Other`](ErrorCode::Other) may get a code of its own in a later release.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorCode {
+    /// No more is known than the [`ErrorKind`].
+    Other,
+    /// The data lacks a field for which the type has no default.
+    MissingField,
+    /// The data has one field twice.
+    DuplicateField,
+}
+
 /// An error that reads like `orders[3].sku: text is not UTF-8 at byte 1042`.
 pub struct Error(Box<Details>);
 
 #[derive(Clone, Debug)]
 struct Details {
     kind: ErrorKind,
+    code: ErrorCode,
+    /// The field that serde found missing, or met twice.
+    field: Option<&'static str>,
     message: String,
     path: String,
     offset: Option<usize>,
@@ -47,6 +65,17 @@ impl Error {
     /// The broad cause.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    /// The exact cause, if it is one that a program can act on.
+    pub fn code(&self) -> ErrorCode {
+        self.0.code
+    }
+
+    /// What went wrong, without the path and the position. Unlike the printed error, it may hold
+    /// control characters from the input.
+    pub fn message(&self) -> &str {
+        &self.0.message
     }
 
     /// Where in the input the fault lies, if the error came from reading.
@@ -68,6 +97,8 @@ impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
         Error(Box::new(Details {
             kind,
+            code: ErrorCode::Other,
+            field: None,
             message: message.to_string(),
             path: String::new(),
             offset: None,
@@ -171,9 +202,20 @@ impl Error {
         Error(self.0.clone())
     }
 
-    /// The message without its path and position.
-    pub(crate) fn message(&self) -> &str {
-        &self.0.message
+    #[cold]
+    pub(crate) fn with_code(mut self, code: ErrorCode) -> Self {
+        self.0.code = code;
+        self
+    }
+
+    fn about_field(mut self, code: ErrorCode, field: &'static str) -> Self {
+        self.0.field = Some(field);
+        self.with_code(code)
+    }
+
+    /// The field that a `Deserialize` impl named, if the error has this code.
+    pub(crate) fn field(&self, code: ErrorCode) -> Option<&'static str> {
+        self.0.field.filter(|_| self.0.code == code)
     }
 }
 
@@ -246,5 +288,12 @@ impl serde::de::Error for Error {
     #[cold]
     fn missing_field(field: &'static str) -> Self {
         Self::mismatch(format_args!("missing field `{field}`; `#[serde(default)]` would fill it"))
+            .about_field(ErrorCode::MissingField, field)
+    }
+
+    #[cold]
+    fn duplicate_field(field: &'static str) -> Self {
+        Self::new(ErrorKind::Custom, format_args!("duplicate field `{field}`"))
+            .about_field(ErrorCode::DuplicateField, field)
     }
 }

@@ -2,12 +2,9 @@
 
 pub(crate) mod faults;
 pub(crate) mod reading;
-mod visits;
 pub(crate) mod writing;
 
-pub(crate) use visits::Visits;
-
-use crate::codec::Stack;
+use crate::base::Stack;
 use std::fmt;
 use std::ops::Deref;
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -1,0 +1,16 @@
+//! What a format implements, a [`Sink`] and a [`Source`], and the parts that several formats build
+//! theirs from. Nothing here knows of serde.
+
+mod depth;
+pub(crate) mod explanation;
+mod memo;
+mod sink;
+mod source;
+mod visits;
+pub(crate) mod walk;
+
+pub(crate) use depth::{Depth, Place};
+pub(crate) use memo::Memo;
+pub(crate) use sink::{Deferred, Label, Sink};
+pub(crate) use source::{Reference, Source, Variant, Want, gap};
+pub(crate) use visits::Visits;
