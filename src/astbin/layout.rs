@@ -71,10 +71,10 @@ pub(super) fn unescape(name: &str) -> &str {
 pub(super) struct Layout {
     pub symbols: Pool,
     /// One per node of the schema.
-    pub shapes: Vec<Shape>,
+    pub shapes: Vec<NodeMapping>,
 }
 
-pub(super) struct Shape {
+pub(super) struct NodeMapping {
     pub kind: Kind,
     /// A struct's node type, or the name of an enum's pool entry.
     pub name: Symbol,
@@ -125,12 +125,12 @@ impl Layout {
     fn new(schema: &Schema) -> Self {
         let (nodes, mut symbols) = (schema.nodes(), Pool::default());
         name::TEXTS.iter().for_each(|text| symbols.push(text.as_bytes()));
-        let shapes = nodes.iter().map(|node| Shape::new(node, nodes, &mut symbols)).collect();
+        let shapes = nodes.iter().map(|node| NodeMapping::new(node, nodes, &mut symbols)).collect();
         Layout { symbols, shapes }
     }
 }
 
-impl Shape {
+impl NodeMapping {
     fn new(node: &Node, nodes: &[Node], symbols: &mut Pool) -> Self {
         let (name, members, values) = match node.kind {
             Kind::Struct => (escape(node.label()), Names::new(node, symbols, escape), None),
@@ -141,7 +141,7 @@ impl Shape {
             _ => Default::default(),
         };
         let wrapper = if node.kind == Kind::Seq { tag::CHAIN } else { tag::C_INTEGER };
-        Shape {
+        NodeMapping {
             kind: node.kind,
             name: symbols.intern(name.as_bytes()),
             members,

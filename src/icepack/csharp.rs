@@ -1,6 +1,6 @@
 //! Prints the C# declarations and registrations for a layout.
 
-use super::layout::{Decl, Layout, Shape, Ty};
+use super::layout::{Decl, DeclKind, Layout, Ty};
 use super::name;
 use crate::base::escape::Plain;
 use crate::{Error, Result};
@@ -94,7 +94,7 @@ fn segments(full: &str) -> Result<impl Iterator<Item = &str>> {
 }
 
 fn is_abstract(decl: &Decl) -> bool {
-    matches!(decl.shape, Shape::Class { is_abstract: true, .. })
+    matches!(decl.shape, DeclKind::Class { is_abstract: true, .. })
 }
 
 fn word(name: &str) -> String {
@@ -160,10 +160,10 @@ impl<'a> Printer<'a> {
                 let is_clear = namespace == self.namespace && self.meanings[first].len() == 1;
                 if is_clear { path(nesting) } else { format!("global::{}", path(head)) }
             }
-            Shape::Builtin(builtin) => builtin.keyword().to_owned(),
-            Shape::String => "string".to_owned(),
+            DeclKind::Builtin(builtin) => builtin.keyword().to_owned(),
+            DeclKind::String => "string".to_owned(),
             _ if head == name::OBJECT => "object".to_owned(),
-            Shape::Array => format!("{}[]", arguments[0]),
+            DeclKind::Array => format!("{}[]", arguments[0]),
             _ if arguments.is_empty() => self.framework(head),
             _ => format!("{}<{}>", self.framework(head), arguments.join(", ")),
         }
@@ -192,9 +192,9 @@ impl<'a> Printer<'a> {
     fn declare(&mut self, name: &str, scope: &Scope<'_>) {
         let kind = match scope.decl.map(|decl| &decl.shape) {
             None => "static class",
-            Some(Shape::Enum { .. }) => "enum",
-            Some(Shape::Struct) => "struct",
-            Some(Shape::Class { is_abstract: true, .. }) => "abstract class",
+            Some(DeclKind::Enum { .. }) => "enum",
+            Some(DeclKind::Struct) => "struct",
+            Some(DeclKind::Class { is_abstract: true, .. }) => "abstract class",
             Some(_) => "class",
         };
         let base = scope.decl.and_then(Decl::base).map(|base| format!(" : {}", self.spell(base)));
@@ -210,7 +210,7 @@ impl<'a> Printer<'a> {
     }
 
     fn members(&self, decl: &Decl) -> Vec<String> {
-        if let Shape::Enum { members, .. } = &decl.shape {
+        if let DeclKind::Enum { members, .. } = &decl.shape {
             return members
                 .iter()
                 .map(|(name, value)| format!("{} = {value},", word(name)))
@@ -243,7 +243,7 @@ impl<'a> Printer<'a> {
         self.open(format!("public static void Register({action}<{ty}> register)"));
         let mut seen = BTreeSet::new();
         for (ty, decl) in self.types.iter().enumerate() {
-            let is_record = matches!(decl.shape, Shape::Struct | Shape::Class { .. });
+            let is_record = matches!(decl.shape, DeclKind::Struct | DeclKind::Class { .. });
             if (is_record || decl.is_user) && decl.name != name::OBJECT && seen.insert(&decl.name) {
                 self.line(format!("register(typeof({}));", self.spell(ty)));
             }

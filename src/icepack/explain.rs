@@ -5,8 +5,8 @@ use super::de::{At, Reader};
 use super::document::{Content, Slot};
 use super::known::{Declared, Known, survey};
 use super::options::Settings;
-use super::parser::parse_aloud;
-use super::tables::{Holds, Tables};
+use super::parser::parse_with_spans;
+use super::tables::{BodyKind, Tables};
 use super::types::ID;
 use crate::base::word::word_at;
 use crate::schema::Kind;
@@ -20,7 +20,7 @@ pub(super) fn explain<'de>(
     limits: &Limits,
     input: &'de [u8],
 ) -> Explanation<'de> {
-    let (tables, mut spans, parsed) = parse_aloud(input);
+    let (tables, mut spans, parsed) = parse_with_spans(input);
     let known = survey(&tables);
     let untyped = slots(&tables, &known);
     let is_whole = parsed.is_ok();
@@ -41,7 +41,7 @@ fn slots(tables: &Tables<'_>, known: &[Known]) -> Vec<Span> {
     let mut spans = Vec::new();
     for (id, &object) in (1..).zip(&tables.objects) {
         let outline = tables.outline(object.ty);
-        let (Holds::Items(_) | Holds::Fields(_)) = outline.holds else { continue };
+        let (BodyKind::Items(_) | BodyKind::Fields(_)) = outline.body_kind else { continue };
         if outline.is_struct {
             let meaning = format!("type {}", word_at(tables.input, object.at));
             spans.push(Span::new(object.at, ID, format_args!("object {id}"), meaning));

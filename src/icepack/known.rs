@@ -3,7 +3,7 @@
 
 use super::builtin::{Builtin, Wrapped};
 use super::name::{self, TUPLE_ITEMS};
-use super::tables::{Holds, Tables, in_entry};
+use super::tables::{BodyKind, Tables, in_entry};
 use super::types::{Category, ID, Type};
 use crate::base::word::word_at;
 use crate::{Error, Result};
@@ -33,7 +33,7 @@ pub(super) enum Framework {
 
 /// A slot of an instance, an item or an entry.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
+pub(super) struct KnownSlot {
     /// From the first slot.
     pub offset: u32,
     pub size: u32,
@@ -43,7 +43,7 @@ pub(super) struct Place {
 pub(super) struct Known {
     pub framework: Option<Framework>,
     /// The item, the key and the value, or the fields of the type's own level.
-    pub places: Vec<Place>,
+    pub places: Vec<KnownSlot>,
 }
 
 /// Gives one [`Known`] for each type.
@@ -51,9 +51,9 @@ pub(super) fn survey(tables: &Tables<'_>) -> Vec<Known> {
     let types = || tables.types.iter().zip(&tables.outlines);
     let mut by_name = HashMap::with_capacity(tables.types.len());
     for (ty, outline) in types() {
-        let declared = match (&ty.category, outline.holds) {
-            (_, Holds::Value(builtin)) => Declared::Value(builtin),
-            (_, Holds::Unknown) => Declared::Unknown,
+        let declared = match (&ty.category, outline.body_kind) {
+            (_, BodyKind::Value(builtin)) => Declared::Value(builtin),
+            (_, BodyKind::Unknown) => Declared::Unknown,
             (Category::Struct(_), _) => Declared::Struct,
             _ => Declared::Reference,
         };
@@ -91,7 +91,7 @@ pub(super) fn survey(tables: &Tables<'_>) -> Vec<Known> {
             let argument = if typed { arguments.next() } else { None };
             let declared = argument.map_or(Declared::Unknown, |name| declared(name, size));
             end += size;
-            Place { offset: end - size, size, declared }
+            KnownSlot { offset: end - size, size, declared }
         };
         Known { framework, places: sizes.map(place).collect() }
     });
@@ -140,7 +140,7 @@ impl Tables<'_> {
     pub fn struct_in(&self, offset: usize, size: u32) -> Option<u32> {
         let id = word_at(&self.input[offset..][..size as usize], 0);
         let index = (id as usize).checked_sub(1)?;
-        let fits = self.outlines.get(index)?.holds == Holds::Fields(size.into());
+        let fits = self.outlines.get(index)?.body_kind == BodyKind::Fields(size.into());
         (fits && self.outlines[index].is_struct).then_some(id)
     }
 
@@ -156,13 +156,13 @@ impl Tables<'_> {
     /// Checks the slots of an object whose declared types are known, but for those inside structs.
     pub fn check_body(&self, known: &[Known], id: u32) -> Result<()> {
         let object = self.object(id);
-        let (first, stride, count) = match self.outline(object.ty).holds {
-            Holds::Items(stride) => (object.at, stride as usize, object.len as usize),
-            Holds::Fields(size) if self.outline(object.ty).is_struct => {
+        let (first, stride, count) = match self.outline(object.ty).body_kind {
+            BodyKind::Items(stride) => (object.at, stride as usize, object.len as usize),
+            BodyKind::Fields(size) if self.outline(object.ty).is_struct => {
                 self.struct_at(object.at, size as u32)?;
                 (object.at + ID, 0, 1)
             }
-            Holds::Fields(_) => (object.at, 0, 1),
+            BodyKind::Fields(_) => (object.at, 0, 1),
             _ => return Ok(()),
         };
         for index in 0..count {

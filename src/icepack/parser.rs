@@ -2,7 +2,7 @@
 //! `Document`, the reader and `explain` all start here.
 
 use super::builtin::{Builtin, STRING};
-use super::tables::{Entry, Holds, MOST_LEVELS, Outline, Tables, in_entry};
+use super::tables::{BodyKind, Entry, MOST_LEVELS, Outline, Tables, in_entry};
 use super::types::{CATEGORIES, Category, Field, ID, Type, VERSION, too_large};
 use super::{name, text};
 use crate::base::cursor::Cursor;
@@ -19,7 +19,7 @@ pub(super) fn parse(input: &[u8]) -> Result<Tables<'_>> {
 }
 
 /// Also describes each part of the tables. If a body is cut short, those before it are found.
-pub(super) fn parse_aloud(input: &[u8]) -> (Tables<'_>, Vec<Span>, Result<()>) {
+pub(super) fn parse_with_spans(input: &[u8]) -> (Tables<'_>, Vec<Span>, Result<()>) {
     let mut parser = Parser::new(input, Some(Vec::new()));
     let result = parser.file();
     parser.tables.objects.truncate(parser.placed);
@@ -194,7 +194,7 @@ impl<'de> Parser<'de> {
         let (at, id) = self.word()?;
         let integer = |id| {
             self.tables.ty(id).category == Category::Scalar
-                && matches!(self.tables.outline(id).holds, Holds::Value(value) if value.is_integer())
+                && matches!(self.tables.outline(id).body_kind, BodyKind::Value(value) if value.is_integer())
         };
         if !self.tables.type_id(at, id).is_ok_and(integer) {
             let fault = format_args!("the underlying type, {id}, is no earlier integer type");
@@ -207,20 +207,27 @@ impl<'de> Parser<'de> {
     fn outline(&self, ty: &Type) -> Outline {
         let plain = name::plain(&ty.name);
         let parent = (ty.parent() != 0).then(|| self.tables.outline(ty.parent()));
-        let holds = match ty.category {
-            Category::Scalar if plain == STRING => Holds::String,
-            Category::Scalar => Builtin::named(&plain).map_or(Holds::Unknown, Holds::Value),
-            Category::Struct(_) => Holds::Fields(ID as u64 + ty.instance_size()),
-            Category::Class { .. } => match parent.map(|parent| parent.holds) {
-                Some(Holds::Fields(inherited)) => Holds::Fields(inherited + ty.instance_size()),
-                _ => Holds::Fields(ty.instance_size()),
+        let body_kind = match ty.category {
+            Category::Scalar if plain == STRING => BodyKind::String,
+            Category::Scalar => Builtin::named(&plain).map_or(BodyKind::Unknown, BodyKind::Value),
+            Category::Struct(_) => BodyKind::Fields(ID as u64 + ty.instance_size()),
+            Category::Class { .. } => match parent.map(|parent| parent.body_kind) {
+                Some(BodyKind::Fields(inherited)) => {
+                    BodyKind::Fields(inherited + ty.instance_size())
+                }
+                _ => BodyKind::Fields(ty.instance_size()),
             },
-            Category::Enum(underlying) => self.tables.outline(underlying).holds,
-            Category::Type => Holds::Type,
-            _ => ty.category.stride().map_or(Holds::Unknown, Holds::Items),
+            Category::Enum(underlying) => self.tables.outline(underlying).body_kind,
+            Category::Type => BodyKind::Type,
+            _ => ty.category.stride().map_or(BodyKind::Unknown, BodyKind::Items),
         };
         let is_struct = matches!(ty.category, Category::Struct(_));
-        Outline { plain, holds, is_struct, levels: parent.map_or(1, |parent| parent.levels + 1) }
+        Outline {
+            plain,
+            body_kind,
+            is_struct,
+            levels: parent.map_or(1, |parent| parent.levels + 1),
+        }
     }
 
     fn objects(&mut self) -> Result<()> {
@@ -252,23 +259,23 @@ impl<'de> Parser<'de> {
     fn object(&mut self, strings: &mut Vec<u8>) -> Result<Entry> {
         let ty = self.type_id("type")?;
         let at = self.cursor.offset();
-        let len = match self.tables.outline(ty).holds {
-            Holds::Fields(_) => 0,
-            Holds::Items(_) => self.number("length", 0)?,
-            Holds::Type => self.type_id("stands for type")?,
-            Holds::String => {
+        let len = match self.tables.outline(ty).body_kind {
+            BodyKind::Fields(_) => 0,
+            BodyKind::Items(_) => self.number("length", 0)?,
+            BodyKind::Type => self.type_id("stands for type")?,
+            BodyKind::String => {
                 let start = strings.len();
                 text::read(&mut self.cursor, strings)?;
                 self.note(at, |_| format!("{:?}", String::from_utf8_lossy(&strings[start..])));
                 return Ok(Entry { ty, len: (strings.len() - start) as u32, at: start });
             }
-            Holds::Value(builtin) => {
+            BodyKind::Value(builtin) => {
                 let value = builtin.read(self.tables.input, at)?;
                 self.cursor.take(builtin.width())?;
                 self.note(at, |_| super::document::Content::of(builtin, value));
                 0
             }
-            Holds::Unknown => {
+            BodyKind::Unknown => {
                 let name = self.tables.shown(ty);
                 return Err(Error::invalid(at - ID, format_args!("`{name}` is no known scalar")));
             }
@@ -279,9 +286,9 @@ impl<'de> Parser<'de> {
     fn bodies(&mut self) -> Result<()> {
         let Tables { objects, outlines, input, .. } = &mut self.tables;
         // The kinds of objects alternate at random, so this loop does not branch on them.
-        let body = |outline: &Outline| match outline.holds {
-            Holds::Items(stride) => (true, 0, stride),
-            Holds::Fields(size) => (true, size, 0),
+        let body = |outline: &Outline| match outline.body_kind {
+            BodyKind::Items(stride) => (true, 0, stride),
+            BodyKind::Fields(size) => (true, size, 0),
             _ => (false, 0, 0),
         };
         let bodies: Vec<_> = outlines.iter().map(body).collect();

@@ -25,7 +25,7 @@ pub(super) struct Tables<'de> {
 /// What follows from a type entry.
 pub(super) struct Outline {
     pub plain: String,
-    pub holds: Holds,
+    pub body_kind: BodyKind,
     pub is_struct: bool,
     /// How many classes its line of descent has.
     pub levels: usize,
@@ -34,7 +34,7 @@ pub(super) struct Outline {
 /// What an object of a type consists of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
-pub(super) enum Holds {
+pub(super) enum BodyKind {
     /// A boxed scalar or enum.
     Value(Builtin),
     String,
@@ -81,9 +81,9 @@ impl<'de> Tables<'de> {
     /// The size of an object's body.
     #[inline]
     pub fn extent(&self, object: Entry) -> u64 {
-        match self.outline(object.ty).holds {
-            Holds::Items(stride) => stride * u64::from(object.len),
-            Holds::Fields(size) => size,
+        match self.outline(object.ty).body_kind {
+            BodyKind::Items(stride) => stride * u64::from(object.len),
+            BodyKind::Fields(size) => size,
             _ => 0,
         }
     }

@@ -2,7 +2,7 @@
 //! every [`At`] is a head that lies within the input.
 
 use super::heads::{ARRAY_HEAD, OFFSET};
-use super::layout::{At, Form, Layout, Shape, Slot};
+use super::layout::{At, Form, HeadLayout, Layout, PartHead};
 use crate::base::cursor;
 use crate::base::limits::Meter;
 use crate::base::word::word_at;
@@ -13,8 +13,8 @@ use crate::{Error, Limits, Result};
 
 pub(super) struct Reader<'a, 'de> {
     pub file: &'de [u8],
-    pub shapes: &'a [Shape],
-    root: Slot,
+    pub shapes: &'a [HeadLayout],
+    root: PartHead,
     /// The bytes that no block has taken yet. Only bodies that overlap can take more than there
     /// are, so from then on each body counts as a copy.
     unspent: usize,
@@ -25,8 +25,8 @@ pub(super) struct Reader<'a, 'de> {
 
 /// A tuple or an array being read.
 pub(super) struct Open<'a> {
-    fields: &'a [Slot],
-    item: Slot,
+    fields: &'a [PartHead],
+    item: PartHead,
     /// Where the first part's head lies.
     start: usize,
     len: usize,
@@ -81,7 +81,7 @@ impl<'a, 'de> Reader<'a, 'de> {
 
     /// The place of the payload of the enum at `at`.
     #[inline(always)]
-    fn payload(&mut self, at: At, slot: Slot) -> Result<At> {
+    fn payload(&mut self, at: At, slot: PartHead) -> Result<At> {
         let inline = slot.within(at.offset);
         if !slot.is_remote() {
             return Ok(inline);
@@ -190,8 +190,10 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
             Form::Repeat(len) => (at.offset, len),
             _ => (at.offset, shape.slots.len()),
         };
-        if shape.toll != 0 {
-            self.meter.charge_each(shape.toll * len as u64, 0).map_err(|e| e.at(at.offset))?;
+        if shape.empty_item_cost != 0 {
+            self.meter
+                .charge_each(shape.empty_item_cost * len as u64, 0)
+                .map_err(|e| e.at(at.offset))?;
         }
         Ok(Open { fields: &shape.slots, item: shape.inner, start, len })
     }

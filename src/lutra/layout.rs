@@ -10,8 +10,8 @@ const EMPTY_PER_BYTE: usize = 4;
 
 pub(super) struct Layout {
     /// One for each [`Use`].
-    pub shapes: Vec<Shape>,
-    pub root: Slot,
+    pub shapes: Vec<HeadLayout>,
+    pub root: PartHead,
 }
 
 /// A head in a file.
@@ -22,19 +22,19 @@ pub(super) struct At {
 }
 
 /// The head of one use of a node.
-pub(super) struct Shape {
+pub(super) struct HeadLayout {
     pub form: Form,
     pub size: usize,
     /// A tuple's fields, or an enum's variants.
-    pub slots: Box<[Slot]>,
+    pub slots: Box<[PartHead]>,
     /// The item of an array, the content of an option, or the target of a pointer.
-    pub inner: Slot,
+    pub inner: PartHead,
     /// The size of an enum's tag.
     pub tag: usize,
     /// Whether the head can hold an offset.
     pub points: bool,
     /// How many values of no size the meter is charged for with each item of an array.
-    pub toll: u64,
+    pub empty_item_cost: u64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,7 +53,7 @@ pub(super) enum Form {
 
 /// A part's head within the head that holds it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Slot {
+pub(super) struct PartHead {
     offset: u32,
     size: u32,
     shape: u32,
@@ -61,7 +61,7 @@ pub(super) struct Slot {
     remote: u32,
 }
 
-impl Slot {
+impl PartHead {
     /// Whether what lies there is an offset to the head, as for a payload in the pointer form.
     #[inline]
     pub fn is_remote(self) -> bool {
@@ -86,7 +86,7 @@ impl Slot {
     }
 }
 
-impl Shape {
+impl HeadLayout {
     /// The tag of the enum whose head, at `offset`, lies within `file`.
     #[inline]
     pub fn tag_at(&self, file: &[u8], offset: usize) -> usize {
@@ -113,12 +113,12 @@ impl Layout {
     }
 }
 
-fn slot(of: Use, heads: &[Head]) -> Slot {
-    Slot { size: heads[of.id].size as u32, shape: of.index() as u32, ..Slot::default() }
+fn slot(of: Use, heads: &[Head]) -> PartHead {
+    PartHead { size: heads[of.id].size as u32, shape: of.index() as u32, ..PartHead::default() }
 }
 
-fn shape(of: Use, node: &Node, heads: &[Head], recursion: &Recursion<'_>) -> Shape {
-    let mut slots: Vec<Slot> =
+fn shape(of: Use, node: &Node, heads: &[Head], recursion: &Recursion<'_>) -> HeadLayout {
+    let mut slots: Vec<PartHead> =
         node.parts.iter().map(|part| slot(recursion.part(of, part.node), heads)).collect();
     let is_pointer = of.on_cycle && recursion.forces_pointer(of.id)
         || slots.iter().any(|slot| slot.size() > OFFSET);
@@ -138,17 +138,18 @@ fn shape(of: Use, node: &Node, heads: &[Head], recursion: &Recursion<'_>) -> Sha
         offset += if form == Form::Tuple { slot.size } else { 0 };
     }
     let inner = slots.first().copied().unwrap_or_default();
-    let mut toll = 0;
+    let mut empty_item_cost = 0;
     match node.kind {
-        Kind::Option | Kind::Weak => slots.insert(0, Slot { offset, ..Slot::default() }),
+        Kind::Option | Kind::Weak => slots.insert(0, PartHead { offset, ..PartHead::default() }),
         Kind::Array(_) => slots.clear(),
         Kind::Seq | Kind::Map => {
             slots.clear();
             let Head { size, empty, .. } = heads[node.inner()];
-            toll = if empty > size.saturating_mul(EMPTY_PER_BYTE) { empty as u64 } else { 0 };
+            empty_item_cost =
+                if empty > size.saturating_mul(EMPTY_PER_BYTE) { empty as u64 } else { 0 };
         }
         _ => {}
     }
     let Head { size, points, .. } = heads[of.id];
-    Shape { form, size, slots: slots.into(), inner, tag, points, toll }
+    HeadLayout { form, size, slots: slots.into(), inner, tag, points, empty_item_cost }
 }

@@ -2,7 +2,7 @@
 //! heads are filled in place while their bodies go on the end.
 
 use super::heads::OFFSET;
-use super::layout::{At, Form, Layout, Shape, Slot};
+use super::layout::{At, Form, HeadLayout, Layout, PartHead};
 use crate::base::Scalar;
 use crate::base::limits::Meter;
 use crate::base::word::word_at;
@@ -20,8 +20,8 @@ const MOST_ITEMS: usize = u32::MAX as usize;
 
 pub(super) struct Writer<'a> {
     file: Vec<u8>,
-    shapes: &'a [Shape],
-    root: Slot,
+    shapes: &'a [HeadLayout],
+    root: PartHead,
     limits: &'a Limits,
     meter: Meter,
 }
@@ -29,7 +29,7 @@ pub(super) struct Writer<'a> {
 /// A tuple or an array being written.
 #[derive(Clone, Copy)]
 pub(super) struct Open<'a> {
-    shape: &'a Shape,
+    shape: &'a HeadLayout,
     /// Where the first part's head lies.
     start: usize,
     /// Where an array's own head lies.
@@ -83,7 +83,7 @@ impl<'a> Writer<'a> {
 
     /// The place of the payload of the enum at `at`.
     #[inline(always)]
-    fn payload(&mut self, at: At, slot: Slot) -> Result<At> {
+    fn payload(&mut self, at: At, slot: PartHead) -> Result<At> {
         let inline = slot.within(at.offset);
         if !slot.is_remote() {
             return Ok(inline);
@@ -95,12 +95,12 @@ impl<'a> Writer<'a> {
     }
 
     #[inline]
-    fn has_bodies(&self, array: &Shape) -> bool {
+    fn has_bodies(&self, array: &HeadLayout) -> bool {
         self.shapes[array.inner.at(0).shape].points
     }
 
     #[inline]
-    fn open_array(&mut self, at: At, shape: &'a Shape, hint: usize) -> Open<'a> {
+    fn open_array(&mut self, at: At, shape: &'a HeadLayout, hint: usize) -> Open<'a> {
         let (start, size) = (self.file.len(), shape.inner.size());
         let mut room = hint.min(MOST_ITEMS);
         if room.saturating_mul(size) > STEP {
@@ -268,8 +268,8 @@ impl<'a> Sink for Writer<'a> {
         if len != open.room {
             self.resize(open, len, len)?;
         }
-        if open.shape.toll != 0 {
-            self.meter.charge_each(open.shape.toll.saturating_mul(len as u64), 0)?;
+        if open.shape.empty_item_cost != 0 {
+            self.meter.charge_each(open.shape.empty_item_cost.saturating_mul(len as u64), 0)?;
         }
         self.set_array_head(open.head, open.start, len)
     }

@@ -12,10 +12,10 @@ use serde::{Deserialize, Serialize};
 
 impl Options {
     /// The same options, for bytes that stay inside this crate.
-    fn marked(&self) -> Options {
-        let mut marked = self.clone();
-        marked.0.settings.marked = true;
-        marked
+    fn with_fork_selectors(&self) -> Options {
+        let mut options = self.clone();
+        options.0.settings.keep_fork_selectors = true;
+        options
     }
 
     fn stated_schema<'de, T: Deserialize<'de>>(&self) -> Result<&Schema> {
@@ -33,7 +33,7 @@ impl Options {
     where
         T: Serialize + Deserialize<'de>,
     {
-        let (options, schema) = (self.marked(), self.stated_schema::<T>()?);
+        let (options, schema) = (self.with_fork_selectors(), self.stated_schema::<T>()?);
         work(View::new(&options, schema, &options.to_bytes(value)?, true)?)
     }
 
@@ -73,7 +73,7 @@ impl Options {
         &self,
         path: &str,
     ) -> Result<GeneralizedIndex> {
-        let (options, schema) = (self.marked(), self.stated_schema::<T>()?);
+        let (options, schema) = (self.with_fork_selectors(), self.stated_schema::<T>()?);
         let mut reader = options.0.settings.source(schema, &self.0.limits, &[])?;
         Ok(GeneralizedIndex(
             reader
@@ -87,13 +87,13 @@ impl Options {
         &self,
         value: &T,
     ) -> Result<impl Serialize + use<T>> {
-        let (options, schema) = (self.marked(), self.stated_schema::<T>()?);
+        let (options, schema) = (self.with_fork_selectors(), self.stated_schema::<T>()?);
         Ok(json::Owned { bytes: options.to_bytes(value)?, schema: schema.clone(), options })
     }
 
     /// Reads canonical JSON, as [`Json`](super::Json) does, from the [`Value`] that a JSON parser gave.
     pub fn from_json<T: DeserializeOwned>(&self, json: &Value) -> Result<T> {
-        let options = self.marked();
+        let options = self.with_fork_selectors();
         let bytes = json::encode(&options, self.0.schema_of::<T>()?, json)?;
         options.from_bytes(&bytes).map_err(crate::Error::without_offset)
     }

@@ -32,7 +32,9 @@ impl Reader<'_, '_> {
                 .shared(scope, id)
                 .and_then(|(_, target)| self.check(target, node.inner(), place.depth)),
             Kind::Enum
-                if shape.class == Class::Transparent && !self.marked && shape.variant.is_none() =>
+                if shape.class == Class::Transparent
+                    && !self.keep_fork_selectors
+                    && shape.variant.is_none() =>
             {
                 self.fitting(scope, id, place.depth).map(drop)
             }

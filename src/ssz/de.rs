@@ -1,7 +1,7 @@
 //! Reads SSZ strictly: a value has one encoding, and every other string of bytes is refused.
 
 use super::class::{self, Class, MOST_OPTIONS, NESTED, tag};
-use super::layout::{OFFSET, Parts, Shape, TOO_LONG};
+use super::layout::{NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 
 use crate::base::limits::Meter;
 use crate::base::word::word_at;
@@ -43,11 +43,11 @@ impl Scope {
 pub(super) struct Reader<'a, 'de> {
     pub(super) input: &'de [u8],
     pub(super) nodes: &'a [Node],
-    pub(super) shapes: &'a [Shape],
+    pub(super) shapes: &'a [NodeLayout],
     pub(super) limits: &'a Limits,
     pub(super) meter: Meter,
     /// Whether transparent enums have their selectors.
-    pub(super) marked: bool,
+    pub(super) keep_fork_selectors: bool,
     /// The value to read, and its node.
     pub(super) root: (Scope, Id),
     reversed: [u8; 32],
@@ -55,7 +55,7 @@ pub(super) struct Reader<'a, 'de> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Open<'a> {
-    shape: &'a Shape,
+    shape: &'a NodeLayout,
     scope: Scope,
     pub(super) len: usize,
     id: Id,
@@ -65,8 +65,8 @@ impl<'a, 'de> Reader<'a, 'de> {
     #[inline]
     pub(super) fn new(
         schema: &'a Schema,
-        shapes: &'a [Shape],
-        marked: bool,
+        shapes: &'a [NodeLayout],
+        keep_fork_selectors: bool,
         limits: &'a Limits,
         input: &'de [u8],
     ) -> Result<Self> {
@@ -81,7 +81,7 @@ impl<'a, 'de> Reader<'a, 'de> {
             shapes,
             limits,
             meter,
-            marked,
+            keep_fork_selectors,
             root,
             reversed: [0; 32],
         })
@@ -197,7 +197,7 @@ impl<'a, 'de> Reader<'a, 'de> {
                 }
                 Ok((index, Scope::new(scope.end(), scope.end())))
             }
-            (Class::Transparent, _) if !self.marked => {
+            (Class::Transparent, _) if !self.keep_fork_selectors => {
                 Ok((shape.variant.map_or_else(|| self.infer(scope, id), Ok)?, scope))
             }
             (_, Some(_)) => {
@@ -312,13 +312,13 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
     fn open(&mut self, scope: Scope, id: Id) -> Result<Open<'a>> {
         let shape = &self.shapes[id];
         let len = match &shape.parts {
-            Parts::Fields(slots) => {
+            PartsLayout::Fields(slots) => {
                 if shape.size.is_none() {
                     self.check_head(scope, shape.head, shape.first_offset)?;
                 }
                 slots.len()
             }
-            Parts::Inline(item) if shape.size.is_none() => {
+            PartsLayout::Inline(item) if shape.size.is_none() => {
                 if !scope.len().is_multiple_of(*item) {
                     let message = format_args!(
                         "{} bytes are no whole number of items of {item}",
@@ -328,8 +328,10 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
                 }
                 scope.len() / item
             }
-            Parts::Table if shape.head == 0 => self.table_len(scope)?,
-            Parts::Table => self.check_head(scope, shape.head, 0).map(|()| shape.head / OFFSET)?,
+            PartsLayout::Table if shape.head == 0 => self.table_len(scope)?,
+            PartsLayout::Table => {
+                self.check_head(scope, shape.head, 0).map(|()| shape.head / OFFSET)?
+            }
             _ => self.nodes[id].fixed_len().unwrap_or(0),
         };
         if let Class::Items(bound) = shape.class
@@ -358,7 +360,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
             Scope::new(scope.start() + start, scope.start() + start + size)
         };
         Ok(Some(match &shape.parts {
-            Parts::Fields(slots) => match slots[index].size {
+            PartsLayout::Fields(slots) => match slots[index].size {
                 Some(size) => inline(slots[index].start, size),
                 None => self.linked(
                     scope,
@@ -367,7 +369,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
                     Some(slots[index].next).filter(|&next| next > 0),
                 )?,
             },
-            Parts::Inline(item) => inline(index * item, *item),
+            PartsLayout::Inline(item) => inline(index * item, *item),
             _ => {
                 let item = self.linked(
                     scope,

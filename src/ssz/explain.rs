@@ -1,7 +1,7 @@
 //! Says which bytes lie behind each step of a walk through a file.
 
 use super::de::{Reader, Scope};
-use super::layout::{OFFSET, Parts};
+use super::layout::{OFFSET, PartsLayout};
 use crate::schema::Id;
 use crate::wire::walk::{Explained, Step};
 use std::fmt::Display;
@@ -32,7 +32,7 @@ impl<'de> Explained<'de> for Reader<'_, 'de> {
                     );
                 };
                 match &shape.parts {
-                    Parts::Fields(slots) => {
+                    PartsLayout::Fields(slots) => {
                         for (index, part) in self.nodes[id]
                             .parts
                             .iter()
@@ -45,7 +45,7 @@ impl<'de> Explained<'de> for Reader<'_, 'de> {
                             );
                         }
                     }
-                    Parts::Table => {
+                    PartsLayout::Table => {
                         (0..self.table_len(at).unwrap_or(0)).for_each(|index| {
                             offset(index * OFFSET, &format_args!("item {index}"))
                         });

@@ -10,7 +10,7 @@ pub(super) const OFFSET: usize = 4;
 /// Every value is shorter than this.
 pub(super) const TOO_LONG: u64 = 1 << 32;
 
-pub(super) struct Shape {
+pub(super) struct NodeLayout {
     pub class: Class,
     /// `None` for a type of variable size.
     pub size: Option<usize>,
@@ -18,7 +18,7 @@ pub(super) struct Shape {
     pub head: usize,
     /// Where a container's first offset is.
     pub first_offset: usize,
-    pub parts: Parts,
+    pub parts: PartsLayout,
     /// Whether the size is fixed and not 0, and any bytes of that size are a value.
     pub unchecked: bool,
     /// Whether serde has the bytes in reverse.
@@ -29,9 +29,9 @@ pub(super) struct Shape {
     pub variant: Option<usize>,
 }
 
-pub(super) enum Parts {
+pub(super) enum PartsLayout {
     None,
-    Fields(Box<[Slot]>),
+    Fields(Box<[FieldSlot]>),
     /// Items of this size, end to end.
     Inline(usize),
     /// An offset for each item. Those of a list may have the fixed size 0.
@@ -39,7 +39,7 @@ pub(super) enum Parts {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Slot {
+pub(super) struct FieldSlot {
     /// Where the field, or its offset, is in the fixed part.
     pub start: usize,
     pub size: Option<usize>,
@@ -52,11 +52,11 @@ pub(super) struct Slot {
 struct Forks<'a> {
     variant: Option<&'a str>,
     /// Whether they keep their selectors. Such bytes never leave the crate: roots and JSON are made of them.
-    marked: bool,
+    keep_fork_selectors: bool,
 }
 
 /// The shapes under one choice of variant: without selectors, and with them.
-type Choice = [std::sync::OnceLock<Result<Vec<Shape>>>; 2];
+type Choice = [std::sync::OnceLock<Result<Vec<NodeLayout>>>; 2];
 
 /// All that SSZ works out from one schema.
 pub(super) struct Layouts {
@@ -91,13 +91,18 @@ impl Layouts {
     }
 
     #[inline]
-    pub fn shapes(&self, schema: &Schema, variant: Option<&str>, marked: bool) -> Result<&[Shape]> {
+    pub fn shapes(
+        &self,
+        schema: &Schema,
+        variant: Option<&str>,
+        keep_fork_selectors: bool,
+    ) -> Result<&[NodeLayout]> {
         let (variant, choice) = match variant {
             Some(variant) if !self.named.is_empty() => self.called(variant)?,
             _ => (None, &self.any),
         };
-        let shapes =
-            choice[usize::from(marked)].get_or_init(|| shapes(schema, Forks { variant, marked }));
+        let shapes = choice[usize::from(keep_fork_selectors)]
+            .get_or_init(|| shapes(schema, Forks { variant, keep_fork_selectors }));
         shapes.as_deref().map_err(Error::duplicate)
     }
 
@@ -132,10 +137,11 @@ fn variant_called(node: &Node, name: &str) -> Option<usize> {
     Some(names[find_name(names.iter().map(|(_, name)| *name), name)?].0)
 }
 
-fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<Shape>> {
+fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<NodeLayout>> {
     let nodes = schema.nodes();
     // A part that is not worked out yet is on a cycle, and so of variable size.
-    let mut shapes: Vec<Shape> = nodes.iter().map(|node| Shape::new(node, forks)).collect();
+    let mut shapes: Vec<NodeLayout> =
+        nodes.iter().map(|node| NodeLayout::new(node, forks)).collect();
     // Transparent enums, and pointers to them, that are inline in some variants and not in others.
     let mut mixed = vec![false; nodes.len()];
     for &id in schema.order() {
@@ -143,29 +149,31 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<Shape>> {
         let size_of = |id: Id| shapes[id].size;
         let (class, variant) = (shapes[id].class, shapes[id].variant);
         let (size, head, parts) = match class {
-            Class::Nothing => (Some(0), 0, Parts::None),
+            Class::Nothing => (Some(0), 0, PartsLayout::None),
             Class::Boolean | Class::Byte | Class::Uint(_) => {
-                (class.basic_size().map(|size| size as u64), 0, Parts::None)
+                (class.basic_size().map(|size| size as u64), 0, PartsLayout::None)
             }
-            Class::Bytes(Bound::Exactly(len)) => (Some(len), 0, Parts::None),
-            Class::Bits(Bound::Exactly(bits)) => (Some(bits.div_ceil(8)), 0, Parts::None),
-            Class::Bytes(_) | Class::Bits(_) | Class::Union => (None, 0, Parts::None),
+            Class::Bytes(Bound::Exactly(len)) => (Some(len), 0, PartsLayout::None),
+            Class::Bits(Bound::Exactly(bits)) => (Some(bits.div_ceil(8)), 0, PartsLayout::None),
+            Class::Bytes(_) | Class::Bits(_) | Class::Union => (None, 0, PartsLayout::None),
             Class::Items(Bound::Exactly(len)) => match size_of(node.inner()) {
-                Some(item) => (Some(len.saturating_mul(item as u64)), 0, Parts::Inline(item)),
-                None => (None, len.saturating_mul(OFFSET as u64), Parts::Table),
+                Some(item) => (Some(len.saturating_mul(item as u64)), 0, PartsLayout::Inline(item)),
+                None => (None, len.saturating_mul(OFFSET as u64), PartsLayout::Table),
             },
             Class::Items(_) => (
                 None,
                 0,
-                size_of(node.inner()).filter(|&item| item > 0).map_or(Parts::Table, Parts::Inline),
+                size_of(node.inner())
+                    .filter(|&item| item > 0)
+                    .map_or(PartsLayout::Table, PartsLayout::Inline),
             ),
             Class::Container => container(node.parts.iter().map(|part| size_of(part.node))),
-            Class::Transparent if forks.marked => (None, 0, Parts::None),
+            Class::Transparent if forks.keep_fork_selectors => (None, 0, PartsLayout::None),
             Class::Transparent | Class::Alias => {
                 let parts = variant.map_or(&node.parts[..], |index| &node.parts[index..=index]);
                 let size = parts.first().and_then(|part| size_of(part.node));
                 mixed[id] = parts.iter().any(|part| mixed[part.node] || size_of(part.node) != size);
-                (size.filter(|_| !mixed[id]).map(|size| size as u64), 0, Parts::None)
+                (size.filter(|_| !mixed[id]).map(|size| size as u64), 0, PartsLayout::None)
             }
         };
         if size.unwrap_or(head) >= TOO_LONG {
@@ -175,7 +183,7 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<Shape>> {
             ));
         }
         let first_offset = match &parts {
-            Parts::Fields(slots) => {
+            PartsLayout::Fields(slots) => {
                 slots.iter().find(|slot| slot.size.is_none()).map_or(0, |slot| slot.start)
             }
             _ => 0,
@@ -187,7 +195,7 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<Shape>> {
                 Kind::Enum => false,
                 _ => node.parts.iter().all(|part| shapes[part.node].unchecked),
             };
-        shapes[id] = Shape {
+        shapes[id] = NodeLayout {
             size: size.map(|size| size as usize),
             head: head as usize,
             first_offset,
@@ -209,8 +217,8 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<Shape>> {
     Ok(shapes)
 }
 
-fn container(sizes: impl Iterator<Item = Option<usize>>) -> (Option<u64>, u64, Parts) {
-    let mut slots: Vec<Slot> = Vec::new();
+fn container(sizes: impl Iterator<Item = Option<usize>>) -> (Option<u64>, u64, PartsLayout) {
+    let mut slots: Vec<FieldSlot> = Vec::new();
     let mut head: u64 = 0;
     let mut last_variable: Option<usize> = None;
     for size in sizes {
@@ -219,26 +227,26 @@ fn container(sizes: impl Iterator<Item = Option<usize>>) -> (Option<u64>, u64, P
         {
             slots[last].next = head as usize;
         }
-        slots.push(Slot { start: head as usize, size, next: 0 });
+        slots.push(FieldSlot { start: head as usize, size, next: 0 });
         head = head.saturating_add(size.unwrap_or(OFFSET) as u64);
     }
-    (last_variable.is_none().then_some(head), head, Parts::Fields(slots.into()))
+    (last_variable.is_none().then_some(head), head, PartsLayout::Fields(slots.into()))
 }
 
-impl Shape {
-    fn new(node: &Node, forks: Forks<'_>) -> Shape {
+impl NodeLayout {
+    fn new(node: &Node, forks: Forks<'_>) -> NodeLayout {
         let class = Class::of(node);
         let variant = match forks.variant {
             Some(name) if class == Class::Transparent => variant_called(node, name),
             _ => None,
         };
-        Shape {
+        NodeLayout {
             class,
             size: None,
             head: 0,
             first_offset: 0,
             unchecked: false,
-            parts: Parts::None,
+            parts: PartsLayout::None,
             big_endian: node.kind == Kind::Bytes
                 && node.annotation(Annotation::BIG_ENDIAN).is_some(),
             plain_selector: class == Class::Union

@@ -2,7 +2,7 @@
 
 use super::Options;
 use super::de::Reader;
-use super::layout::{Layouts, Shape};
+use super::layout::{Layouts, NodeLayout};
 use super::ser::Writer;
 use crate::codec::Format;
 use crate::wire::walk;
@@ -16,7 +16,7 @@ pub(super) struct Settings {
     pub(super) variant: Option<Arc<str>>,
     pub(super) deny_unknown_keys: bool,
     /// Whether transparent enums keep their selectors, in bytes that never leave the crate.
-    pub(super) marked: bool,
+    pub(super) keep_fork_selectors: bool,
 }
 
 impl Options {
@@ -57,11 +57,11 @@ impl Settings {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn shapes<'a>(&self, schema: &'a Schema) -> Result<&'a [Shape]> {
+    pub(super) fn shapes<'a>(&self, schema: &'a Schema) -> Result<&'a [NodeLayout]> {
         let layouts = Layouts::of(schema)?;
         match &layouts.unstated {
             Some(error) if self.strict == Some(true) => Err(error.duplicate()),
-            _ => layouts.shapes(schema, self.variant.as_deref(), self.marked),
+            _ => layouts.shapes(schema, self.variant.as_deref(), self.keep_fork_selectors),
         }
     }
 }
@@ -77,7 +77,7 @@ impl Format for Settings {
         limits: &'a Limits,
         capacity: usize,
     ) -> Result<Self::Sink<'a>> {
-        Ok(Writer::new(schema, self.shapes(schema)?, self.marked, limits, capacity))
+        Ok(Writer::new(schema, self.shapes(schema)?, self.keep_fork_selectors, limits, capacity))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -87,7 +87,7 @@ impl Format for Settings {
         limits: &'a Limits,
         input: &'de [u8],
     ) -> Result<Self::Source<'a, 'de>> {
-        Reader::new(schema, self.shapes(schema)?, self.marked, limits, input)
+        Reader::new(schema, self.shapes(schema)?, self.keep_fork_selectors, limits, input)
     }
 
     fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {

@@ -236,7 +236,7 @@ impl Reader<'_, '_> {
         let node = &self.nodes[id];
         self.meter.charge(0)?;
         let known = match scope {
-            Some(scope) if self.marked || goal == Goal::Index => {
+            Some(scope) if self.keep_fork_selectors || goal == Goal::Index => {
                 Some(self.choice(scope, id).map(|(index, rest)| (index, Some(rest)))?)
             }
             _ => self.shapes[id].variant.map(|index| (index, scope)),

@@ -2,7 +2,7 @@
 //! filled in when its field does.
 
 use super::class::{self, Bound, Class};
-use super::layout::{OFFSET, Parts, Shape, TOO_LONG};
+use super::layout::{NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 use crate::base::Scalar;
 use crate::base::limits::Meter;
 use crate::schema::{Choice, Id, Node};
@@ -18,9 +18,9 @@ const LARGEST_GUESS: usize = 1 << 28;
 pub(super) struct Writer<'a> {
     output: Vec<u8>,
     nodes: &'a [Node],
-    shapes: &'a [Shape],
+    shapes: &'a [NodeLayout],
     /// Whether transparent enums keep their selectors.
-    marked: bool,
+    keep_fork_selectors: bool,
     /// Where the items start that their list's table has no room for.
     spilled: Vec<usize>,
     limits: &'a Limits,
@@ -28,7 +28,7 @@ pub(super) struct Writer<'a> {
 }
 
 pub(super) struct Open<'a> {
-    shape: &'a Shape,
+    shape: &'a NodeLayout,
     start: usize,
     /// The offsets that a list's table has room for.
     table: usize,
@@ -38,8 +38,8 @@ impl<'a> Writer<'a> {
     #[inline]
     pub(super) fn new(
         schema: &'a Schema,
-        shapes: &'a [Shape],
-        marked: bool,
+        shapes: &'a [NodeLayout],
+        keep_fork_selectors: bool,
         limits: &'a Limits,
         capacity: usize,
     ) -> Self {
@@ -47,7 +47,7 @@ impl<'a> Writer<'a> {
             output: Vec::with_capacity(capacity),
             nodes: schema.nodes(),
             shapes,
-            marked,
+            keep_fork_selectors,
             spilled: Vec::new(),
             limits,
             meter: Meter::writing(limits),
@@ -103,13 +103,13 @@ impl<'a> Writer<'a> {
     }
 
     #[inline(never)]
-    fn other_variant(&mut self, at: usize, id: Id, index: usize) -> Result<usize> {
+    fn variant_slow(&mut self, at: usize, id: Id, index: usize) -> Result<usize> {
         let (node, shape) = (&self.nodes[id], &self.shapes[id]);
         match shape.class {
             Class::Uint(width) => {
                 self.output[at..at + width].copy_from_slice(&(index as u32).to_le_bytes()[..width])
             }
-            Class::Transparent if !self.marked => {
+            Class::Transparent if !self.keep_fork_selectors => {
                 if let Some(chosen) = shape.variant.filter(|&chosen| chosen != index) {
                     let (found, chosen) = (&node.parts[index].name, &node.parts[chosen].name);
                     return Err(Error::mismatch(format_args!(
@@ -205,7 +205,7 @@ impl<'a> Sink for Writer<'a> {
             self.output[at] = choice.index as u8;
             return Ok(at);
         }
-        self.other_variant(at, id, choice.index)
+        self.variant_slow(at, id, choice.index)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -215,13 +215,13 @@ impl<'a> Sink for Writer<'a> {
         match shape.parts {
             _ if shape.size == Some(0) => self.meter.charge_each(len.unwrap_or(0) as u64, 0)?,
             _ if shape.size.is_some() => {}
-            Parts::Inline(item) => {
+            PartsLayout::Inline(item) => {
                 let guess = len
                     .and_then(|len| len.checked_mul(item))
                     .filter(|&guess| guess <= LARGEST_GUESS);
                 self.output.reserve(guess.unwrap_or(0));
             }
-            Parts::Table => {
+            PartsLayout::Table => {
                 table = if shape.head > 0 {
                     shape.head / OFFSET
                 } else {
@@ -237,10 +237,12 @@ impl<'a> Sink for Writer<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<usize> {
         Ok(match &open.shape.parts {
-            Parts::Fields(slots) if slots[index].size.is_some() => open.start + slots[index].start,
-            Parts::Fields(slots) => self.link(open.start, slots[index].start),
-            Parts::Inline(item) if open.shape.size.is_some() => open.start + index * item,
-            Parts::Inline(item) => self.extend(*item),
+            PartsLayout::Fields(slots) if slots[index].size.is_some() => {
+                open.start + slots[index].start
+            }
+            PartsLayout::Fields(slots) => self.link(open.start, slots[index].start),
+            PartsLayout::Inline(item) if open.shape.size.is_some() => open.start + index * item,
+            PartsLayout::Inline(item) => self.extend(*item),
             _ if index < open.table => self.link(open.start, index * OFFSET),
             _ => {
                 self.spilled.push(self.output.len() - open.start);
@@ -256,7 +258,7 @@ impl<'a> Sink for Writer<'a> {
         {
             return Err(Error::mismatch(bound.refusal(len as u64, "items")));
         }
-        if matches!(open.shape.parts, Parts::Table) && len != open.table {
+        if matches!(open.shape.parts, PartsLayout::Table) && len != open.table {
             self.rebuild_table(&open, len);
         }
         Ok(())

@@ -2,7 +2,7 @@
 //! `$next`, and chains, which go on in `next`. Both are walked in a loop, at one depth.
 
 use super::Reader;
-use super::place::{Place, What};
+use super::place::{PlaceKind, Position};
 use crate::Result;
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::wire::Type;
@@ -10,7 +10,7 @@ use crate::astbin::wire::Type;
 impl Reader<'_, '_> {
     /// Enters node number `step` of a list. Brent's method finds a cycle in constant space: `mark`
     /// is the node of the last step whose number is a power of two.
-    fn step(&mut self, node: Place, step: usize, mark: &mut Place) -> Result<Place> {
+    fn step(&mut self, node: Position, step: usize, mark: &mut Position) -> Result<Position> {
         if node.index() == mark.index() {
             return Err(self.cycle(node));
         }
@@ -21,32 +21,32 @@ impl Reader<'_, '_> {
     }
 
     /// Starts a chain at an entered node. Its two slots hold the last item and the mark.
-    pub(super) fn start_chain(&mut self, first: Place) {
+    pub(super) fn start_chain(&mut self, first: Position) {
         self.slots.extend([Some(first); 2]);
     }
 
     /// Item number `index` of the chain whose slots start at `slot`.
-    pub(super) fn chain_item(&mut self, slot: usize, index: usize) -> Result<Option<Place>> {
+    pub(super) fn chain_item(&mut self, slot: usize, index: usize) -> Result<Option<Position>> {
         let [Some(last), Some(mut mark)] = self.slots[slot..slot + 2] else { return Ok(None) };
         if index == 0 {
             return Ok(Some(last.chained()));
         }
         let next = self.member(last, name::NEXT).filter(|_| !last.is_chained());
         let item = match next {
-            Some(next) if next.is(What::Node) => {
-                let next = Place::new(What::Node, next.index(), last.depth() - 1);
+            Some(next) if next.is(PlaceKind::Node) => {
+                let next = Position::new(PlaceKind::Node, next.index(), last.depth() - 1);
                 Some(self.step(next, index, &mut mark)?)
             }
             _ => None,
         };
         self.slots[slot..slot + 2].copy_from_slice(&[item, Some(mark)]);
-        Ok(item.map(Place::chained))
+        Ok(item.map(Position::chained))
     }
 
     /// Adds the cells of the entered node `first` and of its `$next` nodes to the slots, row by
     /// row. A `$map` has two columns, and the others one.
     #[inline]
-    pub(super) fn columns(&mut self, first: Place, ty: Symbol) -> Result<()> {
+    pub(super) fn columns(&mut self, first: Position, ty: Symbol) -> Result<()> {
         match self.chunk(first, ty, first.depth())? {
             None => Ok(()),
             Some(next) => self.further_chunks(first, next, ty),
@@ -55,7 +55,7 @@ impl Reader<'_, '_> {
 
     /// They are entered below the first, which so stays among the ancestors of every cell.
     #[cold]
-    fn further_chunks(&mut self, first: Place, mut next: Place, ty: Symbol) -> Result<()> {
+    fn further_chunks(&mut self, first: Position, mut next: Position, ty: Symbol) -> Result<()> {
         let mut mark = first;
         for step in 1.. {
             let node = self.step(next, step, &mut mark)?;
@@ -72,7 +72,7 @@ impl Reader<'_, '_> {
 
     /// Adds the cells of one node, and gives its `$next`.
     #[inline(always)]
-    fn chunk(&mut self, node: Place, ty: Symbol, depth: u32) -> Result<Option<Place>> {
+    fn chunk(&mut self, node: Position, ty: Symbol, depth: u32) -> Result<Option<Position>> {
         let start = self.slots.len();
         let next = self.column(node, name::FIRST, depth)?;
         if ty == name::MAP {
@@ -82,11 +82,13 @@ impl Reader<'_, '_> {
     }
 
     #[inline(always)]
-    fn column(&mut self, node: Place, column: Symbol, depth: u32) -> Result<Option<Place>> {
+    fn column(&mut self, node: Position, column: Symbol, depth: u32) -> Result<Option<Position>> {
         let (start, mut next) = (self.slots.len(), None);
         for (index, member) in self.tables.members_of(node.index()) {
-            let (symbol, place) =
-                (self.symbols.of(member.name, &self.tables), Place::member(index, member, depth));
+            let (symbol, place) = (
+                self.symbols.of(member.name, &self.tables),
+                Position::member(index, member, depth),
+            );
             if symbol == column {
                 self.slots.push(Some(place));
             } else if symbol == name::MORE && (next.replace(place).is_some() || !member.is_child())
@@ -96,7 +98,9 @@ impl Reader<'_, '_> {
         }
         match self.slots[start..] {
             // Children come first, so the two ends tell.
-            [Some(first), .., Some(last)] if first.is(What::Node) != last.is(What::Node) => {
+            [Some(first), .., Some(last)]
+                if first.is(PlaceKind::Node) != last.is(PlaceKind::Node) =>
+            {
                 Err(self.malformed(node, "has a column of both attributes and children"))
             }
             _ => Ok(next),
@@ -104,7 +108,7 @@ impl Reader<'_, '_> {
     }
 
     /// Puts each value of a `$map` node behind its key. The keys are the slots from `start` on.
-    fn pair_up(&mut self, node: Place, start: usize, depth: u32) -> Result<()> {
+    fn pair_up(&mut self, node: Position, start: usize, depth: u32) -> Result<()> {
         let rows = self.slots.len() - start;
         self.column(node, name::SECOND, depth)?;
         if self.slots.len() != start + 2 * rows {
@@ -120,7 +124,7 @@ impl Reader<'_, '_> {
     }
 
     /// Puts the content of an entered `$str` or `$bytes` into the buffer.
-    pub(super) fn blob(&mut self, node: Place) -> Result<()> {
+    pub(super) fn blob(&mut self, node: Position) -> Result<()> {
         let (len, start) = (self.word(node, name::LEN)?, self.slots.len());
         self.columns(node, self.type_of(node))?;
         let count = self.slots.len() - start;
@@ -142,7 +146,7 @@ impl Reader<'_, '_> {
     }
 
     /// The uint64 attribute `name` of one of our own nodes.
-    pub(super) fn word(&self, node: Place, name: Symbol) -> Result<u64> {
+    pub(super) fn word(&self, node: Position, name: Symbol) -> Result<u64> {
         self.as_word(self.member(node, name)).ok_or_else(|| {
             let name = name::TEXTS[name as usize];
             self.malformed(node, format_args!("needs the uint64 attribute `{name}`"))
@@ -150,7 +154,7 @@ impl Reader<'_, '_> {
     }
 
     #[inline]
-    fn as_word(&self, at: Option<Place>) -> Option<u64> {
+    fn as_word(&self, at: Option<Position>) -> Option<u64> {
         self.attribute_at(at?).filter(|word| word.is(Type::Uint64)).map(|word| word.bits)
     }
 }

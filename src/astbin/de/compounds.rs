@@ -1,7 +1,7 @@
 //! Finds the parts of structs, sequences, tuples and maps, and puts their places into the slots.
 
 use super::Reader;
-use super::place::{Place, What};
+use super::place::{PlaceKind, Position};
 use crate::astbin::layout::{Symbol, name, unescape};
 use crate::astbin::tables::Member;
 use crate::astbin::wire::Type;
@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 /// What the slots of an open compound hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Parts {
+pub(super) enum SlotContent {
     /// Items, or the fields of a struct that lacks none.
     Items,
     /// Fields, of which some are absent.
@@ -23,34 +23,42 @@ pub(super) enum Parts {
 }
 
 impl Reader<'_, '_> {
-    pub(super) fn gather(&mut self, at: Place, id: Id) -> Result<Parts> {
+    pub(super) fn gather(&mut self, at: Position, id: Id) -> Result<SlotContent> {
         let at = self.follow(at)?;
         match (self.layout.shapes[id].kind, self.node_at(at)) {
             (Kind::Struct, Some(ty)) if !name::is_reserved(ty) => self.fields(at, ty, id),
-            (Kind::Seq, Some(name::SEQ)) => self.columns(at, name::SEQ).map(|()| Parts::Items),
+            (Kind::Seq, Some(name::SEQ)) => {
+                self.columns(at, name::SEQ).map(|()| SlotContent::Items)
+            }
             (kind, ty) => self.gather_other(at, id, kind, ty),
         }
     }
 
     #[inline(never)]
-    fn gather_other(&mut self, at: Place, id: Id, kind: Kind, ty: Option<Symbol>) -> Result<Parts> {
+    fn gather_other(
+        &mut self,
+        at: Position,
+        id: Id,
+        kind: Kind,
+        ty: Option<Symbol>,
+    ) -> Result<SlotContent> {
         match (kind, ty) {
             (Kind::Struct, Some(name::MAP)) => self.fields_of_map(at, id),
             (Kind::Struct, _) => Err(self.unexpected(at, "a struct's node")),
             (Kind::Seq, Some(ty)) if !name::is_reserved(ty) => {
                 self.start_chain(at);
-                Ok(Parts::Chain)
+                Ok(SlotContent::Chain)
             }
-            (Kind::Seq, _) if self.is_none(at) => Ok(Parts::Items),
+            (Kind::Seq, _) if self.is_none(at) => Ok(SlotContent::Items),
             (Kind::Seq, _) => Err(self.unexpected(at, "a sequence or a chain")),
-            (Kind::Map, _) => self.entries(at, id, ty).map(|()| Parts::Entries),
+            (Kind::Map, _) => self.entries(at, id, ty).map(|()| SlotContent::Entries),
             (_, Some(name::SEQ)) => self.tuple(at, id, kind),
             _ => Err(self.unexpected(at, "a `$seq` node")),
         }
     }
 
     #[inline(always)]
-    fn fields(&mut self, at: Place, ty: Symbol, id: Id) -> Result<Parts> {
+    fn fields(&mut self, at: Position, ty: Symbol, id: Id) -> Result<SlotContent> {
         let shape = &self.layout.shapes[id];
         if self.settings.check_node_types && ty != shape.name && !at.is_spent() {
             return Err(self.unexpected(at, format_args!("a `{}` node", self.nodes[id].label())));
@@ -61,9 +69,9 @@ impl Reader<'_, '_> {
             let symbol = self.symbol(member.name);
             let (field, place) = match shape.members.find(symbol) {
                 Some(_) if is_hidden(at, symbol, member) => continue,
-                Some(field) => (field.index, Place::member(index, member, at.depth())),
+                Some(field) => (field.index, Position::member(index, member, at.depth())),
                 None => match self.none_field(symbol, member, id) {
-                    Some(field) => (field, Place::new(What::NoneHint, index, at.depth())),
+                    Some(field) => (field, Position::new(PlaceKind::NoneHint, index, at.depth())),
                     None if self.nodes[id].closed => {
                         self.refuse_unknown(at, index, member, id)?;
                         continue;
@@ -76,12 +84,12 @@ impl Reader<'_, '_> {
             }
             absent -= 1;
         }
-        Ok(if absent == 0 { Parts::Items } else { Parts::Sparse })
+        Ok(if absent == 0 { SlotContent::Items } else { SlotContent::Sparse })
     }
 
     /// Refuses a member that gave no field its value, unless it is one of ours or joins a chain.
     #[cold]
-    fn refuse_unknown(&self, node: Place, index: u32, member: &Member, id: Id) -> Result<()> {
+    fn refuse_unknown(&self, node: Position, index: u32, member: &Member, id: Id) -> Result<()> {
         let own = self.symbol(member.name);
         let string = none_hint(own, member).unwrap_or(member.name);
         let symbol = self.symbol(string);
@@ -103,7 +111,7 @@ impl Reader<'_, '_> {
     }
 
     /// A struct that was written as a map with string keys, as one with `flatten` is.
-    fn fields_of_map(&mut self, at: Place, id: Id) -> Result<Parts> {
+    fn fields_of_map(&mut self, at: Position, id: Id) -> Result<SlotContent> {
         let (node, start) = (&self.nodes[id], self.slots.len());
         let end = start + node.parts.len();
         self.slots.resize(end, None);
@@ -117,17 +125,17 @@ impl Reader<'_, '_> {
             }
         }
         self.slots.truncate(end);
-        Ok(Parts::Sparse)
+        Ok(SlotContent::Sparse)
     }
 
     #[cold]
-    fn repeated(&self, id: Id, index: usize, place: Place) -> Error {
+    fn repeated(&self, id: Id, index: usize, place: Position) -> Error {
         let node = &self.nodes[id];
         node.in_part(index, node.field_twice(index).at(self.offset_of(place)))
     }
 
     /// A tuple may be short, since serde can fill its end. An array may not.
-    fn tuple(&mut self, at: Place, id: Id, kind: Kind) -> Result<Parts> {
+    fn tuple(&mut self, at: Position, id: Id, kind: Kind) -> Result<SlotContent> {
         let start = self.slots.len();
         self.columns(at, name::SEQ)?;
         let (found, len) = (self.slots.len() - start, self.nodes[id].fixed_len().unwrap_or(0));
@@ -135,22 +143,22 @@ impl Reader<'_, '_> {
             let message = format!("the sequence has {found} items, and the type {len}");
             return Err(Error::mismatch(message).at(self.offset_of(at)));
         }
-        Ok(Parts::Items)
+        Ok(SlotContent::Items)
     }
 
-    fn entries(&mut self, at: Place, id: Id, ty: Option<Symbol>) -> Result<()> {
+    fn entries(&mut self, at: Position, id: Id, ty: Option<Symbol>) -> Result<()> {
         let is_named = ty.is_some_and(|ty| !name::is_reserved(ty));
         let has_payload = is_named && !at.is_spent() && self.member(at, name::FIRST).is_some();
         let entry = match at.what() {
             _ if ty == Some(name::MAP) => return self.columns(at, name::MAP),
-            what if what == What::Variant || has_payload => {
+            what if what == PlaceKind::Variant || has_payload => {
                 [self.type_name(at), self.variant_payload(at)]
             }
             _ if is_named => {
                 self.members_as_entries(at, id);
                 return Ok(());
             }
-            What::LinkIndex => [at.read_as(What::LinkKey), at],
+            PlaceKind::LinkIndex => [at.read_as(PlaceKind::LinkKey), at],
             _ => return Err(self.unexpected(at, "a map or a named node")),
         };
         self.slots.extend(entry.map(Some));
@@ -158,31 +166,31 @@ impl Reader<'_, '_> {
     }
 
     /// Attributes come first, so that an adjacent tag precedes its content.
-    fn members_as_entries(&mut self, node: Place, id: Id) {
+    fn members_as_entries(&mut self, node: Position, id: Id) {
         let key = self.nodes[self.nodes[id].inner()].parts[0].node;
         if self.settings.type_key && self.nodes[key].kind == Kind::Dynamic {
-            self.slots.extend([node.read_as(What::TypeKey), self.type_name(node)].map(Some));
+            self.slots.extend([node.read_as(PlaceKind::TypeKey), self.type_name(node)].map(Some));
         }
         let (members, depth) = (self.tables.members_of(node.index()), node.depth());
         let children = self.tables.node(node.index()).children as usize;
         for (index, member) in members.clone().skip(children).chain(members.take(children)) {
             let symbol = self.symbol(member.name);
             let (key, value) = match none_hint(symbol, member) {
-                Some(field) => (field, Place::new(What::NoneHint, index, depth)),
+                Some(field) => (field, Position::new(PlaceKind::NoneHint, index, depth)),
                 None if name::is_reserved(symbol) || is_hidden(node, symbol, member) => continue,
-                None => (member.name, Place::member(index, member, depth)),
+                None => (member.name, Position::member(index, member, depth)),
             };
-            self.slots.extend([Place::new(What::Name, key, depth), value].map(Some));
+            self.slots.extend([Position::new(PlaceKind::Name, key, depth), value].map(Some));
         }
     }
 
-    fn type_name(&self, node: Place) -> Place {
-        Place::new(What::Name, self.tables.node(node.index()).ty, node.depth())
+    fn type_name(&self, node: Position) -> Position {
+        Position::new(PlaceKind::Name, self.tables.node(node.index()).ty, node.depth())
     }
 
     /// The payload of the variant that a named node stands for.
     #[inline(always)]
-    pub(super) fn variant_payload(&self, node: Place) -> Place {
+    pub(super) fn variant_payload(&self, node: Position) -> Position {
         let member = if node.is_spent() { None } else { self.member(node, name::FIRST) };
         member.unwrap_or(node.spent())
     }
@@ -190,7 +198,7 @@ impl Reader<'_, '_> {
 
 /// Whether a member is the child that joins the items of a chain.
 #[inline(always)]
-fn is_hidden(node: Place, symbol: Symbol, member: &Member) -> bool {
+fn is_hidden(node: Position, symbol: Symbol, member: &Member) -> bool {
     symbol == name::NEXT && node.is_chained() && member.is_child()
 }
 

@@ -1,7 +1,7 @@
 //! Numbers and text, from attributes and from the nodes that hold what no attribute can.
 
 use super::Reader;
-use super::place::{Place, What};
+use super::place::{PlaceKind, Position};
 use crate::astbin::layout::{name, unescape};
 use crate::astbin::wire::Type;
 use crate::base::{Prim, Scalar};
@@ -11,7 +11,7 @@ use crate::{Error, Result};
 impl<'de> Reader<'_, 'de> {
     /// The pooled string that a string attribute holds, or that names an enum attribute's value.
     #[inline(always)]
-    pub(super) fn pooled(&self, at: Place) -> Option<u32> {
+    pub(super) fn pooled(&self, at: Position) -> Option<u32> {
         let attribute = self.attribute_at(at)?;
         match attribute.ty() {
             Type::String => Some(attribute.bits as u32),
@@ -22,12 +22,12 @@ impl<'de> Reader<'_, 'de> {
 
     /// A few bytes can name a long string, so handing one out is a copy.
     #[inline(always)]
-    fn pay_for(&mut self, at: Place, len: usize) -> Result<()> {
+    fn pay_for(&mut self, at: Position, len: usize) -> Result<()> {
         self.meter.charge(len).map_err(|error| error.at(self.offset_of(at)))
     }
 
     #[inline]
-    pub(super) fn pooled_text(&mut self, at: Place, string: u32) -> Result<&'de str> {
+    pub(super) fn pooled_text(&mut self, at: Position, string: u32) -> Result<&'de str> {
         let text = match &mut self.texts[string as usize] {
             Some(text) => *text,
             unchecked => *unchecked.insert(self.tables.text(string)?),
@@ -37,15 +37,17 @@ impl<'de> Reader<'_, 'de> {
     }
 
     /// Text that is not simply a pooled string.
-    pub(super) fn other_text(&mut self, at: Place) -> Result<Reference<'de, '_, str>> {
+    pub(super) fn coerce_text(&mut self, at: Position) -> Result<Reference<'de, '_, str>> {
         let at = self.follow(at)?;
         if let Some(string) = self.pooled(at) {
             return self.pooled_text(at, string).map(Reference::Input);
         }
         match (at.what(), self.node_at(at)) {
-            (What::Name, _) => Ok(Reference::Input(unescape(self.pooled_text(at, at.index())?))),
-            (What::LinkKey, _) => Ok(Reference::Input("$link")),
-            (What::TypeKey, _) => Ok(Reference::Input("$type")),
+            (PlaceKind::Name, _) => {
+                Ok(Reference::Input(unescape(self.pooled_text(at, at.index())?)))
+            }
+            (PlaceKind::LinkKey, _) => Ok(Reference::Input("$link")),
+            (PlaceKind::TypeKey, _) => Ok(Reference::Input("$type")),
             (_, Some(name::STR | name::BYTES)) => {
                 self.blob(at)?;
                 let text = std::str::from_utf8(&self.buffer).map(Reference::Buffer);
@@ -55,7 +57,7 @@ impl<'de> Reader<'_, 'de> {
         }
     }
 
-    pub(super) fn raw_bytes(&mut self, at: Place) -> Result<Reference<'de, '_, [u8]>> {
+    pub(super) fn raw_bytes(&mut self, at: Position) -> Result<Reference<'de, '_, [u8]>> {
         let at = self.follow(at)?;
         if let Some(string) = self.pooled(at) {
             let bytes = self.tables.string(string);
@@ -69,12 +71,12 @@ impl<'de> Reader<'_, 'de> {
     }
 
     /// A scalar that is not simply an attribute of the type asked for.
-    pub(super) fn other_scalar(&mut self, at: Place, prim: Prim) -> Result<Scalar> {
+    pub(super) fn coerce_scalar(&mut self, at: Position, prim: Prim) -> Result<Scalar> {
         let mut at = self.settle(at)?;
         if self.is_link(at) {
             // A link to one of our own nodes is a shared number, not a reference to a node.
             let is_index = prim.is_integer() && !name::is_reserved(self.type_of(self.target(at)));
-            at = if is_index { at.read_as(What::LinkIndex) } else { self.follow(at)? };
+            at = if is_index { at.read_as(PlaceKind::LinkIndex) } else { self.follow(at)? };
         }
         let number = self.attribute_at(at).and_then(|it| Some((prim_of(it.ty())?, it.bits)));
         let found = match (number, self.node_at(at)) {
@@ -84,9 +86,9 @@ impl<'de> Reader<'_, 'de> {
                 let bits = u128::from(high) << 64 | u128::from(low);
                 if ty == name::I128 { (bits as i128).into() } else { bits.into() }
             }
-            _ if at.is(What::LinkIndex) => self.target(at).index().into(),
+            _ if at.is(PlaceKind::LinkIndex) => self.target(at).index().into(),
             _ if prim == Prim::Char => {
-                let letter = self.other_text(at)?.parse::<char>();
+                let letter = self.coerce_text(at)?.parse::<char>();
                 letter.map_err(|_| self.unexpected(at, "one character"))?.into()
             }
             _ => return Err(self.unexpected(at, prim.name())),

@@ -19,9 +19,9 @@ use crate::schema::{Choice, Form, Id, Node, Tag};
 use crate::wire::Visits;
 use crate::wire::{Reference, Source, Variant, Want};
 use crate::{Error, Limits, Result, Schema};
-use compounds::Parts;
+use compounds::SlotContent;
 use leaves::prim_of;
-use place::{Place, What};
+use place::{PlaceKind, Position};
 use symbols::Symbols;
 
 pub(super) struct Reader<'a, 'de> {
@@ -35,7 +35,7 @@ pub(super) struct Reader<'a, 'de> {
     texts: Vec<Option<&'de str>>,
     visits: Visits,
     /// The places of the parts of the open compounds, outermost first.
-    slots: Vec<Option<Place>>,
+    slots: Vec<Option<Position>>,
     /// The variant that was found last.
     choice: Option<Choice>,
     /// The last blob.
@@ -47,7 +47,7 @@ pub(super) struct Reader<'a, 'de> {
 pub(super) struct Open {
     start: usize,
     end: usize,
-    parts: Parts,
+    parts: SlotContent,
 }
 
 impl<'a, 'de> Reader<'a, 'de> {
@@ -77,7 +77,7 @@ impl<'a, 'de> Reader<'a, 'de> {
 
     /// Sets [`Reader::choice`], and gives the place of the payload, or of the name if there is no
     /// such variant.
-    fn choose(&mut self, at: Place, id: Id) -> Result<Place> {
+    fn choose(&mut self, at: Position, id: Id) -> Result<Position> {
         let (at, shape) = (self.follow(at)?, &self.layout.shapes[id]);
         let (string, names) = match self.pooled(at) {
             Some(string) => (string, &shape.values),
@@ -88,12 +88,12 @@ impl<'a, 'de> Reader<'a, 'de> {
         };
         self.choice = names.find(self.symbol(string));
         Ok(match self.choice {
-            None => Place::new(What::Name, string, at.depth()),
+            None => Position::new(PlaceKind::Name, string, at.depth()),
             Some(choice)
-                if at.is(What::Attribute)
+                if at.is(PlaceKind::Attribute)
                     || self.nodes[id].parts[choice.index].form == Form::Unit =>
             {
-                Place::new(What::Unit, string, at.depth())
+                Position::new(PlaceKind::Unit, string, at.depth())
             }
             Some(_) => self.variant_payload(at),
         })
@@ -101,11 +101,11 @@ impl<'a, 'de> Reader<'a, 'de> {
 
     /// A variant that is named by text, or by the one key of a `$map`, as a `Value` writes it.
     #[cold]
-    fn choose_spelled(&mut self, at: Place, id: Id) -> Result<Place> {
+    fn choose_spelled(&mut self, at: Position, id: Id) -> Result<Position> {
         let (key, payload) = match self.node_at(at) {
-            None if at.is(What::Name) => (at, at.read_as(What::Unit)),
+            None if at.is(PlaceKind::Name) => (at, at.read_as(PlaceKind::Unit)),
             Some(name::STR) => {
-                (at, Place::new(What::Unit, self.tables.node(at.index()).ty, at.depth()))
+                (at, Position::new(PlaceKind::Unit, self.tables.node(at.index()).ty, at.depth()))
             }
             Some(name::MAP) => {
                 let start = self.slots.len();
@@ -123,12 +123,12 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 
     #[cold]
-    fn unknown_variant(&mut self, name: Place) -> Result<(Variant, Place)> {
-        Ok((Variant::Unknown((*self.other_text(name)?).into()), name))
+    fn unknown_variant(&mut self, name: Position) -> Result<(Variant, Position)> {
+        Ok((Variant::Unknown((*self.coerce_text(name)?).into()), name))
     }
 
     /// What a named node is to a dynamic position.
-    fn named_tag(&self, node: Place, want: Want) -> (Tag, Place) {
+    fn named_tag(&self, node: Position, want: Want) -> (Tag, Position) {
         let has = |name| self.member(node, name).is_some();
         let is_variant = match want {
             Want::Seq => return (Tag::Seq, node),
@@ -137,12 +137,12 @@ impl<'a, 'de> Reader<'a, 'de> {
             Want::Map => has(name::FIRST),
             _ => has(name::FIRST) || has(name::VARIANT),
         };
-        (Tag::Map, if is_variant { node.read_as(What::Variant) } else { node })
+        (Tag::Map, if is_variant { node.read_as(PlaceKind::Variant) } else { node })
     }
 
     /// The content of an option that is not *none*.
     #[inline]
-    fn some(&mut self, at: Place) -> Result<Place> {
+    fn some(&mut self, at: Position) -> Result<Position> {
         if self.node_at(at) != Some(name::SOME) {
             return Ok(at);
         }
@@ -153,24 +153,28 @@ impl<'a, 'de> Reader<'a, 'de> {
 
 // These land in code that is generic over the user's types, so debug builds do not inline them.
 impl<'de> Source<'de> for Reader<'_, 'de> {
-    type At = Place;
+    type At = Position;
     type Open = Open;
 
     const OMITS: bool = true;
     const IDENTITY: bool = true;
 
-    fn root(&mut self) -> Result<Place> {
-        Ok(Place::new(if self.tables.nodes.is_empty() { What::NoneNode } else { What::Node }, 0, 0))
+    fn root(&mut self) -> Result<Position> {
+        Ok(Position::new(
+            if self.tables.nodes.is_empty() { PlaceKind::NoneNode } else { PlaceKind::Node },
+            0,
+            0,
+        ))
     }
 
-    fn offset(&self, at: Place) -> usize {
+    fn offset(&self, at: Position) -> usize {
         self.offset_of(at)
     }
 
     fn advise_on_depth(&self, error: Error) -> Error {
         let has_next = |&node: &usize| {
-            let next = self.member(Place::new(What::Node, node as u32, 0), name::NEXT);
-            next.is_some_and(|next| next.is(What::Node))
+            let next = self.member(Position::new(PlaceKind::Node, node as u32, 0), name::NEXT);
+            next.is_some_and(|next| next.is(PlaceKind::Node))
         };
         match self.visits.path().iter().rev().take(4).any(has_next) {
             true => {
@@ -181,8 +185,8 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     }
 
     #[inline]
-    fn unit(&mut self, at: Place, _: Id) -> Result<()> {
-        if at.is(What::Unit) {
+    fn unit(&mut self, at: Position, _: Id) -> Result<()> {
+        if at.is(PlaceKind::Unit) {
             return Ok(());
         }
         let at = self.follow(at)?;
@@ -194,32 +198,32 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn scalar(&mut self, at: Place, _: Id, prim: Prim) -> Result<Scalar> {
+    fn scalar(&mut self, at: Position, _: Id, prim: Prim) -> Result<Scalar> {
         match self.attribute_at(at) {
             // The parser has checked each bool, so the offset is never shown.
             Some(it) if prim_of(it.ty()) == Some(prim) => {
                 Scalar::from_bits(prim, it.bits.into(), 0)
             }
-            _ => self.other_scalar(at, prim),
+            _ => self.coerce_scalar(at, prim),
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn text(&mut self, at: Place, _: Id) -> Result<Reference<'de, '_, str>> {
+    fn text(&mut self, at: Position, _: Id) -> Result<Reference<'de, '_, str>> {
         match self.attribute_at(at) {
             Some(it) if it.is(Type::String) => {
                 self.pooled_text(at, it.bits as u32).map(Reference::Input)
             }
-            _ => self.other_text(at),
+            _ => self.coerce_text(at),
         }
     }
 
-    fn bytes(&mut self, at: Place, _: Id) -> Result<Reference<'de, '_, [u8]>> {
+    fn bytes(&mut self, at: Position, _: Id) -> Result<Reference<'de, '_, [u8]>> {
         self.raw_bytes(at)
     }
 
     #[inline]
-    fn option(&mut self, at: Place, id: Id) -> Result<Option<Place>> {
+    fn option(&mut self, at: Position, id: Id) -> Result<Option<Position>> {
         match self.node_at(at) {
             _ if self.is_none(at) => Ok(None),
             Some(name::UNIT) if self.layout.shapes[id].unit_is_none => Ok(None),
@@ -228,7 +232,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn variant(&mut self, at: Place, id: Id) -> Result<(Variant, Place)> {
+    fn variant(&mut self, at: Position, id: Id) -> Result<(Variant, Position)> {
         let place = self.choose(at, id)?;
         match self.choice {
             Some(choice) => Ok((Variant::Known(choice), place)),
@@ -236,7 +240,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         }
     }
 
-    fn dynamic(&mut self, at: Place, _: Id, want: Want) -> Result<(Tag, Place)> {
+    fn dynamic(&mut self, at: Position, _: Id, want: Want) -> Result<(Tag, Position)> {
         if want == Want::Option {
             return Ok(match self.node_at(at) {
                 _ if self.is_none(at) => (Tag::None, at),
@@ -248,20 +252,20 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         let mut at = self.settle(at)?;
         if self.is_link(at) {
             match want {
-                Want::Any => return Ok((Tag::Map, at.read_as(What::LinkIndex))),
+                Want::Any => return Ok((Tag::Map, at.read_as(PlaceKind::LinkIndex))),
                 Want::Prim(prim) => return Ok((Tag::Prim(prim), at)),
                 _ => at = self.follow(at)?,
             }
         }
         let tag = match (at.what(), self.node_at(at)) {
-            (What::NoneHint | What::NoneNode, _) if want == Want::Seq => Tag::Seq,
-            (What::NoneHint | What::NoneNode, _) => Tag::None,
-            (What::Unit, _) | (_, Some(name::UNIT)) => Tag::Unit,
-            (What::Attribute, _) => match self.tables.members[at.index() as usize].ty() {
+            (PlaceKind::NoneHint | PlaceKind::NoneNode, _) if want == Want::Seq => Tag::Seq,
+            (PlaceKind::NoneHint | PlaceKind::NoneNode, _) => Tag::None,
+            (PlaceKind::Unit, _) | (_, Some(name::UNIT)) => Tag::Unit,
+            (PlaceKind::Attribute, _) => match self.tables.members[at.index() as usize].ty() {
                 Type::String if want == Want::Bytes => Tag::Bytes,
                 ty => prim_of(ty).map_or(Tag::String, Tag::Prim),
             },
-            (What::LinkIndex, _) => Tag::Prim(Prim::U32),
+            (PlaceKind::LinkIndex, _) => Tag::Prim(Prim::U32),
             (_, None | Some(name::STR)) => Tag::String,
             (_, Some(name::BYTES)) => Tag::Bytes,
             (_, Some(name::I128)) => Tag::Prim(Prim::I128),
@@ -278,7 +282,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn open(&mut self, at: Place, id: Id) -> Result<Open> {
+    fn open(&mut self, at: Position, id: Id) -> Result<Open> {
         let start = self.slots.len();
         let parts = self.gather(at, id)?;
         Ok(Open { start, end: self.slots.len(), parts })
@@ -287,27 +291,27 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn len(&self, open: &Open) -> Option<usize> {
         match open.parts {
-            Parts::Items => Some(open.end - open.start),
-            Parts::Entries => Some((open.end - open.start) / 2),
-            Parts::Sparse | Parts::Chain => None,
+            SlotContent::Items => Some(open.end - open.start),
+            SlotContent::Entries => Some((open.end - open.start) / 2),
+            SlotContent::Sparse | SlotContent::Chain => None,
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn part(&mut self, open: &mut Open, index: usize) -> Result<Option<Place>> {
+    fn part(&mut self, open: &mut Open, index: usize) -> Result<Option<Position>> {
         self.slots.truncate(open.end);
-        if open.parts == Parts::Chain {
+        if open.parts == SlotContent::Chain {
             return self.chain_item(open.start, index);
         }
         Ok(self.slots.get(open.start + index).copied().flatten())
     }
 
     #[inline]
-    fn entry(&mut self, open: &mut Open, index: usize, _: Id) -> Result<Option<[Place; 2]>> {
+    fn entry(&mut self, open: &mut Open, index: usize, _: Id) -> Result<Option<[Position; 2]>> {
         Ok(self.part(open, 2 * index)?.zip(self.part(open, 2 * index + 1)?).map(Into::into))
     }
 
-    fn shared(&mut self, mut at: Place, _: Id) -> Result<(Option<u64>, Place)> {
+    fn shared(&mut self, mut at: Position, _: Id) -> Result<(Option<u64>, Position)> {
         if self.node_at(at) == Some(name::BOX) {
             at = self.content(at)?;
         }
@@ -321,7 +325,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         })
     }
 
-    fn weak(&mut self, at: Place, id: Id) -> Result<Option<(Option<u64>, Place)>> {
+    fn weak(&mut self, at: Position, id: Id) -> Result<Option<(Option<u64>, Position)>> {
         if self.is_none(at) { Ok(None) } else { self.shared(at, id).map(Some) }
     }
 }

@@ -3,13 +3,13 @@
 use crate::astbin::tables::Member;
 use std::num::NonZeroU64;
 
-/// From the lowest bit up: [`What`] in 4 bits, two flags, the depth in 26 bits, an index in 32.
+/// From the lowest bit up: [`PlaceKind`] in 4 bits, two flags, the depth in 26 bits, an index in 32.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::astbin) struct Place(NonZeroU64);
+pub(in crate::astbin) struct Position(NonZeroU64);
 
 /// What a place is, and so what its index counts.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum What {
+pub(super) enum PlaceKind {
     /// An attribute, by its index among the members.
     Attribute = 1,
     /// A node that is not paid for yet.
@@ -41,37 +41,37 @@ const SPENT: u64 = 1 << 4;
 const CHAINED: u64 = 1 << 5;
 const DEPTH_SHIFT: u32 = 6;
 
-impl Place {
+impl Position {
     pub(super) const DEEPEST: u32 = u32::MAX >> DEPTH_SHIFT;
 
     #[inline(always)]
     fn of(bits: u64) -> Self {
-        Place(NonZeroU64::new(bits).unwrap_or(NonZeroU64::MIN))
+        Position(NonZeroU64::new(bits).unwrap_or(NonZeroU64::MIN))
     }
 
     #[inline(always)]
-    pub(super) fn new(what: What, index: u32, depth: u32) -> Self {
-        Place::of(u64::from(index) << 32 | u64::from(depth << DEPTH_SHIFT) | what as u64)
+    pub(super) fn new(what: PlaceKind, index: u32, depth: u32) -> Self {
+        Position::of(u64::from(index) << 32 | u64::from(depth << DEPTH_SHIFT) | what as u64)
     }
 
     /// The content of member number `index`.
     #[inline(always)]
     pub(super) fn member(index: u32, member: &Member, depth: u32) -> Self {
         match member.is_child() {
-            true => Place::new(What::Node, member.bits as u32, depth),
-            false => Place::new(What::Attribute, index, depth),
+            true => Position::new(PlaceKind::Node, member.bits as u32, depth),
+            false => Position::new(PlaceKind::Attribute, index, depth),
         }
     }
 
     #[inline(always)]
-    pub(super) fn is(self, what: What) -> bool {
+    pub(super) fn is(self, what: PlaceKind) -> bool {
         self.0.get() & WHAT == what as u64
     }
 
     #[inline]
-    pub(super) fn what(self) -> What {
-        use What::*;
-        const ALL: [What; 11] = [
+    pub(super) fn what(self) -> PlaceKind {
+        use PlaceKind::*;
+        const ALL: [PlaceKind; 11] = [
             Attribute, Node, Entered, Variant, NoneHint, NoneNode, Unit, Name, LinkIndex, LinkKey,
             TypeKey,
         ];
@@ -100,23 +100,23 @@ impl Place {
     }
 
     #[inline(always)]
-    pub(super) fn read_as(self, what: What) -> Self {
-        Place::of(self.0.get() & !WHAT | what as u64)
+    pub(super) fn read_as(self, what: PlaceKind) -> Self {
+        Position::of(self.0.get() & !WHAT | what as u64)
     }
 
-    /// This node, one level deeper. The depth must be below [`Place::DEEPEST`].
+    /// This node, one level deeper. The depth must be below [`Position::DEEPEST`].
     #[inline(always)]
     pub(super) fn entered(self) -> Self {
-        Place::of(self.read_as(What::Entered).0.get() + (1 << DEPTH_SHIFT))
+        Position::of(self.read_as(PlaceKind::Entered).0.get() + (1 << DEPTH_SHIFT))
     }
 
     #[inline(always)]
     pub(super) fn spent(self) -> Self {
-        Place(self.read_as(What::Entered).0 | SPENT)
+        Position(self.read_as(PlaceKind::Entered).0 | SPENT)
     }
 
     #[inline(always)]
     pub(super) fn chained(self) -> Self {
-        Place(self.0 | CHAINED)
+        Position(self.0 | CHAINED)
     }
 }

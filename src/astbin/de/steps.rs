@@ -2,7 +2,7 @@
 //! following a link.
 
 use super::Reader;
-use super::place::{Place, What};
+use super::place::{PlaceKind, Position};
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::tables::Member;
 use crate::astbin::wire::Type;
@@ -17,79 +17,87 @@ impl Reader<'_, '_> {
     }
 
     #[inline(always)]
-    pub(super) fn type_of(&self, node: Place) -> Symbol {
+    pub(super) fn type_of(&self, node: Position) -> Symbol {
         self.symbol(self.tables.node(node.index()).ty)
     }
 
     /// The type of the node at `at`, if it is a node.
     #[inline(always)]
-    pub(super) fn node_at(&self, at: Place) -> Option<Symbol> {
-        (at.is(What::Node) || at.is(What::Entered)).then(|| self.type_of(at))
+    pub(super) fn node_at(&self, at: Position) -> Option<Symbol> {
+        (at.is(PlaceKind::Node) || at.is(PlaceKind::Entered)).then(|| self.type_of(at))
     }
 
     #[inline(always)]
-    pub(super) fn attribute_at(&self, at: Place) -> Option<&Member> {
-        at.is(What::Attribute).then(|| &self.tables.members[at.index() as usize])
+    pub(super) fn attribute_at(&self, at: Position) -> Option<&Member> {
+        at.is(PlaceKind::Attribute).then(|| &self.tables.members[at.index() as usize])
     }
 
     #[inline(always)]
-    pub(super) fn is_link(&self, at: Place) -> bool {
+    pub(super) fn is_link(&self, at: Position) -> bool {
         self.attribute_at(at).is_some_and(|attribute| attribute.is(Type::Link))
     }
 
     /// Tells without entering a node whether a place is *none*.
     #[inline]
-    pub(super) fn is_none(&self, at: Place) -> bool {
-        at.is(What::NoneHint) || at.is(What::NoneNode) || self.node_at(at) == Some(name::NONE)
+    pub(super) fn is_none(&self, at: Position) -> bool {
+        at.is(PlaceKind::NoneHint)
+            || at.is(PlaceKind::NoneNode)
+            || self.node_at(at) == Some(name::NONE)
     }
 
     /// Pays for a node that was entered before, and refuses one that is its own ancestor.
     #[inline(always)]
-    pub(super) fn enter(&mut self, at: Place) -> Result<Place> {
+    pub(super) fn enter(&mut self, at: Position) -> Result<Position> {
         match self.visits.enter(at.index() as usize, at.depth(), 0) {
-            Ok(false) if at.depth() < Place::DEEPEST => Ok(at.entered()),
+            Ok(false) if at.depth() < Position::DEEPEST => Ok(at.entered()),
             Ok(_) => self.enter_again(at),
             Err(_) => Err(self.cycle(at)),
         }
     }
 
     #[cold]
-    fn enter_again(&mut self, at: Place) -> Result<Place> {
+    fn enter_again(&mut self, at: Position) -> Result<Position> {
         let paid = match at.depth() {
-            Place::DEEPEST => Err(Error::limit("the nodes nest deeper than any limit can allow")),
+            Position::DEEPEST => {
+                Err(Error::limit("the nodes nest deeper than any limit can allow"))
+            }
             _ => self.meter.charge(self.tables.node_size(at.index())),
         };
         paid.map(|()| at.entered()).map_err(|error| error.at(self.offset_of(at)))
     }
 
     #[cold]
-    pub(super) fn cycle(&self, node: Place) -> Error {
+    pub(super) fn cycle(&self, node: Position) -> Error {
         Error::mismatch(COPIED_CYCLE).at(self.offset_of(node))
     }
 
     /// Enters the node at `at`, and looks through `$box` and `$shared`. A link stays a link.
     #[inline]
-    pub(super) fn settle(&mut self, at: Place) -> Result<Place> {
-        if at.is(What::Node) { self.look_through(at, false) } else { Ok(at) }
+    pub(super) fn settle(&mut self, at: Position) -> Result<Position> {
+        if at.is(PlaceKind::Node) { self.look_through(at, false) } else { Ok(at) }
     }
 
     /// As [`Reader::settle`], but a link gives its target, to be read as a copy.
     #[inline(always)]
-    pub(super) fn follow(&mut self, at: Place) -> Result<Place> {
-        if at.is(What::Node) && !name::is_wrapper(self.type_of(at)) {
+    pub(super) fn follow(&mut self, at: Position) -> Result<Position> {
+        if at.is(PlaceKind::Node) && !name::is_wrapper(self.type_of(at)) {
             return self.enter(at);
         }
-        if at.is(What::Node) || self.is_link(at) { self.look_through(at, true) } else { Ok(at) }
+        if at.is(PlaceKind::Node) || self.is_link(at) {
+            self.look_through(at, true)
+        } else {
+            Ok(at)
+        }
     }
 
-    fn look_through(&mut self, mut at: Place, links: bool) -> Result<Place> {
+    fn look_through(&mut self, mut at: Position, links: bool) -> Result<Position> {
         loop {
             at = match at.what() {
-                What::Node => self.enter(at)?,
-                What::Attribute if links && self.is_link(at) => self.target(at),
-                What::Entered => match self.type_of(at) {
+                PlaceKind::Node => self.enter(at)?,
+                PlaceKind::Attribute if links && self.is_link(at) => self.target(at),
+                PlaceKind::Entered => match self.type_of(at) {
                     name::BOX | name::SHARED => self.content(at)?,
-                    name::NONE => at.read_as(What::NoneNode),
+                    name::NONE => at.read_as(PlaceKind::NoneNode),
                     _ => return Ok(at),
                 },
                 _ => return Ok(at),
@@ -98,14 +106,14 @@ impl Reader<'_, '_> {
     }
 
     #[inline]
-    pub(super) fn target(&self, link: Place) -> Place {
+    pub(super) fn target(&self, link: Position) -> Position {
         let node = self.tables.members[link.index() as usize].bits as u32;
-        Place::new(What::Node, node, link.depth())
+        Position::new(PlaceKind::Node, node, link.depth())
     }
 
     /// The one member of a `$box`, `$shared` or `$some`. It takes constant time, so the node need
     /// not be paid for.
-    pub(super) fn content(&self, at: Place) -> Result<Place> {
+    pub(super) fn content(&self, at: Position) -> Result<Position> {
         let node = self.tables.node(at.index());
         let content = (node.children + node.attributes == 1).then(|| self.member(at, name::FIRST));
         content.flatten().ok_or_else(|| self.malformed(at, "must have the one member `$0`"))
@@ -113,44 +121,45 @@ impl Reader<'_, '_> {
 
     /// The first member of a node that is called `name`.
     #[inline(always)]
-    pub(super) fn member(&self, node: Place, name: Symbol) -> Option<Place> {
+    pub(super) fn member(&self, node: Position, name: Symbol) -> Option<Position> {
         let mut members = self.tables.members_of(node.index());
         let (index, member) = members.find(|(_, member)| self.symbol(member.name) == name)?;
-        Some(Place::member(index, member, node.depth()))
+        Some(Position::member(index, member, node.depth()))
     }
 
-    pub(super) fn offset_of(&self, at: Place) -> usize {
+    pub(super) fn offset_of(&self, at: Position) -> usize {
         let index = at.index();
         match at.what() {
-            What::Attribute | What::NoneHint | What::LinkIndex | What::LinkKey => {
-                self.tables.data_offset(index)
-            }
-            What::Name | What::Unit => self.tables.strings[index as usize].start - 2,
+            PlaceKind::Attribute
+            | PlaceKind::NoneHint
+            | PlaceKind::LinkIndex
+            | PlaceKind::LinkKey => self.tables.data_offset(index),
+            PlaceKind::Name | PlaceKind::Unit => self.tables.strings[index as usize].start - 2,
             _ => self.tables.nodes.get(index as usize).map_or(0, |node| node.offset),
         }
     }
 
     /// One of our own nodes breaks its rule.
     #[cold]
-    pub(super) fn malformed(&self, node: Place, fault: impl Display) -> Error {
+    pub(super) fn malformed(&self, node: Position, fault: impl Display) -> Error {
         let ty = self.tables.excerpt(self.tables.node(node.index()).ty);
         Error::invalid(self.offset_of(node), format_args!("a `{ty}` node {fault}"))
     }
 
     #[cold]
-    pub(super) fn unexpected(&self, at: Place, expected: impl Display) -> Error {
+    pub(super) fn unexpected(&self, at: Position, expected: impl Display) -> Error {
         let found = match at.what() {
-            What::NoneHint | What::NoneNode => "no value".into(),
-            What::Unit => "a variant without data".into(),
-            What::Attribute => {
+            PlaceKind::NoneHint | PlaceKind::NoneNode => "no value".into(),
+            PlaceKind::Unit => "a variant without data".into(),
+            PlaceKind::Attribute => {
                 let ty = self.tables.members[at.index() as usize].ty();
                 format!("an attribute of type {}", ty.name())
             }
-            What::Node | What::Entered | What::Variant => {
+            PlaceKind::Node | PlaceKind::Entered | PlaceKind::Variant => {
                 format!("a `{}` node", self.tables.excerpt(self.tables.node(at.index()).ty))
             }
-            What::Name | What::LinkKey | What::TypeKey => "a name".into(),
-            What::LinkIndex => "a node index".into(),
+            PlaceKind::Name | PlaceKind::LinkKey | PlaceKind::TypeKey => "a name".into(),
+            PlaceKind::LinkIndex => "a node index".into(),
         };
         Error::mismatch(format_args!("found {found}, expected {expected}")).at(self.offset_of(at))
     }

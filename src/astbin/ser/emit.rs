@@ -1,7 +1,7 @@
 //! Turns a finished [`Tree`] into a file. Nodes are numbered depth first, and strings, enums and
 //! their values join the pools at their first use.
 
-use super::tree::{Attribute, DraftId, NOTHING, Role, Tree};
+use super::tree::{Attribute, NOTHING, PendingId, Role, Tree};
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::options::Settings;
 use crate::astbin::wire::{ByteOrder, Encoder, Header, Revision, Type, enum_bits};
@@ -12,7 +12,7 @@ use foldhash::HashMap;
 /// `objects` is how many objects the tree's links can name.
 pub(super) fn emit(
     tree: &Tree,
-    root: DraftId,
+    root: PendingId,
     symbols: &Pool,
     objects: usize,
     settings: &Settings,

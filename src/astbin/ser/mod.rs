@@ -17,7 +17,7 @@ use crate::base::{Prim, Scalar};
 use crate::schema::{self, Choice, Id, Kind, Node, Tag};
 use crate::wire::{Label, Sink};
 use crate::{Error, Limits, Result, Schema};
-use place::{Meaning, Place};
+use place::{Destination, Meaning};
 use tree::{Member, NOTHING, Role, Tree};
 use wrap::{Form, Wrapper};
 
@@ -35,7 +35,7 @@ pub(super) struct Writer<'a> {
     is_value: Vec<bool>,
     values: usize,
     tree: Tree,
-    at: Place,
+    at: Destination,
     open: Vec<Open<'a>>,
     wrappers: Vec<Wrapper>,
     /// For each object, whether a `Shared` has begun to write it.
@@ -45,7 +45,7 @@ pub(super) struct Writer<'a> {
 }
 
 struct Open<'a> {
-    at: Place,
+    at: Destination,
     compound: Compound,
     /// The node type of a struct, and the names of its fields.
     ty: Symbol,
@@ -82,7 +82,7 @@ impl<'a> Writer<'a> {
             is_value: Vec::new(),
             values: 0,
             tree: Tree::for_file_of(capacity),
-            at: Place::member(name::FIRST, false),
+            at: Destination::member(name::FIRST, false),
             open: Vec::new(),
             wrappers: Vec::new(),
             begun: Vec::new(),
@@ -269,7 +269,7 @@ impl Sink for Writer<'_> {
     }
 
     fn open(&mut self, (): (), id: Id, _: Option<usize>) -> Result<()> {
-        let (shape, Place { name, is_field, wrappers, meaning, subject }) =
+        let (shape, Destination { name, is_field, wrappers, meaning, subject }) =
             (&self.layout.shapes[id], self.at);
         let compound = match (meaning, shape.kind) {
             (Meaning::Itself | Meaning::Struct, Kind::Struct) => Compound::Struct,
@@ -279,7 +279,7 @@ impl Sink for Writer<'_> {
             _ => Compound::Meant,
         };
         self.open.push(Open {
-            at: Place { name, is_field, wrappers, meaning, subject },
+            at: Destination { name, is_field, wrappers, meaning, subject },
             compound,
             ty: if meaning == Meaning::Struct { subject } else { shape.name },
             fields: &shape.members.parts,
@@ -292,8 +292,8 @@ impl Sink for Writer<'_> {
     fn part(&mut self, (): &mut (), index: usize) -> Result<()> {
         let open = self.open.last().expect("a part belongs to an open compound");
         match open.compound {
-            Compound::Struct => self.at = Place::member(open.fields[index], true),
-            Compound::Seq | Compound::Chain => self.at = Place::member(name::FIRST, false),
+            Compound::Struct => self.at = Destination::member(open.fields[index], true),
+            Compound::Seq | Compound::Chain => self.at = Destination::member(name::FIRST, false),
             Compound::Map | Compound::Meant => self.at = open.at.meant_part(index, self.key),
         }
         Ok(())

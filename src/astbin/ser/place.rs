@@ -4,14 +4,14 @@ use super::tree::NOTHING;
 use crate::astbin::layout::{Symbol, name};
 
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Destination {
     /// The name of the member that the value becomes.
     pub name: Symbol,
     pub is_field: bool,
     /// How many of the writer's wrappers wait for it.
     pub wrappers: u32,
     pub meaning: Meaning,
-    /// The struct or the enum that [`Place::meaning`] speaks of.
+    /// The struct or the enum that [`Destination::meaning`] speaks of.
     pub subject: Symbol,
 }
 
@@ -32,10 +32,10 @@ pub(super) enum Meaning {
     MapEntry,
 }
 
-impl Place {
+impl Destination {
     #[inline]
     pub fn member(name: Symbol, is_field: bool) -> Self {
-        Place { name, is_field, wrappers: 0, meaning: Meaning::Itself, subject: NOTHING }
+        Destination { name, is_field, wrappers: 0, meaning: Meaning::Itself, subject: NOTHING }
     }
 
     #[inline]
@@ -45,13 +45,13 @@ impl Place {
 
     /// The place of a part of a map, or of what is a map only to a dynamic position.
     /// `key` names the field of a dynamic struct whose value comes next.
-    pub fn meant_part(self, index: usize, key: Symbol) -> Place {
-        let item = Place::member(name::FIRST, false);
+    pub fn meant_part(self, index: usize, key: Symbol) -> Destination {
+        let item = Destination::member(name::FIRST, false);
         let (mut place, meaning, subject) = match (self.meaning, index) {
             (Meaning::Itself, _) => (item, Meaning::MapEntry, NOTHING),
             (Meaning::Struct, _) => (item, Meaning::Field, NOTHING),
             (Meaning::Field, 0) => (item, Meaning::FieldName, NOTHING),
-            (Meaning::Field, _) => return Place::member(key, true),
+            (Meaning::Field, _) => return Destination::member(key, true),
             (Meaning::Variant, _) => (self, Meaning::VariantEntry, self.subject),
             (Meaning::VariantEntry, 0) => (item, Meaning::Nothing, NOTHING),
             (Meaning::VariantEntry, _) if self.subject == NOTHING => {
@@ -59,7 +59,7 @@ impl Place {
             }
             (Meaning::VariantEntry, _) => (self, Meaning::Struct, self.subject),
             (_, 0) => return item,
-            _ => return Place::member(name::SECOND, false),
+            _ => return Destination::member(name::SECOND, false),
         };
         place.mean(meaning, subject);
         place

@@ -6,7 +6,7 @@ use crate::astbin::wire::Type;
 use crate::{Error, Result};
 
 /// A node's place in [`Tree::drafts`].
-pub(super) type DraftId = u32;
+pub(super) type PendingId = u32;
 
 /// No draft, no object, or no index yet.
 pub(super) const NOTHING: u32 = u32::MAX;
@@ -27,7 +27,7 @@ pub(super) struct Member {
 
 impl Member {
     #[inline]
-    pub fn child(name: Symbol, draft: DraftId) -> Self {
+    pub fn child(name: Symbol, draft: PendingId) -> Self {
         Member { name, ty: None, bits: draft.into() }
     }
 
@@ -45,14 +45,14 @@ pub(super) struct Attribute {
     pub bits: u64,
 }
 
-pub(super) struct Draft {
+pub(super) struct PendingNode {
     pub ty: Symbol,
     /// Where its share of [`Tree::children`] ends. It starts where the draft before it ends.
     children: u32,
     /// Likewise, of [`Tree::attributes`].
     attributes: u32,
     /// A last child, called `$next` in our own nodes and `next` in the others.
-    pub next: DraftId,
+    pub next: PendingId,
     /// The object whose identity it is.
     pub object: u32,
     pub role: Role,
@@ -67,8 +67,8 @@ pub(super) enum Role {
 }
 
 pub(super) struct Tree {
-    pub drafts: Vec<Draft>,
-    children: Vec<(Symbol, DraftId)>,
+    pub drafts: Vec<PendingNode>,
+    children: Vec<(Symbol, PendingId)>,
     attributes: Vec<Attribute>,
     /// The members of the nodes still open, outermost first.
     pub pending: Vec<Member>,
@@ -86,13 +86,13 @@ impl Tree {
     }
 
     #[inline]
-    pub fn draft(&mut self, id: DraftId) -> &mut Draft {
+    pub fn draft(&mut self, id: PendingId) -> &mut PendingNode {
         &mut self.drafts[id as usize]
     }
 
     #[inline(always)]
-    pub fn members(&self, id: usize) -> (&[(Symbol, DraftId)], &[Attribute]) {
-        let ends = |draft: &Draft| (draft.children as usize, draft.attributes as usize);
+    pub fn members(&self, id: usize) -> (&[(Symbol, PendingId)], &[Attribute]) {
+        let ends = |draft: &PendingNode| (draft.children as usize, draft.attributes as usize);
         let start = id.checked_sub(1).map_or((0, 0), |before| ends(&self.drafts[before]));
         let end = ends(&self.drafts[id]);
         (&self.children[start.0..end.0], &self.attributes[start.1..end.1])
@@ -117,7 +117,7 @@ impl Tree {
 
     /// Makes a node of the pending members from `base` on.
     #[inline(always)]
-    pub fn close(&mut self, ty: Symbol, role: Role, base: usize) -> Result<DraftId> {
+    pub fn close(&mut self, ty: Symbol, role: Role, base: usize) -> Result<PendingId> {
         for index in base..self.pending.len() {
             self.adopt(self.pending[index]);
         }
@@ -127,7 +127,7 @@ impl Tree {
 
     /// Makes a node of one member, or of none.
     #[inline(always)]
-    pub fn around(&mut self, ty: Symbol, member: Option<Member>) -> Result<DraftId> {
+    pub fn around(&mut self, ty: Symbol, member: Option<Member>) -> Result<PendingId> {
         if let Some(member) = member {
             self.adopt(member);
         }
@@ -138,34 +138,41 @@ impl Tree {
     #[inline(always)]
     fn adopt(&mut self, Member { name, ty, bits }: Member) {
         match ty {
-            None => self.children.push((name, bits as DraftId)),
+            None => self.children.push((name, bits as PendingId)),
             Some(ty) => self.attributes.push(Attribute { name, ty, bits }),
         }
     }
 
     #[inline(always)]
-    fn add(&mut self, ty: Symbol, role: Role) -> Result<DraftId> {
+    fn add(&mut self, ty: Symbol, role: Role) -> Result<PendingId> {
         let id = self.drafts.len();
         if id.max(self.member_count()) >= NOTHING as usize {
             return Err(Error::limit("the value has too many parts for 32-bit indices"));
         }
         let (children, attributes) = (self.children.len() as u32, self.attributes.len() as u32);
-        self.drafts.push(Draft { ty, children, attributes, next: NOTHING, object: NOTHING, role });
-        Ok(id as DraftId)
+        self.drafts.push(PendingNode {
+            ty,
+            children,
+            attributes,
+            next: NOTHING,
+            object: NOTHING,
+            role,
+        });
+        Ok(id as PendingId)
     }
 
     /// The member as a node: an attribute gets a `$box`.
     #[inline]
-    pub fn boxed(&mut self, member: Member) -> Result<DraftId> {
+    pub fn boxed(&mut self, member: Member) -> Result<PendingId> {
         match member.ty {
-            None => Ok(member.bits as DraftId),
+            None => Ok(member.bits as PendingId),
             Some(_) => self.around(name::BOX, Some(Member { name: name::FIRST, ..member })),
         }
     }
 
     /// Makes a `$seq` or a `$map` of the pending members from `base` on, which are rows of `width`.
     #[inline]
-    pub fn close_columns(&mut self, ty: Symbol, base: usize, width: usize) -> Result<DraftId> {
+    pub fn close_columns(&mut self, ty: Symbol, base: usize, width: usize) -> Result<PendingId> {
         let end = self.pending.len();
         if width == 1 && end - base <= CHUNK {
             self.make_uniform(base)?;
@@ -199,7 +206,7 @@ impl Tree {
     }
 
     /// Makes a `$str` or a `$bytes`.
-    pub fn blob(&mut self, ty: Symbol, bytes: &[u8]) -> Result<DraftId> {
+    pub fn blob(&mut self, ty: Symbol, bytes: &[u8]) -> Result<PendingId> {
         self.chunks(ty, bytes.len().div_ceil(8), |tree, words| {
             if words.start == 0 {
                 tree.pending.push(Member::attribute(name::LEN, Type::Uint64, bytes.len() as u64));
@@ -221,7 +228,7 @@ impl Tree {
         ty: Symbol,
         rows: usize,
         mut fill: impl FnMut(&mut Self, std::ops::Range<usize>) -> Result<()>,
-    ) -> Result<DraftId> {
+    ) -> Result<PendingId> {
         let base = self.pending.len();
         let mut next = NOTHING;
         for start in (0..rows.max(1)).step_by(CHUNK).rev() {
@@ -233,12 +240,12 @@ impl Tree {
     }
 
     /// Joins the pending nodes from `base` on by `next`, and gives the first.
-    pub fn close_chain(&mut self, base: usize) -> Result<Option<DraftId>> {
+    pub fn close_chain(&mut self, base: usize) -> Result<Option<PendingId>> {
         let mut next = NOTHING;
         for index in (base..self.pending.len()).rev() {
             let item = self.pending[index];
             self.check_chain_item(item).map_err(|error| error.in_item(index - base))?;
-            let id = item.bits as DraftId;
+            let id = item.bits as PendingId;
             self.draft(id).next = std::mem::replace(&mut next, id);
         }
         self.pending.truncate(base);

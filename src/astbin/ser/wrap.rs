@@ -2,8 +2,8 @@
 //! the form of its content, so each waits on a stack until that content is complete.
 
 use super::Writer;
-use super::place::Place;
-use super::tree::{DraftId, Member, NOTHING, Role};
+use super::place::Destination;
+use super::tree::{Member, NOTHING, PendingId, Role};
 use crate::Result;
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::wire::Type;
@@ -12,7 +12,7 @@ use crate::astbin::wire::Type;
 #[derive(Clone, Copy)]
 pub(super) enum Form {
     None,
-    Node(DraftId),
+    Node(PendingId),
     Attribute(Type, u64),
 }
 
@@ -48,7 +48,7 @@ impl Writer<'_> {
     #[inline(never)]
     fn put_wrapped(&mut self, ty: Option<Type>, bits: u64) -> Result<()> {
         self.put_inside_wrappers(
-            ty.map_or(Form::Node(bits as DraftId), |ty| Form::Attribute(ty, bits)),
+            ty.map_or(Form::Node(bits as PendingId), |ty| Form::Attribute(ty, bits)),
         )
     }
 
@@ -59,7 +59,7 @@ impl Writer<'_> {
                 form = self.wrap(wrapper, form)?;
             }
         }
-        let Place { name, is_field, .. } = self.at;
+        let Destination { name, is_field, .. } = self.at;
         let member = match form {
             Form::None if is_field && !self.settings.hints => return Ok(()),
             Form::None if is_field => Member::attribute(name::NONE, Type::String, name.into()),

@@ -4,7 +4,7 @@
 use crate::base::Prim;
 use crate::base::word::Pair;
 use crate::icepack::builtin::Builtin;
-use crate::icepack::known::{Declared, Place};
+use crate::icepack::known::{Declared, KnownSlot};
 use crate::icepack::types::ID;
 
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl At {
     }
 
     #[inline]
-    pub(super) fn of(place: Place) -> At {
+    pub(super) fn of(place: KnownSlot) -> At {
         At::new(place.offset, place.size, place.declared)
     }
 

@@ -3,7 +3,7 @@
 use super::{At, Reader};
 use crate::icepack::builtin::{Builtin, Leaf, Wrapped};
 use crate::icepack::known::{Declared, Framework};
-use crate::icepack::tables::Holds;
+use crate::icepack::tables::BodyKind;
 use crate::icepack::types::Category;
 use crate::icepack::wrappers::tag;
 use crate::icepack::{Decimal, Guid};
@@ -30,13 +30,13 @@ impl Reader<'_, '_> {
             }
         }
         let found = self.find(at, id)?;
-        let tag = match (self.leaf(found), found.holds, self.framework(found)) {
+        let tag = match (self.leaf(found), found.body_kind, self.framework(found)) {
             (Some(Leaf::Builtin(Builtin::Decimal) | Leaf::Wrapped(Wrapped::Guid)), ..) => {
                 Tag::String
             }
             (Some(leaf), ..) => Tag::Prim(leaf.prim()),
-            (_, Holds::String | Holds::Type, _) => Tag::String,
-            (_, Holds::Items(_), _) => match self.tables.ty(found.ty).category {
+            (_, BodyKind::String | BodyKind::Type, _) => Tag::String,
+            (_, BodyKind::Items(_), _) => match self.tables.ty(found.ty).category {
                 Category::Dictionary(..) => Tag::Map,
                 Category::Array(_) if self.is_bytes(found) => Tag::Bytes,
                 _ => Tag::Seq,
@@ -59,14 +59,14 @@ impl Reader<'_, '_> {
 
     /// A string at the root, the name of a `System.Type`, or the text of a decimal or a GUID.
     #[inline(never)]
-    pub(super) fn other_text(&mut self, at: At, id: Id) -> Result<&str> {
+    pub(super) fn coerce_text(&mut self, at: At, id: Id) -> Result<&str> {
         let found = self.find(at, id)?;
-        if found.holds == Holds::String {
+        if found.body_kind == BodyKind::String {
             return self.string(at, found.object, self.tables.object(found.object));
         }
         // The payloads of dynamic positions come after the schema's own nodes.
         let is_dynamic = id >= self.own_nodes;
-        if found.holds == Holds::Type
+        if found.body_kind == BodyKind::Type
             && (is_dynamic || self.nodes[id].annotation(tag::TYPE).is_some())
         {
             let name = &self.tables.ty(found.len).name;

@@ -2,7 +2,7 @@
 
 use super::{At, Reader};
 use crate::Result;
-use crate::icepack::known::{Declared, Place};
+use crate::icepack::known::{Declared, KnownSlot};
 use crate::icepack::name;
 use crate::icepack::tables::levels;
 use crate::schema::{Id, Kind, Part};
@@ -76,14 +76,14 @@ impl Reader<'_, '_> {
     }
 
     /// The most derived field of this name.
-    fn place_called(&self, ty: u32, wanted: &str) -> Option<Place> {
+    fn place_called(&self, ty: u32, wanted: &str) -> Option<KnownSlot> {
         let mut offset = 0;
         for (level, entry) in levels(&self.tables.types, ty) {
             let wanted = name_in(&self.tables.outline(level).plain, wanted);
             for (field, place) in entry.fields().iter().zip(&self.known(level).places) {
                 if name::member(&field.name) == wanted {
                     let declared = if level == ty { place.declared } else { Declared::Unknown };
-                    return Some(Place { offset, size: field.size, declared });
+                    return Some(KnownSlot { offset, size: field.size, declared });
                 }
                 offset += field.size;
             }

@@ -13,7 +13,7 @@ use super::builtin::{Builtin, Leaf};
 use super::known::{Declared, Framework, Known, survey};
 use super::layout::Layout;
 use super::name::TUPLE_ITEMS;
-use super::tables::{Entry, Holds, Tables};
+use super::tables::{BodyKind, Entry, Tables};
 use super::types::ID;
 use crate::base::limits::Meter;
 use crate::base::{Prim, Scalar};
@@ -45,11 +45,11 @@ pub(super) struct Open {
     /// The first item. Of a record it has only the offset and the level of the first slot.
     first: At,
     len: usize,
-    parts: Parts,
+    parts: PartLocator,
 }
 
 #[derive(Clone, Copy)]
-enum Parts {
+enum PartLocator {
     /// So many bytes apart.
     Items(usize),
     /// The places of a [`Binding`], and none is absent.
@@ -61,14 +61,18 @@ enum Parts {
 
 impl Open {
     #[inline]
-    fn record(len: usize, parts: Parts) -> Open {
+    fn record(len: usize, parts: PartLocator) -> Open {
         Open { first: At::NOWHERE, len, parts }
     }
 
     #[inline]
     fn fields(binding: Binding) -> Open {
         let first = binding.first as usize;
-        let parts = if binding.is_whole { Parts::Fields(first) } else { Parts::SomeFields(first) };
+        let parts = if binding.is_whole {
+            PartLocator::Fields(first)
+        } else {
+            PartLocator::SomeFields(first)
+        };
         Open::record(binding.len as usize, parts)
     }
 
@@ -101,7 +105,7 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 
     #[inline(never)]
-    fn other_scalar(&self, at: At, id: Id, prim: Prim) -> Result<Scalar> {
+    fn coerce_scalar(&self, at: At, id: Id, prim: Prim) -> Result<Scalar> {
         let wanted = Leaf::of(&self.nodes[id], prim);
         let at = match (at.declared(), wanted) {
             (Declared::Unknown, _) if prim == Prim::Char && at.size() == 2 => {
@@ -129,7 +133,7 @@ impl<'a, 'de> Reader<'a, 'de> {
             return Ok(());
         }
         match self.find(at, id)? {
-            Found { holds: Holds::Fields(_), .. } => Ok(()),
+            Found { body_kind: BodyKind::Fields(_), .. } => Ok(()),
             found => Err(self.misfit(found, id)),
         }
     }
@@ -142,26 +146,25 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 
     #[inline(never)]
-    fn other_open(&mut self, at: At, id: Id) -> Result<Open> {
+    fn open_slow(&mut self, at: At, id: Id) -> Result<Open> {
         let (at, node) = (self.uncut(at, id)?, &self.nodes[id]);
         if at.is(Declared::Entry) && node.fixed_len() == Some(2) {
-            return Ok(
-                Open::record(2, Parts::Tuple(at.size().into())).moved(at.offset(), at.level())
-            );
+            return Ok(Open::record(2, PartLocator::Tuple(at.size().into()))
+                .moved(at.offset(), at.level()));
         }
         if node.parts.is_empty() && self.is_empty_struct(at) {
-            return Ok(Open::record(0, Parts::Fields(0)));
+            return Ok(Open::record(0, PartLocator::Fields(0)));
         }
         let found = self.find(at, id)?;
         let is_tuple = self.framework(found) == Some(Framework::Tuple);
-        let open = match (found.holds, node.kind) {
-            (Holds::Items(stride), Kind::Seq | Kind::Map | Kind::Tuple | Kind::Array(_)) => {
+        let open = match (found.body_kind, node.kind) {
+            (BodyKind::Items(stride), Kind::Seq | Kind::Map | Kind::Tuple | Kind::Array(_)) => {
                 self.items(found.ty, found.len, stride)
             }
-            (Holds::Fields(_), Kind::Tuple | Kind::Array(_) | Kind::Seq) if is_tuple => {
-                Open::record(self.tuple_len(found)?, Parts::Tuple(found.ty.into()))
+            (BodyKind::Fields(_), Kind::Tuple | Kind::Array(_) | Kind::Seq) if is_tuple => {
+                Open::record(self.tuple_len(found)?, PartLocator::Tuple(found.ty.into()))
             }
-            (Holds::Fields(_), Kind::Struct | Kind::Tuple) => {
+            (BodyKind::Fields(_), Kind::Struct | Kind::Tuple) => {
                 Open::fields(self.bind(id, found.ty)?)
             }
             _ => return Err(self.misfit(found, id)),
@@ -179,14 +182,14 @@ impl<'a, 'de> Reader<'a, 'de> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn usual_open(&self, entry: Entry, id: Id) -> Option<Open> {
         let outline = self.tables.outline(entry.ty);
-        match (self.nodes[id].kind, outline.holds) {
+        match (self.nodes[id].kind, outline.body_kind) {
             (Kind::Struct, _) if !outline.is_struct => self
                 .bindings
                 .memo
                 .recent(id, entry.ty)
                 .filter(|known| known.len > 0)
                 .map(Open::fields),
-            (Kind::Seq, Holds::Items(stride)) if !self.layout.outlines[id].is_cut => {
+            (Kind::Seq, BodyKind::Items(stride)) if !self.layout.outlines[id].is_cut => {
                 Some(self.items(entry.ty, entry.len, stride))
             }
             _ => None,
@@ -199,7 +202,7 @@ impl<'a, 'de> Reader<'a, 'de> {
             [item] => At::of(item),
             _ => At::new(0, ty, Declared::Entry),
         };
-        Open { first, len: len as usize, parts: Parts::Items(stride as usize) }
+        Open { first, len: len as usize, parts: PartLocator::Items(stride as usize) }
     }
 
     fn tuple_len(&self, found: Found) -> Result<usize> {
@@ -229,14 +232,14 @@ impl<'a, 'de> Reader<'a, 'de> {
         while index - before >= TUPLE_ITEMS {
             (ty, first) = self.rest(ty, first)?;
             before += TUPLE_ITEMS;
-            let parts = Parts::Tuple((before as u64) << 32 | u64::from(ty));
+            let parts = PartLocator::Tuple((before as u64) << 32 | u64::from(ty));
             *open = Open::record(open.len, parts).moved(first, level);
         }
         Ok(At::of(self.known(ty).places[index - before]).moved(first, level))
     }
 
     #[inline(never)]
-    fn other_option(&mut self, at: At, id: Id) -> Result<Option<At>> {
+    fn option_slow(&mut self, at: At, id: Id) -> Result<Option<At>> {
         let at = self.uncut(at, id)?;
         if !at.is_reference() {
             return self.nullable(at).map(|content| content.unwrap_or(Some(at)));
@@ -308,22 +311,22 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         if is_plain
             && at.is(Declared::Reference)
             && let Some((_, entry)) = self.target(at)
-            && self.tables.outline(entry.ty).holds == Holds::Value(Builtin::Number(prim))
+            && self.tables.outline(entry.ty).body_kind == BodyKind::Value(Builtin::Number(prim))
         {
             return Scalar::read(prim, self.tables.input, entry.at);
         }
-        self.other_scalar(at, id, prim)
+        self.coerce_scalar(at, id, prim)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn text(&mut self, at: At, id: Id) -> Result<Reference<'de, '_, str>> {
         match self.target(at) {
             Some((object, entry))
-                if matches!(self.tables.outline(entry.ty).holds, Holds::String) =>
+                if matches!(self.tables.outline(entry.ty).body_kind, BodyKind::String) =>
             {
                 self.string(at, object, entry).map(Reference::Buffer)
             }
-            _ => self.other_text(at, id).map(Reference::Buffer),
+            _ => self.coerce_text(at, id).map(Reference::Buffer),
         }
     }
 
@@ -341,7 +344,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         let is_simple =
             !self.layout.outlines[id].is_cut && !self.can_be_null(self.nodes[id].inner());
         if !(is_simple && at.is_reference()) {
-            return self.other_option(at, id);
+            return self.option_slow(at, id);
         }
         Ok((self.reference(at)? != 0).then_some(at.declared_as(Declared::Reference)))
     }
@@ -365,12 +368,12 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         {
             return Ok(open.moved(entry.at as u32, self.enter_object(at, object)?));
         }
-        self.other_open(at, id)
+        self.open_slow(at, id)
     }
 
     #[inline]
     fn len(&self, open: &Open) -> Option<usize> {
-        (!matches!(open.parts, Parts::SomeFields(_))).then_some(open.len)
+        (!matches!(open.parts, PartLocator::SomeFields(_))).then_some(open.len)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -379,12 +382,12 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
             return Ok(None);
         }
         match open.parts {
-            Parts::Fields(first) | Parts::SomeFields(first) => {
+            PartLocator::Fields(first) | PartLocator::SomeFields(first) => {
                 let at = self.bindings.places[first + index];
                 Ok((at.size() != 0).then(|| at.moved(open.first.offset(), open.first.level())))
             }
-            Parts::Items(stride) => Ok(Some(open.first.moved((index * stride) as u32, 0))),
-            Parts::Tuple(tuple) => self.tuple_part(open, index, tuple).map(Some),
+            PartLocator::Items(stride) => Ok(Some(open.first.moved((index * stride) as u32, 0))),
+            PartLocator::Tuple(tuple) => self.tuple_part(open, index, tuple).map(Some),
         }
     }
 

@@ -5,7 +5,7 @@ use crate::base::Scalar;
 use crate::base::word::word_at;
 use crate::icepack::builtin::{Builtin, Leaf};
 use crate::icepack::known::{Declared, Framework, Known};
-use crate::icepack::tables::{Entry, Holds};
+use crate::icepack::tables::{BodyKind, Entry};
 use crate::icepack::types::ID;
 use crate::schema::{Id, Kind};
 use crate::{Error, Result};
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 /// A value that is not null, in its slot or behind it.
 #[derive(Clone, Copy)]
 pub(super) struct Found {
-    pub holds: Holds,
+    pub body_kind: BodyKind,
     /// 0 for a scalar in its slot.
     pub ty: u32,
     /// 0 for whatever lies in its slot.
@@ -70,8 +70,8 @@ impl Reader<'_, '_> {
         }
         let entry = self.tables.object(object);
         let outline = self.tables.outline(entry.ty);
-        let (holds, offset) = (outline.holds, entry.at as u32);
-        let found = Found { holds, ty: entry.ty, object, offset, len: entry.len };
+        let (body_kind, offset) = (outline.body_kind, entry.at as u32);
+        let found = Found { body_kind, ty: entry.ty, object, offset, len: entry.len };
         if outline.is_struct { self.unbox(found) } else { Ok(found) }
     }
 
@@ -89,7 +89,7 @@ impl Reader<'_, '_> {
         let ty = match at.declared() {
             Declared::Value(builtin) => {
                 return Ok(Found {
-                    holds: Holds::Value(builtin),
+                    body_kind: BodyKind::Value(builtin),
                     ty: 0,
                     object: 0,
                     offset,
@@ -107,8 +107,8 @@ impl Reader<'_, '_> {
                 .struct_in(offset as usize, size)
                 .ok_or_else(|| self.wrong_size(at, id))?,
         };
-        let holds = Holds::Fields(size.into());
-        Ok(Found { holds, ty, object: 0, offset: offset + ID as u32, len: 0 })
+        let body_kind = BodyKind::Fields(size.into());
+        Ok(Found { body_kind, ty, object: 0, offset: offset + ID as u32, len: 0 })
     }
 
     /// Starts to read the slots of what was found at `at`, and gives their level.
@@ -178,7 +178,7 @@ impl Reader<'_, '_> {
     }
 
     pub(super) fn is_bytes(&self, found: Found) -> bool {
-        found.holds == Holds::Items(1)
+        found.body_kind == BodyKind::Items(1)
             && self.known(found.ty).places[0].declared == Declared::Value(Builtin::BYTE)
     }
 
@@ -191,8 +191,8 @@ impl Reader<'_, '_> {
 
     /// The type of what was found, if it is one scalar to serde.
     pub(super) fn leaf(&self, found: Found) -> Option<Leaf> {
-        match (found.holds, self.framework(found)) {
-            (Holds::Value(builtin), _) => Some(Leaf::Builtin(builtin)),
+        match (found.body_kind, self.framework(found)) {
+            (BodyKind::Value(builtin), _) => Some(Leaf::Builtin(builtin)),
             (_, Some(Framework::Wrapped(wrapped))) => Some(Leaf::Wrapped(wrapped)),
             _ => None,
         }
@@ -207,8 +207,8 @@ impl Reader<'_, '_> {
     }
 
     pub(super) fn shown(&self, found: Found) -> String {
-        match found.holds {
-            Holds::Value(builtin) if found.ty == 0 => builtin.name().to_owned(),
+        match found.body_kind {
+            BodyKind::Value(builtin) if found.ty == 0 => builtin.name().to_owned(),
             _ => self.tables.shown(found.ty),
         }
     }

@@ -8,7 +8,7 @@ use crate::base::{Prim, Scalar};
 use crate::icepack::builtin::{Builtin, Leaf, STRING};
 use crate::icepack::known::Declared;
 use crate::icepack::name;
-use crate::icepack::tables::Holds;
+use crate::icepack::tables::BodyKind;
 use crate::icepack::types::{Category, ID};
 use crate::icepack::wrappers::tag;
 use crate::schema::{Choice, Form, Id, Kind};
@@ -55,7 +55,7 @@ impl<'a> Reader<'a, '_> {
         let number = if at.is(Declared::Unknown) && at.size() as usize == underlying.width() {
             Scalar::read(underlying, self.tables.input, at.offset() as usize)?.extended()
         } else {
-            match self.other_number(at, id, values)? {
+            match self.number_slow(at, id, values)? {
                 Some(number) => number,
                 None => return self.by_other_type(at, id),
             }
@@ -70,7 +70,7 @@ impl<'a> Reader<'a, '_> {
 
     /// `None` if there is a class or a struct, whose name may be that of a variant.
     #[inline(never)]
-    fn other_number(&self, at: At, id: Id, values: &[i128]) -> Result<Option<i128>> {
+    fn number_slow(&self, at: At, id: Id, values: &[i128]) -> Result<Option<i128>> {
         // A field's slot has a width and no sign.
         let is_signed = values.iter().any(|&value| value < 0);
         let fills = |prim: &Prim| {
@@ -83,11 +83,11 @@ impl<'a> Reader<'a, '_> {
             _ => at,
         };
         let found = self.find(at, id)?;
-        match found.holds {
-            Holds::Value(builtin) if builtin.is_integer() => {
+        match found.body_kind {
+            BodyKind::Value(builtin) if builtin.is_integer() => {
                 Ok(Some(self.value(Leaf::Builtin(builtin), found)?.extended()))
             }
-            Holds::Fields(_) => Ok(None),
+            BodyKind::Fields(_) => Ok(None),
             _ => Err(self.misfit(found, id)),
         }
     }

@@ -4,7 +4,7 @@ use crate::Result;
 use crate::base::{Prim, Scalar};
 use crate::icepack::Decimal;
 use crate::icepack::builtin::Builtin;
-use crate::icepack::tables::{Entry, Holds, Tables};
+use crate::icepack::tables::{BodyKind, Entry, Tables};
 use std::fmt::{self, Display};
 
 /// An entry of the object table, with its body.
@@ -69,10 +69,10 @@ impl Object {
 
 impl Content {
     pub(super) fn read(tables: &Tables<'_>, entry: Entry) -> Result<Self> {
-        Ok(match tables.outline(entry.ty).holds {
-            Holds::Value(builtin) => Content::of(builtin, builtin.read(tables.input, entry.at)?),
-            Holds::String => Content::String(tables.string(entry).to_owned()),
-            Holds::Type => Content::Type(entry.len),
+        Ok(match tables.outline(entry.ty).body_kind {
+            BodyKind::Value(builtin) => Content::of(builtin, builtin.read(tables.input, entry.at)?),
+            BodyKind::String => Content::String(tables.string(entry).to_owned()),
+            BodyKind::Type => Content::Type(entry.len),
             _ => Content::Body(tables.input[entry.at..][..tables.extent(entry) as usize].to_vec()),
         })
     }

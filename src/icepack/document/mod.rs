@@ -9,7 +9,7 @@ pub use slots::Slot;
 use super::builtin::STRING;
 use super::known::survey;
 use super::parser::parse;
-use super::tables::{Entry, Holds, Tables, in_entry};
+use super::tables::{BodyKind, Entry, Tables, in_entry};
 use super::types::{self, Category, Type, VERSION};
 use super::{name, text};
 use crate::base::escape::Plain;
@@ -184,22 +184,22 @@ fn write_entry(output: &mut Vec<u8>, tables: &Tables<'_>, object: &Object) -> Re
     let ty = tables.type_id(output.len(), object.ty())?;
     write_word(output, ty);
     let len = object.body().len() as u64;
-    match (tables.outline(ty).holds, object.content()) {
-        (Holds::String, Content::String(string)) => text::write(output, string.as_bytes())?,
-        (Holds::Type, &Content::Type(target)) => write_word(output, target),
-        (Holds::Fields(size), Content::Body(_)) if len == size => {}
-        (Holds::Items(stride), Content::Body(_)) if len.is_multiple_of(stride) => {
+    match (tables.outline(ty).body_kind, object.content()) {
+        (BodyKind::String, Content::String(string)) => text::write(output, string.as_bytes())?,
+        (BodyKind::Type, &Content::Type(target)) => write_word(output, target),
+        (BodyKind::Fields(size), Content::Body(_)) if len == size => {}
+        (BodyKind::Items(stride), Content::Body(_)) if len.is_multiple_of(stride) => {
             write_word(output, types::count(len / stride, "items")?);
         }
-        (Holds::Value(builtin), content) if content.write_as(builtin, output) => {}
-        (holds, _) => {
-            let needed = match holds {
-                Holds::Value(builtin) => format!("a C# {}", builtin.keyword()),
-                Holds::String => "a string".into(),
-                Holds::Type => "a type id".into(),
-                Holds::Items(stride) => format!("a body of items of {stride} bytes"),
-                Holds::Fields(size) => format!("a body of {size} bytes"),
-                Holds::Unknown => "a scalar of unknown size".into(),
+        (BodyKind::Value(builtin), content) if content.write_as(builtin, output) => {}
+        (body_kind, _) => {
+            let needed = match body_kind {
+                BodyKind::Value(builtin) => format!("a C# {}", builtin.keyword()),
+                BodyKind::String => "a string".into(),
+                BodyKind::Type => "a type id".into(),
+                BodyKind::Items(stride) => format!("a body of items of {stride} bytes"),
+                BodyKind::Fields(size) => format!("a body of {size} bytes"),
+                BodyKind::Unknown => "a scalar of unknown size".into(),
             };
             let name = tables.shown(ty);
             return Err(Error::mismatch(format_args!("an object of `{name}` must hold {needed}")));

@@ -1,9 +1,9 @@
 //! Gives each node its plan and its C# type. The user's own types are only named on the way, and
 //! are filled in afterwards, so that recursion ends at them.
 
-use super::decl::{Shape, Ty};
+use super::decl::{DeclKind, Ty};
 use super::registry::Registry;
-use super::{How, Layout, Outline, Plan, PlanId, Slot, cuts};
+use super::{Encoding, Layout, Outline, Plan, PlanId, PlannedSlot, cuts};
 use crate::base::{Prim, Stack};
 use crate::icepack::builtin::{Builtin, Leaf, STRING};
 use crate::icepack::name::{self, TUPLE_ITEMS};
@@ -55,7 +55,7 @@ pub(super) fn run(schema: &Schema, stated: &Stated) -> Result<Layout> {
         known: HashMap::default(),
     };
     let object = builder.registry.object();
-    builder.add(How::Nothing, object, &[]);
+    builder.add(Encoding::Nothing, object, &[]);
     builder.give_keys();
     let root = builder.plan(Schema::ROOT, Hints::default())?;
     let root = builder.reference(root);
@@ -74,14 +74,22 @@ pub(super) fn run(schema: &Schema, stated: &Stated) -> Result<Layout> {
     })
 }
 
-pub(super) fn slots(plans: &[PlanId]) -> Vec<Slot> {
-    plans.iter().map(|&plan| Slot { offset: 0, plan }).collect()
+pub(super) fn slots(plans: &[PlanId]) -> Vec<PlannedSlot> {
+    plans.iter().map(|&plan| PlannedSlot { offset: 0, plan }).collect()
 }
 
 impl Builder<'_> {
-    pub fn add(&mut self, how: How, ty: Ty, parts: &[PlanId]) -> PlanId {
+    pub fn add(&mut self, encoding: Encoding, ty: Ty, parts: &[PlanId]) -> PlanId {
         let (repeats, numbers, by_text) = Default::default();
-        self.plans.push(Plan { how, ty, slots: slots(parts), size: 0, repeats, numbers, by_text });
+        self.plans.push(Plan {
+            encoding,
+            ty,
+            slots: slots(parts),
+            size: 0,
+            repeats,
+            numbers,
+            by_text,
+        });
         self.plans.len() as PlanId - 1
     }
 
@@ -94,7 +102,10 @@ impl Builder<'_> {
     }
 
     pub fn can_be_null(&self, plan: PlanId) -> bool {
-        matches!(self.plans[plan as usize].how, How::Optional | How::Weak | How::Dynamic)
+        matches!(
+            self.plans[plan as usize].encoding,
+            Encoding::Optional | Encoding::Weak | Encoding::Dynamic
+        )
     }
 
     /// The plan for the same value in a slot that holds a reference.
@@ -103,12 +114,12 @@ impl Builder<'_> {
             return plan;
         }
         let object = self.registry.object();
-        self.add(How::Boxed, object, &[plan])
+        self.add(Encoding::Boxed, object, &[plan])
     }
 
     fn strong_box(&mut self, plan: PlanId) -> Result<PlanId> {
         let ty = self.registry.strong_box(self.ty(plan))?;
-        Ok(self.add(How::Holder, ty, &[plan]))
+        Ok(self.add(Encoding::Holder, ty, &[plan]))
     }
 
     pub fn plan(&mut self, id: Id, hints: Hints) -> Result<PlanId> {
@@ -133,23 +144,23 @@ impl Builder<'_> {
             Kind::Prim(Prim::Char) if hints.char => Ok(self.leaf(Leaf::Builtin(Builtin::Char))),
             Kind::Prim(prim) => Ok(self.leaf(Leaf::of(node, prim))),
             Kind::String if node.annotation(tag::TYPE).is_some() => {
-                let ty = self.registry.simple(name::TYPE, Shape::Type, Vec::new());
-                Ok(self.add(How::TypeName, ty, &[]))
+                let ty = self.registry.simple(name::TYPE, DeclKind::Type, Vec::new());
+                Ok(self.add(Encoding::TypeName, ty, &[]))
             }
             Kind::String => {
-                let ty = self.registry.simple(STRING, Shape::String, Vec::new());
-                Ok(self.add(How::Text, ty, &[]))
+                let ty = self.registry.simple(STRING, DeclKind::String, Vec::new());
+                Ok(self.add(Encoding::Text, ty, &[]))
             }
             Kind::Bytes => {
                 let byte = self.leaf(Leaf::Builtin(Builtin::BYTE));
-                self.items(Shape::Array, byte)
+                self.items(DeclKind::Array, byte)
             }
             Kind::Option => self.option(node.inner(), hints),
             Kind::Seq => {
                 let shape = match hints {
-                    _ if hints.array || node.annotation(tag::ARRAY).is_some() => Shape::Array,
-                    _ if hints.set || node.annotation(tag::SET).is_some() => Shape::Set,
-                    _ => Shape::List,
+                    _ if hints.array || node.annotation(tag::ARRAY).is_some() => DeclKind::Array,
+                    _ if hints.set || node.annotation(tag::SET).is_some() => DeclKind::Set,
+                    _ => DeclKind::List,
                 };
                 let item = self.plan(node.inner(), below)?;
                 self.items(shape, item)
@@ -157,9 +168,9 @@ impl Builder<'_> {
             Kind::Array(len) => {
                 let item = self.plan(node.inner(), below)?;
                 if hints.array || self.suits_array(len, item) {
-                    self.items(Shape::Array, item)
+                    self.items(DeclKind::Array, item)
                 } else if len > LONGEST_TUPLE {
-                    self.items(Shape::List, item)
+                    self.items(DeclKind::List, item)
                 } else {
                     self.tuple(&vec![item; len])
                 }
@@ -171,8 +182,9 @@ impl Builder<'_> {
                 if !self.has_identity(node.inner(), target) {
                     target = self.strong_box(target)?;
                 }
-                let how = if node.kind == Kind::Weak { How::Weak } else { How::Shared };
-                Ok(self.add(how, self.ty(target), &[target]))
+                let encoding =
+                    if node.kind == Kind::Weak { Encoding::Weak } else { Encoding::Shared };
+                Ok(self.add(encoding, self.ty(target), &[target]))
             }
             Kind::Unit | Kind::Tuple | Kind::Struct | Kind::Enum => {
                 let items = node.parts.iter().map(|part| self.plan(part.node, Hints::default()));
@@ -182,38 +194,39 @@ impl Builder<'_> {
     }
 
     fn leaf(&mut self, leaf: Leaf) -> PlanId {
-        let (how, ty) = match leaf {
-            Leaf::Wrapped(wrapped) => (How::Wrapped, self.registry.wrapped(wrapped)),
+        let (encoding, ty) = match leaf {
+            Leaf::Wrapped(wrapped) => (Encoding::Wrapped, self.registry.wrapped(wrapped)),
             Leaf::Builtin(builtin) => {
-                let how = match builtin {
-                    Builtin::Number(_) => How::Scalar,
-                    Builtin::Char => How::Char,
-                    Builtin::Decimal => How::Decimal,
+                let encoding = match builtin {
+                    Builtin::Number(_) => Encoding::Scalar,
+                    Builtin::Char => Encoding::Char,
+                    Builtin::Decimal => Encoding::Decimal,
                 };
-                (how, self.registry.builtin(builtin))
+                (encoding, self.registry.builtin(builtin))
             }
         };
-        self.add(how, ty, &[])
+        self.add(encoding, ty, &[])
     }
 
-    fn items(&mut self, shape: Shape, item: PlanId) -> Result<PlanId> {
+    fn items(&mut self, shape: DeclKind, item: PlanId) -> Result<PlanId> {
         let ty = self.registry.collection(shape, &[self.ty(item)])?;
-        Ok(self.add(How::Items, ty, &[item]))
+        Ok(self.add(Encoding::Items, ty, &[item]))
     }
 
     fn suits_array(&self, len: usize, item: PlanId) -> bool {
-        len > TUPLE_ITEMS && !matches!(self.registry.types[self.ty(item)].shape, Shape::Enum { .. })
+        len > TUPLE_ITEMS
+            && !matches!(self.registry.types[self.ty(item)].shape, DeclKind::Enum { .. })
     }
 
     fn tuple(&mut self, items: &[PlanId]) -> Result<PlanId> {
         let types: Vec<Ty> = items.iter().map(|&item| self.ty(item)).collect();
         let is_uniform = types.windows(2).all(|pair| pair[0] == pair[1]);
         if is_uniform && items.first().is_some_and(|&item| self.suits_array(items.len(), item)) {
-            let ty = self.registry.collection(Shape::Array, &types[..1])?;
-            return Ok(self.add(How::Object, ty, items));
+            let ty = self.registry.collection(DeclKind::Array, &types[..1])?;
+            return Ok(self.add(Encoding::Object, ty, items));
         }
         let ty = self.registry.tuple(&types)?;
-        Ok(self.add(How::Inline, ty, items))
+        Ok(self.add(Encoding::Inline, ty, items))
     }
 
     fn option(&mut self, inner: Id, hints: Hints) -> Result<PlanId> {
@@ -223,34 +236,35 @@ impl Builder<'_> {
                 return Err(Error::unsupported("only a C# value type can be `As::Nullable`"));
             }
             let ty = self.registry.nullable(self.ty(content))?;
-            return Ok(self.add(How::Nullable, ty, &[content]));
+            return Ok(self.add(Encoding::Nullable, ty, &[content]));
         }
         if self.can_be_null(content) {
             content = self.strong_box(content)?;
         }
         let content = self.reference(content);
-        Ok(self.add(How::Optional, self.ty(content), &[content]))
+        Ok(self.add(Encoding::Optional, self.ty(content), &[content]))
     }
 
     fn map(&mut self, node: &Node, is_dynamic: bool) -> Result<PlanId> {
         let pair = &self.nodes[node.inner()].parts;
         let key = self.plan(pair[0].node, Hints::default())?;
         let value = self.plan(pair[1].node, Hints::default())?;
-        let ty = self.registry.collection(Shape::Dictionary, &[self.ty(key), self.ty(value)])?;
+        let ty = self.registry.collection(DeclKind::Dictionary, &[self.ty(key), self.ty(value)])?;
         let mut by_text = None;
         if is_dynamic {
-            let text = self.registry.simple(STRING, Shape::String, Vec::new());
-            by_text = Some(self.registry.collection(Shape::Dictionary, &[text, self.ty(value)])?);
+            let text = self.registry.simple(STRING, DeclKind::String, Vec::new());
+            by_text =
+                Some(self.registry.collection(DeclKind::Dictionary, &[text, self.ty(value)])?);
         }
-        let entry = self.add(How::Inline, ty, &[key, value]);
-        let plan = self.add(How::Items, ty, &[entry]);
+        let entry = self.add(Encoding::Inline, ty, &[key, value]);
+        let plan = self.add(Encoding::Items, ty, &[entry]);
         self.plans[plan as usize].by_text = by_text;
         Ok(plan)
     }
 
     fn dynamic(&mut self, id: Id) -> Result<PlanId> {
         let object = self.registry.object();
-        let plan = self.add(How::Dynamic, object, &[]);
+        let plan = self.add(Encoding::Dynamic, object, &[]);
         self.known.insert((id, Hints::default()), plan);
         let mut payloads = Vec::new();
         for (index, part) in self.nodes[id].parts.iter().enumerate() {
@@ -268,9 +282,9 @@ impl Builder<'_> {
 
     /// Whether each value of the node is a new object, which a `Shared` can take as its own.
     fn has_identity(&self, id: Id, plan: PlanId) -> bool {
-        match self.plans[plan as usize].how {
-            How::Items | How::Object | How::Holder => true,
-            How::Variants => self.bare_payloads(id).all(|payload| self.is_class(payload)),
+        match self.plans[plan as usize].encoding {
+            Encoding::Items | Encoding::Object | Encoding::Holder => true,
+            Encoding::Variants => self.bare_payloads(id).all(|payload| self.is_class(payload)),
             _ => false,
         }
     }

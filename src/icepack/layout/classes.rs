@@ -1,8 +1,8 @@
 //! The user's own classes and structs: their names, their fields and their ancestors.
 
 use super::build::{Builder, Hints, slots};
-use super::decl::{self, Decl, Member, Shape, Ty};
-use super::{How, PlanId};
+use super::decl::{self, Decl, DeclKind, Member, Ty};
+use super::{Encoding, PlanId};
 use crate::base::Prim;
 use crate::icepack::name;
 use crate::icepack::options::{As, Class};
@@ -10,8 +10,8 @@ use crate::icepack::tables::MOST_LEVELS;
 use crate::schema::{Id, Kind, Node, Part};
 use crate::{Error, Result};
 
-pub(super) const CLASS: Shape = Shape::Class { parent: None, is_abstract: false };
-pub(super) const ABSTRACT: Shape = Shape::Class { parent: None, is_abstract: true };
+pub(super) const CLASS: DeclKind = DeclKind::Class { parent: None, is_abstract: false };
+pub(super) const ABSTRACT: DeclKind = DeclKind::Class { parent: None, is_abstract: true };
 
 /// A class or a struct to fill in.
 pub(super) struct Record<'a> {
@@ -65,14 +65,14 @@ impl<'a> Builder<'a> {
             self.give_key(id, "Unnamed");
         }
         let key = &self.keys[id];
-        let (how, shape) = match self.nodes[id].kind {
+        let (encoding, shape) = match self.nodes[id].kind {
             Kind::Enum => return self.declare_enum(id),
-            _ if self.outlines[id].is_cut => (How::Holder, CLASS),
-            _ if self.stated.value_types.contains(key) => (How::Inline, Shape::Struct),
-            _ => (How::Object, CLASS),
+            _ if self.outlines[id].is_cut => (Encoding::Holder, CLASS),
+            _ if self.stated.value_types.contains(key) => (Encoding::Inline, DeclKind::Struct),
+            _ => (Encoding::Object, CLASS),
         };
         let ty = self.add_user(id, self.registry.user(key, shape));
-        let plan = self.add(how, ty, &[]);
+        let plan = self.add(encoding, ty, &[]);
         self.queue.push_back((id, plan));
         Ok(plan)
     }
@@ -193,7 +193,7 @@ impl<'a> Builder<'a> {
         let visible = visible.map(|field| Member { is_inherited: true, ..field.clone() }).collect();
         let decl = &mut self.registry.types[ty];
         decl.fields = fields;
-        if let Shape::Class { parent, .. } = &mut decl.shape {
+        if let DeclKind::Class { parent, .. } = &mut decl.shape {
             *parent = base;
         }
         visible

@@ -16,7 +16,7 @@ pub(in crate::icepack) struct Decl {
     pub name: String,
     /// Empty for the core library in the short spelling.
     pub assembly: String,
-    pub shape: Shape,
+    pub shape: DeclKind,
     /// The fields of its level.
     pub fields: Vec<Member>,
     /// Those of a generic type or an array.
@@ -37,7 +37,7 @@ pub(in crate::icepack) struct Entry {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::icepack) enum Shape {
+pub(in crate::icepack) enum DeclKind {
     Builtin(Builtin),
     String,
     Object,
@@ -77,7 +77,7 @@ impl Member {
 }
 
 impl Decl {
-    pub fn new(name: String, assembly: String, shape: Shape) -> Self {
+    pub fn new(name: String, assembly: String, shape: DeclKind) -> Self {
         let (fields, arguments, links) = Default::default();
         Decl { name, assembly, shape, fields, arguments, is_user: false, size: 0, links }
     }
@@ -91,11 +91,14 @@ impl Decl {
     }
 
     pub fn is_value(&self) -> bool {
-        matches!(self.shape, Shape::Builtin(_) | Shape::Enum { .. } | Shape::Struct)
+        matches!(self.shape, DeclKind::Builtin(_) | DeclKind::Enum { .. } | DeclKind::Struct)
     }
 
     pub fn is_collection(&self) -> bool {
-        matches!(self.shape, Shape::Array | Shape::List | Shape::Set | Shape::Dictionary)
+        matches!(
+            self.shape,
+            DeclKind::Array | DeclKind::List | DeclKind::Set | DeclKind::Dictionary
+        )
     }
 
     /// The size of a slot that is declared as this type.
@@ -106,8 +109,8 @@ impl Decl {
     /// The base class, or the underlying type of an enum.
     pub fn base(&self) -> Option<Ty> {
         match self.shape {
-            Shape::Class { parent, .. } => parent,
-            Shape::Enum { underlying, .. } => Some(underlying),
+            DeclKind::Class { parent, .. } => parent,
+            DeclKind::Enum { underlying, .. } => Some(underlying),
             _ => None,
         }
     }
@@ -129,15 +132,15 @@ impl Decl {
         let fields =
             self.fields.iter().map(|field| Field::new(&field.name, types(field.ty).slot()));
         let category = match self.shape {
-            Shape::Builtin(_) | Shape::String => Category::Scalar,
-            Shape::Type => Category::Type,
-            Shape::Array => Category::Array(item(0)),
-            Shape::List => Category::List(item(0)),
-            Shape::Set => Category::Set(item(0)),
-            Shape::Dictionary => Category::Dictionary(item(0), item(1)),
-            Shape::Enum { .. } => Category::Enum(0),
-            Shape::Struct => Category::Struct(fields.collect()),
-            Shape::Class { .. } | Shape::Object => {
+            DeclKind::Builtin(_) | DeclKind::String => Category::Scalar,
+            DeclKind::Type => Category::Type,
+            DeclKind::Array => Category::Array(item(0)),
+            DeclKind::List => Category::List(item(0)),
+            DeclKind::Set => Category::Set(item(0)),
+            DeclKind::Dictionary => Category::Dictionary(item(0), item(1)),
+            DeclKind::Enum { .. } => Category::Enum(0),
+            DeclKind::Struct => Category::Struct(fields.collect()),
+            DeclKind::Class { .. } | DeclKind::Object => {
                 Category::Class { parent: 0, fields: fields.collect() }
             }
         };
@@ -150,8 +153,8 @@ impl Decl {
     pub fn measure<'a>(&self, own: Ty, types: impl Fn(Ty) -> &'a Decl) -> Result<(u32, Vec<Link>)> {
         const REFERENCE: &[Link] = &[Link { offset: 0, starts: None }];
         let (mut size, mut links) = match self.shape {
-            Shape::Builtin(builtin) => (builtin.width() as u32, Vec::new()),
-            Shape::Struct => (ID as u32, vec![Link { offset: 0, starts: Some(own) }]),
+            DeclKind::Builtin(builtin) => (builtin.width() as u32, Vec::new()),
+            DeclKind::Struct => (ID as u32, vec![Link { offset: 0, starts: Some(own) }]),
             _ => (0, Vec::new()),
         };
         let slots = self.slots().map(&types);

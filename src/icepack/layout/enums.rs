@@ -2,8 +2,8 @@
 
 use super::build::Builder;
 use super::classes::{ABSTRACT, CLASS, Record, hints};
-use super::decl::{Decl, Shape, Ty};
-use super::{How, PlanId, Slot, Written};
+use super::decl::{Decl, DeclKind, Ty};
+use super::{Encoding, PlanId, PlannedSlot, Written};
 use crate::base::{Prim, Scalar};
 use crate::icepack::builtin::Builtin;
 use crate::icepack::name;
@@ -39,7 +39,7 @@ impl<'a> Builder<'a> {
             true => self.add_user(id, self.registry.user(key, ABSTRACT)),
             false => self.registry.object(),
         };
-        let plan = self.add(How::Variants, ty, &[]);
+        let plan = self.add(Encoding::Variants, ty, &[]);
         self.queue.push_back((id, plan));
         Ok(plan)
     }
@@ -67,16 +67,17 @@ impl<'a> Builder<'a> {
         let members =
             name::identifiers("value__", &names).into_iter().zip(values.clone()).collect();
         let underlying = self.registry.builtin(Builtin::Number(prim));
-        let ty = self.add_user(id, self.registry.user(&key, Shape::Enum { underlying, members }));
+        let ty =
+            self.add_user(id, self.registry.user(&key, DeclKind::Enum { underlying, members }));
         self.outlines[id].numbers = Some((prim, values));
-        let plan = self.add(How::Numbered, ty, &[]);
+        let plan = self.add(Encoding::Numbered, ty, &[]);
         self.plans[plan as usize].numbers = scalars;
         Ok(plan)
     }
 
-    /// The slots of [`How::Variants`]. serde does not tell a variant's name from its aliases, so
+    /// The slots of [`Encoding::Variants`]. serde does not tell a variant's name from its aliases, so
     /// each gets a class, and the value's own spelling chooses.
-    pub fn variants(&mut self, id: Id) -> Result<Vec<Slot>> {
+    pub fn variants(&mut self, id: Id) -> Result<Vec<PlannedSlot>> {
         let (node, key) = (&self.nodes[id], self.keys[id].clone());
         let is_bare = self.stated.bare.contains(&key);
         let outer = self.registry.user(&key, ABSTRACT);
@@ -105,7 +106,8 @@ impl<'a> Builder<'a> {
                 let plain = name::plain(&self.registry.types[ty].name);
                 let choice = Choice { index, spelling };
                 self.outlines[id].variants.push(Written { plain, choice, is_bare });
-                if spelling == 0 { &mut slots } else { &mut aliases }.push(Slot { offset, plan });
+                if spelling == 0 { &mut slots } else { &mut aliases }
+                    .push(PlannedSlot { offset, plan });
             }
         }
         refuse_twins(node, &self.outlines[id].variants)?;
@@ -128,12 +130,12 @@ impl<'a> Builder<'a> {
     fn class(&mut self, part: &Part, key: &str, decl: Decl, base: Ty) -> Result<(PlanId, Ty)> {
         let (ty, base) = (self.registry.add(decl), Some(base));
         let one_item = Node::around(Kind::Tuple, part.node);
-        let (how, node) = match part.form {
-            Form::Newtype => (How::Holder, &one_item),
-            _ => (How::Object, &self.nodes[part.node]),
+        let (encoding, node) = match part.form {
+            Form::Newtype => (Encoding::Holder, &one_item),
+            _ => (Encoding::Object, &self.nodes[part.node]),
         };
         let fields = self.record(part.node, Record { ty, key, node, base })?;
-        Ok((self.add(how, ty, &fields), ty))
+        Ok((self.add(encoding, ty, &fields), ty))
     }
 
     fn bare(&mut self, payload: Id, key: &str) -> Result<(PlanId, Ty)> {
@@ -141,7 +143,7 @@ impl<'a> Builder<'a> {
         let plan = self.plan(payload, hints(self.nodes, payload, &statements[0])?)?;
         let ty = self.ty(plan);
         if self.can_be_null(plan)
-            || [Shape::Object, ABSTRACT].contains(&self.registry.types[ty].shape)
+            || [DeclKind::Object, ABSTRACT].contains(&self.registry.types[ty].shape)
         {
             return Err(Error::unsupported(format_args!(
                 "{} has no one run-time type, so it cannot be among the `bare_variants`",

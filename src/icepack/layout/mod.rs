@@ -7,7 +7,7 @@ mod decl;
 mod enums;
 mod registry;
 
-pub(super) use decl::{Decl, Entry, Shape, Ty, levels};
+pub(super) use decl::{Decl, DeclKind, Entry, Ty, levels};
 
 use super::options::Stated;
 use super::types::ID;
@@ -33,11 +33,11 @@ pub(super) type PlanId = u32;
 
 /// How a node is written. Options can give one node several plans.
 pub(super) struct Plan {
-    pub how: How,
+    pub encoding: Encoding,
     /// The declared type of its slot.
     pub ty: Ty,
     /// Its fields, its item, its content or its variants.
-    pub slots: Vec<Slot>,
+    pub slots: Vec<PlannedSlot>,
     /// The bytes of a record's body, or of one item.
     pub size: u32,
     /// Fields that the levels of the ancestors have again.
@@ -49,7 +49,7 @@ pub(super) struct Plan {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum How {
+pub(super) enum Encoding {
     /// The slot is complete as it is.
     Nothing,
     Scalar,
@@ -83,7 +83,7 @@ pub(super) enum How {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Slot {
+pub(super) struct PlannedSlot {
     pub offset: u32,
     pub plan: PlanId,
 }
@@ -141,17 +141,19 @@ impl Layout {
         let decl = &types[plan.ty];
         plan.size = decl.size;
         let width = |ty: Ty| types[ty].slot();
-        match (&plan.how, &decl.shape) {
-            (How::Nullable, _) => plan.slots[0].offset = ID as u32 + 1,
-            (How::Inline, Shape::Dictionary) => plan.slots[1].offset = width(decl.arguments[0]),
-            (How::Object, Shape::Array) => {
+        match (&plan.encoding, &decl.shape) {
+            (Encoding::Nullable, _) => plan.slots[0].offset = ID as u32 + 1,
+            (Encoding::Inline, DeclKind::Dictionary) => {
+                plan.slots[1].offset = width(decl.arguments[0])
+            }
+            (Encoding::Object, DeclKind::Array) => {
                 plan.size = 0;
                 for slot in &mut plan.slots {
                     slot.offset = plan.size;
                     plan.size = plan.size.saturating_add(decl.size);
                 }
             }
-            (How::Inline, _) if !decl.arguments.is_empty() => {
+            (Encoding::Inline, _) if !decl.arguments.is_empty() => {
                 let (mut tuple, mut end) = (decl, 0);
                 for own in plan.slots.chunks_mut(super::name::TUPLE_ITEMS) {
                     end += ID as u32;
@@ -162,7 +164,7 @@ impl Layout {
                     tuple = tuple.fields.last().map_or(tuple, |rest| &types[rest.ty]);
                 }
             }
-            (How::Inline | How::Object, _) => {
+            (Encoding::Inline | Encoding::Object, _) => {
                 let mut end = if decl.is_value() { ID as u32 } else { 0 };
                 let mut placed = vec![false; plan.slots.len()];
                 for field in levels(types, plan.ty).flat_map(|level| &level.fields) {

@@ -1,6 +1,6 @@
 //! Collects the C# types of one schema, and spells their names.
 
-use super::decl::{Decl, Member, Shape, Ty};
+use super::decl::{Decl, DeclKind, Member, Ty};
 use crate::base::Prim;
 use crate::icepack::builtin::{Builtin, Wrapped};
 use crate::icepack::name::{self, TUPLE_ITEMS};
@@ -53,7 +53,7 @@ impl<'a> Registry<'a> {
     }
 
     /// The user's type that the options know as `key`.
-    pub fn user(&self, key: &str, shape: Shape) -> Decl {
+    pub fn user(&self, key: &str, shape: DeclKind) -> Decl {
         let (name, assembly) = match self.stated.type_names.get(key) {
             Some(stated) => {
                 let name = name::pieces(stated).next().unwrap_or_default();
@@ -68,7 +68,7 @@ impl<'a> Registry<'a> {
     }
 
     /// A type of the core library without arguments.
-    pub fn simple(&mut self, name: &str, shape: Shape, fields: Vec<Member>) -> Ty {
+    pub fn simple(&mut self, name: &str, shape: DeclKind, fields: Vec<Member>) -> Ty {
         let decl = Decl { fields, ..Decl::new(name.to_owned(), self.core_assembly(), shape) };
         self.intern(name, decl)
     }
@@ -80,29 +80,29 @@ impl<'a> Registry<'a> {
     }
 
     pub fn object(&mut self) -> Ty {
-        self.simple(name::OBJECT, Shape::Object, Vec::new())
+        self.simple(name::OBJECT, DeclKind::Object, Vec::new())
     }
 
     pub fn builtin(&mut self, builtin: Builtin) -> Ty {
-        self.simple(builtin.name(), Shape::Builtin(builtin), Vec::new())
+        self.simple(builtin.name(), DeclKind::Builtin(builtin), Vec::new())
     }
 
     pub fn wrapped(&mut self, wrapped: Wrapped) -> Ty {
         let field = |&(name, prim)| Member::new(name, self.builtin(Builtin::Number(prim)), 0);
         let fields = wrapped.fields().iter().map(field).collect();
-        self.simple(wrapped.name(), Shape::Struct, fields)
+        self.simple(wrapped.name(), DeclKind::Struct, fields)
     }
 
     fn generic(
         &mut self,
         head: &str,
         arguments: &[Ty],
-        shape: Shape,
+        shape: DeclKind,
         fields: Vec<Member>,
     ) -> Result<Ty> {
         let spelled: Vec<_> = arguments.iter().map(|&ty| self.types[ty].spelled()).collect();
         let (name, assembly) = match shape {
-            Shape::Array => {
+            DeclKind::Array => {
                 let item = &self.types[arguments[0]];
                 (format!("{}[]", item.name), item.assembly.clone())
             }
@@ -117,25 +117,25 @@ impl<'a> Registry<'a> {
     }
 
     /// An array, a list, a set or a dictionary.
-    pub fn collection(&mut self, shape: Shape, arguments: &[Ty]) -> Result<Ty> {
+    pub fn collection(&mut self, shape: DeclKind, arguments: &[Ty]) -> Result<Ty> {
         let head = match shape {
-            Shape::List => name::LIST,
-            Shape::Set => name::SET,
-            Shape::Dictionary => name::DICTIONARY,
+            DeclKind::List => name::LIST,
+            DeclKind::Set => name::SET,
+            DeclKind::Dictionary => name::DICTIONARY,
             _ => "",
         };
         self.generic(head, arguments, shape, Vec::new())
     }
 
     pub fn strong_box(&mut self, value: Ty) -> Result<Ty> {
-        let shape = Shape::Class { parent: None, is_abstract: false };
+        let shape = DeclKind::Class { parent: None, is_abstract: false };
         self.generic(name::STRONG_BOX, &[value], shape, vec![Member::new("Value", value, 0)])
     }
 
     pub fn nullable(&mut self, value: Ty) -> Result<Ty> {
         let flag = Member::new("hasValue", self.builtin(Builtin::Number(Prim::Bool)), 0);
         let fields = vec![flag, Member::new("value", value, 0)];
-        self.generic(name::NULLABLE, &[value], Shape::Struct, fields)
+        self.generic(name::NULLABLE, &[value], DeclKind::Struct, fields)
     }
 
     pub fn tuple(&mut self, items: &[Ty]) -> Result<Ty> {
@@ -146,9 +146,9 @@ impl<'a> Registry<'a> {
             fields.extend(rest.map(|rest| Member::new("Rest", rest, TUPLE_ITEMS)));
             let arguments: Vec<_> = fields.iter().map(|field| field.ty).collect();
             let head = format!("{}`{}", name::TUPLE, fields.len());
-            rest = Some(self.generic(&head, &arguments, Shape::Struct, fields)?);
+            rest = Some(self.generic(&head, &arguments, DeclKind::Struct, fields)?);
         }
-        Ok(rest.unwrap_or_else(|| self.simple(name::TUPLE, Shape::Struct, Vec::new())))
+        Ok(rest.unwrap_or_else(|| self.simple(name::TUPLE, DeclKind::Struct, Vec::new())))
     }
 
     /// Works out the size and the links of every type.

@@ -4,7 +4,7 @@ use super::heap::Heap;
 use super::types::{Table, Types};
 use crate::Result;
 use crate::base::word::{word_at, write_word};
-use crate::icepack::layout::Shape;
+use crate::icepack::layout::DeclKind;
 use crate::icepack::text;
 use crate::icepack::types::{self, VERSION, too_large};
 
@@ -24,9 +24,9 @@ pub(super) fn write(mut heap: Heap, types: &Types<'_>) -> Result<Vec<u8>> {
         write_word(&mut entries, numbering.table.id(object.ty as usize));
         let content = &heap.bytes[object.range()];
         match decl.shape {
-            Shape::String => text::write(&mut entries, content)?,
-            Shape::Builtin(_) | Shape::Enum { .. } => heap.append(object, &mut entries),
-            Shape::Type => {
+            DeclKind::String => text::write(&mut entries, content)?,
+            DeclKind::Builtin(_) | DeclKind::Enum { .. } => heap.append(object, &mut entries),
+            DeclKind::Type => {
                 write_word(&mut entries, numbering.table.id(word_at(content, 0) as usize))
             }
             _ => {

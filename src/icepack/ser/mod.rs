@@ -5,7 +5,7 @@ mod heap;
 mod types;
 
 use super::Decimal;
-use super::layout::{How, Layout, Plan, PlanId, Shape, Slot, Ty, levels};
+use super::layout::{DeclKind, Encoding, Layout, Plan, PlanId, PlannedSlot, Ty, levels};
 use super::types::ID;
 use crate::base::Scalar;
 use crate::base::limits::Meter;
@@ -81,7 +81,7 @@ impl<'a> Writer<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn place(&mut self, slot: u32, plan: PlanId) -> Result<At> {
         let at = At::new(slot, plan);
-        if matches!(self.plan(at).how, How::Holder) { self.hold(at) } else { Ok(at) }
+        if matches!(self.plan(at).encoding, Encoding::Holder) { self.hold(at) } else { Ok(at) }
     }
 
     #[inline(never)]
@@ -92,23 +92,23 @@ impl<'a> Writer<'a> {
     }
 
     #[inline(never)]
-    fn other_scalar(&mut self, at: At, value: Scalar) -> Result<()> {
+    fn scalar_slow(&mut self, at: At, value: Scalar) -> Result<()> {
         let mut plan = self.plan(at);
-        let is_boxed = plan.how == How::Boxed;
+        let is_boxed = plan.encoding == Encoding::Boxed;
         if is_boxed {
             plan = self.layout.plan(plan.slots[0].plan);
         }
         let mut bytes = [0; ID + 16];
-        match plan.how {
-            How::Char if value.bits() > u16::MAX.into() => {
+        match plan.encoding {
+            Encoding::Char if value.bits() > u16::MAX.into() => {
                 return Err(Error::unsupported(format_args!(
                     "a C# `char` cannot hold {value}; without `As::Char` it is a `Rune`, which can"
                 )));
             }
-            How::Decimal if Decimal::from_bits(value.bits()).is_none() => {
+            Encoding::Decimal if Decimal::from_bits(value.bits()).is_none() => {
                 return Err(Error::mismatch(format_args!("{value} is not the bits of a decimal")));
             }
-            How::Wrapped => value.store(&mut bytes, ID),
+            Encoding::Wrapped => value.store(&mut bytes, ID),
             _ => value.store(&mut bytes, 0),
         }
         let bytes = &bytes[..plan.size as usize];
@@ -127,10 +127,10 @@ impl<'a> Writer<'a> {
     }
 
     #[inline(never)]
-    fn other_variant(&mut self, at: At, choice: Choice) -> Result<At> {
+    fn variant_slow(&mut self, at: At, choice: Choice) -> Result<At> {
         let plan = self.plan(at);
-        if plan.how == How::Boxed {
-            self.other_scalar(at, self.layout.plan(plan.slots[0].plan).numbers[choice.index])?;
+        if plan.encoding == Encoding::Boxed {
+            self.scalar_slow(at, self.layout.plan(plan.slots[0].plan).numbers[choice.index])?;
             return Ok(At::new(at.slot(), Layout::NOTHING));
         }
         let mut payload = At::new(at.slot(), plan.slots[choice.index].plan);
@@ -175,7 +175,7 @@ impl<'a> Writer<'a> {
         let heap = &mut self.heap;
         let is_text = |slot| {
             let key = heap.follow(slot);
-            key != 0 && self.types.get(heap.objects[key].ty as usize).shape == Shape::String
+            key != 0 && self.types.get(heap.objects[key].ty as usize).shape == DeclKind::String
         };
         if heap.objects[object as usize].range().step_by(2 * ID).all(is_text) {
             heap.objects[object as usize].ty = by_text as u32;
@@ -241,9 +241,9 @@ impl<'a> Sink for Writer<'a> {
     #[inline]
     fn unit(&mut self, at: At, _: Id) -> Result<()> {
         let plan = self.plan(at);
-        match plan.how {
-            How::Object => self.heap.allocate(at.slot(), plan.ty, 0).map(drop),
-            How::Boxed => {
+        match plan.encoding {
+            Encoding::Object => self.heap.allocate(at.slot(), plan.ty, 0).map(drop),
+            Encoding::Boxed => {
                 let ty = self.layout.plan(plan.slots[0].plan).ty;
                 self.heap.intern(at.slot(), ty, &[0; ID]).map(drop)
             }
@@ -253,8 +253,8 @@ impl<'a> Sink for Writer<'a> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar(&mut self, at: At, _: Id, value: Scalar) -> Result<()> {
-        if !matches!(self.plan(at).how, How::Scalar) {
-            return self.other_scalar(at, value);
+        if !matches!(self.plan(at).encoding, Encoding::Scalar) {
+            return self.scalar_slow(at, value);
         }
         value.store(&mut self.heap.bytes, at.slot() as usize);
         Ok(())
@@ -262,7 +262,7 @@ impl<'a> Sink for Writer<'a> {
 
     fn text(&mut self, at: At, _: Id, value: &str) -> Result<()> {
         let plan = self.plan(at);
-        if matches!(plan.how, How::TypeName) {
+        if matches!(plan.encoding, Encoding::TypeName) {
             return self.type_name(at, value);
         }
         let is_copy = self.heap.intern(at.slot(), plan.ty, value.as_bytes())?;
@@ -282,7 +282,7 @@ impl<'a> Sink for Writer<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn some(&mut self, at: At, _: Id) -> Result<At> {
         let plan = self.plan(at);
-        if matches!(plan.how, How::Nullable) {
+        if matches!(plan.encoding, Encoding::Nullable) {
             self.heap.bytes[at.slot() as usize + ID] = 1;
         }
         self.place(at.slot() + plan.slots[0].offset, plan.slots[0].plan)
@@ -291,8 +291,8 @@ impl<'a> Sink for Writer<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: At, _: Id, choice: Choice) -> Result<At> {
         let plan = self.plan(at);
-        match plan.how {
-            How::Numbered => {
+        match plan.encoding {
+            Encoding::Numbered => {
                 match plan.numbers[choice.index] {
                     int if plan.size as usize == ID => {
                         self.heap.store(at.slot(), int.bits() as u32)
@@ -301,14 +301,14 @@ impl<'a> Sink for Writer<'a> {
                 }
                 Ok(At::new(at.slot(), Layout::NOTHING))
             }
-            How::Variants => {
+            Encoding::Variants => {
                 let mut variant = plan.slots[choice.index];
                 if let Some(alias) = choice.spelling.checked_sub(1) {
                     variant = plan.slots[variant.offset as usize + alias];
                 }
                 self.place(at.slot(), variant.plan)
             }
-            _ => self.other_variant(at, choice),
+            _ => self.variant_slow(at, choice),
         }
     }
 
@@ -316,13 +316,13 @@ impl<'a> Sink for Writer<'a> {
     fn open(&mut self, at: At, _: Id, len: Option<usize>) -> Result<Open<'a>> {
         let plan = self.plan(at);
         let (size, mut room) = (plan.size as usize, 0);
-        let (object, body) = match plan.how {
-            How::Object => self.heap.allocate(at.slot(), plan.ty, size)?,
-            How::Items => {
+        let (object, body) = match plan.encoding {
+            Encoding::Object => self.heap.allocate(at.slot(), plan.ty, size)?,
+            Encoding::Items => {
                 room = len.filter(|len| len.saturating_mul(size) <= TRUSTED).unwrap_or(0);
                 self.heap.allocate(at.slot(), plan.ty, room * size)?
             }
-            How::Boxed => return self.open_boxed(at),
+            Encoding::Boxed => return self.open_boxed(at),
             _ => (0, at.slot()),
         };
         Ok(Open { plan, body: Pair::new(body, object), state: Pair::new(room as u32, 0) })
@@ -330,11 +330,11 @@ impl<'a> Sink for Writer<'a> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
-        let slot = if open.plan.how == How::Items {
+        let slot = if open.plan.encoding == Encoding::Items {
             if index >= open.state.low() as usize {
                 self.enlarge(open, index)?;
             }
-            Slot { offset: index as u32 * open.plan.size, plan: open.plan.slots[0].plan }
+            PlannedSlot { offset: index as u32 * open.plan.size, plan: open.plan.slots[0].plan }
         } else {
             open.plan.slots[index]
         };
@@ -344,10 +344,12 @@ impl<'a> Sink for Writer<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
         let (plan, (_, object)) = (open.plan, open.body.split());
-        match plan.how {
-            How::Object if open.state.low() != 0 || !plan.repeats.is_empty() => self.complete(open),
-            How::Inline if object != 0 => self.close_boxed(open),
-            How::Items => {
+        match plan.encoding {
+            Encoding::Object if open.state.low() != 0 || !plan.repeats.is_empty() => {
+                self.complete(open)
+            }
+            Encoding::Inline if object != 0 => self.close_boxed(open),
+            Encoding::Items => {
                 self.heap.objects[object as usize].len = len as u32 * plan.size;
                 plan.by_text.inspect(|&by_text| self.narrow(object, by_text));
                 Ok(())
@@ -357,7 +359,7 @@ impl<'a> Sink for Writer<'a> {
     }
 
     fn absent(&mut self, open: &mut Open<'a>, index: usize) -> Result<()> {
-        if !matches!(self.layout.types[open.plan.ty].shape, Shape::Class { .. }) {
+        if !matches!(self.layout.types[open.plan.ty].shape, DeclKind::Class { .. }) {
             return Err(Error::unsupported(
                 "a C# struct has a fixed size, so a tuple or a `value_type` cannot leave out a field",
             ));

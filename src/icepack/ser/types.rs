@@ -4,7 +4,7 @@
 use crate::Result;
 use crate::base::pool::Pool;
 use crate::icepack::builtin::{Builtin, STRING};
-use crate::icepack::layout::{Decl, Entry, Layout, Shape, Ty};
+use crate::icepack::layout::{Decl, DeclKind, Entry, Layout, Ty};
 use crate::icepack::name;
 use crate::icepack::types::ID;
 use foldhash::HashMap;
@@ -58,7 +58,7 @@ impl<'a> Types<'a> {
     fn without(&mut self, ty: Ty, absent: &[usize]) -> Result<Ty> {
         let mut decl = self.get(ty).clone();
         decl.fields.retain(|field| !absent.contains(&field.part));
-        if let Shape::Class { parent: Some(parent), .. } = &mut decl.shape {
+        if let DeclKind::Class { parent: Some(parent), .. } = &mut decl.shape {
             *parent = self.without(*parent, absent)?;
         }
         self.add(decl)
@@ -73,9 +73,9 @@ impl<'a> Types<'a> {
         let known = self.fixed.iter().filter(|decl| name::plain(&decl.name) == plain);
         let decl = known.max_by_key(|decl| decl.size).cloned().unwrap_or_else(|| {
             let shape = match &*plain {
-                STRING => Shape::String,
-                name::TYPE => Shape::Type,
-                _ => Builtin::named(&plain).map_or(Shape::Object, Shape::Builtin),
+                STRING => DeclKind::String,
+                name::TYPE => DeclKind::Type,
+                _ => Builtin::named(&plain).map_or(DeclKind::Object, DeclKind::Builtin),
             };
             Decl::new(String::new(), String::new(), shape)
         });

@@ -59,11 +59,11 @@ pub fn parse_schema(definitions: &str, root: &str) -> Result<Schema> {
 struct Parser<'a> {
     tokens: Tokens<'a>,
     text: &'a str,
-    drafts: Vec<Draft<'a>>,
+    drafts: Vec<ParsedType<'a>>,
     definitions: HashMap<&'a str, Definition>,
 }
 
-enum Draft<'a> {
+enum ParsedType<'a> {
     Node(Node),
     Name(Mention<'a>),
     /// A name whose node is known.
@@ -92,7 +92,7 @@ fn give_name(node: &mut Node, name: &str) {
 }
 
 impl<'a> Parser<'a> {
-    fn add(&mut self, draft: Draft<'a>) -> Id {
+    fn add(&mut self, draft: ParsedType<'a>) -> Id {
         self.drafts.push(draft);
         self.drafts.len() - 1
     }
@@ -144,9 +144,9 @@ impl<'a> Parser<'a> {
             self.tokens.expect(")")?;
         }
         match &mut self.drafts[draft] {
-            Draft::Node(node) => give_name(node, name),
-            Draft::Name(mention) => mention.defines = name,
-            Draft::Same(_) => unreachable!("names are resolved after the last definition"),
+            ParsedType::Node(node) => give_name(node, name),
+            ParsedType::Name(mention) => mention.defines = name,
+            ParsedType::Same(_) => unreachable!("names are resolved after the last definition"),
         }
         if name.is_empty() {
             return Err(self.tokens.error(offset, "a type's name cannot be empty"));
@@ -160,15 +160,15 @@ impl<'a> Parser<'a> {
     fn ty(&mut self) -> Result<Id> {
         self.tokens.enter()?;
         let draft = if self.tokens.eat("{") {
-            Draft::Node(self.tuple()?)
+            ParsedType::Node(self.tuple()?)
         } else if self.tokens.eat("[") {
             let item = self.ty()?;
             self.tokens.expect("]")?;
-            Draft::Node(Node::around(Kind::Seq, item))
+            ParsedType::Node(Node::around(Kind::Seq, item))
         } else if self.tokens.eat("enum") {
-            Draft::Node(self.variants()?)
+            ParsedType::Node(self.variants()?)
         } else {
-            Draft::Name(self.mention()?)
+            ParsedType::Name(self.mention()?)
         };
         self.tokens.leave();
         let id = self.add(draft);
@@ -179,7 +179,7 @@ impl<'a> Parser<'a> {
             let advice = "an option of an option is written `enum {none, some: T?}`";
             return Err(self.tokens.error(self.tokens.offset(), advice));
         }
-        Ok(self.add(Draft::Node(Node::around(Kind::Option, id))))
+        Ok(self.add(ParsedType::Node(Node::around(Kind::Option, id))))
     }
 
     fn mention(&mut self) -> Result<Mention<'a>> {
@@ -222,12 +222,12 @@ impl<'a> Parser<'a> {
             }
             let payload = match self.tokens.eat(":") {
                 true => self.ty()?,
-                false => self.add(Draft::Node(Node::leaf(Kind::Unit))),
+                false => self.add(ParsedType::Node(Node::leaf(Kind::Unit))),
             };
             let form = match &self.drafts[payload] {
-                Draft::Node(Node { kind: Kind::Unit, .. }) => Form::Unit,
-                Draft::Node(Node { kind: Kind::Tuple, .. }) => Form::Tuple,
-                Draft::Node(Node { kind: Kind::Struct, .. }) => Form::Struct,
+                ParsedType::Node(Node { kind: Kind::Unit, .. }) => Form::Unit,
+                ParsedType::Node(Node { kind: Kind::Tuple, .. }) => Form::Tuple,
+                ParsedType::Node(Node { kind: Kind::Struct, .. }) => Form::Struct,
                 _ => Form::Newtype,
             };
             parts.push(Part::variant(name.to_owned(), form, payload));
@@ -248,7 +248,7 @@ impl<'a> Parser<'a> {
         let mut nodes: Vec<Option<Node>> = vec![None; self.drafts.len()];
         let mut pending = vec![root];
         while let Some(id) = pending.pop() {
-            let (None, Draft::Node(node)) = (&nodes[id], &self.drafts[id]) else { continue };
+            let (None, ParsedType::Node(node)) = (&nodes[id], &self.drafts[id]) else { continue };
             let mut node = node.clone();
             for part in &mut node.parts {
                 part.node = self.resolve(part.node)?;
@@ -266,12 +266,12 @@ impl<'a> Parser<'a> {
         let mut id = start;
         loop {
             let mention = match &self.drafts[id] {
-                Draft::Node(_) => break,
-                Draft::Same(node) => {
+                ParsedType::Node(_) => break,
+                ParsedType::Same(node) => {
                     id = *node;
                     break;
                 }
-                Draft::Name(mention) => mention,
+                ParsedType::Name(mention) => mention,
             };
             let Mention { name, defines, text, offset } = mention;
             let fault = |message: String| Error::schema(message).in_text(text, *offset);
@@ -286,14 +286,14 @@ impl<'a> Parser<'a> {
                 if node.label().is_empty() {
                     give_name(&mut node, defines);
                 }
-                self.drafts[id] = Draft::Node(node);
+                self.drafts[id] = ParsedType::Node(node);
             } else {
                 let near = suggest(name, self.definitions.keys().copied().chain(built_in_names()));
                 return Err(fault(format!("there is no type `{name:.80}`{near}")));
             }
         }
         for name in passed {
-            self.drafts[name] = Draft::Same(id);
+            self.drafts[name] = ParsedType::Same(id);
         }
         Ok(id)
     }

@@ -15,7 +15,7 @@ const FREE_NAME: usize = 64;
 impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// Whatever holds nothing stands for a unit.
     #[inline(never)]
-    pub(super) fn other_unit(&mut self, at: At) -> Result<()> {
+    pub(super) fn coerce_unit(&mut self, at: At) -> Result<()> {
         let at = self.content(at)?;
         let is_empty = match at.code() {
             Code::Object | Code::FixedArray | Code::DynamicArray => self.count(at) == 0,
@@ -34,11 +34,11 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         if is_as_wanted && at.chunk() == 0 {
             return Scalar::read(prim, self.input, at.offset);
         }
-        self.other_scalar(at.rebuilt(), prim)
+        self.coerce_scalar(at.rebuilt(), prim)
     }
 
     #[inline(never)]
-    fn other_scalar(&mut self, at: At, wanted: Prim) -> Result<Scalar> {
+    fn coerce_scalar(&mut self, at: At, wanted: Prim) -> Result<Scalar> {
         let at = self.content(at)?;
         let stored = match (at.marker(), at.code().prim()) {
             (Marker::Prim(prim), _) | (_, Some(prim)) => self.stored(at, prim)?,
@@ -70,7 +70,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(always)]
     pub(super) fn read_text(&mut self, at: At) -> Result<Reference<'de, '_, str>> {
         if !at.is(Code::String, Marker::None) || at.chunk() != 0 || at.shape() == NAME {
-            return self.other_text(at.rebuilt());
+            return self.coerce_text(at.rebuilt());
         }
         self.input_text(at)
     }
@@ -82,7 +82,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     #[inline(never)]
-    fn other_text(&mut self, at: At) -> Result<Reference<'de, '_, str>> {
+    fn coerce_text(&mut self, at: At) -> Result<Reference<'de, '_, str>> {
         let mut at = self.content(at)?;
         if at.marker() == Marker::Enum {
             let object = self.variant_object(at)?;

@@ -99,7 +99,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     #[inline(never)]
-    fn other_variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
+    fn coerce_variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
         let at = self.content(at)?;
         match at.code() {
             _ if at.marker() == Marker::Enum => return self.variant(at, id),
@@ -121,7 +121,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     #[inline(never)]
-    fn other_option(&mut self, at: At) -> Result<Option<At>> {
+    fn coerce_option(&mut self, at: At) -> Result<Option<At>> {
         let ahead = self.look_ahead(at)?;
         match ahead.marker() {
             Marker::Option => self.pointee(ahead),
@@ -183,7 +183,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn unit(&mut self, at: At, _id: Id) -> Result<()> {
-        if at.is(Code::Null, Marker::None) { Ok(()) } else { self.other_unit(at.rebuilt()) }
+        if at.is(Code::Null, Marker::None) { Ok(()) } else { self.coerce_unit(at.rebuilt()) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -205,14 +205,14 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         if at.is(Code::Pointer, Marker::Option) {
             self.pointee(at)
         } else {
-            self.other_option(at.rebuilt())
+            self.coerce_option(at.rebuilt())
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
         if !at.is(Code::Pointer, Marker::Enum) {
-            return self.other_variant(at.rebuilt(), id);
+            return self.coerce_variant(at.rebuilt(), id);
         }
         let object = self.variant_object(at)?;
         self.variant_of_object(object, id)

@@ -67,7 +67,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             return None;
         }
         if open.walk != Walk::Elements || open.next.chunk() != 0 {
-            return self.other_part(open, index);
+            return self.part_slow(open, index);
         }
         let at = self.element(open.next);
         let (offset, extent) = self.after_element(at);
@@ -76,7 +76,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     #[inline(never)]
-    fn other_part(&self, open: &mut Open, index: usize) -> Option<At> {
+    fn part_slow(&self, open: &mut Open, index: usize) -> Option<At> {
         let at = match open.walk {
             Walk::Elements => self.element(open.next),
             Walk::Items => open.next,

@@ -47,11 +47,11 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
                 None => {}
             }
         }
-        self.other_pointee(pointer.rebuilt())
+        self.pointee_slow(pointer.rebuilt())
     }
 
     #[inline(never)]
-    fn other_pointee(&mut self, pointer: At) -> Result<Option<At>> {
+    fn pointee_slow(&mut self, pointer: At) -> Result<Option<At>> {
         self.target(pointer)?.map(|address| self.enter(pointer, address)).transpose()
     }
 

@@ -11,7 +11,7 @@ use foldhash::HashMap;
 pub(in crate::onegui) type DraftId = usize;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::onegui) struct Draft {
+pub(in crate::onegui) struct TypeDraft {
     /// Not yet unique.
     pub name: String,
     pub kind: Kind,
@@ -33,7 +33,7 @@ pub(in crate::onegui) struct Uses {
 }
 
 pub(in crate::onegui) struct Drafts {
-    pub drafts: Vec<Draft>,
+    pub drafts: Vec<TypeDraft>,
     /// By node.
     pub uses: Vec<Uses>,
     /// The type of an absent field.
@@ -42,9 +42,9 @@ pub(in crate::onegui) struct Drafts {
 
 const TUPLE: &str = "$tuple";
 
-impl Draft {
+impl TypeDraft {
     fn new(name: impl Into<String>, kind: Kind) -> Self {
-        Draft { name: name.into(), kind, variants: Vec::new() }
+        TypeDraft { name: name.into(), kind, variants: Vec::new() }
     }
 
     pub fn to_type(&self) -> Type {
@@ -52,7 +52,7 @@ impl Draft {
     }
 
     /// The draft with each part replaced by its class.
-    fn signature(&self, classes: &[DraftId]) -> Draft {
+    fn signature(&self, classes: &[DraftId]) -> TypeDraft {
         let mut draft = self.clone();
         draft.kind.map_refs(|ty| TypeRef::defined(classes[draft_of(ty)]));
         draft.variants.iter_mut().for_each(|variant| *variant = classes[*variant]);
@@ -62,7 +62,7 @@ impl Draft {
                     && !fields.is_empty()
                     && fields.iter().all(|field| field.ty == fields[0].ty) =>
             {
-                Draft::new("", Kind::FixedArray(fields[0].ty, fields.len() as u32))
+                TypeDraft::new("", Kind::FixedArray(fields[0].ty, fields.len() as u32))
             }
             _ => draft,
         }
@@ -76,7 +76,7 @@ pub(in crate::onegui) fn draft_of(ty: TypeRef) -> DraftId {
 impl Drafts {
     pub fn new(schema: &Schema) -> Result<Self> {
         // Until they are merged, a node's own draft has the node's place.
-        let drafts = vec![Draft::new("", Kind::Null); schema.nodes().len() + 1];
+        let drafts = vec![TypeDraft::new("", Kind::Null); schema.nodes().len() + 1];
         let mut this = Drafts { null: drafts.len() - 1, drafts, uses: Vec::new() };
         for (id, node) in schema.nodes().iter().enumerate() {
             let mut uses = Uses { own: id, ..Uses::default() };
@@ -89,47 +89,50 @@ impl Drafts {
     }
 
     fn add(&mut self, name: &str, kind: Kind) -> DraftId {
-        self.drafts.push(Draft::new(name, kind));
+        self.drafts.push(TypeDraft::new(name, kind));
         self.drafts.len() - 1
     }
 
-    fn draft(&mut self, id: Id, node: &Node, uses: &mut Uses) -> Result<Draft> {
+    fn draft(&mut self, id: Id, node: &Node, uses: &mut Uses) -> Result<TypeDraft> {
         let ty = TypeRef::defined;
         let parts = || node.parts.iter().map(|part| ty(part.node));
         Ok(match node.kind {
-            schema::Kind::Unit => Draft::new("", Kind::Null),
+            schema::Kind::Unit => TypeDraft::new("", Kind::Null),
             schema::Kind::Prim(prim) => match Code::of(prim).and_then(Kind::bare) {
-                Some(number) => Draft::new("", number),
-                None if prim == Prim::Bool => Draft::new("$bool", Kind::UInt8),
-                None if prim == Prim::Char => Draft::new("$char", Kind::UInt32),
+                Some(number) => TypeDraft::new("", number),
+                None if prim == Prim::Bool => TypeDraft::new("$bool", Kind::UInt8),
+                None if prim == Prim::Char => TypeDraft::new("$char", Kind::UInt32),
                 None => {
                     uses.inner = self.add("", Kind::UInt64);
-                    Draft::new(format!("${}", prim.name()), Kind::FixedArray(ty(uses.inner), 2))
+                    TypeDraft::new(format!("${}", prim.name()), Kind::FixedArray(ty(uses.inner), 2))
                 }
             },
-            schema::Kind::String => Draft::new("", Kind::String),
-            schema::Kind::Bytes => Draft::new("$bytes", Kind::String),
-            schema::Kind::Option => Draft::new("$option", Kind::Pointer(ty(node.inner()))),
-            schema::Kind::Shared => Draft::new("", Kind::Pointer(ty(node.inner()))),
-            schema::Kind::Weak => Draft::new("", Kind::WeakPointer(ty(node.inner()))),
+            schema::Kind::String => TypeDraft::new("", Kind::String),
+            schema::Kind::Bytes => TypeDraft::new("$bytes", Kind::String),
+            schema::Kind::Option => TypeDraft::new("$option", Kind::Pointer(ty(node.inner()))),
+            schema::Kind::Shared => TypeDraft::new("", Kind::Pointer(ty(node.inner()))),
+            schema::Kind::Weak => TypeDraft::new("", Kind::WeakPointer(ty(node.inner()))),
             schema::Kind::Seq | schema::Kind::Map => {
                 let name = if node.kind == schema::Kind::Map { "$map" } else { "" };
                 uses.inner = self.add(name, Kind::DynamicArray(ty(node.inner())));
-                Draft::new("", Kind::Pointer(ty(uses.inner)))
+                TypeDraft::new("", Kind::Pointer(ty(uses.inner)))
             }
             schema::Kind::Array(len) => {
                 let len = narrow(len, "elements in an array")?;
-                Draft::new("", Kind::FixedArray(ty(node.inner()), len))
+                TypeDraft::new("", Kind::FixedArray(ty(node.inner()), len))
             }
             schema::Kind::Tuple => {
                 let shorter = (0..).zip(parts()).map(|(len, part)| Kind::FixedArray(part, len));
                 uses.shorter = shorter.map(|array| self.add("", array)).collect();
-                Draft::new(TUPLE, Kind::object((0..).map(|n: usize| n.to_string()).zip(parts())))
+                TypeDraft::new(
+                    TUPLE,
+                    Kind::object((0..).map(|n: usize| n.to_string()).zip(parts())),
+                )
             }
             schema::Kind::Struct => {
                 let name = if node.name.starts_with('$') { "" } else { &node.name };
                 let names = node.parts.iter().map(|part| &*part.name);
-                Draft::new(name, Kind::object(names.zip(parts())))
+                TypeDraft::new(name, Kind::object(names.zip(parts())))
             }
             schema::Kind::Enum => {
                 for part in &node.parts {
@@ -138,11 +141,11 @@ impl Drafts {
                 }
                 let kind = Kind::Pointer(ty(self.add("", Kind::Unknown)));
                 let variants = uses.variants.iter().map(|objects| objects[0]).collect();
-                Draft { name: format!("$enum:{}", node.name), kind, variants }
+                TypeDraft { name: format!("$enum:{}", node.name), kind, variants }
             }
             schema::Kind::Dynamic => {
                 uses.inner = self.add("$option", Kind::Pointer(ty(id)));
-                Draft::new("", Kind::Pointer(ty(self.add("", Kind::Unknown))))
+                TypeDraft::new("", Kind::Pointer(ty(self.add("", Kind::Unknown))))
             }
         })
     }
@@ -153,7 +156,7 @@ impl Drafts {
         let mut classes = vec![0; self.drafts.len()];
         let signatures = loop {
             let mut signatures = HashMap::default();
-            let classify = |draft: &Draft| {
+            let classify = |draft: &TypeDraft| {
                 let new = signatures.len();
                 *signatures.entry(draft.signature(&classes)).or_insert(new)
             };

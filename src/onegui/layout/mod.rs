@@ -9,7 +9,7 @@ use super::shapes::{Linked, Shapes};
 use super::tables::{Dialect, Type, TypeRef};
 use super::wire::{HEADER, write_head, write_ostr, write_type};
 use crate::{Error, Result, Schema};
-use drafts::{Draft, Drafts, Uses, draft_of};
+use drafts::{Drafts, TypeDraft, Uses, draft_of};
 use foldhash::HashSet;
 
 /// The name under which a value is exported, unless the options give another.
@@ -19,7 +19,7 @@ pub(super) struct Layout {
     /// By node.
     pub uses: Vec<Uses>,
     pub null: DraftId,
-    drafts: Vec<Draft>,
+    drafts: Vec<TypeDraft>,
     types: Vec<Type>,
     shapes: Shapes,
     linked: Linked,
@@ -51,7 +51,7 @@ impl Numbers {
 
     /// Numbers a type before its parts, depth first.
     #[cold]
-    fn append(&mut self, first: DraftId, drafts: &[Draft]) -> u32 {
+    fn append(&mut self, first: DraftId, drafts: &[TypeDraft]) -> u32 {
         let mut stack = vec![first];
         while let Some(id) = stack.pop() {
             if self.by_draft[id] == 0 {
@@ -75,7 +75,7 @@ impl Layout {
 
     fn new(schema: &Schema) -> Result<Self> {
         let Drafts { drafts, uses, null } = Drafts::new(schema)?;
-        let types: Vec<Type> = drafts.iter().map(Draft::to_type).collect();
+        let types: Vec<Type> = drafts.iter().map(TypeDraft::to_type).collect();
         let mut shapes = Shapes::default();
         let linked = shapes.link(&[], &types).map_err(|draft| {
             let why = "the type holds itself with no option, sequence, map or enum in between";

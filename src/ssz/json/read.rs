@@ -5,7 +5,7 @@ use crate::codec::Format;
 use crate::schema::{Choice, Id, Kind, Node};
 use crate::ssz::class::{self, Class, MOST_OPTIONS, NESTED};
 use crate::ssz::digits::{parse_decimal, parse_hex};
-use crate::ssz::layout::Shape;
+use crate::ssz::layout::NodeLayout;
 use crate::ssz::ser::Writer;
 use crate::ssz::{Options, check};
 use crate::wire::{Depth, Sink};
@@ -20,7 +20,7 @@ pub(in crate::ssz) fn encode(options: &Options, schema: &Schema, json: &Value) -
     let mut encoder = Encoder {
         schema,
         shapes,
-        marked: settings.marked,
+        keep_fork_selectors: settings.keep_fork_selectors,
         limits,
         variants: HashMap::default(),
         exact: settings.deny_unknown_keys,
@@ -32,8 +32,8 @@ pub(in crate::ssz) fn encode(options: &Options, schema: &Schema, json: &Value) -
 
 struct Encoder<'a> {
     schema: &'a Schema,
-    shapes: &'a [Shape],
-    marked: bool,
+    shapes: &'a [NodeLayout],
+    keep_fork_selectors: bool,
     limits: &'a Limits,
     /// The variant of each transparent enum that was worked out, by its value's address.
     variants: HashMap<(*const Value, Id), Result<usize>>,
@@ -226,7 +226,8 @@ impl<'a> Encoder<'a> {
         let mut fits: Vec<usize> = Vec::new();
         let mut faults: Vec<String> = Vec::new();
         for (index, part) in node.parts.iter().enumerate() {
-            let mut scratch = Writer::new(self.schema, self.shapes, self.marked, self.limits, 0);
+            let mut scratch =
+                Writer::new(self.schema, self.shapes, self.keep_fork_selectors, self.limits, 0);
             let at = scratch.append(part.node);
             match self.value(&mut scratch, json, at, part.node, depth) {
                 Ok(()) => fits.push(index),

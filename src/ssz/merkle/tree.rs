@@ -6,7 +6,7 @@ use crate::base::Stack;
 use crate::schema::{Id, Node};
 use crate::ssz::class::{self, Bound, Class, tag};
 use crate::ssz::de::{Open, Reader, Scope};
-use crate::ssz::layout::Parts;
+use crate::ssz::layout::PartsLayout;
 use crate::wire::Source;
 use crate::{Error, Result};
 
@@ -316,7 +316,7 @@ impl<'a, 'de> Hasher<'a, 'de> {
                 starts.for_each(|start| self.push_packed(&input[start..start + size]));
                 fold(&mut self.chunks, rows, size.div_ceil(32), depth);
             }
-            (Some(Outline { depth: Some(depth), .. }), Parts::Fields(slots)) => {
+            (Some(Outline { depth: Some(depth), .. }), PartsLayout::Fields(slots)) => {
                 let (table, width) = (self.chunks.len(), slots.len());
                 self.chunks.resize(table + rows * width, ZERO);
                 for (index, (slot, part)) in slots.iter().zip(&nodes[id].parts).enumerate() {
