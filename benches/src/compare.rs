@@ -2,7 +2,7 @@
 
 use cpu_time::ThreadTime;
 use polywire_benches::jobs::{FORMATS, Job, WORKLOADS};
-use polywire_benches::{Entry, Grid, Harness, rounded_bytes, rounded_seconds};
+use polywire_benches::{Cell, Entry, Figure, Grid, Harness};
 use std::process::Command;
 
 /// Tells a process of this program to time one first call: the workload, a space, and the format.
@@ -28,15 +28,21 @@ fn main() {
         let names = || jobs.iter().map(|job| job.name);
         let usual = time(&harness, &jobs, &files);
         let json = usual[jobs.len() - 1];
+        for (format, both) in FORMATS.iter().zip(&usual) {
+            for (index, way) in ["encode", "decode"].iter().enumerate() {
+                let name = format!("All five: {format}, {}: {way}", workload.name);
+                harness.record_time(name, both[index], Some(json[index]));
+            }
+        }
         let shown = |(name, cell): (&str, &[f64; 2])| match name {
-            "serde_json" => cell.map(rounded_seconds).join(" / "),
+            "serde_json" => Cell::both_ways(cell.map(Figure::Seconds)),
             _ => ratios(*cell, json),
         };
         times.row(workload.name, names().zip(names().zip(&usual).map(shown)));
-        sizes.row(workload.name, names().zip(files.iter().map(|file| rounded_bytes(file.len()))));
+        sizes.row(workload.name, names().zip(files.iter().map(|file| Figure::Bytes(file.len()))));
         first.row(
             workload.name,
-            FORMATS.map(|format| (format, rounded_seconds(least_first_call(number, format)))),
+            FORMATS.map(|format| (format, Figure::Seconds(least_first_call(number, format)))),
         );
         if workload.items > 1 {
             // Both sizes take turns, or a change in the machine's load would look like growth.
@@ -49,11 +55,13 @@ fn main() {
             growth.row(workload.name, jobs.iter().map(|job| job.name).zip(per_item));
         }
     }
-    println!("{times}\n{sizes}\n{first}\n{growth}");
+    for grid in [times, sizes, first, growth] {
+        harness.print(grid);
+    }
 }
 
-fn ratios(times: [f64; 2], over: [f64; 2]) -> String {
-    format!("{:.2} / {:.2}", times[0] / over[0], times[1] / over[1])
+fn ratios(times: [f64; 2], over: [f64; 2]) -> Cell {
+    Cell::both_ways([0, 1].map(|way| Figure::Ratio(times[way] / over[way])))
 }
 
 /// The seconds to encode and to decode, for each job.

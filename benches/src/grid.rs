@@ -1,62 +1,80 @@
 //! Prints figures as a Markdown table.
 
+use crate::record::median;
+use crate::{Cell, Figure};
+use serde::{Deserialize, Serialize};
 use std::fmt::{self, Display};
 
-/// Rows of text under fixed columns.
+/// Rows of figures under fixed columns.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Grid {
     title: String,
-    lines: Vec<Vec<String>>,
+    columns: Vec<String>,
+    rows: Vec<(String, Vec<Cell>)>,
 }
 
 impl Grid {
     /// An empty table.
     pub fn new(title: &str, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        let header = [String::new()].into_iter().chain(columns.into_iter().map(Into::into));
-        Grid { title: title.to_owned(), lines: vec![header.collect()] }
+        let columns = columns.into_iter().map(Into::into).collect();
+        Grid { title: title.to_owned(), columns, rows: Vec::new() }
+    }
+
+    /// No other table of any program has this title.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// Whether it has no row.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
     }
 
     /// Adds a row. Each cell comes with its column's name, and a column without a cell is empty.
-    pub fn row(&mut self, name: &str, cells: impl IntoIterator<Item = (impl AsRef<str>, String)>) {
-        let mut line = vec![String::new(); self.lines[0].len()];
-        line[0] = name.to_owned();
+    pub fn row(
+        &mut self,
+        name: &str,
+        cells: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Cell>)>,
+    ) {
+        let mut row = vec![Cell::default(); self.columns.len()];
         for (column, cell) in cells {
-            let index = self.lines[0].iter().position(|known| known == column.as_ref());
-            line[index.expect("a cell has a column")] = cell;
+            let index = self.columns.iter().position(|known| known == column.as_ref());
+            row[index.expect("a cell has a column")] = cell.into();
         }
-        self.lines.push(line);
+        self.rows.push((name.to_owned(), row));
+    }
+
+    /// The table in which each figure is the median of that figure in `runs`, which all come from
+    /// one program with the same filters.
+    pub fn median(runs: &[Grid]) -> Grid {
+        let mut grid = runs[0].clone();
+        for (row, (_, cells)) in grid.rows.iter_mut().enumerate() {
+            for (column, cell) in cells.iter_mut().enumerate() {
+                for (index, figure) in cell.figures.iter_mut().enumerate() {
+                    let all = runs.iter().map(|run| run.rows[row].1[column].figures[index]);
+                    *figure = median(all, |&one| Figure::amount(one)).expect("there is a run");
+                }
+            }
+        }
+        grid
     }
 }
 
 impl Display for Grid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut lines = vec![[&[String::new()], &self.columns[..]].concat()];
+        for (name, cells) in &self.rows {
+            lines.push(
+                [name.clone()].into_iter().chain(cells.iter().map(Cell::to_string)).collect(),
+            );
+        }
         writeln!(f, "### {}\n", self.title)?;
-        markdown(f, &self.lines)
+        markdown(f, &lines)
     }
-}
-
-/// A time in two or three digits, with its unit.
-pub fn rounded_seconds(seconds: f64) -> String {
-    rounded(seconds * 1e9, ["ns", "µs", "ms", "s"])
-}
-
-/// A size in two or three digits, with its unit.
-pub fn rounded_bytes(bytes: usize) -> String {
-    rounded(bytes as f64, ["B", "kB", "MB", "GB"])
-}
-
-/// Two or three digits, in the one of `units` that suits. Each is a thousand of the one before.
-fn rounded(mut amount: f64, units: [&str; 4]) -> String {
-    let mut unit = 0;
-    while amount >= 999.5 && unit + 1 < units.len() {
-        amount /= 1000.0;
-        unit += 1;
-    }
-    let decimals = usize::from(amount < 9.95);
-    format!("{amount:.decimals$} {}", units[unit])
 }
 
 /// Pads the columns, so that the table also reads in a terminal.
-pub(crate) fn markdown(f: &mut fmt::Formatter<'_>, lines: &[Vec<String>]) -> fmt::Result {
+fn markdown(f: &mut fmt::Formatter<'_>, lines: &[Vec<String>]) -> fmt::Result {
     let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max();
     let widths: Vec<usize> = (0..lines[0].len()).filter_map(width).collect();
     for (index, line) in lines.iter().enumerate() {
@@ -69,4 +87,20 @@ pub(crate) fn markdown(f: &mut fmt::Formatter<'_>, lines: &[Vec<String>]) -> fmt
         writeln!(f)?;
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_figure_has_its_own_median() {
+        let run = |ratios: [f64; 2]| {
+            let mut grid = Grid::new("title", ["column"]);
+            grid.row("row", [("column", Cell::both_ways(ratios.map(Figure::Ratio)))]);
+            grid
+        };
+        let median = Grid::median(&[[1.0, 5.0], [9.0, 4.0], [2.0, 6.0]].map(run));
+        assert_eq!(median.rows[0].1[0].to_string(), "2.00 / 5.00");
+    }
 }

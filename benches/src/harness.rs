@@ -3,14 +3,19 @@
 //! A time is thread CPU time, the least of many interleaved rounds: on a busy machine the mean
 //! measures the neighbours.
 
-use crate::Table;
+use crate::record::{Record, Time};
+use crate::{Grid, Table};
 use cpu_time::ThreadTime;
+use std::fs::File;
 use std::hint::black_box;
+use std::io::Write;
+use std::path::PathBuf;
 use std::process::{Command, exit};
 use std::time::Duration;
 
-const USAGE: &str = "usage: [--scale FACTOR] [--rounds COUNT] [FILTER]...
-Times the rows whose name holds any FILTER, or all rows.";
+const USAGE: &str = "usage: [--scale FACTOR] [--rounds COUNT] [--record FILE] [FILTER]...
+Times the rows whose name holds any FILTER, or all rows.
+Appends the unrounded figures to FILE, for the program `summary`.";
 
 /// Makes glibc keep freed memory. With fresh pages for each large buffer, page faults take most
 /// of the time and hide the differences.
@@ -20,10 +25,12 @@ const TUNABLES: &str = "glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=4000
 const BATCH: Duration = Duration::from_millis(2);
 
 /// The settings of one run.
+#[derive(Clone)]
 pub struct Harness {
     filters: Vec<String>,
     scale: f64,
     rounds: usize,
+    record: Option<PathBuf>,
 }
 
 impl Harness {
@@ -41,11 +48,12 @@ impl Harness {
     }
 
     fn parse(mut args: impl Iterator<Item = String>) -> Option<Self> {
-        let mut harness = Harness { filters: Vec::new(), scale: 1.0, rounds: 31 };
+        let mut harness = Harness { filters: Vec::new(), scale: 1.0, rounds: 31, record: None };
         while let Some(arg) = args.next() {
             match arg.as_str() {
                 "--scale" => harness.scale = args.next()?.parse().ok().filter(|&n| n > 0.0)?,
                 "--rounds" => harness.rounds = args.next()?.parse().ok().filter(|&n| n > 0)?,
+                "--record" => harness.record = Some(args.next()?.into()),
                 _ if arg.starts_with('-') => return None,
                 _ => harness.filters.push(arg),
             }
@@ -65,12 +73,35 @@ impl Harness {
 
     /// The same settings with a quarter of the rounds, for calls that take long.
     pub fn brief(&self) -> Harness {
-        Harness { filters: self.filters.clone(), rounds: self.rounds.div_ceil(4), ..*self }
+        Harness { rounds: self.rounds.div_ceil(4), ..self.clone() }
     }
 
     /// Starts a table of results.
     pub fn table(&self, title: &str) -> Table<'_> {
         Table::new(self, title)
+    }
+
+    /// Prints and records a table, if it has a row.
+    pub fn print(&self, grid: Grid) {
+        if !grid.is_empty() {
+            println!("{grid}");
+            self.record(&Record::Table(grid));
+        }
+    }
+
+    /// Records a time of polywire, to be compared with that of another version.
+    pub fn record_time(&self, name: String, seconds: f64, peer: Option<f64>) {
+        self.record(&Record::Time(Time { name, seconds, peer }));
+    }
+
+    fn record(&self, record: &Record) {
+        let Some(path) = &self.record else { return };
+        let line = serde_json::to_string(record).expect("a record is plain data");
+        let file = File::options().create(true).append(true).open(path);
+        if let Err(error) = file.and_then(|mut file| writeln!(file, "{line}")) {
+            eprintln!("{}: {error}", path.display());
+            exit(1);
+        }
     }
 
     /// The seconds that one call of each entry takes.

@@ -18,18 +18,21 @@
 //! table.print();
 //! ```
 
+mod figures;
 mod grid;
 mod harness;
 #[cfg(feature = "all")]
 pub mod jobs;
 mod random;
+pub mod record;
 pub mod save;
 pub mod syntax;
 mod table;
 #[cfg(feature = "all")]
 mod values;
 
-pub use grid::{Grid, rounded_bytes, rounded_seconds};
+pub use figures::{Cell, Figure};
+pub use grid::Grid;
 pub use harness::{Entry, Harness};
 pub use random::Random;
 pub use table::Table;

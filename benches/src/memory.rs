@@ -1,7 +1,7 @@
 //! Peak heap memory. It is a program of its own because counting slows every allocation.
 
 use polywire_benches::jobs::{FORMATS, Job, WORKLOADS};
-use polywire_benches::{Grid, Harness, rounded_bytes};
+use polywire_benches::{Cell, Figure, Grid, Harness};
 
 fn main() {
     let harness = Harness::start();
@@ -19,19 +19,20 @@ fn main() {
         let usual = measure(harness.scaled(workload.items));
         peaks.row(
             workload.name,
-            usual.iter().map(|(name, peak)| (*name, peak.map(rounded_bytes).join(" / "))),
+            usual.iter().map(|(name, peak)| (*name, Cell::both_ways(peak.map(Figure::Bytes)))),
         );
         if workload.items > 1 {
             let large = measure(10 * harness.scaled(workload.items));
             let per_item = usual.iter().zip(large).map(|((name, usual), (_, large))| {
                 let ratio =
-                    |way: usize| format!("{:.2}", large[way] as f64 / usual[way] as f64 / 10.0);
-                (*name, [0, 1].map(ratio).join(" / "))
+                    |way: usize| Figure::Ratio(large[way] as f64 / usual[way] as f64 / 10.0);
+                (*name, Cell::both_ways([0, 1].map(ratio)))
             });
             growth.row(workload.name, per_item);
         }
     }
-    println!("{peaks}\n{growth}");
+    harness.print(peaks);
+    harness.print(growth);
 }
 
 /// The peaks of a type that is in steady use: it is traced, and the size of its files is known.

@@ -1,8 +1,6 @@
 //! Collects timed rows and prints them as Markdown, with the ratio to each peer.
 
-use crate::grid::{markdown, rounded_bytes, rounded_seconds};
-use crate::{Entry, Harness};
-use std::fmt::{self, Display};
+use crate::{Cell, Entry, Figure, Grid, Harness};
 
 /// Rows of times. In each, the first entry is the subject and the others are its peers.
 pub struct Table<'a> {
@@ -13,11 +11,11 @@ pub struct Table<'a> {
 
 struct Row {
     name: String,
-    subject: Cell,
-    peers: Vec<Cell>,
+    subject: Timed,
+    peers: Vec<Timed>,
 }
 
-struct Cell {
+struct Timed {
     name: &'static str,
     seconds: f64,
     bytes: Option<usize>,
@@ -36,20 +34,47 @@ impl<'a> Table<'a> {
         }
         let mut entries: Vec<Entry<'_>> = entries.into_iter().collect();
         let times = self.harness.time(&mut entries);
-        let mut cells = entries.iter().zip(times).map(|(entry, seconds)| Cell {
+        let mut cells = entries.iter().zip(times).map(|(entry, seconds)| Timed {
             name: entry.name,
             seconds,
             bytes: entry.bytes,
         });
         let subject = cells.next().expect("a row has a subject");
-        self.rows.push(Row { name: name.to_owned(), subject, peers: cells.collect() });
+        let peers: Vec<Timed> = cells.collect();
+        let peer = peers.first().map(|peer| peer.seconds);
+        self.harness.record_time(format!("{}: {name}", self.title), subject.seconds, peer);
+        self.rows.push(Row { name: name.to_owned(), subject, peers });
     }
 
     /// Prints the table, if it has a row.
     pub fn print(self) {
-        if !self.rows.is_empty() {
-            println!("{self}");
+        self.harness.print(self.grid());
+    }
+
+    fn grid(&self) -> Grid {
+        let peers = self.peers();
+        let mut ratios: Vec<Option<&str>> = peers.iter().copied().map(Some).collect();
+        ratios.extend((peers.len() > 1).then_some(None));
+        let over = |peer: Option<&str>| format!("over {}", peer.unwrap_or("the fastest"));
+
+        let subject = self.rows.first().map_or("", |row| row.subject.name);
+        let libraries = [subject].into_iter().chain(peers).map(str::to_owned);
+        let mut grid = Grid::new(&self.title, libraries.chain(ratios.iter().copied().map(over)));
+        for row in &self.rows {
+            let mut cells = vec![(subject.to_owned(), row.subject.cell())];
+            cells.extend(row.peers.iter().map(|peer| (peer.name.to_owned(), peer.cell())));
+            let ratio = |&peer| Some((over(peer), Figure::Ratio(row.ratio(peer)?).into()));
+            cells.extend(ratios.iter().filter_map(ratio));
+            grid.row(&row.name, cells);
         }
+        if !ratios.is_empty() {
+            let mean = |&peer| {
+                let mean = geometric_mean(self.rows.iter().filter_map(|row| row.ratio(peer)))?;
+                Some((over(peer), Figure::Ratio(mean)))
+            };
+            grid.row("geometric mean", ratios.iter().filter_map(mean));
+        }
+        grid
     }
 
     fn peers(&self) -> Vec<&'static str> {
@@ -64,10 +89,6 @@ impl<'a> Table<'a> {
 }
 
 impl Row {
-    fn peer(&self, name: &str) -> Option<&Cell> {
-        self.peers.iter().find(|cell| cell.name == name)
-    }
-
     /// The subject's time over that of a peer, or of the fastest.
     fn ratio(&self, peer: Option<&str>) -> Option<f64> {
         let peers = self.peers.iter().filter(|cell| peer.is_none_or(|name| cell.name == name));
@@ -75,44 +96,10 @@ impl Row {
     }
 }
 
-impl Display for Table<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let peers = self.peers();
-        let mut ratios: Vec<Option<&str>> = peers.iter().copied().map(Some).collect();
-        ratios.extend((peers.len() > 1).then_some(None));
-        let figure = |ratio: Option<f64>| ratio.map(|n| format!("{n:.2}")).unwrap_or_default();
-
-        let subject = self.rows.first().map_or("", |row| row.subject.name);
-        let mut header = vec![String::new(), subject.to_owned()];
-        header.extend(peers.iter().map(|&peer| peer.to_owned()));
-        let times = header.len();
-        header.extend(ratios.iter().map(|peer| format!("over {}", peer.unwrap_or("the fastest"))));
-
-        let mut lines = vec![header];
-        for row in &self.rows {
-            let mut line = vec![row.name.clone(), row.subject.to_string()];
-            let time = |peer: &&str| row.peer(peer).map(Cell::to_string).unwrap_or_default();
-            line.extend(peers.iter().map(time));
-            line.extend(ratios.iter().map(|&peer| figure(row.ratio(peer))));
-            lines.push(line);
-        }
-        if !ratios.is_empty() {
-            let mut line = vec!["geometric mean".to_owned()];
-            line.resize(times, String::new());
-            let mean = |peer| geometric_mean(self.rows.iter().filter_map(|row| row.ratio(peer)));
-            line.extend(ratios.iter().map(|&peer| figure(mean(peer))));
-            lines.push(line);
-        }
-        writeln!(f, "### {}\n", self.title)?;
-        markdown(f, &lines)
-    }
-}
-
-impl Display for Cell {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&rounded_seconds(self.seconds))?;
-        let size = self.bytes.map(rounded_bytes);
-        size.map_or(Ok(()), |size| write!(f, " ({size})"))
+impl Timed {
+    fn cell(&self) -> Cell {
+        let time = Figure::Seconds(self.seconds);
+        self.bytes.map_or(time.into(), |size| Cell::new("{} ({})", [time, Figure::Bytes(size)]))
     }
 }
 
@@ -134,7 +121,7 @@ mod tests {
 
     #[test]
     fn a_ratio_is_to_the_named_peer_or_the_fastest() {
-        let cell = |name, seconds| Cell { name, seconds, bytes: None };
+        let cell = |name, seconds| Timed { name, seconds, bytes: None };
         let peers = vec![cell("slow", 8.0), cell("fast", 1.0)];
         let row = Row { name: String::new(), subject: cell("ours", 2.0), peers };
         assert_eq!(row.ratio(Some("slow")), Some(0.25));
