@@ -1,11 +1,14 @@
 //! What CoCoNut's trees have and serde cannot say: C's two plain integers, and lists that are
-//! joined by `next`. Each puts a note on its node of the schema.
+//! joined by `next`. Each puts an annotation on its node of the schema.
 
-use crate::schema::{annotations, wrapper};
+use crate::schema::{annotated, newtype, serde_as_content};
 
-annotations! {
-    C_INTEGER IsCInteger "CInteger"
-    CHAIN IsChain "Chain"
+/// The tags of the annotations. They are stored format.
+pub(super) mod tag {
+    use crate::schema::tag_of;
+
+    pub const C_INTEGER: &str = tag_of::<super::CInt>();
+    pub const CHAIN: &str = tag_of::<super::Chain<()>>();
 }
 
 /// An attribute that CoCoNut's specification declares as `int`. A plain `i32` is an `int32`,
@@ -39,6 +42,14 @@ pub struct CUint(pub u32);
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Chain<T>(pub Vec<T>);
 
-wrapper!(CInt(i32), IsCInteger);
-wrapper!(CUint(u32), IsCInteger);
-wrapper!(Chain<T>, IsChain);
+annotated!([] CInt, "CInteger");
+newtype!(CInt(i32));
+serde_as_content!([] CInt, i32);
+
+annotated!([] CUint, "CInteger");
+newtype!(CUint(u32));
+serde_as_content!([] CUint, u32);
+
+annotated!([T] Chain<T>, "Chain");
+newtype!(Chain<T>);
+serde_as_content!([T] Chain<T>, Vec<T>);

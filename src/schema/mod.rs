@@ -13,7 +13,7 @@ mod wrapper;
 pub(crate) use analysis::{MAX_NESTING, post_order};
 pub(crate) use cache::Traced;
 pub(crate) use node::{Annotation, Choice, Form, Id, Kind, Name, Node, Part, Tag};
-pub(crate) use wrapper::{annotations, newtype, wrapper};
+pub(crate) use wrapper::{annotated, newtype, serde_as_content, tag_of};
 
 use crate::Result;
 use cache::Chain;

@@ -1,7 +1,52 @@
-//! Defines the public newtypes that put a note on their content's node.
+//! How every wrapper type of this crate is made: `annotated!` says what it tells the tracer, and
+//! `newtype!` and `serde_as_content!` make it act as its content. Generics go first, in brackets.
 
-/// Makes `$name(pub $content)` act as its content does. `$name<T>` holds a `Vec<T>`.
+/// Gives a wrapper the tag of its annotation, and the arguments if there are any.
+macro_rules! annotated {
+    ([$($generics:tt)*] $ty:ty, $tag:literal $(, $args:expr)?) => {
+        impl<$($generics)*> $crate::schema::annotation::Annotated for $ty {
+            const NAME: &'static str = concat!("__polywire_", $tag);
+
+            $(fn args() -> Vec<u64> {
+                $args
+            })?
+        }
+    };
+}
+pub(crate) use annotated;
+
+/// The tag that [`annotated!`] gave a wrapper, for a format to look for on a node.
+pub(crate) const fn tag_of<W: super::annotation::Annotated>() -> &'static str {
+    W::NAME.split_at(super::annotation::PREFIX.len()).1
+}
+
+/// Lets a wrapper be made from its field `0` by `$wrap`, and be used as that.
+///
+/// `newtype!(Name(Content))` also converts back, and `newtype!(Name<T>)` is that for a `Vec<T>`,
+/// with its iterators.
 macro_rules! newtype {
+    ([$($generics:tt)*] $ty:ty, $content:ty, $wrap:expr) => {
+        impl<$($generics)*> From<$content> for $ty {
+            fn from(content: $content) -> Self {
+                $wrap(content)
+            }
+        }
+
+        impl<$($generics)*> std::ops::Deref for $ty {
+            type Target = $content;
+
+            fn deref(&self) -> &$content {
+                &self.0
+            }
+        }
+
+        impl<$($generics)*> std::ops::DerefMut for $ty {
+            fn deref_mut(&mut self) -> &mut $content {
+                &mut self.0
+            }
+        }
+    };
+
     ($name:ident<T>) => {
         $crate::schema::newtype!($name<T>(Vec<T>));
 
@@ -37,79 +82,33 @@ macro_rules! newtype {
     };
 
     ($name:ident $(<$item:ident>)? ($content:ty)) => {
-        impl $(<$item>)? From<$content> for $name $(<$item>)? {
-            fn from(content: $content) -> Self {
-                $name(content)
-            }
-        }
+        $crate::schema::newtype!([$($item)?] $name $(<$item>)?, $content, $name);
 
         impl $(<$item>)? From<$name $(<$item>)?> for $content {
             fn from(wrapper: $name $(<$item>)?) -> Self {
                 wrapper.0
             }
         }
-
-        impl $(<$item>)? std::ops::Deref for $name $(<$item>)? {
-            type Target = $content;
-
-            fn deref(&self) -> &$content {
-                &self.0
-            }
-        }
-
-        impl $(<$item>)? std::ops::DerefMut for $name $(<$item>)? {
-            fn deref_mut(&mut self) -> &mut $content {
-                &mut self.0
-            }
-        }
     };
 }
 pub(crate) use newtype;
 
-/// A [`newtype!`] that serde sees as its content, under the note of `$noted`.
-macro_rules! wrapper {
-    ($name:ident<T>, $noted:ty) => {
-        $crate::schema::newtype!($name<T>);
-        $crate::schema::wrapper!(@serde $name<T>(Vec<T>), $noted);
-    };
-
-    ($name:ident($content:ty), $noted:ty) => {
-        $crate::schema::newtype!($name($content));
-        $crate::schema::wrapper!(@serde $name($content), $noted);
-    };
-
-    (@serde $name:ident $(<$item:ident>)? ($content:ty), $noted:ty) => {
-        impl $(<$item: serde::Serialize>)? serde::Serialize for $name $(<$item>)? {
+/// Writes and reads an [`annotated!`] wrapper as its content, in a newtype of the reserved name.
+macro_rules! serde_as_content {
+    ([$($item:ident)?] $ty:ty, $content:ty) => {
+        impl $(<$item: serde::Serialize>)? serde::Serialize for $ty {
             #[inline]
             fn serialize<S: serde::Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-                $crate::schema::annotation::serialize::<$noted, S>(&self.0, output)
+                $crate::schema::annotation::serialize::<Self, S>(&self.0, output)
             }
         }
 
-        impl<'de $(, $item: serde::Deserialize<'de>)?> serde::Deserialize<'de> for $name $(<$item>)? {
+        impl<'de $(, $item: serde::Deserialize<'de>)?> serde::Deserialize<'de> for $ty {
             #[inline]
             fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-                $crate::schema::annotation::deserialize::<$noted, $content, D>(input).map($name)
+                $crate::schema::annotation::deserialize::<Self, $content, D>(input).map(Self)
             }
         }
     };
 }
-pub(crate) use wrapper;
-
-/// Defines the tags of a format's notes in a module `tag`, and a [`Annotated`](super::annotation::Annotated) type for each.
-macro_rules! annotations {
-    ($($constant:ident $marker:ident $tag:literal)*) => {
-        pub(super) mod tag {
-            $(pub const $constant: &str = $tag;)*
-        }
-
-        $(
-            enum $marker {}
-
-            impl $crate::schema::annotation::Annotated for $marker {
-                const NAME: &'static str = concat!("__polywire_", $tag);
-            }
-        )*
-    };
-}
-pub(crate) use annotations;
+pub(crate) use serde_as_content;

@@ -1,6 +1,6 @@
 //! `System.Decimal`.
 
-use super::{IsDecimal, deserialize_bits, serialize_bits};
+use super::{deserialize_bits, serialize_bits};
 use crate::{Error, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt::{self, Display};
@@ -109,12 +109,12 @@ impl FromStr for Decimal {
 
 impl Serialize for Decimal {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        serialize_bits::<IsDecimal, S>(self, self.0, output)
+        serialize_bits::<Self, S>(self, self.0, output)
     }
 }
 
 impl<'de> Deserialize<'de> for Decimal {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        deserialize_bits::<IsDecimal, _, D>(input, Decimal::from_bits)
+        deserialize_bits::<Self, _, D>(input, Decimal::from_bits)
     }
 }

@@ -1,6 +1,6 @@
 //! `System.Guid`.
 
-use super::{IsGuid, deserialize_bits, serialize_bits};
+use super::{deserialize_bits, serialize_bits};
 use crate::{Error, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt::{self, Display};
@@ -84,12 +84,12 @@ impl FromStr for Guid {
 
 impl Serialize for Guid {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        serialize_bits::<IsGuid, S>(self, u128::from_le_bytes(swap_groups(self.0)), output)
+        serialize_bits::<Self, S>(self, u128::from_le_bytes(swap_groups(self.0)), output)
     }
 }
 
 impl<'de> Deserialize<'de> for Guid {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        deserialize_bits::<IsGuid, _, D>(input, |bits| Some(Guid::from_bits(bits)))
+        deserialize_bits::<Self, _, D>(input, |bits| Some(Guid::from_bits(bits)))
     }
 }

@@ -1,4 +1,4 @@
-//! Rust types for what C# has and serde lacks. Each puts a note on its node, and is plain data in
+//! Rust types for what C# has and serde lacks. Each annotates its node, and is plain data in
 //! every other format.
 
 mod decimal;
@@ -11,20 +11,29 @@ pub use guid::Guid;
 pub use newtypes::{Array, Set, TypeName};
 pub use time::{DateTime, DateTimeKind, TimeSpan};
 
+use crate::schema::annotated;
 use crate::schema::annotation::{self, Annotated};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serializer};
 use std::fmt::Display;
 use std::str::FromStr;
 
-crate::schema::annotations! {
-    ARRAY IsArray "DotNetArray"
-    SET IsSet "DotNetSet"
-    TYPE IsType "DotNetType"
-    DECIMAL IsDecimal "DotNetDecimal"
-    GUID IsGuid "DotNetGuid"
-    DATE_TIME IsDateTime "DotNetDateTime"
-    TIME_SPAN IsTimeSpan "DotNetTimeSpan"
+annotated!([] Decimal, "DotNetDecimal");
+annotated!([] Guid, "DotNetGuid");
+annotated!([] DateTime, "DotNetDateTime");
+annotated!([] TimeSpan, "DotNetTimeSpan");
+
+/// The tags of the annotations. They are stored format.
+pub(super) mod tag {
+    use crate::schema::tag_of;
+
+    pub const ARRAY: &str = tag_of::<super::Array<()>>();
+    pub const SET: &str = tag_of::<super::Set<()>>();
+    pub const TYPE: &str = tag_of::<super::TypeName>();
+    pub const DECIMAL: &str = tag_of::<super::Decimal>();
+    pub const GUID: &str = tag_of::<super::Guid>();
+    pub const DATE_TIME: &str = tag_of::<super::DateTime>();
+    pub const TIME_SPAN: &str = tag_of::<super::TimeSpan>();
 }
 
 /// Writes `value` as text where people read it, and as its `bits` elsewhere.

@@ -1,7 +1,6 @@
 //! Newtypes that choose a C# type where no option reaches: at the root, and inside collections.
 
-use super::{IsArray, IsSet, IsType};
-use crate::schema::wrapper;
+use crate::schema::{annotated, newtype, serde_as_content};
 
 /// A `Vec` that is written as `T[]`, and not as `List<T>`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,6 +15,14 @@ pub struct Set<T>(pub Vec<T>);
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeName(pub String);
 
-wrapper!(Array<T>, IsArray);
-wrapper!(Set<T>, IsSet);
-wrapper!(TypeName(String), IsType);
+annotated!([T] Array<T>, "DotNetArray");
+newtype!(Array<T>);
+serde_as_content!([T] Array<T>, Vec<T>);
+
+annotated!([T] Set<T>, "DotNetSet");
+newtype!(Set<T>);
+serde_as_content!([T] Set<T>, Vec<T>);
+
+annotated!([] TypeName, "DotNetType");
+newtype!(TypeName(String));
+serde_as_content!([] TypeName, String);

@@ -1,6 +1,5 @@
 //! `System.DateTime` and `System.TimeSpan`, which count ticks of 100 nanoseconds.
 
-use super::{IsDateTime, IsTimeSpan};
 use crate::schema::annotation;
 use crate::{Error, Result};
 use serde::de::Error as _;
@@ -108,13 +107,13 @@ impl TryFrom<DateTime> for SystemTime {
 
 impl Serialize for DateTime {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        annotation::serialize::<IsDateTime, S>(&self.0, output)
+        annotation::serialize::<Self, S>(&self.0, output)
     }
 }
 
 impl<'de> Deserialize<'de> for DateTime {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let time = DateTime(annotation::deserialize::<IsDateTime, u64, D>(input)?);
+        let time = DateTime(annotation::deserialize::<Self, u64, D>(input)?);
         DateTime::new(time.ticks(), time.kind()).map(|_| time).map_err(D::Error::custom)
     }
 }
@@ -160,12 +159,12 @@ impl TryFrom<TimeSpan> for Duration {
 
 impl Serialize for TimeSpan {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        annotation::serialize::<IsTimeSpan, S>(&self.0, output)
+        annotation::serialize::<Self, S>(&self.0, output)
     }
 }
 
 impl<'de> Deserialize<'de> for TimeSpan {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        annotation::deserialize::<IsTimeSpan, i64, D>(input).map(TimeSpan)
+        annotation::deserialize::<Self, i64, D>(input).map(TimeSpan)
     }
 }

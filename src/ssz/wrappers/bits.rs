@@ -25,7 +25,7 @@ pub type BitVector<const N: u64> = BitVectorOf<Const<N>>;
 pub struct BitVectorOf<L>(Vec<u8>, PhantomData<fn() -> L>);
 
 annotated!([L: Len] BitListOf<L>, "BitList", vec![L::N]);
-annotated!([] ProgressiveBitList, "BitList", Vec::new());
+annotated!([] ProgressiveBitList, "BitList");
 annotated!([L: Len] BitVectorOf<L>, "BitVector", vec![L::N]);
 
 fn get(bytes: &[u8], index: usize) -> bool {

@@ -18,7 +18,7 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Byte(pub u8);
 
-annotated!([] Byte, "Byte", Vec::new());
+annotated!([] Byte, "Byte");
 
 impl From<u8> for Byte {
     fn from(byte: u8) -> Self {

@@ -34,7 +34,7 @@ pub struct VectorOf<T, L>(Vec<T>, PhantomData<fn() -> L>);
 by_content!([T, L] VectorOf<T, L>, Vec<T>);
 as_slice!([T, L] VectorOf<T, L>, T);
 checked_from!([T, L: Len] VectorOf<T, L>, T, Bound::Exactly(L::N), "items");
-annotated!([T, L] VectorOf<T, L>, "Vector", Vec::new());
+annotated!([T, L] VectorOf<T, L>, "Vector");
 
 impl<T, L: Len> VectorOf<T, L> {
     /// The number of items.
@@ -62,7 +62,7 @@ impl<T: Default, L: Len> Default for VectorOf<T, L> {
 pub struct ProgressiveList<T>(pub Vec<T>);
 
 newtype!(ProgressiveList<T>);
-annotated!([T] ProgressiveList<T>, "ProgressiveList", Vec::new());
+annotated!([T] ProgressiveList<T>, "ProgressiveList");
 
 impl<T> ProgressiveList<T> {
     /// An empty list.

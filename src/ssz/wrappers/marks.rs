@@ -2,10 +2,10 @@
 
 use super::{annotated, by_content};
 use crate::schema::annotation::{self, Annotated};
+use crate::schema::newtype;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt::{self, Debug};
 use std::marker::PhantomData;
-use std::ops::{Deref, DerefMut};
 
 /// The `active_fields` of a [`ProgressiveContainer`].
 pub trait ActiveFields {
@@ -56,7 +56,7 @@ fn numbers(bytes: &[u8]) -> Vec<u64> {
 
 annotated!([T, A: ActiveFields] ProgressiveContainer<T, A>, "ActiveFields", numbers(A::ACTIVE_FIELDS));
 annotated!([T, S: Selectors] CompatibleUnion<T, S>, "Selectors", numbers(S::SELECTORS));
-annotated!([T] Transparent<T>, "Transparent", Vec::new());
+annotated!([T] Transparent<T>, "Transparent");
 
 macro_rules! around {
     ($name:ident $(<$marker:ident: $bound:ident>)?, $new:expr) => {
@@ -72,25 +72,7 @@ macro_rules! around {
             }
         }
 
-        impl<T, $($marker)?> From<T> for $name<T, $($marker)?> {
-            fn from(value: T) -> Self {
-                Self::new(value)
-            }
-        }
-
-        impl<T, $($marker)?> Deref for $name<T, $($marker)?> {
-            type Target = T;
-
-            fn deref(&self) -> &T {
-                &self.0
-            }
-        }
-
-        impl<T, $($marker)?> DerefMut for $name<T, $($marker)?> {
-            fn deref_mut(&mut self) -> &mut T {
-                &mut self.0
-            }
-        }
+        newtype!([T, $($marker)?] $name<T, $($marker)?>, T, Self::new);
 
         impl<T: Serialize, $($marker: $bound)?> Serialize for $name<T, $($marker)?> {
             #[inline]

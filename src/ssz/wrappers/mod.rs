@@ -14,6 +14,7 @@ pub use marks::{ActiveFields, CompatibleUnion, ProgressiveContainer, Selectors, 
 pub use number::U256;
 
 use super::class::Bound;
+use crate::schema::annotated;
 use crate::{Error, Result};
 
 /// A length or a limit as a type, for code that is generic over a preset.
@@ -283,17 +284,3 @@ macro_rules! limited_growth {
     };
 }
 use limited_growth;
-
-/// Says which note a wrapper puts on its content.
-macro_rules! annotated {
-    ([$($generics:tt)*] $ty:ty, $tag:literal, $args:expr) => {
-        impl<$($generics)*> $crate::schema::annotation::Annotated for $ty {
-            const NAME: &'static str = concat!("__polywire_", $tag);
-
-            fn args() -> Vec<u64> {
-                $args
-            }
-        }
-    };
-}
-use annotated;

@@ -14,7 +14,7 @@ use std::str::FromStr;
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct U256([u8; 32]);
 
-annotated!([] U256, "Uint256", Vec::new());
+annotated!([] U256, "Uint256");
 
 impl U256 {
     /// 0.
