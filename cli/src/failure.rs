@@ -1,6 +1,7 @@
 //! Why a command failed: its message, what might help, and the exit status.
 
 use crate::terminal;
+use polywire::{Error, ErrorCode, ErrorKind};
 use std::fmt::Display;
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
@@ -13,28 +14,63 @@ pub struct Failure {
     hints: Vec<String>,
 }
 
-/// The library's errors name its settings. Here the same things are flags.
-const FLAGS: [(&str, &str); 10] = [
-    ("`Limits::depth`", "`--max-depth`"),
-    ("`Limits::dynamic_depth`", "`--max-dynamic-depth`"),
-    ("`Limits::work`", "`--max-work`"),
-    ("`Limits::input`", "`--max-input`"),
-    ("`Options::strict(false)`", "`--no-strict`"),
-    ("`Options::variant`", "`--variant`"),
-    ("`Options::modules`", "`--module`"),
-    ("`Options::export`", "`--export`"),
-    ("`onegui::chunks` splits a file", "`--chunk` picks one"),
-    ("`Options::revision` to `Revision::Two`", "`--revision 2`"),
-];
+/// The library's errors recommend its settings. Here the same things are flags.
+fn advice(code: ErrorCode) -> Option<&'static str> {
+    Some(match code {
+        ErrorCode::DepthLimit => "raise `--max-depth`",
+        ErrorCode::DynamicDepthLimit => "raise `--max-dynamic-depth`",
+        ErrorCode::WorkLimit => "raise `--max-work`",
+        ErrorCode::InputLimit => "raise `--max-input`",
+        ErrorCode::NotStrict => "or set `--no-strict`",
+        ErrorCode::AmbiguousVariant => "choose one with `--variant`",
+        ErrorCode::UntypedFields => "give its type in `--schema`",
+        ErrorCode::MissingModule => "give it with `--module`",
+        ErrorCode::EmptyExportName => "give one to `--export`",
+        ErrorCode::SeveralChunks => "`--chunk` picks one",
+        ErrorCode::StringPoolFull => "set `--revision 2`",
+        _ => return None,
+    })
+}
+
+/// What a failure can be made from: words of our own, or an error of the library.
+pub trait Message {
+    fn text(&self) -> String;
+}
+
+impl Message for Error {
+    fn text(&self) -> String {
+        match advice(self.code()) {
+            Some(flag) => self.with_advice(flag).to_string(),
+            None => self.to_string(),
+        }
+    }
+}
+
+impl<M: Message + ?Sized> Message for &M {
+    fn text(&self) -> String {
+        M::text(self)
+    }
+}
+
+macro_rules! plain_message {
+    ($($ty:ty),*) => {$(
+        impl Message for $ty {
+            fn text(&self) -> String {
+                self.to_string()
+            }
+        }
+    )*};
+}
+plain_message!(str, String, std::fmt::Arguments<'_>, std::io::Error, serde_json::Error);
 
 impl Failure {
     /// The input is not what it should be.
-    pub fn data(message: impl Display) -> Self {
-        Failure { status: 1, message: message.to_string(), hints: Vec::new() }
+    pub fn data(message: impl Message) -> Self {
+        Failure { status: 1, message: message.text(), hints: Vec::new() }
     }
 
     /// The command line, a schema or the environment is at fault.
-    pub fn usage(message: impl Display) -> Self {
+    pub fn usage(message: impl Message) -> Self {
         Failure { status: 2, ..Self::data(message) }
     }
 
@@ -61,19 +97,17 @@ impl Failure {
     /// Tells the user, and gives the exit status.
     pub fn report(self) -> u8 {
         if !self.message.is_empty() {
-            let flagged =
-                |text: String, (setting, flag): &(&str, &str)| text.replace(setting, flag);
-            terminal::error(&FLAGS.iter().fold(self.message, flagged));
+            terminal::error(&self.message);
         }
         self.hints.iter().for_each(|hint| terminal::note(hint));
         self.status
     }
 }
 
-impl From<polywire::Error> for Failure {
-    fn from(error: polywire::Error) -> Self {
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
         match error.kind() {
-            polywire::ErrorKind::Schema => Failure::usage(error),
+            ErrorKind::Schema => Failure::usage(error),
             _ => Failure::data(error),
         }
     }

@@ -4,15 +4,18 @@ use super::document::AttributeValue;
 use super::parser::{Piece, parse_observed};
 use super::tables::{Member, Tables};
 use super::wire::{ByteOrder, Revision};
-use crate::{Explanation, Span};
+use crate::Result;
+use crate::wire::Spans;
 
-pub(super) fn explain(input: &[u8]) -> Explanation<'_> {
-    let (mut spans, mut start) = (Vec::new(), 0);
+pub(super) fn explain(input: &[u8], spans: &mut Spans) -> Result<()> {
+    let mut start = 0;
     let parsed = parse_observed(input, |tables: &Tables<'_>, end: usize, piece| {
-        spans.push(Span::new(start, end - start, path(tables, piece), meaning(tables, piece)));
+        if spans.wants(start) {
+            spans.add(start, end - start, &path(tables, piece), &meaning(tables, piece));
+        }
         start = end;
     });
-    Explanation::new(input, spans, parsed.err())
+    parsed.map(drop)
 }
 
 fn path(tables: &Tables<'_>, piece: Piece) -> String {

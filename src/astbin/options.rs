@@ -6,7 +6,8 @@ use super::layout::Layout;
 use super::ser::Writer;
 use super::wire::{ByteOrder, Header, Revision};
 use crate::codec::Format;
-use crate::{Error, Explanation, Limits, Result, Schema};
+use crate::wire::Spans;
+use crate::{Error, Limits, Result, Schema};
 
 #[derive(Clone, Debug)]
 pub(super) struct Settings {
@@ -136,7 +137,7 @@ impl Format for Settings {
         Reader::new(self, schema, Layout::of(schema)?, limits, input)
     }
 
-    fn explain<'de>(&self, _: &Schema, _: &Limits, input: &'de [u8]) -> Explanation<'de> {
-        super::explain::explain(input)
+    fn explain(&self, _: &Schema, _: &Limits, input: &[u8], spans: &mut Spans) -> Result<()> {
+        super::explain::explain(input, spans)
     }
 }

@@ -3,6 +3,7 @@
 use crate::base::escape::{Plain, Short};
 use std::fmt::{self, Display};
 use std::io;
+use std::ops::Range;
 
 /// The result of every fallible function in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -40,6 +41,34 @@ pub enum ErrorCode {
     MissingField,
     /// The data has one field twice.
     DuplicateField,
+    /// The value fits several variants of an SSZ `Transparent` enum, and none was chosen.
+    AmbiguousVariant,
+    /// The file's objects form a cycle, and the type would have to copy them without end.
+    CopiedCycle,
+    /// The type borrows text or bytes that the input does not hold in one piece.
+    CannotBorrow,
+    /// [`Limits::depth`](crate::Limits::depth) was passed.
+    DepthLimit,
+    /// [`Limits::dynamic_depth`](crate::Limits::dynamic_depth) was passed.
+    DynamicDepthLimit,
+    /// [`Limits::work`](crate::Limits::work) was passed.
+    WorkLimit,
+    /// [`Limits::input`](crate::Limits::input) was passed.
+    InputLimit,
+    /// SSZ's strict mode refuses the type.
+    NotStrict,
+    /// An Icepack file does not say what types the fields of a class have, and no schema does.
+    UntypedFields,
+    /// A OneGUI chunk imports from a module that was not given.
+    MissingModule,
+    /// A OneGUI chunk has no data to read, or none under the name that was asked for.
+    MissingExport,
+    /// The name to export a OneGUI value under is empty.
+    EmptyExportName,
+    /// A OneGUI file has several chunks, and the call reads one.
+    SeveralChunks,
+    /// There are more strings than revision 1 of AstBin can pool.
+    StringPoolFull,
 }
 
 /// An error that reads like `orders[3].sku: text is not UTF-8 at byte 1042`.
@@ -52,6 +81,8 @@ struct Details {
     /// The field that serde found missing, or met twice.
     field: Option<&'static str>,
     message: String,
+    /// The part of the message that says how to cure the fault from Rust. It may be empty.
+    advice: Range<usize>,
     path: String,
     offset: Option<usize>,
     line_column: Option<(usize, usize)>,
@@ -78,6 +109,32 @@ impl Error {
         &self.0.message
     }
 
+    /// A copy with `advice` in place of the Rust setting that the message recommends, for a program
+    /// whose users know that setting by another name. The [code](Error::code) tells which it is.
+    /// An error that recommends nothing stays as it is.
+    ///
+    /// ```
+    /// # #[cfg(feature = "ssz")] {
+    /// use polywire::{ErrorCode, Limits, ssz};
+    ///
+    /// let options = ssz::Options::new().limits(Limits::new().input(2));
+    /// let error = options.from_reader::<u32>(&[0; 4][..]).unwrap_err();
+    /// assert_eq!(error.code(), ErrorCode::InputLimit);
+    /// let error = error.with_advice("raise `--max-size`");
+    /// assert_eq!(error.message(), "the data is longer than 2 bytes; raise `--max-size`");
+    /// # }
+    /// ```
+    #[must_use]
+    pub fn with_advice(&self, advice: &str) -> Self {
+        let mut copy = self.duplicate();
+        let old = self.0.advice.clone();
+        if !old.is_empty() {
+            copy.0.advice.end = old.start + advice.len();
+            copy.0.message.replace_range(old, advice);
+        }
+        copy
+    }
+
     /// Where in the input the fault lies, if the error came from reading.
     pub fn offset(&self) -> Option<usize> {
         self.0.offset
@@ -100,6 +157,7 @@ impl Error {
             code: ErrorCode::Other,
             field: None,
             message: message.to_string(),
+            advice: 0..0,
             path: String::new(),
             offset: None,
             line_column: None,
@@ -143,6 +201,15 @@ impl Error {
     pub(crate) fn at(mut self, offset: usize) -> Self {
         self.0.offset.get_or_insert(offset);
         self
+    }
+
+    /// Ends the message with the setting that cures the fault, which `code` stands for.
+    #[cold]
+    pub(crate) fn cured_by(mut self, code: ErrorCode, advice: &str) -> Self {
+        let message = &mut self.0.message;
+        message.extend(["; ", advice]);
+        self.0.advice = message.len() - advice.len()..message.len();
+        self.with_code(code)
     }
 
     /// Continues the message with another way out.
@@ -277,10 +344,16 @@ impl serde::de::Error for Error {
     #[cold]
     fn invalid_type(found: serde::de::Unexpected<'_>, expected: &dyn serde::de::Expected) -> Self {
         let text = matches!(found, serde::de::Unexpected::Str(_) | serde::de::Unexpected::Bytes(_));
+        // serde has no call for "I can only borrow". Its visitors for `&str` and `&[u8]` refuse a
+        // copy as a wrong type, and differ from other visitors only in what they say they expect.
         if text && expected.to_string().contains("borrowed") {
-            return Self::unsupported(format_args!(
-                "{expected} cannot be lent from this input; use `Cow` or an owned type"
-            ));
+            let fault =
+                Self::unsupported(format_args!("{expected} cannot be lent from this input"));
+            return fault.cured_by(
+                ErrorCode::CannotBorrow,
+                "use `Cow` or an owned type where the field, or its `Deserialize` impl, reads a \
+                 `&str` or a `&[u8]`",
+            );
         }
         Self::mismatch(format_args!("found {:.80}, expected {expected}", Short(&found.to_string())))
     }

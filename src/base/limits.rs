@@ -1,7 +1,7 @@
 //! What a reader will spend on one input. Writers keep the same meter, so that whatever is
 //! written can be read.
 
-use crate::{Error, Result};
+use crate::{Error, ErrorCode, Result};
 
 /// Bounds on the depth, work and size that one value may take.
 ///
@@ -74,26 +74,20 @@ impl Limits {
 
     #[cold]
     pub(crate) fn too_deep(&self) -> Error {
-        Error::limit(format_args!(
-            "the value nests deeper than {}; raise `Limits::depth`",
-            self.depth
-        ))
+        Error::limit(format_args!("the value nests deeper than {}", self.depth))
+            .cured_by(ErrorCode::DepthLimit, "raise `Limits::depth`")
     }
 
     #[cold]
     pub(crate) fn too_deep_dynamic(&self) -> Error {
-        Error::limit(format_args!(
-            "the dynamic value nests deeper than {}; raise `Limits::dynamic_depth`",
-            self.dynamic_depth
-        ))
+        Error::limit(format_args!("the dynamic value nests deeper than {}", self.dynamic_depth))
+            .cured_by(ErrorCode::DynamicDepthLimit, "raise `Limits::dynamic_depth`")
     }
 
     #[cold]
     pub(crate) fn too_long(&self) -> Error {
-        Error::limit(format_args!(
-            "the data is longer than {} bytes; raise `Limits::input`",
-            self.input
-        ))
+        Error::limit(format_args!("the data is longer than {} bytes", self.input))
+            .cured_by(ErrorCode::InputLimit, "raise `Limits::input`")
     }
 }
 
@@ -153,7 +147,6 @@ impl Meter {
 
 #[cold]
 fn overspent(budget: u64) -> Error {
-    Error::limit(format_args!(
-        "copies and zero-size items take more than {budget} bytes of work; raise `Limits::work`"
-    ))
+    Error::limit(format_args!("copies and zero-size items take more than {budget} bytes of work"))
+        .cured_by(ErrorCode::WorkLimit, "raise `Limits::work`")
 }

@@ -250,6 +250,9 @@ impl<F: Format> Driver<F> {
     }
 
     pub fn explain<'de>(&self, input: &'de [u8]) -> Explanation<'de> {
-        self.settings.explain(self.untyped(), &self.limits, input)
+        let own = self.clone();
+        Explanation::new(input, move |input, spans| {
+            own.settings.explain(own.untyped(), &own.limits, input, spans)
+        })
     }
 }

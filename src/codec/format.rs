@@ -1,7 +1,7 @@
 //! Ties a format's [`Sink`] and [`Source`] to its settings.
 
-use crate::wire::{Sink, Source};
-use crate::{Explanation, Limits, Result, Schema};
+use crate::wire::{Sink, Source, Spans};
+use crate::{Limits, Result, Schema};
 
 /// Implemented by each format's own settings. [`interface!`](super::interface) makes the public
 /// functions from it.
@@ -25,8 +25,14 @@ pub(crate) trait Format: Clone + Default + std::fmt::Debug + Send + Sync + 'stat
         input: &'de [u8],
     ) -> Result<Self::Source<'a, 'de>>;
 
-    /// Every byte of `input`, as far as the first fault.
-    fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de>;
+    /// Reports the meaning of every byte of `input`, as far as the first fault.
+    fn explain(
+        &self,
+        schema: &Schema,
+        limits: &Limits,
+        input: &[u8],
+        spans: &mut Spans,
+    ) -> Result<()>;
 
     /// Whether, under these settings, the file of a packed root is its leaves and no more.
     fn packs_root(&self, _schema: &Schema) -> bool {

@@ -166,7 +166,7 @@ macro_rules! interface {
         pub fn explain<'de, T: serde::Deserialize<'de>>(bytes: &'de [u8]) -> $crate::Explanation<'de> {
             match $crate::Schema::of::<T>() {
                 Ok(schema) => Options::new().schema(schema).explain(bytes),
-                Err(fault) => $crate::Explanation::new(bytes, Vec::new(), Some(fault)),
+                Err(fault) => $crate::Explanation::of_fault(bytes, fault),
             }
         }
 

@@ -8,7 +8,8 @@ use super::parser::parse;
 use super::ser::Writer;
 use crate::base::Prim;
 use crate::codec::Format;
-use crate::{Explanation, Limits, Result, Schema};
+use crate::wire::Spans;
+use crate::{Limits, Result, Schema};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
 
@@ -66,8 +67,14 @@ impl Format for Settings {
         Ok(Reader::new(parse(input)?, schema, self.layout(schema)?, limits))
     }
 
-    fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
-        explain(self, schema, limits, input)
+    fn explain(
+        &self,
+        schema: &Schema,
+        limits: &Limits,
+        input: &[u8],
+        spans: &mut Spans,
+    ) -> Result<()> {
+        explain(self, schema, limits, input, spans)
     }
 }
 

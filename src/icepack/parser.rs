@@ -6,7 +6,8 @@ use super::tables::{BodyKind, Entry, MOST_LEVELS, Outline, Tables, in_entry};
 use super::types::{CATEGORIES, Category, Field, ID, Type, VERSION, too_large};
 use super::{name, text};
 use crate::base::cursor::Cursor;
-use crate::{Error, Result, Span};
+use crate::wire::Spans;
+use crate::{Error, Result};
 use std::fmt::Display;
 
 /// Older versions are laid out differently.
@@ -19,25 +20,28 @@ pub(super) fn parse(input: &[u8]) -> Result<Tables<'_>> {
 }
 
 /// Also describes each part of the tables. If a body is cut short, those before it are found.
-pub(super) fn parse_with_spans(input: &[u8]) -> (Tables<'_>, Vec<Span>, Result<()>) {
-    let mut parser = Parser::new(input, Some(Vec::new()));
+pub(super) fn parse_with_spans<'de>(
+    input: &'de [u8],
+    spans: &mut Spans,
+) -> (Tables<'de>, Result<()>) {
+    let mut parser = Parser::new(input, Some(spans));
     let result = parser.file();
     parser.tables.objects.truncate(parser.placed);
-    (parser.tables, parser.spans.unwrap_or_default(), result)
+    (parser.tables, result)
 }
 
-struct Parser<'de> {
+struct Parser<'s, 'de> {
     cursor: Cursor<'de>,
     tables: Tables<'de>,
     /// How many objects are complete, their bodies included.
     placed: usize,
-    spans: Option<Vec<Span>>,
+    spans: Option<&'s mut Spans>,
     /// The table and the id of the entry being read, for paths.
     entry: Option<(&'static str, usize)>,
 }
 
-impl<'de> Parser<'de> {
-    fn new(input: &'de [u8], spans: Option<Vec<Span>>) -> Self {
+impl<'s, 'de> Parser<'s, 'de> {
+    fn new(input: &'de [u8], spans: Option<&'s mut Spans>) -> Self {
         let tables = Tables { input, ..Tables::default() };
         Parser { cursor: Cursor::new(input, 0), tables, placed: 0, spans, entry: None }
     }
@@ -48,18 +52,14 @@ impl<'de> Parser<'de> {
         }
         let read = self.version().and_then(|()| self.types()).and_then(|()| self.objects());
         read.and_then(|()| self.bodies()).map_err(|error| match self.entry {
-            Some(_) => in_entry(&self.path(), &error),
+            Some(_) => in_entry(&path_of(self.entry), &error),
             None => error,
         })
     }
 
-    fn path(&self) -> String {
-        self.entry.map_or_else(String::new, |(table, id)| format!("{table} {id}"))
-    }
-
     /// Describes the bytes from `start` up to the cursor.
     #[inline]
-    fn note<D: Display>(&mut self, start: usize, meaning: impl FnOnce(&Tables<'de>) -> D) {
+    fn report<D: Display>(&mut self, start: usize, meaning: impl FnOnce(&Tables<'de>) -> D) {
         if self.spans.is_some() {
             self.describe(start, meaning);
         }
@@ -68,9 +68,9 @@ impl<'de> Parser<'de> {
     #[cold]
     #[inline(never)]
     fn describe<D: Display>(&mut self, start: usize, meaning: impl FnOnce(&Tables<'de>) -> D) {
+        let Some(spans) = self.spans.as_mut().filter(|spans| spans.wants(start)) else { return };
         let len = self.cursor.offset() - start;
-        let span = Span::new(start, len, self.path(), meaning(&self.tables));
-        self.spans.get_or_insert_default().push(span);
+        spans.add(start, len, &path_of(self.entry), &meaning(&self.tables));
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -83,7 +83,7 @@ impl<'de> Parser<'de> {
     fn number(&mut self, what: &str, least: i32) -> Result<u32> {
         let (at, word) = self.word()?;
         let number = word as i32;
-        self.note(at, |_| format!("{what} {number}"));
+        self.report(at, |_| format!("{what} {number}"));
         if number < least {
             return Err(Error::invalid(at, format_args!("the {what} is {number}, below {least}")));
         }
@@ -100,13 +100,13 @@ impl<'de> Parser<'de> {
     fn name(&mut self, what: &str) -> Result<String> {
         let at = self.cursor.offset();
         let name = text::read_string(&mut self.cursor)?;
-        self.note(at, |_| format!("{what} \"{name}\""));
+        self.report(at, |_| format!("{what} \"{name}\""));
         Ok(name)
     }
 
     fn version(&mut self) -> Result<()> {
         let version = u16::from_le_bytes(self.cursor.array()?);
-        self.note(0, |_| format!("version {version}"));
+        self.report(0, |_| format!("version {version}"));
         if !(OLDEST_VERSION..=VERSION).contains(&version) {
             let known = format!("Icepack versions {OLDEST_VERSION} to {VERSION} can be read");
             return Err(Error::invalid(
@@ -139,7 +139,7 @@ impl<'de> Parser<'de> {
         let Some(word) = CATEGORIES.get(usize::from(code)) else {
             return Err(Error::invalid(at, format_args!("there is no category {code}")));
         };
-        self.note(at, |_| word);
+        self.report(at, |_| word);
         Ok(match code {
             0 => Category::Scalar,
             1 => Category::Array(self.number("item size", 1)?),
@@ -172,7 +172,7 @@ impl<'de> Parser<'de> {
     fn parent(&mut self) -> Result<u32> {
         let (at, id) = self.word()?;
         if id == 0 {
-            self.note(at, |_| "no parent");
+            self.report(at, |_| "no parent");
             return Ok(0);
         }
         // A class may derive from a collection, which adds no level.
@@ -182,7 +182,7 @@ impl<'de> Parser<'de> {
         if !self.tables.types.get(id as usize - 1).is_some_and(derivable) {
             return Err(Error::invalid(at, format_args!("the parent, {id}, is no earlier class")));
         }
-        self.note(at, |tables| format!("parent: type {id}, {}", tables.shown(id)));
+        self.report(at, |tables| format!("parent: type {id}, {}", tables.shown(id)));
         if self.tables.outline(id).levels == MOST_LEVELS {
             let fault = format_args!("classes derive from each other over {MOST_LEVELS} deep");
             return Err(Error::limit(fault).at(at));
@@ -200,7 +200,7 @@ impl<'de> Parser<'de> {
             let fault = format_args!("the underlying type, {id}, is no earlier integer type");
             return Err(Error::invalid(at, fault));
         }
-        self.note(at, |tables| format!("underlying: type {id}, {}", tables.shown(id)));
+        self.report(at, |tables| format!("underlying: type {id}, {}", tables.shown(id)));
         Ok(id)
     }
 
@@ -251,7 +251,7 @@ impl<'de> Parser<'de> {
     fn type_id(&mut self, what: &str) -> Result<u32> {
         let (at, id) = self.word()?;
         self.tables.type_id(at, id)?;
-        self.note(at, |tables| format!("{what} {id}, {}", tables.shown(id)));
+        self.report(at, |tables| format!("{what} {id}, {}", tables.shown(id)));
         Ok(id)
     }
 
@@ -266,13 +266,13 @@ impl<'de> Parser<'de> {
             BodyKind::String => {
                 let start = strings.len();
                 text::read(&mut self.cursor, strings)?;
-                self.note(at, |_| format!("{:?}", String::from_utf8_lossy(&strings[start..])));
+                self.report(at, |_| format!("{:?}", String::from_utf8_lossy(&strings[start..])));
                 return Ok(Entry { ty, len: (strings.len() - start) as u32, at: start });
             }
             BodyKind::Value(builtin) => {
                 let value = builtin.read(self.tables.input, at)?;
                 self.cursor.take(builtin.width())?;
-                self.note(at, |_| super::document::Content::of(builtin, value));
+                self.report(at, |_| super::document::Content::of(builtin, value));
                 0
             }
             BodyKind::Unknown => {
@@ -308,4 +308,8 @@ impl<'de> Parser<'de> {
         self.entry = None;
         self.cursor.end()
     }
+}
+
+fn path_of(entry: Option<(&str, usize)>) -> String {
+    entry.map_or_else(String::new, |(table, id)| format!("{table} {id}"))
 }

@@ -4,8 +4,8 @@ use super::de::Reader;
 use super::layout::Layout;
 use super::ser::Writer;
 use crate::codec::Format;
-use crate::wire::walk;
-use crate::{Explanation, Limits, Result, Schema};
+use crate::wire::{Spans, walk};
+use crate::{Limits, Result, Schema};
 
 /// Lutra has no settings of its own.
 #[derive(Clone, Debug, Default)]
@@ -35,8 +35,14 @@ impl Format for Settings {
         Ok(Reader::new(Layout::of(schema)?, limits, input))
     }
 
-    fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
-        walk::explain(self.source(schema, limits, input), schema, limits, input)
+    fn explain(
+        &self,
+        schema: &Schema,
+        limits: &Limits,
+        input: &[u8],
+        spans: &mut Spans,
+    ) -> Result<()> {
+        walk::explain(&mut self.source(schema, limits, input)?, schema.nodes(), limits, spans)
     }
 
     #[inline]

@@ -5,40 +5,36 @@ use super::document::Data;
 use super::parser::{Chunk, Exported, Found, Loader, Watch, frame};
 use super::shapes::{Marker, ShapeId};
 use super::tables::{Code, Dialect};
-use super::wire::{read_ostr, word};
+use super::wire::{HEADER, read_ostr, word};
 use crate::base::cursor::Cursor;
 use crate::base::escape::Short;
 use crate::base::limits::Meter;
 use crate::base::{Prim, Scalar};
-use crate::{Explanation, Limits, Result, Span};
-use std::fmt::Arguments;
+use crate::wire::Spans;
+use crate::{Limits, Result};
+use std::fmt::{Arguments, Display};
 use std::ops::Range;
 
-pub(super) fn explain<'a>(file: &'a [u8], loader: Loader<'_>, limits: &Limits) -> Explanation<'a> {
-    let mut spans = Vec::new();
-    let fault = each_chunk(file, loader, limits, &mut spans).err();
-    Explanation::new(file, spans, fault)
-}
-
-fn each_chunk(
+pub(super) fn explain(
     file: &[u8],
     loader: Loader<'_>,
     limits: &Limits,
-    spans: &mut Vec<Span>,
+    spans: &mut Spans,
 ) -> Result<()> {
     let mut meter = Meter::reading(limits, file.len());
-    let explainer = || Explainer { file, spans: Vec::new(), number: 0, trail: Vec::new(), end: 0 };
     let mut start = 0;
     loop {
-        let mut header = explainer();
-        let end = frame(file, start, &mut header);
-        let has_header = header.spans.len() == 2;
-        spans.append(&mut header.spans);
-        if has_header {
+        let mut explainer = Explainer { file, spans, number: 0, trail: Vec::new(), end: 0 };
+        let end = frame(file, start, &mut explainer);
+        if explainer.end == start + HEADER {
             // A chunk that is cut short is explained as far as it goes.
             let input = end.as_ref().map_or(file, |&end| &file[..end]);
-            let (chunk, mut content) = loader.content(input, start, &mut meter, explainer);
-            spans.append(&mut content.spans);
+            // A span cannot be taken back, so the dialect is found first, without any.
+            let mut same_meter = meter;
+            let (chunk, Trial(dialect)) = loader.content(input, start, &mut meter, Trial);
+            if explainer.spans.wants_any(start..input.len()) {
+                _ = loader.attempt(input, start, &mut same_meter, dialect, explainer);
+            }
             if end.is_ok() {
                 chunk?;
             }
@@ -50,9 +46,14 @@ fn each_chunk(
     }
 }
 
+/// Goes as deep as an [`Explainer`] would, and so finds the same fault.
+struct Trial(Dialect);
+
+impl Watch for Trial {}
+
 struct Explainer<'a> {
     file: &'a [u8],
-    spans: Vec<Span>,
+    spans: &'a mut Spans,
     /// The definition at hand.
     number: usize,
     trail: Vec<(ShapeId, u32)>,
@@ -61,36 +62,47 @@ struct Explainer<'a> {
 }
 
 impl Explainer<'_> {
-    fn path(&self, chunk: &Chunk<'_>, trail: &[(ShapeId, u32)]) -> String {
-        let path = chunk.shapes.path(trail);
-        let dot = if path.is_empty() || path.starts_with('[') { "" } else { "." };
-        format!("data[{}]{dot}{path}", self.number)
+    /// Reports bytes of the value that the first `depth` steps of the trail lead to.
+    fn report_value<D: Display>(
+        &mut self,
+        chunk: &Chunk<'_>,
+        depth: usize,
+        bytes: Range<usize>,
+        meaning: impl FnOnce() -> D,
+    ) {
+        self.end = self.end.max(bytes.end);
+        if self.spans.wants(bytes.start) {
+            let path = chunk.shapes.path(&self.trail[..depth]);
+            let dot = if path.is_empty() || path.starts_with('[') { "" } else { "." };
+            let path = format!("data[{}]{dot}{path}", self.number);
+            self.spans.add(bytes.start, bytes.len(), &path, &meaning());
+        }
     }
 
-    /// Explains the bytes up to `end` that no field has, in the innermost compound of `depth`.
-    fn padding(&mut self, chunk: &Chunk<'_>, depth: usize, end: usize) {
+    /// Explains the bytes up to `end` that no field has, in the innermost compound.
+    fn padding(&mut self, chunk: &Chunk<'_>, end: usize) {
         if end > self.end {
-            let path = self.path(chunk, &self.trail[..depth]);
-            self.note(self.end..end, format_args!("{path}"), format_args!("padding"));
+            self.report_value(chunk, self.trail.len(), self.end..end, || "padding");
         }
     }
 
     fn value(&mut self, found: &Found<'_>) {
-        let (chunk, mut bytes) = (found.chunk, found.bytes.clone());
-        let meaning = meaning(found, self.file);
-        let mut number = String::new();
+        let (chunk, file, mut bytes) = (found.chunk, self.file, found.bytes.clone());
+        let mut type_ref = None;
         if let Some(step) = found.within {
             if chunk.dialect == Dialect::Document {
                 bytes.start -= 4;
-                number = format!("type {}, ", word(&self.file[bytes.clone()], 0));
+                type_ref = Some(word(&file[bytes.clone()], 0));
             }
-            self.padding(chunk, self.trail.len(), bytes.start);
+            self.padding(chunk, bytes.start);
             self.trail.push(step);
         }
         // Values that take no bytes of their own can far outnumber the bytes.
         if bytes.end > self.end {
-            let path = self.path(chunk, &self.trail);
-            self.note(bytes, format_args!("{path}"), format_args!("{number}{meaning}"));
+            self.report_value(chunk, self.trail.len(), bytes, || match type_ref {
+                Some(number) => format!("type {number}, {}", meaning(found, file)),
+                None => meaning(found, file),
+            });
         }
     }
 }
@@ -124,20 +136,20 @@ fn meaning(found: &Found<'_>, file: &[u8]) -> String {
 }
 
 impl Watch for Explainer<'_> {
-    fn note(&mut self, bytes: Range<usize>, path: Arguments<'_>, meaning: Arguments<'_>) {
+    fn report(&mut self, bytes: Range<usize>, path: Arguments<'_>, meaning: Arguments<'_>) {
         self.end = self.end.max(bytes.end);
-        self.spans.push(Span::new(bytes.start, bytes.len(), path, meaning));
+        self.spans.add(bytes.start, bytes.len(), &path, &meaning);
     }
 
     fn definition(&mut self, number: usize, name: &str, found: Found<'_>) {
         self.number = number;
         let (chunk, Range { start, end }) = (found.chunk, found.bytes);
-        let path = self.path(chunk, &[]);
         if chunk.dialect == Dialect::Document {
-            self.note(start..end - 4, format_args!("{path}"), format_args!("{}", Exported(name)));
+            self.report_value(chunk, 0, start..end - 4, || Exported(name));
         }
-        let (ty, label) = (word(&self.file[end - 4..], 0), chunk.shapes.label(found.shape));
-        self.note(end - 4..end, format_args!("{path}"), format_args!("type {ty}, {label}"));
+        let ty = word(&self.file[end - 4..], 0);
+        let meaning = || format!("type {ty}, {}", chunk.shapes.label(found.shape));
+        self.report_value(chunk, 0, end - 4..end, meaning);
     }
 
     fn leaf(&mut self, found: Found<'_>) {
@@ -151,7 +163,7 @@ impl Watch for Explainer<'_> {
     }
 
     fn leave(&mut self, chunk: &Chunk<'_>, _token: usize, end: usize) {
-        self.padding(chunk, self.trail.len(), end);
+        self.padding(chunk, end);
         self.trail.pop();
     }
 }

@@ -5,7 +5,7 @@ use super::shapes::{Linked, ShapeId, Shapes};
 use super::tables::{Code, Dialect, Import, Kind, Type, TypeRef};
 use crate::base::escape::Short;
 use crate::base::limits::Meter;
-use crate::{Error, Limits, Result};
+use crate::{Error, ErrorCode, Limits, Result};
 use foldhash::HashMap;
 use std::fmt;
 use std::sync::{Arc, LazyLock};
@@ -174,7 +174,8 @@ impl Modules {
 
     fn resolve(&self, import: &Import, what: &str) -> Result<Export> {
         let Some(exports) = self.0.exports.get(&import.module) else {
-            return Err(unresolved(import, what, "`Options::modules` has no such module"));
+            return Err(unresolved(import, what, "there is no such module")
+                .cured_by(ErrorCode::MissingModule, "add it to `Options::modules`"));
         };
         let export = exports.get(&import.export).copied();
         export.ok_or_else(|| unresolved(import, what, "the module has no such export"))

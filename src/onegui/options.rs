@@ -7,7 +7,8 @@ use super::parser::Loader;
 use super::ser::Writer;
 use super::{Dialect, Document, Modules, Options};
 use crate::codec::Format;
-use crate::{Error, Explanation, Limits, Result, Schema};
+use crate::wire::Spans;
+use crate::{Error, ErrorCode, Limits, Result, Schema};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default)]
@@ -34,7 +35,8 @@ impl Format for Settings {
             ));
         }
         match self.export.as_deref().unwrap_or(ROOT) {
-            "" => Err(Error::unsupported("the name in `Options::export` is empty")),
+            "" => Err(Error::unsupported("the name of the export is empty")
+                .cured_by(ErrorCode::EmptyExportName, "give one to `Options::export`")),
             export => Writer::new(schema, export),
         }
     }
@@ -48,8 +50,8 @@ impl Format for Settings {
         Reader::new(input, self.loader(), self.export.as_deref(), schema, limits)
     }
 
-    fn explain<'de>(&self, _: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
-        explain(input, self.loader(), limits)
+    fn explain(&self, _: &Schema, limits: &Limits, input: &[u8], spans: &mut Spans) -> Result<()> {
+        explain(input, self.loader(), limits, spans)
     }
 }
 

@@ -3,7 +3,8 @@
 use crate::base::Prim;
 use crate::schema::{Annotation, Id, Kind, Node};
 
-/// The tags of the notes that the wrappers and the notation put on nodes. They are stored format.
+/// The tags of the annotations that the wrappers and the notation put on nodes. They are stored
+/// format.
 pub(super) mod tag {
     /// On a sequence or bytes: the limit.
     pub const LIST: &str = "List";
@@ -181,11 +182,11 @@ pub(super) fn positions(node: &Node) -> Vec<usize> {
 pub(super) fn check_bytes(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> {
     match class {
         Class::Bytes(bound) if bound.allows(bytes.len() as u64) => Ok(()),
-        _ => check_other_bytes(class, bytes),
+        _ => check_bytes_slow(class, bytes),
     }
 }
 
-fn check_other_bytes(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> {
+fn check_bytes_slow(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> {
     let exactly = |len: u64| check_bytes(Class::Bytes(Bound::Exactly(len)), bytes);
     match class {
         Class::Bytes(bound) => Err((0, bound.refusal(bytes.len() as u64, "bytes"))),

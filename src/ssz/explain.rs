@@ -1,12 +1,36 @@
-//! Says which bytes lie behind each step of a walk through a file.
+//! SSZ's side of the walk that checks and explains a file: what needs no check, and which bytes lie
+//! behind each step.
 
+use super::class::Class;
 use super::de::{Reader, Scope};
 use super::layout::{OFFSET, PartsLayout};
+use crate::Result;
 use crate::schema::Id;
-use crate::wire::walk::{Explained, Step};
+use crate::wire::walk::{self, Step, Walked};
+use crate::wire::{Depth, Place};
 use std::fmt::Display;
 
-impl<'de> Explained<'de> for Reader<'_, 'de> {
+impl Reader<'_, '_> {
+    /// Applies every rule to the value in `scope`. Within it, a transparent enum may fit several variants.
+    pub(super) fn check(&mut self, scope: Scope, id: Id, depth: Depth) -> Result<()> {
+        walk::check(self, self.nodes, self.limits, Place { at: scope, id, depth })
+    }
+}
+
+impl<'de> Walked<'de> for Reader<'_, 'de> {
+    #[inline]
+    fn is_always_valid(&self, id: Id) -> bool {
+        self.shapes[id].unchecked
+    }
+
+    #[inline]
+    fn check_untagged(&mut self, Place { at, id, depth }: Place<Scope>) -> Option<Result<()>> {
+        let shape = &self.shapes[id];
+        let is_unknown = !self.keep_fork_selectors && shape.variant.is_none();
+        (shape.class == Class::Transparent && is_unknown)
+            .then(|| self.fitting(at, id, depth).map(drop))
+    }
+
     fn spans(
         &self,
         step: Step<'_, Scope>,

@@ -209,8 +209,9 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<NodeLayout>> {
         if let (Some(part), Class::Container | Class::Items(_)) = (part, shape.class) {
             let error = Error::unsupported(
                 "the variants of this `Transparent` enum have different fixed sizes, so the layout around it depends on \
-                 the variant; choose one with `Options::variant`",
+                 the variant",
             );
+            let error = super::forks::needing_variant(error);
             return Err(schema.blame(part.node, error));
         }
     }

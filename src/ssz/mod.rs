@@ -19,11 +19,11 @@
 //! ```
 
 mod calls;
-mod check;
 mod class;
 mod de;
 mod digits;
 mod explain;
+mod forks;
 mod json;
 mod layout;
 mod legal;

@@ -5,8 +5,8 @@ use super::de::Reader;
 use super::layout::{Layouts, NodeLayout};
 use super::ser::Writer;
 use crate::codec::Format;
-use crate::wire::walk;
-use crate::{Explanation, Limits, Result, Schema};
+use crate::wire::{Spans, walk};
+use crate::{Limits, Result, Schema};
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
@@ -90,13 +90,19 @@ impl Format for Settings {
         Reader::new(schema, self.shapes(schema)?, self.keep_fork_selectors, limits, input)
     }
 
-    fn explain<'de>(&self, schema: &Schema, limits: &Limits, input: &'de [u8]) -> Explanation<'de> {
-        walk::explain(self.source(schema, limits, input), schema, limits, input)
+    fn explain(
+        &self,
+        schema: &Schema,
+        limits: &Limits,
+        input: &[u8],
+        spans: &mut Spans,
+    ) -> Result<()> {
+        walk::explain(&mut self.source(schema, limits, input)?, schema.nodes(), limits, spans)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn packs_root(&self, schema: &Schema) -> bool {
-        // Only a note can make a type illegal.
+        // Only an annotation can make a type illegal.
         !schema.has_annotations() || Layouts::of(schema).is_ok()
     }
 }

@@ -2,12 +2,13 @@
 
 use super::class::{self, Bound, Class, tag};
 use super::de::{Reader, Scope};
+use super::forks::Trials;
 use super::merkle::Outline;
 use crate::base::Stack;
 use crate::schema::text::suggest;
 use crate::schema::{Id, Kind, Node};
 use crate::wire::{Depth, Place, Source};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 /// Where a path ends.
 #[derive(Clone, PartialEq)]
@@ -100,8 +101,11 @@ fn step(nodes: &[Node], node: &Node, name: &str) -> Result<(Vec<bool>, Target)> 
                 .map(|choice| choice.index)
                 .or(by_number)
                 .ok_or_else(|| no_such("field"))?;
-            let bits =
-                to_leaf(Outline::of(nodes, node, class), class::positions(node)[index] as u64);
+            let position = match node.annotation(tag::ACTIVE_FIELDS) {
+                Some(_) => class::positions(node)[index],
+                None => index,
+            };
+            let bits = to_leaf(Outline::of(nodes, node, class), position as u64);
             Ok((bits, Target::Part(index, node.parts[index].node)))
         }
         Class::Union if name == "__selector__" => Ok((vec![true], Target::Nodeless)),
@@ -244,15 +248,9 @@ impl Reader<'_, '_> {
         if let Some((index, scope)) = known {
             return self.follow(scope, node.parts[index].node, depth, steps, goal);
         }
-        let mut ends: Vec<(usize, End)> = Vec::new();
-        let mut fault = Error::mismatch(format_args!("{} has no variants", node.describe()));
-        for (index, part) in node.parts.iter().enumerate() {
-            match self.follow(scope, part.node, depth, steps, goal) {
-                Ok(end) => ends.push((index, end)),
-                Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
-                Err(error) => fault = error,
-            }
-        }
+        let mut trials =
+            Trials::run(node, None, |payload| self.follow(scope, payload, depth, steps, goal))?;
+        let ends = &trials.fits;
         let alike = |a: &End, b: &End| match goal {
             Goal::Bytes => {
                 a.scope == b.scope
@@ -262,7 +260,10 @@ impl Reader<'_, '_> {
             Goal::Index => a.bits == b.bits,
         };
         match (ends.first(), scope) {
-            (None, _) => Err(fault),
+            (None, _) => Err(match trials.misfits.pop() {
+                Some((_, fault)) => fault,
+                None => Error::mismatch(format_args!("{} has no variants", node.describe())),
+            }),
             (Some((_, first)), _)
                 if ends.len() == node.parts.len()
                     && ends.iter().all(|(_, end)| alike(first, end)) =>
@@ -270,7 +271,7 @@ impl Reader<'_, '_> {
                 Ok(first.clone())
             }
             (_, Some(scope))
-                if self.fitting(scope, id, depth)?.iter().all(|fit| {
+                if self.fitting(scope, id, depth)?.fits.iter().all(|(fit, ())| {
                     ends.iter().any(|(index, end)| index == fit && alike(&ends[0].1, end))
                 }) =>
             {
@@ -282,10 +283,7 @@ impl Reader<'_, '_> {
             (Some((_, first)), None) if ends.iter().all(|(_, end)| alike(first, end)) => {
                 Ok(first.clone())
             }
-            (_, None) => Err(super::check::ambiguous(
-                node,
-                &ends.iter().map(|(index, _)| *index).collect::<Vec<usize>>(),
-            )),
+            (_, None) => Err(trials.ambiguous(node)),
         }
     }
 }

@@ -5,18 +5,21 @@
 
 use super::class::{Bound, Class, tag};
 use crate::schema::{Kind, Node};
-use crate::{Error, Result, Schema};
+use crate::{Error, ErrorCode, Result, Schema};
+use std::fmt::Display;
 
 pub(super) fn check(schema: &Schema) -> Result<()> {
     for (id, node) in schema.own_nodes().iter().enumerate() {
         if let Some((found, cure)) = unstated(node) {
-            let message = format_args!(
-                "the SSZ type of {found} is not stated: {cure}, or set `Options::strict(false)`"
-            );
-            return Err(schema.blame(id, Error::unsupported(message)));
+            let fault = format_args!("the SSZ type of {found} is not stated: {cure}");
+            return Err(schema.blame(id, not_strict(fault)));
         }
     }
     Ok(())
+}
+
+fn not_strict(fault: impl Display) -> Error {
+    Error::unsupported(fault).cured_by(ErrorCode::NotStrict, "or set `Options::strict(false)`")
 }
 
 fn unstated(node: &Node) -> Option<(&'static str, &'static str)> {

@@ -1,16 +1,20 @@
 //! What a format implements, a [`Sink`] and a [`Source`], and the parts that several formats build
 //! theirs from. Nothing here knows of serde.
 
+mod binding;
 mod depth;
 pub(crate) mod explanation;
 mod memo;
 mod sink;
 mod source;
+mod spans;
 mod visits;
 pub(crate) mod walk;
 
+pub(crate) use binding::{Binding, Bindings, FieldRow};
 pub(crate) use depth::{Depth, Place};
 pub(crate) use memo::Memo;
 pub(crate) use sink::{Deferred, Label, Sink};
 pub(crate) use source::{Reference, Source, Variant, Want, gap};
-pub(crate) use visits::Visits;
+pub(crate) use spans::Spans;
+pub(crate) use visits::{Visits, advise_weak};

@@ -1,202 +1,319 @@
-//! Explains a file whose layout comes from a schema, by reading all of it.
+//! Reads all that a schema reaches in a file, without a Rust type: to check it, or to explain it.
 
-use super::{Depth, Place};
-use super::{Source, Variant, Want};
+use super::{Depth, Place, Source, Spans, Variant, Want};
 use crate::base::Stack;
-use crate::schema::{Kind, Node};
-use crate::{Error, Explanation, Limits, Result, Schema, Span};
+use crate::schema::{Id, Kind, Node};
+use crate::{Error, ErrorCode, Limits, Result, Schema};
 use foldhash::HashSet;
-use std::fmt::{Display, Write};
+use std::fmt::{self, Display, Write};
 
 /// A path keeps this many bytes at its end, so that a deep file's explanation stays linear in size.
 const LONGEST_PATH: usize = 200;
 const LONGEST_TEXT: usize = 60;
-/// In place of a node: several `Shared` nodes can lead to one target.
-const ANY_POINTER: usize = usize::MAX;
 
 /// One thing that the walk asks a source about, once the source has checked it.
 pub(crate) enum Step<'a, At> {
     /// A scalar, text or bytes, and how that reads.
-    Leaf(At, &'a str),
+    Leaf(At, &'a dyn Display),
     /// The choice of an option, an enum or a dynamic value, its name, and the place of its content.
     Choice(At, &'a str, Option<At>),
     /// A compound that was opened.
     Open(At),
 }
 
-/// A source that can say which bytes it used.
-pub(crate) trait Explained<'de>: Source<'de> {
+/// What a walk needs of a source, beyond reading.
+pub(crate) trait Walked<'de>: Source<'de> {
     /// Calls `span` with the offset, the length and the meaning of the bytes behind one step.
     fn spans(
         &self,
         step: Step<'_, Self::At>,
-        id: usize,
+        id: Id,
         span: &mut dyn FnMut(usize, usize, &dyn Display),
     );
 
-    /// A key for the compound at `at`, if other places can lead to it too. It is walked only once.
+    /// The number of the object at `at`, if other places can lead to it too. It is walked only
+    /// once. These numbers, and the keys of [`Source::shared`], must be dense: they index a table.
     fn object(&self, _at: Self::At) -> Option<u64> {
+        None
+    }
+
+    /// Whether any bytes in the place of this node are a value. A walk without spans skips it.
+    fn is_always_valid(&self, _id: Id) -> bool {
+        false
+    }
+
+    /// For [`check`]: the verdict on an enum whose variant the file does not store, and which is
+    /// valid even if several fit. `None` for any other enum.
+    fn check_untagged(&mut self, _place: Place<Self::At>) -> Option<Result<()>> {
         None
     }
 }
 
-pub(crate) fn explain<'de, S: Explained<'de>>(
-    source: Result<S>,
-    schema: &Schema,
+/// Applies every rule to the value of the node `id` at `at`, which lies below `depth`.
+pub(crate) fn check<'de, S: Walked<'de>>(
+    source: &mut S,
+    nodes: &[Node],
     limits: &Limits,
-    input: &'de [u8],
-) -> Explanation<'de> {
-    let (spans, fault) = spans(source, schema, limits);
-    Explanation::new(input, spans, fault)
+    Place { at, id, depth }: Place<S::At>,
+) -> Result<()> {
+    Walk { needs_variants: false, ..Walk::new(source, nodes, limits, None) }.child(depth, at, id)
 }
 
-/// The spans of all that the schema reaches, as far as the first fault.
-pub(crate) fn spans<'de, S: Explained<'de>>(
-    source: Result<S>,
-    schema: &Schema,
+/// Reports the spans of all that the schema reaches, as far as the first fault.
+pub(crate) fn explain<'de, S: Walked<'de>>(
+    source: &mut S,
+    nodes: &[Node],
     limits: &Limits,
-) -> (Vec<Span>, Option<Error>) {
-    let source = match source {
-        Ok(source) => source,
-        Err(fault) => return (Vec::new(), Some(fault)),
-    };
-    let stack = Stack::new(schema, limits);
-    let mut walk = Walk {
-        source,
-        nodes: schema.nodes(),
-        limits,
-        stack,
-        path: String::new(),
-        spans: Vec::new(),
-        objects: HashSet::default(),
-    };
-    let fault =
-        walk.source.root().and_then(|at| walk.child(Depth::default(), at, Schema::ROOT)).err();
-    (walk.spans, fault)
+    spans: &mut Spans,
+) -> Result<()> {
+    let root = source.root()?;
+    let spans = spans.are_wanted().then_some(spans);
+    Walk::new(source, nodes, limits, spans).child(Depth::default(), root, Schema::ROOT)
 }
 
-struct Walk<'s, S> {
-    source: S,
-    nodes: &'s [Node],
-    limits: &'s Limits,
-    stack: Stack,
-    path: String,
-    spans: Vec<Span>,
-    /// The objects that were walked, each with the node that led to it.
-    objects: HashSet<(u64, usize)>,
+struct Walk<'w, S> {
+    source: &'w mut S,
+    nodes: &'w [Node],
+    limits: &'w Limits,
+    spans: Option<&'w mut Spans>,
+    /// Whether an enum that fits several variants is a fault.
+    needs_variants: bool,
+    /// The nodes on the way here, each with the index of the part taken. Kept only for spans.
+    path: Vec<(&'w Node, usize)>,
+    /// The start of the last text.
+    excerpt: String,
+    seen: Seen,
 }
 
-impl<'de, S: Explained<'de>> Walk<'_, S> {
-    fn note(&mut self, step: Step<'_, S::At>, id: usize) {
-        let cut = self.path.len().saturating_sub(LONGEST_PATH);
-        let tail = (cut..).find_map(|start| self.path.get(start..)).unwrap_or_default();
-        let path = if cut == 0 { tail.to_owned() } else { format!("…{tail}") };
-        self.source.spans(step, id, &mut |offset, len, meaning| {
-            if len > 0 {
-                self.spans.push(Span::new(offset, len, path.clone(), meaning.to_string()));
-            }
-        });
+impl<'w, 'de, S: Walked<'de>> Walk<'w, S> {
+    fn new(
+        source: &'w mut S,
+        nodes: &'w [Node],
+        limits: &'w Limits,
+        spans: Option<&'w mut Spans>,
+    ) -> Self {
+        let (path, excerpt, seen) = Default::default();
+        Walk { source, nodes, limits, spans, needs_variants: true, path, excerpt, seen }
     }
 
-    fn child(&mut self, depth: Depth, at: S::At, id: usize) -> Result<()> {
-        let walked = depth
-            .enter(at, id, self.nodes, self.limits)
-            .and_then(|place| self.stack.guard(|| self.value(place)));
-        walked.map_err(|error| error.at(self.source.offset(at)))
+    #[inline]
+    fn report(&mut self, step: Step<'_, S::At>, id: Id) {
+        if let Some(spans) = &mut self.spans {
+            let path = Path(&self.path);
+            self.source.spans(step, id, &mut |offset, len, meaning| {
+                spans.add(offset, len, &path, meaning);
+            });
+        }
+    }
+
+    #[inline]
+    fn skips(&self, id: Id) -> bool {
+        self.spans.is_none() && self.source.is_always_valid(id)
+    }
+
+    #[inline]
+    fn child(&mut self, depth: Depth, at: S::At, id: Id) -> Result<()> {
+        if self.skips(id) { Ok(()) } else { self.enter(depth, at, id) }
+    }
+
+    fn enter(&mut self, depth: Depth, at: S::At, id: Id) -> Result<()> {
+        let walked = depth.enter(at, id, self.nodes, self.limits).and_then(|place| {
+            match self.nodes[id].parts.is_empty() {
+                true => self.value(place),
+                false => Stack::with_room(0, || self.value(place)),
+            }
+        });
+        walked.map_err(|error| {
+            // The innermost level, where the fault lies, is the one that sets the offset.
+            let is_too_deep = error.offset().is_none() && error.code() == ErrorCode::DepthLimit;
+            let error = if is_too_deep { self.source.advise_on_depth(error) } else { error };
+            error.at(self.source.offset(at))
+        })
     }
 
     /// Walks part number `index` of `node`, under its name.
+    #[inline]
     fn part(
         &mut self,
-        node: &Node,
+        node: &'w Node,
         index: usize,
         depth: Depth,
         at: S::At,
-        id: usize,
+        id: Id,
     ) -> Result<()> {
-        let mark = self.path.len();
-        let written = match node.kind {
-            Kind::Struct | Kind::Enum if mark == 0 => self.path.write_str(&node.parts[index].name),
-            Kind::Struct | Kind::Enum => write!(self.path, ".{}", node.parts[index].name),
-            _ => write!(self.path, "[{index}]"),
-        };
-        written.expect("a string takes any text");
+        if self.spans.is_some() {
+            self.path.push((node, index));
+        }
         self.child(depth, at, id).map_err(|error| node.in_part(index, error))?;
-        self.path.truncate(mark);
+        self.path.pop();
         Ok(())
     }
 
     fn value(&mut self, place: Place<S::At>) -> Result<()> {
         let Place { at, id, depth } = place;
         let node = &self.nodes[id];
-        let shown = match node.kind {
-            Kind::Unit => return self.source.unit(at, id),
-            Kind::Prim(prim) => format!("{} {}", prim.name(), self.source.scalar(at, id, prim)?),
-            Kind::String => {
-                let text = self.source.text(at, id)?;
-                let start: String = text.chars().take(LONGEST_TEXT).collect();
-                format!("text {start:?}{}", if start.len() < text.len() { "…" } else { "" })
-            }
-            Kind::Bytes => format!("{} bytes", self.source.bytes(at, id)?.len()),
-            Kind::Shared => {
-                let (key, target) = self.source.shared(at, id)?;
-                if key.is_none_or(|key| self.objects.insert((key, ANY_POINTER))) {
-                    return self.child(depth, target, node.inner());
+        match node.kind {
+            Kind::Unit => self.source.unit(at, id)?,
+            Kind::Prim(prim) => {
+                let scalar = self.source.scalar(at, id, prim)?;
+                if self.spans.is_some() {
+                    self.report(Step::Leaf(at, &format_args!("{} {scalar}", prim.name())), id);
                 }
-                "shared".to_owned()
             }
+            Kind::String => self.text(at, id)?,
+            Kind::Bytes => {
+                let len = self.source.bytes(at, id)?.len();
+                self.report(Step::Leaf(at, &format_args!("{len} bytes")), id);
+            }
+            Kind::Shared => match self.source.shared(at, id)? {
+                (Some(key), _) if !self.seen.is_first_pointer(key) => {
+                    self.report(Step::Leaf(at, &"shared"), id);
+                }
+                (_, target) => self.child(depth, target, node.inner())?,
+            },
             Kind::Weak if S::IDENTITY => {
-                if self.source.weak(at, id)?.is_some() { "weak" } else { "dangling" }.to_owned()
+                let shown = if self.source.weak(at, id)?.is_some() { "weak" } else { "dangling" };
+                self.report(Step::Leaf(at, &shown), id);
             }
             Kind::Option | Kind::Weak => {
                 let content = self.source.option(at, id)?;
-                self.note(
-                    Step::Choice(at, if content.is_some() { "Some" } else { "None" }, content),
-                    id,
-                );
-                return content.map_or(Ok(()), |content| self.child(depth, content, node.inner()));
+                let name = if content.is_some() { "Some" } else { "None" };
+                self.report(Step::Choice(at, name, content), id);
+                content.map_or(Ok(()), |content| self.child(depth, content, node.inner()))?;
             }
-            Kind::Enum => {
-                let (Variant::Known(choice), payload) = self.source.variant(at, id)? else {
-                    return Err(Error::mismatch("the schema lacks this variant"));
-                };
-                let part = &node.parts[choice.index];
-                self.note(Step::Choice(at, &part.name, Some(payload)), id);
-                return self.part(node, choice.index, depth, payload, part.node);
-            }
+            Kind::Enum => self.variant(place)?,
             Kind::Dynamic => {
                 let (tag, payload) = self.source.dynamic(at, id, Want::Any)?;
-                self.note(Step::Choice(at, &node.parts[tag.index()].name, Some(payload)), id);
+                self.report(Step::Choice(at, &node.parts[tag.index()].name, Some(payload)), id);
                 let payload = place.payload(payload, tag, self.nodes, self.limits)?;
-                return self.child(payload.depth, payload.at, payload.id);
+                self.child(payload.depth, payload.at, payload.id)?;
             }
             Kind::Seq | Kind::Array(_) | Kind::Tuple | Kind::Struct | Kind::Map => {
-                return self.parts(place);
+                self.parts(place)?;
             }
-        };
-        self.note(Step::Leaf(at, &shown), id);
+        }
         Ok(())
+    }
+
+    fn text(&mut self, at: S::At, id: Id) -> Result<()> {
+        let text = self.source.text(at, id)?;
+        if self.spans.is_some() {
+            // The text may lie in the source's buffer, and the source is about to be asked again.
+            let end = text.char_indices().nth(LONGEST_TEXT).map_or(text.len(), |(end, _)| end);
+            let mut start = std::mem::take(&mut self.excerpt);
+            start.replace_range(.., &text[..end]);
+            let more = if end < text.len() { "…" } else { "" };
+            self.report(Step::Leaf(at, &format_args!("text {start:?}{more}")), id);
+            self.excerpt = start;
+        }
+        Ok(())
+    }
+
+    fn variant(&mut self, place: Place<S::At>) -> Result<()> {
+        if !self.needs_variants
+            && let Some(verdict) = self.source.check_untagged(place)
+        {
+            return verdict;
+        }
+        let (Place { at, id, depth }, node) = (place, &self.nodes[place.id]);
+        let (Variant::Known(choice), payload) = self.source.variant(at, id)? else {
+            return Err(Error::mismatch("the schema lacks this variant"));
+        };
+        let part = &node.parts[choice.index];
+        self.report(Step::Choice(at, &part.name, Some(payload)), id);
+        self.part(node, choice.index, depth, payload, part.node)
     }
 
     fn parts(&mut self, Place { at, id, depth }: Place<S::At>) -> Result<()> {
         let node = &self.nodes[id];
         let mut open = self.source.open(at, id)?;
-        self.note(Step::Open(at), id);
-        if self.source.object(at).is_some_and(|key| !self.objects.insert((key, id))) {
+        self.report(Step::Open(at), id);
+        if matches!(node.kind, Kind::Seq | Kind::Map) && self.skips(node.inner())
+            || self.source.object(at).is_some_and(|key| !self.seen.is_first_visit(key, id))
+        {
             return Ok(());
         }
         for index in 0.. {
             let Some(child) = node.child(index) else { break };
-            let Some(at) =
-                self.source.part(&mut open, index).map_err(|error| node.in_part(index, error))?
-            else {
-                if S::OMITS && node.kind == Kind::Struct {
-                    continue;
-                }
-                break;
-            };
-            self.part(node, index, depth, at, child)?;
+            match self.source.part(&mut open, index).map_err(|error| node.in_part(index, error))? {
+                Some(at) => self.part(node, index, depth, at, child)?,
+                None if S::OMITS && node.kind == Kind::Struct => {}
+                None => break,
+            }
         }
         Ok(())
     }
+}
+
+/// The objects that were walked. One that is read as several nodes is walked once for each.
+#[derive(Default)]
+struct Seen {
+    /// For each object, whether a `Shared` has led to it.
+    pointed_to: Vec<bool>,
+    /// For each object, one more than the first node that it was walked as, or 0.
+    first_nodes: Vec<u32>,
+    later_nodes: HashSet<(u64, Id)>,
+}
+
+impl Seen {
+    fn is_first_pointer(&mut self, object: u64) -> bool {
+        !std::mem::replace(entry(&mut self.pointed_to, object), true)
+    }
+
+    fn is_first_visit(&mut self, object: u64, id: Id) -> bool {
+        let first = entry(&mut self.first_nodes, object);
+        if *first == 0 {
+            *first = id as u32 + 1;
+            return true;
+        }
+        *first != id as u32 + 1 && self.later_nodes.insert((object, id))
+    }
+}
+
+fn entry<T: Clone + Default>(table: &mut Vec<T>, object: u64) -> &mut T {
+    let index = object as usize;
+    if index >= table.len() {
+        table.resize(index + 1, T::default());
+    }
+    &mut table[index]
+}
+
+/// Shows the way to a value, as in `orders[3].sku`, or the end of a long one.
+struct Path<'a>(&'a [(&'a Node, usize)]);
+
+impl Display for Path<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = |&(node, index): &(&'_ Node, usize)| match node.kind {
+            Kind::Struct | Kind::Enum => 1 + node.parts[index].name.len(),
+            _ => 3 + index.checked_ilog10().unwrap_or(0) as usize,
+        };
+        // Only the steps that can be seen are spelled out.
+        let mut len = 0;
+        let first = self.0.iter().rposition(|step| {
+            len += width(step);
+            len > LONGEST_PATH + 1
+        });
+        if first.is_none() && len <= LONGEST_PATH {
+            return write_steps(f, self.0, true);
+        }
+        let (first, mut whole) = (first.unwrap_or(0), String::new());
+        write_steps(&mut whole, &self.0[first..], first == 0)?;
+        let cut = whole.len().saturating_sub(LONGEST_PATH);
+        let tail = (cut..).find_map(|start| whole.get(start..)).unwrap_or_default();
+        write!(f, "{}{tail}", if cut == 0 { "" } else { "…" })
+    }
+}
+
+fn write_steps(text: &mut dyn Write, steps: &[(&Node, usize)], mut is_start: bool) -> fmt::Result {
+    for &(node, index) in steps {
+        match node.kind {
+            Kind::Struct | Kind::Enum => {
+                text.write_str(if is_start { "" } else { "." })?;
+                text.write_str(&node.parts[index].name)?;
+            }
+            _ => write!(text, "[{index}]")?,
+        }
+        is_start = false;
+    }
+    Ok(())
 }

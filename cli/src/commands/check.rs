@@ -1,7 +1,7 @@
 //! `polywire check`: whether files are valid.
 
 use super::about;
-use super::decode::{absent_fields, is_cycle};
+use super::decode::absent_fields;
 use crate::args::{Check, LimitArgs};
 use crate::codec::{self, Codec, Source};
 use crate::failure::{Failure, Result};
@@ -9,7 +9,7 @@ use crate::output::STDOUT;
 use crate::shape::Shape;
 use crate::types::Type;
 use crate::{input, terminal};
-use polywire::{ErrorKind, Value, astbin, icepack, onegui};
+use polywire::{ErrorCode, ErrorKind, Value, astbin, icepack, onegui};
 use serde::de::IgnoredAny;
 
 /// Goes on after a bad file, and ends with the worst status.
@@ -79,7 +79,7 @@ fn check(source: &Source, ty: Option<&Type>) -> Result<String> {
 fn extent(read: polywire::Result<Value>, allows_cycles: bool) -> polywire::Result<String> {
     let obstacle = match read {
         Ok(_) => return Ok(String::new()),
-        Err(error) if allows_cycles && is_cycle(&error) => "a cycle",
+        Err(error) if allows_cycles && error.code() == ErrorCode::CopiedCycle => "a cycle",
         Err(error) if error.kind() == ErrorKind::Unsupported => "a pointer that has no value",
         Err(error) => return Err(error),
     };

@@ -9,7 +9,7 @@ use crate::json::{self, path, show::show};
 use crate::shape::{Part, Shape, listed};
 use crate::terminal;
 use crate::types::{self, Type};
-use polywire::{ErrorKind, Value, icepack};
+use polywire::{ErrorCode, ErrorKind, Value, icepack};
 
 pub fn run(args: &Decode, limits: &LimitArgs) -> Result<()> {
     let ty = Type::load(&args.source.ty, args.source.read.format, limits)?;
@@ -32,7 +32,7 @@ pub fn run(args: &Decode, limits: &LimitArgs) -> Result<()> {
         {
             return list_tables(args, &source.bytes);
         }
-        Err(error) if is_cycle(&error) => {
+        Err(error) if error.code() == ErrorCode::CopiedCycle => {
             let failure = Failure::data("the objects form a cycle, which JSON cannot show");
             let failure =
                 if error.path().is_empty() { failure } else { failure.within(error.path()) };
@@ -60,11 +60,6 @@ pub fn absent_fields(value: &Value, shape: &Shape) -> Option<String> {
         fields.iter().any(|(key, _)| matches!(key, Value::String(name) if part.goes_by(name)))
     };
     listed("the file lacks the type's fields", "", shape.lacking(root, is_there))
-}
-
-/// Whether a valid file was refused because a copy of its objects would have no end.
-pub fn is_cycle(error: &polywire::Error) -> bool {
-    error.to_string().contains(" a cycle, which only `Shared` or `Weak` can hold")
 }
 
 fn list_tables(args: &Decode, bytes: &[u8]) -> Result<()> {

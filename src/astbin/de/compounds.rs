@@ -5,8 +5,8 @@ use super::place::{PlaceKind, Position};
 use crate::astbin::layout::{Symbol, name, unescape};
 use crate::astbin::tables::Member;
 use crate::astbin::wire::Type;
-use crate::schema::{Id, Kind};
-use crate::wire::Source;
+use crate::schema::{Choice, Id, Kind};
+use crate::wire::{FieldRow, Source};
 use crate::{Error, Result};
 
 /// What the slots of an open compound hold.
@@ -30,12 +30,12 @@ impl Reader<'_, '_> {
             (Kind::Seq, Some(name::SEQ)) => {
                 self.columns(at, name::SEQ).map(|()| SlotContent::Items)
             }
-            (kind, ty) => self.gather_other(at, id, kind, ty),
+            (kind, ty) => self.gather_slow(at, id, kind, ty),
         }
     }
 
     #[inline(never)]
-    fn gather_other(
+    fn gather_slow(
         &mut self,
         at: Position,
         id: Id,
@@ -63,8 +63,7 @@ impl Reader<'_, '_> {
         if self.settings.check_node_types && ty != shape.name && !at.is_spent() {
             return Err(self.unexpected(at, format_args!("a `{}` node", self.nodes[id].label())));
         }
-        let (start, mut absent) = (self.slots.len(), shape.members.parts.len());
-        self.slots.extend(std::iter::repeat_n(None, absent));
+        let mut row = FieldRow::new(&self.nodes[id], &mut self.slots);
         for (index, member) in self.tables.members_of(at.index()) {
             let symbol = self.symbol(member.name);
             let (field, place) = match shape.members.find(symbol) {
@@ -79,12 +78,10 @@ impl Reader<'_, '_> {
                     None => continue,
                 },
             };
-            if self.slots[start + field].replace(place).is_some() {
-                return Err(self.repeated(id, field, place));
-            }
-            absent -= 1;
+            row.fill(&mut self.slots, field, place)
+                .map_err(|e| self.in_field(e, id, field, place))?;
         }
-        Ok(if absent == 0 { SlotContent::Items } else { SlotContent::Sparse })
+        Ok(if row.is_whole() { SlotContent::Items } else { SlotContent::Sparse })
     }
 
     /// Refuses a member that gave no field its value, unless it is one of ours or joins a chain.
@@ -112,16 +109,15 @@ impl Reader<'_, '_> {
 
     /// A struct that was written as a map with string keys, as one with `flatten` is.
     fn fields_of_map(&mut self, at: Position, id: Id) -> Result<SlotContent> {
-        let (node, start) = (&self.nodes[id], self.slots.len());
-        let end = start + node.parts.len();
-        self.slots.resize(end, None);
+        let node = &self.nodes[id];
+        let mut row = FieldRow::new(node, &mut self.slots);
+        let end = self.slots.len();
         self.columns(at, name::MAP)?;
         for slot in (end..self.slots.len()).step_by(2) {
             let [Some(key), Some(value)] = self.slots[slot..slot + 2] else { continue };
-            if let Some(field) = node.field(&self.text(key, id)?)?
-                && self.slots[start + field.index].replace(value).is_some()
-            {
-                return Err(self.repeated(id, field.index, value));
+            if let Some(Choice { index, .. }) = node.field(&self.text(key, id)?)? {
+                let filled = row.fill(&mut self.slots, index, value);
+                filled.map_err(|error| self.in_field(error, id, index, value))?;
             }
         }
         self.slots.truncate(end);
@@ -129,9 +125,8 @@ impl Reader<'_, '_> {
     }
 
     #[cold]
-    fn repeated(&self, id: Id, index: usize, place: Position) -> Error {
-        let node = &self.nodes[id];
-        node.in_part(index, node.field_twice(index).at(self.offset_of(place)))
+    fn in_field(&self, error: Error, id: Id, index: usize, place: Position) -> Error {
+        self.nodes[id].in_part(index, error.at(self.offset_of(place)))
     }
 
     /// A tuple may be short, since serde can fill its end. An array may not.
@@ -149,9 +144,9 @@ impl Reader<'_, '_> {
     fn entries(&mut self, at: Position, id: Id, ty: Option<Symbol>) -> Result<()> {
         let is_named = ty.is_some_and(|ty| !name::is_reserved(ty));
         let has_payload = is_named && !at.is_spent() && self.member(at, name::FIRST).is_some();
-        let entry = match at.what() {
+        let entry = match at.kind() {
             _ if ty == Some(name::MAP) => return self.columns(at, name::MAP),
-            what if what == PlaceKind::Variant || has_payload => {
+            kind if kind == PlaceKind::Variant || has_payload => {
                 [self.type_name(at), self.variant_payload(at)]
             }
             _ if is_named => {

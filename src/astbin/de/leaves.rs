@@ -23,7 +23,7 @@ impl<'de> Reader<'_, 'de> {
     /// A few bytes can name a long string, so handing one out is a copy.
     #[inline(always)]
     fn pay_for(&mut self, at: Position, len: usize) -> Result<()> {
-        self.meter.charge(len).map_err(|error| error.at(self.offset_of(at)))
+        self.visits.pay_for_copy(len).map_err(|error| error.at(self.offset_of(at)))
     }
 
     #[inline]
@@ -42,7 +42,7 @@ impl<'de> Reader<'_, 'de> {
         if let Some(string) = self.pooled(at) {
             return self.pooled_text(at, string).map(Reference::Input);
         }
-        match (at.what(), self.node_at(at)) {
+        match (at.kind(), self.node_at(at)) {
             (PlaceKind::Name, _) => {
                 Ok(Reference::Input(unescape(self.pooled_text(at, at.index())?)))
             }

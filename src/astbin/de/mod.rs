@@ -16,8 +16,8 @@ use super::wire::Type;
 use crate::base::limits::Meter;
 use crate::base::{Prim, Scalar};
 use crate::schema::{Choice, Form, Id, Node, Tag};
-use crate::wire::Visits;
 use crate::wire::{Reference, Source, Variant, Want};
+use crate::wire::{Visits, advise_weak};
 use crate::{Error, Limits, Result, Schema};
 use compounds::SlotContent;
 use leaves::prim_of;
@@ -29,7 +29,6 @@ pub(super) struct Reader<'a, 'de> {
     nodes: &'a [Node],
     layout: &'a Layout,
     settings: &'a Settings,
-    meter: Meter,
     symbols: Symbols<'a>,
     /// The pooled strings that are known to be UTF-8.
     texts: Vec<Option<&'de str>>,
@@ -64,10 +63,9 @@ impl<'a, 'de> Reader<'a, 'de> {
             nodes: schema.nodes(),
             layout,
             settings,
-            meter: Meter::reading(limits, input.len()),
             symbols: Symbols::new(&layout.symbols, tables.strings.len()),
             texts: vec![None; tables.strings.len()],
-            visits: Visits::new(tables.nodes.len()),
+            visits: Visits::new(0..tables.nodes.len(), Meter::reading(limits, input.len())),
             slots: Vec::new(),
             choice: None,
             buffer: Vec::new(),
@@ -180,7 +178,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
             true => {
                 error.advising("or read a list that is joined by `next` as a `Vec` or a `Chain`")
             }
-            false => error,
+            false => advise_weak(error, self.nodes),
         }
     }
 
@@ -257,7 +255,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
                 _ => at = self.follow(at)?,
             }
         }
-        let tag = match (at.what(), self.node_at(at)) {
+        let tag = match (at.kind(), self.node_at(at)) {
             (PlaceKind::NoneHint | PlaceKind::NoneNode, _) if want == Want::Seq => Tag::Seq,
             (PlaceKind::NoneHint | PlaceKind::NoneNode, _) => Tag::None,
             (PlaceKind::Unit, _) | (_, Some(name::UNIT)) => Tag::Unit,

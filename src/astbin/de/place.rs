@@ -50,8 +50,8 @@ impl Position {
     }
 
     #[inline(always)]
-    pub(super) fn new(what: PlaceKind, index: u32, depth: u32) -> Self {
-        Position::of(u64::from(index) << 32 | u64::from(depth << DEPTH_SHIFT) | what as u64)
+    pub(super) fn new(kind: PlaceKind, index: u32, depth: u32) -> Self {
+        Position::of(u64::from(index) << 32 | u64::from(depth << DEPTH_SHIFT) | kind as u64)
     }
 
     /// The content of member number `index`.
@@ -64,12 +64,12 @@ impl Position {
     }
 
     #[inline(always)]
-    pub(super) fn is(self, what: PlaceKind) -> bool {
-        self.0.get() & WHAT == what as u64
+    pub(super) fn is(self, kind: PlaceKind) -> bool {
+        self.0.get() & WHAT == kind as u64
     }
 
     #[inline]
-    pub(super) fn what(self) -> PlaceKind {
+    pub(super) fn kind(self) -> PlaceKind {
         use PlaceKind::*;
         const ALL: [PlaceKind; 11] = [
             Attribute, Node, Entered, Variant, NoneHint, NoneNode, Unit, Name, LinkIndex, LinkKey,
@@ -100,8 +100,8 @@ impl Position {
     }
 
     #[inline(always)]
-    pub(super) fn read_as(self, what: PlaceKind) -> Self {
-        Position::of(self.0.get() & !WHAT | what as u64)
+    pub(super) fn read_as(self, kind: PlaceKind) -> Self {
+        Position::of(self.0.get() & !WHAT | kind as u64)
     }
 
     /// This node, one level deeper. The depth must be below [`Position::DEEPEST`].

@@ -6,7 +6,7 @@ use super::place::{PlaceKind, Position};
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::tables::Member;
 use crate::astbin::wire::Type;
-use crate::pointer::faults::COPIED_CYCLE;
+use crate::wire::Visits;
 use crate::{Error, Result};
 use std::fmt::Display;
 
@@ -61,14 +61,14 @@ impl Reader<'_, '_> {
             Position::DEEPEST => {
                 Err(Error::limit("the nodes nest deeper than any limit can allow"))
             }
-            _ => self.meter.charge(self.tables.node_size(at.index())),
+            _ => self.visits.pay_for_copy(self.tables.node_size(at.index())),
         };
         paid.map(|()| at.entered()).map_err(|error| error.at(self.offset_of(at)))
     }
 
     #[cold]
     pub(super) fn cycle(&self, node: Position) -> Error {
-        Error::mismatch(COPIED_CYCLE).at(self.offset_of(node))
+        Visits::cycle(self.offset_of(node))
     }
 
     /// Enters the node at `at`, and looks through `$box` and `$shared`. A link stays a link.
@@ -92,7 +92,7 @@ impl Reader<'_, '_> {
 
     fn look_through(&mut self, mut at: Position, links: bool) -> Result<Position> {
         loop {
-            at = match at.what() {
+            at = match at.kind() {
                 PlaceKind::Node => self.enter(at)?,
                 PlaceKind::Attribute if links && self.is_link(at) => self.target(at),
                 PlaceKind::Entered => match self.type_of(at) {
@@ -129,7 +129,7 @@ impl Reader<'_, '_> {
 
     pub(super) fn offset_of(&self, at: Position) -> usize {
         let index = at.index();
-        match at.what() {
+        match at.kind() {
             PlaceKind::Attribute
             | PlaceKind::NoneHint
             | PlaceKind::LinkIndex
@@ -148,7 +148,7 @@ impl Reader<'_, '_> {
 
     #[cold]
     pub(super) fn unexpected(&self, at: Position, expected: impl Display) -> Error {
-        let found = match at.what() {
+        let found = match at.kind() {
             PlaceKind::NoneHint | PlaceKind::NoneNode => "no value".into(),
             PlaceKind::Unit => "a variant without data".into(),
             PlaceKind::Attribute => {

@@ -5,7 +5,7 @@ use crate::astbin::parser::parse;
 use crate::astbin::tables::{EnumRecord, Member, NodeRecord, Tables, out_of_range};
 use crate::astbin::wire::{Encoder, Revision, Type};
 use crate::base::pool::Pool;
-use crate::{Error, Result};
+use crate::{Error, ErrorCode, Result};
 
 impl Document {
     /// Reads a file of either revision and byte order.
@@ -34,10 +34,13 @@ impl Document {
         let revision = self.header.revision;
         if revision == Revision::One && self.strings.len() > u16::MAX.into() {
             return Err(Error::limit(format_args!(
-                "revision 1 holds at most 65535 strings, not {}; \
-                 try `Document::compact`, or use `Revision::Two`",
+                "revision 1 holds at most 65535 strings, not {}",
                 self.strings.len()
-            )));
+            ))
+            .cured_by(
+                ErrorCode::StringPoolFull,
+                "try `Document::compact`, or use `Revision::Two`",
+            ));
         }
         let mut file =
             Vec::with_capacity(self.strings.concatenated().len() + 16 * self.nodes.len());

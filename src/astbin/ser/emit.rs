@@ -6,7 +6,7 @@ use crate::astbin::layout::{Symbol, name};
 use crate::astbin::options::Settings;
 use crate::astbin::wire::{ByteOrder, Encoder, Header, Revision, Type, enum_bits};
 use crate::base::pool::Pool;
-use crate::{Error, Result};
+use crate::{Error, ErrorCode, Result};
 use foldhash::HashMap;
 
 /// `objects` is how many objects the tree's links can name.
@@ -181,9 +181,9 @@ impl Pools {
     fn write(&self, file: &mut Encoder<'_>, symbols: &Pool, revision: Revision) -> Result<()> {
         if revision == Revision::One && self.strings.len() > u16::MAX.into() {
             return Err(Error::limit(
-                "the names of types, fields and variants overflow the string pool of revision 1; \
-                 set `Options::revision` to `Revision::Two`",
-            ));
+                "the names of types, fields and variants overflow the string pool of revision 1",
+            )
+            .cured_by(ErrorCode::StringPoolFull, "set `Options::revision` to `Revision::Two`"));
         }
         file.count(self.strings.len(), revision.index_width(), "strings")?;
         self.strings.iter().try_for_each(|symbol| file.string(symbols.get(*symbol)))?;

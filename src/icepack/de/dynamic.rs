@@ -8,15 +8,16 @@ use crate::icepack::types::Category;
 use crate::icepack::wrappers::tag;
 use crate::icepack::{Decimal, Guid};
 use crate::schema::{Id, Tag};
-use crate::{Error, Result};
+use crate::{Error, ErrorCode, Result};
 
 impl Reader<'_, '_> {
     pub(super) fn tag(&mut self, mut at: At, id: Id) -> Result<(Tag, At)> {
         if at.is(Declared::Unknown) && matches!(at.size(), 1 | 2 | 8 | 16) {
-            return Err(Error::unsupported(format_args!(
-                "the file does not say what type this field of {} bytes has; give it a Rust type",
-                at.size()
-            )));
+            let size = at.size();
+            let fault = format!("the file does not say what type this field of {size} bytes has");
+            return Err(
+                Error::unsupported(fault).cured_by(ErrorCode::UntypedFields, "give it a Rust type")
+            );
         }
         match self.nullable(at)? {
             Some(Some(content)) => at = content,
@@ -47,11 +48,13 @@ impl Reader<'_, '_> {
                 return self.enter(at, found).map(|level| (Tag::Some, self.field(found, 0, level)));
             }
             _ => {
-                return Err(Error::unsupported(format_args!(
-                    "the file does not say what types the fields of `{}` have; read it as a \
-                     struct, give `Options::schema`, or use `Document`",
-                    self.shown(found)
-                )));
+                let class = self.shown(found);
+                let fault =
+                    format!("the file does not say what types the fields of `{class}` have");
+                return Err(Error::unsupported(fault).cured_by(
+                    ErrorCode::UntypedFields,
+                    "read it as a struct, give `Options::schema`, or use `Document`",
+                ));
             }
         };
         Ok((tag, at))
@@ -70,7 +73,7 @@ impl Reader<'_, '_> {
             && (is_dynamic || self.nodes[id].annotation(tag::TYPE).is_some())
         {
             let name = &self.tables.ty(found.len).name;
-            return self.meter.charge(name.len()).map(|()| &**name);
+            return self.visits.pay_for_copy(name.len()).map(|()| &**name);
         }
         self.text = match self.leaf(found).filter(|_| is_dynamic) {
             Some(leaf @ Leaf::Builtin(Builtin::Decimal)) => {

@@ -18,10 +18,9 @@ use super::types::ID;
 use crate::base::limits::Meter;
 use crate::base::{Prim, Scalar};
 use crate::schema::{Id, Kind, Node, Tag};
-use crate::wire::Visits;
+use crate::wire::{Binding, Bindings, Visits, advise_weak};
 use crate::wire::{Reference, Source, Variant, Want};
 use crate::{Error, Limits, Result, Schema};
-use fields::{Binding, Bindings};
 use slots::Found;
 use variants::Choices;
 
@@ -33,10 +32,10 @@ pub(super) struct Reader<'a, 'de> {
     /// How many of them the schema has without the payloads of dynamic positions.
     own_nodes: usize,
     layout: &'a Layout,
-    bindings: Bindings,
+    /// The slot of each field of a node, counted from the first slot of its object.
+    bindings: Bindings<At>,
     choices: Choices,
     visits: Visits,
-    meter: Meter,
     /// The text of the last decimal or GUID in a dynamic position.
     text: String,
 }
@@ -89,16 +88,16 @@ impl<'a, 'de> Reader<'a, 'de> {
         layout: &'a Layout,
         limits: &Limits,
     ) -> Self {
-        let nodes = schema.nodes();
+        let (nodes, types) = (schema.nodes(), 0..tables.types.len() as u32 + 1);
+        let meter = Meter::reading(limits, tables.input.len());
         Reader {
             known: survey(&tables),
             nodes,
             own_nodes: schema.own_nodes().len(),
             layout,
-            bindings: Bindings::new(tables.types.len()),
-            choices: Choices::new(tables.types.len()),
-            visits: Visits::new(tables.objects.len() + 1),
-            meter: Meter::reading(limits, tables.input.len()),
+            bindings: Bindings::new(types.clone()),
+            choices: Choices::new(types),
+            visits: Visits::new(0..tables.objects.len() + 1, meter),
             text: String::new(),
             tables,
         }
@@ -183,12 +182,9 @@ impl<'a, 'de> Reader<'a, 'de> {
     fn usual_open(&self, entry: Entry, id: Id) -> Option<Open> {
         let outline = self.tables.outline(entry.ty);
         match (self.nodes[id].kind, outline.body_kind) {
-            (Kind::Struct, _) if !outline.is_struct => self
-                .bindings
-                .memo
-                .recent(id, entry.ty)
-                .filter(|known| known.len > 0)
-                .map(Open::fields),
+            (Kind::Struct, _) if !outline.is_struct => {
+                self.bindings.recent(id, entry.ty).filter(|known| known.len > 0).map(Open::fields)
+            }
             (Kind::Seq, BodyKind::Items(stride)) if !self.layout.outlines[id].is_cut => {
                 Some(self.items(entry.ty, entry.len, stride))
             }
@@ -291,6 +287,10 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         if at.offset() == 0 { self.tables.root } else { at.offset() as usize }
     }
 
+    fn advise_on_depth(&self, error: Error) -> Error {
+        advise_weak(error, self.nodes)
+    }
+
     #[inline]
     fn unit(&mut self, at: At, id: Id) -> Result<()> {
         if at.size() == 0 { Ok(()) } else { self.check_unit(at, id) }
@@ -383,7 +383,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         }
         match open.parts {
             PartLocator::Fields(first) | PartLocator::SomeFields(first) => {
-                let at = self.bindings.places[first + index];
+                let at = self.bindings.entry(first + index);
                 Ok((at.size() != 0).then(|| at.moved(open.first.offset(), open.first.level())))
             }
             PartLocator::Items(stride) => Ok(Some(open.first.moved((index * stride) as u32, 0))),

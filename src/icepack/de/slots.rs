@@ -127,13 +127,13 @@ impl Reader<'_, '_> {
 
     #[cold]
     fn pay_for_copy(&mut self, object: u32) -> Result<()> {
-        self.meter.charge(self.tables.extent(self.tables.object(object)) as usize)
+        self.visits.pay_for_copy(self.tables.extent(self.tables.object(object)) as usize)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn string(&mut self, at: At, object: u32, entry: Entry) -> Result<&str> {
         if self.visits.enter(object as usize, at.level(), at.offset() as usize)? {
-            self.meter.charge(entry.len as usize)?;
+            self.visits.pay_for_copy(entry.len as usize)?;
         }
         Ok(self.tables.string(entry))
     }

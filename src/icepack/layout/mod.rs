@@ -5,7 +5,10 @@ mod classes;
 mod cuts;
 mod decl;
 mod enums;
+mod names;
 mod registry;
+
+use names::FieldNames;
 
 pub(super) use decl::{Decl, DeclKind, Entry, Ty, levels};
 
@@ -106,6 +109,15 @@ pub(super) struct Outline {
     /// The underlying type and the values of a C# enum.
     pub numbers: Option<(Prim, Vec<i128>)>,
     pub variants: Vec<Written>,
+    /// Only a reader needs these, so they are made when it first does.
+    field_names: OnceLock<FieldNames>,
+}
+
+impl Outline {
+    /// `node` is the one that this outlines.
+    pub fn field_names(&self, node: &crate::schema::Node) -> &FieldNames {
+        self.field_names.get_or_init(|| FieldNames::new(node, &self.respelled))
+    }
 }
 
 /// The run-time type that a variant is written as.

@@ -1,58 +1,38 @@
 //! Matches the fields of a file's Objects to a schema's fields and variants, by name, once for each
 //! pair of types.
 
-use crate::onegui::shapes::{ShapeId, Shapes};
-use crate::schema::{Choice, Id, Node};
-use crate::wire::Memo;
+use super::Reader;
+use crate::Result;
+use crate::onegui::shapes::ShapeId;
+use crate::schema::{Choice, Id};
+use crate::wire::Binding;
 
-pub(super) struct Bindings {
-    memo: Memo<Binding>,
-    /// The fields that a node knows, each with the node's part.
-    fields: Vec<(u32, Choice)>,
-}
+/// For one field of an Object, the part of the node that goes by its name.
+pub(super) type BoundField = Option<Choice>;
 
-#[derive(Clone, Copy)]
-pub(super) struct Binding {
-    /// A range of [`Bindings::fields`].
-    start: usize,
-    end: usize,
-    /// Whether the Object starts with exactly the struct's fields, does not repeat them, and has no
-    /// others that the struct would refuse.
-    pub is_in_order: bool,
-    /// The variant that an Object of one field names.
-    pub variant: Option<Choice>,
-}
-
-impl Bindings {
-    pub fn new(shapes: &Shapes) -> Self {
-        Bindings { memo: Memo::new(shapes.len()), fields: Vec::new() }
-    }
-
-    pub fn fields(&self, binding: Binding) -> &[(u32, Choice)] {
-        &self.fields[binding.start..binding.end]
-    }
-
+impl<'a, 'de: 'a> Reader<'a, 'de> {
+    /// The binding is whole only if the fields can also be read one after another: the Object
+    /// starts with exactly the struct's fields, does not repeat them, and has no others that the
+    /// struct would refuse.
     #[inline(always)]
-    pub fn of(&mut self, shapes: &Shapes, object: ShapeId, nodes: &[Node], id: Id) -> Binding {
-        self.memo.recent(id, object).unwrap_or_else(|| self.other(shapes, object, &nodes[id], id))
+    pub(super) fn binding(&mut self, object: ShapeId, id: Id) -> Result<Binding> {
+        self.bindings.recent(id, object).map_or_else(|| self.binding_slow(object, id), Ok)
     }
 
     #[inline(never)]
-    fn other(&mut self, shapes: &Shapes, object: ShapeId, node: &Node, id: Id) -> Binding {
-        if let Some(binding) = self.memo.get(id, object) {
-            return binding;
-        }
-        let (shape, start) = (&shapes[object], self.fields.len());
-        let find = |index| Some((index, node.find(shapes.field_name(shape, index))?));
-        self.fields.extend((0..shape.count).filter_map(find));
-
-        let known = &self.fields[start..];
-        let pairs = known.iter().map(|(field, choice)| (*field as usize, choice.index));
-        let is_in_order = pairs.eq((0..node.parts.len()).map(|index| (index, index)))
-            && !(node.closed && known.len() < shape.count as usize);
-        let variant = known.first().map(|(_, choice)| *choice);
-        let binding = Binding { start, end: self.fields.len(), is_in_order, variant };
-        self.memo.insert(id, object, binding);
-        binding
+    fn binding_slow(&mut self, object: ShapeId, id: Id) -> Result<Binding> {
+        let (shapes, node) = (&self.shapes, &self.nodes[id]);
+        self.bindings.get_or_bind(id, object, |fields| {
+            let (shape, first) = (&shapes[object], fields.len());
+            fields.extend((0..shape.count).map(|index| node.find(shapes.field_name(shape, index))));
+            let Some((own, others)) = fields[first..].split_at_checked(node.parts.len()) else {
+                return Ok(false);
+            };
+            let is_in_place = |(index, field): (usize, &BoundField)| {
+                field.is_some_and(|choice| choice.index == index)
+            };
+            Ok(own.iter().enumerate().all(is_in_place)
+                && others.iter().all(|field| field.is_none() && !node.closed))
+        })
     }
 }

@@ -108,7 +108,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     fn read_name(&mut self, at: At) -> Result<&str> {
         let name = self.shapes.member_name(at.extent());
         if name.len() > FREE_NAME {
-            self.meter.charge(name.len()).map_err(|error| error.at(self.blame(at)))?;
+            self.visits.pay_for_copy(name.len()).map_err(|error| error.at(self.blame(at)))?;
         }
         Ok(name)
     }

@@ -15,11 +15,11 @@ use crate::base::escape::Short;
 use crate::base::limits::Meter;
 use crate::base::{Prim, Scalar};
 use crate::schema::{Id, Node, Tag};
-use crate::wire::Visits;
+use crate::wire::{Bindings, Visits, advise_weak};
 use crate::wire::{Reference, Source, Variant, Want};
-use crate::{Error, Limits, Result, Schema};
+use crate::{Error, ErrorCode, Limits, Result, Schema};
 use at::At;
-use bindings::Bindings;
+use bindings::BoundField;
 use parts::Open;
 
 pub(super) struct Reader<'a, 'de> {
@@ -29,9 +29,8 @@ pub(super) struct Reader<'a, 'de> {
     modules: &'a Modules,
     nodes: &'a [Node],
     root: Address,
-    bindings: Bindings,
+    bindings: Bindings<BoundField>,
     visits: Visits,
-    meter: Meter,
     /// The offset of the pointer that last led from the input into a module.
     crossing: usize,
     buffer: Vec<u8>,
@@ -57,14 +56,13 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         let tables = loader.modules.tables(&chunk, index);
         Ok(Reader {
             input,
-            bindings: Bindings::new(&chunk.shapes),
-            visits: Visits::new(tables.first + definitions),
+            bindings: Bindings::new(chunk.linked.all()),
+            visits: Visits::new(tables.first..tables.first + definitions, meter),
             tables,
             shapes: chunk.shapes,
             modules: loader.modules,
             nodes: schema.nodes(),
             root: Address::new(0, root),
-            meter,
             crossing: 0,
             buffer: Vec::new(),
         })
@@ -85,7 +83,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     #[inline(always)]
     fn variant_of_object(&mut self, object: At, id: Id) -> Result<(Variant, At)> {
-        let variant = match self.bindings.of(&self.shapes, object.shape(), self.nodes, id).variant {
+        let binding = self.binding(object.shape(), id)?;
+        let variant = match self.bindings.entry(binding.first as usize) {
             Some(choice) => Variant::Known(choice),
             None => self.variant_called(self.name(object, 0), id)?,
         };
@@ -157,12 +156,13 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
 #[cold]
 fn no_root(export: Option<&str>) -> Error {
-    match export {
+    let error = match export {
         Some(name) => {
             Error::mismatch(format_args!("the chunk exports no data as `{}`", Short(name)))
         }
         None => Error::mismatch("the chunk defines no data"),
-    }
+    };
+    error.with_code(ErrorCode::MissingExport)
 }
 
 impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
@@ -179,6 +179,10 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     #[inline]
     fn offset(&self, at: At) -> usize {
         self.blame(at)
+    }
+
+    fn advise_on_depth(&self, error: Error) -> Error {
+        advise_weak(error, self.nodes)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

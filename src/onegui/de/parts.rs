@@ -6,7 +6,7 @@ use crate::onegui::modules::{BYTE, NAME};
 use crate::onegui::shapes::{Image, Marker, ShapeId};
 use crate::onegui::tables::{Code, Dialect};
 use crate::schema::{Id, Kind};
-use crate::wire::gap;
+use crate::wire::{FieldRow, gap};
 use crate::{Error, Result};
 use std::ops::Range;
 
@@ -103,17 +103,18 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         {
             at = target;
         }
-        match self.nodes[id].kind {
+        let node = &self.nodes[id];
+        match node.kind {
             Kind::Seq if at.is(Code::DynamicArray, Marker::None) => Ok(self.array(at)),
             Kind::Struct
                 if at.is(Code::Object, Marker::None)
                     && self.is_whole_document_value(at)
-                    && self.bindings.of(&self.shapes, at.shape(), self.nodes, id).is_in_order =>
+                    && self.binding(at.shape(), id)?.is_whole =>
             {
                 let first = at.inside(0);
-                Ok(Open::walking(first, self.nodes[id].parts.len() as u32, Walk::Elements))
+                Ok(Open::walking(first, node.parts.len() as u32, Walk::Elements))
             }
-            _ => self.open_other(at.rebuilt(), id),
+            _ => self.open_slow(at.rebuilt(), id),
         }
     }
 
@@ -125,7 +126,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     #[inline(never)]
-    fn open_other(&mut self, at: At, id: Id) -> Result<Open> {
+    fn open_slow(&mut self, at: At, id: Id) -> Result<Open> {
         let (at, node) = (self.content(at)?, &self.nodes[id]);
         let has_names = at.code() == Code::Object && at.marker() != Marker::Tuple;
         let open = match (node.kind, at.code()) {
@@ -244,13 +245,13 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     fn fields_of_object(&mut self, at: At, id: Id) -> Result<Open> {
         let (node, mut members) = (&self.nodes[id], self.members(at));
-        let mut fields = vec![None; node.parts.len()];
-        let binding = self.bindings.of(&self.shapes, at.shape(), self.nodes, id);
-        for &(member, choice) in self.bindings.fields(binding) {
-            if let Some(value) = members[member as usize].take()
-                && fields[choice.index].replace(value).is_some()
+        let (binding, mut fields) = (self.binding(at.shape(), id)?, Vec::new());
+        let mut row = FieldRow::new(node, &mut fields);
+        for (member, bound) in members.iter_mut().zip(self.bindings.entries(binding)) {
+            if let Some(choice) = bound
+                && let Some(value) = member.take()
             {
-                return Err(node.field_twice(choice.index).at(self.blame(value)));
+                row.fill(&mut fields, choice.index, value).map_err(|e| e.at(self.blame(value)))?;
             }
         }
         if node.closed
@@ -267,14 +268,12 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// A struct that was written in a dynamic position.
     fn fields_of_map(&mut self, at: At, id: Id) -> Result<Open> {
         let (node, mut entries) = (&self.nodes[id], self.array(at));
-        let mut fields = vec![None; node.parts.len()];
+        let mut fields = Vec::new();
+        let mut row = FieldRow::new(node, &mut fields);
         for index in 0..entries.len {
             let Some([key, value]) = self.next_entry(&mut entries, index)? else { break };
-            let choice = node.field(&self.read_text(key)?)?;
-            if let Some(choice) = choice
-                && fields[choice.index].replace(value).is_some()
-            {
-                return Err(node.field_twice(choice.index).at(self.blame(value)));
+            if let Some(choice) = node.field(&self.read_text(key)?)? {
+                row.fill(&mut fields, choice.index, value).map_err(|e| e.at(self.blame(value)))?;
             }
         }
         Ok(Open::listing(at, fields, Walk::Listed))

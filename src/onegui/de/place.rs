@@ -113,9 +113,9 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
                 }
                 _ => shape.values - 1,
             };
-            self.meter.charge_each(values.saturating_sub(len as u64), 0)?;
+            self.visits.pay_for_empty(values.saturating_sub(len as u64))?;
         }
-        self.meter.charge(len)
+        self.visits.pay_for_copy(len)
     }
 
     /// Goes through links, to a value or to a pointer that is marked or null.
@@ -163,7 +163,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
                 return self.follow(start);
             }
             if hops > FREE_HOPS {
-                self.meter.charge(0).map_err(|error| error.at(self.blame(at)))?;
+                self.visits.pay_for_empty(1).map_err(|error| error.at(self.blame(at)))?;
             }
             at = self.definition(address, start.level());
         }

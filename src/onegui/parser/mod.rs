@@ -17,7 +17,7 @@ use super::wire::{HEADER, MAGIC, narrow, read_ostr};
 use crate::base::cursor::{Cursor, utf8};
 use crate::base::escape::Short;
 use crate::base::limits::Meter;
-use crate::{Error, Result};
+use crate::{Error, ErrorCode, Result};
 use std::fmt::{Arguments, Display};
 
 /// The tables of a valid chunk. Its values have gone to the watch.
@@ -71,9 +71,9 @@ pub(super) fn frame(file: &[u8], start: usize, watch: &mut impl Watch) -> Result
     }
     cursor.take(MAGIC.len())?;
     let at = cursor.offset();
-    watch.note(start..at, format_args!("magic"), format_args!("DATA"));
+    watch.report(start..at, format_args!("magic"), format_args!("DATA"));
     let len = u64::from_le_bytes(cursor.array()?);
-    watch.note(at..cursor.offset(), format_args!("length"), format_args!("{len} bytes follow"));
+    watch.report(at..cursor.offset(), format_args!("length"), format_args!("{len} bytes follow"));
     match cursor.rest().len() {
         left if len <= left as u64 => Ok(cursor.offset() + len as usize),
         left => Err(Error::invalid(at, format_args!("the chunk has {left} of its {len} bytes"))),
@@ -97,13 +97,11 @@ impl Loader<'_> {
     ) -> Result<(Chunk<'de>, W)> {
         let end = frame(file, 0, &mut ())?;
         if file[end..].starts_with(&MAGIC) {
-            return Err(Error::invalid(
-                end,
-                "a second chunk follows; `onegui::chunks` splits a file",
-            ));
+            return Err(Error::invalid(end, "a second chunk follows")
+                .cured_by(ErrorCode::SeveralChunks, "`onegui::chunks` splits a file"));
         }
         Cursor::new(file, end).end()?;
-        let (chunk, watch) = self.content(file, 0, meter, watch);
+        let (chunk, watch) = self.content(file, 0, meter, |_| watch());
         Ok((chunk?, watch))
     }
 
@@ -115,14 +113,12 @@ impl Loader<'_> {
         input: &'de [u8],
         start: usize,
         meter: &mut Meter,
-        watch: impl Fn() -> W,
+        watch: impl Fn(Dialect) -> W,
     ) -> (Result<Chunk<'de>>, W) {
         let mut attempt = |dialect| {
-            let cursor = Cursor::new(input, start + HEADER);
-            let mut parser = Parser { input, cursor, dialect, watch: watch(), stage: Stage::Types };
-            let chunk = parser.chunk(self.modules, meter);
-            let reached = (parser.stage, chunk.as_ref().err().and_then(Error::offset));
-            ((chunk, parser.watch), reached)
+            let (chunk, watch, stage) = self.attempt(input, start, meter, dialect, watch(dialect));
+            let reached = (stage, chunk.as_ref().err().and_then(Error::offset));
+            ((chunk, watch), reached)
         };
         let (first, first_reached) = attempt(self.dialect.unwrap_or(Dialect::Document));
         if first.0.is_ok() || self.dialect.is_some() {
@@ -131,10 +127,24 @@ impl Loader<'_> {
         let (second, second_reached) = attempt(Dialect::Image);
         if second.0.is_ok() || second_reached > first_reached { second } else { first }
     }
+
+    /// Reads the chunk in one dialect, and says how far that got.
+    pub fn attempt<'de, W: Watch>(
+        self,
+        input: &'de [u8],
+        start: usize,
+        meter: &mut Meter,
+        dialect: Dialect,
+        watch: W,
+    ) -> (Result<Chunk<'de>>, W, Stage) {
+        let cursor = Cursor::new(input, start + HEADER);
+        let mut parser = Parser { input, cursor, dialect, watch, stage: Stage::Types };
+        (parser.chunk(self.modules, meter), parser.watch, parser.stage)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Stage {
+pub(super) enum Stage {
     Types,
     /// The type table is well formed, which in the wrong dialect takes luck.
     Linked,
@@ -161,7 +171,7 @@ impl<'de, W: Watch> Parser<'de, W> {
         let at = self.cursor.offset();
         let version = u16::from_le_bytes(self.cursor.array()?);
         let dialect = self.dialect;
-        self.note(at, format_args!("version"), format_args!("{version}, {dialect:?} dialect"));
+        self.report(at, format_args!("version"), format_args!("{version}, {dialect:?} dialect"));
         if version != 0 {
             return Err(Error::invalid(at, format_args!("the version is {version}, not 0")));
         }
@@ -192,15 +202,15 @@ impl<'de, W: Watch> Parser<'de, W> {
         Ok(Chunk { dialect, type_imports: imports, types, shapes, linked, ..Chunk::default() })
     }
 
-    fn note(&mut self, start: usize, path: Arguments<'_>, meaning: Arguments<'_>) {
-        self.watch.note(start..self.cursor.offset(), path, meaning);
+    fn report(&mut self, start: usize, path: Arguments<'_>, meaning: Arguments<'_>) {
+        self.watch.report(start..self.cursor.offset(), path, meaning);
     }
 
     /// Reads the count of entries that take at least `least` bytes each.
     fn count(&mut self, path: Arguments<'_>, what: &str, least: usize) -> Result<usize> {
         let at = self.cursor.offset();
         let count = self.cursor.word()?;
-        self.note(at, path, format_args!("{what}: {count}"));
+        self.report(at, path, format_args!("{what}: {count}"));
         self.cursor.count(at, count.into(), least)
     }
 
@@ -222,7 +232,7 @@ impl<'de, W: Watch> Parser<'de, W> {
             let at = self.cursor.offset();
             let import = self.import().map_err(|error| error.in_item(number).in_field(table))?;
             let (module, export) = (Short(&import.module), Short(&import.export));
-            self.note(
+            self.report(
                 at,
                 format_args!("{table}[{number}]"),
                 format_args!("import {module}.{export}"),
@@ -246,25 +256,25 @@ impl<'de, W: Watch> Parser<'de, W> {
     /// `table` has the numbers of imports and of definitions.
     fn definition(&mut self, number: usize, table: [usize; 2]) -> Result<Type> {
         let mut start = self.cursor.offset();
-        let mut note = |parser: &mut Self, meaning: Arguments<'_>| {
-            parser.note(start, format_args!("type[{number}]"), meaning);
+        let mut report = |parser: &mut Self, meaning: Arguments<'_>| {
+            parser.report(start, format_args!("type[{number}]"), meaning);
             start = parser.cursor.offset();
         };
         let name = self.name()?;
-        note(self, format_args!("{}", Exported(name)));
+        report(self, format_args!("{}", Exported(name)));
         let at = self.cursor.offset();
         let code = u16::from_le_bytes(self.cursor.array()?);
         let Some(&code) = Code::ALL.get(usize::from(code)) else {
             return Err(Error::invalid(at, format_args!("there is no type code {code}")));
         };
         let flags = u16::from_le_bytes(self.cursor.array()?);
-        note(self, format_args!("{code}, flags {flags}"));
+        report(self, format_args!("{code}, flags {flags}"));
 
         let mut count = 0;
         if matches!(code, Code::FixedArray | Code::Object) {
             count = self.cursor.word()?;
             let what = if code == Code::Object { "byteSize" } else { "elements:" };
-            note(self, format_args!("{what} {count}"));
+            report(self, format_args!("{what} {count}"));
         }
         let kind = if let Some(kind) = Kind::bare(code) {
             kind
@@ -273,7 +283,7 @@ impl<'de, W: Watch> Parser<'de, W> {
         } else {
             let inner = self.type_ref(table)?;
             let link = if code.is_pointer() { "to" } else { "of" };
-            note(self, format_args!("{link} type {}", inner.0.number(table[0])));
+            report(self, format_args!("{link} type {}", inner.0.number(table[0])));
             match code {
                 Code::WeakPointer => Kind::WeakPointer(inner),
                 Code::Pointer => Kind::Pointer(inner),
@@ -292,7 +302,7 @@ impl<'de, W: Watch> Parser<'de, W> {
             let name = self.name()?;
             let ty = self.type_ref(table).map_err(|error| error.in_field(name))?;
             let offset = self.cursor.word()?;
-            self.note(
+            self.report(
                 at,
                 format_args!("type[{number}].{}", Short(name)),
                 format_args!("type {}, offset {offset}", ty.0.number(table[0])),

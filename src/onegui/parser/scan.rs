@@ -30,7 +30,7 @@ pub(in crate::onegui) trait Watch {
     const THOROUGH: bool = true;
 
     /// Something outside the data definitions.
-    fn note(&mut self, _bytes: Range<usize>, _path: Arguments<'_>, _meaning: Arguments<'_>) {}
+    fn report(&mut self, _bytes: Range<usize>, _path: Arguments<'_>, _meaning: Arguments<'_>) {}
 
     /// The data table has `count` definitions.
     fn expect(&mut self, _count: usize) {}

@@ -215,10 +215,6 @@ impl Shapes {
         &self.names[self.members[member as usize].name.clone()]
     }
 
-    pub fn len(&self) -> usize {
-        self.shapes.len()
-    }
-
     /// The name, or failing that the kind, for messages.
     pub fn label(&self, id: ShapeId) -> impl Display {
         match &self.names[self[id].name.clone()] {
@@ -276,7 +272,7 @@ impl Image {
         self.file.saturating_add(gap)
     }
 
-    /// Takes note of a field whose value ends at byte `end` of the file.
+    /// Moves past a field whose value ends at byte `end` of the file.
     pub fn pass(&mut self, shapes: &Shapes, member: &Member, end: usize) {
         let shape = &shapes[member.shape];
         if !shape.is_raw() {

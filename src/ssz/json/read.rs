@@ -3,13 +3,14 @@
 use crate::base::{Prim, Scalar, Stack};
 use crate::codec::Format;
 use crate::schema::{Choice, Id, Kind, Node};
+use crate::ssz::Options;
 use crate::ssz::class::{self, Class, MOST_OPTIONS, NESTED};
 use crate::ssz::digits::{parse_decimal, parse_hex};
+use crate::ssz::forks::Trials;
 use crate::ssz::layout::NodeLayout;
 use crate::ssz::ser::Writer;
-use crate::ssz::{Options, check};
 use crate::wire::{Depth, Sink};
-use crate::{Error, ErrorKind, Limits, Result, Schema, Value};
+use crate::{Error, ErrorCode, Limits, Result, Schema, Value};
 use foldhash::HashMap;
 
 pub(in crate::ssz) fn encode(options: &Options, schema: &Schema, json: &Value) -> Result<Vec<u8>> {
@@ -223,31 +224,23 @@ impl<'a> Encoder<'a> {
 
     fn try_variants(&mut self, json: &Value, id: Id, depth: Depth) -> Result<usize> {
         let node = &self.schema.nodes()[id];
-        let mut fits: Vec<usize> = Vec::new();
-        let mut faults: Vec<String> = Vec::new();
-        for (index, part) in node.parts.iter().enumerate() {
+        // A nested enum that fits several variants fits this one too, so that is no misfit.
+        let trials = Trials::run(node, Some(ErrorCode::AmbiguousVariant), |payload| {
             let mut scratch =
                 Writer::new(self.schema, self.shapes, self.keep_fork_selectors, self.limits, 0);
-            let at = scratch.append(part.node);
-            match self.value(&mut scratch, json, at, part.node, depth) {
-                Ok(()) => fits.push(index),
-                Err(error) if error.kind() == ErrorKind::Limit || check::is_ambiguous(&error) => {
-                    return Err(error);
-                }
-                Err(error) => {
-                    faults.push(format!("{:.200}", node.in_part(index, error).to_string()))
-                }
-            }
+            let at = scratch.append(payload);
+            self.value(&mut scratch, json, at, payload, depth)
+        })?;
+        if !trials.fits.is_empty() {
+            return trials.only_fit(node);
         }
-        match fits[..] {
-            [index] => Ok(index),
-            [] => Err(Error::mismatch(format_args!(
-                "the value fits no variant of {} ({})",
-                node.describe(),
-                faults.join("; ")
-            ))),
-            _ => Err(check::ambiguous(node, &fits)),
-        }
+        let shown = |(index, error)| format!("{:.200}", node.in_part(index, error).to_string());
+        let faults: Vec<String> = trials.misfits.into_iter().map(shown).collect();
+        Err(Error::mismatch(format_args!(
+            "the value fits no variant of {} ({})",
+            node.describe(),
+            faults.join("; ")
+        )))
     }
 }
 
