@@ -47,6 +47,7 @@ compile_error!("polywire needs its feature `std`");
 
 mod base;
 mod codec;
+mod erased;
 mod pointer;
 mod schema;
 mod value;

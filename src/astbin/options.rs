@@ -5,7 +5,7 @@ use super::de::Reader;
 use super::layout::Layout;
 use super::ser::Writer;
 use super::wire::{ByteOrder, Header, Revision};
-use crate::codec::Format;
+use crate::codec::{Format, General};
 use crate::wire::Spans;
 use crate::{Error, Limits, Result, Schema};
 
@@ -118,6 +118,11 @@ impl Settings {
 impl Format for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
+
+    #[inline(never)]
+    fn general() -> &'static dyn General<Self> {
+        &()
+    }
 
     fn sink<'a>(
         &'a self,

@@ -4,11 +4,18 @@ pub(crate) mod cursor;
 pub(crate) mod error;
 pub(crate) mod escape;
 pub(crate) mod limits;
+pub(crate) mod plain;
 #[cfg(any(feature = "icepack", feature = "astbin"))]
 pub(crate) mod pool;
+mod reference;
 mod scalar;
 mod stack;
+mod type_map;
+mod type_names;
 pub(crate) mod word;
 
+pub(crate) use reference::Reference;
 pub(crate) use scalar::{Prim, Primitive, Scalar, for_each_prim};
 pub(crate) use stack::Stack;
+pub(crate) use type_map::{TypeList, TypeMap};
+pub(crate) use type_names::{FixedBytes, TypeName};

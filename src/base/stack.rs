@@ -1,18 +1,24 @@
 //! Moves deep recursion onto the heap before the thread's stack runs out.
+//!
+//! A new segment costs some microseconds, so a call that stays shallow never takes one, however
+//! small the thread's stack. Without the feature `grow-stack` nothing grows, and the depth limits
+//! are the only guard.
 
-use crate::{Limits, Schema};
+use std::cell::Cell;
 
+const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
-#[cfg(feature = "grow-stack")]
-const SEGMENT: usize = 32 * MIB;
+/// The stack that a call may use as any function would, with no reserve below it but this much again.
+const SHALLOW: usize = 48 * KIB;
+/// The same for a recursion that has no root call to measure from, in levels.
+const SHALLOW_LEVELS: u32 = 8;
 
-/// How much stack one more level of a value may need. Without the feature `grow-stack` nothing
-/// grows, and the depth limits are the only guard.
+/// Knows whether one more level of a value would leave too little stack.
 #[derive(Clone, Copy)]
 pub(crate) struct Stack {
-    /// 0 if the schema cannot nest deeply.
+    /// What must stay free. 0 if the value cannot nest deeply.
     reserve: usize,
-    /// The addresses from `floor` up to where this was made are known to have the reserve below them.
+    /// The `span` addresses from `floor` up are known to be safe.
     floor: usize,
     span: usize,
 }
@@ -24,98 +30,142 @@ fn here() -> usize {
     std::ptr::from_ref(&marker).expose_provenance()
 }
 
+/// `None` where the system does not tell, as on Android and iOS.
+fn remaining() -> Option<usize> {
+    #[cfg(feature = "grow-stack")]
+    return stacker::remaining_stack();
+    #[cfg(not(feature = "grow-stack"))]
+    return Some(usize::MAX);
+}
+
+/// Unoptimised code holds many copies of a value in one frame.
+fn for_copies(size: usize) -> usize {
+    size.saturating_mul(64).min(256 * MIB)
+}
+
+/// Whether a shallow call fits, if it holds values of `size` bytes.
+fn fits_shallow(left: Option<usize>, size: usize) -> bool {
+    left.unwrap_or(4 * SHALLOW) >= 2 * SHALLOW + for_copies(size)
+}
+
 impl Stack {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new(schema: &Schema, limits: &Limits) -> Self {
-        if !schema.is_deep() {
-            return Stack::reserving(0);
-        }
+    /// For a value that fits any stack.
+    pub const UNWATCHED: Stack = Stack { reserve: 0, floor: 0, span: usize::MAX };
+
+    /// For a value that may nest `depth` levels deep, and holds values of `size` bytes.
+    pub fn watched(depth: usize, size: usize) -> Self {
         // A failure drops the part of the value that is built, and that recurses with no guard.
-        let for_drop = limits.depth.saturating_mul(1024).clamp(MIB, 64 * MIB);
-        Stack::reserving(for_drop + Self::for_copies(schema.largest())).measured()
-    }
-
-    #[inline]
-    fn reserving(reserve: usize) -> Self {
-        Stack { reserve, floor: 0, span: if reserve == 0 { usize::MAX } else { 0 } }
-    }
-
-    /// Asks once how much is left, so that [`Stack::is_low`] mostly only compares an address.
-    #[inline]
-    fn measured(self) -> Self {
-        let span = Self::spare(self.reserve).min(here());
-        Stack { floor: here().saturating_sub(span), span, ..self }
-    }
-
-    /// The bytes that are left beyond the reserve.
-    #[inline(never)]
-    fn spare(reserve: usize) -> usize {
-        #[cfg(feature = "grow-stack")]
-        return stacker::remaining_stack().map_or(0, |left| left.saturating_sub(reserve));
-        #[cfg(not(feature = "grow-stack"))]
-        return usize::MAX - reserve;
-    }
-
-    /// Unoptimised code holds many copies of a value in one frame.
-    fn for_copies(size: usize) -> usize {
-        size.saturating_mul(64).min(256 * MIB)
+        let reserve = depth.saturating_mul(KIB).clamp(MIB, 64 * MIB) + for_copies(size);
+        let left = remaining();
+        let shallow = if fits_shallow(left, size) { SHALLOW } else { 0 };
+        let below = left.unwrap_or(0).saturating_sub(reserve).max(shallow).min(here());
+        // The caller's own frame lies a little above this one.
+        let above = if below == 0 { 0 } else { SHALLOW };
+        Stack { reserve, floor: here() - below, span: below.saturating_add(above) }
     }
 
     #[inline(always)]
     pub fn is_low(self) -> bool {
-        here().wrapping_sub(self.floor) >= self.span && Self::spare(self.reserve) == 0
+        here().wrapping_sub(self.floor) >= self.span && lacks(self.reserve)
     }
 
     /// Runs `work` on a new segment.
     #[cold]
     #[inline(never)]
     pub fn grow<R>(self, work: impl FnOnce() -> R) -> R {
-        let mut job = Job { work: Some(work), result: None };
-        self.run(&mut job);
-        match job.result {
-            Some(result) => result,
-            None => unreachable!("the job has run"),
-        }
-    }
-
-    /// Not generic, as there is a call of [`Stack::grow`] for each of a user's types.
-    fn run(self, job: &mut dyn Run) {
-        #[cfg(feature = "grow-stack")]
-        stacker::grow(SEGMENT.max(4 * self.reserve), || job.run());
-        #[cfg(not(feature = "grow-stack"))]
-        job.run();
-    }
-
-    #[inline]
-    pub fn guard<R>(self, work: impl FnOnce() -> R) -> R {
-        if self.is_low() { self.grow(work) } else { work() }
-    }
-
-    /// Runs `work` on a new segment of the usual size.
-    pub fn fresh<R>(work: impl FnOnce() -> R) -> R {
-        Stack::reserving(0).grow(work)
+        let (mut work, mut result) = (Some(work), None);
+        on_new_segment(self.reserve, &mut || result = work.take().map(|work| work()));
+        result.expect("the work has run")
     }
 
     /// Runs one level of a recursion that has no schema, and that holds values of `size` bytes.
     #[inline]
     pub fn with_room<R>(size: usize, work: impl FnOnce() -> R) -> R {
-        Stack::reserving(MIB / 4 + Self::for_copies(size)).guard(work)
+        let level = Level::enter();
+        match level.lacking(size) {
+            Some(stack) => stack.grow(work),
+            None => work(),
+        }
     }
 }
 
-trait Run {
-    fn run(&mut self);
+#[inline(never)]
+fn lacks(reserve: usize) -> bool {
+    remaining().is_none_or(|left| left <= reserve)
 }
 
-struct Job<F, R> {
-    work: Option<F>,
-    result: Option<R>,
+fn on_new_segment(_reserve: usize, work: &mut dyn FnMut()) {
+    #[cfg(feature = "grow-stack")]
+    stacker::grow((32 * MIB).max(4 * _reserve), work);
+    #[cfg(not(feature = "grow-stack"))]
+    work();
 }
 
-impl<F: FnOnce() -> R, R> Run for Job<F, R> {
-    fn run(&mut self) {
-        if let Some(work) = self.work.take() {
-            self.result = Some(work());
+thread_local! {
+    static LEVELS: Cell<u32> = const { Cell::new(0) };
+}
+
+/// One call of [`Stack::with_room`], and how many others the thread is inside of.
+struct Level(u32);
+
+impl Level {
+    fn enter() -> Self {
+        Level(LEVELS.replace(LEVELS.get().saturating_add(1)))
+    }
+
+    /// The stack to grow, if there is no room for this level.
+    fn lacking(&self, size: usize) -> Option<Stack> {
+        let (left, reserve) = (remaining(), MIB / 4 + for_copies(size));
+        let fits = left.is_some_and(|left| left > reserve)
+            || self.0 < SHALLOW_LEVELS && fits_shallow(left, size);
+        (!fits).then_some(Stack { reserve, floor: 0, span: 0 })
+    }
+}
+
+impl Drop for Level {
+    fn drop(&mut self) {
+        LEVELS.set(self.0);
+    }
+}
+
+#[cfg(all(test, feature = "grow-stack"))]
+mod tests {
+    use super::*;
+
+    fn on_small_thread(test: fn()) {
+        std::thread::Builder::new().stack_size(192 * KIB).spawn(test).unwrap().join().unwrap();
+    }
+
+    #[test]
+    fn a_shallow_call_stays_on_a_small_threads_own_stack() {
+        on_small_thread(|| {
+            assert!(!Stack::watched(1024, 64).is_low());
+            assert!(Stack::with_room(64, remaining).unwrap() < MIB);
+        });
+    }
+
+    #[test]
+    fn a_deep_call_leaves_a_small_threads_stack() {
+        fn watched(stack: Stack, levels: usize) -> usize {
+            let frame = std::hint::black_box([1u8; KIB]);
+            let below = || if levels == 0 { 0 } else { watched(stack, levels - 1) };
+            (if stack.is_low() { stack.grow(below) } else { below() })
+                + usize::from(frame[levels % KIB])
         }
+        fn unwatched(levels: usize) -> usize {
+            let frame = std::hint::black_box([1u8; KIB]);
+            let below = || if levels == 0 { 0 } else { unwatched(levels - 1) };
+            Stack::with_room(0, below) + usize::from(frame[levels % KIB])
+        }
+        on_small_thread(|| {
+            assert_eq!(watched(Stack::watched(1024, 0), 5000), 5001);
+            assert_eq!(unwatched(5000), 5001);
+        });
+    }
+
+    #[test]
+    fn a_stack_of_unknown_size_holds_a_shallow_call_of_small_values() {
+        assert!(fits_shallow(None, 64));
+        assert!(!fits_shallow(None, 64 * KIB));
     }
 }

@@ -1,12 +1,23 @@
-//! The root calls: what each format's `Options` holds and does.
+//! The root calls: what each format's `Options` holds, and the way of a value through the codec.
+//!
+//! ```text
+//! to_bytes ───▶ packed root ──▶ hot ──▶ general ──▶ tape     to_bytes_as starts at the tape
+//! from_bytes ─▶ packed root ──▶ hot ──▶ general              under another schema, at general
+//! ```
+//!
+//! Each way gives the result, or hands the whole value to one further right. Every such restart is
+//! in this file.
 
-use super::de::Reader;
-use super::ser::recorder::Recorder;
-use super::ser::{self, Rules, Writer};
+use super::general::de::Reader;
+use super::general::ser::omitted::Substitutes;
+use super::general::ser::recorder::Recorder;
+use super::general::ser::{self, Rules, Writer};
+use super::hot::{self, packed};
+use super::substitute::{self, read_back};
 use super::tape::Tape;
-use super::{Format, Substitutes, packed};
-use crate::base::Stack;
-use crate::schema::{Kind, Traced};
+use super::{Format, ReadBack, ReaderOf, Target, WriterOf};
+use crate::erased::{Deserializer, Value};
+use crate::schema::{Id, Packed, Traceable};
 use crate::wire::{Sink, Source};
 use crate::{Explanation, Limits, Result, Schema};
 use serde::de::DeserializeOwned;
@@ -14,8 +25,8 @@ use serde::{Deserialize, Serialize};
 use std::io::{Read, Write};
 use std::marker::PhantomData;
 
-/// From this size on, a deep schema starts on a new stack segment. Otherwise a long sequence at the
-/// end of the thread's stack would map and unmap a segment for each item.
+/// From this size on, a deep schema is read on a new stack segment. Otherwise a long sequence at
+/// the end of the thread's stack would map and unmap a segment for each item.
 const LARGE_INPUT: usize = 64 << 10;
 /// A packed root is given its room before the value is seen, so it must not be huge.
 const LARGEST_PACKED_ROOT: usize = 1 << 16;
@@ -29,30 +40,147 @@ pub(crate) struct Driver<F> {
     pub settings: F,
 }
 
-/// The schema for one call, and the type's own record if that is where it comes from.
+/// How one attempt to write ended.
+pub(crate) enum Attempt<T> {
+    Done(Result<T>),
+    Again(Restart),
+}
+
+/// Where writing starts again, with a new call of the value's `serialize`.
 #[derive(Clone, Copy)]
-struct Plan<'a> {
-    schema: &'a Schema,
-    traced: Option<&'static Traced>,
+pub(crate) enum Restart {
+    /// The value made a call that the plan did not expect.
+    General,
+    /// The value is too deep for the stack, which only the general path can grow.
+    NewStack,
+    /// The value leaves out a field, and it is not known yet what can stand in its place.
+    Tape,
 }
 
 #[allow(clippy::wrong_self_convention, reason = "the names are those of the public functions")]
 impl<F: Format> Driver<F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn plan<'de, T: Deserialize<'de>>(&self) -> Result<Plan<'_>> {
-        let traced = Traced::of::<T>();
-        match &self.schema {
-            None => traced.map(|traced| Plan { schema: &traced.schema, traced: Some(traced) }),
-            Some(given) => {
-                let traced = traced.ok().filter(|traced| traced.schema == *given);
-                Ok(Plan { schema: traced.map_or(given, |traced| &traced.schema), traced })
+    pub fn to_bytes<'de, T: Serialize + Deserialize<'de>>(&self, value: &T) -> Result<Vec<u8>> {
+        let target = self.target::<T>()?;
+        if const { <F::Sink<'_>>::PACKED }
+            && let Some(shape) = self.packed_root(target)
+        {
+            // Every byte is overwritten. Zeros would call `calloc`, which is slow for small sizes.
+            let mut output = vec![u8::MAX; shape.size()];
+            if packed::pack(value, &mut output, shape) {
+                return Ok(output);
+            }
+        }
+        // If this call wrote its result in place, the one above would go through memory too, and
+        // stall there. That costs a small value a third of its time.
+        let mut output = self.write(target, value)?;
+        Ok(std::mem::take(std::hint::black_box(&mut output)))
+    }
+
+    #[inline(never)]
+    fn write<'de, T: Serialize + Deserialize<'de>>(
+        &self,
+        target: Target<'_>,
+        value: &T,
+    ) -> Result<Vec<u8>> {
+        let output = match hot::write::<F, T>(self.writer(target)?, &target.pairing.plan, value) {
+            Attempt::Done(output) => output?,
+            Attempt::Again(restart) => {
+                F::general().write_again(self, target, restart, &value, read_back::<T>)?
+            }
+        };
+        target.pairing.remember_size(output.len());
+        Ok(output)
+    }
+
+    pub(super) fn write_again(
+        &self,
+        target: Target<'_>,
+        restart: Restart,
+        value: &dyn Value,
+        read_back: ReadBack<'_>,
+    ) -> Result<Vec<u8>> {
+        let (Target { schema, pairing }, limits) = (target, &self.limits);
+        let again = |restart| self.write_again(target, restart, value, read_back);
+        match restart {
+            Restart::NewStack => schema.stack(limits).grow(|| again(Restart::General)),
+            Restart::General => {
+                let mut writer = self.writer(target)?;
+                let written = writer.write(value);
+                match writer.conclude(written) {
+                    Attempt::Done(output) => output,
+                    Attempt::Again(restart) => again(restart),
+                }
+            }
+            Restart::Tape => {
+                let rules = self.rules(pairing.is_own);
+                let tape = ser::record(schema, limits, rules, value)?;
+                if let Some(substitutes) = &pairing.substitutes {
+                    substitute::decide(&tape, schema, limits, rules, substitutes, read_back)?;
+                }
+                self.replay(schema, &tape, pairing.substitutes.as_ref())
             }
         }
     }
 
+    /// `serialize` may be called only once here, so the value goes straight to the tape.
+    pub fn to_bytes_as<'de, T: Serialize + Deserialize<'de>>(
+        &self,
+        value: &(impl Serialize + ?Sized),
+    ) -> Result<Vec<u8>> {
+        F::general().write_again(self, self.target::<T>()?, Restart::Tape, &value, read_back::<T>)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn from_bytes<'de, T: Deserialize<'de>>(&self, input: &'de [u8]) -> Result<T> {
+        let target = self.target::<T>()?;
+        if const { <F::Source<'_, '_>>::PACKED }
+            && let Some(shape) = self.packed_root(target)
+            && target.pairing.is_own
+            && shape.is_readable
+            && shape.size() == input.len()
+        {
+            return packed::unpack(PhantomData, input, shape, || self.read(target, input));
+        }
+        self.read(target, input)
+    }
+
+    #[inline(never)]
+    fn read<'de, T: Deserialize<'de>>(&self, target: Target<'_>, input: &'de [u8]) -> Result<T> {
+        let Target { schema, pairing } = target;
+        let read = || {
+            if pairing.is_own {
+                let mut reader = self.reader(schema, true, input)?;
+                let hot = reader.read_root(self.allows_cycles, |reader| {
+                    hot::read::<F, T>(reader, &pairing.plan)
+                });
+                if hot.is_ok() {
+                    return hot;
+                }
+            }
+            self.read_generally(self.reader(schema, pairing.is_own, input)?, |input| {
+                T::deserialize(input)
+            })
+        };
+        let stack = schema.stack(&self.limits);
+        if schema.is_deep() && (input.len() >= LARGE_INPUT || stack.is_low()) {
+            stack.grow(read)
+        } else {
+            read()
+        }
+    }
+}
+
+#[allow(clippy::wrong_self_convention, reason = "the names are those of the public functions")]
+impl<F: Format> Driver<F> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn target<'de, T: Deserialize<'de>>(&self) -> Result<Target<'_>> {
+        Target::of(Traceable::of::<T>(), self.schema.as_ref())
+    }
+
     /// The schema of a call with the type `T`.
     pub fn schema_of<'de, T: Deserialize<'de>>(&self) -> Result<&Schema> {
-        self.plan::<T>().map(|plan| plan.schema)
+        self.target::<T>().map(|target| target.schema)
     }
 
     /// The schema of a call that has no type to trace.
@@ -67,113 +195,75 @@ impl<F: Format> Driver<F> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn packed_root(&self, schema: &Schema) -> Option<packed::Packed> {
-        let packed = schema.nodes()[Schema::ROOT].facts.packed.filter(|_| <F::Sink<'_>>::PACKED)?;
-        (packed.size() <= LARGEST_PACKED_ROOT && self.settings.packs_root(schema)).then_some(packed)
+    fn packed_root(&self, target: Target<'_>) -> Option<Packed> {
+        let shape = target.pairing.plan.root.packed?;
+        (shape.size() <= LARGEST_PACKED_ROOT && self.settings.packs_root(target.schema))
+            .then_some(shape)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn to_bytes<'de, T: Serialize + Deserialize<'de>>(&self, value: &T) -> Result<Vec<u8>> {
-        let plan = self.plan::<T>()?;
-        if let Some(packed) = self.packed_root(plan.schema) {
-            // Every byte is overwritten. Zeros would call `calloc`, which is slow for small sizes.
-            let mut output = vec![u8::MAX; packed.size()];
-            if packed::pack(value, &mut output, packed) {
-                return Ok(output);
-            }
-        }
-        // If this call wrote its result in place, the one above would go through memory too, and
-        // stall there. That costs a small value a third of its time.
-        let mut output = self.write(plan, value)?;
-        Ok(std::mem::take(std::hint::black_box(&mut output)))
-    }
-
-    #[inline(never)]
-    fn write<'de, T: Serialize + Deserialize<'de>>(
-        &self,
-        plan: Plan<'_>,
-        value: &T,
-    ) -> Result<Vec<u8>> {
-        match self.write_once(plan, value) {
-            Some(result) => result,
-            None => self.through_tape::<T, T>(plan, value),
-        }
-    }
-
-    /// Writes straight to the format, unless some doubt has no verdict yet.
-    #[inline]
-    fn write_once<T: Serialize>(&self, plan: Plan<'_>, value: &T) -> Option<Result<Vec<u8>>> {
-        let sink = match self.settings.sink(
-            plan.schema,
-            &self.limits,
-            plan.traced.map_or(0, Traced::likely_size),
-        ) {
-            Ok(sink) => sink,
-            Err(error) => return Some(Err(error)),
-        };
-        let verdicts = plan.traced.map_or(Substitutes::none(), |traced| &traced.verdicts);
-        let mut writer = Writer::new(
+    fn writer<'s>(&'s self, Target { schema, pairing }: Target<'s>) -> Result<WriterOf<'s, F>> {
+        let sink = self.settings.sink(schema, &self.limits, pairing.likely_size())?;
+        Ok(Writer::new(
             sink,
-            plan.schema,
+            schema,
             &self.limits,
-            self.rules(plan.traced.is_some()),
-            Some(verdicts),
-        );
-        let written = writer.write(value);
-        if writer.undecided {
-            return None;
-        }
-        let output = written.and_then(|()| writer.finish());
-        if let (Ok(output), Some(traced)) = (&output, plan.traced) {
-            traced.remember_size(output.len());
-        }
-        Some(output)
+            self.rules(pairing.is_own),
+            pairing.substitutes.as_ref(),
+        ))
     }
 
-    #[cold]
-    #[inline(never)]
-    fn through_tape<'de, T, V>(&self, plan: Plan<'_>, value: &V) -> Result<Vec<u8>>
-    where
-        T: Serialize + Deserialize<'de>,
-        V: Serialize + ?Sized,
-    {
-        let rules = self.rules(plan.traced.is_some());
-        let tape = ser::record(plan.schema, &self.limits, rules, value)?;
-        let for_this_call: Substitutes;
-        let verdicts = match plan.traced {
-            Some(traced) => &traced.verdicts,
-            // A type without a shape of its own has no opinion on stand-ins.
-            None if Traced::of::<T>()
-                .is_ok_and(|own| own.schema.nodes()[Schema::ROOT].kind == Kind::Dynamic) =>
-            {
-                return self.encode(plan.schema, &tape, None);
-            }
-            None => {
-                for_this_call = Substitutes::new(plan.schema);
-                &for_this_call
-            }
-        };
-        ser::settle(&tape, plan.schema, &self.limits, rules, verdicts, ser::round_trip::<T>)?;
-        self.encode(plan.schema, &tape, Some(verdicts))
-    }
-
-    fn encode(
+    fn replay(
         &self,
         schema: &Schema,
         tape: &Tape,
-        verdicts: Option<&Substitutes>,
+        substitutes: Option<&Substitutes>,
     ) -> Result<Vec<u8>> {
         let sink = self.settings.sink(schema, &self.limits, 0)?;
-        let mut writer = Writer::new(sink, schema, &self.limits, self.rules(true), verdicts);
+        let mut writer = Writer::new(sink, schema, &self.limits, self.rules(true), substitutes);
         writer.replay(tape)?;
         writer.finish()
     }
 
-    pub fn to_bytes_as<'de, T: Serialize + Deserialize<'de>>(
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn reader<'s, 'de: 's>(
+        &'s self,
+        schema: &'s Schema,
+        is_own: bool,
+        input: &'de [u8],
+    ) -> Result<ReaderOf<'s, 'de, F>> {
+        let source = self.settings.source(schema, &self.limits, input)?;
+        Reader::new(source, schema, Schema::ROOT, &self.limits, is_own)
+    }
+
+    #[inline(never)]
+    fn read_generally<'s, 'de: 's, T>(
         &self,
-        value: &(impl Serialize + ?Sized),
-    ) -> Result<Vec<u8>> {
-        self.through_tape::<T, _>(self.plan::<T>()?, value)
+        mut reader: ReaderOf<'s, 'de, F>,
+        read: impl FnOnce(Deserializer<'_, 'de>) -> Result<T>,
+    ) -> Result<T> {
+        reader
+            .read_root(self.allows_cycles, |reader| read(Deserializer(F::general().input(reader))))
+    }
+
+    /// Makes one request, for a `Deserializer`, which has no type to trace.
+    pub fn read_untyped<'de, T>(
+        &self,
+        input: &'de [u8],
+        read: impl FnOnce(Deserializer<'_, 'de>) -> Result<T>,
+    ) -> Result<T> {
+        self.read_generally(self.reader(self.untyped(), false, input)?, read)
+    }
+
+    /// Reads by name from a source whose root is the node `root` of `schema`.
+    pub fn read_part<'s, 'de: 's, T: Deserialize<'de>>(
+        &'s self,
+        source: F::Source<'s, 'de>,
+        schema: &'s Schema,
+        root: Id,
+    ) -> Result<T> {
+        let reader = Reader::new(source, schema, root, &self.limits, false)?;
+        self.read_generally(reader, |input| T::deserialize(input))
     }
 
     pub fn to_writer<'de, T: Serialize + Deserialize<'de>>(
@@ -186,46 +276,6 @@ impl<F: Format> Driver<F> {
         Ok(writer.write_all(&output)?)
     }
 
-    fn check_length(&self, file: &[u8]) -> Result<()> {
-        if file.len() as u64 > self.limits.input { Err(self.limits.too_long()) } else { Ok(()) }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn from_bytes<'de, T: Deserialize<'de>>(&self, input: &'de [u8]) -> Result<T> {
-        let plan = self.plan::<T>()?;
-        let packs = <F::Source<'_, '_>>::PACKED && plan.traced.is_some();
-        if let Some(packed) =
-            self.packed_root(plan.schema).filter(|packed| packs && packed.size() == input.len())
-        {
-            return packed::unpack(PhantomData, input, packed, || self.read(plan, input, false));
-        }
-        self.read(plan, input, packs)
-    }
-
-    #[inline(never)]
-    fn read<'de, T: Deserialize<'de>>(
-        &self,
-        plan: Plan<'_>,
-        input: &'de [u8],
-        packs: bool,
-    ) -> Result<T> {
-        let read = || {
-            let source = self.settings.source(plan.schema, &self.limits, input)?;
-            let mut reader = Reader::new(source, plan.schema, &self.limits, plan.traced.is_some())
-                .packing(packs);
-            let value = reader.read(PhantomData, self.allows_cycles);
-            if reader.gave_up {
-                drop((value, reader));
-                return self.read(plan, input, false);
-            }
-            value
-        };
-        if plan.schema.is_deep() && input.len() >= LARGE_INPUT {
-            return Stack::new(plan.schema, &self.limits).grow(read);
-        }
-        read()
-    }
-
     pub fn from_reader<T: DeserializeOwned>(&self, reader: impl Read) -> Result<T> {
         let mut input = Vec::new();
         reader.take(self.limits.input.saturating_add(1)).read_to_end(&mut input)?;
@@ -233,20 +283,17 @@ impl<F: Format> Driver<F> {
         self.from_bytes(&input)
     }
 
-    pub fn recorder<'a>(&self, output: &'a mut Vec<u8>) -> Result<Recorder<'a>> {
-        // A schema that the format cannot hold is refused here, and not at the end.
-        self.settings.sink(self.untyped(), &self.limits, 0)?;
-        let config = self.clone();
-        let encode = Box::new(move |tape: &Tape| config.encode(config.untyped(), tape, None));
-        Ok(Recorder::new(self.untyped().clone(), self.limits, self.rules(true), encode, output))
+    fn check_length(&self, file: &[u8]) -> Result<()> {
+        if file.len() as u64 > self.limits.input { Err(self.limits.too_long()) } else { Ok(()) }
     }
 
-    pub fn reader<'de: 'a, 'a>(
-        &'a self,
-        input: &'de [u8],
-    ) -> Result<Reader<'a, F::Source<'a, 'de>>> {
-        let source = self.settings.source(self.untyped(), &self.limits, input)?;
-        Ok(Reader::new(source, self.untyped(), &self.limits, false))
+    pub fn recorder<'a>(&self, output: &'a mut Vec<u8>) -> Result<Recorder<'a>> {
+        crate::schema::self_check()?;
+        // A schema that the format cannot hold is refused here, and not at the end.
+        self.settings.sink(self.untyped(), &self.limits, 0)?;
+        let driver = self.clone();
+        let encode = Box::new(move |tape: &Tape| driver.replay(driver.untyped(), tape, None));
+        Ok(Recorder::new(self.untyped().clone(), self.limits, self.rules(true), encode, output))
     }
 
     pub fn explain<'de>(&self, input: &'de [u8]) -> Explanation<'de> {

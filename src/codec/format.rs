@@ -1,6 +1,14 @@
-//! Ties a format's [`Sink`] and [`Source`] to its settings.
+//! Ties a format's [`Sink`] and [`Source`] to its settings, and to the general path.
 
-use crate::wire::{Sink, Source, Spans};
+use super::driver::{Driver, Restart};
+use super::general::de::Reader;
+use super::general::ser::Writer;
+use super::tape::Deferred;
+use super::{ReadBack, Target};
+use crate::base::plain::PlainVec;
+use crate::erased::{Input, Value};
+use crate::schema::Id;
+use crate::wire::{Depth, Place, Sink, Source, Spans};
 use crate::{Limits, Result, Schema};
 
 /// Implemented by each format's own settings. [`interface!`](super::interface) makes the public
@@ -8,6 +16,10 @@ use crate::{Limits, Result, Schema};
 pub(crate) trait Format: Clone + Default + std::fmt::Debug + Send + Sync + 'static {
     type Sink<'a>: Sink;
     type Source<'a, 'de: 'a>: Source<'de>;
+
+    /// Always `&()`. Each format writes that out, in a function that is not generic and not inlined,
+    /// so that its general path is compiled here.
+    fn general() -> &'static dyn General<Self>;
 
     /// `capacity` is a guess at the size of the file.
     fn sink<'a>(
@@ -39,3 +51,97 @@ pub(crate) trait Format: Clone + Default + std::fmt::Debug + Send + Sync + 'stat
         false
     }
 }
+
+pub(super) type WriterOf<'s, F> = Writer<'s, <F as Format>::Sink<'s>>;
+pub(super) type SinkAt<'s, F> = <<F as Format>::Sink<'s> as Sink>::At;
+pub(super) type SinkOpen<'s, F> = <<F as Format>::Sink<'s> as Sink>::Open;
+pub(super) type ReaderOf<'s, 'de, F> = Reader<'s, 'de, <F as Format>::Source<'s, 'de>>;
+pub(super) type SourceAt<'s, 'de, F> = <<F as Format>::Source<'s, 'de> as Source<'de>>::At;
+pub(super) type SourceOpen<'s, 'de, F> = <<F as Format>::Source<'s, 'de> as Source<'de>>::Open;
+
+/// The general path of a format, as the hot path and the driver call it.
+///
+/// That path is generic over the format, so a direct call would compile it anew in the user's
+/// crate. The pointer from [`Format::general`] leads to the one copy in this library.
+pub(crate) trait General<F: Format> {
+    /// [`Driver::write_again`].
+    fn write_again(
+        &self,
+        driver: &Driver<F>,
+        target: Target<'_>,
+        restart: Restart,
+        value: &dyn Value,
+        read_back: ReadBack<'_>,
+    ) -> Result<Vec<u8>> {
+        driver.write_again(target, restart, value, read_back)
+    }
+
+    /// Writes a value of the node `id`, whose holder lies at `depth`.
+    fn write_value<'s>(
+        &self,
+        writer: &mut WriterOf<'s, F>,
+        id: Id,
+        at: SinkAt<'s, F>,
+        depth: Depth,
+        value: &dyn Value,
+    ) -> Result<()> {
+        let place = writer.enter(depth, at, id)?;
+        writer.put(place, value)
+    }
+
+    /// Writes a whole `Vec`, if the node is a sequence of just such items.
+    fn write_plain_vec<'s>(
+        &self,
+        writer: &mut WriterOf<'s, F>,
+        id: Id,
+        at: SinkAt<'s, F>,
+        items: PlainVec<'_>,
+    ) -> Option<Result<()>> {
+        writer.plain_vec(at, id, items).map(|is_written| is_written.then_some(())).transpose()
+    }
+
+    /// Writes a `Shared`, and gives the place of its target unless that is written already.
+    fn write_shared<'s>(
+        &self,
+        writer: &mut WriterOf<'s, F>,
+        place: Place<SinkAt<'s, F>>,
+        identity: Option<u64>,
+    ) -> Result<Option<SinkAt<'s, F>>> {
+        Ok(writer.shared(place, identity)?.map(|target| target.at))
+    }
+
+    /// Leaves out field number `index` of the struct `id`, which lies at `depth`.
+    fn skip_field<'s>(
+        &self,
+        writer: &mut WriterOf<'s, F>,
+        open: &mut SinkOpen<'s, F>,
+        id: Id,
+        depth: Depth,
+        index: usize,
+    ) -> Result<()> {
+        writer.leave_out(open, id, depth, index, Deferred::Skipped)
+    }
+
+    /// The input for the value at which the reader stands.
+    fn input<'r, 's, 'de: 's>(
+        &self,
+        reader: &'r mut ReaderOf<'s, 'de, F>,
+    ) -> &'r mut dyn Input<'de> {
+        reader
+    }
+
+    /// The input for a value of the node `id`, whose holder lies at `depth`. `None` if the value is
+    /// too deep, or stands for an absent field, which only the reader of its holder can deal with.
+    fn hand_over<'r, 's, 'de: 's>(
+        &self,
+        reader: &'r mut ReaderOf<'s, 'de, F>,
+        id: Id,
+        at: SourceAt<'s, 'de, F>,
+        depth: Depth,
+    ) -> Option<&'r mut dyn Input<'de>> {
+        reader.place = reader.enter(depth, at, id).ok()?;
+        if reader.is_absent(reader.place).ok()? { None } else { Some(reader) }
+    }
+}
+
+impl<F: Format> General<F> for () {}

@@ -95,7 +95,7 @@ macro_rules! interface {
             ///
             /// It has no type to trace. Without [`Options::schema`] the root is dynamic.
             pub fn deserializer<'de>(&self, input: &'de [u8]) -> $crate::Result<Deserializer<'de>> {
-                Ok(Deserializer { config: self.0.clone(), input })
+                Ok(Deserializer { driver: self.0.clone(), input })
             }
 
             /// What each byte of a file means, as far as the first fault.
@@ -176,7 +176,7 @@ macro_rules! interface {
 
     (@serializer) => {
         /// This format's `serde::Serializer`, from [`Options::serializer`].
-        pub struct Serializer<'a>($crate::codec::ser::recorder::Recorder<'a>);
+        pub struct Serializer<'a>($crate::codec::general::ser::recorder::Recorder<'a>);
 
         impl std::fmt::Debug for Serializer<'_> {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -184,60 +184,33 @@ macro_rules! interface {
             }
         }
 
+        impl<'a> Serializer<'a> {
+            fn output(&mut self) -> &mut dyn $crate::erased::Output {
+                &mut self.0
+            }
+
+            fn into_compound(self) -> $crate::codec::general::ser::recorder::Recording<'a> {
+                $crate::codec::general::ser::recorder::Recording(self.0)
+            }
+
+            fn finish(self) -> $crate::Result<()> {
+                self.0.finish()
+            }
+        }
+
         impl<'a> serde::Serializer for Serializer<'a> {
-            type Ok = ();
-            type Error = $crate::Error;
-            type SerializeSeq = $crate::codec::ser::recorder::Recording<'a>;
-            type SerializeTuple = Self::SerializeSeq;
-            type SerializeTupleStruct = Self::SerializeSeq;
-            type SerializeTupleVariant = Self::SerializeSeq;
-            type SerializeMap = Self::SerializeSeq;
-            type SerializeStruct = Self::SerializeSeq;
-            type SerializeStructVariant = Self::SerializeSeq;
-
-            $crate::codec::interface! { @whole
-                serialize_bool(value: bool) serialize_char(value: char) serialize_f32(value: f32) serialize_f64(value: f64)
-                serialize_u8(value: u8) serialize_u16(value: u16) serialize_u32(value: u32) serialize_u64(value: u64)
-                serialize_i8(value: i8) serialize_i16(value: i16) serialize_i32(value: i32) serialize_i64(value: i64)
-                serialize_u128(value: u128) serialize_i128(value: i128)
-                serialize_str(value: &str) serialize_bytes(value: &[u8])
-                serialize_none() serialize_some<T>(value: &T)
-                serialize_unit() serialize_unit_struct(name: &'static str)
-                serialize_unit_variant(name: &'static str, index: u32, variant: &'static str)
-                serialize_newtype_struct<T>(name: &'static str, value: &T)
-                serialize_newtype_variant<T>(name: &'static str, index: u32, variant: &'static str, value: &T)
-            }
-
-            $crate::codec::interface! { @start
-                serialize_seq(len: Option<usize>) in "";
-                serialize_tuple(len: usize) in "";
-                serialize_tuple_struct(name: &'static str, len: usize) in "";
-                serialize_tuple_variant(name: &'static str, index: u32, variant: &'static str, len: usize) in variant;
-                serialize_map(len: Option<usize>) in "";
-                serialize_struct(name: &'static str, len: usize) in "";
-                serialize_struct_variant(name: &'static str, index: u32, variant: &'static str, len: usize) in variant;
-            }
+            $crate::erased::serializer_methods!($crate::codec::general::ser::recorder::Recording<'a>);
 
             fn is_human_readable(&self) -> bool {
-                self.0.is_human_readable()
+                $crate::erased::Output::is_human_readable(&self.0)
             }
         }
     };
-    (@whole $($method:ident $(<$value:ident>)? ($($arg:ident: $ty:ty),*))*) => {$(
-        fn $method $(<$value: serde::Serialize + ?Sized>)? (self, $($arg: $ty),*) -> $crate::Result<()> {
-            self.0.whole(|root| root.$method($($arg),*))
-        }
-    )*};
-    (@start $($method:ident($($arg:ident: $ty:ty),*) in $variant:expr;)*) => {$(
-        fn $method(self, $($arg: $ty),*) -> $crate::Result<Self::SerializeSeq> {
-            self.0.start($variant, |root| root.$method($($arg),*).map(Into::into))
-        }
-    )*};
 
     (@deserializer $settings:ty) => {
         /// This format's `serde::Deserializer`, from [`Options::deserializer`].
         pub struct Deserializer<'de> {
-            config: $crate::codec::driver::Driver<$settings>,
+            driver: $crate::codec::driver::Driver<$settings>,
             input: &'de [u8],
         }
 
@@ -264,13 +237,13 @@ macro_rules! interface {
             }
 
             fn is_human_readable(&self) -> bool {
-                self.config.untyped().nodes()[$crate::Schema::ROOT].kind == $crate::schema::Kind::Dynamic
+                self.driver.untyped().nodes()[$crate::Schema::ROOT].kind == $crate::schema::Kind::Dynamic
             }
         }
     };
     (@read $($method:ident($($arg:ident: $ty:ty),*))*) => {$(
         fn $method<V: serde::de::Visitor<'de>>(self, $($arg: $ty,)* visitor: V) -> $crate::Result<V::Value> {
-            self.config.reader(self.input)?.at_root(self.config.allows_cycles, |root| root.$method($($arg,)* visitor))
+            self.driver.read_untyped(self.input, |root| root.$method($($arg,)* visitor))
         }
     )*};
 }

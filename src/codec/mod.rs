@@ -1,22 +1,22 @@
-//! The one meeting of serde and the formats. A format is a [`Sink`] and a [`Source`]; this module
-//! fits serde's calls to the schema and drives them.
+//! The one meeting of serde and the formats. A format is a [`Sink`](crate::wire::Sink) and a
+//! [`Source`](crate::wire::Source); this module fits serde's calls to the schema and drives them.
+//!
+//! Start reading at [`driver`], which has the way of a value through the [`hot`] path and the
+//! [`general`] one.
 
-pub(crate) mod de;
 pub(crate) mod driver;
 mod format;
+pub(crate) mod general;
+mod hot;
 mod interface;
-pub(crate) mod packed;
-pub(crate) mod ser;
+mod pairing;
+mod substitute;
 mod tape;
 
-pub(crate) use format::Format;
+pub(crate) use format::{Format, General};
 pub(crate) use interface::interface;
-pub(crate) use ser::Substitutes;
 
-/// In place of `&mut`, for which serde's own methods of access are not always inlined.
-struct ByRef<'a, T>(&'a mut T);
-
-#[cold]
-fn not_one_entry() -> crate::Error {
-    crate::Error::mismatch("a map that stands for a variant must have exactly one entry")
-}
+use driver::{Attempt, Restart};
+use format::{ReaderOf, WriterOf};
+use pairing::Target;
+use substitute::ReadBack;

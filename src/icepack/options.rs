@@ -7,7 +7,7 @@ use super::layout::{Layout, Layouts};
 use super::parser::parse;
 use super::ser::Writer;
 use crate::base::Prim;
-use crate::codec::Format;
+use crate::codec::{Format, General};
 use crate::wire::Spans;
 use crate::{Limits, Result, Schema};
 use std::collections::{BTreeMap, BTreeSet};
@@ -48,6 +48,11 @@ impl Settings {
 impl Format for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
+
+    #[inline(never)]
+    fn general() -> &'static dyn General<Self> {
+        &()
+    }
 
     fn sink<'a>(
         &'a self,

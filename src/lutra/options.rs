@@ -3,7 +3,7 @@
 use super::de::Reader;
 use super::layout::Layout;
 use super::ser::Writer;
-use crate::codec::Format;
+use crate::codec::{Format, General};
 use crate::wire::{Spans, walk};
 use crate::{Limits, Result, Schema};
 
@@ -14,6 +14,11 @@ pub(super) struct Settings;
 impl Format for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
+
+    #[inline(never)]
+    fn general() -> &'static dyn General<Self> {
+        &()
+    }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn sink<'a>(

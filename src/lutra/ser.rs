@@ -7,7 +7,7 @@ use crate::base::Scalar;
 use crate::base::limits::Meter;
 use crate::base::word::word_at;
 use crate::schema::{Choice, Id};
-use crate::wire::Sink;
+use crate::wire::{PackedSink, Sink};
 use crate::{Error, Limits, Result};
 
 /// How many bytes of item heads are set aside on serde's word alone.
@@ -279,25 +279,27 @@ impl<'a> Sink for Writer<'a> {
         Ok(Some(self.shapes[at.shape].inner.at(at.offset)))
     }
 
-    #[inline(always)]
+    #[inline]
+    fn packed(&mut self) -> Option<&mut impl PackedSink<At, Open<'a>>> {
+        Some(self)
+    }
+}
+
+impl<'a> PackedSink<At, Open<'a>> for Writer<'a> {
+    #[inline]
     fn window(&mut self, at: At, size: usize) -> &mut [u8] {
         &mut self.file[at.offset..at.offset + size]
     }
 
-    /// Room that is not filled stays in the block, for later items or for [`Sink::close`] to cut.
+    /// Packed items have no bodies, so their block is the end of the file.
     #[inline]
-    fn run(
-        &mut self,
-        open: &mut Open<'a>,
-        index: usize,
-        count: usize,
-        size: usize,
-    ) -> Result<&mut [u8]> {
-        if index + count > open.room {
-            word(index + count)?;
-            self.resize(*open, index, index + count)?;
-            open.room = index + count;
-        }
-        Ok(&mut self.file[open.start + index * size..][..count * size])
+    fn tail(&mut self, open: &Open<'a>) -> &mut Vec<u8> {
+        self.file.truncate(open.start);
+        &mut self.file
+    }
+
+    #[inline]
+    fn appended(&mut self, open: &mut Open<'a>, len: usize) {
+        open.room = len;
     }
 }

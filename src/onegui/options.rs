@@ -6,7 +6,7 @@ use super::layout::ROOT;
 use super::parser::Loader;
 use super::ser::Writer;
 use super::{Dialect, Document, Modules, Options};
-use crate::codec::Format;
+use crate::codec::{Format, General};
 use crate::wire::Spans;
 use crate::{Error, ErrorCode, Limits, Result, Schema};
 use serde::{Deserialize, Serialize};
@@ -27,6 +27,11 @@ impl Settings {
 impl Format for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
+
+    #[inline(never)]
+    fn general() -> &'static dyn General<Self> {
+        &()
+    }
 
     fn sink<'a>(&'a self, schema: &'a Schema, _: &'a Limits, _: usize) -> Result<Writer<'a>> {
         if self.dialect == Some(Dialect::Image) {

@@ -111,11 +111,6 @@ impl<T> Weak<T> {
     }
 }
 
-/// Whether this is the `type_name` of a [`Weak`].
-pub(crate) fn is_weak(type_name: &str) -> bool {
-    type_name.starts_with(std::any::type_name::<Weak<()>>().trim_end_matches("()>"))
-}
-
 impl<T> Deref for Shared<T> {
     type Target = T;
 

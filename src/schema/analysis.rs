@@ -1,8 +1,7 @@
 //! Turns a list of nodes into a schema: checks it, numbers it, and finds its recursion.
 //! Nothing here recurses, because the nodes may come from a file.
 
-use super::{Form, Id, Kind, Node, Part, Tag};
-use crate::codec::packed::Packed;
+use super::{Form, Id, Kind, Node, Packed, Part, Tag};
 use crate::{Error, Result};
 
 /// How deep types may nest between two turns of a recursion.
@@ -33,8 +32,10 @@ pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary
     for &id in &order {
         let below = nodes[id].parts.iter().filter(|part| !is_cut(&nodes[part.node]));
         heights[id] = 1 + below.map(|part| heights[part.node]).max().unwrap_or(0);
+        nodes[id].facts.is_deep = heights[id] > SHALLOW || is_cut(&nodes[id]);
         nodes[id].facts.has_dynamic_part =
             nodes[id].parts.iter().any(|part| nodes[part.node].kind == Kind::Dynamic);
+        nodes[id].facts.is_read_by_position = is_read_by_position(&nodes[id], &nodes);
         nodes[id].facts.packed = Packed::of(&nodes[id], &nodes);
     }
     let height = heights.into_iter().max().unwrap_or(0);
@@ -50,11 +51,17 @@ pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary
     let summary = Summary {
         order,
         own,
-        deep: height > SHALLOW || nodes.iter().any(is_cut),
+        deep: nodes.iter().any(|node| node.facts.is_deep),
         annotations: nodes.iter().any(|node| !node.annotations.is_empty()),
         pointers: nodes.iter().any(|node| matches!(node.kind, Kind::Shared | Kind::Weak)),
     };
     Ok((nodes, summary))
+}
+
+fn is_read_by_position(node: &Node, nodes: &[Node]) -> bool {
+    let is_indexed = |part: &Part| part.form != Form::Struct || nodes[part.node].indexed;
+    !matches!(node.kind, Kind::Struct | Kind::Enum)
+        || node.indexed && node.parts.iter().all(is_indexed)
 }
 
 fn is_cut(node: &Node) -> bool {

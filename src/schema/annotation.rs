@@ -2,6 +2,7 @@
 //! Other crates' formats see ordinary newtypes and tuple structs.
 
 use super::Annotation;
+use crate::base::{FixedBytes, TypeName};
 use serde::de::{Deserialize, Deserializer, Expected, Visitor};
 use serde::ser::{Serialize, Serializer};
 use std::fmt;
@@ -77,22 +78,9 @@ pub(super) fn of_newtype(name: &'static str, visitor: &dyn Expected) -> Option<A
     Some(Annotation::new(tag, args))
 }
 
-/// What the name of another crate's type says about its bytes. Only the crate and the last segment
-/// count, as modules move.
-pub(super) fn of_bytes(type_name: &str) -> Vec<Annotation> {
-    let known = || {
-        let (path, args) = type_name.trim_start_matches('&').split_once('<')?;
-        let first: u64 = args.split([',', '>']).next()?.trim().parse().ok()?;
-        let length = |bytes| Annotation::new(Annotation::LENGTH, [bytes]);
-        match (path.split("::").next()?, path.rsplit("::").next()?) {
-            ("alloy_primitives", "FixedBytes") | ("serde_bytes", "ByteArray") => {
-                Some(vec![length(first)])
-            }
-            ("ruint", "Uint") => {
-                Some(vec![length(first.div_ceil(8)), Annotation::new(Annotation::BIG_ENDIAN, [])])
-            }
-            _ => None,
-        }
-    };
-    known().unwrap_or_default()
+/// What the name of another crate's type says about its bytes.
+pub(super) fn of_bytes(name: TypeName) -> Vec<Annotation> {
+    let Some(FixedBytes { len, is_big_endian }) = name.fixed_bytes() else { return Vec::new() };
+    let order = is_big_endian.then(|| Annotation::new(Annotation::BIG_ENDIAN, []));
+    [Annotation::new(Annotation::LENGTH, [len])].into_iter().chain(order).collect()
 }

@@ -2,21 +2,23 @@
 
 mod analysis;
 pub(crate) mod annotation;
-mod cache;
 mod display;
+mod fingerprint;
 mod node;
 mod saved;
 pub(crate) mod text;
 mod trace;
 mod wrapper;
 
+pub(crate) use crate::erased::Form;
 pub(crate) use analysis::{MAX_NESTING, post_order};
-pub(crate) use cache::Traced;
-pub(crate) use node::{Annotation, Choice, Form, Id, Kind, Name, Node, Part, Tag};
+pub(crate) use fingerprint::{Fingerprint, Packed};
+pub(crate) use node::{Annotation, Choice, Id, Kind, Name, Node, Part, Tag};
+pub(crate) use trace::{Traceable, self_check};
 pub(crate) use wrapper::{annotated, newtype, serde_as_content, tag_of};
 
-use crate::Result;
-use cache::Chain;
+use crate::base::{Stack, TypeList};
+use crate::{Limits, Result};
 use std::any::{Any, TypeId};
 use std::sync::{Arc, LazyLock};
 
@@ -44,7 +46,7 @@ struct Graph {
     summary: analysis::Summary,
     /// The largest `size_of` that the tracer saw.
     largest: usize,
-    layouts: Chain<AnyLayout>,
+    layouts: TypeList<AnyLayout>,
 }
 
 type AnyLayout = Box<dyn Any + Send + Sync>;
@@ -59,7 +61,7 @@ impl Schema {
     ///
     /// If `T` nests more than 256 levels deep without recursing, or has no end of shapes.
     pub fn of<'de, T: serde::Deserialize<'de>>() -> Result<Schema> {
-        Ok(Traced::of::<T>()?.schema.clone())
+        Traceable::of::<T>().schema().cloned()
     }
 
     /// A root that is a dynamic position.
@@ -77,7 +79,7 @@ impl Schema {
 
     fn with_largest(nodes: Vec<Node>, root: Id, largest: usize) -> Result<Schema> {
         let (nodes, summary) = analysis::complete(nodes, root)?;
-        Ok(Schema(Arc::new(Graph { nodes, summary, largest, layouts: Chain::new() })))
+        Ok(Schema(Arc::new(Graph { nodes, summary, largest, layouts: TypeList::new() })))
     }
 
     #[inline]
@@ -113,9 +115,10 @@ impl Schema {
         self.0.summary.pointers
     }
 
+    /// What watches the stack during a walk, from here, through a value of this schema.
     #[inline]
-    pub(crate) fn largest(&self) -> usize {
-        self.0.largest
+    pub(crate) fn stack(&self, limits: &Limits) -> Stack {
+        if self.is_deep() { Stack::watched(limits.depth, self.0.largest) } else { Stack::UNWATCHED }
     }
 
     /// What a format derives from the schema alone: built once, and kept under the type `L`.
@@ -124,12 +127,21 @@ impl Schema {
         &self,
         build: impl FnOnce(&Schema) -> Result<L>,
     ) -> Result<&L> {
-        let key = TypeId::of::<L>();
+        self.derived(TypeId::of::<L>(), build)
+    }
+
+    /// As [`Schema::layout`], under a key of the caller's. One key always has the same `L`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn derived<L: Any + Send + Sync>(
+        &self,
+        key: TypeId,
+        build: impl FnOnce(&Schema) -> Result<L>,
+    ) -> Result<&L> {
         let layout = match self.0.layouts.get(key) {
             Some(layout) => layout,
             None => self.add_layout(key, build)?,
         };
-        Ok(layout.downcast_ref().expect("a layout is kept under its own type"))
+        Ok(layout.downcast_ref().expect("one key always has the same type"))
     }
 
     #[cold]

@@ -1,8 +1,8 @@
 //! The graph that a schema is made of: one node per type, and one part per place that holds one.
 
+use super::{Form, Packed};
 use crate::base::Prim;
 use crate::base::escape::Short;
-use crate::codec::packed::Packed;
 use crate::{Error, ErrorCode, Result};
 use std::borrow::Cow;
 
@@ -55,6 +55,8 @@ pub(crate) struct Node {
     pub indexed: bool,
     /// Whether the visitor refuses a field that it does not know, as under `deny_unknown_fields`.
     pub closed: bool,
+    /// Whether this is a struct whose Rust type needs a drop, and so is not read as a packed one.
+    pub needs_drop: bool,
     /// Worked out by [`Schema::new`](super::Schema::new).
     pub facts: Facts,
 }
@@ -67,19 +69,9 @@ pub(crate) struct Part {
     /// Other names that mean the same. serde does not tell which name of a variant is the real one.
     pub aliases: Vec<Name>,
     pub node: Id,
-    /// How a variant was declared. Other parts have [`Form::Newtype`].
+    /// How a variant was declared. Its payload is then a unit, any node, a nameless tuple or a
+    /// nameless struct. Other parts have [`Form::Newtype`].
     pub form: Form,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Form {
-    /// The payload is a [`Kind::Unit`].
-    Unit,
-    Newtype,
-    /// The payload is a nameless [`Kind::Tuple`].
-    Tuple,
-    /// The payload is a nameless [`Kind::Struct`].
-    Struct,
 }
 
 /// What serde cannot say about a type, such as a list's limit. A format ignores tags it does not know.
@@ -106,6 +98,10 @@ pub(crate) struct Facts {
     pub is_recursion_point: bool,
     /// Set if the node's bytes can be its leaves end to end. The size may be 0.
     pub packed: Option<Packed>,
+    /// Whether types nest so deep from here, or without end, that the stack needs watching.
+    pub is_deep: bool,
+    /// False for a struct or an enum whose visitor, or that of a struct variant, needs names.
+    pub is_read_by_position: bool,
     /// Whether some part is a dynamic position.
     pub has_dynamic_part: bool,
     /// How many parts the nodes before this one have.
@@ -122,6 +118,7 @@ impl Node {
             annotations: Vec::new(),
             indexed: false,
             closed: false,
+            needs_drop: false,
             facts: Facts::default(),
         }
     }

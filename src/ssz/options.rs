@@ -4,7 +4,7 @@ use super::Options;
 use super::de::Reader;
 use super::layout::{Layouts, NodeLayout};
 use super::ser::Writer;
-use crate::codec::Format;
+use crate::codec::{Format, General};
 use crate::wire::{Spans, walk};
 use crate::{Limits, Result, Schema};
 use std::sync::Arc;
@@ -69,6 +69,11 @@ impl Settings {
 impl Format for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
+
+    #[inline(never)]
+    fn general() -> &'static dyn General<Self> {
+        &()
+    }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn sink<'a>(

@@ -6,7 +6,7 @@ use super::layout::{NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 use crate::base::Scalar;
 use crate::base::limits::Meter;
 use crate::schema::{Choice, Id, Node};
-use crate::wire::Sink;
+use crate::wire::{PackedSink, Sink};
 use crate::{Error, Limits, Result, Schema};
 
 /// The most offsets that are reserved on the word of a length hint.
@@ -27,6 +27,7 @@ pub(super) struct Writer<'a> {
     meter: Meter,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Open<'a> {
     shape: &'a NodeLayout,
     start: usize,
@@ -274,23 +275,23 @@ impl<'a> Sink for Writer<'a> {
         }))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
+    fn packed(&mut self) -> Option<&mut impl PackedSink<usize, Open<'a>>> {
+        Some(self)
+    }
+}
+
+impl<'a> PackedSink<usize, Open<'a>> for Writer<'a> {
+    #[inline]
     fn window(&mut self, at: usize, size: usize) -> &mut [u8] {
         &mut self.output[at..at + size]
     }
 
     #[inline]
-    fn run(&mut self, _: &mut Open<'a>, _: usize, count: usize, size: usize) -> Result<&mut [u8]> {
-        let start = self.extend(count * size);
-        Ok(&mut self.output[start..])
+    fn tail(&mut self, _: &Open<'a>) -> &mut Vec<u8> {
+        &mut self.output
     }
 
     #[inline]
-    fn tail(&mut self) -> Option<&mut Vec<u8>> {
-        Some(&mut self.output)
-    }
-
-    fn give_back(&mut self, size: usize) {
-        self.output.truncate(self.output.len() - size);
-    }
+    fn appended(&mut self, _: &mut Open<'a>, _: usize) {}
 }

@@ -6,14 +6,13 @@ use super::json::Canonical;
 use super::merkle::{GeneralizedIndex, Hasher, Multiproof, Proof};
 use super::options::Settings;
 use super::path::{self, End, Goal};
+use crate::codec::Format;
 use crate::codec::driver::Driver;
-use crate::codec::{Format, de};
 use crate::schema::Id;
 use crate::wire::{Depth, Source};
 use crate::{Error, Result, Schema};
 use serde::{Deserialize, Serialize};
 use std::fmt;
-use std::marker::PhantomData;
 
 /// A value, or a part of one, that is still in its bytes. It comes from [`view`](super::view).
 ///
@@ -123,9 +122,9 @@ impl<'de> View<'de> {
 
     /// Decodes this value, with all checks. Fields are matched to those of `T` by name.
     pub fn decode<T: Deserialize<'de>>(&self) -> Result<T> {
-        let mut reader = de::Reader::new(self.reader()?, &self.schema, &self.config.limits, false)
-            .starting_at(self.id);
-        reader.read(PhantomData, false).map_err(|error| self.here(error))
+        self.config
+            .read_part(self.reader()?, &self.schema, self.id)
+            .map_err(|error| self.here(error))
     }
 
     /// The root of this value, after all checks.

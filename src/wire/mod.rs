@@ -11,10 +11,11 @@ mod spans;
 mod visits;
 pub(crate) mod walk;
 
+pub(crate) use crate::base::Reference;
 pub(crate) use binding::{Binding, Bindings, FieldRow};
 pub(crate) use depth::{Depth, Place};
 pub(crate) use memo::Memo;
-pub(crate) use sink::{Deferred, Label, Sink};
-pub(crate) use source::{Reference, Source, Variant, Want, gap};
+pub(crate) use sink::{Label, PackedSink, Sink};
+pub(crate) use source::{Source, Variant, Want, gap};
 pub(crate) use spans::Spans;
 pub(crate) use visits::{Visits, advise_weak};

@@ -1,9 +1,11 @@
 //! What a format implements in order to write. It sees a value that already fits its schema, and
 //! nothing of serde.
 
-use crate::Result;
 use crate::base::Scalar;
+use crate::pointer::faults::LIVE_WEAK;
 use crate::schema::{Choice, Id};
+use crate::{Error, Result};
+use std::convert::Infallible;
 
 /// Takes one value, depth first, in the order of the schema's parts.
 ///
@@ -15,13 +17,13 @@ pub(crate) trait Sink {
     /// Where one value goes.
     type At: Copy;
     /// A struct, tuple, array, sequence, map or map entry in the making.
-    type Open;
+    type Open: Copy;
 
     /// Whether a struct can lack a field. If not, an omitted field gets a stand-in.
     const OMITS: bool = false;
     /// Whether objects keep their identity. If not, a `Shared` is a copy and a `Weak` is `None`.
     const IDENTITY: bool = false;
-    /// Whether a [packed](super::packed) node is its little-endian leaves end to end.
+    /// Whether [`Sink::packed`] gives anything. If not, no user's type compiles the packed path.
     const PACKED: bool = false;
 
     /// The place of the root. Called once, first.
@@ -58,22 +60,22 @@ pub(crate) trait Sink {
     /// Ends a compound that got `len` parts.
     fn close(&mut self, open: Self::Open, len: usize) -> Result<()>;
 
-    /// Called in place of [`Sink::part`] for a field that is left out. Only with [`Sink::OMITS`].
-    fn absent(&mut self, _open: &mut Self::Open, _index: usize) -> Result<()> {
-        Ok(())
+    /// [`Sink::open`] for a struct or a tuple, which a format may do with fewer questions.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_fields(&mut self, at: Self::At, id: Id, len: usize) -> Result<Self::Open> {
+        self.open(at, id, Some(len))
     }
 
-    /// A `Shared`. Gives the place of the target, or `None` if the object is written already or is
-    /// being written. Objects are numbered from 0 as this and [`Sink::weak`] first meet them, and
-    /// the caller refuses cycles and targets without an owner. Without [`Sink::IDENTITY`], `object`
-    /// means nothing and the target is always wanted.
-    fn shared(&mut self, at: Self::At, _id: Id, _object: usize) -> Result<Option<Self::At>> {
-        Ok(Some(at))
+    /// [`Sink::part`] for a struct or a tuple.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn field_at(&mut self, open: &mut Self::Open, index: usize) -> Result<Self::At> {
+        self.part(open, index)
     }
 
-    /// A live `Weak`, which may come before its target. Only with [`Sink::IDENTITY`].
-    fn weak(&mut self, _at: Self::At, _id: Id, _object: usize) -> Result<()> {
-        Ok(())
+    /// [`Sink::close`] for a struct or a tuple.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn close_fields(&mut self, open: Self::Open, len: usize) -> Result<()> {
+        self.close(open, len)
     }
 
     /// Says what serde called the dynamic value that comes next, for a format that stores names.
@@ -81,51 +83,52 @@ pub(crate) trait Sink {
         Ok(at)
     }
 
-    /// Room for the packed node at `at`. The caller fills it, or writes the node anew at `at`.
-    /// Only with [`Sink::PACKED`].
-    fn window(&mut self, _at: Self::At, _size: usize) -> &mut [u8] {
-        &mut []
+    /// A `Shared`. Gives the place of the target, or `None` if the object is written already or is
+    /// being written. Objects are numbered from 0 as this and [`Sink::weak`] first meet them, and
+    /// the caller refuses cycles and targets without an owner. Without [`Sink::IDENTITY`], `object`
+    /// means nothing and the target is always wanted.
+    fn shared(&mut self, at: Self::At, id: Id, object: usize) -> Result<Option<Self::At>>;
+
+    /// A live `Weak`, which may come before its target. Only with [`Sink::IDENTITY`].
+    fn weak(&mut self, _at: Self::At, _id: Id, _object: usize) -> Result<()> {
+        Err(Error::unsupported(LIVE_WEAK))
     }
 
-    /// Room for `count` packed items of `size` bytes, in place of the calls of [`Sink::part`] from
-    /// `index` on. Only with [`Sink::PACKED`].
-    fn run(
-        &mut self,
-        _open: &mut Self::Open,
-        _index: usize,
-        _count: usize,
-        _size: usize,
-    ) -> Result<&mut [u8]> {
-        Ok(&mut [])
+    /// Called in place of [`Sink::part`] for a field that is left out. Only with [`Sink::OMITS`].
+    fn absent(&mut self, _open: &mut Self::Open, _index: usize) -> Result<()> {
+        Err(Error::unsupported("this format cannot leave out a field"))
     }
 
-    /// The output, if the packed items of the open sequence are simply appended to it, in place of
-    /// [`Sink::run`]. That spares the filling with zeros.
-    fn tail(&mut self) -> Option<&mut Vec<u8>> {
-        None
-    }
-
-    /// The last `size` bytes of the last run were not filled. Items that follow are written anew.
-    fn give_back(&mut self, _size: usize) {}
-
-    /// Whether the sink takes note of a doubt about part `index` of the node `id`, to be settled
-    /// later. No format does.
-    fn defer(&mut self, _doubt: Deferred, _id: Id, _index: usize) -> bool {
-        false
+    /// The packed half of a sink that is [`Sink::PACKED`].
+    #[inline]
+    fn packed(&mut self) -> Option<&mut impl PackedSink<Self::At, Self::Open>> {
+        None::<&mut Infallible>
     }
 }
 
-/// Something in a value that cannot be settled on the spot.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Deferred {
-    /// In place of a field for which `skip_field` was called.
-    Skipped,
-    /// In place of a field that was never mentioned.
-    Missing,
-    /// Before a variant that was chosen by index, as the schema lacks its name.
-    Renamed,
-    /// Before a `Shared` whose target is being written, perhaps to another sink.
-    Cycle,
+/// Hands out room for values of a fixed size, which are their little-endian leaves end to end.
+pub(crate) trait PackedSink<At, Open> {
+    /// Room for the node at `at`. The caller fills it, or writes the node anew at `at`.
+    fn window(&mut self, at: At, size: usize) -> &mut [u8];
+
+    /// The output, to which the first items of a sequence that was just opened are to be appended,
+    /// in place of calls of [`Sink::part`]. [`PackedSink::appended`] follows.
+    fn tail(&mut self, open: &Open) -> &mut Vec<u8>;
+
+    /// The open sequence now has `len` items.
+    fn appended(&mut self, open: &mut Open, len: usize);
+}
+
+impl<At, Open> PackedSink<At, Open> for Infallible {
+    fn window(&mut self, _: At, _: usize) -> &mut [u8] {
+        match *self {}
+    }
+
+    fn tail(&mut self, _: &Open) -> &mut Vec<u8> {
+        match *self {}
+    }
+
+    fn appended(&mut self, _: &mut Open, _: usize) {}
 }
 
 /// The serde call behind a dynamic map or string.

@@ -1,7 +1,7 @@
 //! What a format implements in order to read. It answers questions about places in a file, and
 //! knows nothing of serde.
 
-use crate::base::{Prim, Scalar};
+use crate::base::{Prim, Reference, Scalar};
 use crate::schema::{Choice, Id, Tag};
 use crate::{Error, Result};
 
@@ -21,7 +21,7 @@ pub(crate) trait Source<'de> {
     /// Whether objects have an identity. If so, what the Rust type ignores is never entered.
     /// If not, it is read and checked, and a `Weak` is read as an option.
     const IDENTITY: bool = false;
-    /// Whether a [packed](super::packed) node is its little-endian leaves end to end.
+    /// Whether a [packed](crate::schema::Packed) node is its little-endian leaves end to end.
     const PACKED: bool = false;
 
     /// The place of the root. Called once, first.
@@ -75,6 +75,18 @@ pub(crate) trait Source<'de> {
     /// an array's length.
     fn part(&mut self, open: &mut Self::Open, index: usize) -> Result<Option<Self::At>>;
 
+    /// [`Source::open`] for a struct or a tuple, which a format may do with fewer questions.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_fields(&mut self, at: Self::At, id: Id) -> Result<Self::Open> {
+        self.open(at, id)
+    }
+
+    /// [`Source::part`] for a struct or a tuple.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn field_at(&mut self, open: &mut Self::Open, index: usize) -> Result<Option<Self::At>> {
+        self.part(open, index)
+    }
+
     /// The places of the key and the value of a map's entry number `index`, whose node is `entry`.
     #[inline]
     fn entry(
@@ -113,24 +125,6 @@ pub(crate) trait Source<'de> {
     /// Only with [`Source::PACKED`].
     fn run(&mut self, _open: &Self::Open, _size: usize) -> Option<&'de [u8]> {
         None
-    }
-}
-
-/// Text or bytes that lie in the input, or that had to be put together in the source's own buffer.
-pub(crate) enum Reference<'de, 'a, T: ?Sized> {
-    Input(&'de T),
-    Buffer(&'a T),
-}
-
-impl<T: ?Sized> std::ops::Deref for Reference<'_, '_, T> {
-    type Target = T;
-
-    #[inline]
-    fn deref(&self) -> &T {
-        match self {
-            Reference::Input(value) => value,
-            Reference::Buffer(value) => value,
-        }
     }
 }
 

@@ -321,6 +321,11 @@ impl Sink for Writer<'_> {
         self.put(Form::Node(node))
     }
 
+    /// A node has only the members that are written.
+    fn absent(&mut self, (): &mut (), _: usize) -> Result<()> {
+        Ok(())
+    }
+
     fn shared(&mut self, (): (), id: Id, object: usize) -> Result<Option<()>> {
         if std::mem::replace(self.begun(object), true) {
             return self.weak((), id, object).map(|()| None);

@@ -11,7 +11,7 @@ use crate::Result;
 use crate::base::{Prim, Scalar};
 use crate::pointer::writing::Numbering;
 use crate::schema::{Choice, Id};
-use crate::wire::{Deferred, Label, Sink};
+use crate::wire::{Label, Sink};
 
 const WORD: usize = size_of::<usize>();
 
@@ -51,10 +51,23 @@ impl Op {
     };
 }
 
+/// A question about a value that only the Rust type, or the sink in the end, can answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Deferred {
+    /// In place of a field for which `skip_field` was called.
+    Skipped,
+    /// In place of a field that was never mentioned.
+    Missing,
+    /// Before a variant that was chosen by index, as the schema lacks its name.
+    Renamed,
+    /// Before a `Shared` whose target is being written, perhaps to another sink.
+    Cycle,
+}
+
 /// A [`Deferred`], and where it was met.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
-    pub doubt: Deferred,
+    pub deferred: Deferred,
     pub id: Id,
     pub index: usize,
     pub position: usize,
@@ -83,6 +96,24 @@ impl Tape {
     /// A tape that holds what a format would hold, and can be read.
     pub(super) fn settled(identity: bool) -> Self {
         Tape { identity, settles: true, ..Tape::default() }
+    }
+
+    /// Marks a question about part `index` of the node `id`. True if nothing is to be written for it.
+    pub(super) fn defer(&mut self, deferred: Deferred, id: Id, index: usize) -> bool {
+        let op = match deferred {
+            Deferred::Skipped => Op::Skipped,
+            Deferred::Missing => Op::Missing,
+            Deferred::Renamed => Op::Renamed,
+            Deferred::Cycle => {
+                self.on_cycle = true;
+                return true;
+            }
+        };
+        self.marks.push(Mark { deferred, id, index, position: self.len() });
+        if !self.settles {
+            self.push(op, []);
+        }
+        !self.settles
     }
 
     pub(super) fn len(&self) -> usize {
@@ -239,22 +270,5 @@ impl Sink for Tape {
             self.labels.push(label);
         }
         Ok(())
-    }
-
-    fn defer(&mut self, doubt: Deferred, id: Id, index: usize) -> bool {
-        let op = match doubt {
-            Deferred::Skipped => Op::Skipped,
-            Deferred::Missing => Op::Missing,
-            Deferred::Renamed => Op::Renamed,
-            Deferred::Cycle => {
-                self.on_cycle = true;
-                return true;
-            }
-        };
-        self.marks.push(Mark { doubt, id, index, position: self.len() });
-        if !self.settles {
-            self.push(op, []);
-        }
-        !self.settles
     }
 }

@@ -1,10 +1,10 @@
 //! Gives a recorded value to a sink.
 
-use super::{Op, Tape, after};
-use crate::codec::ser::Writer;
+use super::{Deferred, Op, Tape, after};
+use crate::codec::general::ser::Writer;
 use crate::pointer::faults::CYCLE;
 use crate::schema::{Id, Kind};
-use crate::wire::{Deferred, Sink};
+use crate::wire::Sink;
 use crate::{Error, Result};
 
 impl Tape {
@@ -61,7 +61,7 @@ impl Tape {
                 let object =
                     writer.numbering.shared(self.numbering.identity(self.operand(position, 0)));
                 if op == Op::Again {
-                    writer.sink.defer(Deferred::Cycle, id, 0);
+                    writer.defers(Deferred::Cycle, id, 0);
                 }
                 if let Some(target) = writer.sink.shared(at, id, object)? {
                     if op == Op::Again {

@@ -8,19 +8,19 @@ use crate::{Error, Result};
 use foldhash::HashSet;
 
 /// Text and bytes for a type that borrows. Its lifetime was chosen by the caller, so only a leak
-/// outlives it. That happens until each field has its verdict, and once per distinct string.
+/// outlives it. That happens until each field has its substitute, and once per distinct string.
 pub(in crate::codec) type LeakedStrings = HashSet<&'static [u8]>;
 
 pub(in crate::codec) struct Playback<'a> {
     pub tape: &'a Tape,
-    pub loans: Option<&'a mut LeakedStrings>,
+    pub leaked: Option<&'a mut LeakedStrings>,
 }
 
 impl Playback<'_> {
     fn loan(&mut self, position: usize) -> Option<&'static [u8]> {
-        let (loans, data) = (self.loans.as_mut()?, self.tape.data(position));
-        let loan: &'static [u8] = loans.get(data).copied().unwrap_or_else(|| data.to_vec().leak());
-        loans.insert(loan);
+        let (leaked, data) = (self.leaked.as_mut()?, self.tape.data(position));
+        let loan: &'static [u8] = leaked.get(data).copied().unwrap_or_else(|| data.to_vec().leak());
+        leaked.insert(loan);
         Some(loan)
     }
 
@@ -38,14 +38,14 @@ impl Playback<'_> {
 }
 
 /// How many parts there are, and where the next one starts.
-pub(in crate::codec) struct Parts {
+pub(in crate::codec) struct Remaining {
     len: usize,
     next: usize,
 }
 
 impl<'de> Source<'de> for Playback<'_> {
     type At = usize;
-    type Open = Parts;
+    type Open = Remaining;
 
     const OMITS: bool = true;
     const IDENTITY: bool = true;
@@ -85,11 +85,11 @@ impl<'de> Source<'de> for Playback<'_> {
         Ok((Variant::Known(self.tape.choice(at)), after(at, 2)))
     }
 
-    fn open(&mut self, at: usize, _: Id) -> Result<Parts> {
-        Ok(Parts { len: self.tape.operand(at, 0), next: after(at, 2) })
+    fn open(&mut self, at: usize, _: Id) -> Result<Remaining> {
+        Ok(Remaining { len: self.tape.operand(at, 0), next: after(at, 2) })
     }
 
-    fn len(&self, open: &Parts) -> Option<usize> {
+    fn len(&self, open: &Remaining) -> Option<usize> {
         let mut starts = std::iter::successors(Some(open.next), |&at| {
             (at < self.tape.len()).then(|| self.tape.skip(at))
         });
@@ -100,10 +100,10 @@ impl<'de> Source<'de> for Playback<'_> {
         whole.then_some(open.len)
     }
 
-    fn part(&mut self, open: &mut Parts, _: usize) -> Result<Option<usize>> {
+    fn part(&mut self, open: &mut Remaining, _: usize) -> Result<Option<usize>> {
         let Some(left) = open.len.checked_sub(1) else { return Ok(None) };
         let at = open.next;
-        *open = Parts { len: left, next: self.tape.skip(at) };
+        *open = Remaining { len: left, next: self.tape.skip(at) };
         Ok((self.tape.op(at) != Op::Absent).then_some(at))
     }
 

@@ -49,6 +49,7 @@ impl At {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Open<'a> {
     plan: &'a Plan,
     /// Where the body starts, and the object that it is, or 0 if it lies in its slot.

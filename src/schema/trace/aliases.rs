@@ -1,12 +1,13 @@
 //! Sorts serde's lists of fields and variants, which hold aliases too, into one group per member.
 
-use super::pass::{Key, Step};
+use super::key::Key;
+use super::pass::Step;
 use super::probe::Probe;
 use super::{Tracer, join};
 use crate::schema::annotation;
 use std::rc::Rc;
 
-impl Tracer {
+impl Tracer<'_> {
     /// The names of each member, and whether the visitor also knows members by their index.
     ///
     /// Names that give the same discriminant are one member. That is trusted only if index i gives
@@ -47,9 +48,9 @@ impl Tracer {
     pub(super) fn put_real_name_first(&self, route: &[Step], group: &mut [&'static str]) {
         if group.len() > 1 {
             let probe = Rc::new(Probe::default());
-            let answer =
+            let finding =
                 self.ask_probing(&join(route, Step::Twice(group[0], probe.clone())), &probe);
-            let real = answer.and_then(|answer| answer.duplicate);
+            let real = finding.and_then(|finding| finding.duplicate);
             if let Some(real) = group.iter().position(|&name| Some(name) == real) {
                 group[..=real].rotate_right(1);
             }

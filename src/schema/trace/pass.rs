@@ -1,14 +1,16 @@
 //! One pass of the tracer: steers `deserialize` down a route, notes the call at its end, and stops.
 //! No value is built on the way, so validation never runs and recursion needs no base case.
 
+use super::key::{Key, halt};
 use super::probe::{Probe, Prober};
-use crate::base::{Prim, for_each_prim};
+use crate::base::TypeName;
+use crate::erased::{
+    self, Answer, Described, Input, Leaf, LeafRequest, SeedType, Visit, VisitorType,
+};
 use crate::schema::{Annotation, Form, Kind, annotation};
-use serde::de::value::{BorrowedStrDeserializer, U32Deserializer};
-use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, Visitor};
-use std::any::{TypeId, type_name};
-use std::fmt;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use crate::{ErrorCode, Result};
+use serde::de::{Deserialize, IgnoredAny};
+use std::any::TypeId;
 use std::rc::Rc;
 
 /// How many elements of a custom sequence must have one type.
@@ -32,12 +34,7 @@ pub(super) enum Step {
     Repeat(Rc<Probe>),
 }
 
-#[derive(Clone, Copy)]
-pub(super) enum Key {
-    Name(&'static str),
-    Index(u32),
-}
-
+/// What a visitor asked for, as far as the schema shows it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Request {
     Leaf(Kind, &'static str),
@@ -52,42 +49,30 @@ pub(super) enum Request {
 
 pub(super) struct Call {
     pub request: Request,
-    pub visitor: TypeId,
-    pub visitor_name: &'static str,
-    pub value_name: &'static str,
-    pub size: usize,
-    pub note: Option<Annotation>,
+    pub visitor: VisitorType,
+    pub annotation: Option<Annotation>,
     /// Whether this is the payload of a tuple variant or a struct variant.
     pub is_variant: bool,
 }
 
 impl Call {
-    fn new<'de, V: Visitor<'de>>(request: Request) -> Self {
-        Call {
-            request,
-            visitor: typeid::of::<V>(),
-            visitor_name: type_name::<V>(),
-            value_name: type_name::<V::Value>(),
-            size: size_of::<V::Value>(),
-            note: None,
-            is_variant: false,
-        }
-    }
-
     pub fn dynamic() -> Self {
-        Self::new::<de::IgnoredAny>(Request::Leaf(Kind::Dynamic, ""))
+        let (request, visitor) =
+            (Request::Leaf(Kind::Dynamic, ""), VisitorType::of::<IgnoredAny>());
+        Call { request, visitor, annotation: None, is_variant: false }
     }
 }
 
-pub(super) struct Answer {
+/// What one pass found out.
+pub(super) struct Finding {
     /// Whether the visitors took every step.
     pub reached: bool,
     pub call: Option<Call>,
     /// How the last variant on the route was declared.
     pub form: Form,
     /// The type of the last element on the route.
-    pub element_name: &'static str,
-    /// For [`Step::Identify`]: a hash of the key's discriminant.
+    pub element_name: TypeName,
+    /// For [`Step::Identify`]: a number for the key's discriminant.
     pub member: Option<u64>,
     /// For [`Step::Twice`].
     pub duplicate: Option<&'static str>,
@@ -95,348 +80,223 @@ pub(super) struct Answer {
     pub mixed: bool,
 }
 
-pub(in crate::schema) struct Pass<'r> {
-    route: &'r [Step],
-    pub(super) answer: Answer,
-}
-
-impl<'r> Pass<'r> {
-    pub(super) fn new(route: &'r [Step]) -> Self {
-        let answer = Answer {
+impl Finding {
+    pub fn new(route: &[Step]) -> Self {
+        Finding {
             reached: route.is_empty(),
             call: None,
             form: Form::Newtype,
-            element_name: "",
+            element_name: TypeName::default(),
             member: None,
             duplicate: None,
             mixed: false,
-        };
-        Pass { route, answer }
+        }
     }
 }
 
-/// All that the tracer needs of a Rust type.
-pub(in crate::schema) type Run = fn(&mut Pass<'_>);
-
-pub(in crate::schema) fn run<'de, T: Deserialize<'de>>(pass: &mut Pass<'_>) {
-    let _ = T::deserialize(Steer { route: pass.route, answer: &mut pass.answer });
-}
-
-/// Ends a pass. It holds the field's name if the visitor met that field twice.
-#[derive(Debug)]
-pub(super) struct Halt(pub Option<&'static str>);
-
-impl fmt::Display for Halt {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("polywire is tracing this type")
-    }
-}
-
-impl std::error::Error for Halt {}
-
-impl de::Error for Halt {
-    fn custom<T: fmt::Display>(_: T) -> Self {
-        Halt(None)
-    }
-
-    fn duplicate_field(field: &'static str) -> Self {
-        Halt(Some(field))
-    }
-}
-
-pub(super) fn halt<T>() -> Result<T, Halt> {
-    Err(Halt(None))
-}
-
-/// The deserializer for a position, with the steps that remain from there.
-struct Steer<'a> {
+/// The input at a position, with the steps that remain from there.
+pub(super) struct Steer<'a> {
     route: &'a [Step],
-    answer: &'a mut Answer,
+    finding: &'a mut Finding,
+    is_variant: bool,
 }
 
 impl<'a> Steer<'a> {
+    pub fn new(route: &'a [Step], finding: &'a mut Finding) -> Self {
+        Steer { route, finding, is_variant: false }
+    }
+
     /// Notes the call if the route ends here. Otherwise gives the access for the next step.
-    fn step(self, call: Call) -> Result<Access<'a>, Halt> {
+    fn step(&mut self, request: Request, visitor: &dyn Described) -> Result<Access<'_>> {
         let Some((step, rest)) = self.route.split_first() else {
-            self.answer.call.get_or_insert(call);
+            let annotation = match request {
+                Request::Newtype(name) => annotation::of_newtype(name, visitor),
+                _ => None,
+            };
+            let (visitor, is_variant) = (visitor.visitor_type(), self.is_variant);
+            self.finding.call.get_or_insert(Call { request, visitor, annotation, is_variant });
             return halt();
         };
-        Ok(Access { step, rest, answer: self.answer, given: 0, first_seed: None })
+        Ok(Access {
+            step,
+            onward: Steer::new(rest, self.finding),
+            given: 0,
+            first_seed: None,
+            key: Key::Index(0),
+            skipped_key: false,
+            prober: None,
+        })
     }
 
-    fn leaf<'de, V: Visitor<'de>>(self, kind: Kind, name: &'static str) -> Result<V::Value, Halt> {
-        self.step(Call::new::<V>(Request::Leaf(kind, name))).and_then(|_| halt())
-    }
-
-    fn fields<'de, V: Visitor<'de>>(self, call: Call, visitor: V) -> Result<V::Value, Halt> {
-        let mut access = self.step(call)?;
-        if matches!(access.step, Step::Element(_)) {
-            return visitor.visit_seq(access);
-        }
-        let result = visitor.visit_map(&mut access);
-        if let (Step::Twice(..), Err(Halt(duplicate))) = (access.step, &result) {
-            access.answer.duplicate = *duplicate;
-        }
-        result
-    }
-
-    fn declared(&mut self, form: Form) {
-        self.answer.form = form;
+    /// Goes on to this position, which the visitor has asked for.
+    fn reach(&mut self) -> &mut Self {
+        self.finding.reached |= self.route.is_empty();
+        self
     }
 }
 
-macro_rules! leaves {
-    ($($method:ident $kind:expr;)*) => {$(
-        fn $method<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Halt> {
-            self.leaf::<V>($kind, "")
-        }
-    )*};
-}
-
-macro_rules! prim {
-    ($_ser:ident, $method:ident, $_visit:ident, $_ty:ty, $prim:ident) => {
-        leaves! { $method Kind::Prim(Prim::$prim); }
-    };
-}
-
-impl<'de> Deserializer<'de> for Steer<'_> {
-    type Error = Halt;
-
-    for_each_prim!(prim);
-    leaves! {
-        deserialize_any Kind::Dynamic;
-        deserialize_ignored_any Kind::Dynamic;
-        deserialize_str Kind::String;
-        deserialize_string Kind::String;
-        deserialize_identifier Kind::String;
-        deserialize_bytes Kind::Bytes;
-        deserialize_byte_buf Kind::Bytes;
-        deserialize_unit Kind::Unit;
-    }
-
-    fn deserialize_unit_struct<V: Visitor<'de>>(
-        self,
-        name: &'static str,
-        _: V,
-    ) -> Result<V::Value, Halt> {
-        self.leaf::<V>(Kind::Unit, name)
-    }
-
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        let mut access = self.step(Call::new::<V>(Request::Option))?;
-        visitor.visit_some(access.onward())
-    }
-
-    fn deserialize_newtype_struct<V: Visitor<'de>>(
-        self,
-        name: &'static str,
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
-        let note = annotation::of_newtype(name, &visitor);
-        let mut access = self.step(Call { note, ..Call::new::<V>(Request::Newtype(name)) })?;
-        let result = visitor.visit_newtype_struct(access.onward());
-        // The content of a newtype is reached only if it is asked about.
-        access.answer.reached &=
-            !access.rest.is_empty() || access.answer.call.is_some() || result.is_ok();
-        result
-    }
-
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        visitor.visit_seq(self.step(Call::new::<V>(Request::Seq))?)
-    }
-
-    fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, Halt> {
-        self.deserialize_tuple_struct("", len, visitor)
-    }
-
-    fn deserialize_tuple_struct<V: Visitor<'de>>(
-        self,
-        name: &'static str,
-        len: usize,
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
-        visitor.visit_seq(self.step(Call::new::<V>(Request::Tuple(name, len)))?)
-    }
-
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        visitor.visit_map(&mut self.step(Call::new::<V>(Request::Map))?)
-    }
-
-    fn deserialize_struct<V: Visitor<'de>>(
-        self,
-        name: &'static str,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
-        self.fields(Call::new::<V>(Request::Struct(name, fields)), visitor)
-    }
-
-    fn deserialize_enum<V: Visitor<'de>>(
-        self,
-        name: &'static str,
-        variants: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
-        visitor.visit_enum(self.step(Call::new::<V>(Request::Enum(name, variants)))?)
-    }
-
+impl<'de> Input<'de> for Steer<'_> {
     fn is_human_readable(&self) -> bool {
         false
     }
-}
 
-impl<'de> de::VariantAccess<'de> for Steer<'_> {
-    type Error = Halt;
-
-    fn unit_variant(mut self) -> Result<(), Halt> {
-        self.declared(Form::Unit);
-        <()>::deserialize(self)
+    fn leaf(&mut self, request: LeafRequest, visitor: &dyn Described) -> Result<Leaf<'de, '_>> {
+        let request = match request {
+            LeafRequest::Prim(prim) => Request::Leaf(Kind::Prim(prim), ""),
+            LeafRequest::Text | LeafRequest::Identifier => Request::Leaf(Kind::String, ""),
+            LeafRequest::Unit(name) => Request::Leaf(Kind::Unit, name),
+            LeafRequest::Ignored => Request::Leaf(Kind::Dynamic, ""),
+        };
+        self.step(request, visitor).and(halt())
     }
 
-    fn newtype_variant_seed<T: DeserializeSeed<'de>>(mut self, seed: T) -> Result<T::Value, Halt> {
-        self.declared(Form::Newtype);
-        seed.deserialize(self)
-    }
-
-    fn tuple_variant<V: Visitor<'de>>(mut self, len: usize, visitor: V) -> Result<V::Value, Halt> {
-        self.declared(Form::Tuple);
-        visitor.visit_seq(
-            self.step(Call { is_variant: true, ..Call::new::<V>(Request::Tuple("", len)) })?,
-        )
-    }
-
-    fn struct_variant<V: Visitor<'de>>(
-        mut self,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
-        self.declared(Form::Struct);
-        self.fields(
-            Call { is_variant: true, ..Call::new::<V>(Request::Struct("", fields)) },
-            visitor,
-        )
+    fn visit(&mut self, request: erased::Request, visitor: &mut dyn Visit<'de>) -> Result<()> {
+        let request = match request {
+            erased::Request::Any => Request::Leaf(Kind::Dynamic, ""),
+            erased::Request::Bytes => Request::Leaf(Kind::Bytes, ""),
+            erased::Request::Option => Request::Option,
+            erased::Request::Newtype(name) => Request::Newtype(name),
+            erased::Request::Seq => Request::Seq,
+            erased::Request::Tuple(name, len) => Request::Tuple(name, len),
+            erased::Request::Map => Request::Map,
+            erased::Request::Struct(name, fields) => Request::Struct(name, fields),
+            erased::Request::Enum(name, variants) => Request::Enum(name, variants),
+        };
+        let mut access = self.step(request, visitor)?;
+        match (request, access.step) {
+            (Request::Leaf(..), _) => halt(),
+            (Request::Option, _) => visitor.visit(Answer::Some(access.onward.reach())),
+            (Request::Newtype(_), _) => {
+                let result = visitor.visit(Answer::Newtype(access.onward.reach()));
+                // The content of a newtype is reached only if it is asked about.
+                let Steer { route, finding, .. } = access.onward;
+                finding.reached &= !route.is_empty() || finding.call.is_some() || result.is_ok();
+                result
+            }
+            (Request::Seq | Request::Tuple(..), _) | (Request::Struct(..), Step::Element(_)) => {
+                visitor.visit(Answer::Seq(&mut access)).and(halt())
+            }
+            (Request::Map | Request::Struct(..), step) => {
+                let result = visitor.visit(Answer::Map(&mut access));
+                if let (Step::Twice(..), Err(error)) = (step, &result) {
+                    access.onward.finding.duplicate = error.field(ErrorCode::DuplicateField);
+                }
+                result.and(halt())
+            }
+            (Request::Enum(..), _) => visitor.visit(Answer::Enum(&mut access)),
+        }
     }
 }
 
 /// Takes one step into a compound.
 struct Access<'a> {
     step: &'a Step,
-    rest: &'a [Step],
-    answer: &'a mut Answer,
+    onward: Steer<'a>,
     /// Elements or keys given so far.
     given: usize,
     first_seed: Option<TypeId>,
+    /// The key that was given last.
+    key: Key,
+    /// Whether the visitor asked for a whole entry, and got no key.
+    skipped_key: bool,
+    /// What makes up the element or the value that was given last.
+    prober: Option<Prober<'a>>,
 }
 
-impl Access<'_> {
-    fn onward(&mut self) -> Steer<'_> {
-        self.answer.reached |= self.rest.is_empty();
-        Steer { route: self.rest, answer: self.answer }
-    }
-
+impl<'a> Access<'a> {
     /// Gives the name of a field or variant, or answers [`Step::Identify`].
-    fn key<'de, K: DeserializeSeed<'de>>(&mut self, seed: K) -> Result<K::Value, Halt> {
+    fn key<'de>(&mut self) -> Result<erased::Key<'de, '_>> {
         self.given += 1;
-        let key = match *self.step {
+        self.key = match *self.step {
             Step::Field(name) if self.given == 1 => Key::Name(name),
             Step::Twice(name, _) if self.given <= 2 => Key::Name(name),
             Step::Identify(key) | Step::Variant(key) => key,
             _ => return halt(),
         };
-        self.answer.reached |= self.given == 2;
-        let value = match key {
-            Key::Name(name) => seed.deserialize(BorrowedStrDeserializer::<Halt>::new(name))?,
-            Key::Index(index) => seed.deserialize(U32Deserializer::<Halt>::new(index))?,
-        };
-        if matches!(self.step, Step::Identify(_)) {
-            let mut hasher = DefaultHasher::new();
-            std::mem::discriminant(&value).hash(&mut hasher);
-            self.answer.member = Some(hasher.finish());
-            return halt();
-        }
-        Ok(value)
+        let finding = &mut *self.onward.finding;
+        finding.reached |= self.given == 2;
+        Ok(match self.step {
+            Step::Identify(_) => erased::Key::Identify(&mut self.key, &mut finding.member),
+            _ => erased::Key::Read(&mut self.key),
+        })
     }
 
-    /// The probe for the next element, or `None` if the route goes into that element.
-    fn probe(&mut self, seed: TypeId) -> Result<Option<Rc<Probe>>, Halt> {
+    fn make_up(&mut self, probe: &'a Probe) -> &mut Prober<'a> {
+        self.prober.insert(Prober::start(probe))
+    }
+}
+
+impl<'de> erased::Items<'de> for Access<'_> {
+    fn next(&mut self, seed: fn() -> SeedType) -> Result<Option<&mut dyn Input<'de>>> {
         self.given += 1;
+        let (seed, finding) = (seed(), &mut *self.onward.finding);
         match self.step {
-            Step::Element(probes) if self.given <= probes.len() + 1 => {
-                Ok(probes.get(self.given - 1).cloned())
+            Step::Element(probes) if self.given <= probes.len() => {
+                Ok(Some(self.make_up(&probes[self.given - 1])))
+            }
+            Step::Element(probes) if self.given == probes.len() + 1 => {
+                finding.element_name = seed.value_name;
+                Ok(Some(self.onward.reach()))
             }
             Step::Repeat(probe) => {
-                self.answer.reached |= self.given > 1;
-                self.answer.mixed |= *self.first_seed.get_or_insert(seed) != seed;
-                if self.answer.mixed || self.given == UNIFORM_ELEMENTS {
-                    halt()
-                } else {
-                    Ok(Some(probe.clone()))
+                finding.reached |= self.given > 1;
+                finding.mixed |= *self.first_seed.get_or_insert(seed.id) != seed.id;
+                if finding.mixed || self.given == UNIFORM_ELEMENTS {
+                    return halt();
                 }
+                Ok(Some(self.make_up(probe)))
             }
             _ => halt(),
         }
     }
 }
 
-impl<'de> de::SeqAccess<'de> for Access<'_> {
-    type Error = Halt;
-
-    fn next_element_seed<T: DeserializeSeed<'de>>(
-        &mut self,
-        seed: T,
-    ) -> Result<Option<T::Value>, Halt> {
-        match self.probe(typeid::of::<T>())? {
-            Some(probe) => seed.deserialize(Prober::start(&probe)).map(Some),
-            None => {
-                self.answer.element_name = type_name::<T::Value>();
-                seed.deserialize(self.onward()).and_then(|_| halt())
+impl<'de> erased::Entries<'de> for Access<'_> {
+    fn next_key(&mut self, _: fn() -> SeedType, with_value: bool) -> Result<erased::Key<'de, '_>> {
+        match self.step {
+            Step::Key if with_value => Ok(erased::Key::Read(self.onward.reach())),
+            Step::Value if with_value => {
+                self.skipped_key = true;
+                Ok(erased::Key::Skip)
             }
+            _ => self.key(),
         }
     }
-}
 
-impl<'de> de::MapAccess<'de> for Access<'_> {
-    type Error = Halt;
-
-    fn next_key_seed<K: DeserializeSeed<'de>>(
-        &mut self,
-        seed: K,
-    ) -> Result<Option<K::Value>, Halt> {
-        self.key(seed).map(Some)
-    }
-
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Halt> {
+    fn value(&mut self) -> Result<&mut dyn Input<'de>> {
         match self.step {
-            Step::Field(_) => seed.deserialize(self.onward()).and_then(|_| halt()),
-            Step::Twice(_, probe) if self.given == 1 => seed.deserialize(Prober::start(probe)),
+            Step::Field(_) => Ok(self.onward.reach()),
+            Step::Value if self.skipped_key => Ok(self.onward.reach()),
+            Step::Twice(_, probe) if self.given == 1 => Ok(self.make_up(probe)),
             _ => halt(),
         }
     }
-
-    /// Both seeds come at once, so the value is traced without a valid key.
-    fn next_entry_seed<K: DeserializeSeed<'de>, V: DeserializeSeed<'de>>(
-        &mut self,
-        key: K,
-        value: V,
-    ) -> Result<Option<(K::Value, V::Value)>, Halt> {
-        match self.step {
-            Step::Key => key.deserialize(self.onward()).and_then(|_| halt()),
-            Step::Value => value.deserialize(self.onward()).and_then(|_| halt()),
-            _ => Ok(Some((self.key(key)?, self.next_value_seed(value)?))),
-        }
-    }
 }
 
-impl<'de, 'a> de::EnumAccess<'de> for Access<'a> {
-    type Error = Halt;
-    type Variant = Steer<'a>;
+impl<'de> erased::VariantInput<'de> for Access<'_> {
+    fn name(&mut self) -> Result<erased::Key<'de, '_>> {
+        let Step::Variant(key) = *self.step else { return self.key() };
+        self.key = key;
+        self.onward.reach();
+        Ok(erased::Key::Read(&mut self.key))
+    }
 
-    fn variant_seed<V: DeserializeSeed<'de>>(
-        mut self,
-        seed: V,
-    ) -> Result<(V::Value, Steer<'a>), Halt> {
-        let variant = self.key(seed)?;
-        self.answer.reached |= self.rest.is_empty();
-        Ok((variant, Steer { route: self.rest, answer: self.answer }))
+    fn unit(&mut self) -> Result<()> {
+        <()>::deserialize(erased::Deserializer(self.payload(Form::Unit)?))
+    }
+
+    fn payload(&mut self, form: Form) -> Result<&mut dyn Input<'de>> {
+        self.given = 1;
+        self.onward.finding.form = form;
+        self.onward.is_variant = matches!(form, Form::Tuple | Form::Struct);
+        Ok(&mut self.onward)
+    }
+
+    /// A variant whose name is refused was not reached after all.
+    fn failed(&mut self, error: crate::Error) -> crate::Error {
+        if self.given == 0 {
+            self.onward.finding.reached &= !self.onward.route.is_empty();
+        }
+        error
     }
 }

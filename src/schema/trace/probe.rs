@@ -2,10 +2,12 @@
 //! These values, their order and the budget are stored format: a new probe could turn a dynamic
 //! position static.
 
-use super::pass::{Halt, halt};
-use crate::base::for_each_prim;
-use serde::de::value::BorrowedStrDeserializer;
-use serde::de::{self, DeserializeSeed, Deserializer, Visitor};
+use super::key::{Key, halt};
+use crate::Result;
+use crate::base::{Prim, Reference, Scalar};
+use crate::erased::{
+    self, Answer, Described, Form, Input, Leaf, LeafRequest, Request, SeedType, Visit,
+};
 use std::any::TypeId;
 use std::cell::{Cell, RefCell};
 
@@ -83,146 +85,46 @@ impl<'a> Prober<'a> {
         Prober { probe, depth: 0, inside: None }
     }
 
-    fn deeper(self) -> Result<Self, Halt> {
+    fn deeper(self) -> Result<Self> {
         if self.depth == MAX_DEPTH { halt() } else { Ok(Prober { depth: self.depth + 1, ..self }) }
     }
 
-    fn parts(self, left: usize) -> Result<Parts<'a>, Halt> {
-        Ok(Parts { prober: self.deeper()?, left, last: None })
-    }
-}
-
-macro_rules! prim {
-    ($_ser:ident, $method:ident, $visit:ident, $_ty:ty, Bool) => {
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-            visitor.$visit(self.probe.pick(2) == 0)
-        }
-    };
-    ($_ser:ident, $method:ident, $visit:ident, $_ty:ty, Char) => {
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-            visitor.$visit(['a', '1', 'A'][self.probe.pick(3)])
-        }
-    };
-    ($_ser:ident, $method:ident, $visit:ident, $ty:ty, $_prim:ident) => {
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-            visitor.$visit(NUMBERS[self.probe.pick(NUMBERS.len())] as $ty)
-        }
-    };
-}
-
-macro_rules! forward {
-    ($($method:ident => $to:ident;)*) => {$(
-        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-            self.$to(visitor)
-        }
-    )*};
-}
-
-impl<'de> Deserializer<'de> for Prober<'_> {
-    type Error = Halt;
-
-    for_each_prim!(prim);
-    forward! {
-        deserialize_string => deserialize_str;
-        deserialize_identifier => deserialize_str;
-        deserialize_byte_buf => deserialize_bytes;
-        deserialize_ignored_any => deserialize_unit;
+    fn items(self, left: usize) -> Result<Items<'a>> {
+        Ok(Items { prober: self.deeper()?, left, last: None })
     }
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
+    fn members(self, names: &'static [&'static str]) -> Result<Members<'a>> {
+        Ok(Members { prober: self.deeper()?, names, key: Key::Index(0) })
+    }
+
+    fn scalar<'de, 'b>(self, prim: Prim) -> Leaf<'de, 'b> {
+        Leaf::Scalar(match prim {
+            Prim::Bool => (self.probe.pick(2) == 0).into(),
+            Prim::Char => ['a', '1', 'A'][self.probe.pick(3)].into(),
+            _ => Scalar::from(NUMBERS[self.probe.pick(NUMBERS.len())])
+                .convert(prim)
+                .expect("every number type holds 0, 1 and 2"),
+        })
+    }
+
+    fn text<'de, 'b>(self) -> Leaf<'de, 'b> {
+        Leaf::Text(Reference::Input(STRINGS[self.probe.pick(STRINGS.len())]))
+    }
+
+    fn any(self, visitor: &mut dyn Visit<'_>) -> Result<()> {
         match self.probe.pick(6) {
-            0 => visitor.visit_unit(),
-            1 => self.deserialize_u64(visitor),
-            2 => self.deserialize_str(visitor),
-            3 => self.deserialize_bool(visitor),
-            4 => visitor.visit_seq(self.parts(0)?),
-            _ => visitor.visit_map(self.parts(0)?),
+            0 => visitor.visit(Answer::Leaf(Leaf::Unit)),
+            1 => visitor.visit(Answer::Leaf(self.scalar(Prim::U64))),
+            2 => visitor.visit(Answer::Leaf(self.text())),
+            3 => visitor.visit(Answer::Leaf(self.scalar(Prim::Bool))),
+            4 => visitor.visit(Answer::Seq(&mut self.items(0)?)),
+            _ => visitor.visit(Answer::Map(&mut self.items(0)?)),
         }
     }
 
-    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        visitor.visit_borrowed_str(STRINGS[self.probe.pick(STRINGS.len())])
-    }
-
-    fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        let stated = crate::schema::annotation::of_bytes(std::any::type_name::<V::Value>());
-        match stated.first() {
-            Some(length) => visitor.visit_byte_buf(vec![0; length.args[0] as usize]),
-            None => visitor.visit_borrowed_bytes(&BYTES[..self.probe.pick(BYTES.len() + 1)]),
-        }
-    }
-
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        if self.probe.pick(2) == 0 {
-            visitor.visit_none()
-        } else {
-            visitor.visit_some(self.deeper()?)
-        }
-    }
-
-    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        visitor.visit_unit()
-    }
-
-    fn deserialize_unit_struct<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
-        visitor.visit_unit()
-    }
-
-    fn deserialize_newtype_struct<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
-        visitor.visit_newtype_struct(self.deeper()?)
-    }
-
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        visitor.visit_seq(self.parts(self.probe.pick(2))?)
-    }
-
-    fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, Halt> {
-        visitor.visit_seq(self.parts(len)?)
-    }
-
-    fn deserialize_tuple_struct<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        len: usize,
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
-        self.deserialize_tuple(len, visitor)
-    }
-
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Halt> {
-        visitor.visit_map(self.parts(self.probe.pick(2))?)
-    }
-
-    fn deserialize_struct<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
-        // By position, aliases do no harm. A visitor written by hand may take only names.
-        if std::any::type_name::<V>().contains("__Visitor") || self.probe.pick(2) == 0 {
-            visitor.visit_seq(Fields { prober: self.deeper()?, names: fields })
-        } else {
-            visitor.visit_map(Fields { prober: self.deeper()?, names: fields })
-        }
-    }
-
-    fn deserialize_enum<V: Visitor<'de>>(
-        self,
-        _: &'static str,
-        variants: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
+    fn variant(self, variants: &'static [&'static str], visitor: &mut dyn Visit<'_>) -> Result<()> {
         // The smallest value of an enum never holds that enum, so blame the variant that led here.
-        let this = typeid::of::<V>();
+        let this = visitor.visitor_type().id;
         if let Some(again) = std::iter::successors(self.inside, |inside| inside.outer)
             .find(|inside| inside.visitor == this)
         {
@@ -234,126 +136,127 @@ impl<'de> Deserializer<'de> for Prober<'_> {
         }
         let names = &variants[self.probe.pick(variants.len())..];
         let inside = Inside { visitor: this, made: self.probe.made.get(), outer: self.inside };
-        visitor.visit_enum(Fields {
-            prober: Prober { inside: Some(&inside), ..self.deeper()? },
-            names,
+        visitor.visit(Answer::Enum(&mut Prober { inside: Some(&inside), ..self }.members(names)?))
+    }
+}
+
+impl<'de> Input<'de> for Prober<'_> {
+    fn is_human_readable(&self) -> bool {
+        false
+    }
+
+    fn leaf(&mut self, request: LeafRequest, _: &dyn Described) -> Result<Leaf<'de, '_>> {
+        Ok(match request {
+            LeafRequest::Prim(prim) => self.scalar(prim),
+            LeafRequest::Text | LeafRequest::Identifier => self.text(),
+            LeafRequest::Unit(_) | LeafRequest::Ignored => Leaf::Unit,
         })
     }
 
-    fn is_human_readable(&self) -> bool {
-        false
+    fn visit(&mut self, request: Request, visitor: &mut dyn Visit<'de>) -> Result<()> {
+        let (probe, visitor_type) = (self.probe, visitor.visitor_type());
+        match request {
+            Request::Any => self.any(visitor),
+            Request::Bytes => visitor.visit(match visitor_type.value_name.fixed_bytes() {
+                Some(fixed) => Answer::Zeros(fixed.len as usize),
+                None => {
+                    let bytes = &BYTES[..probe.pick(BYTES.len() + 1)];
+                    Answer::Leaf(Leaf::Bytes(Reference::Input(bytes)))
+                }
+            }),
+            Request::Option if probe.pick(2) == 0 => visitor.visit(Answer::None),
+            Request::Option => visitor.visit(Answer::Some(&mut self.deeper()?)),
+            Request::Newtype(_) => visitor.visit(Answer::Newtype(&mut self.deeper()?)),
+            Request::Seq => visitor.visit(Answer::Seq(&mut self.items(probe.pick(2))?)),
+            Request::Tuple(_, len) => visitor.visit(Answer::Seq(&mut self.items(len)?)),
+            Request::Map => visitor.visit(Answer::Map(&mut self.items(probe.pick(2))?)),
+            // By position, aliases do no harm. A visitor written by hand may take only names.
+            Request::Struct(_, fields) => {
+                if visitor_type.name.is_derived_visitor() || probe.pick(2) == 0 {
+                    visitor.visit(Answer::Seq(&mut self.members(fields)?))
+                } else {
+                    visitor.visit(Answer::Map(&mut self.members(fields)?))
+                }
+            }
+            Request::Enum(_, variants) => self.variant(variants, visitor),
+        }
     }
 }
 
 /// The items of a sequence, a tuple or a map.
-struct Parts<'a> {
+struct Items<'a> {
     prober: Prober<'a>,
     left: usize,
     /// The last seed's type, and the choices made before it.
     last: Option<(TypeId, usize)>,
 }
 
-impl<'de> de::SeqAccess<'de> for Parts<'_> {
-    type Error = Halt;
-
-    fn next_element_seed<T: DeserializeSeed<'de>>(
-        &mut self,
-        seed: T,
-    ) -> Result<Option<T::Value>, Halt> {
+impl<'de> erased::Items<'de> for Items<'_> {
+    fn next(&mut self, seed: fn() -> SeedType) -> Result<Option<&mut dyn Input<'de>>> {
         let Some(left) = self.left.checked_sub(1) else { return Ok(None) };
         self.left = left;
         // Neighbours of one type get one value, so a long array costs no more choices than one item.
-        let made = &self.prober.probe.made;
+        let (made, seed) = (&self.prober.probe.made, seed().id);
         match self.last {
-            Some((last, before)) if last == typeid::of::<T>() => made.set(before),
-            _ => self.last = Some((typeid::of::<T>(), made.get())),
+            Some((last, before)) if last == seed => made.set(before),
+            _ => self.last = Some((seed, made.get())),
         }
-        seed.deserialize(self.prober).map(Some)
+        Ok(Some(&mut self.prober))
     }
 }
 
-impl<'de> de::MapAccess<'de> for Parts<'_> {
-    type Error = Halt;
-
-    fn next_key_seed<K: DeserializeSeed<'de>>(
-        &mut self,
-        seed: K,
-    ) -> Result<Option<K::Value>, Halt> {
-        de::SeqAccess::next_element_seed(self, seed)
+impl<'de> erased::Entries<'de> for Items<'_> {
+    fn next_key(&mut self, seed: fn() -> SeedType, _: bool) -> Result<erased::Key<'de, '_>> {
+        Ok(erased::Items::next(self, seed)?.map_or(erased::Key::End, erased::Key::Read))
     }
 
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Halt> {
-        seed.deserialize(self.prober)
+    fn value(&mut self) -> Result<&mut dyn Input<'de>> {
+        Ok(&mut self.prober)
     }
 }
 
-/// The fields of a struct, or the chosen variant of an enum.
-struct Fields<'a> {
+/// The fields of a struct, or the variants of an enum from the chosen one on.
+struct Members<'a> {
     prober: Prober<'a>,
     names: &'static [&'static str],
+    /// The name that was given last.
+    key: Key,
 }
 
-impl<'de> de::SeqAccess<'de> for Fields<'_> {
-    type Error = Halt;
-
-    fn next_element_seed<T: DeserializeSeed<'de>>(
-        &mut self,
-        seed: T,
-    ) -> Result<Option<T::Value>, Halt> {
-        self.names.split_off_first().map(|_| seed.deserialize(self.prober)).transpose()
+impl Members<'_> {
+    fn next_name<'de>(&mut self) -> erased::Key<'de, '_> {
+        let Some(name) = self.names.split_off_first() else { return erased::Key::End };
+        self.key = Key::Name(name);
+        erased::Key::Read(&mut self.key)
     }
 }
 
-impl<'de> de::MapAccess<'de> for Fields<'_> {
-    type Error = Halt;
-
-    fn next_key_seed<K: DeserializeSeed<'de>>(
-        &mut self,
-        seed: K,
-    ) -> Result<Option<K::Value>, Halt> {
-        self.names
-            .split_off_first()
-            .map(|name| seed.deserialize(BorrowedStrDeserializer::new(name)))
-            .transpose()
-    }
-
-    fn next_value_seed<V: DeserializeSeed<'de>>(&mut self, seed: V) -> Result<V::Value, Halt> {
-        seed.deserialize(self.prober)
+impl<'de> erased::Items<'de> for Members<'_> {
+    fn next(&mut self, _: fn() -> SeedType) -> Result<Option<&mut dyn Input<'de>>> {
+        Ok(self.names.split_off_first().map(|_| &mut self.prober as _))
     }
 }
 
-impl<'de, 'a> de::EnumAccess<'de> for Fields<'a> {
-    type Error = Halt;
-    type Variant = Prober<'a>;
+impl<'de> erased::Entries<'de> for Members<'_> {
+    fn next_key(&mut self, _: fn() -> SeedType, _: bool) -> Result<erased::Key<'de, '_>> {
+        Ok(self.next_name())
+    }
 
-    fn variant_seed<V: DeserializeSeed<'de>>(
-        self,
-        seed: V,
-    ) -> Result<(V::Value, Prober<'a>), Halt> {
-        Ok((seed.deserialize(BorrowedStrDeserializer::<Halt>::new(self.names[0]))?, self.prober))
+    fn value(&mut self) -> Result<&mut dyn Input<'de>> {
+        Ok(&mut self.prober)
     }
 }
 
-impl<'de> de::VariantAccess<'de> for Prober<'_> {
-    type Error = Halt;
+impl<'de> erased::VariantInput<'de> for Members<'_> {
+    fn name(&mut self) -> Result<erased::Key<'de, '_>> {
+        Ok(self.next_name())
+    }
 
-    fn unit_variant(self) -> Result<(), Halt> {
+    fn unit(&mut self) -> Result<()> {
         Ok(())
     }
 
-    fn newtype_variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<T::Value, Halt> {
-        seed.deserialize(self)
-    }
-
-    fn tuple_variant<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value, Halt> {
-        self.deserialize_tuple(len, visitor)
-    }
-
-    fn struct_variant<V: Visitor<'de>>(
-        self,
-        fields: &'static [&'static str],
-        visitor: V,
-    ) -> Result<V::Value, Halt> {
-        self.deserialize_struct("", fields, visitor)
+    fn payload(&mut self, _: Form) -> Result<&mut dyn Input<'de>> {
+        Ok(&mut self.prober)
     }
 }

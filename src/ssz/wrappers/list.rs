@@ -87,7 +87,7 @@ where
     T: Serialize,
 {
     let bytes: crate::Result<Vec<u8>> =
-        items.iter().map(crate::codec::ser::capture::byte).collect();
+        items.iter().map(|item| crate::erased::capture::byte(&item)).collect();
     output.collect_str(&Hex(&bytes.map_err(serde::ser::Error::custom)?))
 }
 

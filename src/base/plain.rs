@@ -1,0 +1,135 @@
+//! Recognises a `Vec` of numbers or hashes, whose bytes can be copied at once. serde would pass it
+//! item by item, which takes several times as long even where the compiler vectorises the loop.
+
+use super::Prim;
+use castaway::cast;
+use serde::de::{self, Deserialize, Deserializer, Visitor};
+use std::any::TypeId;
+
+/// An item for which every bit pattern is a value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum PlainItem {
+    Number(Prim),
+    /// `[u8; 32]`.
+    Hash,
+}
+
+impl PlainItem {
+    #[inline]
+    pub fn size(self) -> usize {
+        match self {
+            PlainItem::Number(prim) => prim.width(),
+            PlainItem::Hash => 32,
+        }
+    }
+}
+
+/// The items of a `Vec`, little-endian and end to end.
+#[derive(Clone, Copy)]
+pub(crate) struct PlainVec<'a> {
+    pub item: PlainItem,
+    pub bytes: &'a [u8],
+}
+
+macro_rules! plain_vectors {
+    ($($ty:ty: $item:expr, $load:expr;)*) => {
+        impl<'a> PlainVec<'a> {
+            /// The answer is a constant once this is inlined.
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            pub fn of<T: ?Sized>(value: &'a T) -> Option<Self> {
+                // A type that owns nothing is no `Vec`, and need not compile the casts.
+                if const { cfg!(target_endian = "little") && std::mem::needs_drop::<T>() } {
+                    $(if let Ok(items) = cast!(value, &Vec<$ty>) {
+                        return Some(PlainVec { item: $item, bytes: bytemuck::cast_slice(items) });
+                    })*
+                }
+                None
+            }
+        }
+
+        /// What `V` would make of a sequence, if `V` is serde's visitor for such a `Vec` and
+        /// `take` has the bytes of its items.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub(crate) fn read_vec<'de, V: Visitor<'de>>(
+            take: impl FnOnce(PlainItem) -> Option<&'de [u8]>,
+        ) -> Option<V::Value> {
+            if const { size_of::<V>() == 0 && size_of::<V::Value>() == size_of::<Vec<u8>>() } {
+                let mut value: Option<V::Value> = None;
+                $(if is_visitor_of::<Vec<$ty>>(typeid::of::<V>())
+                    && let Ok(slot) = cast!(&mut value, &mut Option<Vec<$ty>>)
+                {
+                    *slot = Some(load(take($item)?, $load));
+                    return value;
+                })*
+            }
+            None
+        }
+    };
+}
+
+plain_vectors! {
+    u8: PlainItem::Number(Prim::U8), u8::from_le_bytes;
+    u32: PlainItem::Number(Prim::U32), u32::from_le_bytes;
+    u64: PlainItem::Number(Prim::U64), u64::from_le_bytes;
+    i64: PlainItem::Number(Prim::I64), i64::from_le_bytes;
+    f32: PlainItem::Number(Prim::F32), f32::from_le_bytes;
+    f64: PlainItem::Number(Prim::F64), f64::from_le_bytes;
+    [u8; 32]: PlainItem::Hash, std::convert::identity;
+}
+
+#[inline]
+fn load<T, const N: usize>(bytes: &[u8], item: fn([u8; N]) -> T) -> Vec<T> {
+    bytes.as_chunks().0.iter().map(|bytes| item(*bytes)).collect()
+}
+
+/// Whether `visitor` is serde's own for `T`. One that `deserialize_with` names may build a `T` too,
+/// and mean something else by the items. The answer is a constant once this is inlined.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn is_visitor_of<T: Deserialize<'static>>(visitor: TypeId) -> bool {
+    let mut seen = None;
+    T::deserialize(VisitorSpy(&mut seen)).is_err() && seen == Some(visitor)
+}
+
+struct VisitorSpy<'a>(&'a mut Option<TypeId>);
+
+impl<'de> Deserializer<'de> for VisitorSpy<'_> {
+    type Error = GiveUp;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value, GiveUp> {
+        *self.0 = Some(typeid::of::<V>());
+        Err(GiveUp)
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option unit
+        unit_struct newtype_struct seq tuple tuple_struct map struct enum identifier ignored_any
+    }
+}
+
+/// An error that says nothing, for a shortcut whose caller has a slower way. It has no size,
+/// because a boxed error beside an array in a `Result` makes the compiler copy the array in pieces.
+#[derive(Debug)]
+pub(crate) struct GiveUp;
+
+impl std::fmt::Display for GiveUp {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("the value is not of its traced, fixed shape")
+    }
+}
+
+impl std::error::Error for GiveUp {}
+
+impl serde::ser::Error for GiveUp {
+    #[inline]
+    fn custom<T: std::fmt::Display>(_: T) -> Self {
+        GiveUp
+    }
+}
+
+impl de::Error for GiveUp {
+    #[inline]
+    fn custom<T: std::fmt::Display>(_: T) -> Self {
+        GiveUp
+    }
+}

@@ -1,0 +1,285 @@
+//! Fits leaves, options and pointers to a node.
+
+use super::Writer;
+use super::compound::Compound;
+use crate::base::plain::{PlainItem, PlainVec};
+use crate::base::{Prim, Scalar};
+use crate::codec::tape::Deferred;
+use crate::pointer::faults::{CYCLE, LIVE_WEAK, LOST_IDENTITY};
+use crate::pointer::writing;
+use crate::schema::{Choice, Id, Kind, Packed, Tag};
+use crate::wire::{Label, PackedSink, Place, Sink};
+use crate::{Error, Result};
+use std::fmt::Display;
+
+impl<S: Sink> Writer<'_, S> {
+    #[cold]
+    pub(super) fn misfit(&self, id: Id, found: impl Display) -> Error {
+        Error::mismatch(format_args!(
+            "the value is {found}, but the schema has {}; if the type's `Serialize` and `Deserialize` differ, make this \
+             position dynamic with `#[serde(with = \"polywire::dynamic\")]`",
+            self.nodes[id].describe()
+        ))
+    }
+
+    /// Chooses what a dynamic position holds.
+    #[inline]
+    pub(super) fn tag(&mut self, place: Place<S::At>, tag: Tag) -> Result<Place<S::At>> {
+        let at = self.sink.variant(place.at, place.id, Choice::of(tag.index()))?;
+        place.payload(at, tag, self.nodes, self.limits)
+    }
+
+    pub(super) fn bare_tag(&mut self, place: Place<S::At>, tag: Tag) -> Result<()> {
+        let payload = self.tag(place, tag)?;
+        self.sink.unit(payload.at, payload.id)
+    }
+
+    pub(super) fn label(&mut self, place: Place<S::At>, label: Label) -> Result<Place<S::At>> {
+        Ok(Place { at: self.sink.label(place.at, label)?, ..place })
+    }
+
+    /// Steps into the options and pointers that the schema has and the value lacks.
+    #[inline]
+    pub(super) fn peel(&mut self, mut place: Place<S::At>) -> Result<Place<S::At>> {
+        loop {
+            place = match self.nodes[place.id].kind {
+                Kind::Option => self.some(place)?,
+                Kind::Shared => self.new_object(place)?,
+                _ => return Ok(place),
+            };
+        }
+    }
+
+    pub(super) fn new_object(&mut self, place: Place<S::At>) -> Result<Place<S::At>> {
+        let target = self.shared(place, None)?;
+        Ok(target.expect("an object without an identity is new"))
+    }
+
+    #[inline]
+    pub(super) fn scalar(&mut self, place: Place<S::At>, value: Scalar) -> Result<()> {
+        if self.nodes[place.id].kind == Kind::Prim(value.prim()) {
+            return self.sink.scalar(place.at, place.id, value);
+        }
+        self.coerce_scalar(place, value)
+    }
+
+    #[inline(never)]
+    fn coerce_scalar(&mut self, place: Place<S::At>, value: Scalar) -> Result<()> {
+        let mut place = self.peel(place)?;
+        let fitted = match (self.nodes[place.id].kind, value.as_char()) {
+            (Kind::Prim(prim), _) => value.convert(prim),
+            (Kind::String, Some(letter)) => {
+                return self.text(place, letter.encode_utf8(&mut [0; 4]));
+            }
+            (Kind::Dynamic, _) => {
+                place = self.tag(place, Tag::Prim(value.prim()))?;
+                Some(value)
+            }
+            _ => None,
+        };
+        match fitted {
+            Some(value) => self.sink.scalar(place.at, place.id, value),
+            None => Err(self.misfit(place.id, format_args!("the {} {value}", value.prim().name()))),
+        }
+    }
+
+    #[inline]
+    pub(super) fn text(&mut self, place: Place<S::At>, value: &str) -> Result<()> {
+        if self.nodes[place.id].kind == Kind::String {
+            return self.sink.text(place.at, place.id, value);
+        }
+        self.coerce_text(place, value)
+    }
+
+    #[inline(never)]
+    fn coerce_text(&mut self, place: Place<S::At>, value: &str) -> Result<()> {
+        let place = self.peel(place)?;
+        match self.nodes[place.id].kind {
+            Kind::String => self.text(place, value),
+            Kind::Dynamic => {
+                self.tag(place, Tag::String).and_then(|payload| self.text(payload, value))
+            }
+            Kind::Prim(Prim::Char) => match value.parse::<char>() {
+                Ok(letter) => self.scalar(place, letter.into()),
+                Err(_) => Err(self.misfit(place.id, "a string")),
+            },
+            Kind::Enum => self.variant_called(place, value).and_then(|payload| self.unit(payload)),
+            _ => Err(self.misfit(place.id, "a string")),
+        }
+    }
+
+    #[inline]
+    pub(super) fn bytes(&mut self, place: Place<S::At>, value: &[u8]) -> Result<()> {
+        let node = &self.nodes[place.id];
+        if node.kind == Kind::Bytes && node.annotations.is_empty() {
+            return self.sink.bytes(place.at, place.id, value);
+        }
+        self.coerce_bytes(place, value)
+    }
+
+    #[inline(never)]
+    fn coerce_bytes(&mut self, place: Place<S::At>, value: &[u8]) -> Result<()> {
+        let place = self.peel(place)?;
+        let node = &self.nodes[place.id];
+        match node.kind {
+            Kind::Bytes => {
+                node.check_length(value)?;
+                self.sink.bytes(place.at, place.id, value)
+            }
+            Kind::Dynamic => {
+                self.tag(place, Tag::Bytes).and_then(|payload| self.bytes(payload, value))
+            }
+            Kind::Seq | Kind::Array(_) | Kind::Tuple => {
+                let whole = PlainVec { item: PlainItem::Number(Prim::U8), bytes: value };
+                if self.plain_vec(place.at, place.id, whole)? {
+                    return Ok(());
+                }
+                let mut items = Compound::items(self, place, Some(value.len()))?;
+                value.iter().try_for_each(|byte| items.item(self, &byte))?;
+                items.end(self)
+            }
+            _ => Err(self.misfit(place.id, "bytes")),
+        }
+    }
+
+    #[inline]
+    pub(super) fn unit(&mut self, place: Place<S::At>) -> Result<()> {
+        match self.nodes[place.id].kind {
+            Kind::Unit => self.sink.unit(place.at, place.id),
+            _ => self.nothing(place, Tag::Unit),
+        }
+    }
+
+    #[inline]
+    pub(super) fn none(&mut self, place: Place<S::At>) -> Result<()> {
+        match self.nodes[place.id].kind {
+            Kind::Option => self.sink.none(place.at, place.id),
+            _ => self.nothing(place, Tag::None),
+        }
+    }
+
+    /// Writes a unit or a `None`, which stand for each other.
+    #[inline(never)]
+    fn nothing(&mut self, place: Place<S::At>, tag: Tag) -> Result<()> {
+        let node = &self.nodes[place.id];
+        match node.kind {
+            Kind::Unit => self.sink.unit(place.at, place.id),
+            Kind::Option | Kind::Weak => self.sink.none(place.at, place.id),
+            Kind::Dynamic => self.bare_tag(place, tag),
+            Kind::Shared => self.new_object(place).and_then(|target| self.nothing(target, tag)),
+            Kind::Enum if node.is_option_like() => {
+                self.choose(place, Choice::of(0)).and_then(|payload| self.unit(payload))
+            }
+            Kind::Tuple | Kind::Struct if node.parts.is_empty() => {
+                Compound::items(self, place, Some(0))?.end(self)
+            }
+            _ => Err(self.misfit(place.id, if tag == Tag::None { "`None`" } else { "a unit" })),
+        }
+    }
+
+    #[inline]
+    pub(super) fn some(&mut self, place: Place<S::At>) -> Result<Place<S::At>> {
+        let node = &self.nodes[place.id];
+        if node.kind != Kind::Option {
+            return self.coerce_some(place);
+        }
+        let at = self.sink.some(place.at, place.id)?;
+        self.enter(place.depth, at, node.inner())
+    }
+
+    /// Whether the type reads a single option here. If it writes two, the outer one only says that
+    /// the field is there, and `Some(None)` is written as `None`.
+    pub(super) fn reads_one_level(&self, id: Id) -> bool {
+        let node = &self.nodes[id];
+        self.rules.own_schema && node.kind == Kind::Option && {
+            let inner = &self.nodes[node.inner()];
+            !matches!(inner.kind, Kind::Option | Kind::Shared | Kind::Weak)
+                && !inner.is_option_like()
+        }
+    }
+
+    #[inline(never)]
+    fn coerce_some(&mut self, place: Place<S::At>) -> Result<Place<S::At>> {
+        let node = &self.nodes[place.id];
+        match node.kind {
+            Kind::Dynamic => self.tag(place, Tag::Some),
+            Kind::Shared => self.new_object(place).and_then(|target| self.some(target)),
+            Kind::Enum if node.is_option_like() => self.choose(place, Choice::of(1)),
+            _ => place.again(),
+        }
+    }
+
+    /// A `Shared`: the place of its target, unless that is written already.
+    pub(in crate::codec) fn shared(
+        &mut self,
+        mut place: Place<S::At>,
+        identity: Option<u64>,
+    ) -> Result<Option<Place<S::At>>> {
+        while self.nodes[place.id].kind == Kind::Option
+            && self.nodes[self.nodes[place.id].inner()].kind == Kind::Shared
+        {
+            place = self.some(place)?;
+        }
+        let node = &self.nodes[place.id];
+        match node.kind {
+            Kind::Shared => {}
+            Kind::Dynamic if self.rules.identity => return Err(Error::unsupported(LOST_IDENTITY)),
+            _ => return place.again().map(Some),
+        }
+        if self.rules.identity && identity.is_some_and(writing::is_inside) {
+            if !self.rules.allows_cycles {
+                return Err(Error::unsupported(CYCLE));
+            }
+            self.defers(Deferred::Cycle, place.id, 0);
+        }
+        let object = if self.rules.identity { self.numbering.shared(identity) } else { 0 };
+        let target = self.sink.shared(place.at, place.id, object)?;
+        target.map(|at| self.enter(place.depth, at, node.inner())).transpose()
+    }
+
+    pub(in crate::codec) fn live_weak(
+        &mut self,
+        at: S::At,
+        id: Id,
+        identity: Option<u64>,
+    ) -> Result<()> {
+        match (self.nodes[id].kind, identity) {
+            _ if !self.rules.identity => Err(Error::unsupported(LIVE_WEAK)),
+            (Kind::Weak, Some(identity)) => {
+                self.sink.weak(at, id, self.numbering.weak(identity, id))
+            }
+            (Kind::Weak | Kind::Dynamic, _) => Err(Error::unsupported(LOST_IDENTITY)),
+            _ => Err(self.misfit(id, "a live `Weak`")),
+        }
+    }
+
+    /// Writes a whole `Vec` and returns true, if the node is a sequence of just such items.
+    pub(in crate::codec) fn plain_vec(
+        &mut self,
+        at: S::At,
+        id: Id,
+        items: PlainVec<'_>,
+    ) -> Result<bool> {
+        let (node, size) = (&self.nodes[id], items.item.size());
+        let fits = node.kind == Kind::Seq
+            && self.nodes[node.inner()].facts.packed == Some(Packed::plain(items.item))
+            && (S::PACKED || items.item != PlainItem::Hash);
+        if !fits {
+            return Ok(false);
+        }
+        let len = items.bytes.len() / size;
+        let mut open = self.sink.open(at, id, Some(len))?;
+        if let Some(sink) = self.sink.packed() {
+            sink.tail(&open).extend_from_slice(items.bytes);
+            sink.appended(&mut open, len);
+        } else if let PlainItem::Number(prim) = items.item {
+            for index in 0..len {
+                let number = Scalar::read(prim, items.bytes, index * size)?;
+                let at = self.sink.part(&mut open, index);
+                at.and_then(|at| self.sink.scalar(at, node.inner(), number))
+                    .map_err(|error| error.in_item(index))?;
+            }
+        }
+        self.sink.close(open, len).map(|()| true)
+    }
+}

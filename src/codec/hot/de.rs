@@ -1,0 +1,371 @@
+//! The deserializer that a type meets first: one step of the plan, and its place in the source.
+//!
+//! It reads only under the type's own schema. Its errors have no path and no offset: any error
+//! ends the attempt, and the general path reads the input again to say where the fault is.
+
+use super::access::{Elements, Entries, Fields, Items, NamedFields, Payload};
+use super::plan::{Op, Plan, Step};
+use super::{ByRef, packed};
+use crate::base::plain;
+use crate::base::{Prim, Primitive, for_each_prim};
+use crate::codec::format::SourceAt;
+use crate::codec::general::de::converted;
+use crate::codec::{Format, ReaderOf};
+use crate::erased;
+use crate::pointer::reading::{Pointer, offer};
+use crate::schema::{Packed, annotation};
+use crate::wire::{Depth, Source, Variant};
+use crate::{Error, Result};
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, Visitor};
+use std::marker::PhantomData;
+
+/// Reads the value at which `reader` stands. An error means only that the hot path gave up.
+#[inline]
+pub(in crate::codec) fn read<'s, 'de: 's, F: Format, T: Deserialize<'de>>(
+    reader: &mut ReaderOf<'s, 'de, F>,
+    plan: &'s Plan,
+) -> Result<T> {
+    let at = reader.place.at;
+    let mut hot = HotReader::<F> { reader, plan, has_failed: false };
+    let value = hot.read(&plan.root, at, Depth::default(), PhantomData);
+    if hot.has_failed { Err(hot.give_up()) } else { value }
+}
+
+pub(super) struct HotReader<'r, 's, 'de: 's, F: Format> {
+    pub reader: &'r mut ReaderOf<'s, 'de, F>,
+    pub plan: &'s Plan,
+    /// A type may swallow an error and go on, so the attempt remembers that there was one.
+    pub has_failed: bool,
+}
+
+impl<'s, 'de, F: Format> HotReader<'_, 's, 'de, F> {
+    /// Reads one value. `depth` is that of its holder: a turn is counted by the step itself.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn read<T: DeserializeSeed<'de>>(
+        &mut self,
+        step: &'s Step,
+        at: SourceAt<'s, 'de, F>,
+        depth: Depth,
+        seed: T,
+    ) -> Result<T::Value> {
+        if !step.is_read_hot {
+            return self.read_generally(step, at, depth, seed);
+        }
+        seed.deserialize(ValueDeserializer { hot: self, step, at, depth })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn read_generally<T: DeserializeSeed<'de>>(
+        &mut self,
+        step: &'s Step,
+        at: SourceAt<'s, 'de, F>,
+        depth: Depth,
+        seed: T,
+    ) -> Result<T::Value> {
+        match F::general().hand_over(self.reader, step.id, at, depth) {
+            Some(input) => seed.deserialize(erased::Deserializer(input)),
+            None => Err(self.give_up()),
+        }
+    }
+
+    /// Notes an error on its way to the type.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn noted<T>(&mut self, result: Result<T>) -> Result<T> {
+        if result.is_err() {
+            self.has_failed = true;
+        }
+        result
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn give_up(&mut self) -> Error {
+        self.has_failed = true;
+        Error::mismatch("polywire reads this value again, in another way")
+    }
+
+    #[inline]
+    fn checkpoint(&mut self, step: &Step, depth: Depth) -> Result<Depth> {
+        if self.reader.stack.is_low() {
+            return Err(self.give_up());
+        }
+        if step.is_recursion_point { self.noted(depth.turn(self.reader.limits)) } else { Ok(depth) }
+    }
+}
+
+pub(super) struct ValueDeserializer<'h, 'r, 's, 'de: 's, F: Format> {
+    pub hot: &'h mut HotReader<'r, 's, 'de, F>,
+    pub step: &'s Step,
+    pub at: SourceAt<'s, 'de, F>,
+    pub depth: Depth,
+}
+
+impl<'h, 's, 'de, F: Format> ValueDeserializer<'h, '_, 's, 'de, F> {
+    /// The source, if the step is the leaf `op`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn leaf(self, op: Op) -> Result<&'h mut F::Source<'s, 'de>> {
+        if self.step.op == op { Ok(&mut self.hot.reader.source) } else { Err(self.hot.give_up()) }
+    }
+
+    /// Goes into a step that holds other values, if it is of one of these kinds.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn enter(mut self, op: Op, or: Op) -> Result<Self> {
+        if self.step.op != op && self.step.op != or {
+            return Err(self.hot.give_up());
+        }
+        self.depth = self.depth.inside();
+        if self.step.is_checkpoint {
+            self.depth = self.hot.checkpoint(self.step, self.depth)?;
+        }
+        Ok(self)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn enter_as(self, op: Op) -> Result<Self> {
+        self.enter(op, op)
+    }
+
+    /// The value's bytes and shape, if it is packed.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn window(&mut self) -> Option<(&'de [u8], Packed)> {
+        let shape = self.step.packed.filter(|shape| shape.is_readable)?;
+        Some((self.hot.reader.source.window(self.at, shape.size())?, shape))
+    }
+
+    #[inline(never)]
+    fn shared<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Shared)?;
+        let (key, target) = hot.reader.source.shared(at, step.id)?;
+        offer(key.map(|key| Pointer { key, offset: hot.reader.source.offset(at), node: step.id }));
+        hot.read(hot.plan.inner(step), target, depth, NewtypeContent(visitor))
+    }
+}
+
+macro_rules! deserialize_prim {
+    ($serialize:ident, $deserialize:ident, $visit:ident, $ty:ty, $prim:ident) => {
+        #[inline]
+        fn $deserialize<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+            let (at, id, prim) = (self.at, self.step.id, Prim::$prim);
+            let mut scalar = self.leaf(Op::Prim(prim))?.scalar(at, id, prim)?;
+            // A file with types of its own may store another number than the schema has.
+            if scalar.prim() != prim {
+                scalar = converted(scalar, prim, false, &visitor)?;
+            }
+            visitor.$visit(<$ty>::of(scalar))
+        }
+    };
+}
+
+impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de, F> {
+    type Error = Error;
+
+    for_each_prim!(deserialize_prim);
+
+    /// The tracer saw another request here, or the step would belong to the general path.
+    #[inline]
+    fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value> {
+        Err(self.hot.give_up())
+    }
+
+    serde::forward_to_deserialize_any!(ignored_any);
+
+    #[inline]
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let (at, id) = (self.at, self.step.id);
+        self.leaf(Op::String)?.text(at, id)?.visit(visitor)
+    }
+
+    #[inline]
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.deserialize_str(visitor)
+    }
+
+    #[inline]
+    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.deserialize_str(visitor)
+    }
+
+    #[inline]
+    fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let (at, id) = (self.at, self.step.id);
+        self.leaf(Op::Bytes)?.bytes(at, id)?.visit(visitor)
+    }
+
+    #[inline]
+    fn deserialize_byte_buf<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.deserialize_bytes(visitor)
+    }
+
+    #[inline]
+    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let (at, id) = (self.at, self.step.id);
+        self.leaf(Op::Unit)?.unit(at, id)?;
+        visitor.visit_unit()
+    }
+
+    #[inline]
+    fn deserialize_unit_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
+        self.deserialize_unit(visitor)
+    }
+
+    #[inline]
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Option)?;
+        let Some(at) = hot.reader.source.option(at, step.id)? else { return visitor.visit_none() };
+        let value = hot.read(hot.plan.inner(step), at, depth, OptionContent(visitor));
+        hot.noted(value)
+    }
+
+    #[inline]
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
+        match name {
+            annotation::SHARED => self.shared(visitor),
+            annotation::WEAK | annotation::RAW_JSON => Err(self.hot.give_up()),
+            _ => visitor
+                .visit_newtype_struct(ValueDeserializer { depth: self.depth.wrapped()?, ..self }),
+        }
+    }
+
+    #[inline]
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Seq)?;
+        let (item, open) = (hot.plan.inner(step), hot.reader.source.open(at, step.id)?);
+        if const { <F::Source<'s, 'de>>::PACKED }
+            && let Some(shape) = item.packed.filter(|shape| shape.is_readable && shape.size() > 0)
+            && let Some(run) = hot.reader.source.run(&open, shape.size())
+        {
+            if let Some(vector) =
+                plain::read_vec::<V>(|item| (Packed::plain(item) == shape).then_some(run))
+            {
+                return Ok(vector);
+            }
+            return packed::unpack_run(visitor, run, shape).map_err(|_| hot.give_up());
+        }
+        let mut items = Items { hot, item, depth, open, next: 0, ended: false };
+        let value = visitor.visit_seq(ByRef(&mut items));
+        items.close();
+        value
+    }
+
+    #[inline]
+    fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value> {
+        self.deserialize_tuple_struct("", len, visitor)
+    }
+
+    #[inline]
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        mut self,
+        name: &'static str,
+        len: usize,
+        visitor: V,
+    ) -> Result<V::Value> {
+        if const { <F::Source<'s, 'de>>::PACKED }
+            && let Some((window, shape)) = self.window()
+        {
+            return packed::unpack(TupleOf(name, len, visitor), window, shape, || {
+                Err(self.hot.give_up())
+            });
+        }
+        let ValueDeserializer { hot, step, at, depth } = self.enter(Op::Tuple, Op::Array)?;
+        let (steps, open) = (hot.plan.parts(step), hot.reader.source.open(at, step.id)?);
+        let mut elements = Elements { hot, steps, len: step.len, depth, open, next: 0 };
+        let value = visitor.visit_seq(ByRef(&mut elements));
+        elements.hot.has_failed |= elements.next != step.len;
+        value
+    }
+
+    #[inline]
+    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Map)?;
+        let (item, open) = (hot.plan.inner(step), hot.reader.source.open(at, step.id)?);
+        let mut entries =
+            Entries { of: Items { hot, item, depth, open, next: 0, ended: false }, value: None };
+        let value = visitor.visit_map(ByRef(&mut entries));
+        entries.of.hot.has_failed |= entries.value.is_some();
+        entries.of.close();
+        value
+    }
+
+    #[inline]
+    fn deserialize_struct<V: Visitor<'de>>(
+        mut self,
+        _: &'static str,
+        names: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        if const { <F::Source<'s, 'de>>::PACKED && !std::mem::needs_drop::<V::Value>() }
+            && let Some((window, shape)) = self.window()
+        {
+            return packed::unpack(StructOf(names, visitor), window, shape, || {
+                Err(self.hot.give_up())
+            });
+        }
+        // A visitor that takes only a sequence has a tuple in the schema.
+        let ValueDeserializer { hot, step, at, depth } = self.enter(Op::Struct, Op::Tuple)?;
+        let (steps, open) = (hot.plan.parts(step), hot.reader.source.open_fields(at, step.id)?);
+        let mut fields = Fields { hot, steps, depth, open, next: 0 };
+        if const { <F::Source<'s, 'de>>::OMITS }
+            && fields.hot.reader.source.len(&fields.open).is_none()
+            && step.op == Op::Struct
+        {
+            return NamedFields::visit(fields, visitor);
+        }
+        let value = visitor.visit_seq(ByRef(&mut fields));
+        fields.hot.has_failed |= fields.next != steps.len();
+        value
+    }
+
+    #[inline]
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Enum)?;
+        let (Variant::Known(choice), at) = hot.reader.source.variant(at, step.id)? else {
+            return Err(hot.give_up());
+        };
+        let step = &hot.plan.parts(step)[choice.index];
+        visitor.visit_enum(Payload(choice.index as u32, ValueDeserializer { hot, step, at, depth }))
+    }
+
+    /// Dynamic positions belong to the general path.
+    #[inline]
+    fn is_human_readable(&self) -> bool {
+        false
+    }
+}
+
+/// Makes a request with its visitor into a seed, which any deserializer can then be given to.
+macro_rules! seeds {
+    ($($name:ident($($arg:ident: $ty:ty),*) => |$visitor:ident, $input:ident| $call:expr;)*) => {$(
+        struct $name<V>($($ty,)* V);
+
+        impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for $name<V> {
+            type Value = V::Value;
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn deserialize<D: Deserializer<'de>>(self, $input: D) -> Result<V::Value, D::Error> {
+                let $name($($arg,)* $visitor) = self;
+                $call
+            }
+        }
+    )*};
+}
+
+seeds! {
+    OptionContent() => |visitor, input| visitor.visit_some(input);
+    NewtypeContent() => |visitor, input| visitor.visit_newtype_struct(input);
+    TupleOf(name: &'static str, len: usize) => |visitor, input| input.deserialize_tuple_struct(name, len, visitor);
+    StructOf(names: &'static [&'static str]) => |visitor, input| input.deserialize_struct("", names, visitor);
+}
