@@ -82,6 +82,10 @@ fn short(len: usize, offset: usize, needed: usize) -> Error {
 /// Checks text that starts at byte `offset` of the input.
 #[inline]
 pub(crate) fn utf8(bytes: &[u8], offset: usize) -> Result<&str> {
-    std::str::from_utf8(bytes)
-        .map_err(|error| Error::invalid(offset + error.valid_up_to(), "text is not UTF-8"))
+    std::str::from_utf8(bytes).map_err(|error| not_utf8(offset + error.valid_up_to()))
+}
+
+#[cold]
+fn not_utf8(offset: usize) -> Error {
+    Error::invalid(offset, "text is not UTF-8")
 }

@@ -44,3 +44,23 @@ impl Pair {
         Pair(self.0 + u64::from(low))
     }
 }
+
+/// How many bytes [`append_zeros`] may need beyond those that it appends.
+pub(crate) const SLACK: usize = 32;
+
+/// A few zeros are one store of a fixed width, which beats a call of `memset`.
+#[inline]
+pub(crate) fn append_zeros(output: &mut Vec<u8>, len: usize) {
+    let end = output.len() + len;
+    if len <= SLACK && output.capacity() - output.len() >= SLACK {
+        output.extend_from_slice(&[0; SLACK]);
+        output.truncate(end);
+    } else {
+        resize(output, end);
+    }
+}
+
+#[inline(never)]
+fn resize(output: &mut Vec<u8>, len: usize) {
+    output.resize(len, 0);
+}

@@ -211,6 +211,22 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         })
     }
 
+    #[inline(always)]
+    fn open_fields(&mut self, at: At, _: Id) -> Result<Open<'a>> {
+        let shape = &self.shapes[at.shape];
+        Ok(Open {
+            fields: &shape.slots,
+            item: shape.inner,
+            start: at.offset,
+            len: shape.slots.len(),
+        })
+    }
+
+    #[inline(always)]
+    fn field_at(&mut self, open: &mut Open<'a>, index: usize) -> Result<Option<At>> {
+        Ok(open.fields.get(index).map(|field| field.within(open.start)))
+    }
+
     #[inline]
     fn shared(&mut self, at: At, _: Id) -> Result<(Option<u64>, At)> {
         Ok((None, self.shapes[at.shape].inner.at(at.offset)))

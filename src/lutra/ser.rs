@@ -5,7 +5,7 @@ use super::heads::OFFSET;
 use super::layout::{At, Form, HeadLayout, Layout, PartHead};
 use crate::base::Scalar;
 use crate::base::limits::Meter;
-use crate::base::word::word_at;
+use crate::base::word::{SLACK, append_zeros, word_at};
 use crate::schema::{Choice, Id};
 use crate::wire::{PackedSink, Sink};
 use crate::{Error, Limits, Result};
@@ -14,8 +14,6 @@ use crate::{Error, Limits, Result};
 const TRUSTED: usize = 16 << 20;
 /// Items without bodies are the end of the file, so their block grows in steps that stay in cache.
 const STEP: usize = 8 << 10;
-/// A block up to this size is zeroed by a store of fixed width, which beats a call of `memset`.
-const SMALL: usize = 32;
 const MOST_ITEMS: usize = u32::MAX as usize;
 
 pub(super) struct Writer<'a> {
@@ -52,20 +50,9 @@ fn too_large() -> Error {
 impl<'a> Writer<'a> {
     #[inline]
     pub fn new(layout: &'a Layout, limits: &'a Limits, capacity: usize) -> Self {
-        let file = Vec::with_capacity(capacity + SMALL);
+        let file = Vec::with_capacity(capacity + SLACK);
         let meter = Meter::writing(limits);
         Writer { file, shapes: &layout.shapes, root: layout.root, limits, meter }
-    }
-
-    #[inline(always)]
-    fn append_zeros(&mut self, size: usize) {
-        let end = self.file.len() + size;
-        if size <= SMALL {
-            self.file.extend_from_slice(&[0; SMALL]);
-            self.file.truncate(end);
-        } else {
-            self.file.resize(end, 0);
-        }
     }
 
     #[inline(always)]
@@ -90,7 +77,7 @@ impl<'a> Writer<'a> {
         }
         let body = self.file.len();
         self.set_word(inline.offset, body - inline.offset)?;
-        self.append_zeros(slot.size());
+        append_zeros(&mut self.file, slot.size());
         Ok(slot.at(body))
     }
 
@@ -107,7 +94,7 @@ impl<'a> Writer<'a> {
             let spare = self.file.capacity() - start;
             room = room.min(if self.has_bodies(shape) { TRUSTED.max(spare) } else { STEP } / size);
         }
-        self.append_zeros(room * size);
+        append_zeros(&mut self.file, room * size);
         Open { shape, start, head: at.offset, room, hint }
     }
 
@@ -183,7 +170,7 @@ impl<'a> Sink for Writer<'a> {
 
     #[inline]
     fn root(&mut self) -> Result<At> {
-        self.append_zeros(self.root.size());
+        append_zeros(&mut self.file, self.root.size());
         Ok(self.root.at(0))
     }
 
@@ -272,6 +259,27 @@ impl<'a> Sink for Writer<'a> {
             self.meter.charge_each(open.shape.empty_item_cost.saturating_mul(len as u64), 0)?;
         }
         self.set_array_head(open.head, open.start, len)
+    }
+
+    #[inline(always)]
+    fn open_fields(&mut self, at: At, _: Id, _: usize) -> Result<Open<'a>> {
+        Ok(Open {
+            shape: &self.shapes[at.shape],
+            start: at.offset,
+            head: 0,
+            room: usize::MAX,
+            hint: 0,
+        })
+    }
+
+    #[inline(always)]
+    fn field_at(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
+        Ok(open.shape.slots[index].within(open.start))
+    }
+
+    #[inline(always)]
+    fn close_fields(&mut self, _: Open<'a>, _: usize) -> Result<()> {
+        Ok(())
     }
 
     #[inline]

@@ -1,8 +1,10 @@
 //! Reads SSZ strictly: a value has one encoding, and every other string of bytes is refused.
 
 use super::class::{self, Class, MOST_OPTIONS, NESTED, tag};
-use super::layout::{NodeLayout, OFFSET, PartsLayout, TOO_LONG};
+use super::faults;
+use super::layout::{FieldSlot, NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 
+use crate::base::cursor::utf8;
 use crate::base::limits::Meter;
 use crate::base::word::word_at;
 use crate::base::{Prim, Scalar};
@@ -56,6 +58,7 @@ pub(super) struct Reader<'a, 'de> {
 #[derive(Clone, Copy)]
 pub(super) struct Open<'a> {
     shape: &'a NodeLayout,
+    fields: &'a [FieldSlot],
     scope: Scope,
     pub(super) len: usize,
     id: Id,
@@ -95,10 +98,7 @@ impl<'a, 'de> Reader<'a, 'de> {
     /// Checks a scope that was not cut to the size of the node `id`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn sized(&self, scope: Scope, id: Id) -> Result<Scope> {
-        match self.shapes[id].size {
-            Some(size) if size != scope.len() => Err(wrong_size(scope, size)),
-            _ => Ok(scope),
-        }
+        of_size(scope, self.shapes[id].size)
     }
 
     /// The offset at `slot`, which is within the scope.
@@ -115,60 +115,45 @@ impl<'a, 'de> Reader<'a, 'de> {
             next.map_or(scope.len(), |next| self.offset_at(scope, next)),
         );
         if from < head || from > to || to > scope.len() {
-            let (slot, offset, least) = match next {
-                Some(next) if (head..=scope.len()).contains(&from) => (next, to, from),
-                _ => (slot, from, head),
-            };
-            let message = format_args!(
-                "the offset {offset} is not between {least} and the end, {}",
-                scope.len()
-            );
-            return Err(Error::invalid(scope.start() + slot, message));
+            return Err(faults::bad_offset(scope, head, (slot, from), next.map(|next| (next, to))));
         }
         Ok(Scope::new(scope.start() + from, scope.start() + to))
+    }
+
+    /// Not inlined, as each field would get a copy, though most have a fixed size.
+    #[inline(never)]
+    fn linked_field(&self, scope: Scope, head: usize, slot: &FieldSlot) -> Result<Scope> {
+        self.linked(scope, head, slot.start, Some(slot.next).filter(|&next| next > 0))
     }
 
     /// Checks the fixed part of a container or a vector, whose first offset is at `slot`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn check_head(&self, scope: Scope, head: usize, slot: usize) -> Result<()> {
         if scope.len() < head {
-            let message = format_args!(
-                "the value ends after {} bytes, inside its fixed part of {head}",
-                scope.len()
-            );
-            return Err(Error::invalid(scope.end(), message));
+            return Err(faults::short_head(scope, head));
         }
         match self.offset_at(scope, slot) {
             first if first == head => Ok(()),
-            first => Err(Error::invalid(
-                scope.start() + slot,
-                format_args!("the first offset is {first}, and the fixed part ends at {head}"),
-            )),
+            first => Err(faults::bad_first_offset(scope, head, slot, first)),
         }
     }
 
     /// The length of a list with a table.
     #[inline]
     pub(super) fn table_len(&self, scope: Scope) -> Result<usize> {
-        match scope.len() {
-            0 => return Ok(0),
-            len @ ..OFFSET => {
-                return Err(Error::invalid(
-                    scope.start(),
-                    format_args!("{len} bytes are too few for an offset"),
-                ));
-            }
-            _ => {}
+        if scope.len() == 0 {
+            return Ok(0);
         }
         let first = self.offset_at(scope, 0);
-        if first == 0 || !first.is_multiple_of(OFFSET) || first > scope.len() {
-            let message = format_args!(
-                "a list's first offset must be a multiple of 4 from 4 to {}, not {first}",
-                scope.len()
-            );
-            return Err(Error::invalid(scope.start(), message));
+        if !(OFFSET..=scope.len()).contains(&first) || !first.is_multiple_of(OFFSET) {
+            return Err(faults::bad_table(scope, first));
         }
         Ok(first / OFFSET)
+    }
+
+    #[cold]
+    fn charge_for_empty(&mut self, scope: Scope, parts: usize) -> Result<()> {
+        self.meter.charge_each(parts as u64, 0).map_err(|error| error.at(scope.start()))
     }
 
     /// Reads the selector of a union with `count` options, and gives the scope after it.
@@ -178,7 +163,7 @@ impl<'a, 'de> Reader<'a, 'de> {
             Some(&selector) if usize::from(selector) < count => {
                 Ok((selector.into(), Scope::new(scope.start() + 1, scope.end())))
             }
-            found => Err(no_option(scope, found)),
+            found => Err(faults::no_option(scope, found)),
         }
     }
 
@@ -203,7 +188,7 @@ impl<'a, 'de> Reader<'a, 'de> {
             (_, Some(_)) => {
                 let (selector, rest) = self.selector(scope, MOST_OPTIONS)?;
                 let index = class::option_selected(node, 0, selector);
-                Ok((index.ok_or_else(|| no_option(scope, Some(&(selector as u8))))?, rest))
+                Ok((index.ok_or_else(|| faults::no_option(scope, Some(&(selector as u8))))?, rest))
             }
             (_, None) => {
                 let (mut passed, mut scope, count) = (0, scope, class::options(node).count());
@@ -220,19 +205,11 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 }
 
-#[cold]
-fn wrong_size(scope: Scope, size: usize) -> Error {
-    let message = format_args!("there are {} bytes for a value of {size}", scope.len());
-    Error::invalid(scope.start() + size.min(scope.len()), message)
-}
-
-#[cold]
-fn no_option(scope: Scope, selector: Option<&u8>) -> Error {
-    match selector {
-        Some(selector) => {
-            Error::invalid(scope.start(), format_args!("the selector {selector} names no option"))
-        }
-        None => Error::invalid(scope.start(), "a union has no byte for its selector"),
+#[inline]
+fn of_size(scope: Scope, size: Option<usize>) -> Result<Scope> {
+    match size {
+        Some(size) if size != scope.len() => Err(faults::wrong_size(scope, size)),
+        _ => Ok(scope),
     }
 }
 
@@ -264,12 +241,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
 
     #[inline]
     fn text(&mut self, at: Scope, _: Id) -> Result<Reference<'de, '_, str>> {
-        match str::from_utf8(self.slice(at)) {
-            Ok(text) => Ok(Reference::Input(text)),
-            Err(error) => {
-                Err(Error::invalid(at.start() + error.valid_up_to(), "text is not UTF-8"))
-            }
-        }
+        utf8(self.slice(at), at.start()).map(Reference::Input)
     }
 
     #[inline]
@@ -287,44 +259,35 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn option(&mut self, at: Scope, id: Id) -> Result<Option<Scope>> {
         match self.selector(at, 2)? {
             (0, rest) if rest.len() == 0 => Ok(None),
-            (0, rest) => Err(Error::invalid(rest.start(), "there are bytes after `None`")),
-            (_, rest) => self.sized(rest, self.nodes[id].inner()).map(Some),
+            (0, rest) => Err(faults::bytes_after_none(rest)),
+            (_, rest) => of_size(rest, self.shapes[id].option_sizes[0]).map(Some),
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn variant(&mut self, at: Scope, id: Id) -> Result<(Variant, Scope)> {
-        let (node, shape) = (&self.nodes[id], &self.shapes[id]);
+        let shape = &self.shapes[id];
         let (index, rest) = match shape.plain_selector || shape.class == Class::Uint(1) {
-            true => self.selector(at, node.parts.len())?,
+            true => self.selector(at, shape.option_sizes.len())?,
             false => self.choice(at, id)?,
         };
-        let payload =
-            self.sized(rest, node.parts[index].node).map_err(|error| node.in_part(index, error))?;
+        let payload = of_size(rest, shape.option_sizes[index])
+            .map_err(|error| self.nodes[id].in_part(index, error))?;
         Ok((Variant::Known(Choice::of(index)), payload))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn open(&mut self, scope: Scope, id: Id) -> Result<Open<'a>> {
         let shape = &self.shapes[id];
         let len = match &shape.parts {
-            PartsLayout::Fields(slots) => {
-                if shape.size.is_none() {
-                    self.check_head(scope, shape.head, shape.first_offset)?;
-                }
-                slots.len()
-            }
+            PartsLayout::Fields(_) => return self.open_fields(scope, id),
             PartsLayout::Inline(item) if shape.size.is_none() => {
                 if !scope.len().is_multiple_of(*item) {
-                    let message = format_args!(
-                        "{} bytes are no whole number of items of {item}",
-                        scope.len()
-                    );
-                    return Err(Error::invalid(scope.end() - scope.len() % item, message));
+                    return Err(faults::partial_item(scope, *item));
                 }
                 scope.len() / item
             }
@@ -337,12 +300,34 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         if let Class::Items(bound) = shape.class
             && !bound.allows(len as u64)
         {
-            return Err(Error::invalid(scope.start(), bound.refusal(len as u64, "items")));
+            return Err(faults::wrong_count(scope, bound, len));
         }
         if shape.size == Some(0) {
-            self.meter.charge_each(len as u64, 0).map_err(|error| error.at(scope.start()))?;
+            self.charge_for_empty(scope, len)?;
         }
-        Ok(Open { shape, scope, len, id })
+        Ok(Open { shape, fields: &[], scope, len, id })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_fields(&mut self, scope: Scope, id: Id) -> Result<Open<'a>> {
+        let shape = &self.shapes[id];
+        let fields = shape.fields();
+        match shape.size {
+            None => self.check_head(scope, shape.head, shape.first_offset)?,
+            Some(0) => self.charge_for_empty(scope, fields.len())?,
+            Some(_) => {}
+        }
+        Ok(Open { shape, fields, scope, len: fields.len(), id })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn field_at(&mut self, open: &mut Open<'a>, index: usize) -> Result<Option<Scope>> {
+        let (slot, scope) = (&open.fields[index], open.scope);
+        let start = scope.start() + slot.start;
+        match slot.size {
+            Some(size) => Ok(Some(Scope::new(start, start + size))),
+            None => self.linked_field(scope, open.shape.head, slot).map(Some),
+        }
     }
 
     #[inline]
@@ -352,7 +337,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<Option<Scope>> {
-        let Open { shape, scope, len, id } = *open;
+        let Open { shape, scope, len, id, .. } = *open;
         if index >= len {
             return Ok(None);
         }
@@ -360,15 +345,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
             Scope::new(scope.start() + start, scope.start() + start + size)
         };
         Ok(Some(match &shape.parts {
-            PartsLayout::Fields(slots) => match slots[index].size {
-                Some(size) => inline(slots[index].start, size),
-                None => self.linked(
-                    scope,
-                    shape.head,
-                    slots[index].start,
-                    Some(slots[index].next).filter(|&next| next > 0),
-                )?,
-            },
+            PartsLayout::Fields(_) => return self.field_at(open, index),
             PartsLayout::Inline(item) => inline(index * item, *item),
             _ => {
                 let item = self.linked(

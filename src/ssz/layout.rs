@@ -19,6 +19,8 @@ pub(super) struct NodeLayout {
     /// Where a container's first offset is.
     pub first_offset: usize,
     pub parts: PartsLayout,
+    /// The size of each option of a union. That of an `Option` has only its content.
+    pub option_sizes: Box<[Option<usize>]>,
     /// Whether the size is fixed and not 0, and any bytes of that size are a value.
     pub unchecked: bool,
     /// Whether serde has the bytes in reverse.
@@ -201,8 +203,15 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<NodeLayout>> {
             first_offset,
             unchecked,
             parts,
+            option_sizes: Box::default(),
             ..shapes[id]
         };
+    }
+    for (id, node) in nodes.iter().enumerate() {
+        if matches!(node.kind, Kind::Option | Kind::Weak | Kind::Enum | Kind::Dynamic) {
+            shapes[id].option_sizes =
+                node.parts.iter().map(|part| shapes[part.node].size).collect();
+        }
     }
     for (node, shape) in nodes.iter().zip(&shapes) {
         let part = node.parts.iter().find(|part| mixed[part.node]);
@@ -235,6 +244,12 @@ fn container(sizes: impl Iterator<Item = Option<usize>>) -> (Option<u64>, u64, P
 }
 
 impl NodeLayout {
+    /// The fields of a container. Other types have none.
+    #[inline]
+    pub fn fields(&self) -> &[FieldSlot] {
+        if let PartsLayout::Fields(slots) = &self.parts { slots } else { &[] }
+    }
+
     fn new(node: &Node, forks: Forks<'_>) -> NodeLayout {
         let class = Class::of(node);
         let variant = match forks.variant {
@@ -248,6 +263,7 @@ impl NodeLayout {
             first_offset: 0,
             unchecked: false,
             parts: PartsLayout::None,
+            option_sizes: Box::default(),
             big_endian: node.kind == Kind::Bytes
                 && node.annotation(Annotation::BIG_ENDIAN).is_some(),
             plain_selector: class == Class::Union

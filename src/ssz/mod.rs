@@ -23,6 +23,7 @@ mod class;
 mod de;
 mod digits;
 mod explain;
+mod faults;
 mod forks;
 mod json;
 mod layout;

@@ -2,9 +2,10 @@
 //! filled in when its field does.
 
 use super::class::{self, Bound, Class};
-use super::layout::{NodeLayout, OFFSET, PartsLayout, TOO_LONG};
+use super::layout::{FieldSlot, NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 use crate::base::Scalar;
 use crate::base::limits::Meter;
+use crate::base::word::{SLACK, append_zeros};
 use crate::schema::{Choice, Id, Node};
 use crate::wire::{PackedSink, Sink};
 use crate::{Error, Limits, Result, Schema};
@@ -30,6 +31,7 @@ pub(super) struct Writer<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Open<'a> {
     shape: &'a NodeLayout,
+    fields: &'a [FieldSlot],
     start: usize,
     /// The offsets that a list's table has room for.
     table: usize,
@@ -45,7 +47,7 @@ impl<'a> Writer<'a> {
         capacity: usize,
     ) -> Self {
         Writer {
-            output: Vec::with_capacity(capacity),
+            output: Vec::with_capacity(capacity + SLACK),
             nodes: schema.nodes(),
             shapes,
             keep_fork_selectors,
@@ -55,10 +57,10 @@ impl<'a> Writer<'a> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn extend(&mut self, len: usize) -> usize {
         let start = self.output.len();
-        self.output.resize(start + len, 0);
+        append_zeros(&mut self.output, len);
         start
     }
 
@@ -66,6 +68,14 @@ impl<'a> Writer<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn append(&mut self, id: Id) -> usize {
         self.shapes[id].size.map_or(self.output.len(), |size| self.extend(size))
+    }
+
+    /// Writes the selector of a union, and gives the place of option number `index`.
+    #[inline]
+    fn select(&mut self, selector: u8, shape: &NodeLayout, index: usize) -> usize {
+        let start = self.extend(1 + shape.option_sizes[index].unwrap_or(0));
+        self.output[start] = selector;
+        start + 1
     }
 
     /// Writes a leaf whose bytes were checked.
@@ -87,7 +97,7 @@ impl<'a> Writer<'a> {
 
     /// Gives a list the table that it would have had with a right length hint.
     #[cold]
-    fn rebuild_table(&mut self, open: &Open<'_>, len: usize) {
+    fn rebuild_table(&mut self, open: Open<'_>, len: usize) {
         let old = open.start..open.start + open.table * OFFSET;
         let linked = self.output[old.clone()]
             .as_chunks()
@@ -126,12 +136,22 @@ impl<'a> Writer<'a> {
         Ok(self.append(node.parts[index].node))
     }
 
+    #[cold]
+    fn charge_for_empty(&mut self, parts: usize) -> Result<()> {
+        self.meter.charge_each(parts as u64, 0)
+    }
+
     fn check_length(&self) -> Result<()> {
         if self.output.len() as u64 >= TOO_LONG {
             return Err(Error::limit("the value has 4 GiB or more, which SSZ cannot hold"));
         }
         Ok(())
     }
+}
+
+#[cold]
+fn too_many(bound: Bound, len: usize) -> Error {
+    Error::mismatch(bound.refusal(len as u64, "items"))
 }
 
 impl<'a> Sink for Writer<'a> {
@@ -189,18 +209,16 @@ impl<'a> Sink for Writer<'a> {
         Ok(())
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn some(&mut self, _: usize, id: Id) -> Result<usize> {
-        self.output.push(1);
-        Ok(self.append(self.nodes[id].inner()))
+        Ok(self.select(1, &self.shapes[id], 0))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn variant(&mut self, at: usize, id: Id, choice: Choice) -> Result<usize> {
         let shape = &self.shapes[id];
         if shape.plain_selector {
-            self.output.push(choice.index as u8);
-            return Ok(self.append(self.nodes[id].parts[choice.index].node));
+            return Ok(self.select(choice.index as u8, shape, choice.index));
         }
         if shape.class == Class::Uint(1) {
             self.output[at] = choice.index as u8;
@@ -209,12 +227,12 @@ impl<'a> Sink for Writer<'a> {
         self.variant_slow(at, id, choice.index)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn open(&mut self, at: usize, id: Id, len: Option<usize>) -> Result<Open<'a>> {
         let shape = &self.shapes[id];
         let mut table = 0;
         match shape.parts {
-            _ if shape.size == Some(0) => self.meter.charge_each(len.unwrap_or(0) as u64, 0)?,
+            _ if shape.size == Some(0) => self.charge_for_empty(len.unwrap_or(0))?,
             _ if shape.size.is_some() => {}
             PartsLayout::Inline(item) => {
                 let guess = len
@@ -232,16 +250,13 @@ impl<'a> Sink for Writer<'a> {
             }
             _ => drop(self.extend(shape.head)),
         }
-        Ok(Open { shape, start: at, table })
+        Ok(Open { shape, fields: shape.fields(), start: at, table })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<usize> {
         Ok(match &open.shape.parts {
-            PartsLayout::Fields(slots) if slots[index].size.is_some() => {
-                open.start + slots[index].start
-            }
-            PartsLayout::Fields(slots) => self.link(open.start, slots[index].start),
+            PartsLayout::Fields(_) => return self.field_at(open, index),
             PartsLayout::Inline(item) if open.shape.size.is_some() => open.start + index * item,
             PartsLayout::Inline(item) => self.extend(*item),
             _ if index < open.table => self.link(open.start, index * OFFSET),
@@ -252,16 +267,42 @@ impl<'a> Sink for Writer<'a> {
         })
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
         if let Class::Items(bound @ Bound::AtMost(_)) = open.shape.class
             && !bound.allows(len as u64)
         {
-            return Err(Error::mismatch(bound.refusal(len as u64, "items")));
+            return Err(too_many(bound, len));
         }
         if matches!(open.shape.parts, PartsLayout::Table) && len != open.table {
-            self.rebuild_table(&open, len);
+            self.rebuild_table(open, len);
         }
+        Ok(())
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_fields(&mut self, at: usize, id: Id, len: usize) -> Result<Open<'a>> {
+        let shape = &self.shapes[id];
+        match shape.size {
+            None => drop(self.extend(shape.head)),
+            Some(0) => self.charge_for_empty(len)?,
+            Some(_) => {}
+        }
+        Ok(Open { shape, fields: shape.fields(), start: at, table: 0 })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn field_at(&mut self, open: &mut Open<'a>, index: usize) -> Result<usize> {
+        let slot = &open.fields[index];
+        Ok(if slot.size.is_some() {
+            open.start + slot.start
+        } else {
+            self.link(open.start, slot.start)
+        })
+    }
+
+    #[inline]
+    fn close_fields(&mut self, _: Open<'a>, _: usize) -> Result<()> {
         Ok(())
     }
 
