@@ -40,16 +40,13 @@ pub fn check<F: Fuzzed>(input: &[u8]) {
                 untyped(&reading, &writing, &schema, bytes);
             }
             let reader = &readers[usize::from(settings >> 4) % readers.len()];
-            let _ = (reader.read)(&reading.schema(schema), &writing, bytes);
+            reader.agrees_with_general_path(&reading, &writing, schema, bytes);
         }
         return;
     }
     let reader = &readers[usize::from(choice - 1) % readers.len()];
     let schema = (reader.schema)();
-    let traced = reader.round_trip(&reading, &writing, bytes);
-
-    // A schema that is given turns the fast paths off, and must not change the result.
-    let general = (reader.read)(&reading.clone().schema(schema.clone()), &writing, bytes);
-    assert_eq!(traced, general.ok().map(|read| read.shown), "with its schema, a type reads apart");
+    reader.round_trip(&reading, &writing, bytes);
+    reader.agrees_with_general_path(&reading, &writing, schema.clone(), bytes);
     untyped(&reading, &writing, &schema, bytes);
 }

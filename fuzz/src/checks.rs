@@ -57,6 +57,8 @@ pub struct Reader<F> {
     pub is_exact: bool,
     /// Reads with the first options, and writes with the second.
     pub read: fn(&F, &F, &[u8]) -> Result<Decoded>,
+    /// The same on the general path alone. The first options must have a schema.
+    pub read_generally: fn(&F, &F, &[u8]) -> Result<Decoded>,
 }
 
 macro_rules! reader {
@@ -72,6 +74,13 @@ macro_rules! reader {
                     $crate::checks::in_proportion(bytes, || Format::to_bytes(writing, &value));
                 Ok($crate::checks::Decoded { shown: format!("{value:?}"), written })
             },
+            read_generally: |reading, writing, bytes| {
+                use $crate::Format;
+                let value: $ty =
+                    serde::Deserialize::deserialize(Format::deserializer(reading, bytes)?)?;
+                let written = Format::to_bytes_as::<$ty>(writing, &value);
+                Ok($crate::checks::Decoded { shown: format!("{value:?}"), written })
+            },
         }
     };
 }
@@ -80,6 +89,21 @@ pub(crate) use reader;
 impl<F: Fuzzed> Reader<F> {
     /// Reads into a `Value`.
     pub(crate) const VALUE: Self = reader!(Loose, exact: true);
+
+    /// The hot path must read and write what the general one does, under `schema`.
+    pub(crate) fn agrees_with_general_path(
+        &self,
+        reading: &F,
+        writing: &F,
+        schema: Schema,
+        bytes: &[u8],
+    ) {
+        let reading = reading.clone().schema(schema);
+        let [hot, general] = [self.read, self.read_generally].map(|read| {
+            read(&reading, writing, bytes).ok().map(|value| (value.shown, value.written.ok()))
+        });
+        assert_eq!(hot, general, "the two paths differ");
+    }
 
     /// What decodes must encode, and decode again to the same. Gives the value's `Debug` form.
     pub(crate) fn round_trip(&self, reading: &F, writing: &F, bytes: &[u8]) -> Option<String> {

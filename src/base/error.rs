@@ -41,6 +41,8 @@ pub enum ErrorCode {
     MissingField,
     /// The data has one field twice.
     DuplicateField,
+    /// `Options::verify` found that the value does not come back as it was.
+    NotVerified,
     /// The value fits several variants of an SSZ `Transparent` enum, and none was chosen.
     AmbiguousVariant,
     /// The file's objects form a cycle, and the type would have to copy them without end.

@@ -4,7 +4,7 @@ use crate::{Error, Result};
 use serde::de::Visitor;
 use std::fmt::{self, Display};
 
-/// The type of a [`Scalar`]. The order is stored format, through [`Tag`](crate::schema::Tag).
+/// The type of a [`Scalar`]. The order is stored format, through the tags of dynamic values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Prim {
     Bool,
@@ -158,6 +158,11 @@ impl Scalar {
     /// The value as a char, if it is one.
     pub fn as_char(self) -> Option<char> {
         char::from_u32(self.low as u32).filter(|_| self.prim == Prim::Char)
+    }
+
+    /// The text that stands for this value as the key of a map.
+    pub fn as_key(self) -> String {
+        self.as_char().map_or_else(|| self.to_string(), String::from)
     }
 
     /// The same value as another type, if that type holds it exactly.

@@ -55,8 +55,26 @@ impl TypeName {
         self.generic().is_some_and(|(krate, name, _)| (krate, name) == (OWN_CRATE, "Weak"))
     }
 
-    /// Whether this names a collection of `item`, which then has no items of another type.
+    /// A reference to one of std's collections that keep their order. No stored byte depends on it.
+    #[inline]
+    pub fn is_list(self) -> bool {
+        self.0.starts_with("&alloc::vec::Vec<")
+            || self.0.starts_with("&[")
+            || self.0.starts_with("&alloc::collections::vec_deque::")
+            || self.0.starts_with("&alloc::collections::linked_list::")
+    }
+
+    /// Whether this is generic over `item`, and so is taken to have no items of another type.
     pub fn is_collection_of(self, item: TypeName) -> bool {
+        self.0.match_indices(item.0).any(|(start, _)| {
+            self.0[..start].ends_with(['<', '['])
+                && self.0[start + item.0.len()..].starts_with(['>', ',', ';', ']'])
+        })
+    }
+
+    /// What took the place of [`TypeName::is_collection_of`] for some stored bytes. It holds by
+    /// accident for `menu8::Run` and `u8`.
+    pub fn mentions(self, item: TypeName) -> bool {
         self.0.contains(item.0)
     }
 
@@ -69,6 +87,12 @@ impl TypeName {
             ("ruint", "Uint") => Some(FixedBytes { len: size.div_ceil(8), is_big_endian: true }),
             _ => None,
         }
+    }
+
+    /// Whether both types come from one crate.
+    pub fn is_beside(self, other: TypeName) -> bool {
+        let krate = |name: TypeName| name.0.trim_start_matches(['&', '<']).split("::").next();
+        krate(self) == krate(other)
     }
 
     /// The crate, the name and the first argument of a type whose first argument is a number.
@@ -166,9 +190,30 @@ mod tests {
     }
 
     #[test]
+    fn a_name_that_only_mentions_the_item_is_no_collection() {
+        struct Menu8;
+        let (menu, byte) = (TypeName::of::<Menu8>(), TypeName::of::<u8>());
+        assert!(menu.mentions(byte) && !menu.is_collection_of(byte));
+    }
+
+    #[test]
+    fn vectors_and_slices_are_lists_and_sets_are_not() {
+        use std::collections::{BinaryHeap, HashSet, LinkedList, VecDeque};
+        assert!(TypeName::of::<&Vec<u8>>().is_list() && TypeName::of::<&[u8]>().is_list());
+        assert!(
+            TypeName::of::<&VecDeque<u8>>().is_list()
+                && TypeName::of::<&LinkedList<u8>>().is_list()
+        );
+        assert!(!TypeName::of::<&HashSet<Vec<u8>>>().is_list());
+        assert!(!TypeName::of::<&BinaryHeap<u8>>().is_list());
+    }
+
+    #[test]
     fn other_crates_bytes_have_their_length() {
         use alloy_primitives::{B256, U128};
         let fixed = |len, is_big_endian| Some(FixedBytes { len, is_big_endian });
+        let (visitor, value) = first_visitor::<U128>();
+        assert!(visitor.is_beside(value) && !first_visitor::<Derived>().0.is_beside(value));
         assert_eq!(TypeName::of::<B256>().fixed_bytes(), fixed(32, false));
         assert_eq!(TypeName::of::<U128>().fixed_bytes(), fixed(16, true));
         assert_eq!(TypeName::of::<&serde_bytes::ByteArray<5>>().fixed_bytes(), fixed(5, false));

@@ -1,22 +1,24 @@
 //! The root calls: what each format's `Options` holds, and the way of a value through the codec.
 //!
 //! ```text
-//! to_bytes ───▶ packed root ──▶ hot ──▶ general ──▶ tape     to_bytes_as starts at the tape
-//! from_bytes ─▶ packed root ──▶ hot ──▶ general              under another schema, at general
+//! to_bytes ───▶ packed root ──▶ hot ──▶ general ──▶ tape     to_bytes_as and verify start at the tape
+//! from_bytes ─▶ packed root ──▶ hot ──▶ general
 //! ```
 //!
 //! Each way gives the result, or hands the whole value to one further right. Every such restart is
-//! in this file.
+//! in this file. Bytes that the general path refuses get one more reading, if earlier releases
+//! traced another schema from the type.
 
 use super::general::de::Reader;
-use super::general::ser::omitted::Substitutes;
 use super::general::ser::recorder::Recorder;
-use super::general::ser::{self, Rules, Writer};
+use super::general::ser::{Recipe, Rules, Writer};
 use super::hot::{self, packed};
-use super::substitute::{self, read_back};
+use super::lending::Lending;
+use super::substitute;
 use super::tape::Tape;
+use super::verify::verify;
 use super::{Format, ReadBack, ReaderOf, Target, WriterOf};
-use crate::erased::{Deserializer, Value};
+use crate::erased::{Deserializer, Items, Value, read_root};
 use crate::schema::{Id, Packed, Traceable};
 use crate::wire::{Sink, Source};
 use crate::{Explanation, Limits, Result, Schema};
@@ -37,6 +39,8 @@ pub(crate) struct Driver<F> {
     pub schema: Option<Schema>,
     /// Whether `Shared` pointers may form a cycle.
     pub allows_cycles: bool,
+    /// Whether what is written is read back.
+    pub verifies: bool,
     pub settings: F,
 }
 
@@ -53,7 +57,7 @@ pub(crate) enum Restart {
     General,
     /// The value is too deep for the stack, which only the general path can grow.
     NewStack,
-    /// The value leaves out a field, and it is not known yet what can stand in its place.
+    /// The type must be asked first what to write for a field, or afterwards what it reads.
     Tape,
 }
 
@@ -63,7 +67,8 @@ impl<F: Format> Driver<F> {
     pub fn to_bytes<'de, T: Serialize + Deserialize<'de>>(&self, value: &T) -> Result<Vec<u8>> {
         let target = self.target::<T>()?;
         if const { <F::Sink<'_>>::PACKED }
-            && let Some(shape) = self.packed_root(target)
+            && !self.verifies
+            && let Some(shape) = self.packed_root(target, target.pairing.plan.root.packed)
         {
             // Every byte is overwritten. Zeros would call `calloc`, which is slow for small sizes.
             let mut output = vec![u8::MAX; shape.size()];
@@ -83,13 +88,17 @@ impl<F: Format> Driver<F> {
         target: Target<'_>,
         value: &T,
     ) -> Result<Vec<u8>> {
-        let output = match hot::write::<F, T>(self.writer(target)?, &target.pairing.plan, value) {
+        let attempt = match self.verifies {
+            true => Attempt::Again(Restart::Tape),
+            false => hot::write::<F, T>(self.writer(target)?, &target.pairing.plan, value),
+        };
+        let mut output = match attempt {
             Attempt::Done(output) => output?,
             Attempt::Again(restart) => {
-                F::general().write_again(self, target, restart, &value, read_back::<T>)?
+                F::general().write_again(self, target, restart, &value, ReadBack::of::<T>())?
             }
         };
-        target.pairing.remember_size(output.len());
+        target.pairing.fit(&mut output);
         Ok(output)
     }
 
@@ -100,10 +109,10 @@ impl<F: Format> Driver<F> {
         value: &dyn Value,
         read_back: ReadBack<'_>,
     ) -> Result<Vec<u8>> {
-        let (Target { schema, pairing }, limits) = (target, &self.limits);
+        let recipe = self.recipe(target);
         let again = |restart| self.write_again(target, restart, value, read_back);
         match restart {
-            Restart::NewStack => schema.stack(limits).grow(|| again(Restart::General)),
+            Restart::NewStack => target.schema.stack(&self.limits).grow(|| again(Restart::General)),
             Restart::General => {
                 let mut writer = self.writer(target)?;
                 let written = writer.write(value);
@@ -113,12 +122,12 @@ impl<F: Format> Driver<F> {
                 }
             }
             Restart::Tape => {
-                let rules = self.rules(pairing.is_own);
-                let tape = ser::record(schema, limits, rules, value)?;
-                if let Some(substitutes) = &pairing.substitutes {
-                    substitute::decide(&tape, schema, limits, rules, substitutes, read_back)?;
+                let tape = substitute::record(recipe, value, read_back)?;
+                let output = self.replay(recipe, &tape, target.pairing.likely_size())?;
+                if self.verifies {
+                    verify(&self.settings, recipe, &tape, &output, read_back)?;
                 }
-                self.replay(schema, &tape, pairing.substitutes.as_ref())
+                Ok(output)
             }
         }
     }
@@ -128,16 +137,18 @@ impl<F: Format> Driver<F> {
         &self,
         value: &(impl Serialize + ?Sized),
     ) -> Result<Vec<u8>> {
-        F::general().write_again(self, self.target::<T>()?, Restart::Tape, &value, read_back::<T>)
+        let target = self.target::<T>()?;
+        let mut output =
+            F::general().write_again(self, target, Restart::Tape, &value, ReadBack::of::<T>())?;
+        target.pairing.fit(&mut output);
+        Ok(output)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn from_bytes<'de, T: Deserialize<'de>>(&self, input: &'de [u8]) -> Result<T> {
         let target = self.target::<T>()?;
         if const { <F::Source<'_, '_>>::PACKED }
-            && let Some(shape) = self.packed_root(target)
-            && target.pairing.is_own
-            && shape.is_readable
+            && let Some(shape) = self.packed_root(target, target.pairing.plan.root.unpacked)
             && shape.size() == input.len()
         {
             return packed::unpack(PhantomData, input, shape, || self.read(target, input));
@@ -149,8 +160,9 @@ impl<F: Format> Driver<F> {
     fn read<'de, T: Deserialize<'de>>(&self, target: Target<'_>, input: &'de [u8]) -> Result<T> {
         let Target { schema, pairing } = target;
         let read = || {
-            if pairing.is_own {
-                let mut reader = self.reader(schema, true, input)?;
+            if pairing.reads_hot()
+                && let Ok(mut reader) = self.reader(schema, pairing.is_own, input)
+            {
                 let hot = reader.read_root(self.allows_cycles, |reader| {
                     hot::read::<F, T>(reader, &pairing.plan)
                 });
@@ -158,8 +170,13 @@ impl<F: Format> Driver<F> {
                     return hot;
                 }
             }
-            self.read_generally(self.reader(schema, pairing.is_own, input)?, |input| {
-                T::deserialize(input)
+            // Bytes that do not read may be of the schema that earlier releases traced.
+            let read = |schema| {
+                self.read_generally(self.reader(schema, pairing.is_own, input)?, read_root)
+            };
+            let value = read(schema).inspect(|_| pairing.needed_general_path());
+            value.or_else(|error| {
+                schema.earlier().and_then(|earlier| read(earlier).ok()).ok_or(error)
             })
         };
         let stack = schema.stack(&self.limits);
@@ -195,32 +212,27 @@ impl<F: Format> Driver<F> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn packed_root(&self, target: Target<'_>) -> Option<Packed> {
-        let shape = target.pairing.plan.root.packed?;
+    fn packed_root(&self, target: Target<'_>, shape: Option<Packed>) -> Option<Packed> {
+        let shape = shape?;
         (shape.size() <= LARGEST_PACKED_ROOT && self.settings.packs_root(target.schema))
             .then_some(shape)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn writer<'s>(&'s self, Target { schema, pairing }: Target<'s>) -> Result<WriterOf<'s, F>> {
-        let sink = self.settings.sink(schema, &self.limits, pairing.likely_size())?;
-        Ok(Writer::new(
-            sink,
-            schema,
-            &self.limits,
-            self.rules(pairing.is_own),
-            pairing.substitutes.as_ref(),
-        ))
+    #[inline]
+    fn recipe<'s>(&'s self, Target { schema, pairing }: Target<'s>) -> Recipe<'s> {
+        let (rules, substitutes) = (self.rules(pairing.is_own), pairing.substitutes.as_ref());
+        Recipe { schema, limits: &self.limits, rules, substitutes, echoes: false }
     }
 
-    fn replay(
-        &self,
-        schema: &Schema,
-        tape: &Tape,
-        substitutes: Option<&Substitutes>,
-    ) -> Result<Vec<u8>> {
-        let sink = self.settings.sink(schema, &self.limits, 0)?;
-        let mut writer = Writer::new(sink, schema, &self.limits, self.rules(true), substitutes);
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn writer<'s>(&'s self, target: Target<'s>) -> Result<WriterOf<'s, F>> {
+        let sink = self.settings.sink(target.schema, &self.limits, target.pairing.likely_size())?;
+        Ok(Writer::new(sink, self.recipe(target)))
+    }
+
+    fn replay(&self, recipe: Recipe<'_>, tape: &Tape, capacity: usize) -> Result<Vec<u8>> {
+        let mut writer =
+            Writer::new(self.settings.sink(recipe.schema, &self.limits, capacity)?, recipe);
         writer.replay(tape)?;
         writer.finish()
     }
@@ -233,17 +245,16 @@ impl<F: Format> Driver<F> {
         input: &'de [u8],
     ) -> Result<ReaderOf<'s, 'de, F>> {
         let source = self.settings.source(schema, &self.limits, input)?;
-        Reader::new(source, schema, Schema::ROOT, &self.limits, is_own)
+        Reader::new(Lending::direct(source), schema, Schema::ROOT, &self.limits, is_own)
     }
 
     #[inline(never)]
     fn read_generally<'s, 'de: 's, T>(
         &self,
         mut reader: ReaderOf<'s, 'de, F>,
-        read: impl FnOnce(Deserializer<'_, 'de>) -> Result<T>,
+        read: impl FnOnce(&mut dyn Items<'de>) -> Result<T>,
     ) -> Result<T> {
-        reader
-            .read_root(self.allows_cycles, |reader| read(Deserializer(F::general().input(reader))))
+        reader.read_root(self.allows_cycles, |reader| read(F::general().root(reader)))
     }
 
     /// Makes one request, for a `Deserializer`, which has no type to trace.
@@ -252,7 +263,9 @@ impl<F: Format> Driver<F> {
         input: &'de [u8],
         read: impl FnOnce(Deserializer<'_, 'de>) -> Result<T>,
     ) -> Result<T> {
-        self.read_generally(self.reader(self.untyped(), false, input)?, read)
+        self.read_generally(self.reader(self.untyped(), false, input)?, |root| {
+            read(Deserializer::of_root(root)?)
+        })
     }
 
     /// Reads by name from a source whose root is the node `root` of `schema`.
@@ -262,8 +275,8 @@ impl<F: Format> Driver<F> {
         schema: &'s Schema,
         root: Id,
     ) -> Result<T> {
-        let reader = Reader::new(source, schema, root, &self.limits, false)?;
-        self.read_generally(reader, |input| T::deserialize(input))
+        let reader = Reader::new(Lending::direct(source), schema, root, &self.limits, false)?;
+        self.read_generally(reader, read_root)
     }
 
     pub fn to_writer<'de, T: Serialize + Deserialize<'de>>(
@@ -273,7 +286,9 @@ impl<F: Format> Driver<F> {
     ) -> Result<()> {
         let output = self.to_bytes(value)?;
         self.check_length(&output)?;
-        Ok(writer.write_all(&output)?)
+        writer.write_all(&output)?;
+        // The writer may be one that buffers, and that would swallow an error when it is dropped.
+        Ok(writer.flush()?)
     }
 
     pub fn from_reader<T: DeserializeOwned>(&self, reader: impl Read) -> Result<T> {
@@ -292,7 +307,14 @@ impl<F: Format> Driver<F> {
         // A schema that the format cannot hold is refused here, and not at the end.
         self.settings.sink(self.untyped(), &self.limits, 0)?;
         let driver = self.clone();
-        let encode = Box::new(move |tape: &Tape| driver.replay(driver.untyped(), tape, None));
+        let encode = Box::new(move |tape: &Tape| {
+            let (schema, limits, rules) = (driver.untyped(), &driver.limits, driver.rules(true));
+            driver.replay(
+                Recipe { schema, limits, rules, substitutes: None, echoes: false },
+                tape,
+                0,
+            )
+        });
         Ok(Recorder::new(self.untyped().clone(), self.limits, self.rules(true), encode, output))
     }
 

@@ -3,10 +3,11 @@
 use super::driver::{Driver, Restart};
 use super::general::de::Reader;
 use super::general::ser::Writer;
+use super::lending::Lending;
 use super::tape::Deferred;
 use super::{ReadBack, Target};
 use crate::base::plain::PlainVec;
-use crate::erased::{Input, Value};
+use crate::erased::{Input, Items, Value};
 use crate::schema::Id;
 use crate::wire::{Depth, Place, Sink, Source, Spans};
 use crate::{Limits, Result, Schema};
@@ -55,7 +56,8 @@ pub(crate) trait Format: Clone + Default + std::fmt::Debug + Send + Sync + 'stat
 pub(super) type WriterOf<'s, F> = Writer<'s, <F as Format>::Sink<'s>>;
 pub(super) type SinkAt<'s, F> = <<F as Format>::Sink<'s> as Sink>::At;
 pub(super) type SinkOpen<'s, F> = <<F as Format>::Sink<'s> as Sink>::Open;
-pub(super) type ReaderOf<'s, 'de, F> = Reader<'s, 'de, <F as Format>::Source<'s, 'de>>;
+pub(super) type ReaderOf<'s, 'de, F> =
+    Reader<'s, 'de, Lending<'s, 'de, 'de, <F as Format>::Source<'s, 'de>>>;
 pub(super) type SourceAt<'s, 'de, F> = <<F as Format>::Source<'s, 'de> as Source<'de>>::At;
 pub(super) type SourceOpen<'s, 'de, F> = <<F as Format>::Source<'s, 'de> as Source<'de>>::Open;
 
@@ -122,11 +124,11 @@ pub(crate) trait General<F: Format> {
         writer.leave_out(open, id, depth, index, Deferred::Skipped)
     }
 
-    /// The input for the value at which the reader stands.
-    fn input<'r, 's, 'de: 's>(
+    /// The root, as the only item.
+    fn root<'r, 's, 'de: 's>(
         &self,
         reader: &'r mut ReaderOf<'s, 'de, F>,
-    ) -> &'r mut dyn Input<'de> {
+    ) -> &'r mut dyn Items<'de> {
         reader
     }
 
@@ -139,8 +141,8 @@ pub(crate) trait General<F: Format> {
         at: SourceAt<'s, 'de, F>,
         depth: Depth,
     ) -> Option<&'r mut dyn Input<'de>> {
-        reader.place = reader.enter(depth, at, id).ok()?;
-        if reader.is_absent(reader.place).ok()? { None } else { Some(reader) }
+        let place = reader.enter(depth, at, id).ok()?;
+        if reader.is_absent(place).ok()? { None } else { Some(reader.part_input(place)) }
     }
 }
 

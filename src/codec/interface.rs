@@ -48,6 +48,20 @@ macro_rules! interface {
                 self
             }
 
+            /// Whether to read back what is written, and refuse a value that does not come back as
+            /// it was. Off by default, as writing then takes several times as long.
+            ///
+            /// It finds what only a reader can: a `Deserialize` impl that disagrees with its
+            /// `Serialize`, and what serde's buffer loses under `flatten`, `tag` or `untagged`. The
+            /// order within a map, a set or a heap is no difference. A type that borrows is checked
+            /// until 64 KiB of its text have been seen. [`Options::serializer`] has no type to read,
+            /// and checks nothing.
+            #[must_use]
+            pub fn verify(mut self, verify: bool) -> Self {
+                self.0.verifies = verify;
+                self
+            }
+
             /// [`to_bytes`], with these options.
             #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn to_bytes<'de, T>(&self, value: &T) -> $crate::Result<Vec<u8>>
@@ -117,7 +131,8 @@ macro_rules! interface {
             Options::new().to_bytes(value)
         }
 
-        /// Writes the bytes of [`to_bytes`] to `writer`, which gets nothing unless they are complete.
+        /// Writes the bytes of [`to_bytes`] to `writer`, which gets nothing unless they are complete,
+        /// and flushes it.
         ///
         /// # Errors
         ///

@@ -9,9 +9,12 @@ mod format;
 pub(crate) mod general;
 mod hot;
 mod interface;
+mod lending;
 mod pairing;
+mod round_trip;
 mod substitute;
 mod tape;
+mod verify;
 
 pub(crate) use format::{Format, General};
 pub(crate) use interface::interface;
@@ -19,4 +22,4 @@ pub(crate) use interface::interface;
 use driver::{Attempt, Restart};
 use format::{ReaderOf, WriterOf};
 use pairing::Target;
-use substitute::ReadBack;
+use round_trip::ReadBack;

@@ -1,11 +1,11 @@
 //! What the codec has worked out about one Rust type under one schema.
 
-use super::general::ser::omitted::Substitutes;
+use super::general::ser::substitutes::Substitutes;
 use super::hot::Plan;
 use crate::base::TypeMap;
 use crate::schema::{Kind, Traceable, self_check};
 use crate::{Result, Schema};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 /// The schema of one call, and its pairing with the call's type.
 #[derive(Clone, Copy)]
@@ -20,6 +20,8 @@ pub(super) struct Pairing {
     pub plan: Plan,
     /// `None` for a type like `Value`, which has no defaults to check a stand-in against.
     pub substitutes: Option<Substitutes>,
+    /// Whether reading starts on the hot path.
+    reads_hot: AtomicBool,
     /// The sizes of the last two files, from which the next one's buffer is sized.
     sizes: [AtomicUsize; 2],
 }
@@ -79,7 +81,26 @@ impl<'a> Target<'a> {
 impl Pairing {
     fn new(schema: &Schema, is_own: bool, has_defaults: bool) -> Self {
         let substitutes = has_defaults.then(|| Substitutes::new(schema));
-        Pairing { is_own, plan: Plan::new(schema), substitutes, sizes: Default::default() }
+        Pairing {
+            is_own,
+            plan: Plan::new(schema, is_own),
+            substitutes,
+            reads_hot: has_defaults.into(),
+            sizes: Default::default(),
+        }
+    }
+
+    #[inline]
+    pub fn reads_hot(&self) -> bool {
+        self.reads_hot.load(Relaxed)
+    }
+
+    /// The general path has read what the hot one could not. If the schema is another type's, that
+    /// is likely a field whose type has changed, and so true of every file.
+    pub fn needed_general_path(&self) {
+        if !self.is_own {
+            self.reads_hot.store(false, Relaxed);
+        }
     }
 
     /// The smaller of the last two sizes, so that one large value does not burden the next.
@@ -88,13 +109,17 @@ impl Pairing {
         self.sizes[0].load(Relaxed).min(self.sizes[1].load(Relaxed))
     }
 
+    /// Learns from the size of a file, and gives back the room that a wrong guess left over.
     #[inline]
-    pub fn remember_size(&self, size: usize) {
-        let last = self.sizes[0].load(Relaxed);
+    pub fn fit(&self, file: &mut Vec<u8>) {
+        let (size, last) = (file.len(), self.sizes[0].load(Relaxed));
         // Threads that write values of one size leave the cache line alone.
         if last != size || self.sizes[1].load(Relaxed) != size {
-            self.sizes[1].store(if last == 0 { size } else { last }, Relaxed);
+            self.sizes[1].store(last, Relaxed);
             self.sizes[0].store(size, Relaxed);
+        }
+        if file.capacity() > 2 * size + 1024 {
+            file.shrink_to_fit();
         }
     }
 }

@@ -4,8 +4,39 @@
 
 use super::{Deserializer, Entries, Form, Items, Key, SeedType, VariantInput};
 use crate::{Error, Result};
-use serde::de::{self, DeserializeSeed, Deserializer as _, Visitor};
+use serde::de::{self, Deserialize, DeserializeSeed, Deserializer as _, Visitor};
 use std::hash::{Hash, Hasher};
+use std::marker::PhantomData;
+
+/// Reads a `T` from `$input` for as long as `$access` gives another input after an error. A seed
+/// is used up by one attempt, and so gets only one.
+macro_rules! read_until_it_fits {
+    ($access:expr, $input:expr) => {{
+        let mut input = $input;
+        loop {
+            match T::deserialize(Deserializer(input)) {
+                Ok(value) => break value,
+                Err(error) => input = $access.retry(error)?,
+            }
+        }
+    }};
+}
+
+impl<'a, 'de> Deserializer<'a, 'de> {
+    /// For the one item of `root`.
+    pub fn of_root(root: &'a mut dyn Items<'de>) -> Result<Self> {
+        root.next(SeedType::of::<PhantomData<()>>)?.map(Deserializer).ok_or_else(stopped)
+    }
+}
+
+/// Reads the one item of `root`.
+pub(crate) fn read_root<'de, T: Deserialize<'de>>(root: &mut dyn Items<'de>) -> Result<T> {
+    match de::SeqAccess::next_element(&mut SeqAccess(root)) {
+        Ok(Some(value)) => Ok(value),
+        Ok(None) => Err(stopped()),
+        Err(error) => Err(error),
+    }
+}
 
 pub(super) struct SeqAccess<'a, 'de>(pub &'a mut dyn Items<'de>);
 
@@ -25,6 +56,12 @@ impl<'de> de::SeqAccess<'de> for SeqAccess<'_, 'de> {
         }
     }
 
+    #[inline(never)]
+    fn next_element<T: Deserialize<'de>>(&mut self) -> Result<Option<T>> {
+        let Some(item) = self.0.next(SeedType::of::<PhantomData<T>>)? else { return Ok(None) };
+        Ok(Some(read_until_it_fits!(self.0, item)))
+    }
+
     #[inline]
     fn size_hint(&self) -> Option<usize> {
         self.0.size_hint()
@@ -32,6 +69,26 @@ impl<'de> de::SeqAccess<'de> for SeqAccess<'_, 'de> {
 }
 
 pub(super) struct MapAccess<'a, 'de>(pub &'a mut dyn Entries<'de>);
+
+impl<'de> MapAccess<'_, 'de> {
+    /// The key and the value come in one call, so the tracer can see the value's type without a
+    /// valid key.
+    #[inline]
+    fn entry<K: DeserializeSeed<'de>, T>(
+        &mut self,
+        key: K,
+        value: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<Option<(K::Value, T)>> {
+        let key = match self.0.next_key(SeedType::of::<K>, true)? {
+            Key::End => return Ok(None),
+            next => next.read(key).map_err(|error| self.0.failed(error))?,
+        };
+        match (key, value(self)?) {
+            (Some(key), value) => Ok(Some((key, value))),
+            (None, _) => Err(stopped()),
+        }
+    }
+}
 
 impl<'de> de::MapAccess<'de> for MapAccess<'_, 'de> {
     type Error = Error;
@@ -51,21 +108,21 @@ impl<'de> de::MapAccess<'de> for MapAccess<'_, 'de> {
         }
     }
 
-    /// Both seeds come at once, so the tracer can see the value's type without a valid key.
+    #[inline(never)]
+    fn next_value<T: Deserialize<'de>>(&mut self) -> Result<T> {
+        Ok(read_until_it_fits!(self.0, self.0.value()?))
+    }
+
     fn next_entry_seed<K: DeserializeSeed<'de>, T: DeserializeSeed<'de>>(
         &mut self,
         key: K,
         value: T,
     ) -> Result<Option<(K::Value, T::Value)>> {
-        let key = match self.0.next_key(SeedType::of::<K>, true)? {
-            Key::End => return Ok(None),
-            next => next.read(key).map_err(|error| self.0.failed(error))?,
-        };
-        let value = self.next_value_seed(value)?;
-        match key {
-            Some(key) => Ok(Some((key, value))),
-            None => Err(stopped()),
-        }
+        self.entry(key, |entries| entries.next_value_seed(value))
+    }
+
+    fn next_entry<K: Deserialize<'de>, T: Deserialize<'de>>(&mut self) -> Result<Option<(K, T)>> {
+        self.entry(PhantomData, Self::next_value)
     }
 
     #[inline]
@@ -94,7 +151,7 @@ impl<'de> Key<'de, '_> {
 
 #[cold]
 fn stopped() -> Error {
-    Error::mismatch("the type was stopped at a key")
+    Error::mismatch("the type was stopped before its value")
 }
 
 /// `Discriminant` shows its number only to a hasher.
@@ -141,6 +198,11 @@ impl<'de> de::VariantAccess<'de> for EnumAccess<'_, 'de> {
             Ok(value) => Ok(value),
             Err(error) => Err(self.0.failed(error)),
         }
+    }
+
+    #[inline(never)]
+    fn newtype_variant<T: Deserialize<'de>>(self) -> Result<T> {
+        Ok(read_until_it_fits!(self.0, self.0.payload(Form::Newtype)?))
     }
 
     fn tuple_variant<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value> {

@@ -9,9 +9,7 @@ pub(crate) fn name(key: &dyn Value) -> Result<String> {
     let mut leaf = Captured::Other;
     match key.write_to(&mut leaf).map(|()| leaf) {
         Ok(Captured::Text(name)) => Ok(name),
-        Ok(Captured::Scalar(scalar)) => {
-            Ok(scalar.as_char().map_or_else(|| scalar.to_string(), String::from))
-        }
+        Ok(Captured::Scalar(scalar)) => Ok(scalar.as_key()),
         Ok(Captured::Other) | Err(_) => {
             Err(Error::mismatch("a key that names a field or a variant must be a string"))
         }

@@ -86,7 +86,6 @@ pub(crate) struct VisitorType {
     pub name: TypeName,
     pub value_name: TypeName,
     pub value_size: usize,
-    pub value_needs_drop: bool,
 }
 
 impl VisitorType {
@@ -97,7 +96,6 @@ impl VisitorType {
             name: TypeName::of::<V>(),
             value_name: TypeName::of::<V::Value>(),
             value_size: size_of::<V::Value>(),
-            value_needs_drop: std::mem::needs_drop::<V::Value>(),
         }
     }
 }
@@ -123,6 +121,12 @@ pub(crate) trait Items<'de> {
         error
     }
 
+    /// As `failed`, for a caller that can read the last item again. It may get the input back, which
+    /// then answers in another way.
+    fn retry(&mut self, error: Error) -> Result<&mut dyn Input<'de>> {
+        Err(self.failed(error))
+    }
+
     fn size_hint(&self) -> Option<usize> {
         None
     }
@@ -145,6 +149,12 @@ pub(crate) trait Entries<'de> {
         error
     }
 
+    /// As `failed`, for a caller that can read the last value again. It may get the input back, which
+    /// then answers in another way.
+    fn retry(&mut self, error: Error) -> Result<&mut dyn Input<'de>> {
+        Err(self.failed(error))
+    }
+
     fn size_hint(&self) -> Option<usize> {
         None
     }
@@ -161,6 +171,12 @@ pub(crate) trait VariantInput<'de> {
     /// Adds its place to an error from reading the name or the payload.
     fn failed(&mut self, error: Error) -> Error {
         error
+    }
+
+    /// As `failed`, for a caller that can read the last payload again. It may get the input back, which
+    /// then answers in another way.
+    fn retry(&mut self, error: Error) -> Result<&mut dyn Input<'de>> {
+        Err(self.failed(error))
     }
 }
 

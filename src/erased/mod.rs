@@ -10,6 +10,7 @@ mod input;
 mod output;
 mod ser;
 
+pub(crate) use access::read_root;
 pub(crate) use de::Deserializer;
 pub(crate) use input::{
     Answer, Described, Entries, Input, Items, Key, Leaf, LeafRequest, Request, SeedType,

@@ -38,8 +38,10 @@ pub(crate) trait Output {
 /// The start of a compound, with serde's hint at its length.
 #[derive(Clone, Copy)]
 pub(crate) enum Start {
-    /// A sequence, a tuple or a tuple struct.
+    /// A sequence that may be a set or a heap.
     Items(Option<usize>),
+    /// A tuple, a tuple struct, or a sequence whose order is known to matter.
+    List(Option<usize>),
     Map(Option<usize>),
     Struct(&'static str, usize),
     /// A tuple variant or a struct variant.

@@ -1,6 +1,6 @@
 //! serde's `Serializer` over an [`Output`].
 
-use super::{Output, Value};
+use super::{Output, Start, Value};
 use crate::base::plain::PlainVec;
 use crate::{Error, Result};
 use serde::ser::{self, Serialize};
@@ -46,6 +46,12 @@ impl ser::Serializer for Serializer<'_> {
 
 compound_traits!(Serializer<'_>);
 
+impl Start {
+    pub fn sequence(is_list: bool, hint: (usize, Option<usize>)) -> Self {
+        if is_list { Start::List(exact_len(hint)) } else { Start::Items(exact_len(hint)) }
+    }
+}
+
 /// The length of an iterator, if it knows that.
 #[inline]
 pub(crate) fn exact_len((least, most): (usize, Option<usize>)) -> Option<usize> {
@@ -88,8 +94,8 @@ macro_rules! serializer_methods {
 
         $crate::erased::serializer_methods! { @start $compound;
             serialize_seq(len: Option<usize>) => Items(len);
-            serialize_tuple(len: usize) => Items(Some(len));
-            serialize_tuple_struct(_name: &'static str, len: usize) => Items(Some(len));
+            serialize_tuple(len: usize) => List(Some(len));
+            serialize_tuple_struct(_name: &'static str, len: usize) => List(Some(len));
             serialize_map(len: Option<usize>) => Map(len);
             serialize_struct(name: &'static str, len: usize) => Struct(name, len);
             serialize_tuple_variant(of: &'static str, index: u32, name: &'static str, len: usize)
@@ -99,9 +105,11 @@ macro_rules! serializer_methods {
         }
 
         // serde's own goes through `try_for_each`, which is several functions more for each type.
-        fn collect_seq<I: IntoIterator<Item: serde::Serialize>>(self, items: I) -> $crate::Result<()> {
+        fn collect_seq<I: IntoIterator<Item: serde::Serialize>>(mut self, items: I) -> $crate::Result<()> {
             let items = items.into_iter();
-            let mut compound = self.serialize_seq($crate::erased::exact_len(items.size_hint()))?;
+            let is_list = $crate::base::TypeName::of::<I>().is_list();
+            self.output().start($crate::erased::Start::sequence(is_list, items.size_hint()))?;
+            let mut compound = self.into_compound();
             for item in items {
                 serde::ser::SerializeSeq::serialize_element(&mut compound, &item)?;
             }

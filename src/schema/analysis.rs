@@ -36,6 +36,7 @@ pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary
         nodes[id].facts.has_dynamic_part =
             nodes[id].parts.iter().any(|part| nodes[part.node].kind == Kind::Dynamic);
         nodes[id].facts.is_read_by_position = is_read_by_position(&nodes[id], &nodes);
+        nodes[id].facts.has_plain_names = has_plain_names(&nodes[id], &nodes);
         nodes[id].facts.packed = Packed::of(&nodes[id], &nodes);
     }
     let height = heights.into_iter().max().unwrap_or(0);
@@ -47,6 +48,7 @@ pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary
     for node in &mut nodes {
         node.facts.first_part = parts;
         parts += node.parts.len();
+        node.sort_names();
     }
     let summary = Summary {
         order,
@@ -62,6 +64,13 @@ fn is_read_by_position(node: &Node, nodes: &[Node]) -> bool {
     let is_indexed = |part: &Part| part.form != Form::Struct || nodes[part.node].indexed;
     !matches!(node.kind, Kind::Struct | Kind::Enum)
         || node.indexed && node.parts.iter().all(is_indexed)
+}
+
+fn has_plain_names(node: &Node, nodes: &[Node]) -> bool {
+    let is_plain = |part: &Part| part.aliases.is_empty() && part.name.parse::<u8>().is_err();
+    node.parts.iter().all(|part| {
+        is_plain(part) && (part.form != Form::Struct || nodes[part.node].parts.iter().all(is_plain))
+    })
 }
 
 fn is_cut(node: &Node) -> bool {

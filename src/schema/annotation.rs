@@ -2,7 +2,8 @@
 //! Other crates' formats see ordinary newtypes and tuple structs.
 
 use super::Annotation;
-use crate::base::{FixedBytes, TypeName};
+use crate::base::FixedBytes;
+use crate::erased::VisitorType;
 use serde::de::{Deserialize, Deserializer, Expected, Visitor};
 use serde::ser::{Serialize, Serializer};
 use std::fmt;
@@ -79,8 +80,16 @@ pub(super) fn of_newtype(name: &'static str, visitor: &dyn Expected) -> Option<A
 }
 
 /// What the name of another crate's type says about its bytes.
-pub(super) fn of_bytes(name: TypeName) -> Vec<Annotation> {
-    let Some(FixedBytes { len, is_big_endian }) = name.fixed_bytes() else { return Vec::new() };
-    let order = is_big_endian.then(|| Annotation::new(Annotation::BIG_ENDIAN, []));
-    [Annotation::new(Annotation::LENGTH, [len])].into_iter().chain(order).collect()
+pub(super) fn of_bytes(visitor: VisitorType) -> Vec<Annotation> {
+    let Some(FixedBytes { len, is_big_endian }) = visitor.value_name.fixed_bytes() else {
+        return Vec::new();
+    };
+    let mut annotations = vec![Annotation::new(Annotation::LENGTH, [len])];
+    if is_big_endian {
+        annotations.push(Annotation::new(Annotation::BIG_ENDIAN, []));
+        if !visitor.name.is_beside(visitor.value_name) {
+            annotations.push(Annotation::new(Annotation::CUSTOM_ORDER, []));
+        }
+    }
+    annotations
 }

@@ -16,8 +16,6 @@ pub(crate) struct Packed {
     pub written: u64,
     /// Without them.
     pub read: u64,
-    /// Whether it holds no struct that needs a drop. The packed reader is not compiled for those.
-    pub is_readable: bool,
 }
 
 impl Packed {
@@ -27,15 +25,10 @@ impl Packed {
             return None;
         }
         let (mut written, mut read) = (Fingerprint::new(), Fingerprint::new());
-        let (mut size, mut is_readable): (usize, bool) = (0, !node.needs_drop);
+        let mut size: usize = 0;
         match node.kind {
             Kind::Unit => {
-                return Some(Packed {
-                    size,
-                    written: Fingerprint::UNIT,
-                    read: Fingerprint::UNIT,
-                    is_readable,
-                });
+                return Some(Packed { size, written: Fingerprint::UNIT, read: Fingerprint::UNIT });
             }
             Kind::Prim(prim) => return Some(Packed::leaf(prim)),
             Kind::Array(len) => return nodes[node.inner()].facts.packed?.times(len),
@@ -46,20 +39,19 @@ impl Packed {
         for part in &node.parts {
             let packed = nodes[part.node].facts.packed?;
             size = size.checked_add(packed.size)?;
-            is_readable &= packed.is_readable;
             read.add(packed.read);
             written.add(match node.kind {
                 Kind::Struct => Fingerprint::named(&part.name, packed.written),
                 _ => packed.written,
             });
         }
-        Some(Packed { size, written: written.finish(), read: read.finish(), is_readable })
+        Some(Packed { size, written: written.finish(), read: read.finish() })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn leaf(prim: Prim) -> Packed {
         let print = mix(Fingerprint::UNIT, 1 + prim as u64);
-        Packed { size: prim.width(), written: print, read: print, is_readable: true }
+        Packed { size: prim.width(), written: print, read: print }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -69,7 +61,6 @@ impl Packed {
             size,
             written: Fingerprint::repeat(self.written, len),
             read: Fingerprint::repeat(self.read, len),
-            ..self
         })
     }
 
@@ -79,6 +70,11 @@ impl Packed {
             PlainItem::Number(prim) => Packed::leaf(prim),
             PlainItem::Hash => const { Packed::leaf(Prim::U8).times(32).unwrap() },
         }
+    }
+
+    /// Whether it holds a struct, whose fields could be in another order under another schema.
+    pub fn has_names(self) -> bool {
+        self.written != self.read
     }
 
     #[inline]
@@ -171,7 +167,6 @@ mod tests {
     shapes! {
         Point { x: u32, y: u32 }
         Swapped { y: u32, x: u32 }
-        Boxed { x: Box<u32> }
     }
 
     #[test]
@@ -205,12 +200,7 @@ mod tests {
         let (point, swapped) = (packed::<Point>().unwrap(), packed::<Swapped>().unwrap());
         assert_ne!(point.written, swapped.written);
         assert_eq!(point.read, swapped.read);
-    }
-
-    #[test]
-    fn a_struct_that_needs_a_drop_is_only_written_packed() {
-        assert!(packed::<[Point; 2]>().unwrap().is_readable);
-        assert!(!packed::<[Boxed; 2]>().unwrap().is_readable);
+        assert!(point.has_names() && !packed::<(u32, u32)>().unwrap().has_names());
     }
 
     #[test]

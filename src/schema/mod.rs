@@ -46,6 +46,7 @@ struct Graph {
     summary: analysis::Summary,
     /// The largest `size_of` that the tracer saw.
     largest: usize,
+    earlier: Option<Schema>,
     layouts: TypeList<AnyLayout>,
 }
 
@@ -74,12 +75,17 @@ impl Schema {
 
     /// Keeps what `root` reaches, numbered depth first. Dynamic nodes need no parts: they get them here.
     pub(crate) fn new(nodes: Vec<Node>, root: Id) -> Result<Schema> {
-        Self::with_largest(nodes, root, 0)
+        Self::traced(nodes, root, 0, None)
     }
 
-    fn with_largest(nodes: Vec<Node>, root: Id, largest: usize) -> Result<Schema> {
+    fn traced(
+        nodes: Vec<Node>,
+        root: Id,
+        largest: usize,
+        earlier: Option<Schema>,
+    ) -> Result<Schema> {
         let (nodes, summary) = analysis::complete(nodes, root)?;
-        Ok(Schema(Arc::new(Graph { nodes, summary, largest, layouts: TypeList::new() })))
+        Ok(Schema(Arc::new(Graph { nodes, summary, largest, earlier, layouts: TypeList::new() })))
     }
 
     #[inline]
@@ -113,6 +119,12 @@ impl Schema {
     #[inline]
     pub(crate) fn has_pointers(&self) -> bool {
         self.0.summary.pointers
+    }
+
+    /// The schema that earlier releases traced from the same type, if it is another.
+    #[inline]
+    pub(crate) fn earlier(&self) -> Option<&Schema> {
+        self.0.earlier.as_ref()
     }
 
     /// What watches the stack during a walk, from here, through a value of this schema.

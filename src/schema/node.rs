@@ -55,8 +55,8 @@ pub(crate) struct Node {
     pub indexed: bool,
     /// Whether the visitor refuses a field that it does not know, as under `deny_unknown_fields`.
     pub closed: bool,
-    /// Whether this is a struct whose Rust type needs a drop, and so is not read as a packed one.
-    pub needs_drop: bool,
+    /// Every name of every part in order, if there are too many to go through.
+    pub by_name: Box<[Choice]>,
     /// Worked out by [`Schema::new`](super::Schema::new).
     pub facts: Facts,
 }
@@ -86,6 +86,8 @@ impl Annotation {
     pub const LENGTH: &str = "Length";
     /// On bytes of a fixed length: they are an unsigned integer, most significant byte first.
     pub const BIG_ENDIAN: &str = "BigEndian";
+    /// Beside [`Annotation::BIG_ENDIAN`]: a `with` module reads them, so their order is only assumed.
+    pub const CUSTOM_ORDER: &str = "CustomOrder";
 
     pub fn new(tag: &'static str, args: impl Into<Vec<u64>>) -> Self {
         Annotation { tag: tag.into(), args: args.into() }
@@ -102,6 +104,8 @@ pub(crate) struct Facts {
     pub is_deep: bool,
     /// False for a struct or an enum whose visitor, or that of a struct variant, needs names.
     pub is_read_by_position: bool,
+    /// Whether each field and variant here has one name, which is no number.
+    pub has_plain_names: bool,
     /// Whether some part is a dynamic position.
     pub has_dynamic_part: bool,
     /// How many parts the nodes before this one have.
@@ -118,7 +122,7 @@ impl Node {
             annotations: Vec::new(),
             indexed: false,
             closed: false,
-            needs_drop: false,
+            by_name: Box::default(),
             facts: Facts::default(),
         }
     }
@@ -165,10 +169,31 @@ impl Node {
 
     /// The part that goes by `name`, and which of its names that is.
     pub fn find(&self, name: &str) -> Option<Choice> {
+        if !self.by_name.is_empty() {
+            let first = self.by_name.partition_point(|&choice| self.spelled(choice) < name);
+            return self.by_name.get(first).copied().filter(|&choice| self.spelled(choice) == name);
+        }
         self.parts.iter().enumerate().find_map(|(index, part)| {
             let spelling = part.names().position(|known| known == name)?;
             Some(Choice { index, spelling })
         })
+    }
+
+    fn spelled(&self, choice: Choice) -> &str {
+        self.parts[choice.index].spelled(choice.spelling)
+    }
+
+    /// Makes [`Node::find`] fast. Of two parts with one name it still finds the first.
+    pub(super) fn sort_names(&mut self) {
+        const FEW: usize = 16;
+        let mut names = Vec::new();
+        if matches!(self.kind, Kind::Struct | Kind::Enum) && self.parts.len() > FEW {
+            for (index, part) in self.parts.iter().enumerate() {
+                names.extend((0..=part.aliases.len()).map(|spelling| Choice { index, spelling }));
+            }
+        }
+        names.sort_by_key(|&choice| self.spelled(choice));
+        self.by_name = names.into();
     }
 
     /// The part for a field that a file calls `name`, or `None` if that field is to be passed over.

@@ -120,8 +120,7 @@ impl<'a, 'de> Reader<'a, 'de> {
         Ok(Scope::new(scope.start() + from, scope.start() + to))
     }
 
-    /// Not inlined, as each field would get a copy, though most have a fixed size.
-    #[inline(never)]
+    #[inline]
     fn linked_field(&self, scope: Scope, head: usize, slot: &FieldSlot) -> Result<Scope> {
         self.linked(scope, head, slot.start, Some(slot.next).filter(|&next| next > 0))
     }

@@ -4,12 +4,18 @@
 //! has them by accident, and its root would be wrong without any sign of it.
 
 use super::class::{Bound, Class, tag};
-use crate::schema::{Kind, Node};
+use crate::schema::{Annotation, Kind, Node};
 use crate::{Error, ErrorCode, Result, Schema};
 use std::fmt::Display;
 
 pub(super) fn check(schema: &Schema) -> Result<()> {
     for (id, node) in schema.own_nodes().iter().enumerate() {
+        // No setting cures this one: without strict mode the root may well be wrong.
+        if node.annotation(Annotation::CUSTOM_ORDER).is_some() {
+            let fault = "a `with` module writes this integer as bytes, whose order is not stated: \
+                leave the module out, or use `ssz::U256`";
+            return Err(schema.blame(id, Error::unsupported(fault)));
+        }
         if let Some((found, cure)) = unstated(node) {
             let fault = format_args!("the SSZ type of {found} is not stated: {cure}");
             return Err(schema.blame(id, not_strict(fault)));

@@ -50,6 +50,12 @@ impl Depth {
         Depth(self.0 & !WRAPPERS)
     }
 
+    /// Whether this is a part of a dynamic value, and not the whole of one.
+    #[inline]
+    pub fn is_inside_dynamic(self) -> bool {
+        self.0 >> DYNAMIC.shift & DYNAMIC.most != 0
+    }
+
     /// One more turn round a recursive type.
     #[inline]
     pub fn turn(self, limits: &Limits) -> Result<Self> {
@@ -65,7 +71,7 @@ impl Depth {
 
 impl<At> Place<At> {
     /// The payload, at `at`, of the dynamic value here.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn payload(self, at: At, tag: Tag, nodes: &[Node], limits: &Limits) -> Result<Self> {
         let mut depth = self.depth.inside();
         if matches!(tag, Tag::Some | Tag::Seq | Tag::Map) {

@@ -96,8 +96,8 @@ pub(crate) trait Source<'de> {
         entry: Id,
     ) -> Result<Option<[Self::At; 2]>> {
         let Some(at) = self.part(open, index)? else { return Ok(None) };
-        let mut pair = self.open(at, entry)?;
-        Ok(self.part(&mut pair, 0)?.zip(self.part(&mut pair, 1)?).map(Into::into))
+        let mut pair = self.open_fields(at, entry)?;
+        Ok(self.field_at(&mut pair, 0)?.zip(self.field_at(&mut pair, 1)?).map(Into::into))
     }
 
     /// A `Shared`: a key that is the same wherever the file means the same object, and the place

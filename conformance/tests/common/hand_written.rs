@@ -332,3 +332,53 @@ fn a_visitor_that_stops_early_shifts_nothing_after_it() {
         Err(error) => assert!(error.path().starts_with("[0]"), "{error}"),
     }
 }
+
+/// A tuple of a `u8` and a `u16` that asks for a sequence, in a module of the given name.
+macro_rules! run_in {
+    ($module:ident) => {
+        mod $module {
+            use serde::de::{Deserialize, Deserializer, Error, SeqAccess, Visitor};
+
+            #[derive(serde::Serialize, PartialEq, Debug)]
+            pub struct Run(pub u8, pub u16);
+
+            impl<'de> Deserialize<'de> for Run {
+                fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+                    input.deserialize_seq(Run(0, 0))
+                }
+            }
+
+            impl<'de> Visitor<'de> for Run {
+                type Value = Run;
+
+                fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                    f.write_str("a run")
+                }
+
+                fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Run, A::Error> {
+                    let both = items.next_element()?.zip(items.next_element()?);
+                    both.map(|(a, b)| Run(a, b)).ok_or_else(|| Error::invalid_length(0, &self))
+                }
+            }
+        }
+    };
+}
+run_in!(text);
+run_in!(menu8);
+
+#[test]
+fn the_name_of_a_module_does_not_change_the_bytes() {
+    assert_eq!(
+        format().to_bytes(&menu8::Run(1, 300)).unwrap(),
+        format().to_bytes(&text::Run(1, 300)).unwrap()
+    );
+    round_trip(&menu8::Run(1, 300));
+}
+
+/// Version 1 took `menu8::Run` for a sequence of `u8`, as its name holds that word.
+#[test]
+fn bytes_that_were_laid_out_by_the_name_of_a_module_still_open() {
+    let stored = format().to_bytes(&(vec![vec![1u8, 2], vec![19, 4]], 7u8)).unwrap();
+    let read: (Vec<menu8::Run>, u8) = format().from_bytes(&stored).unwrap();
+    assert_eq!(read, (vec![menu8::Run(1, 2), menu8::Run(19, 4)], 7));
+}

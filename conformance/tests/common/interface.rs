@@ -308,3 +308,10 @@ fn without_a_rust_type_only_an_option_may_be_omitted() {
         fails_at(written.and_then(|bytes| format().from_bytes::<Order>(&bytes)), "lines[1]");
     assert!(error.to_string().contains("count"), "{error}");
 }
+
+#[test]
+fn a_buffered_writer_is_flushed_and_its_failure_is_reported() {
+    let mut full: &mut [u8] = &mut [];
+    let error = format().to_writer(std::io::BufWriter::new(&mut full), &7u32).unwrap_err();
+    assert_eq!(error.kind(), polywire::ErrorKind::Io);
+}

@@ -201,3 +201,41 @@ fn the_largest_limits_overflow_nothing() {
     let bytes = format.to_bytes(&value).unwrap();
     assert_eq!(format.from_reader::<(Link, Value)>(&bytes[..]).unwrap(), value);
 }
+
+#[test]
+fn a_shallow_value_of_a_recursive_type_stays_on_a_small_threads_stack() {
+    /// Requires its impls to run on the stack that `START` lies in.
+    struct Near;
+    thread_local!(static START: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+    fn here() -> usize {
+        std::ptr::from_ref(std::hint::black_box(&String::new())).addr()
+    }
+    fn assert_near() {
+        assert!(START.get() == 0 || START.get().wrapping_sub(here()) < 256 << 10, "a new segment");
+    }
+    impl serde::Serialize for Near {
+        fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+            assert_near();
+            out.serialize_u8(1)
+        }
+    }
+    impl<'de> serde::Deserialize<'de> for Near {
+        fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+            assert_near();
+            u8::deserialize(input).map(|_| Near)
+        }
+    }
+    #[derive(serde::Serialize, serde::Deserialize)]
+    struct Link(Near, Option<polywire::Shared<Link>>);
+
+    let test = || {
+        let link = Link(Near, Some(Link(Near, None).into()));
+        let round_trip =
+            || format().from_bytes::<Link>(&format().to_bytes(&link).unwrap()).unwrap();
+        // Tracing has a segment of its own.
+        round_trip();
+        START.set(here());
+        round_trip();
+    };
+    std::thread::Builder::new().stack_size(256 << 10).spawn(test).unwrap().join().unwrap();
+}

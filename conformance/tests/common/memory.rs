@@ -117,3 +117,13 @@ fn repeated_calls_leak_nothing() {
     calls(0);
     assert_eq!(measure(|| (1..20).for_each(calls)).bytes_current, 0);
 }
+
+#[test]
+fn a_small_file_after_large_ones_has_little_spare_room() {
+    let (large, small) = (vec!["x".repeat(1 << 20)], vec![s("x")]);
+    for _ in 0..2 {
+        format().to_bytes(&large).unwrap();
+    }
+    assert!(format().to_bytes(&small).unwrap().capacity() < 4096);
+    assert!(format().to_bytes_as::<Vec<String>>(&small[..]).unwrap().capacity() < 4096);
+}

@@ -27,13 +27,17 @@ mod catalogue;
 mod disagreements;
 mod evolution;
 mod hand_written;
+mod hot_path;
 mod interface;
+mod like_json;
 mod limits;
 mod memory;
 mod pointers;
 mod properties;
 mod random;
+mod unknown_fields;
 mod vectors;
+mod verify;
 
 use crate::formats;
 use polywire::{Error, ErrorKind, Result};
@@ -48,6 +52,10 @@ macro_rules! checks {
     ($($options:expr),+ $(,)?) => {
         fn formats() -> Vec<impl polywire_conformance::Format> {
             vec![$($options),+]
+        }
+
+        fn verifying() -> impl polywire_conformance::Format {
+            vec![$($options),+].swap_remove(0).verify(true)
         }
     };
 }

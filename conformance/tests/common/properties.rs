@@ -3,7 +3,7 @@
 use super::bad_input::{frugal, survives};
 use super::random::{Dice, for_all};
 use super::{format, formats, is_graph, name};
-use polywire::{ErrorKind, Limits, Schema, Shared, Value, Weak};
+use polywire::{ErrorKind, Limits, Shared, Value, Weak};
 use polywire_conformance::Format;
 use serde::{Deserialize, Serialize};
 use std::cell::{Cell, RefCell};
@@ -60,50 +60,6 @@ fn a_random_dynamic_value_comes_back_in_normal_form() {
                 assert_eq!(normal(read), normal(value.clone()));
             } else {
                 assert_eq!(read, value);
-            }
-        }
-    });
-}
-
-types! {
-    struct Sample { points: Vec<Point>, key: [u8; 4], corner: Option<Point>, steps: Vec<Step>, wide: Vec<u64> }
-    struct Point { x: u16, y: u16, lit: bool, letter: char, tone: (Tone, i8) }
-    enum Tone { Low, High }
-    enum Step { Stop, To(Point), Say(String, i128), Repeat { steps: Vec<Step>, flags: Vec<bool> } }
-}
-
-#[test]
-fn a_random_typed_value_and_its_value_give_the_same_bytes() {
-    let schema = Schema::of::<Sample>().unwrap();
-    let untyped = format().schema(schema.clone());
-    for_all(200, &|dice| {
-        let bytes = untyped.to_bytes(&dice.value(&schema)).unwrap();
-        let typed: Sample = format().from_bytes(&bytes).unwrap();
-        assert_eq!(format().to_bytes(&typed).unwrap(), bytes);
-        assert_eq!(format().to_bytes_as::<Sample>(&typed).unwrap(), bytes);
-    });
-}
-
-/// `from_bytes` may take a fast path, which a `Deserializer` never does.
-#[test]
-fn the_fast_path_reads_what_the_general_one_does() {
-    let schema = Schema::of::<Sample>().unwrap();
-    let untyped = frugal(format()).schema(schema.clone());
-    for_all(150, &|dice| {
-        let seed = dice.below(1 << 30);
-        let bytes = format().schema(schema.clone()).to_bytes(&dice.value(&schema)).unwrap();
-        for step in 0..8 {
-            let mut bytes = bytes.clone();
-            let at = (seed >> step) % bytes.len();
-            bytes[at] ^= 1 << step;
-            let fast = frugal(format()).from_bytes::<Sample>(&bytes);
-            let general = untyped.deserializer(&bytes).and_then(Sample::deserialize);
-            let [fast, general] = [fast, general].map(|read| read.map_err(|error| error.offset()));
-            // Without a traced type, names are matched by other code, which may stop elsewhere.
-            if is_graph() {
-                assert_eq!(fast.ok(), general.ok());
-            } else {
-                assert_eq!(fast, general);
             }
         }
     });

@@ -186,3 +186,47 @@ fn a_blob_needs_no_large_stack() {
     };
     std::thread::Builder::new().stack_size(96 << 10).spawn(run).unwrap().join().unwrap();
 }
+
+#[test]
+fn a_wide_integer_that_a_with_module_writes_keeps_its_bytes_and_has_no_root() {
+    mod little {
+        use alloy_primitives::U256;
+        use serde::de::{Deserializer, Error, Visitor};
+
+        pub fn serialize<S: serde::Serializer>(number: &U256, out: S) -> Result<S::Ok, S::Error> {
+            out.serialize_bytes(&number.to_le_bytes::<32>())
+        }
+
+        pub fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<U256, D::Error> {
+            struct Little;
+            impl Visitor<'_> for Little {
+                type Value = U256;
+
+                fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                    f.write_str("32 bytes")
+                }
+                fn visit_bytes<E: Error>(self, bytes: &[u8]) -> Result<U256, E> {
+                    U256::try_from_le_slice(bytes)
+                        .ok_or_else(|| E::invalid_length(bytes.len(), &self))
+                }
+            }
+            input.deserialize_bytes(Little)
+        }
+    }
+    types! {
+        struct Fee { #[serde(with = "little")] v: alloy_primitives::U256 }
+    }
+    let fee = Fee { v: alloy_primitives::U256::from(258) };
+    let stored = [&[0; 30][..], &[1, 2]].concat();
+    assert_eq!(ssz::to_bytes(&fee).unwrap(), stored);
+    assert_eq!(ssz::from_bytes::<Fee>(&stored).unwrap(), fee);
+    let strict = ssz::Options::new().strict(true).to_bytes(&fee).err();
+    for error in [strict, ssz::hash_tree_root(&fee).err(), ssz::Options::new().to_json(&fee).err()]
+    {
+        let error = error.unwrap().to_string();
+        assert!(
+            error.starts_with("v: a `with` module") && !error.contains("strict(false)"),
+            "{error}"
+        );
+    }
+}

@@ -53,7 +53,7 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Fields<'_, '_, '_, 'de, F>> {
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         let Fields { hot, steps, depth, open, next } = &mut *self.0;
         let Some(step) = steps.get(*next) else { return Ok(None) };
-        let at = hot.reader.source.field_at(open, *next);
+        let at = hot.source().field_at(open, *next);
         *next += 1;
         hot.part(step, at, *depth, seed)
     }
@@ -69,7 +69,7 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Fields<'_, '_, '_, 'de, F>> {
     }
 }
 
-/// The fields of a struct by name, for a file that leaves some out.
+/// The fields of a struct by name, for a file that leaves some out or has them in another order.
 pub(super) struct NamedFields<'h, 'r, 's, 'de: 's, F: Format> {
     of: Fields<'h, 'r, 's, 'de, F>,
     /// The field whose name was given last, until its value is taken.
@@ -81,16 +81,19 @@ impl<'h, 'r, 's, 'de, F: Format> NamedFields<'h, 'r, 's, 'de, F> {
     pub fn visit<V: Visitor<'de>>(of: Fields<'h, 'r, 's, 'de, F>, visitor: V) -> Result<V::Value> {
         let mut fields = NamedFields { of, value: None };
         let value = visitor.visit_map(ByRef(&mut fields));
-        fields.of.hot.has_failed |= fields.of.next != fields.of.steps.len();
+        fields.of.hot.has_failed |=
+            fields.of.next != fields.of.steps.len() || fields.value.is_some();
         value
     }
 
     /// Moves on to the next field that the file has.
-    #[inline(never)]
+    #[inline]
     fn next_name(&mut self) -> Result<Option<&'s str>> {
         let Fields { hot, steps, open, next, .. } = &mut self.of;
+        // Only the general path checks a value that the type does not take.
+        hot.has_failed |= self.value.is_some();
         while let Some(step) = steps.get(*next) {
-            let at = hot.reader.source.field_at(open, *next);
+            let at = hot.source().field_at(open, *next);
             *next += 1;
             if let Some(at) = hot.noted(at)? {
                 self.value = Some((step, at));
@@ -138,7 +141,7 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Elements<'_, '_, '_, 'de, F>> 
         let Some(step) = steps.get(*next).or(steps.first()).filter(|_| *next < *len) else {
             return Ok(None);
         };
-        let at = hot.reader.source.part(open, *next);
+        let at = hot.source().part(open, *next);
         *next += 1;
         hot.part(step, at, *depth, seed)
     }
@@ -178,7 +181,7 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Items<'_, '_, '_, 'de, F>> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         let Items { hot, item, depth, open, next, ended } = &mut *self.0;
-        let at = if *ended { Ok(None) } else { hot.reader.source.part(open, *next) };
+        let at = if *ended { Ok(None) } else { hot.source().part(open, *next) };
         if let Ok(None) = at {
             *ended = true;
             return Ok(None);
@@ -213,7 +216,7 @@ impl<'s, 'de, F: Format> Entries<'_, '_, 's, 'de, F> {
         if self.value.is_some() {
             return Err(hot.give_up());
         }
-        let entry = if *ended { Ok(None) } else { hot.reader.source.entry(open, *next, item.id) };
+        let entry = if *ended { Ok(None) } else { hot.source().entry(open, *next, item.id) };
         let Some([key, value]) = hot.noted(entry)? else {
             *ended = true;
             return Ok(None);
@@ -247,9 +250,9 @@ impl<'de, F: Format> MapAccess<'de> for ByRef<'_, Entries<'_, '_, '_, 'de, F>> {
     }
 }
 
-/// A variant's index, and its payload.
+/// A variant's index, unless the type must be told its name, and its payload.
 pub(super) struct Payload<'h, 'r, 's, 'de: 's, F: Format>(
-    pub u32,
+    pub Option<u32>,
     pub ValueDeserializer<'h, 'r, 's, 'de, F>,
 );
 
@@ -259,7 +262,11 @@ impl<'h, 'r, 's, 'de, F: Format> EnumAccess<'de> for Payload<'h, 'r, 's, 'de, F>
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<(T::Value, Self::Variant)> {
-        Ok((seed.deserialize(U32Deserializer::<Error>::new(self.0))?, self.1))
+        let variant: Result<T::Value> = match self.0 {
+            Some(index) => seed.deserialize(U32Deserializer::new(index)),
+            None => seed.deserialize(StrDeserializer::new(&self.1.step.name)),
+        };
+        Ok((variant?, self.1))
     }
 }
 
@@ -291,6 +298,9 @@ impl<'de, F: Format> VariantAccess<'de> for ValueDeserializer<'_, '_, '_, 'de, F
         names: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
+        if !self.step.is_read_hot {
+            return Err(self.hot.give_up());
+        }
         let value = ValueDeserializer { hot: &mut *self.hot, ..self }
             .deserialize_struct("", names, visitor);
         self.hot.noted(value)

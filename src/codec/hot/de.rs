@@ -1,7 +1,7 @@
 //! The deserializer that a type meets first: one step of the plan, and its place in the source.
 //!
-//! It reads only under the type's own schema. Its errors have no path and no offset: any error
-//! ends the attempt, and the general path reads the input again to say where the fault is.
+//! Its errors have no path and no offset: any error ends the attempt, and the general path reads
+//! the input again to say where the fault is.
 
 use super::access::{Elements, Entries, Fields, Items, NamedFields, Payload};
 use super::plan::{Op, Plan, Step};
@@ -48,25 +48,51 @@ impl<'s, 'de, F: Format> HotReader<'_, 's, 'de, F> {
         depth: Depth,
         seed: T,
     ) -> Result<T::Value> {
-        if !step.is_read_hot {
-            return self.read_generally(step, at, depth, seed);
+        let is_by_parts = if const { <F::Source<'s, 'de>>::PACKED } {
+            step.is_read_by_parts
+        } else {
+            step.is_read_hot
+        };
+        if !is_by_parts {
+            return self.read_whole(step, at, depth, seed);
         }
         seed.deserialize(ValueDeserializer { hot: self, step, at, depth })
     }
 
-    #[cold]
+    /// Unpacks the value, or hands it to the general path.
     #[inline(never)]
-    fn read_generally<T: DeserializeSeed<'de>>(
+    fn read_whole<T: DeserializeSeed<'de>>(
         &mut self,
         step: &'s Step,
         at: SourceAt<'s, 'de, F>,
         depth: Depth,
         seed: T,
     ) -> Result<T::Value> {
-        match F::general().hand_over(self.reader, step.id, at, depth) {
-            Some(input) => seed.deserialize(erased::Deserializer(input)),
-            None => Err(self.give_up()),
+        if const { <F::Source<'s, 'de>>::PACKED }
+            && let Some(shape) = step.unpacked.filter(|_| step.is_read_hot)
+            && let Some(window) = self.source().window(at, shape.size())
+        {
+            return packed::unpack(seed, window, shape, || Err(self.give_up()));
         }
+        seed.deserialize(self.hand_over(step, at, depth)?)
+    }
+
+    #[inline(never)]
+    fn hand_over(
+        &mut self,
+        step: &Step,
+        at: SourceAt<'s, 'de, F>,
+        depth: Depth,
+    ) -> Result<erased::Deserializer<'_, 'de>> {
+        match F::general().hand_over(self.reader, step.id, at, depth) {
+            Some(input) => Ok(erased::Deserializer(input)),
+            None => Err(give_up(&mut self.has_failed)),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn source(&mut self) -> &mut F::Source<'s, 'de> {
+        &mut self.reader.source.source
     }
 
     /// Notes an error on its way to the type.
@@ -78,11 +104,9 @@ impl<'s, 'de, F: Format> HotReader<'_, 's, 'de, F> {
         result
     }
 
-    #[cold]
-    #[inline(never)]
+    #[inline]
     pub fn give_up(&mut self) -> Error {
-        self.has_failed = true;
-        Error::mismatch("polywire reads this value again, in another way")
+        give_up(&mut self.has_failed)
     }
 
     #[inline]
@@ -92,6 +116,12 @@ impl<'s, 'de, F: Format> HotReader<'_, 's, 'de, F> {
         }
         if step.is_recursion_point { self.noted(depth.turn(self.reader.limits)) } else { Ok(depth) }
     }
+}
+
+#[cold]
+fn give_up(has_failed: &mut bool) -> Error {
+    *has_failed = true;
+    Error::mismatch("polywire reads this value again, in another way")
 }
 
 pub(super) struct ValueDeserializer<'h, 'r, 's, 'de: 's, F: Format> {
@@ -105,7 +135,7 @@ impl<'h, 's, 'de, F: Format> ValueDeserializer<'h, '_, 's, 'de, F> {
     /// The source, if the step is the leaf `op`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(self, op: Op) -> Result<&'h mut F::Source<'s, 'de>> {
-        if self.step.op == op { Ok(&mut self.hot.reader.source) } else { Err(self.hot.give_up()) }
+        if self.step.op == op { Ok(self.hot.source()) } else { Err(self.hot.give_up()) }
     }
 
     /// Goes into a step that holds other values, if it is of one of these kinds.
@@ -126,17 +156,10 @@ impl<'h, 's, 'de, F: Format> ValueDeserializer<'h, '_, 's, 'de, F> {
         self.enter(op, op)
     }
 
-    /// The value's bytes and shape, if it is packed.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn window(&mut self) -> Option<(&'de [u8], Packed)> {
-        let shape = self.step.packed.filter(|shape| shape.is_readable)?;
-        Some((self.hot.reader.source.window(self.at, shape.size())?, shape))
-    }
-
     #[inline(never)]
     fn shared<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Shared)?;
-        let (key, target) = hot.reader.source.shared(at, step.id)?;
+        let (key, target) = hot.source().shared(at, step.id)?;
         offer(key.map(|key| Pointer { key, offset: hot.reader.source.offset(at), node: step.id }));
         hot.read(hot.plan.inner(step), target, depth, NewtypeContent(visitor))
     }
@@ -162,13 +185,17 @@ impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de
 
     for_each_prim!(deserialize_prim);
 
-    /// The tracer saw another request here, or the step would belong to the general path.
+    /// At a dynamic position the general path has taken over before this.
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value> {
         Err(self.hot.give_up())
     }
 
-    serde::forward_to_deserialize_any!(ignored_any);
+    /// A field that the type has lost.
+    #[inline(never)]
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.hot.hand_over(self.step, self.at, self.depth)?.deserialize_ignored_any(visitor)
+    }
 
     #[inline]
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -216,7 +243,7 @@ impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de
     #[inline]
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Option)?;
-        let Some(at) = hot.reader.source.option(at, step.id)? else { return visitor.visit_none() };
+        let Some(at) = hot.source().option(at, step.id)? else { return visitor.visit_none() };
         let value = hot.read(hot.plan.inner(step), at, depth, OptionContent(visitor));
         hot.noted(value)
     }
@@ -238,10 +265,10 @@ impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Seq)?;
-        let (item, open) = (hot.plan.inner(step), hot.reader.source.open(at, step.id)?);
+        let (item, open) = (hot.plan.inner(step), hot.source().open(at, step.id)?);
         if const { <F::Source<'s, 'de>>::PACKED }
-            && let Some(shape) = item.packed.filter(|shape| shape.is_readable && shape.size() > 0)
-            && let Some(run) = hot.reader.source.run(&open, shape.size())
+            && let Some(shape) = item.unpacked.filter(|shape| shape.size() > 0)
+            && let Some(run) = hot.source().run(&open, shape.size())
         {
             if let Some(vector) =
                 plain::read_vec::<V>(|item| (Packed::plain(item) == shape).then_some(run))
@@ -263,20 +290,13 @@ impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de
 
     #[inline]
     fn deserialize_tuple_struct<V: Visitor<'de>>(
-        mut self,
-        name: &'static str,
-        len: usize,
+        self,
+        _: &'static str,
+        _: usize,
         visitor: V,
     ) -> Result<V::Value> {
-        if const { <F::Source<'s, 'de>>::PACKED }
-            && let Some((window, shape)) = self.window()
-        {
-            return packed::unpack(TupleOf(name, len, visitor), window, shape, || {
-                Err(self.hot.give_up())
-            });
-        }
         let ValueDeserializer { hot, step, at, depth } = self.enter(Op::Tuple, Op::Array)?;
-        let (steps, open) = (hot.plan.parts(step), hot.reader.source.open(at, step.id)?);
+        let (steps, open) = (hot.plan.parts(step), hot.source().open(at, step.id)?);
         let mut elements = Elements { hot, steps, len: step.len, depth, open, next: 0 };
         let value = visitor.visit_seq(ByRef(&mut elements));
         elements.hot.has_failed |= elements.next != step.len;
@@ -286,7 +306,7 @@ impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de
     #[inline]
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Map)?;
-        let (item, open) = (hot.plan.inner(step), hot.reader.source.open(at, step.id)?);
+        let (item, open) = (hot.plan.inner(step), hot.source().open(at, step.id)?);
         let mut entries =
             Entries { of: Items { hot, item, depth, open, next: 0, ended: false }, value: None };
         let value = visitor.visit_map(ByRef(&mut entries));
@@ -297,26 +317,19 @@ impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de
 
     #[inline]
     fn deserialize_struct<V: Visitor<'de>>(
-        mut self,
+        self,
         _: &'static str,
-        names: &'static [&'static str],
+        _: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value> {
-        if const { <F::Source<'s, 'de>>::PACKED && !std::mem::needs_drop::<V::Value>() }
-            && let Some((window, shape)) = self.window()
-        {
-            return packed::unpack(StructOf(names, visitor), window, shape, || {
-                Err(self.hot.give_up())
-            });
-        }
         // A visitor that takes only a sequence has a tuple in the schema.
         let ValueDeserializer { hot, step, at, depth } = self.enter(Op::Struct, Op::Tuple)?;
-        let (steps, open) = (hot.plan.parts(step), hot.reader.source.open_fields(at, step.id)?);
+        let (steps, open) = (hot.plan.parts(step), hot.source().open_fields(at, step.id)?);
         let mut fields = Fields { hot, steps, depth, open, next: 0 };
-        if const { <F::Source<'s, 'de>>::OMITS }
-            && fields.hot.reader.source.len(&fields.open).is_none()
+        let lacks_one = const { <F::Source<'s, 'de>>::OMITS }
             && step.op == Op::Struct
-        {
+            && fields.hot.reader.source.len(&fields.open).is_none();
+        if step.needs_names || lacks_one {
             return NamedFields::visit(fields, visitor);
         }
         let value = visitor.visit_seq(ByRef(&mut fields));
@@ -332,11 +345,12 @@ impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de
         visitor: V,
     ) -> Result<V::Value> {
         let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Enum)?;
-        let (Variant::Known(choice), at) = hot.reader.source.variant(at, step.id)? else {
+        let (Variant::Known(choice), at) = hot.source().variant(at, step.id)? else {
             return Err(hot.give_up());
         };
+        let index = (!step.needs_names).then_some(choice.index as u32);
         let step = &hot.plan.parts(step)[choice.index];
-        visitor.visit_enum(Payload(choice.index as u32, ValueDeserializer { hot, step, at, depth }))
+        visitor.visit_enum(Payload(index, ValueDeserializer { hot, step, at, depth }))
     }
 
     /// Dynamic positions belong to the general path.
@@ -346,26 +360,26 @@ impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de
     }
 }
 
-/// Makes a request with its visitor into a seed, which any deserializer can then be given to.
-macro_rules! seeds {
-    ($($name:ident($($arg:ident: $ty:ty),*) => |$visitor:ident, $input:ident| $call:expr;)*) => {$(
-        struct $name<V>($($ty,)* V);
+/// The content of an option as a seed, so that it can be unpacked or handed over.
+struct OptionContent<V>(V);
 
-        impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for $name<V> {
-            type Value = V::Value;
+impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for OptionContent<V> {
+    type Value = V::Value;
 
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            fn deserialize<D: Deserializer<'de>>(self, $input: D) -> Result<V::Value, D::Error> {
-                let $name($($arg,)* $visitor) = self;
-                $call
-            }
-        }
-    )*};
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, content: D) -> Result<V::Value, D::Error> {
+        self.0.visit_some(content)
+    }
 }
 
-seeds! {
-    OptionContent() => |visitor, input| visitor.visit_some(input);
-    NewtypeContent() => |visitor, input| visitor.visit_newtype_struct(input);
-    TupleOf(name: &'static str, len: usize) => |visitor, input| input.deserialize_tuple_struct(name, len, visitor);
-    StructOf(names: &'static [&'static str]) => |visitor, input| input.deserialize_struct("", names, visitor);
+/// Likewise, the target of a pointer.
+struct NewtypeContent<V>(V);
+
+impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for NewtypeContent<V> {
+    type Value = V::Value;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, content: D) -> Result<V::Value, D::Error> {
+        self.0.visit_newtype_struct(content)
+    }
 }

@@ -19,7 +19,9 @@ pub(crate) struct Step {
     pub(super) name: Name,
     pub(super) id: Id,
     pub(super) op: Op,
+    /// The shape, if the value can be written packed, and if it can be read so.
     pub(in crate::codec) packed: Option<Packed>,
+    pub(in crate::codec) unpacked: Option<Packed>,
     /// The number of elements of a tuple or an array.
     pub(super) len: usize,
     /// Whether the depth is counted, or the stack looked at, on the way in.
@@ -27,6 +29,10 @@ pub(crate) struct Step {
     pub(super) is_recursion_point: bool,
     /// If not, the general path reads the value.
     pub(super) is_read_hot: bool,
+    /// Whether `deserialize` is called at once: the value is hot, and cannot be unpacked.
+    pub(super) is_read_by_parts: bool,
+    /// Whether the type must be told the names of fields or variants, as their order may differ.
+    pub(super) needs_names: bool,
     parts: Range<usize>,
     /// If not, the general path writes the value. Cleared once a value has surprised the hot path.
     is_written_hot: AtomicBool,
@@ -56,15 +62,19 @@ pub(super) enum Op {
 }
 
 impl Plan {
-    pub fn new(schema: &Schema) -> Self {
+    /// `is_own` says whether the schema was traced from the type that the plan is for.
+    pub fn new(schema: &Schema, is_own: bool) -> Self {
         let nodes = schema.nodes();
         let steps = nodes.iter().enumerate().flat_map(|(id, node)| {
             node.parts.iter().map(move |part| {
                 let inline_in = (part.form != Form::Newtype).then_some(id);
-                Step::new(nodes, part.name.clone(), part.node, inline_in)
+                Step::new(nodes, is_own, part.name.clone(), part.node, inline_in)
             })
         });
-        Plan { root: Step::new(nodes, Name::default(), Schema::ROOT, None), steps: steps.collect() }
+        Plan {
+            root: Step::new(nodes, is_own, Name::default(), Schema::ROOT, None),
+            steps: steps.collect(),
+        }
     }
 
     #[inline]
@@ -92,22 +102,30 @@ impl Plan {
 }
 
 impl Step {
-    fn new(nodes: &[Node], name: Name, id: Id, inline_in: Option<Id>) -> Self {
+    fn new(nodes: &[Node], is_own: bool, name: Name, id: Id, inline_in: Option<Id>) -> Self {
         let (node, op) = (&nodes[id], Op::of(nodes, id));
         let may_be_whole = match op {
             Op::Array | Op::Tuple | Op::Struct => node.facts.packed.is_some(),
             Op::Seq => matches!(nodes[node.inner()].kind, Kind::Prim(_) | Kind::Array(32)),
             _ => false,
         };
+        let (packed, unpacked) =
+            (node.facts.packed, node.facts.packed.filter(|shape| is_own || !shape.has_names()));
+        let is_unpacked = op != Op::Seq && may_be_whole && unpacked.is_some();
+        let is_read_hot = op != Op::General
+            && if is_own { node.facts.is_read_by_position } else { node.facts.has_plain_names };
         Step {
             name,
             id,
             op,
-            packed: node.facts.packed,
+            packed,
+            unpacked,
             len: node.fixed_len().unwrap_or(0),
             is_checkpoint: node.facts.is_deep,
             is_recursion_point: node.facts.is_recursion_point,
-            is_read_hot: op != Op::General && node.facts.is_read_by_position,
+            is_read_hot,
+            is_read_by_parts: is_read_hot && !is_unpacked,
+            needs_names: op != Op::Tuple && !is_own,
             parts: node.facts.first_part..node.facts.first_part + node.parts.len(),
             is_written_hot: (op != Op::General).into(),
             is_written_by_parts: (op != Op::General && !may_be_whole).into(),
@@ -175,7 +193,7 @@ mod tests {
     }
 
     fn plan() -> Plan {
-        Plan::new(&Schema::of::<Zoo>().unwrap())
+        Plan::new(&Schema::of::<Zoo>().unwrap(), true)
     }
 
     #[test]

@@ -88,7 +88,7 @@ impl<'s, F: Format> HotWriter<'s, F> {
         if self.writer.stack.is_low() {
             return Err(self.writer.stop(Restart::NewStack));
         }
-        if step.is_recursion_point { depth.turn(self.writer.limits) } else { Ok(depth) }
+        if step.is_recursion_point { depth.turn(self.writer.recipe.limits) } else { Ok(depth) }
     }
 
     /// For a variant that has an alias, or comes after one that is skipped.

@@ -2,16 +2,20 @@
 //!
 //! The tape is a stream of [`Op`]s, each followed by its operands and then by its content.
 
+mod compare;
 mod replay;
 mod source;
 
-pub(super) use source::{LeakedStrings, Playback};
+pub(super) use replay::Edit;
+pub(super) use source::Playback;
 
+use super::general::ser::UnknownField;
 use crate::Result;
 use crate::base::{Prim, Scalar};
 use crate::pointer::writing::Numbering;
 use crate::schema::{Choice, Id};
 use crate::wire::{Label, Sink};
+use std::collections::BTreeSet;
 
 const WORD: usize = size_of::<usize>();
 
@@ -39,14 +43,17 @@ enum Op {
     Skipped,
     Missing,
     Renamed,
+    Guessed,
+    Ordered,
+    Collapsed,
 }
 
 impl Op {
-    const ALL: [Op; 15] = {
+    const ALL: [Op; 18] = {
         use Op::*;
         [
             Unit, Scalar, Data, None, Some, Variant, Open, Absent, Shared, Again, Weak, Label,
-            Skipped, Missing, Renamed,
+            Skipped, Missing, Renamed, Guessed, Ordered, Collapsed,
         ]
     };
 }
@@ -62,6 +69,12 @@ pub(crate) enum Deferred {
     Renamed,
     /// Before a `Shared` whose target is being written, perhaps to another sink.
     Cycle,
+    /// Before a field that came under an unknown name, and was put here by its position.
+    Guessed,
+    /// Before a sequence whose order is known to matter.
+    Ordered,
+    /// Before an option that was inside a `Some` which the schema has no place for.
+    Collapsed,
 }
 
 /// A [`Deferred`], and where it was met.
@@ -80,15 +93,20 @@ pub(crate) struct Tape {
     /// Where each object's target starts.
     targets: Vec<Option<usize>>,
     identity: bool,
-    /// Whether doubts are only marked, while the writer settles them.
+    /// Whether what is deferred is only marked, as the writer has an answer for it.
     settles: bool,
     on_cycle: bool,
+    pub(super) has_cycle: bool,
     pub(super) marks: Vec<Mark>,
+    /// The fields that the schema lacks, and of which it is not decided yet where they belong.
+    pub(super) unknown: Vec<UnknownField>,
+    /// The struct, the name and the digest of each unknown field, if they were asked for.
+    pub(super) echoes: BTreeSet<(Id, String, u64)>,
     pub(super) numbering: Numbering,
 }
 
 impl Tape {
-    /// A tape that keeps doubts for whoever replays it.
+    /// A tape that keeps what is deferred for whoever replays it.
     pub(super) fn new(identity: bool) -> Self {
         Tape { identity, ..Tape::default() }
     }
@@ -104,12 +122,17 @@ impl Tape {
             Deferred::Skipped => Op::Skipped,
             Deferred::Missing => Op::Missing,
             Deferred::Renamed => Op::Renamed,
+            Deferred::Guessed => Op::Guessed,
+            Deferred::Ordered => Op::Ordered,
+            Deferred::Collapsed => Op::Collapsed,
             Deferred::Cycle => {
-                self.on_cycle = true;
+                (self.on_cycle, self.has_cycle) = (true, true);
                 return true;
             }
         };
-        self.marks.push(Mark { deferred, id, index, position: self.len() });
+        if !matches!(op, Op::Ordered | Op::Collapsed) {
+            self.marks.push(Mark { deferred, id, index, position: self.len() });
+        }
         if !self.settles {
             self.push(op, []);
         }
@@ -128,27 +151,33 @@ impl Tape {
         }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn op(&self, position: usize) -> Op {
         Op::ALL[usize::from(self.stream[position])]
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn operand(&self, position: usize, index: usize) -> usize {
         let bytes = self.stream[after(position, index)..].first_chunk();
         usize::from_le_bytes(*bytes.expect("an op is followed by its operands"))
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn choice(&self, position: usize) -> Choice {
         Choice { index: self.operand(position, 0), spelling: self.operand(position, 1) }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn data(&self, position: usize) -> &[u8] {
         &self.stream[after(position, 1)..][..self.operand(position, 0)]
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn prim(&self, position: usize) -> Prim {
         Prim::ALL[usize::from(self.stream[position + 1])]
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar_at(&self, position: usize) -> Result<Scalar> {
         Scalar::read(self.prim(position), &self.stream, position + 2)
     }
@@ -164,7 +193,7 @@ impl Tape {
                 Op::Data => return after(position, 1) + self.operand(position, 0),
                 Op::Open => return self.operand(position, 1),
                 Op::Again | Op::Weak => return after(position, 1),
-                Op::Some | Op::Renamed => position + 1,
+                Op::Some | Op::Renamed | Op::Guessed | Op::Ordered | Op::Collapsed => position + 1,
                 Op::Shared | Op::Label => after(position, 1),
                 Op::Variant => after(position, 2),
             };
@@ -173,6 +202,7 @@ impl Tape {
 }
 
 /// The position after an op and its first `operands` operands.
+#[inline]
 fn after(position: usize, operands: usize) -> usize {
     position + 1 + operands * WORD
 }
@@ -194,27 +224,36 @@ impl Sink for Tape {
         Ok(())
     }
 
+    #[inline]
     fn scalar(&mut self, (): (), _: Id, value: Scalar) -> Result<()> {
-        self.stream.extend_from_slice(&[Op::Scalar as u8, value.prim() as u8]);
-        value.append(&mut self.stream);
+        // One store of a fixed width, cut to size, beats a call of `memcpy`.
+        let (mut entry, end) = ([Op::Scalar as u8; 18], self.len() + 2 + value.prim().width());
+        entry[1] = value.prim() as u8;
+        entry[2..].copy_from_slice(&value.bits().to_le_bytes());
+        self.stream.extend_from_slice(&entry);
+        self.stream.truncate(end);
         Ok(())
     }
 
+    #[inline]
     fn text(&mut self, (): (), id: Id, value: &str) -> Result<()> {
         self.bytes((), id, value.as_bytes())
     }
 
+    #[inline]
     fn bytes(&mut self, (): (), _: Id, value: &[u8]) -> Result<()> {
         self.push(Op::Data, [value.len()]);
         self.stream.extend_from_slice(value);
         Ok(())
     }
 
+    #[inline]
     fn none(&mut self, (): (), _: Id) -> Result<()> {
         self.push(Op::None, []);
         Ok(())
     }
 
+    #[inline]
     fn some(&mut self, (): (), _: Id) -> Result<()> {
         self.push(Op::Some, []);
         Ok(())
@@ -225,16 +264,19 @@ impl Sink for Tape {
         Ok(())
     }
 
+    #[inline]
     fn open(&mut self, (): (), _: Id, _: Option<usize>) -> Result<usize> {
         let start = self.len();
         self.push(Op::Open, [0, 0]);
         Ok(start)
     }
 
+    #[inline]
     fn part(&mut self, _: &mut usize, _: usize) -> Result<()> {
         Ok(())
     }
 
+    #[inline]
     fn close(&mut self, start: usize, len: usize) -> Result<()> {
         let operands = [len.to_le_bytes(), self.len().to_le_bytes()];
         self.stream[after(start, 0)..after(start, 2)].copy_from_slice(operands.as_flattened());

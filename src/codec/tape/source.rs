@@ -5,25 +5,12 @@ use crate::base::{Prim, Scalar};
 use crate::schema::Id;
 use crate::wire::{Reference, Source, Variant};
 use crate::{Error, Result};
-use foldhash::HashSet;
-
-/// Text and bytes for a type that borrows. Its lifetime was chosen by the caller, so only a leak
-/// outlives it. That happens until each field has its substitute, and once per distinct string.
-pub(in crate::codec) type LeakedStrings = HashSet<&'static [u8]>;
 
 pub(in crate::codec) struct Playback<'a> {
     pub tape: &'a Tape,
-    pub leaked: Option<&'a mut LeakedStrings>,
 }
 
 impl Playback<'_> {
-    fn loan(&mut self, position: usize) -> Option<&'static [u8]> {
-        let (leaked, data) = (self.leaked.as_mut()?, self.tape.data(position));
-        let loan: &'static [u8] = leaked.get(data).copied().unwrap_or_else(|| data.to_vec().leak());
-        leaked.insert(loan);
-        Some(loan)
-    }
-
     fn object(&self, position: usize) -> Result<(Option<u64>, usize)> {
         let object = self.tape.operand(position, 0);
         if !self.tape.identity {
@@ -43,7 +30,7 @@ pub(in crate::codec) struct Remaining {
     next: usize,
 }
 
-impl<'de> Source<'de> for Playback<'_> {
+impl<'de> Source<'de> for Playback<'de> {
     type At = usize;
     type Open = Remaining;
 
@@ -67,14 +54,11 @@ impl<'de> Source<'de> for Playback<'_> {
     }
 
     fn text(&mut self, at: usize, _: Id) -> Result<Reference<'de, '_, str>> {
-        match self.loan(at).map(str::from_utf8) {
-            Some(Ok(loan)) => Ok(Reference::Input(loan)),
-            _ => self.tape.text_at(at).map(Reference::Buffer),
-        }
+        self.tape.text_at(at).map(Reference::Input)
     }
 
     fn bytes(&mut self, at: usize, _: Id) -> Result<Reference<'de, '_, [u8]>> {
-        Ok(self.loan(at).map_or(Reference::Buffer(self.tape.data(at)), Reference::Input))
+        Ok(Reference::Input(self.tape.data(at)))
     }
 
     fn option(&mut self, at: usize, _: Id) -> Result<Option<usize>> {

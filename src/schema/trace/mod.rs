@@ -37,6 +37,10 @@ struct Tracer<'de> {
     /// Nodes that have a number and no parts yet. Breadth first keeps routes short.
     queue: VecDeque<(Id, Vec<Step>, Call)>,
     largest: usize,
+    /// Whether to judge sequences as earlier releases did, by [`TypeName::mentions`](crate::base::TypeName::mentions).
+    as_before: bool,
+    /// Whether that would make a difference.
+    has_changed: bool,
 }
 
 fn join(route: &[Step], step: Step) -> Vec<Step> {
@@ -45,8 +49,12 @@ fn join(route: &[Step], step: Step) -> Vec<Step> {
 
 impl<'de> Tracer<'de> {
     fn trace(of: Traceable<'de>) -> Result<Schema> {
+        Tracer::new(of, false).finish()
+    }
+
+    fn new(of: Traceable<'de>, as_before: bool) -> Self {
         let (traced, known, queue) = Default::default();
-        Tracer { of, traced, known, queue, largest: 0 }.finish()
+        Tracer { of, traced, known, queue, largest: 0, as_before, has_changed: false }
     }
 
     fn finish(mut self) -> Result<Schema> {
@@ -61,7 +69,8 @@ impl<'de> Tracer<'de> {
             }
         }
         let (nodes, root) = fold_newtypes(&self.traced, root);
-        Schema::with_largest(nodes, root, self.largest)
+        let earlier = self.has_changed.then(|| Tracer::new(self.of, true).finish()).transpose()?;
+        Schema::traced(nodes, root, self.largest, earlier)
     }
 
     /// Runs one pass. Probes run the user's code, and a panic there counts as a refusal.
@@ -122,7 +131,7 @@ impl<'de> Tracer<'de> {
     fn trace_call(&mut self, route: &[Step], call: &Call) -> Traced {
         let node = match call.request {
             Request::Leaf(Kind::Bytes, _) => Some(Node {
-                annotations: annotation::of_bytes(call.visitor.value_name),
+                annotations: annotation::of_bytes(call.visitor),
                 ..Node::leaf(Kind::Bytes)
             }),
             Request::Leaf(kind, name) => Some(Node::leaf(kind).named(name)),
@@ -169,9 +178,13 @@ impl<'de> Tracer<'de> {
     fn sequence(&mut self, route: &[Step], call: &Call) -> Option<Node> {
         let first = join(route, Step::Element(Vec::new()));
         let finding = self.ask(&first);
-        let plain = call.visitor.value_name.is_collection_of(finding.element_name);
-        (finding.reached && (plain || self.is_uniform(route)))
-            .then(|| Node::around(Kind::Seq, self.node(first, finding.call)))
+        let (name, item) = (call.visitor.value_name, finding.element_name);
+        let is_plain = name.is_collection_of(item) || self.as_before && name.mentions(item);
+        if finding.reached && (is_plain || self.is_uniform(route)) {
+            return Some(Node::around(Kind::Seq, self.node(first, finding.call)));
+        }
+        self.has_changed |= finding.reached && name.mentions(item);
+        None
     }
 
     /// Whether a custom visitor asks for one type, as far as a probe gets.
@@ -256,8 +269,7 @@ impl<'de> Tracer<'de> {
             parts.push(part(&group, Form::Newtype, node));
         }
         let closed = indexed && self.refuses_unknown_name(route);
-        let needs_drop = call.visitor.value_needs_drop;
-        Some(Node { indexed, closed, needs_drop, ..Node::new(Kind::Struct, parts) })
+        Some(Node { indexed, closed, ..Node::new(Kind::Struct, parts) })
     }
 
     fn enumeration(&mut self, route: &[Step], variants: &'static [&'static str]) -> Option<Node> {

@@ -92,6 +92,17 @@ impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
         }
     }
 
+    /// The scalar of a node of the type `prim`. A file with types of its own may store another.
+    #[inline]
+    pub(super) fn stored_scalar(&mut self, place: Place<S::At>, prim: Prim) -> Result<Scalar> {
+        let stored = self.source.scalar(place.at, place.id, prim)?;
+        if stored.prim() == prim {
+            Ok(stored)
+        } else {
+            converted(stored, prim, false, &prim.name())
+        }
+    }
+
     /// Reads what was found, which must be a leaf.
     pub(super) fn found_leaf(
         &mut self,
@@ -102,12 +113,7 @@ impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
         Ok(match found {
             Found::Unit => Leaf::Unit,
             Found::Byte(byte) => Leaf::Scalar(byte.into()),
-            Found::Prim(prim) => {
-                // A file with types of its own may store another number than the schema has.
-                let stored = self.source.scalar(place.at, place.id, prim)?;
-                let wanted = || converted(stored, prim, false, &prim.name());
-                Leaf::Scalar(if stored.prim() == prim { stored } else { wanted()? })
-            }
+            Found::Prim(prim) => Leaf::Scalar(self.stored_scalar(place, prim)?),
             Found::String | Found::Enum => Leaf::Text(self.coerce_text(place, expected)?),
             Found::Bytes => {
                 let bytes = self.source.bytes(place.at, place.id)?;
@@ -119,7 +125,7 @@ impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
     }
 
     pub(super) fn unit(&mut self, place: Place<S::At>, expected: &dyn Expected) -> Result<()> {
-        match self.find(place, Want::Any)? {
+        match self.find_behind(place, Want::Any, None)? {
             (Found::Unit | Found::None, _) => Ok(()),
             (_, place) if self.nodes[place.id].fixed_len() == Some(0) => {
                 self.source.open(place.at, place.id).map(drop)
@@ -146,7 +152,7 @@ impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
             // The place stays, so that a `Weak` can ask for the pointer, and any other type for a copy.
             return self.source.weak(place.at, place.id)?.map(|_| place.again()).transpose();
         }
-        let (found, content) = self.find(place, Want::Option)?;
+        let (found, content) = self.find_behind(place, Want::Option, None)?;
         Ok((found == Found::Some).then_some(content))
     }
 

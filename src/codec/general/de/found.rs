@@ -26,11 +26,33 @@ pub(super) enum Found {
 }
 
 impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
-    #[inline]
+    /// The usual content of a dynamic position is found in line, and all else by a call.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn find(
+        &mut self,
+        place: Place<S::At>,
+        want: Want,
+    ) -> Result<(Found, Place<S::At>)> {
+        if self.nodes[place.id].kind != Kind::Dynamic || want == Want::Option {
+            return self.find_behind(place, want, None);
+        }
+        let (tag, at) = self.source.dynamic(place.at, place.id, want)?;
+        let found = match tag {
+            Tag::Prim(prim) => Found::Prim(prim),
+            Tag::String => Found::String,
+            Tag::Seq => Found::Items,
+            Tag::Map => Found::Map,
+            _ => return self.find_behind(place, want, Some((tag, at))),
+        };
+        Ok((found, place.payload(at, tag, self.nodes, self.limits)?))
+    }
+
+    /// `tagged` is what the source has said already about a dynamic `place`.
+    pub(super) fn find_behind(
         &mut self,
         mut place: Place<S::At>,
         want: Want,
+        mut tagged: Option<(Tag, S::At)>,
     ) -> Result<(Found, Place<S::At>)> {
         let shows_some = matches!(want, Want::Any | Want::Option);
         loop {
@@ -42,7 +64,10 @@ impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
                     continue;
                 }
                 Kind::Dynamic => {
-                    let (tag, at) = self.source.dynamic(place.at, place.id, want)?;
+                    let (tag, at) = match tagged.take() {
+                        Some(tagged) => tagged,
+                        None => self.source.dynamic(place.at, place.id, want)?,
+                    };
                     let payload = place.payload(at, tag, self.nodes, self.limits);
                     match tag {
                         Tag::Unit => return Ok((Found::Unit, place)),
@@ -118,7 +143,9 @@ impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
         if self.nodes[key.id].kind != Kind::Dynamic {
             return None;
         }
-        let (Found::String, place) = self.find(key, Want::String).ok()? else { return None };
+        let (Found::String, place) = self.find_behind(key, Want::String, None).ok()? else {
+            return None;
+        };
         let name = self.source.text(place.at, place.id).ok()?;
         (1..=LONGEST).contains(&name.len()).then(|| name.to_owned())
     }

@@ -17,8 +17,8 @@ pub(super) struct Cursor<'r, 's, 'de, S: Source<'de>> {
     pub open: Option<S::Open>,
     pub next: usize,
     pub ended: bool,
-    /// Where the part lies that was handed out last, for the offset of an error.
-    pub last: S::At,
+    /// The part that was handed out last.
+    pub last: Place<S::At>,
 }
 
 impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
@@ -29,7 +29,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
         open: Option<S::Open>,
     ) -> Cursor<'_, 's, 'de, S> {
         let node = &self.nodes[place.id];
-        Cursor { reader: self, node, place, open, next: 0, ended: false, last: place.at }
+        Cursor { reader: self, node, place, open, next: 0, ended: false, last: place }
     }
 
     /// Visits the sequence or tuple here, or what can stand for one.
@@ -40,7 +40,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
     ) -> Result<()> {
         let (found, place) = match self.nodes[place.id].kind {
             Kind::Seq | Kind::Tuple | Kind::Array(_) => (Found::Items, place),
-            _ => self.find(place, Want::Seq)?,
+            _ => self.find_behind(place, Want::Seq, None)?,
         };
         let mut open = None;
         match found {
@@ -78,8 +78,8 @@ impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
     /// Hands out the part at `place`.
     #[inline]
     pub fn input(&mut self, place: Place<S::At>) -> &mut dyn Input<'de> {
-        self.last = place.at;
-        self.reader.input(place)
+        self.last = place;
+        self.reader.part_input(place)
     }
 
     /// The place of part number `index`, unless that is absent or past the end.
@@ -167,7 +167,12 @@ impl<'de, S: Source<'de>> Items<'de> for Cursor<'_, '_, 'de, S> {
     }
 
     fn failed(&mut self, error: Error) -> Error {
-        self.in_last(self.reader.locate(error, self.last))
+        self.in_last(self.reader.locate(error, self.last.at))
+    }
+
+    fn retry(&mut self, error: Error) -> Result<&mut dyn Input<'de>> {
+        self.reader.try_like_json(self.last, error).map_err(|error| self.failed(error))?;
+        Ok(self.reader.input(self.last))
     }
 
     fn size_hint(&self) -> Option<usize> {
@@ -202,6 +207,10 @@ impl<'de, S: Source<'de>> Items<'de> for Fields<'_, '_, 'de, S> {
 
     fn failed(&mut self, error: Error) -> Error {
         self.0.failed(error)
+    }
+
+    fn retry(&mut self, error: Error) -> Result<&mut dyn Input<'de>> {
+        self.0.retry(error)
     }
 
     fn size_hint(&self) -> Option<usize> {

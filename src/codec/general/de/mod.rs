@@ -3,6 +3,7 @@
 mod coerce;
 mod found;
 mod items;
+mod like_json;
 mod name;
 mod pairs;
 mod request;
@@ -11,11 +12,12 @@ mod variant;
 pub(in crate::codec) use coerce::converted;
 
 use crate::base::Stack;
-use crate::erased::{Deserializer, Input};
+use crate::erased::{Deserializer, Input, Items, SeedType};
 use crate::pointer::reading::Scope;
 use crate::schema::{Id, Node};
 use crate::wire::{Depth, Place, Source};
 use crate::{Error, Limits, Result, Schema};
+use like_json::LikeJson;
 use serde::de::{Deserializer as _, IgnoredAny};
 
 /// The state of one attempt to read a value. The hot path works on it too.
@@ -27,6 +29,7 @@ pub(crate) struct Reader<'s, 'de, S: Source<'de>> {
     pub(in crate::codec) stack: Stack,
     /// Where the next request is answered from.
     pub(in crate::codec) place: Place<S::At>,
+    root: Place<S::At>,
     schema: &'s Schema,
     nodes: &'s [Node],
     /// Whether the schema was traced from the type that is read, so that positions mean the same.
@@ -34,11 +37,12 @@ pub(crate) struct Reader<'s, 'de, S: Source<'de>> {
     /// Bytes that the type takes as a sequence, and the one that it is taking now.
     byte_items: Vec<u8>,
     byte: Option<u8>,
+    like_json: LikeJson,
 }
 
 impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
     /// Stands at the source's root, which is of the node `root`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(
         mut source: S,
         schema: &'s Schema,
@@ -48,8 +52,21 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
     ) -> Result<Self> {
         let (at, nodes) = (source.root()?, schema.nodes());
         let place = enter(&source, nodes, limits, Depth::default(), at, root)?;
+        let like_json = LikeJson::default();
         let (stack, byte_items, byte) = (schema.stack(limits), Vec::new(), None);
-        Ok(Reader { source, limits, stack, place, schema, nodes, own_schema, byte_items, byte })
+        Ok(Reader {
+            source,
+            limits,
+            stack,
+            place,
+            root: place,
+            schema,
+            nodes,
+            own_schema,
+            byte_items,
+            byte,
+            like_json,
+        })
     }
 
     /// The table that makes one object of all pointers to it, if the schema has pointers.
@@ -71,7 +88,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
         Ok(value)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::codec) fn enter(&self, depth: Depth, at: S::At, id: Id) -> Result<Place<S::At>> {
         enter(&self.source, self.nodes, self.limits, depth, at, id)
     }
@@ -102,7 +119,19 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
     }
 }
 
-#[inline]
+/// The root, as the only item. It is read as any other is, with the same second chances.
+impl<'de, S: Source<'de>> Items<'de> for Reader<'_, 'de, S> {
+    fn next(&mut self, _: fn() -> SeedType) -> Result<Option<&mut dyn Input<'de>>> {
+        Ok(Some(self.part_input(self.root)))
+    }
+
+    fn retry(&mut self, error: Error) -> Result<&mut dyn Input<'de>> {
+        self.try_like_json(self.root, error)?;
+        Ok(self.input(self.root))
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn enter<'de, S: Source<'de>>(
     source: &S,
     nodes: &[Node],

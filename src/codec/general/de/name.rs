@@ -1,7 +1,7 @@
 //! The name of a field or a variant, as an input.
 
 use crate::Result;
-use crate::base::{Prim, Reference};
+use crate::base::{Prim, Reference, Scalar};
 use crate::erased::{
     Answer, Described, Form, Input, Key, Leaf, LeafRequest, Request, VariantInput, Visit,
 };
@@ -93,5 +93,31 @@ impl<'de> VariantInput<'de> for Name<'_> {
 
     fn payload(&mut self, _: Form) -> Result<&mut dyn Input<'de>> {
         Err(crate::Error::invalid_type(Unexpected::UnitVariant, &"a variant with data"))
+    }
+}
+
+/// A name that had to be spelled out.
+#[derive(Default)]
+pub(super) struct KeyText(pub String);
+
+impl<'de> Input<'de> for KeyText {
+    fn is_human_readable(&self) -> bool {
+        true
+    }
+
+    /// A number is parsed again, for a key of that type.
+    fn leaf(&mut self, request: LeafRequest, _: &dyn Described) -> Result<Leaf<'de, '_>> {
+        let parsed = match request {
+            LeafRequest::Prim(Prim::Bool) => self.0.parse::<bool>().ok().map(Scalar::from),
+            LeafRequest::Prim(prim) => {
+                self.0.parse::<i128>().ok().and_then(|number| Scalar::from(number).convert(prim))
+            }
+            _ => None,
+        };
+        Ok(parsed.map_or(Name::text(&self.0).as_text(), Leaf::Scalar))
+    }
+
+    fn visit(&mut self, request: Request, visitor: &mut dyn Visit<'de>) -> Result<()> {
+        Name::text(&self.0).visit(request, visitor)
     }
 }

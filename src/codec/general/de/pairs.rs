@@ -4,7 +4,7 @@
 use super::Reader;
 use super::found::Found;
 use super::items::{Cursor, unread};
-use super::name::Name;
+use super::name::{KeyText, Name};
 use crate::erased::{Answer, Entries, Input, Key, SeedType, Visit};
 use crate::schema::{Choice, Kind, Node};
 use crate::wire::{Depth, Place, Source, Want};
@@ -19,6 +19,8 @@ struct Pairs<'r, 's, 'de, S: Source<'de>> {
     /// The key of a map's last entry. Other pairs have a `name`.
     key: Option<Place<S::At>>,
     name: Name<'s>,
+    /// In place of the key, where keys are offered as strings.
+    key_text: KeyText,
     /// The value of the key that was given last, until it is taken.
     value: Option<Place<S::At>>,
 }
@@ -78,7 +80,7 @@ impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
     }
 
     /// The places of the key and the value of a map's entry.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn entry(
         &mut self,
         open: &mut S::Open,
@@ -89,8 +91,8 @@ impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
         let Some([key, value]) = self.source.entry(open, index, map.inner())? else {
             return Ok(None);
         };
-        let (depth, pair) =
-            (self.enter(depth, key, map.inner())?.depth, &self.nodes[map.inner()].parts);
+        let pair = &self.nodes[map.inner()].parts;
+        let depth = self.enter(depth, key, map.inner())?.depth;
         Ok(Some([self.enter(depth, key, pair[0].node)?, self.enter(depth, value, pair[1].node)?]))
     }
 }
@@ -102,7 +104,15 @@ impl<'r, 's, 'de, S: Source<'de>> Pairs<'r, 's, 'de, S> {
         names: &'static [&'static str],
         variant: Option<(Choice, Place<S::At>)>,
     ) -> Self {
-        Pairs { cursor, names, variant, key: None, name: Name::text(""), value: None }
+        Pairs {
+            cursor,
+            names,
+            variant,
+            key: None,
+            name: Name::text(""),
+            key_text: KeyText::default(),
+            value: None,
+        }
     }
 
     /// After the visitor, fields that are left are passed over, and entries refused.
@@ -175,7 +185,13 @@ impl<'de, S: Source<'de>> Entries<'de> for Pairs<'_, '_, 'de, S> {
     fn next_key(&mut self, _: fn() -> SeedType, _: bool) -> Result<Key<'de, '_>> {
         Ok(match (self.advance()?, self.key) {
             (false, _) => Key::End,
-            (true, Some(key)) => Key::Read(self.cursor.input(key)),
+            (true, Some(key)) => match self.cursor.reader.key_as_text(key)? {
+                None => Key::Read(self.cursor.input(key)),
+                Some(text) => {
+                    self.key_text = KeyText(text);
+                    Key::Read(&mut self.key_text)
+                }
+            },
             (true, None) => Key::Read(&mut self.name),
         })
     }
@@ -193,8 +209,14 @@ impl<'de, S: Source<'de>> Entries<'de> for Pairs<'_, '_, 'de, S> {
         if is_name {
             error
         } else {
-            self.in_last(self.cursor.reader.locate(error, self.cursor.last))
+            self.in_last(self.cursor.reader.locate(error, self.cursor.last.at))
         }
+    }
+
+    fn retry(&mut self, error: Error) -> Result<&mut dyn Input<'de>> {
+        let value = self.cursor.last;
+        self.cursor.reader.try_like_json(value, error).map_err(|error| self.failed(error))?;
+        Ok(self.cursor.reader.input(value))
     }
 
     fn size_hint(&self) -> Option<usize> {

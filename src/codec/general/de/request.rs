@@ -3,6 +3,7 @@
 use super::Reader;
 use super::coerce::converted;
 use super::found::Found;
+use super::like_json::Distinction;
 use super::name::Name;
 use crate::Result;
 use crate::erased::{Answer, Described, Input, Leaf, LeafRequest, Request, Visit};
@@ -73,8 +74,23 @@ impl<'de, S: Source<'de>> Input<'de> for Reader<'_, 'de, S> {
 impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
     /// A unit variant is its name, and any other a map of one entry.
     fn visit_any(&mut self, place: Place<S::At>, visitor: &mut dyn Visit<'de>) -> Result<()> {
+        let is_dynamic = self.nodes[place.id].kind == Kind::Dynamic;
         let (found, place) = self.find(place, Want::Any)?;
         match found {
+            Found::None if is_dynamic && self.like_json.drops(Distinction::Options) => {
+                visitor.visit(Answer::Leaf(Leaf::Unit))
+            }
+            Found::Some if is_dynamic && self.drops_some(place)? => self.visit_any(place, visitor),
+            Found::Bytes if is_dynamic && self.like_json.drops(Distinction::Bytes) => {
+                self.visit_items(place, visitor)
+            }
+            Found::Prim(prim) if is_dynamic => {
+                let scalar = self.stored_scalar(place, prim)?;
+                visitor.visit(Answer::Leaf(Leaf::Scalar(self.like_json.integer(scalar))))
+            }
+            Found::String => {
+                visitor.visit(Answer::Leaf(Leaf::Text(self.source.text(place.at, place.id)?)))
+            }
             Found::None => visitor.visit(Answer::None),
             Found::Some => self.visit_some(place, visitor),
             Found::Items => self.visit_items(place, visitor),

@@ -33,7 +33,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
     ) -> Result<()> {
         let (found, place) = match self.nodes[place.id].kind {
             Kind::Enum => (Found::Enum, place),
-            _ => self.find(place, Want::Enum)?,
+            _ => self.find_behind(place, Want::Enum, None)?,
         };
         let node = &self.nodes[place.id];
         match found {
@@ -111,12 +111,18 @@ impl<'de, S: Source<'de>> VariantInput<'de> for Chosen<'_, '_, 'de, S> {
     fn payload(&mut self, _: Form) -> Result<&mut dyn Input<'de>> {
         self.is_in_payload = true;
         match self.payload {
-            Some(payload) => Ok(self.reader.input(payload)),
+            Some(payload) => Ok(self.reader.part_input(payload)),
             None => {
                 Err(Error::mismatch("the type has data in this variant, and the file has none")
                     .under(self.path))
             }
         }
+    }
+
+    fn retry(&mut self, error: Error) -> Result<&mut dyn Input<'de>> {
+        let Some(payload) = self.payload else { return Err(error) };
+        self.reader.try_like_json(payload, error).map_err(|error| self.failed(error))?;
+        Ok(self.reader.input(payload))
     }
 
     fn failed(&mut self, error: Error) -> Error {

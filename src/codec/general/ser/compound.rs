@@ -2,17 +2,19 @@
 //! serializer which owns its schema can keep it between calls.
 
 use super::Writer;
+use super::dynamic::DynamicMap;
 use super::reorder::ReorderBuffer;
 use super::variants::Chosen;
 use crate::codec::general::not_one_entry;
 use crate::codec::tape::Deferred;
 use crate::erased::{Value, capture};
-use crate::schema::{Form, Id, Kind, Tag};
+use crate::schema::{Form, Id, Kind, Part, Tag};
 use crate::wire::{Depth, Label, Place, Sink};
 use crate::{Error, Result};
 
 pub(super) enum Compound<S: Sink> {
     Open(OpenCompound<S>),
+    Dynamic(DynamicMap<S>),
     Coerced(Box<Coerced<S>>),
     /// It has not started, or a part has failed.
     Closed,
@@ -86,6 +88,22 @@ impl<S: Sink> Compound<S> {
         }
     }
 
+    /// Starts a sequence or a tuple whose order matters, and tells a tape so.
+    pub fn list(
+        writer: &mut Writer<'_, S>,
+        place: Place<S::At>,
+        hint: Option<usize>,
+    ) -> Result<Self> {
+        let mut place = writer.peel(place)?;
+        if writer.nodes[place.id].kind == Kind::Dynamic {
+            place = writer.tag(place, Tag::Seq)?;
+        }
+        if writer.nodes[place.id].kind == Kind::Seq {
+            writer.defers(Deferred::Ordered, place.id, 0);
+        }
+        Self::items(writer, place, hint)
+    }
+
     /// Starts a struct. That of a variant has no name.
     #[inline]
     pub fn fields(
@@ -128,9 +146,7 @@ impl<S: Sink> Compound<S> {
         match node.kind {
             Kind::Map => Self::open(writer, place, hint),
             Kind::Struct => Self::open(writer, place, node.fixed_len()),
-            Kind::Dynamic => {
-                writer.tag(place, Tag::Map).and_then(|map| Self::open(writer, map, hint))
-            }
+            Kind::Dynamic => DynamicMap::open(writer, place, hint).map(Compound::Dynamic),
             Kind::Enum => Ok(Compound::Coerced(Box::new(Coerced::Variant(place)))),
             Kind::Unit => Ok(Compound::Coerced(Box::new(Coerced::Unit(place)))),
             _ => Err(writer.misfit(place.id, "a map")),
@@ -146,8 +162,13 @@ impl<S: Sink> Compound<S> {
         hint: usize,
     ) -> Result<Self> {
         let mut compound = match form {
+            // Only an open compound can close the map round it.
+            Form::Struct if chosen.around.is_some() => {
+                let map = writer.tag(chosen.payload, Tag::Map)?;
+                Self::open(writer, map, Some(hint))?
+            }
             Form::Struct => Self::fields(writer, chosen.payload, None, hint)?,
-            _ => Self::items(writer, chosen.payload, Some(hint))?,
+            _ => Self::list(writer, chosen.payload, Some(hint))?,
         };
         if let (Compound::Open(open), Some(around)) = (&mut compound, chosen.around) {
             open.around = Some(Box::new(around));
@@ -155,10 +176,11 @@ impl<S: Sink> Compound<S> {
         Ok(compound)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn item(&mut self, writer: &mut Writer<'_, S>, value: &dyn Value) -> Result<()> {
         match self {
             Compound::Open(open) => open.item(writer, value),
+            Compound::Dynamic(_) => Err(unpaired()),
             Compound::Coerced(coerced) => match &mut **coerced {
                 Coerced::Bytes(_, bytes) => capture::byte(value).map(|byte| bytes.push(byte)),
                 _ => Err(coerced.overfull()),
@@ -167,6 +189,7 @@ impl<S: Sink> Compound<S> {
         }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn field(
         &mut self,
         writer: &mut Writer<'_, S>,
@@ -174,6 +197,9 @@ impl<S: Sink> Compound<S> {
         value: &dyn Value,
     ) -> Result<()> {
         match self {
+            Compound::Dynamic(map) => {
+                map.field(writer, name, value).map_err(|error| error.in_field(name))
+            }
             Compound::Open(open) => match writer.nodes[open.id].kind {
                 Kind::Struct if open.expects(writer, name) => open.item(writer, value),
                 Kind::Struct => open.unexpected_field(writer, name, false, value),
@@ -198,8 +224,13 @@ impl<S: Sink> Compound<S> {
         }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn key(&mut self, writer: &mut Writer<'_, S>, key: &dyn Value) -> Result<()> {
         match self {
+            Compound::Dynamic(map) => {
+                let written = map.key(writer).and_then(|place| writer.put(place, key));
+                written.map_err(|error| error.in_item(map.next))
+            }
             Compound::Open(open) if writer.nodes[open.id].kind == Kind::Map => {
                 open.key(writer, key).map_err(|error| error.in_item(open.next))
             }
@@ -211,8 +242,12 @@ impl<S: Sink> Compound<S> {
         }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn value(&mut self, writer: &mut Writer<'_, S>, value: &dyn Value) -> Result<()> {
         match self {
+            Compound::Dynamic(map) => {
+                map.value(writer, value).map_err(|error| error.in_item(map.next))
+            }
             Compound::Open(open) if writer.nodes[open.id].kind == Kind::Map => {
                 open.value(writer, value).map_err(|error| error.in_item(open.next))
             }
@@ -231,7 +266,13 @@ impl<S: Sink> Compound<S> {
 
     pub fn end(&mut self, writer: &mut Writer<'_, S>) -> Result<()> {
         match self {
-            Compound::Open(open) => open.end(writer),
+            Compound::Dynamic(map) => map.end(writer),
+            Compound::Open(open) => {
+                open.end(writer)?;
+                // All that it owns is gone, so that its holder has nothing to drop.
+                std::mem::forget(std::mem::replace(self, Compound::Closed));
+                Ok(())
+            }
             Compound::Coerced(coerced) => match &**coerced {
                 Coerced::Bytes(place, bytes) => writer.bytes(*place, bytes),
                 Coerced::Unit(place) => writer.unit(*place),
@@ -248,12 +289,12 @@ impl<S: Sink> OpenCompound<S> {
     #[inline]
     fn expects(&self, writer: &Writer<'_, S>, name: &str) -> bool {
         let node = &writer.nodes[self.id];
-        node.kind == Kind::Struct
-            && self.reorder.is_none()
-            && node.parts.get(self.next).is_some_and(|part| part.name == name)
+        // Both names mostly are one literal, which spares a call of `memcmp`.
+        let is_named = |part: &Part| std::ptr::eq(&*part.name, name) || part.name == name;
+        self.reorder.is_none() && node.parts.get(self.next).is_some_and(is_named)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn item(&mut self, writer: &mut Writer<'_, S>, value: &dyn Value) -> Result<()> {
         let (node, index) = (&writer.nodes[self.id], self.next);
         let Some(child) = node.child(index) else { return Err(self.too_many(writer)) };
@@ -282,6 +323,7 @@ impl<S: Sink> OpenCompound<S> {
             .map_err(|error| node.in_part(index, error))
     }
 
+    #[inline(never)]
     fn key(&mut self, writer: &mut Writer<'_, S>, key: &dyn Value) -> Result<()> {
         if self.entry.is_some() {
             return Err(unpaired());
@@ -291,11 +333,12 @@ impl<S: Sink> OpenCompound<S> {
         writer.put(place, key)
     }
 
+    #[inline(never)]
     fn value(&mut self, writer: &mut Writer<'_, S>, value: &dyn Value) -> Result<()> {
         let mut entry = self.entry.take().ok_or_else(unpaired)?;
         let place = writer.entry_value(&mut entry, self.id, self.depth)?;
         writer.put(place, value)?;
-        writer.sink.close(entry, 2)?;
+        writer.sink.close_fields(entry, 2)?;
         self.next += 1;
         Ok(())
     }
@@ -306,12 +349,13 @@ impl<S: Sink> OpenCompound<S> {
         }
         if self.reorder.is_some() {
             self.catch_up(writer)?;
+            self.reorder = None;
         }
         while writer.nodes[self.id].fixed_len().is_some_and(|len| self.next < len) {
             self.omit(writer, Deferred::Missing)?;
         }
         writer.sink.close(self.open, self.next)?;
-        self.around.as_deref().map_or(Ok(()), |&around| writer.close_around(around))
+        self.around.take().map_or(Ok(()), |around| writer.close_around(*around))
     }
 }
 
@@ -344,8 +388,8 @@ impl<S: Sink> Writer<'_, S> {
         deferred: Deferred,
     ) -> Result<()> {
         // A reader counts the turn that a stand-in takes.
-        if !self.rules.omits {
-            depth.enter((), self.nodes[id].parts[index].node, self.nodes, self.limits)?;
+        if !self.recipe.rules.omits {
+            depth.enter((), self.nodes[id].parts[index].node, self.nodes, self.recipe.limits)?;
         }
         self.omit(open, id, index, deferred)
     }
@@ -361,8 +405,8 @@ impl<S: Sink> Writer<'_, S> {
     ) -> Result<(S::Open, Place<S::At>)> {
         let pair = self.nodes[id].inner();
         let at = self.sink.part(map, index)?;
-        let mut entry = self.sink.open(at, pair, Some(2))?;
-        let key = self.sink.part(&mut entry, 0)?;
+        let mut entry = self.sink.open_fields(at, pair, 2)?;
+        let key = self.sink.field_at(&mut entry, 0)?;
         let depth = self.enter(depth, at, pair)?.depth;
         Ok((entry, self.enter(depth, key, self.nodes[pair].parts[0].node)?))
     }
@@ -375,7 +419,7 @@ impl<S: Sink> Writer<'_, S> {
         depth: Depth,
     ) -> Result<Place<S::At>> {
         let pair = self.nodes[id].inner();
-        let at = self.sink.part(entry, 1)?;
+        let at = self.sink.field_at(entry, 1)?;
         let depth = self.enter(depth, at, pair)?.depth;
         self.enter(depth, at, self.nodes[pair].parts[1].node)
     }

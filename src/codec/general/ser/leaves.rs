@@ -22,25 +22,18 @@ impl<S: Sink> Writer<'_, S> {
         ))
     }
 
-    /// Chooses what a dynamic position holds.
-    #[inline]
-    pub(super) fn tag(&mut self, place: Place<S::At>, tag: Tag) -> Result<Place<S::At>> {
-        let at = self.sink.variant(place.at, place.id, Choice::of(tag.index()))?;
-        place.payload(at, tag, self.nodes, self.limits)
-    }
-
-    pub(super) fn bare_tag(&mut self, place: Place<S::At>, tag: Tag) -> Result<()> {
-        let payload = self.tag(place, tag)?;
-        self.sink.unit(payload.at, payload.id)
-    }
-
     pub(super) fn label(&mut self, place: Place<S::At>, label: Label) -> Result<Place<S::At>> {
         Ok(Place { at: self.sink.label(place.at, label)?, ..place })
     }
 
     /// Steps into the options and pointers that the schema has and the value lacks.
-    #[inline]
-    pub(super) fn peel(&mut self, mut place: Place<S::At>) -> Result<Place<S::At>> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn peel(&mut self, place: Place<S::At>) -> Result<Place<S::At>> {
+        let is_wrapped = matches!(self.nodes[place.id].kind, Kind::Option | Kind::Shared);
+        if is_wrapped { self.peel_slow(place) } else { Ok(place) }
+    }
+
+    fn peel_slow(&mut self, mut place: Place<S::At>) -> Result<Place<S::At>> {
         loop {
             place = match self.nodes[place.id].kind {
                 Kind::Option => self.some(place)?,
@@ -57,24 +50,22 @@ impl<S: Sink> Writer<'_, S> {
 
     #[inline]
     pub(super) fn scalar(&mut self, place: Place<S::At>, value: Scalar) -> Result<()> {
-        if self.nodes[place.id].kind == Kind::Prim(value.prim()) {
-            return self.sink.scalar(place.at, place.id, value);
+        match self.nodes[place.id].kind {
+            Kind::Prim(prim) if prim == value.prim() => self.sink.scalar(place.at, place.id, value),
+            Kind::Dynamic => self.dynamic_scalar(place, value),
+            _ => self.coerce_scalar(place, value),
         }
-        self.coerce_scalar(place, value)
     }
 
     #[inline(never)]
     fn coerce_scalar(&mut self, place: Place<S::At>, value: Scalar) -> Result<()> {
-        let mut place = self.peel(place)?;
+        let place = self.peel(place)?;
         let fitted = match (self.nodes[place.id].kind, value.as_char()) {
             (Kind::Prim(prim), _) => value.convert(prim),
             (Kind::String, Some(letter)) => {
                 return self.text(place, letter.encode_utf8(&mut [0; 4]));
             }
-            (Kind::Dynamic, _) => {
-                place = self.tag(place, Tag::Prim(value.prim()))?;
-                Some(value)
-            }
+            (Kind::Dynamic, _) => return self.dynamic_scalar(place, value),
             _ => None,
         };
         match fitted {
@@ -85,20 +76,18 @@ impl<S: Sink> Writer<'_, S> {
 
     #[inline]
     pub(super) fn text(&mut self, place: Place<S::At>, value: &str) -> Result<()> {
-        if self.nodes[place.id].kind == Kind::String {
-            return self.sink.text(place.at, place.id, value);
+        match self.nodes[place.id].kind {
+            Kind::String => self.sink.text(place.at, place.id, value),
+            Kind::Dynamic => self.dynamic_text(place, value),
+            _ => self.coerce_text(place, value),
         }
-        self.coerce_text(place, value)
     }
 
     #[inline(never)]
     fn coerce_text(&mut self, place: Place<S::At>, value: &str) -> Result<()> {
         let place = self.peel(place)?;
         match self.nodes[place.id].kind {
-            Kind::String => self.text(place, value),
-            Kind::Dynamic => {
-                self.tag(place, Tag::String).and_then(|payload| self.text(payload, value))
-            }
+            Kind::String | Kind::Dynamic => self.text(place, value),
             Kind::Prim(Prim::Char) => match value.parse::<char>() {
                 Ok(letter) => self.scalar(place, letter.into()),
                 Err(_) => Err(self.misfit(place.id, "a string")),
@@ -191,7 +180,7 @@ impl<S: Sink> Writer<'_, S> {
     /// the field is there, and `Some(None)` is written as `None`.
     pub(super) fn reads_one_level(&self, id: Id) -> bool {
         let node = &self.nodes[id];
-        self.rules.own_schema && node.kind == Kind::Option && {
+        self.recipe.rules.own_schema && node.kind == Kind::Option && {
             let inner = &self.nodes[node.inner()];
             !matches!(inner.kind, Kind::Option | Kind::Shared | Kind::Weak)
                 && !inner.is_option_like()
@@ -223,16 +212,18 @@ impl<S: Sink> Writer<'_, S> {
         let node = &self.nodes[place.id];
         match node.kind {
             Kind::Shared => {}
-            Kind::Dynamic if self.rules.identity => return Err(Error::unsupported(LOST_IDENTITY)),
+            Kind::Dynamic if self.recipe.rules.identity => {
+                return Err(Error::unsupported(LOST_IDENTITY));
+            }
             _ => return place.again().map(Some),
         }
-        if self.rules.identity && identity.is_some_and(writing::is_inside) {
-            if !self.rules.allows_cycles {
+        if self.recipe.rules.identity && identity.is_some_and(writing::is_inside) {
+            if !self.recipe.rules.allows_cycles {
                 return Err(Error::unsupported(CYCLE));
             }
             self.defers(Deferred::Cycle, place.id, 0);
         }
-        let object = if self.rules.identity { self.numbering.shared(identity) } else { 0 };
+        let object = if self.recipe.rules.identity { self.numbering.shared(identity) } else { 0 };
         let target = self.sink.shared(place.at, place.id, object)?;
         target.map(|at| self.enter(place.depth, at, node.inner())).transpose()
     }
@@ -244,7 +235,7 @@ impl<S: Sink> Writer<'_, S> {
         identity: Option<u64>,
     ) -> Result<()> {
         match (self.nodes[id].kind, identity) {
-            _ if !self.rules.identity => Err(Error::unsupported(LIVE_WEAK)),
+            _ if !self.recipe.rules.identity => Err(Error::unsupported(LIVE_WEAK)),
             (Kind::Weak, Some(identity)) => {
                 self.sink.weak(at, id, self.numbering.weak(identity, id))
             }
@@ -268,6 +259,7 @@ impl<S: Sink> Writer<'_, S> {
             return Ok(false);
         }
         let len = items.bytes.len() / size;
+        self.defers(Deferred::Ordered, id, 0);
         let mut open = self.sink.open(at, id, Some(len))?;
         if let Some(sink) = self.sink.packed() {
             sink.tail(&open).extend_from_slice(items.bytes);

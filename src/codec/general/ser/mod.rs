@@ -1,12 +1,17 @@
 //! Fits serde's calls to a schema, and passes the result to a [`Sink`].
 
 mod compound;
+mod dynamic;
 mod leaves;
 pub(crate) mod omitted;
 pub(crate) mod recorder;
 mod reorder;
+pub(crate) mod substitutes;
+mod unknown;
 mod value;
 mod variants;
+
+pub(in crate::codec) use unknown::UnknownField;
 
 use crate::base::Stack;
 use crate::codec::tape::{Deferred, Tape};
@@ -17,7 +22,7 @@ use crate::pointer::writing::{Keeping, Numbering};
 use crate::schema::{Id, Node};
 use crate::wire::{Depth, Place, Sink};
 use crate::{Error, Limits, Result, Schema};
-use omitted::Substitutes;
+use substitutes::Substitutes;
 use value::ValueWriter;
 
 /// How the format in the end, and the call, want a value written. A tape is written by them too.
@@ -31,50 +36,67 @@ pub(crate) struct Rules {
     pub own_schema: bool,
 }
 
+/// All that says how one call writes, whatever the sink.
+#[derive(Clone, Copy)]
+pub(crate) struct Recipe<'s> {
+    pub schema: &'s Schema,
+    pub limits: &'s Limits,
+    pub rules: Rules,
+    /// `None` if there is no Rust type to ask.
+    pub substitutes: Option<&'s Substitutes>,
+    /// Whether a tape is to get a digest of each field that the schema lacks.
+    pub echoes: bool,
+}
+
+impl<'s> Recipe<'s> {
+    /// Records a whole value, with one call of `serialize`.
+    pub(in crate::codec) fn record(self, value: &dyn Value) -> Result<Tape> {
+        let mut writer = self.recording();
+        writer.write(value)?;
+        Ok(writer.into_tape())
+    }
+
+    fn recording(self) -> Writer<'s, Tape> {
+        Writer { as_tape: Some(|tape| tape), ..Writer::new(Tape::new(self.rules.identity), self) }
+    }
+
+    /// For a trial: makes a tape that the type can read, on which any field can be absent.
+    pub(in crate::codec) fn settling(self, candidates: &'s Substitutes) -> Writer<'s, Tape> {
+        let rules = Rules { omits: true, ..self.rules };
+        let writer = Recipe { rules, substitutes: Some(candidates), ..self }.recording();
+        Writer { sink: Tape::settled(rules.identity), ..writer }
+    }
+}
+
 /// The state of one attempt to write a value. The hot path works on it too.
 pub(crate) struct Writer<'s, S: Sink> {
     pub(in crate::codec) sink: S,
     pub(in crate::codec) nodes: &'s [Node],
-    pub(in crate::codec) limits: &'s Limits,
+    pub(in crate::codec) recipe: Recipe<'s>,
     pub(in crate::codec) stack: Stack,
     pub(in crate::codec) numbering: Numbering,
-    schema: &'s Schema,
-    rules: Rules,
-    /// `None` if there is no Rust type to ask.
-    substitutes: Option<&'s Substitutes>,
-    /// For a tape: notes what is to be decided later, and says whether nothing is to be written.
-    defer: Option<fn(&mut S, Deferred, Id, usize) -> bool>,
+    /// Set if the sink is a tape, which can keep a question for later.
+    as_tape: Option<fn(&mut S) -> &mut Tape>,
     /// Set only by [`Writer::stop`].
     restart: Option<Restart>,
 }
 
 impl<'s, S: Sink> Writer<'s, S> {
     #[inline]
-    pub(in crate::codec) fn new(
-        sink: S,
-        schema: &'s Schema,
-        limits: &'s Limits,
-        rules: Rules,
-        substitutes: Option<&'s Substitutes>,
-    ) -> Self {
-        Writer {
-            sink,
-            nodes: schema.nodes(),
-            limits,
-            stack: schema.stack(limits),
-            numbering: Numbering::default(),
-            schema,
-            rules,
-            substitutes,
-            defer: None,
-            restart: None,
-        }
+    pub(in crate::codec) fn new(sink: S, recipe: Recipe<'s>) -> Self {
+        let (nodes, stack) = (recipe.schema.nodes(), recipe.schema.stack(recipe.limits));
+        let (numbering, as_tape, restart) = (Numbering::default(), None, None);
+        Writer { sink, nodes, recipe, stack, numbering, as_tape, restart }
+    }
+
+    fn tape(&mut self) -> Option<&mut Tape> {
+        self.as_tape.map(|as_tape| as_tape(&mut self.sink))
     }
 
     /// Tells the pointers, until the result is dropped, that their identity is being kept.
     #[inline]
     pub(in crate::codec) fn keep_identity(&self) -> Option<Keeping> {
-        self.rules.identity.then(Keeping::start)
+        self.recipe.rules.identity.then(Keeping::start)
     }
 
     pub(in crate::codec) fn write(&mut self, value: &dyn Value) -> Result<()> {
@@ -108,7 +130,7 @@ impl<'s, S: Sink> Writer<'s, S> {
     #[inline]
     pub(in crate::codec) fn finish(self) -> Result<Vec<u8>> {
         if let Some(weak) = self.numbering.orphan() {
-            return Err(self.schema.blame(weak, Error::unsupported(ORPHAN)));
+            return Err(self.recipe.schema.blame(weak, Error::unsupported(ORPHAN)));
         }
         self.sink.finish()
     }
@@ -118,62 +140,51 @@ impl<'s, S: Sink> Writer<'s, S> {
         self.enter(Depth::default(), at, Schema::ROOT)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::codec) fn enter(&self, depth: Depth, at: S::At, id: Id) -> Result<Place<S::At>> {
-        depth.enter(at, id, self.nodes, self.limits)
+        depth.enter(at, id, self.nodes, self.recipe.limits)
     }
 
     /// Writes one value.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::codec) fn put(&mut self, place: Place<S::At>, value: &dyn Value) -> Result<()> {
         if self.stack.is_low() {
             return self.put_on_new_stack(place, value);
         }
-        value.write_to(&mut ValueWriter::new(self, place))
+        let mut output = ValueWriter::new(self, place);
+        let written = value.write_to(&mut output);
+        output.release();
+        written
     }
 
     #[cold]
+    #[inline(never)]
     fn put_on_new_stack(&mut self, place: Place<S::At>, value: &dyn Value) -> Result<()> {
         self.stack.grow(|| self.put(place, value))
     }
 
     /// Whether the sink is a tape that keeps this question about part `index` of the node `id`.
     pub(in crate::codec) fn defers(&mut self, question: Deferred, id: Id, index: usize) -> bool {
-        self.defer.is_some_and(|defer| defer(&mut self.sink, question, id, index))
+        self.tape().is_some_and(|tape| tape.defer(question, id, index))
     }
 
     /// Records a value for the node `id`, whose turn has not come.
-    fn record(&self, depth: Depth, id: Id, value: &dyn Value) -> Result<Tape> {
-        let mut writer = Writer::recording(self.schema, self.limits, self.rules);
+    fn record(&mut self, depth: Depth, id: Id, value: &dyn Value) -> Result<Tape> {
+        let mut writer = self.recipe.recording();
         let place = writer.enter(depth, (), id)?;
         writer.put(place, value)?;
-        Ok(writer.into_tape())
+        let mut tape = writer.into_tape();
+        self.keep_echoes(std::mem::take(&mut tape.echoes));
+        std::mem::take(&mut tape.unknown)
+            .into_iter()
+            .try_for_each(|field| self.keep_unknown(field))?;
+        Ok(tape)
     }
 }
 
-impl<'s> Writer<'s, Tape> {
-    fn recording(schema: &'s Schema, limits: &'s Limits, rules: Rules) -> Self {
-        Writer::new(Tape::new(rules.identity), schema, limits, rules, None).deferring()
-    }
-
-    pub(in crate::codec) fn deferring(self) -> Self {
-        Writer { defer: Some(Tape::defer), ..self }
-    }
-
+impl Writer<'_, Tape> {
     pub(in crate::codec) fn into_tape(mut self) -> Tape {
         self.sink.numbering = self.numbering;
         self.sink
     }
-}
-
-/// Records a whole value, with one call of `serialize`.
-pub(in crate::codec) fn record(
-    schema: &Schema,
-    limits: &Limits,
-    rules: Rules,
-    value: &dyn Value,
-) -> Result<Tape> {
-    let mut writer = Writer::recording(schema, limits, rules);
-    writer.write(value)?;
-    Ok(writer.into_tape())
 }

@@ -2,71 +2,23 @@
 
 use super::Writer;
 use super::compound::Compound;
+use super::substitutes::Substitute;
 use crate::base::Scalar;
 use crate::codec::Restart;
 use crate::codec::tape::Deferred;
 use crate::schema::{Annotation, Choice, Id, Kind, Node, Part, Tag};
 use crate::wire::Sink;
 use crate::wire::{Depth, Place};
-use crate::{Error, Result, Schema};
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use crate::{Error, Result};
 
 /// What a dynamic stand-in holds, by its number.
 const DYNAMIC_STAND_INS: [Tag; 5] = [Tag::Unit, Tag::None, Tag::Seq, Tag::Map, Tag::String];
+/// In place of a number: a value that is not empty, for a trial. It is never stored.
+pub(in crate::codec) const FILLED: usize = usize::MAX;
 /// A stand-in deeper than this is going round a recursive type.
 const DEEPEST: usize = 32;
 /// The most values, or bytes, in one stand-in.
 const LARGEST: usize = 1 << 24;
-
-/// What reads back as a field's omitted value, or whether a variant's index can be trusted.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::codec) enum Substitute {
-    Undecided,
-    Refused,
-    /// The field can be left out, or the index is right.
-    AsItIs,
-    /// 0 is the empty value and 1 the next smallest. For an enum it is the variant.
-    StandIn(u32),
-}
-
-/// The substitutes for each part of one type's schema: where fields cannot be left out, and where they can.
-pub(crate) struct Substitutes(Vec<[AtomicU32; 2]>);
-
-impl Substitutes {
-    pub fn new(schema: &Schema) -> Self {
-        let parts: usize = schema.nodes().iter().map(|node| node.parts.len()).sum();
-        Substitutes((0..parts).map(|_| Default::default()).collect())
-    }
-
-    fn slot(&self, node: &Node, index: usize, omits: bool) -> Option<&AtomicU32> {
-        Some(&self.0.get(node.facts.first_part + index)?[usize::from(omits)])
-    }
-
-    pub(in crate::codec) fn get(&self, node: &Node, index: usize, omits: bool) -> Substitute {
-        match self.slot(node, index, omits).map_or(0, |slot| slot.load(Relaxed)) {
-            0 => Substitute::Undecided,
-            1 => Substitute::Refused,
-            2 => Substitute::AsItIs,
-            code => Substitute::StandIn(code - 3),
-        }
-    }
-
-    pub(in crate::codec) fn set(
-        &self,
-        node: &Node,
-        index: usize,
-        omits: bool,
-        substitute: Substitute,
-    ) {
-        let code = match substitute {
-            Substitute::Undecided => 0,
-            Substitute::Refused => 1,
-            Substitute::AsItIs => 2,
-            Substitute::StandIn(number) => number + 3,
-        };
-        self.slot(node, index, omits).inspect(|slot| slot.store(code, Relaxed));
-    }
-}
 
 /// Whether a format that cannot omit a field can tag this one as absent. A tuple ends at an absent
 /// element, so all that follow must be absent too.
@@ -100,7 +52,11 @@ pub(in crate::codec) fn stand_ins(nodes: &[Node], mut id: Id) -> usize {
 impl<S: Sink> Writer<'_, S> {
     /// What the Rust type has been found to need, if there is a type. Finding out takes a tape.
     fn substitute(&mut self, id: Id, index: usize) -> Result<Option<Substitute>> {
-        match self.substitutes.map(|known| known.get(&self.nodes[id], index, self.rules.omits)) {
+        match self
+            .recipe
+            .substitutes
+            .map(|known| known.get(&self.nodes[id], index, self.recipe.rules.omits))
+        {
             Some(Substitute::Undecided) => Err(self.stop(Restart::Tape)),
             decided => Ok(decided),
         }
@@ -130,7 +86,8 @@ impl<S: Sink> Writer<'_, S> {
             return Ok(());
         }
         let child = self.nodes[id].parts[index].node;
-        let can_be_absent = self.rules.omits || has_absent_tag(self.nodes, id, index, deferred);
+        let can_be_absent =
+            self.recipe.rules.omits || has_absent_tag(self.nodes, id, index, deferred);
         let substitute = self.substitute(id, index)?.unwrap_or(match self.nodes[child].kind {
             _ if can_be_absent => Substitute::AsItIs,
             Kind::Option | Kind::Weak => Substitute::StandIn(0),
@@ -139,16 +96,26 @@ impl<S: Sink> Writer<'_, S> {
         if substitute == Substitute::Refused || substitute == Substitute::AsItIs && !can_be_absent {
             return Err(refusal());
         }
-        if substitute == Substitute::AsItIs && self.rules.omits {
+        if substitute == Substitute::AsItIs && self.recipe.rules.omits {
             return self.sink.absent(open, index);
         }
-        let place = Place { at: self.sink.part(open, index)?, id: child, depth: Depth::default() };
-        match substitute {
-            Substitute::StandIn(number) => {
-                self.stand_in(place, number as usize, DEEPEST, &mut { LARGEST })
-            }
-            _ => self.bare_tag(place, Tag::Absent),
+        if let Substitute::StandIn(number) = substitute {
+            return self.put_stand_in(open, index, child, number as usize);
         }
+        let place = Place { at: self.sink.part(open, index)?, id: child, depth: Depth::default() };
+        self.bare_tag(place, Tag::Absent)
+    }
+
+    /// Writes stand-in `number` of the node `id`, as part number `index`.
+    pub(in crate::codec) fn put_stand_in(
+        &mut self,
+        open: &mut S::Open,
+        index: usize,
+        id: Id,
+        number: usize,
+    ) -> Result<()> {
+        let place = Place { at: self.sink.part(open, index)?, id, depth: Depth::default() };
+        self.stand_in(place, number, DEEPEST, &mut { LARGEST })
     }
 
     fn stand_in(
@@ -161,7 +128,22 @@ impl<S: Sink> Writer<'_, S> {
         let node = &self.nodes[place.id];
         let levels = levels.checked_sub(1).ok_or_else(refusal)?;
         *budget = budget.checked_sub(1).ok_or_else(refusal)?;
+        let nodes = self.nodes;
+        let small = |id| 1.min(stand_ins(nodes, id).saturating_sub(1));
         match node.kind {
+            Kind::String | Kind::Dynamic if number == FILLED => self.text(place, "a"),
+            Kind::Enum if number == FILLED => {
+                self.stand_in(place, node.parts.len().saturating_sub(1), levels, budget)
+            }
+            Kind::Option if number == FILLED => {
+                let number = small(node.inner());
+                self.some(place).and_then(|content| self.stand_in(content, number, levels, budget))
+            }
+            Kind::Seq | Kind::Map if number == FILLED => {
+                let mut open = self.sink.open(place.at, place.id, Some(1))?;
+                self.put_stand_in(&mut open, 0, node.inner(), small(node.inner()))?;
+                self.sink.close(open, 1)
+            }
             Kind::Unit => self.unit(place),
             Kind::Prim(prim) => self.scalar(place, Scalar::small(prim, number != 0)),
             Kind::String => self.text(place, ""),
@@ -195,7 +177,11 @@ impl<S: Sink> Writer<'_, S> {
                         Place { at: self.sink.part(&mut open, index)?, id, depth: place.depth };
                     self.stand_in(
                         part,
-                        number.min(stand_ins(self.nodes, id).saturating_sub(1)),
+                        if number == FILLED {
+                            FILLED
+                        } else {
+                            number.min(stand_ins(self.nodes, id).saturating_sub(1))
+                        },
                         levels,
                         budget,
                     )?;

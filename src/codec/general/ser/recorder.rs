@@ -3,7 +3,7 @@
 
 use super::compound::Compound;
 use super::value::ValueWriter;
-use super::{Rules, Writer};
+use super::{Recipe, Rules};
 use crate::base::Scalar;
 use crate::base::plain::PlainVec;
 use crate::codec::tape::Tape;
@@ -40,7 +40,9 @@ impl<'a> Recorder<'a> {
 
     /// A writer borrows its schema, so one is made for each of serde's calls at the root.
     fn at_root<R>(&mut self, call: impl FnOnce(&mut dyn Output) -> Result<R>) -> Result<R> {
-        let mut writer = Writer::recording(&self.schema, &self.limits, self.rules);
+        let (schema, limits, rules) = (&self.schema, &self.limits, self.rules);
+        let mut writer =
+            Recipe { schema, limits, rules, substitutes: None, echoes: false }.recording();
         let (_keeping, place) = (writer.keep_identity(), writer.root()?);
         writer.sink = mem::take(&mut self.tape);
         writer.numbering = mem::take(&mut writer.sink.numbering);

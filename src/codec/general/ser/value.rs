@@ -5,6 +5,7 @@ use super::compound::Compound;
 use crate::Result;
 use crate::base::Scalar;
 use crate::base::plain::PlainVec;
+use crate::codec::tape::Deferred;
 use crate::erased::{Output, Start, Value, Variant};
 use crate::pointer::writing::take_offer;
 use crate::schema::{Kind, annotation};
@@ -24,9 +25,17 @@ impl<'w, 's, S: Sink> ValueWriter<'w, 's, S> {
         ValueWriter { writer, place, compound: Compound::Closed, variant: "" }
     }
 
+    /// Drops this. Most values leave nothing to drop, and are spared the call.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn release(self) {
+        if matches!(self.compound, Compound::Closed | Compound::Dynamic(_)) {
+            std::mem::forget(self);
+        }
+    }
+
     /// Writes a part of the compound. A `Serialize` impl may swallow an error and go on, and must
     /// get no further, as the sink is then in no state to take more.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(
         &mut self,
         write: impl FnOnce(&mut Compound<S>, &mut Writer<'s, S>) -> Result<()>,
@@ -65,7 +74,10 @@ impl<S: Sink> Output for ValueWriter<'_, '_, S> {
 
     fn some(&mut self, content: &dyn Value, is_option: bool) -> Result<()> {
         let place = match is_option && self.writer.reads_one_level(self.place.id) {
-            true => self.place.again()?,
+            true => {
+                self.writer.defers(Deferred::Collapsed, self.place.id, 0);
+                self.place.again()?
+            }
             false => self.writer.some(self.place)?,
         };
         self.writer.put(place, content)
@@ -99,6 +111,7 @@ impl<S: Sink> Output for ValueWriter<'_, '_, S> {
         let (writer, place) = (&mut *self.writer, self.place);
         self.compound = match start {
             Start::Items(hint) => Compound::items(writer, place, hint)?,
+            Start::List(hint) => Compound::list(writer, place, hint)?,
             Start::Map(hint) => Compound::entries(writer, place, hint)?,
             Start::Struct(name, len) => Compound::fields(writer, place, Some(name), len)?,
             Start::Variant(variant, len) => {

@@ -80,7 +80,7 @@ impl<S: Sink> Writer<'_, S> {
         let choice = match (choice, node.parts.get(variant.index as usize)) {
             (Some(choice), _) => choice,
             // Either the name differs on reading, or the variant is not read at all.
-            (None, Some(part)) if part.form == variant.form && self.rules.own_schema => {
+            (None, Some(part)) if part.form == variant.form && self.recipe.rules.own_schema => {
                 self.trust_index(place.id, variant.index as usize)
                     .map_err(|error| error.in_field(variant.name))?;
                 Choice::of(variant.index as usize)

@@ -193,12 +193,7 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, GiveUp> {
-        // Such a struct is seldom packed, and is left to the plan so as not to be compiled here.
-        if const { std::mem::needs_drop::<V::Value>() } {
-            Err(GiveUp)
-        } else {
-            self.parts(fields.len(), visitor)
-        }
+        self.parts(fields.len(), visitor)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

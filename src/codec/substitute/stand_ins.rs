@@ -4,45 +4,15 @@
 //! Each such part gets its next candidate, the Rust type reads the result, and is written again.
 //! A candidate is right if the same part is then left out, or renamed, as often as before.
 
-use super::general::de::Reader;
-use super::general::ser::omitted::{Substitute, Substitutes, has_absent_tag, stand_ins};
-use super::general::ser::{self, Rules, Writer};
-use super::tape::{Deferred, LeakedStrings, Mark, Playback, Tape};
-use crate::erased::{Deserializer, Value};
+use crate::codec::general::ser::Recipe;
+use crate::codec::general::ser::Rules;
+use crate::codec::general::ser::omitted::{has_absent_tag, stand_ins};
+use crate::codec::general::ser::substitutes::{Substitute, Substitutes};
+use crate::codec::round_trip::ReadBack;
+use crate::codec::tape::{Deferred, Mark, Tape};
 use crate::schema::Id;
-use crate::{Error, ErrorCode, ErrorKind, Limits, Result, Schema};
-use serde::{Deserialize, Serialize};
+use crate::{Error, ErrorCode, Result, Schema};
 use std::collections::BTreeMap;
-
-/// Reads a value of one Rust type, and lends it to the caller to write.
-pub(crate) type ReadBack<'de> =
-    fn(Deserializer<'_, 'de>, &mut dyn FnMut(&dyn Value) -> Result<()>) -> Result<()>;
-
-pub(super) fn read_back<'de, T: Serialize + Deserialize<'de>>(
-    input: Deserializer<'_, 'de>,
-    write: &mut dyn FnMut(&dyn Value) -> Result<()>,
-) -> Result<()> {
-    write(&&T::deserialize(input)?)
-}
-
-/// Reads a tape as the Rust type, and records the value again.
-fn round_trip(
-    source: Playback<'_>,
-    schema: &Schema,
-    limits: &Limits,
-    rules: Rules,
-    read_back: ReadBack<'_>,
-) -> Result<Tape> {
-    let mut reader = Reader::new(source, schema, Schema::ROOT, limits, rules.own_schema)?;
-    // Cycles would leak, but there are none unless the caller has asked for them.
-    let (mut pointers, mut again) = (reader.pointers(rules.allows_cycles), Tape::default());
-    read_back(Deserializer(&mut reader), &mut |value| {
-        pointers.take().map_or(Ok(()), |pointers| pointers.finish(schema))?;
-        again = ser::record(schema, limits, rules, value)?;
-        Ok(())
-    })?;
-    Ok(again)
-}
 
 /// One part in question, and how the search for its substitute stands.
 struct Case {
@@ -64,27 +34,25 @@ struct Trial<'a> {
 /// Gives every part that `tape` marks a substitute, or fails at the first that can have none.
 pub(super) fn decide(
     tape: &Tape,
-    schema: &Schema,
-    limits: &Limits,
-    rules: Rules,
+    recipe: Recipe<'_>,
     substitutes: &Substitutes,
-    read_back: ReadBack<'_>,
+    ty: ReadBack<'_>,
 ) -> Result<()> {
-    let nodes = schema.nodes();
+    let (schema, rules, nodes) = (recipe.schema, recipe.rules, recipe.schema.nodes());
+    let marks = || tape.marks.iter().filter(|mark| mark.deferred != Deferred::Guessed);
     let known = |mark: &Mark| substitutes.get(&nodes[mark.id], mark.index, rules.omits);
-    if tape.marks.iter().all(|mark| known(mark) != Substitute::Undecided) {
+    if marks().all(|mark| known(mark) != Substitute::Undecided) {
         return Ok(());
     }
     // On the trial's tape any field can be absent.
     let candidates = Substitutes::new(schema);
     let mut trial = Trial { schema, rules, cases: BTreeMap::new() };
-    for mark in &tape.marks {
+    for mark in marks() {
         match known(mark) {
             Substitute::Undecided => trial.add(mark),
             substitute => candidates.set(&nodes[mark.id], mark.index, true, substitute),
         }
     }
-    let mut leaked: Option<LeakedStrings> = None;
     loop {
         for (&(id, index), case) in &trial.cases {
             candidates.set(&nodes[id], index, true, case.substitute);
@@ -92,13 +60,15 @@ pub(super) fn decide(
                 substitutes.set(&nodes[id], index, rules.omits, Substitute::Refused);
             }
         }
-        let settled = Tape::settled(rules.identity);
-        let mut writer =
-            Writer::new(settled, schema, limits, Rules { omits: true, ..rules }, Some(&candidates))
-                .deferring();
+        let mut writer = recipe.settling(&candidates);
         if let Err(error) = writer.replay(tape) {
             // A stand-in that could not be built was the last thing to be marked.
-            let last = writer.sink.marks.last().map(|mark| (mark.id, mark.index));
+            let last = writer
+                .sink
+                .marks
+                .iter()
+                .rfind(|mark| mark.deferred != Deferred::Guessed)
+                .map(|mark| (mark.id, mark.index));
             match last.filter(|part| {
                 trial.cases.get(part).is_some_and(|case| case.substitute != Substitute::Refused)
             }) {
@@ -108,18 +78,9 @@ pub(super) fn decide(
             continue;
         }
         let settled = writer.into_tape();
-        match round_trip(
-            Playback { tape: &settled, leaked: leaked.as_mut() },
-            schema,
-            limits,
-            rules,
-            read_back,
-        ) {
+        match ty.through(recipe, &settled) {
             Ok(again) if trial.judge(&again) => break,
             Ok(_) => {}
-            Err(error) if error.kind() == ErrorKind::Unsupported && leaked.is_none() => {
-                leaked = Some(LeakedStrings::default())
-            }
             Err(error) => trial.blame(&settled, error)?,
         }
     }
@@ -163,7 +124,7 @@ impl Trial<'_> {
     /// Moves on each candidate that the round trip shows to be wrong. True if there is none.
     fn judge(&mut self, again: &Tape) -> bool {
         let mut counts: BTreeMap<Part, usize> = BTreeMap::new();
-        for mark in &again.marks {
+        for mark in again.marks.iter().filter(|mark| mark.deferred != Deferred::Guessed) {
             *counts.entry((mark.id, mark.index)).or_default() += 1;
         }
         let is_wrong = |(part, case): (&Part, &Case)| {
