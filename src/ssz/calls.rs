@@ -1,6 +1,6 @@
 //! The calls that SSZ has beyond those of every format.
 
-use super::json;
+use super::json::{self, Parsed};
 use super::merkle::{GeneralizedIndex, Multiproof, Proof};
 use super::path::{self, Goal};
 use super::{Options, View};
@@ -93,6 +93,10 @@ impl Options {
 
     /// Reads canonical JSON, as [`Json`](super::Json) does, from the [`Value`] that a JSON parser gave.
     pub fn from_json<T: DeserializeOwned>(&self, json: &Value) -> Result<T> {
+        self.read_json(&Parsed::of(json))
+    }
+
+    pub(super) fn read_json<T: DeserializeOwned>(&self, json: &Parsed) -> Result<T> {
         let options = self.with_fork_selectors();
         let bytes = json::encode(&options, self.0.schema_of::<T>()?, json)?;
         options.from_bytes(&bytes).map_err(crate::Error::without_offset)
@@ -100,7 +104,29 @@ impl Options {
 
     /// The SSZ bytes of a `T` that is given in canonical JSON.
     pub fn json_to_bytes<'de, T: Deserialize<'de>>(&self, json: &Value) -> Result<Vec<u8>> {
-        json::encode(self, self.0.schema_of::<T>()?, json)
+        json::encode(self, self.0.schema_of::<T>()?, &Parsed::of(json))
+    }
+
+    /// As [`Options::json_to_bytes`], straight from a JSON parser. This holds about as much as the
+    /// text, where a [`Value`] of it takes many times that.
+    ///
+    /// ```
+    /// let mut parser = serde_json::Deserializer::from_str(r#"["258", "3"]"#);
+    /// let bytes = polywire::ssz::Options::new().transcode_json::<[u16; 2]>(&mut parser)?;
+    /// assert_eq!(bytes, [2, 1, 3, 0]);
+    /// # Ok::<(), polywire::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the parser fails, the JSON does not fit `T`, or `T` is not [strict](Options::strict).
+    pub fn transcode_json<'de, T: Deserialize<'de>>(
+        &self,
+        parser: impl serde::Deserializer<'de>,
+    ) -> Result<Vec<u8>> {
+        let json =
+            Parsed::deserialize(parser).map_err(<crate::Error as serde::de::Error>::custom)?;
+        json::encode(self, self.0.schema_of::<T>()?, &json)
     }
 }
 

@@ -142,13 +142,16 @@ pub(super) fn resolve(nodes: &[Node], mut id: Id) -> Id {
 
 /// The class of a node, with a vector or a list of `Byte` as [`Class::Bytes`].
 /// A plain array or `Vec` of `u8` holds `Byte`, and a wrapper of `u8` holds `Uint8`.
-pub(super) fn with_bytes(nodes: &[Node], id: Id) -> Class {
-    let node = &nodes[id];
-    let Class::Items(bound) = Class::of(node) else { return Class::of(node) };
-    let item = &nodes[resolve(nodes, node.inner())];
+///
+/// [`Class::of`] looks at each variant of an enum, so a caller that asks for each value has
+/// `class_of` look in the layout.
+pub(super) fn with_bytes(nodes: &[Node], id: Id, class_of: impl Fn(Id) -> Class) -> Class {
+    let (node, class) = (&nodes[id], class_of(id));
+    let Class::Items(bound) = class else { return class };
+    let item = resolve(nodes, node.inner());
     let is_wrapper =
         [tag::LIST, tag::PROGRESSIVE, tag::VECTOR].iter().any(|tag| node.annotation(tag).is_some());
-    if Class::of(item) == Class::Byte || item.kind == Kind::Prim(Prim::U8) && !is_wrapper {
+    if class_of(item) == Class::Byte || nodes[item].kind == Kind::Prim(Prim::U8) && !is_wrapper {
         Class::Bytes(bound)
     } else {
         Class::Items(bound)
@@ -156,9 +159,12 @@ pub(super) fn with_bytes(nodes: &[Node], id: Id) -> Class {
 }
 
 /// The options of a union in order: each one's node, or `None` for the `None` of an option.
-pub(super) fn options(node: &Node) -> impl Iterator<Item = Option<Id>> {
-    let none = matches!(node.kind, Kind::Option | Kind::Weak).then_some(None);
-    none.into_iter().chain(node.parts.iter().map(|part| Some(part.node)))
+pub(super) fn options(node: &Node) -> impl ExactSizeIterator<Item = Option<Id>> {
+    (0..usize::from(has_none(node)) + node.parts.len()).map(|index| option(node, index))
+}
+
+fn has_none(node: &Node) -> bool {
+    matches!(node.kind, Kind::Option | Kind::Weak)
 }
 
 /// The selector bytes of option number `index`. There are several only beyond 128 variants.
@@ -229,7 +235,7 @@ pub(super) fn field_name(node: &Node, index: usize) -> std::borrow::Cow<'_, str>
 
 /// The node of option number `index`, unless that is the `None` of an option.
 pub(super) fn option(node: &Node, index: usize) -> Option<Id> {
-    options(node).nth(index).flatten()
+    Some(node.parts.get(index.checked_sub(has_none(node).into())?)?.node)
 }
 
 /// The index of the option with this selector, in the union that is nested after `passed` options.
@@ -237,7 +243,7 @@ pub(super) fn option_selected(node: &Node, passed: usize, selector: usize) -> Op
     match node.annotation(tag::SELECTORS) {
         Some(selectors) => selectors.iter().position(|&known| known == selector as u64),
         None => Some(passed + selector)
-            .filter(|&index| selector < MOST_OPTIONS && index < options(node).count()),
+            .filter(|&index| selector < MOST_OPTIONS && index < options(node).len()),
     }
 }
 

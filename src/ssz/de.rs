@@ -190,7 +190,7 @@ impl<'a, 'de> Reader<'a, 'de> {
                 Ok((index.ok_or_else(|| faults::no_option(scope, Some(&(selector as u8))))?, rest))
             }
             (_, None) => {
-                let (mut passed, mut scope, count) = (0, scope, class::options(node).count());
+                let (mut passed, mut scope, count) = (0, scope, class::options(node).len());
                 loop {
                     let (selector, rest) =
                         self.selector(scope, (count - passed).min(MOST_OPTIONS))?;

@@ -28,7 +28,11 @@ pub(super) fn parse_hex(text: &str) -> Result<Vec<u8>, &'static str> {
     let digit = |digit: u8| {
         char::from(digit).to_digit(16).ok_or("bytes hold a character that is no hex digit")
     };
-    pairs.iter().map(|&[high, low]| Ok((digit(high)? << 4 | digit(low)?) as u8)).collect()
+    let mut bytes = Vec::with_capacity(pairs.len());
+    for &[high, low] in pairs {
+        bytes.push((digit(high)? << 4 | digit(low)?) as u8);
+    }
+    Ok(bytes)
 }
 
 pub(super) fn decimal(number: &[u8]) -> String {

@@ -48,7 +48,7 @@ pub(super) fn check(nodes: &[Node], node: &Node) -> Result<(), String> {
     if node.kind != Kind::Enum || selectors.is_empty() || selectors.len() != node.parts.len() {
         return refuse("a compatible union needs at least one option, and one selector for each");
     }
-    let mut pairs = Pairs { nodes, assumed: HashSet::default() };
+    let mut pairs = Pairs::new(nodes, false);
     for (index, &selector) in selectors.iter().enumerate() {
         if !(1..=127).contains(&selector) {
             return Err(format!("the selector {selector} is not in 1..=127"));
@@ -67,13 +67,67 @@ pub(super) fn check(nodes: &[Node], node: &Node) -> Result<(), String> {
     Ok(())
 }
 
+/// The selectors of two options of a compatible union that hold different plain unions in one place.
+///
+/// The specification has a plain union compatible only with itself. [`check`] asks only for options
+/// that are compatible in turn, as bytes of such types have been stored, so this rule is strict mode's.
+pub(super) fn clashing_unions(nodes: &[Node], node: &Node) -> Option<[u64; 2]> {
+    let options = node.annotation(tag::SELECTORS)?.iter().zip(&node.parts);
+    let mut pairs = Pairs::new(nodes, true);
+    options.clone().enumerate().find_map(|(index, (&selector, part))| {
+        let mut earlier = options.clone().take(index);
+        let (&other, _) = earlier.find(|(_, other)| !pairs.compatible(other.node, part.node))?;
+        Some([other, selector])
+    })
+}
+
 struct Pairs<'a> {
     nodes: &'a [Node],
+    /// Whether two plain unions must be the same type.
+    is_strict: bool,
+    /// As `assumed`, for [`Pairs::identical`].
+    assumed_identical: HashSet<(Id, Id)>,
     /// Pairs that were met before. Had one been incompatible, the search would be over.
     assumed: HashSet<(Id, Id)>,
 }
 
-impl Pairs<'_> {
+impl<'a> Pairs<'a> {
+    fn new(nodes: &'a [Node], is_strict: bool) -> Self {
+        Pairs {
+            nodes,
+            is_strict,
+            assumed: HashSet::default(),
+            assumed_identical: HashSet::default(),
+        }
+    }
+
+    /// Whether both are one SSZ type. Containers go by their names, and unions have none.
+    fn identical(&mut self, a: Id, b: Id) -> bool {
+        let nodes = self.nodes;
+        let (a, b) = (class::resolve(nodes, a), class::resolve(nodes, b));
+        if a == b || !self.assumed_identical.insert((a, b)) {
+            return true;
+        }
+        let class_of = |id| class::with_bytes(nodes, id, |id| Class::of(&nodes[id]));
+        let (left, right, class) = (&nodes[a], &nodes[b], class_of(a));
+        let marks =
+            |node: &'a Node| [tag::ACTIVE_FIELDS, tag::SELECTORS].map(|tag| node.annotation(tag));
+        let names = |node: &'a Node| {
+            [&node.name].into_iter().chain(node.parts.iter().map(|part| &part.name))
+        };
+        class == class_of(b)
+            && marks(left) == marks(right)
+            && (class != Class::Container || names(left).eq(names(right)))
+            && (!matches!(
+                class,
+                Class::Items(_) | Class::Container | Class::Union | Class::Transparent
+            ) || class::options(left).len() == class::options(right).len()
+                && class::options(left).zip(class::options(right)).all(|pair| match pair {
+                    (Some(x), Some(y)) => Stack::with_room(0, || self.identical(x, y)),
+                    (x, y) => x == y,
+                }))
+    }
+
     fn compatible(&mut self, a: Id, b: Id) -> bool {
         let (a, b) = (class::resolve(self.nodes, a), class::resolve(self.nodes, b));
         a == b || !self.assumed.insert((a, b)) || Stack::with_room(0, || self.same_shape(a, b))
@@ -92,6 +146,10 @@ impl Pairs<'_> {
         };
         let (left, right) = (&nodes[a], &nodes[b]);
         let both = |tag: &str| (left.annotation(tag).is_some(), right.annotation(tag).is_some());
+        let is_plain_union = shape(a) == Class::Union && both(tag::SELECTORS) == (false, false);
+        if self.is_strict && is_plain_union {
+            return self.identical(a, b);
+        }
         let mut in_step = || {
             left.parts.len() == right.parts.len()
                 && left

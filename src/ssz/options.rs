@@ -21,7 +21,8 @@ pub(super) struct Settings {
 
 impl Options {
     /// Whether to refuse every position whose SSZ type the Rust type does not state: dynamic
-    /// positions, text, maps, and sequences and bytes outside a wrapper.
+    /// positions, text, maps, and sequences and bytes outside a wrapper. It also refuses a
+    /// compatible union whose options hold different plain unions, as the specification does.
     ///
     /// Unless this is called, roots, proofs and canonical JSON are strict, and bytes are not.
     #[must_use]

@@ -3,6 +3,7 @@
 use super::class::{self, Bound, Class, tag};
 use super::de::{Reader, Scope};
 use super::forks::Trials;
+use super::layout::NodeLayout;
 use super::merkle::Outline;
 use crate::base::Stack;
 use crate::schema::text::suggest;
@@ -76,8 +77,8 @@ fn to_leaf(outline: Outline, leaf: u64) -> Vec<bool> {
     bits
 }
 
-fn step(nodes: &[Node], node: &Node, name: &str) -> Result<(Vec<bool>, Target)> {
-    let class = Class::of(node);
+fn step(nodes: &[Node], shapes: &[NodeLayout], id: Id, name: &str) -> Result<(Vec<bool>, Target)> {
+    let (node, class) = (&nodes[id], shapes[id].class);
     let number: Option<u64> = name.parse().ok().filter(|_| !name.starts_with('+'));
     let no_such = |what: &str| {
         let near = suggest(
@@ -105,7 +106,7 @@ fn step(nodes: &[Node], node: &Node, name: &str) -> Result<(Vec<bool>, Target)> 
                 Some(_) => class::positions(node)[index],
                 None => index,
             };
-            let bits = to_leaf(Outline::of(nodes, node, class), position as u64);
+            let bits = to_leaf(Outline::of(nodes, shapes, id), position as u64);
             Ok((bits, Target::Part(index, node.parts[index].node)))
         }
         Class::Union if name == "__selector__" => Ok((vec![true], Target::Nodeless)),
@@ -123,7 +124,7 @@ fn step(nodes: &[Node], node: &Node, name: &str) -> Result<(Vec<bool>, Target)> 
             ))
         }
         Class::Bytes(bound) | Class::Bits(bound) | Class::Items(bound) => {
-            let outline = Outline::of(nodes, node, class);
+            let outline = Outline::of(nodes, shapes, id);
             if name == "__len__" && outline.mixes {
                 return Ok((vec![true], Target::Nodeless));
             }
@@ -180,7 +181,7 @@ impl Reader<'_, '_> {
         if self.shapes[id].class == Class::Transparent {
             return self.follow_variants(Place { at: scope, ..place }, steps, goal);
         }
-        let (mut bits, target) = step(self.nodes, node, name)?;
+        let (mut bits, target) = step(self.nodes, self.shapes, id, name)?;
         let in_step = |error: Error| match name.parse() {
             Ok(index) => error.in_item(index),
             Err(_) => error.in_field(name),

@@ -1,9 +1,11 @@
-//! Finds the positions whose SSZ type a schema does not state.
+//! Finds the positions whose SSZ type a schema does not state, and the compatible unions
+//! that only this crate takes as legal.
 //!
 //! Such a position still has bytes, by our conventions. But a struct that derives serde for JSON
 //! has them by accident, and its root would be wrong without any sign of it.
 
 use super::class::{Bound, Class, tag};
+use super::legal;
 use crate::schema::{Annotation, Kind, Node};
 use crate::{Error, ErrorCode, Result, Schema};
 use std::fmt::Display;
@@ -18,6 +20,13 @@ pub(super) fn check(schema: &Schema) -> Result<()> {
         }
         if let Some((found, cure)) = unstated(node) {
             let fault = format_args!("the SSZ type of {found} is not stated: {cure}");
+            return Err(schema.blame(id, not_strict(fault)));
+        }
+        if let Some([first, second]) = legal::clashing_unions(schema.nodes(), node) {
+            let fault = format_args!(
+                "the options {first} and {second} hold different plain unions, which are not \
+                 compatible: use one union in both, or a `CompatibleUnion`"
+            );
             return Err(schema.blame(id, not_strict(fault)));
         }
     }

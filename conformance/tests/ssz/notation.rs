@@ -108,3 +108,29 @@ fn the_deepest_schema_parses_as_it_is_printed() {
     let text = print_schema(&schema).unwrap();
     assert_eq!(print_schema(&parse_schema(&text, "").unwrap()).unwrap(), text);
 }
+
+#[test]
+fn strict_mode_takes_a_plain_union_as_compatible_only_with_itself() {
+    let containers = "A = ProgressiveContainer(active_fields=[1]) {x: Uint8}\n\
+                      B = ProgressiveContainer(active_fields=[1, 1]) {x: Uint8, y: Uint8}";
+    let options = |first: &str, second: &str| {
+        let ty = format!("CompatibleUnion({{1: {first}, 2: {second}}})");
+        ssz::Options::new().schema(ssz::parse_schema(containers, &ty).unwrap())
+    };
+    let root =
+        |options: &ssz::Options| options.view::<polywire::Value>(&[1, 0, 7])?.hash_tree_root();
+    assert!(root(&options("Union[A, B]", "Union[A, B]")).is_ok());
+    for (first, second) in [
+        ("Union[A, B]", "Union[B, A]"),
+        ("Union[Uint8, A]", "Union[Byte, A]"),
+        ("List[Union[A, B], 2]", "List[Union[A, A], 2]"),
+    ] {
+        let strict = options(first, second).strict(true);
+        let error = strict.from_bytes::<polywire::Value>(&[1]).unwrap_err();
+        assert!(error.message().contains("hold different plain unions"), "{error}");
+        assert_eq!(error.code(), polywire::ErrorCode::NotStrict);
+    }
+    let stored = options("Union[A, B]", "Union[B, A]");
+    assert!(stored.from_bytes::<polywire::Value>(&[1, 0, 7]).is_ok());
+    assert!(root(&stored).is_err() && root(&stored.strict(false)).is_ok());
+}

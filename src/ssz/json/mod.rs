@@ -1,13 +1,15 @@
 //! The specification's canonical JSON, which the Beacon API speaks.
 
+mod parsed;
 mod read;
 mod write;
 
+pub(super) use parsed::Parsed;
 pub(super) use read::encode;
 pub(super) use write::Canonical;
 
 use super::{Options, View};
-use crate::{Schema, Value};
+use crate::Schema;
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 
@@ -50,7 +52,7 @@ impl<T: Serialize + DeserializeOwned> Serialize for Json<T> {
 
 impl<'de, T: DeserializeOwned> Deserialize<'de> for Json<T> {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Options::new().from_json(&Value::deserialize(input)?).map(Json).map_err(de::Error::custom)
+        Options::new().read_json(&Parsed::deserialize(input)?).map(Json).map_err(de::Error::custom)
     }
 }
 

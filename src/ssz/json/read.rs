@@ -1,5 +1,6 @@
 //! Turns parsed canonical JSON into SSZ bytes.
 
+use super::parsed::{Item, Parsed};
 use crate::base::{Prim, Scalar, Stack};
 use crate::codec::Format;
 use crate::schema::{Choice, Id, Kind, Node};
@@ -10,10 +11,11 @@ use crate::ssz::forks::Trials;
 use crate::ssz::layout::NodeLayout;
 use crate::ssz::ser::Writer;
 use crate::wire::{Depth, Sink};
-use crate::{Error, ErrorCode, Limits, Result, Schema, Value};
+use crate::{Error, ErrorCode, Limits, Result, Schema};
 use foldhash::HashMap;
+use std::borrow::Cow;
 
-pub(in crate::ssz) fn encode(options: &Options, schema: &Schema, json: &Value) -> Result<Vec<u8>> {
+pub(in crate::ssz) fn encode(options: &Options, schema: &Schema, json: &Parsed) -> Result<Vec<u8>> {
     let (settings, limits) = (&options.0.settings, &options.0.limits);
     settings.require_stated(schema)?;
     let mut sink = settings.sink(schema, limits, 0)?;
@@ -27,7 +29,7 @@ pub(in crate::ssz) fn encode(options: &Options, schema: &Schema, json: &Value) -
         exact: settings.deny_unknown_keys,
     };
     let at = sink.root()?;
-    encoder.value(&mut sink, json, at, Schema::ROOT, Depth::default())?;
+    encoder.value(&mut sink, json.root(), at, Schema::ROOT, Depth::default())?;
     sink.finish()
 }
 
@@ -37,48 +39,53 @@ struct Encoder<'a> {
     keep_fork_selectors: bool,
     limits: &'a Limits,
     /// The variant of each transparent enum that was worked out, by its value's address.
-    variants: HashMap<(*const Value, Id), Result<usize>>,
+    variants: HashMap<(usize, Id), Result<usize>>,
     /// Whether an unknown key is a fault, as it always is while a variant is on trial.
     exact: bool,
 }
 
-fn expected(what: &str, json: &Value) -> Error {
-    let found = match json {
-        Value::Unit | Value::None => "null",
-        Value::Bool(_) => "a boolean",
-        Value::String(_) | Value::Char(_) => "a string",
-        Value::Seq(_) | Value::Bytes(_) => "an array",
-        Value::Map(_) | Value::Some(_) => "an object",
-        _ => "a number",
-    };
-    Error::mismatch(format_args!("expected {what}, found {found}"))
+fn expected(what: &str, json: Item<'_>) -> Error {
+    Error::mismatch(format_args!("expected {what}, found {}", json.describe()))
 }
 
-fn text<'j>(json: &'j Value, what: &str) -> Result<&'j str> {
-    if let Value::String(text) = json { Ok(text) } else { Err(expected(what, json)) }
+fn text<'j>(json: Item<'j>, what: &str) -> Result<&'j str> {
+    json.as_text().ok_or_else(|| expected(what, json))
 }
 
-fn integer(json: &Value, number: &mut [u8]) -> Result<()> {
+fn integer(json: Item<'_>, number: &mut [u8]) -> Result<()> {
     parse_decimal(text(json, "a decimal number in a string")?, number).map_err(Error::mismatch)
 }
 
-fn null(json: &Value) -> Result<()> {
-    if matches!(json, Value::Unit | Value::None) { Ok(()) } else { Err(expected("null", json)) }
+fn null(json: Item<'_>) -> Result<()> {
+    if json.is_null() { Ok(()) } else { Err(expected("null", json)) }
+}
+
+/// The field of a container that `key` names. A field's own name counts before another's alias.
+fn field_called(node: &Node, key: &str, likely: usize) -> Option<usize> {
+    let is_own_name =
+        |index: &usize| *index < node.parts.len() && class::field_name(node, *index) == key;
+    let guess = if node.kind == Kind::Tuple { key.parse().ok() } else { Some(likely) };
+    guess.filter(is_own_name).or_else(|| match node.find(key)? {
+        Choice { index, spelling: 0 } => Some(index).filter(is_own_name),
+        alias => (alias.index..node.parts.len()).find(is_own_name).or(Some(alias.index)),
+    })
 }
 
 impl<'a> Encoder<'a> {
-    /// The value of each of `names`, which must all be there once. `slot` knows their aliases.
-    fn members<'j>(
+    /// The value of each of `count` fields, which must all be there once. `index_of` is given a
+    /// key and its position.
+    fn members<'j, 'n>(
         &self,
-        json: &'j Value,
-        names: &[impl AsRef<str>],
-        slot: impl Fn(&str) -> Option<usize>,
-    ) -> Result<Vec<&'j Value>> {
-        let Value::Map(entries) = json else { return Err(expected("an object", json)) };
-        let mut members: Vec<Option<&Value>> = vec![None; names.len()];
-        for (key, value) in entries {
+        json: Item<'j>,
+        count: usize,
+        name_of: impl Fn(usize) -> Cow<'n, str>,
+        index_of: impl Fn(&str, usize) -> Option<usize>,
+    ) -> Result<Vec<Item<'j>>> {
+        let entries = json.as_object().ok_or_else(|| expected("an object", json))?;
+        let mut members: Vec<Option<Item<'j>>> = vec![None; count];
+        for (position, (key, value)) in entries.enumerate() {
             let key = text(key, "a string as the key")?;
-            match names.iter().position(|name| name.as_ref() == key).or_else(|| slot(key)) {
+            match index_of(key, position) {
                 Some(index) if members[index].replace(value).is_some() => {
                     return Err(Error::mismatch(format_args!("the field `{key}` comes twice")));
                 }
@@ -88,46 +95,49 @@ impl<'a> Encoder<'a> {
                 _ => {}
             }
         }
-        let missing = |name: &str| Error::mismatch(format_args!("the field `{name}` is missing"));
-        members
-            .into_iter()
-            .zip(names)
-            .map(|(member, name)| member.ok_or_else(|| missing(name.as_ref())))
-            .collect()
+        let missing =
+            |index| Error::mismatch(format_args!("the field `{}` is missing", name_of(index)));
+        let members = members.into_iter().enumerate();
+        members.map(|(index, member)| member.ok_or_else(|| missing(index))).collect()
     }
 
     fn value(
         &mut self,
         sink: &mut Writer<'a>,
-        json: &Value,
+        json: Item<'_>,
         at: usize,
         id: Id,
         depth: Depth,
     ) -> Result<()> {
-        Stack::with_room(0, || self.value_here(sink, json, at, id, depth))
+        match self.schema.nodes()[id].facts.is_deep {
+            true => Stack::with_room(0, || self.value_here(sink, json, at, id, depth)),
+            false => self.value_here(sink, json, at, id, depth),
+        }
     }
 
     fn value_here(
         &mut self,
         sink: &mut Writer<'a>,
-        json: &Value,
+        json: Item<'_>,
         at: usize,
         id: Id,
         depth: Depth,
     ) -> Result<()> {
         let nodes = self.schema.nodes();
-        let (node, class) = (&nodes[id], class::with_bytes(nodes, id));
+        let (node, class) = (&nodes[id], class::with_bytes(nodes, id, |id| self.shapes[id].class));
         let place = depth.enter(at, id, nodes, self.limits)?;
-        let parts: Vec<&Value> = match (class, json) {
-            (Class::Nothing, _) => return null(json),
-            (Class::Boolean, Value::Bool(value)) => return sink.scalar(at, id, (*value).into()),
-            (Class::Boolean, _) => return Err(expected("true or false", json)),
-            (Class::Uint(size), _) => {
+        let (len, items, fields) = match class {
+            Class::Nothing => return null(json),
+            Class::Boolean => {
+                let value = json.as_bool().ok_or_else(|| expected("true or false", json))?;
+                return sink.scalar(at, id, value.into());
+            }
+            Class::Uint(size) => {
                 let number = &mut [0; 32][..size];
                 integer(json, number)?;
                 return check_number(node, number).map(|()| sink.raw(at, id, number));
             }
-            (Class::Byte | Class::Bytes(_) | Class::Bits(_), _) => {
+            Class::Byte | Class::Bytes(_) | Class::Bits(_) => {
                 let bytes =
                     parse_hex(text(json, "`0x` and hex in a string")?).map_err(Error::mismatch)?;
                 class::check_bytes(class, &bytes).map_err(|(_, reason)| Error::mismatch(reason))?;
@@ -137,16 +147,16 @@ impl<'a> Encoder<'a> {
                 sink.raw(at, id, &bytes);
                 return Ok(());
             }
-            (Class::Alias, _) => {
+            Class::Alias => {
                 let target = sink.shared(at, id, 0)?.unwrap_or(at);
                 return self.value(sink, json, target, node.inner(), place.depth);
             }
-            (Class::Transparent, _) => {
+            Class::Transparent => {
                 let index = self.variant(json, id, place.depth)?;
                 let payload = sink.variant(at, id, Choice::of(index))?;
                 return self.value(sink, json, payload, node.parts[index].node, place.depth);
             }
-            (Class::Union, _) => {
+            Class::Union => {
                 let (index, data) = self.selected(node, json)?;
                 let Some(option) = class::option(node, index) else {
                     return null(data).and_then(|()| sink.none(at, id));
@@ -160,37 +170,39 @@ impl<'a> Encoder<'a> {
                     .value(sink, data, payload, option, depth)
                     .map_err(|error| error.in_field("data"));
             }
-            (Class::Items(bound), Value::Seq(items)) if bound.allows(items.len() as u64) => {
-                items.iter().collect()
+            Class::Items(bound) => {
+                let items = json.as_array().ok_or_else(|| expected("an array", json))?;
+                let len = items.clone().count();
+                if !bound.allows(len as u64) {
+                    return Err(Error::mismatch(bound.refusal(len as u64, "items")));
+                }
+                (len, Some(items), Vec::new())
             }
-            (Class::Items(bound), Value::Seq(items)) => {
-                return Err(Error::mismatch(bound.refusal(items.len() as u64, "items")));
-            }
-            (Class::Items(_), _) => return Err(expected("an array", json)),
-            (Class::Container, _) => {
-                let names: Vec<_> =
-                    (0..node.parts.len()).map(|index| class::field_name(node, index)).collect();
-                self.members(json, &names, |key| {
-                    node.find(key).filter(|choice| choice.spelling > 0).map(|choice| choice.index)
-                })?
+            Class::Container => {
+                let (len, name_of) = (node.parts.len(), |index| class::field_name(node, index));
+                let index_of = |key: &str, position| field_called(node, key, position);
+                (len, None, self.members(json, len, name_of, index_of)?)
             }
         };
-        let mut open = sink.open(at, id, Some(parts.len()))?;
+        let mut open = sink.open(at, id, Some(len))?;
+        let parts = items.into_iter().flatten().chain(fields);
         for (index, (part, child)) in
-            parts.iter().zip((0..).map_while(|index| node.child(index))).enumerate()
+            parts.zip((0..).map_while(|index| node.child(index))).enumerate()
         {
             let at = sink.part(&mut open, index)?;
             self.value(sink, part, at, child, place.depth)
                 .map_err(|error| node.in_part(index, error))?;
         }
-        sink.close(open, parts.len())
+        sink.close(open, len)
     }
 
     /// The index of a union's option, and its data.
-    fn selected<'j>(&self, node: &Node, mut json: &'j Value) -> Result<(usize, &'j Value)> {
+    fn selected<'j>(&self, node: &Node, mut json: Item<'j>) -> Result<(usize, Item<'j>)> {
+        const KEYS: [&str; 2] = ["selector", "data"];
+        let index_of = |key: &str, _| KEYS.iter().position(|known| *known == key);
         let mut passed = 0;
         loop {
-            let members = self.members(json, &["selector", "data"], |_| None)?;
+            let members = self.members(json, KEYS.len(), |index| KEYS[index].into(), index_of)?;
             let mut selector = [0];
             integer(members[0], &mut selector).map_err(|error| error.in_field("selector"))?;
             let selector = usize::from(selector[0]);
@@ -208,11 +220,11 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    fn variant(&mut self, json: &Value, id: Id, depth: Depth) -> Result<usize> {
+    fn variant(&mut self, json: Item<'_>, id: Id, depth: Depth) -> Result<usize> {
         if let Some(index) = self.shapes[id].variant {
             return Ok(index);
         }
-        let key = (std::ptr::from_ref(json), id);
+        let key = (json.address(), id);
         if !self.variants.contains_key(&key) {
             let was_exact = std::mem::replace(&mut self.exact, true);
             let variant = self.try_variants(json, id, depth);
@@ -222,7 +234,7 @@ impl<'a> Encoder<'a> {
         self.variants[&key].as_ref().copied().map_err(Error::duplicate)
     }
 
-    fn try_variants(&mut self, json: &Value, id: Id, depth: Depth) -> Result<usize> {
+    fn try_variants(&mut self, json: Item<'_>, id: Id, depth: Depth) -> Result<usize> {
         let node = &self.schema.nodes()[id];
         // A nested enum that fits several variants fits this one too, so that is no misfit.
         let trials = Trials::run(node, Some(ErrorCode::AmbiguousVariant), |payload| {

@@ -42,11 +42,11 @@ impl Part<'_, '_, '_> {
     fn show<S: Serializer>(self, output: S) -> Result<S::Ok, S::Error> {
         let Part { whole, scope, id } = self;
         let reader = || whole.0.borrow_mut();
-        let (nodes, bytes) = {
+        let (nodes, shapes, bytes) = {
             let reader = reader();
-            (reader.nodes, reader.slice(scope))
+            (reader.nodes, reader.shapes, reader.slice(scope))
         };
-        let (node, class) = (&nodes[id], class::with_bytes(nodes, id));
+        let (node, class) = (&nodes[id], class::with_bytes(nodes, id, |id| shapes[id].class));
         let parts = || {
             let mut open = reader().open(scope, id).map_err(S::Error::custom)?;
             Ok((0..open.len).map(move |index| {

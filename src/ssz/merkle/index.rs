@@ -37,19 +37,6 @@ impl GeneralizedIndex {
         }
         number
     }
-
-    pub(super) fn parent(&self) -> Option<Self> {
-        self.0.split_last().map(|(_, above)| Self(above.to_vec()))
-    }
-
-    /// The root is its own sibling.
-    pub(super) fn sibling(&self) -> Self {
-        let mut sibling = self.clone();
-        if let Some(last) = sibling.0.last_mut() {
-            *last = !*last;
-        }
-        sibling
-    }
 }
 
 impl TryFrom<u64> for GeneralizedIndex {

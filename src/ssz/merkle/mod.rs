@@ -2,6 +2,7 @@
 
 mod hash;
 mod index;
+mod paths;
 mod proof;
 mod tree;
 

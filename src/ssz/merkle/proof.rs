@@ -1,9 +1,9 @@
 //! Single proofs and multiproofs, and their verifiers.
 
 use super::hash::pair;
+use super::paths::Paths;
 use super::{Chunk, GeneralizedIndex};
 use crate::{Error, Result};
-use std::collections::{BTreeMap, BTreeSet};
 
 /// A leaf, its place, and the siblings on its way to a root.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -76,11 +76,16 @@ impl Multiproof {
         indices: Vec<GeneralizedIndex>,
         mut node: impl FnMut(&[bool]) -> Result<Chunk>,
     ) -> Result<Self> {
-        let helpers = helper_indices(&indices)?;
-        let mut nodes = |indices: &[GeneralizedIndex]| {
-            indices.iter().map(|index| node(&index.0)).collect::<Result<Vec<Chunk>>>()
+        let paths = Paths::new(&indices)?;
+        let leaves = indices.iter().map(|index| node(&index.0)).collect::<Result<Vec<Chunk>>>()?;
+        let (mut helpers, mut bits) = (Vec::new(), Vec::new());
+        let helper = |on_path: &[bool]| {
+            on_path.clone_into(&mut bits);
+            bits[on_path.len() - 1] ^= true;
+            node(&bits).map(|chunk| helpers.push(chunk))
         };
-        Ok(Multiproof { leaves: nodes(&indices)?, helpers: nodes(&helpers)?, indices })
+        paths.climb(|_| (), helper, |(), ()| ())?;
+        Ok(Multiproof { indices, leaves, helpers })
     }
 
     /// Where the leaves are.
@@ -103,59 +108,32 @@ impl Multiproof {
     /// A proof without an index, with one index twice, or with an index above another is refused:
     /// some leaf of it would go unchecked.
     pub fn verify(&self, root: &[u8; 32]) -> Result<()> {
+        check_root(self.root()?, root)
+    }
+
+    /// The root that the proof leads to. For a proof that you made, that is the value's root, and
+    /// saves hashing the value again. A proof from elsewhere shows nothing until you
+    /// [`verify`](Multiproof::verify) it against a root that you trust.
+    ///
+    /// # Errors
+    ///
+    /// If [`verify`](Multiproof::verify) would refuse the proof for any root.
+    pub fn root(&self) -> Result<[u8; 32]> {
         check_count("leaves", self.leaves.len(), self.indices.len())?;
-        // This bounds the work by the size of the proof, whatever the indices are.
-        if let Some(index) = self
-            .indices
-            .iter()
-            .find(|index| index.depth() >= self.leaves.len() + self.helpers.len())
-        {
+        let nodes = self.leaves.len() + self.helpers.len();
+        if let Some(index) = self.indices.iter().find(|index| index.depth() >= nodes) {
             return Err(Error::mismatch(format_args!(
                 "the proof has too few nodes for a depth of {}",
                 index.depth()
             )));
         }
-        let helpers = helper_indices(&self.indices)?;
-        check_count("helpers", self.helpers.len(), helpers.len())?;
-        let indices = self.indices.iter().cloned().chain(helpers);
-        let mut nodes: BTreeMap<GeneralizedIndex, Chunk> =
-            indices.zip(self.leaves.iter().chain(&self.helpers).copied()).collect();
-        // The largest index is a right child, and the next its sibling.
-        while let Some((index, right)) = nodes.pop_last() {
-            match (index.parent(), nodes.pop_last()) {
-                (Some(parent), Some((_, left))) => drop(nodes.insert(parent, pair(left, right))),
-                _ => return check_root(right, root),
-            }
-        }
-        unreachable!("a proof has at least one index")
+        let paths = Paths::new(&self.indices)?;
+        // The helpers are counted first, so that the hashing is bounded by the size of the proof.
+        check_count("helpers", self.helpers.len(), paths.count_helpers())?;
+        let mut helpers = self.helpers.iter();
+        let helper = |_: &[bool]| Ok(*helpers.next().expect("the helpers were counted"));
+        paths.climb(|position| self.leaves[position], helper, pair)
     }
-}
-
-/// The siblings of the paths to `indices` that are on none of the paths, by decreasing index.
-fn helper_indices(indices: &[GeneralizedIndex]) -> Result<Vec<GeneralizedIndex>> {
-    let mut on_paths: BTreeSet<GeneralizedIndex> = BTreeSet::new();
-    for index in indices {
-        let mut above = index.parent();
-        while let Some(node) = above.filter(|node| !on_paths.contains(node)) {
-            above = node.parent();
-            on_paths.insert(node);
-        }
-    }
-    if let Some(index) = indices.iter().find(|index| !on_paths.insert((*index).clone())) {
-        return Err(Error::mismatch(format_args!(
-            "the index {index} comes twice, or is above another"
-        )));
-    }
-    if on_paths.is_empty() {
-        return Err(Error::mismatch("a proof needs at least one index"));
-    }
-    let mut helpers: Vec<GeneralizedIndex> = on_paths
-        .iter()
-        .map(GeneralizedIndex::sibling)
-        .filter(|sibling| !on_paths.contains(sibling))
-        .collect();
-    helpers.sort_unstable_by(|a, b| b.cmp(a));
-    Ok(helpers)
 }
 
 fn check_count(what: &str, found: usize, needed: usize) -> Result<()> {

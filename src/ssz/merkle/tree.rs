@@ -6,7 +6,7 @@ use crate::base::Stack;
 use crate::schema::{Id, Node};
 use crate::ssz::class::{self, Bound, Class, tag};
 use crate::ssz::de::{Open, Reader, Scope};
-use crate::ssz::layout::PartsLayout;
+use crate::ssz::layout::{NodeLayout, PartsLayout};
 use crate::wire::Source;
 use crate::{Error, Result};
 
@@ -26,13 +26,15 @@ pub(in crate::ssz) struct Outline {
 
 impl Outline {
     /// For a vector, a list, a bitfield or a container.
-    pub fn of(nodes: &[Node], node: &Node, class: Class) -> Outline {
-        let (bound, packed_bits) = match class {
+    pub fn of(nodes: &[Node], shapes: &[NodeLayout], id: Id) -> Outline {
+        let node = &nodes[id];
+        let (bound, packed_bits) = match shapes[id].class {
             Class::Bytes(bound) => (bound, Some(8)),
             Class::Bits(bound) => (bound, Some(1)),
             Class::Items(bound) => (
                 bound,
-                Class::of(&nodes[class::resolve(nodes, node.inner())])
+                shapes[class::resolve(nodes, node.inner())]
+                    .class
                     .basic_size()
                     .map(|size| 8 * size as u64),
             ),
@@ -134,7 +136,7 @@ impl<'a, 'de> Hasher<'a, 'de> {
             }
             Class::Items(_) => {
                 let open = self.reader.open(scope, id)?;
-                let tree = match Outline::of(nodes, node, class).packed_bits {
+                let tree = match Outline::of(nodes, self.reader.shapes, id).packed_bits {
                     Some(_) => packed(bytes, None),
                     None => Tree { leaves: Leaves::Items(open, node.inner()), count: open.len },
                 };
@@ -158,7 +160,7 @@ impl<'a, 'de> Hasher<'a, 'de> {
                 )
             }
         };
-        let outline = Outline::of(nodes, node, class);
+        let outline = Outline::of(nodes, self.reader.shapes, id);
         self.mixed(&tree, outline.depth, outline.mixes.then_some(mix).into_iter(), path)
     }
 
@@ -307,7 +309,7 @@ impl<'a, 'de> Hasher<'a, 'de> {
                 return Ok(());
             }
             Class::Bytes(_) | Class::Bits(_) | Class::Items(_) | Class::Container => {
-                Some(Outline::of(nodes, &nodes[id], shape.class))
+                Some(Outline::of(nodes, self.reader.shapes, id))
             }
             _ => None,
         };

@@ -82,7 +82,7 @@ impl Printer<'_> {
 
     fn body(&self, id: Id) -> String {
         let node = &self.nodes[id];
-        match class::with_bytes(self.nodes, id) {
+        match class::with_bytes(self.nodes, id, |id| Class::of(&self.nodes[id])) {
             Class::Nothing => "Unit".to_owned(),
             Class::Container if node.parts.is_empty() => "Unit".to_owned(),
             Class::Boolean => "Boolean".to_owned(),
