@@ -98,6 +98,8 @@ pub(super) struct Names {
     /// All spellings, in an open-addressed table that is at most half full. Symbols are mostly
     /// consecutive, so they are their own hashes.
     choices: Vec<Spelling>,
+    /// Those of them that are aliases, in the order of their parts.
+    aliases: Vec<Spelling>,
 }
 
 #[derive(Clone, Copy)]
@@ -161,7 +163,7 @@ impl Names {
     fn new(node: &Node, symbols: &mut Pool, spell: fn(&str) -> Cow<'_, str>) -> Self {
         let spellings: usize = node.parts.iter().map(|part| part.names().count()).sum();
         let choices = vec![VACANT; (2 * spellings).next_power_of_two()];
-        let mut names = Names { parts: Vec::new(), choices };
+        let mut names = Names { parts: Vec::new(), choices, aliases: Vec::new() };
         for (index, part) in node.parts.iter().enumerate() {
             names.parts.push(symbols.intern(spell(&part.name).as_bytes()));
             for (spelling, name) in part.names().enumerate() {
@@ -170,6 +172,7 @@ impl Names {
                 if names.choices[slot].choice().is_none() {
                     names.choices[slot] =
                         Spelling { symbol, part: index as u32, spelling: spelling as u32 };
+                    names.aliases.extend((spelling > 0).then_some(names.choices[slot]));
                 }
             }
         }
@@ -197,7 +200,9 @@ impl Names {
         if choice.spelling == 0 {
             return self.parts[choice.index];
         }
-        let alias = self.choices.iter().find(|known| known.choice() == Some(choice));
-        alias.map_or(self.parts[choice.index], |alias| alias.symbol)
+        let wanted = (choice.index as u32, choice.spelling as u32);
+        let alias =
+            self.aliases.binary_search_by_key(&wanted, |known| (known.part, known.spelling));
+        alias.map_or(self.parts[choice.index], |alias| self.aliases[alias].symbol)
     }
 }

@@ -212,7 +212,7 @@ impl<'de, F: Observer> Parser<'de, F> {
         let count = numbers.count(4, index_width + 4)?;
         self.accept(&numbers, Piece::Table("nodes", count));
         self.tables.nodes.reserve_exact(count);
-        // Few members are shorter than a child.
+        // A guess at their number, as if all had the size of a child. Few are shorter.
         self.tables.members.reserve(numbers.cursor.rest().len() / (index_width + 4) - count);
         for index in 0..count {
             self.node(&mut numbers, count).map_err(|error| error.in_item(index))?;

@@ -5,6 +5,7 @@ use super::name;
 use crate::base::escape::Plain;
 use crate::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::LazyLock;
 
 const USINGS: [&str; 4] =
     ["System", "System.Collections.Generic", "System.Runtime.CompilerServices", "System.Text"];
@@ -24,6 +25,8 @@ struct Scope<'a> {
     decl: Option<&'a Decl>,
     /// In the order of the layout.
     inner: Vec<(&'a str, Scope<'a>)>,
+    /// The place of each name in `inner`.
+    places: BTreeMap<&'a str, usize>,
 }
 
 struct Printer<'a> {
@@ -98,11 +101,8 @@ fn is_abstract(decl: &Decl) -> bool {
 }
 
 fn word(name: &str) -> String {
-    if KEYWORDS.split(' ').any(|keyword| keyword == name) {
-        format!("@{name}")
-    } else {
-        name.into()
-    }
+    static SORTED: LazyLock<BTreeSet<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
+    if SORTED.contains(name) { format!("@{name}") } else { name.into() }
 }
 
 fn path(name: &str) -> String {
@@ -111,7 +111,7 @@ fn path(name: &str) -> String {
 
 impl<'a> Scope<'a> {
     fn child<'s>(&'s mut self, name: &'a str) -> &'s mut Self {
-        let index = self.inner.iter().position(|(known, _)| *known == name).unwrap_or_else(|| {
+        let index = *self.places.entry(name).or_insert_with(|| {
             self.inner.push((name, Scope::default()));
             self.inner.len() - 1
         });

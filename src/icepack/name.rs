@@ -110,12 +110,17 @@ pub(super) fn identifiers(owner: &str, names: &[&str]) -> Vec<String> {
     let mut taken = foldhash::HashSet::from_iter([owner.to_owned()]);
     let own: Vec<bool> =
         names.iter().map(|&name| identifier(name) == name && taken.insert(name.into())).collect();
+    // Names with one spelling go on where the last of them stopped.
+    let mut latest = foldhash::HashMap::default();
     let spell = |(name, own): (&&str, bool)| {
-        let mut spelled = identifier(name);
-        while !own && !taken.insert(spelled.clone()) {
+        if own {
+            return identifier(name);
+        }
+        let spelled = latest.entry(identifier(name)).or_insert_with_key(String::clone);
+        while !taken.insert(spelled.clone()) {
             spelled.push('_');
         }
-        spelled
+        spelled.clone()
     };
     names.iter().zip(own).map(spell).collect()
 }

@@ -60,7 +60,7 @@ impl Format for Settings {
         limits: &'a Limits,
         capacity: usize,
     ) -> Result<Self::Sink<'a>> {
-        Writer::new(self.layout(schema)?, limits, capacity)
+        Writer::new(schema, self.layout(schema)?, limits, capacity)
     }
 
     fn source<'a, 'de: 'a>(

@@ -58,6 +58,7 @@ impl<'s, 'de> Parser<'s, 'de> {
     }
 
     /// Describes the bytes from `start` up to the cursor.
+    /// The formatting is out of line, so that a plain parse pays one branch for it.
     #[inline]
     fn report<D: Display>(&mut self, start: usize, meaning: impl FnOnce(&Tables<'de>) -> D) {
         if self.spans.is_some() {

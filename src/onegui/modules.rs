@@ -1,7 +1,7 @@
 //! The loaded chunks that other chunks import from, and the built-in module `core`.
 
 use super::parser::{Chunk, Index, Loader};
-use super::shapes::{Linked, ShapeId, Shapes};
+use super::shapes::{Arena, Linked, ShapeId, Shapes};
 use super::tables::{Code, Dialect, Import, Kind, Type, TypeRef};
 use crate::base::escape::Short;
 use crate::base::limits::Meter;
@@ -18,7 +18,7 @@ pub struct Modules(Arc<Library>);
 
 #[derive(Clone)]
 struct Library {
-    shapes: Shapes,
+    shapes: Arc<Arena>,
     exports: HashMap<String, Arc<HashMap<String, Export>>>,
     loaded: Vec<Arc<Module>>,
     /// How many data definitions they have together.
@@ -96,6 +96,7 @@ static ONLY_CORE: LazyLock<Modules> = LazyLock::new(|| {
     let linked = shapes.link(&[], &types).expect("no type of `core` has parts");
     let exports = [("core".into(), Arc::new(type_exports(types, linked).collect()))];
     let exports = exports.into_iter().collect();
+    let shapes = Arc::new(shapes.into_own());
     Modules(Arc::new(Library { shapes, exports, loaded: Vec::new(), definitions: 0 }))
 });
 
@@ -138,15 +139,17 @@ impl Modules {
         });
         // Of two equal names the later one stays.
         let exports = type_exports(types, linked).chain(data).collect();
+        // This lets go of the modules' types, which can then grow in place.
+        let own = shapes.into_own();
         let library = Arc::make_mut(&mut self.0);
-        library.shapes = shapes;
+        Arc::make_mut(&mut library.shapes).append(own);
         library.exports.insert(name.into(), Arc::new(exports));
         library.definitions += tables.index.definitions.len();
         library.loaded.push(Arc::new(Module { bytes, tables }));
         Ok(())
     }
 
-    pub(super) fn shapes(&self) -> &Shapes {
+    pub(super) fn shapes(&self) -> &Arc<Arena> {
         &self.0.shapes
     }
 

@@ -8,9 +8,9 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 /// Printing holds spans of at most this many times the size of the file. More would save passes.
-const BUDGET_PER_BYTE: usize = 4;
-/// Enough to print a file of some hundred kilobytes in one pass.
-const LEAST_BUDGET: usize = 4 << 20;
+const BUDGET_PER_BYTE: usize = 3;
+/// Enough to print a file of some tens of kilobytes in one pass.
+const LEAST_BUDGET: usize = 1 << 20;
 
 /// Goes through a file as far as its first fault, and reports its spans. Each call reports the same.
 type Pass = dyn Fn(&[u8], &mut Spans) -> Result<()> + Send + Sync;

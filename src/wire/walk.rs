@@ -23,13 +23,19 @@ pub(crate) enum Step<'a, At> {
 
 /// What a walk needs of a source, beyond reading.
 pub(crate) trait Walked<'de>: Source<'de> {
+    /// Whether a map's entry has a place, which [`Source::part`] gives. If not, the walk asks
+    /// [`Source::entry`] for the key and the value.
+    const HAS_ENTRIES: bool = true;
+
     /// Calls `span` with the offset, the length and the meaning of the bytes behind one step.
+    /// A source that is never walked for spans has none.
     fn spans(
         &self,
-        step: Step<'_, Self::At>,
-        id: Id,
-        span: &mut dyn FnMut(usize, usize, &dyn Display),
-    );
+        _step: Step<'_, Self::At>,
+        _id: Id,
+        _span: &mut dyn FnMut(usize, usize, &dyn Display),
+    ) {
+    }
 
     /// The number of the object at `at`, if other places can lead to it too. It is walked only
     /// once. These numbers, and the keys of [`Source::shared`], must be dense: they index a table.
@@ -69,6 +75,23 @@ pub(crate) fn explain<'de, S: Walked<'de>>(
     let root = source.root()?;
     let spans = spans.are_wanted().then_some(spans);
     Walk::new(source, nodes, limits, spans).child(Depth::default(), root, Schema::ROOT)
+}
+
+/// Gives a writer's error for too much work the field in which the budget runs out.
+///
+/// The budget depends on the file's size, so a writer knows it only at the end, outside any field.
+/// `source` reads the finished file, and pays as the writer did.
+#[cold]
+pub(crate) fn locate_overspending<'de, S: Walked<'de>>(
+    error: Error,
+    source: Result<S>,
+    nodes: &[Node],
+    limits: &Limits,
+) -> Error {
+    match source.and_then(|mut source| explain(&mut source, nodes, limits, &mut Spans::none())) {
+        Err(found) if found.code() == ErrorCode::WorkLimit => found.without_offset(),
+        _ => error,
+    }
 }
 
 struct Walk<'w, S> {
@@ -116,19 +139,19 @@ impl<'w, 'de, S: Walked<'de>> Walk<'w, S> {
         if self.skips(id) { Ok(()) } else { self.enter(depth, at, id) }
     }
 
+    #[inline]
     fn enter(&mut self, depth: Depth, at: S::At, id: Id) -> Result<()> {
-        let walked = depth.enter(at, id, self.nodes, self.limits).and_then(|place| {
-            match self.nodes[id].parts.is_empty() {
-                true => self.value(place),
-                false => Stack::with_room(0, || self.value(place)),
-            }
-        });
-        walked.map_err(|error| {
-            // The innermost level, where the fault lies, is the one that sets the offset.
-            let is_too_deep = error.offset().is_none() && error.code() == ErrorCode::DepthLimit;
-            let error = if is_too_deep { self.source.advise_on_depth(error) } else { error };
-            error.at(self.source.offset(at))
-        })
+        let walked = match depth.enter(at, id, self.nodes, self.limits) {
+            Ok(place) if self.nodes[id].facts.is_deep => self.deep_value(place),
+            Ok(place) => self.value(place),
+            Err(error) => Err(self.source.advise_on_depth(error)),
+        };
+        walked.map_err(|error| error.at(self.source.offset(at)))
+    }
+
+    #[inline(never)]
+    fn deep_value(&mut self, place: Place<S::At>) -> Result<()> {
+        Stack::with_room(0, || self.value(place))
     }
 
     /// Walks part number `index` of `node`, under its name.
@@ -141,12 +164,14 @@ impl<'w, 'de, S: Walked<'de>> Walk<'w, S> {
         at: S::At,
         id: Id,
     ) -> Result<()> {
-        if self.spans.is_some() {
-            self.path.push((node, index));
-        }
-        self.child(depth, at, id).map_err(|error| node.in_part(index, error))?;
-        self.path.pop();
-        Ok(())
+        let walked = match self.spans {
+            None => self.child(depth, at, id),
+            Some(_) => {
+                self.path.push((node, index));
+                self.enter(depth, at, id).map(|()| _ = self.path.pop())
+            }
+        };
+        walked.map_err(|error| node.in_part(index, error))
     }
 
     fn value(&mut self, place: Place<S::At>) -> Result<()> {
@@ -233,6 +258,9 @@ impl<'w, 'de, S: Walked<'de>> Walk<'w, S> {
         {
             return Ok(());
         }
+        if !S::HAS_ENTRIES && node.kind == Kind::Map {
+            return self.entries(&mut open, node, depth);
+        }
         for index in 0.. {
             let Some(child) = node.child(index) else { break };
             match self.source.part(&mut open, index).map_err(|error| node.in_part(index, error))? {
@@ -240,6 +268,17 @@ impl<'w, 'de, S: Walked<'de>> Walk<'w, S> {
                 None if S::OMITS && node.kind == Kind::Struct => {}
                 None => break,
             }
+        }
+        Ok(())
+    }
+
+    fn entries(&mut self, open: &mut S::Open, map: &'w Node, depth: Depth) -> Result<()> {
+        let (entry, mut index) = (&self.nodes[map.inner()], 0);
+        while let Some(places) = self.source.entry(open, index, map.inner())? {
+            for (at, part) in places.into_iter().zip(&entry.parts) {
+                self.part(map, index, depth, at, part.node)?;
+            }
+            index += 1;
         }
         Ok(())
     }

@@ -100,3 +100,14 @@ fn too_many_names_for_revision_1_point_to_revision_2() {
     second.to_bytes_as::<Value>(&wide(65_535)).unwrap();
     fails(second.to_bytes_as::<Value>(&wide(65_536)), ErrorKind::Limit, "65535 attributes");
 }
+
+/// Its items have slots for one node at a time, and its file is put together in place.
+#[test]
+fn a_very_long_sequence_comes_back_between_its_neighbours() {
+    let value =
+        (1_u8, (0..400_000_u32).map(|n| (n % 1000 > 0).then_some(n)).collect::<Vec<_>>(), 2_u8);
+    let bytes = polywire::astbin::to_bytes(&value).unwrap();
+    assert!(
+        bytes.len() > 1 << 22 && from_bytes::<(u8, Vec<Option<u32>>, u8)>(&bytes).unwrap() == value
+    );
+}

@@ -182,6 +182,25 @@ fn work_holds_for_what_takes_no_input() {
 }
 
 #[test]
+fn too_many_copies_of_a_string_are_refused_with_their_field() {
+    types! {
+        struct Log { title: String, notes: std::collections::BTreeMap<u8, String>, lines: Vec<String> }
+    }
+    let line = "x".repeat(4096);
+    let log =
+        Log { title: "log".into(), notes: [(1, "one".into())].into(), lines: vec![line; 400] };
+    let format = format().limits(Limits::new().work(1 << 16).work_per_byte(16));
+    match name() {
+        "icepack" | "astbin" => {
+            let error = super::fails_at(format.to_bytes(&log), "lines[");
+            assert_eq!((error.code(), error.offset()), (polywire::ErrorCode::WorkLimit, None));
+        }
+        // Each text has bytes of its own.
+        _ => comes_back(&format, &log, &format.to_bytes(&log).unwrap()),
+    }
+}
+
+#[test]
 fn input_holds_for_streams() {
     let value = vec![1u64; 100];
     let bytes = format().to_bytes(&value).unwrap();

@@ -74,3 +74,33 @@ fn a_type_made_only_of_pointers_to_itself_is_cut_by_a_class() {
     let read: Shared<Link> = from_bytes(&Options::new().to_bytes(&link).unwrap()).unwrap();
     assert!(Shared::ptr_eq(&read.0.upgrade().unwrap(), &read));
 }
+
+/// C# saved this grid of 40 by 40 rooms with its default settings.
+#[test]
+fn a_flat_graph_that_nests_too_deep_is_told_to_use_weak() {
+    #[derive(Deserialize)]
+    #[serde(rename_all = "PascalCase")]
+    struct Rooms<R> {
+        rooms: Vec<R>,
+    }
+    #[derive(Deserialize)]
+    #[serde(rename_all = "PascalCase")]
+    struct Strong {
+        #[expect(dead_code, reason = "reading it is what fails")]
+        doors: Vec<Shared<Strong>>,
+    }
+    #[derive(Deserialize)]
+    #[serde(rename_all = "PascalCase")]
+    struct Room {
+        doors: Vec<Weak<Room>>,
+    }
+    let file = include_bytes!("rooms_40x40.icepack");
+    let error =
+        Options::new().allow_cycles(true).from_bytes::<Rooms<Shared<Strong>>>(file).err().unwrap();
+    assert!(error.message().contains("`Limits::depth`, or, if one list owns"), "{error}");
+    assert!(error.message().ends_with("`Weak`"), "{error}");
+
+    let Rooms { rooms } = from_bytes::<Rooms<Shared<Room>>>(file).unwrap();
+    let doors = rooms.iter().flat_map(|room| &room.doors).filter_map(Weak::upgrade).count();
+    assert_eq!((rooms.len(), doors), (1600, 2 * 2 * 40 * 39));
+}

@@ -1,11 +1,15 @@
 //! Lists that run over several nodes: the columns of a `$seq`, a `$map` or a blob, which go on in
 //! `$next`, and chains, which go on in `next`. Both are walked in a loop, at one depth.
 
-use super::Reader;
+use super::compounds::SlotContent;
 use super::place::{PlaceKind, Position};
+use super::{Open, Reader};
 use crate::Result;
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::wire::Type;
+
+/// A sequence with more items than this keeps the places of only one node's items at a time.
+const MOST_SLOTS: usize = 1 << 18;
 
 impl Reader<'_, '_> {
     /// Enters node number `step` of a list. Brent's method finds a cycle in constant space: `mark`
@@ -49,20 +53,80 @@ impl Reader<'_, '_> {
     pub(super) fn columns(&mut self, first: Position, ty: Symbol) -> Result<()> {
         match self.chunk(first, ty, first.depth())? {
             None => Ok(()),
-            Some(next) => self.further_chunks(first, next, ty),
+            Some(next) => self.further_chunks(first, next, ty, |_| {}),
         }
+    }
+
+    /// As [`Reader::columns`], for a `$seq` that is read as a sequence.
+    #[inline]
+    pub(super) fn sequence(&mut self, first: Position) -> Result<SlotContent> {
+        let start = self.slots.len();
+        match self.chunk(first, name::SEQ, first.depth())? {
+            None => Ok(SlotContent::Items),
+            Some(next) => self.long_sequence(first, next, start),
+        }
+    }
+
+    /// Every node is checked and counted here, whether or not its cells stay in the slots.
+    #[cold]
+    fn long_sequence(
+        &mut self,
+        first: Position,
+        next: Position,
+        start: usize,
+    ) -> Result<SlotContent> {
+        let mut dropped = 0;
+        self.further_chunks(first, next, name::SEQ, |slots| {
+            if dropped + slots.len() - start > MOST_SLOTS {
+                dropped += slots.drain(start..).len();
+            }
+        })?;
+        if dropped == 0 {
+            return Ok(SlotContent::Items);
+        }
+        self.slots.push(Some(first));
+        Ok(SlotContent::Chunks { len: dropped as u32, passed: 0 })
+    }
+
+    /// Item number `index` of a long sequence. Its first slot has the node that comes next, and the
+    /// others have the cells of the node at hand.
+    pub(super) fn chunked_item(
+        &mut self,
+        open: &mut Open,
+        index: usize,
+    ) -> Result<Option<Position>> {
+        while let SlotContent::Chunks { passed, .. } = &mut open.parts {
+            let cells = &self.slots[open.start + 1..];
+            if let Some(&item) = cells.get(index - *passed as usize) {
+                return Ok(item);
+            }
+            let Some(node) = self.slots[open.start] else { break };
+            *passed += cells.len() as u32;
+            self.slots.truncate(open.start + 1);
+            self.slots[open.start] = self.column(node, name::FIRST, node.depth())?;
+            open.end = self.slots.len();
+        }
+        Ok(None)
     }
 
     /// They are entered below the first, which so stays among the ancestors of every cell.
     #[cold]
-    fn further_chunks(&mut self, first: Position, mut next: Position, ty: Symbol) -> Result<()> {
+    fn further_chunks(
+        &mut self,
+        first: Position,
+        mut next: Position,
+        ty: Symbol,
+        mut after_each: impl FnMut(&mut Vec<Option<Position>>),
+    ) -> Result<()> {
         let mut mark = first;
         for step in 1.. {
             let node = self.step(next, step, &mut mark)?;
             if self.type_of(node) != ty {
                 return Err(self.malformed(node, "cannot be the `$next` of another type"));
             }
-            match self.chunk(node, ty, first.depth())? {
+            let further = self.chunk(node, ty, first.depth())?;
+            after_each(&mut self.slots);
+            match further {
                 Some(further) => next = further,
                 None => break,
             }
@@ -155,6 +219,6 @@ impl Reader<'_, '_> {
 
     #[inline]
     fn as_word(&self, at: Option<Position>) -> Option<u64> {
-        self.attribute_at(at?).filter(|word| word.is(Type::Uint64)).map(|word| word.bits)
+        self.attribute_at(at?).filter(|word| word.is(Type::Uint64)).map(|word| word.bits())
     }
 }

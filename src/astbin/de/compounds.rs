@@ -20,6 +20,9 @@ pub(super) enum SlotContent {
     Entries,
     /// The state of [`Reader::chain_item`].
     Chain,
+    /// The state of [`Reader::chunked_item`], with the number of all items and of those in the nodes
+    /// before the one at hand.
+    Chunks { len: u32, passed: u32 },
 }
 
 impl Reader<'_, '_> {
@@ -27,9 +30,7 @@ impl Reader<'_, '_> {
         let at = self.follow(at)?;
         match (self.layout.shapes[id].kind, self.node_at(at)) {
             (Kind::Struct, Some(ty)) if !name::is_reserved(ty) => self.fields(at, ty, id),
-            (Kind::Seq, Some(name::SEQ)) => {
-                self.columns(at, name::SEQ).map(|()| SlotContent::Items)
-            }
+            (Kind::Seq, Some(name::SEQ)) => self.sequence(at),
             (kind, ty) => self.gather_slow(at, id, kind, ty),
         }
     }
@@ -200,5 +201,5 @@ fn is_hidden(node: Position, symbol: Symbol, member: &Member) -> bool {
 /// The name of the field that a member says is *none*, if it is such a hint.
 #[inline(always)]
 fn none_hint(symbol: Symbol, member: &Member) -> Option<u32> {
-    (symbol == name::NONE && member.is(Type::String)).then_some(member.bits as u32)
+    (symbol == name::NONE && member.is(Type::String)).then_some(member.bits() as u32)
 }

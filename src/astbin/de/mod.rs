@@ -16,6 +16,7 @@ use super::wire::Type;
 use crate::base::limits::Meter;
 use crate::base::{Prim, Scalar};
 use crate::schema::{Choice, Form, Id, Node, Tag};
+use crate::wire::walk::Walked;
 use crate::wire::{Reference, Source, Variant, Want};
 use crate::wire::{Visits, advise_weak};
 use crate::{Error, Limits, Result, Schema};
@@ -149,6 +150,11 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 }
 
+/// Only a writer walks a file, to find where its work runs out. `explain` watches the parser.
+impl<'de> Walked<'de> for Reader<'_, 'de> {
+    const HAS_ENTRIES: bool = false;
+}
+
 // These land in code that is generic over the user's types, so debug builds do not inline them.
 impl<'de> Source<'de> for Reader<'_, 'de> {
     type At = Position;
@@ -200,7 +206,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         match self.attribute_at(at) {
             // The parser has checked each bool, so the offset is never shown.
             Some(it) if prim_of(it.ty()) == Some(prim) => {
-                Scalar::from_bits(prim, it.bits.into(), 0)
+                Scalar::from_bits(prim, it.bits().into(), 0)
             }
             _ => self.coerce_scalar(at, prim),
         }
@@ -210,7 +216,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     fn text(&mut self, at: Position, _: Id) -> Result<Reference<'de, '_, str>> {
         match self.attribute_at(at) {
             Some(it) if it.is(Type::String) => {
-                self.pooled_text(at, it.bits as u32).map(Reference::Input)
+                self.pooled_text(at, it.bits() as u32).map(Reference::Input)
             }
             _ => self.coerce_text(at),
         }
@@ -243,7 +249,8 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
             return Ok(match self.node_at(at) {
                 _ if self.is_none(at) => (Tag::None, at),
                 Some(name::SOME) => (Tag::Some, self.some(at)?),
-                // Any other tag has the place asked again, so it must not be entered yet.
+                // The caller takes any other tag as `Some` and comes back to this place. Entering the
+                // node now would make that second visit count as a copy.
                 _ => (Tag::Map, at),
             });
         }
@@ -291,6 +298,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         match open.parts {
             SlotContent::Items => Some(open.end - open.start),
             SlotContent::Entries => Some((open.end - open.start) / 2),
+            SlotContent::Chunks { len, .. } => Some(len as usize),
             SlotContent::Sparse | SlotContent::Chain => None,
         }
     }
@@ -298,10 +306,11 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open, index: usize) -> Result<Option<Position>> {
         self.slots.truncate(open.end);
-        if open.parts == SlotContent::Chain {
-            return self.chain_item(open.start, index);
+        match open.parts {
+            SlotContent::Chain => self.chain_item(open.start, index),
+            SlotContent::Chunks { .. } => self.chunked_item(open, index),
+            _ => Ok(self.slots.get(open.start + index).copied().flatten()),
         }
-        Ok(self.slots.get(open.start + index).copied().flatten())
     }
 
     #[inline]

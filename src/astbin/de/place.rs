@@ -34,7 +34,7 @@ pub(super) enum PlaceKind {
     TypeKey,
 }
 
-const WHAT: u64 = 0xf;
+const KIND: u64 = 0xf;
 /// The node's type has chosen a variant, and the node is that variant's payload.
 const SPENT: u64 = 1 << 4;
 /// The node is an item of a chain, and does not see its own `next`.
@@ -58,14 +58,14 @@ impl Position {
     #[inline(always)]
     pub(super) fn member(index: u32, member: &Member, depth: u32) -> Self {
         match member.is_child() {
-            true => Position::new(PlaceKind::Node, member.bits as u32, depth),
+            true => Position::new(PlaceKind::Node, member.bits() as u32, depth),
             false => Position::new(PlaceKind::Attribute, index, depth),
         }
     }
 
     #[inline(always)]
     pub(super) fn is(self, kind: PlaceKind) -> bool {
-        self.0.get() & WHAT == kind as u64
+        self.0.get() & KIND == kind as u64
     }
 
     #[inline]
@@ -75,7 +75,7 @@ impl Position {
             Attribute, Node, Entered, Variant, NoneHint, NoneNode, Unit, Name, LinkIndex, LinkKey,
             TypeKey,
         ];
-        ALL[(self.0.get() & WHAT) as usize - 1]
+        ALL[(self.0.get() & KIND) as usize - 1]
     }
 
     #[inline(always)]
@@ -101,7 +101,7 @@ impl Position {
 
     #[inline(always)]
     pub(super) fn read_as(self, kind: PlaceKind) -> Self {
-        Position::of(self.0.get() & !WHAT | kind as u64)
+        Position::of(self.0.get() & !KIND | kind as u64)
     }
 
     /// This node, one level deeper. The depth must be below [`Position::DEEPEST`].

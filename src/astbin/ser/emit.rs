@@ -9,6 +9,9 @@ use crate::base::pool::Pool;
 use crate::{Error, ErrorCode, Result};
 use foldhash::HashMap;
 
+/// From this size on, holding the nodes twice costs more than moving them.
+const LARGE: usize = 1 << 22;
+
 /// `objects` is how many objects the tree's links can name.
 pub(super) fn emit(
     tree: &Tree,
@@ -40,14 +43,22 @@ pub(super) fn emit(
         (_, ByteOrder::Big) => emitter.nodes(Encoder::new(header, &mut nodes)),
     }?;
 
+    // The pools come first in the file, and are known last. Many nodes are not copied behind them.
+    let copied = if nodes.len() < LARGE { nodes.len() } else { 0 };
     let mut file =
-        Vec::with_capacity(64 + symbols.concatenated().len() + 2 * symbols.len() + nodes.len());
+        Vec::with_capacity(64 + symbols.concatenated().len() + 2 * symbols.len() + copied);
     let mut out = Encoder::new(header, &mut file);
     out.header();
     emitter.pools.write(&mut out, symbols, header.revision)?;
     out.count(count as usize, 4, "nodes")?;
-    file.extend_from_slice(&nodes);
-    Ok(file)
+    if nodes.len() < LARGE {
+        file.extend_from_slice(&nodes);
+        return Ok(file);
+    }
+    nodes.reserve_exact(file.len());
+    nodes.splice(..0, file);
+    nodes.shrink_to_fit();
+    Ok(nodes)
 }
 
 struct Emitter<'a> {

@@ -8,6 +8,7 @@ mod place;
 mod tree;
 mod wrap;
 
+use super::de::Reader;
 use super::layout::{Layout, Symbol, escape, name};
 use super::options::Settings;
 use super::wire::{Revision, Type};
@@ -15,6 +16,7 @@ use crate::base::limits::Meter;
 use crate::base::pool::Pool;
 use crate::base::{Prim, Scalar};
 use crate::schema::{self, Choice, Id, Kind, Node, Tag};
+use crate::wire::walk;
 use crate::wire::{Label, Sink};
 use crate::{Error, Limits, Result, Schema};
 use place::{Destination, Meaning};
@@ -25,6 +27,7 @@ use wrap::{Form, Wrapper};
 const POOLED_VALUES: usize = 60_000;
 
 pub(super) struct Writer<'a> {
+    schema: &'a Schema,
     nodes: &'a [Node],
     layout: &'a Layout,
     settings: &'a Settings,
@@ -73,6 +76,7 @@ impl<'a> Writer<'a> {
         capacity: usize,
     ) -> Self {
         Writer {
+            schema,
             nodes: schema.nodes(),
             layout,
             settings,
@@ -182,8 +186,13 @@ impl Sink for Writer<'_> {
         let root =
             self.tree.pending.pop().ok_or_else(|| Error::mismatch("no value was written"))?;
         let root = self.tree.boxed(root)?;
+        // This has had room for the longest list, and the file is about to need as much.
+        self.tree.pending = Vec::new();
         let file = emit::emit(&self.tree, root, &self.symbols, self.begun.len(), self.settings)?;
-        self.meter.settle(self.limits, file.len())?;
+        self.meter.settle(self.limits, file.len()).map_err(|error| {
+            let reader = Reader::new(self.settings, self.schema, self.layout, self.limits, &file);
+            walk::locate_overspending(error, reader, self.nodes, self.limits)
+        })?;
         Ok(file)
     }
 

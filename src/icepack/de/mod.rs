@@ -177,7 +177,8 @@ impl<'a, 'de> Reader<'a, 'de> {
         Ok(open.moved(found.offset, self.enter(at, found)?))
     }
 
-    /// The two usual cases: a class that this struct has met before, and a sequence.
+    /// The two usual cases, which need no [`Found`]: a class that this struct has met before, and a
+    /// sequence.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn usual_open(&self, entry: Entry, id: Id) -> Option<Open> {
         let outline = self.tables.outline(entry.ty);
@@ -397,7 +398,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     }
 
     fn weak(&mut self, at: At, id: Id) -> Result<Option<(Option<u64>, At)>> {
-        // A `Weak` is asked for twice, so the class that cuts it is not entered.
+        // The caller comes to a `Weak` twice. Entering the class round it would count as a copy.
         let cut = self.cut(at, id)?;
         let at = cut.map_or(at, |found| self.field(found, 0, at.level()));
         if at.is_reference() && self.reference(at)? == 0 {

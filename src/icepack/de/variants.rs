@@ -55,13 +55,14 @@ impl<'a> Reader<'a, '_> {
         let number = if at.is(Declared::Unknown) && at.size() as usize == underlying.width() {
             Scalar::read(underlying, self.tables.input, at.offset() as usize)?.extended()
         } else {
-            match self.number_slow(at, id, values)? {
+            match self.number_slow(at, id)? {
                 Some(number) => number,
                 None => return self.by_other_type(at, id),
             }
         };
         let in_place = usize::try_from(number).ok().filter(|&n| values.get(n) == Some(&number));
-        let variant = match in_place.or_else(|| values.iter().position(|&value| value == number)) {
+        let by_value = || self.layout.outlines[id].variant_index().by_value.get(&number).copied();
+        let variant = match in_place.or_else(by_value) {
             Some(index) => Variant::Known(Choice::of(index)),
             None => Variant::Unknown(number.to_string().into()),
         };
@@ -70,9 +71,9 @@ impl<'a> Reader<'a, '_> {
 
     /// `None` if there is a class or a struct, whose name may be that of a variant.
     #[inline(never)]
-    fn number_slow(&self, at: At, id: Id, values: &[i128]) -> Result<Option<i128>> {
+    fn number_slow(&self, at: At, id: Id) -> Result<Option<i128>> {
         // A field's slot has a width and no sign.
-        let is_signed = values.iter().any(|&value| value < 0);
+        let is_signed = self.layout.outlines[id].variant_index().has_negative;
         let fills = |prim: &Prim| {
             prim.is_integer() && prim.is_signed() == is_signed && prim.width() == at.size() as usize
         };
@@ -141,14 +142,15 @@ impl<'a> Reader<'a, '_> {
     fn by_name(&self, id: Id, ty: u32) -> Option<Chosen> {
         let (node, written) = (&self.nodes[id], &self.layout.outlines[id].variants);
         let plain = &self.tables.outline(ty).plain;
-        let exact = written.iter().find(|written| written.plain == *plain);
+        let index = self.layout.outlines[id].variant_index();
+        let exact = index.by_plain.get(plain).map(|&place| &written[place]);
         if let Some(written) = exact.filter(|written| written.is_bare) {
             return Some(Chosen { choice: written.choice, is_held: false });
         }
         let is_user = !plain.starts_with("System.")
             && matches!(self.tables.ty(ty).category, Category::Class { .. } | Category::Struct(_));
         let simple = name::simple(plain);
-        let alike = || written.iter().find(|w| !w.is_bare && name::simple(&w.plain) == simple);
+        let alike = || index.by_simple.get(simple).map(|&place| &written[place]);
         let choice = match exact {
             Some(written) => written.choice,
             None if is_user => {

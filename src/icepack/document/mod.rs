@@ -1,6 +1,7 @@
 //! A file as its two tables, to read and edit without a Rust type.
 
 mod content;
+mod listing;
 mod slots;
 
 pub use content::{Content, Object};
@@ -12,10 +13,10 @@ use super::parser::parse;
 use super::tables::{BodyKind, Entry, Tables, in_entry};
 use super::types::{self, Category, Type, VERSION};
 use super::{name, text};
-use crate::base::escape::Plain;
 use crate::base::word::write_word;
 use crate::{Error, Result};
-use std::fmt::{self, Display};
+use listing::Listing;
+use std::fmt::Display;
 
 /// Every type and object of a file. An unedited document writes the same bytes back.
 ///
@@ -65,6 +66,16 @@ impl Document {
         let object = |&entry: &Entry| Ok(Object::new(entry.ty, Content::read(&tables, entry)?));
         let objects = tables.objects.iter().map(object).collect::<Result<_>>()?;
         Ok(Document { version: tables.version, types: tables.types, objects })
+    }
+
+    /// The text that a document of this file prints, without the document, which takes several times
+    /// the file's size.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Document::from_bytes`].
+    pub fn listing(bytes: &[u8]) -> Result<impl Display> {
+        checked(bytes).map(Listing)
     }
 
     /// Writes the file.
@@ -206,36 +217,4 @@ fn write_entry(output: &mut Vec<u8>, tables: &Tables<'_>, object: &Object) -> Re
         }
     }
     Ok(())
-}
-
-impl Display for Document {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names: Vec<_> = self.types.iter().map(|ty| name::shown(&ty.plain_name())).collect();
-        let name = |id| Plain(names.get(index(id)).map_or("?", String::as_str));
-        writeln!(f, "version {}", self.version)?;
-        for (id, ty) in (1..).zip(&self.types) {
-            write!(f, "type {id}: {} {}", ty.category.name(), Plain(&ty.plain_name()))?;
-            match ty.category {
-                Category::Class { parent: 0, .. } => {}
-                Category::Class { parent: base, .. } | Category::Enum(base) => {
-                    write!(f, " : {}", name(base))?;
-                }
-                ref other => other.stride().map_or(Ok(()), |n| write!(f, ", {n} bytes each"))?,
-            }
-            writeln!(f)?;
-            for field in ty.fields() {
-                writeln!(f, "  {}: {} bytes", Plain(&field.name), field.size)?;
-            }
-        }
-        for (id, object) in (1..).zip(&self.objects) {
-            write!(f, "object {id}: {}", name(object.ty()))?;
-            match object.content() {
-                Content::Body(_) => writeln!(f)?,
-                &Content::Type(target) => writeln!(f, " = {}", name(target))?,
-                content => writeln!(f, " = {content}")?,
-            }
-            self.slots(id).try_for_each(|slot| writeln!(f, "  {slot}"))?;
-        }
-        Ok(())
-    }
 }

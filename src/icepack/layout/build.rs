@@ -36,6 +36,8 @@ pub(super) struct Builder<'a> {
     /// The name by which the options know each of the user's types.
     pub keys: Vec<String>,
     pub taken: HashSet<String>,
+    /// For each name, the number up to which `name_2`, `name_3` and so on are known to be taken.
+    pub last_suffixes: HashMap<String, usize>,
     /// The user's types that are named and not yet filled in.
     pub queue: VecDeque<(Id, PlanId)>,
     known: HashMap<(Id, Hints), PlanId>,
@@ -51,6 +53,7 @@ pub(super) fn run(schema: &Schema, stated: &Stated) -> Result<Layout> {
         outlines: cuts::find(schema).into_iter().map(outline).collect(),
         keys: vec![String::new(); schema.nodes().len()],
         taken: HashSet::default(),
+        last_suffixes: HashMap::default(),
         queue: VecDeque::new(),
         known: HashMap::default(),
     };
@@ -71,6 +74,7 @@ pub(super) fn run(schema: &Schema, stated: &Stated) -> Result<Layout> {
         outlines,
         namespace,
         entries: OnceLock::new(),
+        by_plain_name: OnceLock::new(),
     })
 }
 

@@ -51,9 +51,10 @@ impl<'a> Builder<'a> {
     }
 
     fn give_key(&mut self, id: Id, name: &str) {
-        let (mut key, mut number) = (name.to_owned(), 1);
+        let mut key = name.to_owned();
+        let number = self.last_suffixes.entry(name::identifier(name)).or_insert(1);
         while !self.taken.insert(name::identifier(&key)) {
-            number += 1;
+            *number += 1;
             key = format!("{name}_{number}");
         }
         self.keys[id] = key;

@@ -8,7 +8,7 @@ mod enums;
 mod names;
 mod registry;
 
-use names::FieldNames;
+use names::{FieldNames, VariantIndex};
 
 pub(super) use decl::{Decl, DeclKind, Entry, Ty, levels};
 
@@ -30,6 +30,7 @@ pub(super) struct Layout {
     pub namespace: String,
     /// One for each type. Only a writer needs them.
     entries: OnceLock<Result<Vec<Entry>>>,
+    by_plain_name: OnceLock<foldhash::HashMap<String, Ty>>,
 }
 
 pub(super) type PlanId = u32;
@@ -109,14 +110,19 @@ pub(super) struct Outline {
     /// The underlying type and the values of a C# enum.
     pub numbers: Option<(Prim, Vec<i128>)>,
     pub variants: Vec<Written>,
-    /// Only a reader needs these, so they are made when it first does.
+    /// Only a reader needs these two, so they are made when it first does.
     field_names: OnceLock<FieldNames>,
+    variant_index: OnceLock<VariantIndex>,
 }
 
 impl Outline {
     /// `node` is the one that this outlines.
     pub fn field_names(&self, node: &crate::schema::Node) -> &FieldNames {
         self.field_names.get_or_init(|| FieldNames::new(node, &self.respelled))
+    }
+
+    pub fn variant_index(&self) -> &VariantIndex {
+        self.variant_index.get_or_init(|| VariantIndex::new(self))
     }
 }
 
@@ -146,6 +152,16 @@ impl Layout {
     pub fn entries(&self) -> Result<&[Entry]> {
         let spell = || self.types.iter().map(|decl| decl.entry(|ty| &self.types[ty])).collect();
         self.entries.get_or_init(spell).as_deref().map_err(crate::Error::duplicate)
+    }
+
+    /// The type with this plain name. A base class is there once for each child: this is the largest.
+    pub fn type_called(&self, plain: &str) -> Option<&Decl> {
+        let index = self.by_plain_name.get_or_init(|| {
+            let mut order: Vec<Ty> = (0..self.types.len()).collect();
+            order.sort_by_key(|&ty| self.types[ty].size);
+            order.into_iter().map(|ty| (super::name::plain(&self.types[ty].name), ty)).collect()
+        });
+        index.get(plain).map(|&ty| &self.types[ty])
     }
 
     fn place_slots(&mut self, plan: usize) {

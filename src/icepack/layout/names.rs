@@ -1,5 +1,6 @@
-//! Finds the fields of a node by the name that a C# class has for them, without a search.
+//! Finds the fields and the variants of a node by what a file has for them, without a search.
 
+use super::Outline;
 use crate::icepack::name;
 use crate::schema::{Kind, Node};
 use foldhash::HashMap;
@@ -62,5 +63,34 @@ impl FieldNames {
             Some((class, is_inside)) => name::ends_in(plain, class) == *is_inside,
             None => true,
         })
+    }
+}
+
+/// The variants of one enum. Of several with one key, each map has the first.
+#[derive(Clone, Default)]
+pub(in crate::icepack) struct VariantIndex {
+    /// Places in [`Outline::variants`], by the plain name of the type.
+    pub by_plain: HashMap<String, usize>,
+    /// The same for the variants with a class of their own, by its last segment.
+    pub by_simple: HashMap<String, usize>,
+    /// The variants of a C# enum, by their values.
+    pub by_value: HashMap<i128, usize>,
+    pub has_negative: bool,
+}
+
+impl VariantIndex {
+    pub(super) fn new(outline: &Outline) -> Self {
+        let mut index = VariantIndex::default();
+        for (place, written) in outline.variants.iter().enumerate() {
+            index.by_plain.entry(written.plain.clone()).or_insert(place);
+            if !written.is_bare {
+                index.by_simple.entry(name::simple(&written.plain).into()).or_insert(place);
+            }
+        }
+        for (variant, &value) in outline.numbers.iter().flat_map(|(_, all)| all).enumerate() {
+            index.by_value.entry(value).or_insert(variant);
+            index.has_negative |= value < 0;
+        }
+        index
     }
 }

@@ -158,23 +158,23 @@ impl<'a> Registry<'a> {
         let mut stack: Vec<Ty> = (0..count).rev().collect();
         while let Some(&ty) = stack.last() {
             let (decl, types) = (&self.types[ty], |ty: Ty| &self.types[ty]);
-            started[ty] = true;
-            let waiting = decl.needs(types).find(|&needed| !done[needed]);
-            match waiting {
-                Some(needed) if started[needed] => {
+            // A type is met twice: to put all that it needs on the stack, and once those are done.
+            if !std::mem::replace(&mut started[ty], true) {
+                let below = stack.len();
+                stack.extend(decl.needs(types).filter(|&needed| !done[needed]));
+                if let Some(&needed) = stack[below..].iter().find(|&&needed| started[needed]) {
                     let name = name::shown(&self.types[needed].name);
                     let fault =
                         format_args!("`{name}` holds itself, so it cannot be a `value_type`");
                     return Err(Error::unsupported(fault));
                 }
-                Some(needed) => stack.push(needed),
-                None => {
-                    let measured = decl.measure(ty, types)?;
-                    (self.types[ty].size, self.types[ty].links) = measured;
-                    done[ty] = true;
-                    stack.pop();
-                }
+                stack[below..].reverse();
+                continue;
             }
+            if !std::mem::replace(&mut done[ty], true) {
+                (self.types[ty].size, self.types[ty].links) = decl.measure(ty, types)?;
+            }
+            stack.pop();
         }
         Ok(self.types)
     }

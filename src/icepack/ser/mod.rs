@@ -5,14 +5,17 @@ mod heap;
 mod types;
 
 use super::Decimal;
+use super::de::Reader;
 use super::layout::{DeclKind, Encoding, Layout, Plan, PlanId, PlannedSlot, Ty, levels};
+use super::parser::parse;
 use super::types::ID;
 use crate::base::Scalar;
 use crate::base::limits::Meter;
 use crate::base::word::Pair;
 use crate::schema::{Choice, Id, Tag};
 use crate::wire::Sink;
-use crate::{Error, Limits, Result};
+use crate::wire::walk;
+use crate::{Error, Limits, Result, Schema};
 use heap::Heap;
 use types::Types;
 
@@ -20,6 +23,7 @@ use types::Types;
 const TRUSTED: usize = 1 << 16;
 
 pub(super) struct Writer<'a> {
+    schema: &'a Schema,
     layout: &'a Layout,
     limits: &'a Limits,
     heap: Heap,
@@ -60,8 +64,14 @@ pub(super) struct Open<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(layout: &'a Layout, limits: &'a Limits, capacity: usize) -> Result<Self> {
+    pub fn new(
+        schema: &'a Schema,
+        layout: &'a Layout,
+        limits: &'a Limits,
+        capacity: usize,
+    ) -> Result<Self> {
         Ok(Writer {
+            schema,
             layout,
             limits,
             heap: Heap::new(capacity),
@@ -140,7 +150,7 @@ impl<'a> Writer<'a> {
                 self.somes += 1;
                 return Ok(at);
             }
-            // Only round a null does `Some` need a box, to tell it from `None`.
+            // `Some(x)` is written as `x`, unless `x` is null: then a box tells it from `None`.
             Tag::Unit | Tag::None | Tag::Absent => {
                 for _ in 0..self.somes {
                     payload =
@@ -235,7 +245,11 @@ impl<'a> Sink for Writer<'a> {
 
     fn finish(self) -> Result<Vec<u8>> {
         let output = file::write(self.heap, &self.types)?;
-        self.meter.settle(self.limits, output.len())?;
+        let Writer { schema, layout, limits, .. } = self;
+        self.meter.settle(limits, output.len()).map_err(|error| {
+            let reader = parse(&output).map(|tables| Reader::new(tables, schema, layout, limits));
+            walk::locate_overspending(error, reader, schema.nodes(), limits)
+        })?;
         Ok(output)
     }
 

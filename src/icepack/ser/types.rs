@@ -10,6 +10,7 @@ use crate::icepack::types::ID;
 use foldhash::HashMap;
 
 pub(super) struct Types<'a> {
+    layout: &'a Layout,
     fixed: &'a [Decl],
     fixed_entries: &'a [Entry],
     added: Vec<(Decl, Entry)>,
@@ -21,7 +22,14 @@ pub(super) struct Types<'a> {
 impl<'a> Types<'a> {
     pub fn new(layout: &'a Layout) -> Result<Self> {
         let (added, partial, named) = Default::default();
-        Ok(Types { fixed: &layout.types, fixed_entries: layout.entries()?, added, partial, named })
+        Ok(Types {
+            layout,
+            fixed: &layout.types,
+            fixed_entries: layout.entries()?,
+            added,
+            partial,
+            named,
+        })
     }
 
     #[inline]
@@ -44,7 +52,7 @@ impl<'a> Types<'a> {
         Ok(self.len() - 1)
     }
 
-    /// A class of the same name without some fields. `key` has their parts, and then the class.
+    /// A class of the same name without some fields. `key` has their parts in order, and then the class.
     pub fn partial(&mut self, key: &[usize]) -> Result<Ty> {
         if let Some(&ty) = self.partial.get(key) {
             return Ok(ty);
@@ -57,7 +65,7 @@ impl<'a> Types<'a> {
 
     fn without(&mut self, ty: Ty, absent: &[usize]) -> Result<Ty> {
         let mut decl = self.get(ty).clone();
-        decl.fields.retain(|field| !absent.contains(&field.part));
+        decl.fields.retain(|field| absent.binary_search(&field.part).is_err());
         if let DeclKind::Class { parent: Some(parent), .. } = &mut decl.shape {
             *parent = self.without(*parent, absent)?;
         }
@@ -70,8 +78,7 @@ impl<'a> Types<'a> {
             return Ok(ty);
         }
         let plain = name::plain(spelled);
-        let known = self.fixed.iter().filter(|decl| name::plain(&decl.name) == plain);
-        let decl = known.max_by_key(|decl| decl.size).cloned().unwrap_or_else(|| {
+        let decl = self.layout.type_called(&plain).cloned().unwrap_or_else(|| {
             let shape = match &*plain {
                 STRING => DeclKind::String,
                 name::TYPE => DeclKind::Type,
@@ -101,6 +108,7 @@ impl<'a> Table<'a> {
         Table {
             types,
             ids: vec![0; types.len()],
+            // A small value's table then never moves, which would be much of its cost.
             entries: Pool::with_capacity(8, 512),
             buffer: Vec::new(),
         }

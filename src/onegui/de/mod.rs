@@ -223,7 +223,8 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     }
 
     fn dynamic(&mut self, at: At, _id: Id, want: Want) -> Result<(Tag, At)> {
-        // A request for an option comes back to the same place, unless it finds one.
+        // Unless an option is here, the caller takes the value as `Some` and comes back to this
+        // place. So nothing may be entered yet, or that second visit would count as a copy.
         let at = if want == Want::Option { self.look_ahead(at)? } else { self.follow(at)? };
         match at.marker() {
             Marker::Option => Ok(self.pointee(at)?.map_or((Tag::None, at), |at| (Tag::Some, at))),

@@ -12,6 +12,7 @@ use super::modules::Modules;
 use super::tables::{DataRef, Dialect, Entry, Import, Kind, Type, TypeRef};
 use crate::base::escape::Short;
 use crate::{Limits, Result};
+use foldhash::HashMap;
 
 /// One chunk of either dialect: its types, its data, and what it imports.
 ///
@@ -42,6 +43,8 @@ pub struct Document {
     type_imports: Vec<Import>,
     types: Vec<Type>,
     data_imports: Vec<Import>,
+    /// For `type_imports` and for `data_imports`.
+    import_indices: [ImportIndex; 2],
     definitions: Vec<Definition>,
     modules: Modules,
     limits: Limits,
@@ -83,7 +86,7 @@ impl Document {
 
     /// Imports a type, unless it is imported already.
     pub fn import_type(&mut self, module: &str, export: &str) -> TypeRef {
-        TypeRef(import(&mut self.type_imports, module, export))
+        TypeRef(self.import_indices[0].import(&mut self.type_imports, module, export))
     }
 
     /// Defines a type, which is exported unless `name` is empty. For a recursive type, define it
@@ -95,7 +98,7 @@ impl Document {
 
     /// Imports a value, unless it is imported already. Pointers can point to it.
     pub fn import_data(&mut self, module: &str, export: &str) -> DataRef {
-        DataRef(import(&mut self.data_imports, module, export))
+        DataRef(self.import_indices[1].import(&mut self.data_imports, module, export))
     }
 
     /// Defines a value, which is exported unless `name` is empty.
@@ -195,10 +198,25 @@ impl Document {
     }
 }
 
-fn import(imports: &mut Vec<Import>, module: &str, export: &str) -> Entry {
-    let known = imports.iter().position(|known| known.module == module && known.export == export);
-    Entry::Import(known.unwrap_or_else(|| {
-        imports.push(Import { module: module.into(), export: export.into() });
-        imports.len() - 1
-    }) as u32)
+/// Finds an import by its names. It is made only for a document that gains imports.
+#[derive(Clone, Debug, Default)]
+struct ImportIndex {
+    places: HashMap<Import, u32>,
+    /// How many imports of the list it has seen. A list only grows, and a file's may have repeats.
+    seen: usize,
+}
+
+impl ImportIndex {
+    fn import(&mut self, imports: &mut Vec<Import>, module: &str, export: &str) -> Entry {
+        for (place, known) in imports.iter().enumerate().skip(self.seen) {
+            self.places.entry(known.clone()).or_insert(place as u32);
+        }
+        let wanted = Import { module: module.into(), export: export.into() };
+        let place = *self.places.entry(wanted).or_insert_with_key(|new| {
+            imports.push(new.clone());
+            imports.len() as u32 - 1
+        });
+        self.seen = imports.len();
+        Entry::Import(place)
+    }
 }

@@ -33,6 +33,7 @@ impl Document {
             type_imports: chunk.type_imports,
             types: chunk.types,
             data_imports: chunk.data_imports,
+            import_indices: Default::default(),
             definitions: builder.definitions,
             modules: loader.modules.clone(),
             limits: *limits,

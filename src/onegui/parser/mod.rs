@@ -329,7 +329,7 @@ pub(super) fn link(
     let invalid = |index, why: Arguments<'_>| (index, Error::new(crate::ErrorKind::Invalid, why));
     let resolve = |(index, import)| modules.resolve_type(import).map_err(|error| (index, error));
     let resolved = imports.iter().enumerate().map(resolve).collect::<Result<Vec<_>, _>>()?;
-    let mut shapes = modules.shapes().clone();
+    let mut shapes = Shapes::on_top_of(modules.shapes());
     let linked = shapes.link(&resolved, types).map_err(|index| {
         invalid(imports.len() + index, format_args!("the type holds itself by value"))
     })?;

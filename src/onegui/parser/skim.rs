@@ -1,5 +1,6 @@
 //! The scanner's fast path. It indexes definitions of the document dialect whose elements are all
-//! of their declared types, and leaves any other, and every error, to the scanner.
+//! of their declared types, and leaves any other, and every error, to the scanner. It pays because it
+//! keeps no frames and tells no watch: a chunk has a definition for each option, sequence and variant.
 
 use super::index::{Extent, Index, Start};
 use crate::base::cursor::Cursor;

@@ -10,19 +10,19 @@ impl Shapes {
     /// in the table. The error is the index of a definition that holds itself.
     pub fn link(&mut self, imports: &[ShapeId], types: &[Type]) -> Result<Linked, usize> {
         let linked = Linked {
-            first: self.shapes.len() as u32,
+            first: self.next_id(),
             imports: imports.len() as u32,
             len: (imports.len() + types.len()) as u32,
         };
         let fields = || types.iter().flat_map(|ty| ty.kind.fields());
         let names = types.iter().map(|ty| &ty.name).chain(fields().map(|field| &field.name));
-        self.shapes.reserve_exact(linked.len as usize);
-        self.members.reserve_exact(fields().count());
-        self.names.reserve_exact(names.map(String::len).sum());
+        self.own.shapes.reserve_exact(linked.len as usize);
+        self.own.members.reserve_exact(fields().count());
+        self.own.names.reserve_exact(names.map(String::len).sum());
         for &import in imports {
-            self.shapes.push(self[import].clone());
+            self.own.shapes.push(self[import].clone());
         }
-        let first = self.shapes.len() as ShapeId;
+        let first = self.next_id();
         for ty in types {
             self.declare(ty, linked);
         }
@@ -32,31 +32,40 @@ impl Shapes {
             let ty = &types[(id - first) as usize];
             self.measure(id, ty);
             let marker = self.marker(&self[id], &ty.name);
-            let shape = &mut self.shapes[id as usize];
+            let shape = self.own_mut(id);
             (shape.marker, shape.class) = (marker, marker.class(shape.code));
         }
         // A DynamicArray may come before its element in that order.
-        for id in first..self.shapes.len() as ShapeId {
+        for id in first..self.next_id() {
             if self[id].code == Code::DynamicArray {
-                self.shapes[id as usize].image_fault = self.fault_as_part(self[id].inner);
+                self.own_mut(id).image_fault = self.fault_as_part(self[id].inner);
             }
         }
         Ok(linked)
     }
 
     fn intern(&mut self, name: &str) -> Range<usize> {
-        self.names.push_str(name);
-        self.names.len() - name.len()..self.names.len()
+        let start = self.first_name + self.own.names.len();
+        self.own.names.push_str(name);
+        start..start + name.len()
+    }
+
+    fn next_id(&self) -> ShapeId {
+        self.first_shape + self.own.shapes.len() as ShapeId
+    }
+
+    fn own_mut(&mut self, id: ShapeId) -> &mut Shape {
+        &mut self.own.shapes[(id - self.first_shape) as usize]
     }
 
     fn declare(&mut self, ty: &Type, linked: Linked) {
         let code = ty.kind.code();
         let (inner, count) = match &ty.kind {
             Kind::Object { fields, .. } => {
-                let first = self.members.len() as u32;
+                let first = (self.first_member + self.own.members.len()) as u32;
                 for (by_offset, field) in (0..).zip(fields) {
                     let (shape, name) = (linked.shape(field.ty), self.intern(&field.name));
-                    self.members.push(Member { shape, by_offset, offset: 0, name });
+                    self.own.members.push(Member { shape, by_offset, offset: 0, name });
                 }
                 (first, fields.len() as u32)
             }
@@ -70,7 +79,7 @@ impl Shapes {
             _ => code.prim().map_or((0, 1, 0), |prim| (prim.width(), prim.width(), 0)),
         };
         let name = self.intern(&ty.name);
-        self.shapes.push(Shape {
+        self.own.shapes.push(Shape {
             code,
             marker: Marker::None,
             flags,
@@ -83,7 +92,7 @@ impl Shapes {
             },
             inner,
             count,
-            origin: self.shapes.len() as u32,
+            origin: self.next_id(),
             size: size as u64,
             values: 1,
             holds_no_value: matches!(code, Code::Unknown | Code::Function | Code::Opaque),
@@ -102,10 +111,10 @@ impl Shapes {
             Open,
             Done,
         }
-        let mut states = vec![State::New; self.shapes.len() - first as usize];
+        let mut states = vec![State::New; (self.next_id() - first) as usize];
         let mut order = Vec::with_capacity(states.len());
         let mut stack = Vec::new();
-        for start in first..self.shapes.len() as ShapeId {
+        for start in first..self.next_id() {
             if states[(start - first) as usize] == State::New {
                 stack.push((start, 0));
             }
@@ -144,7 +153,7 @@ impl Shapes {
             let (flags, start) = (self[part].flags, holders.partition_point(|pair| pair.0 < part));
             for &(_, holder) in holders[start..].iter().take_while(|pair| pair.0 == part) {
                 if flags & !self[holder].flags != 0 {
-                    self.shapes[holder as usize].flags |= flags;
+                    self.own_mut(holder).flags |= flags;
                     changed.push(holder);
                 }
             }
@@ -169,16 +178,18 @@ impl Shapes {
             }
             _ => return,
         }
-        self.shapes[id as usize] = shape;
+        *self.own_mut(id) = shape;
     }
 
     /// Places the fields that have no offset as C would.
     fn lay_out(&mut self, object: &mut Shape, fields: &[Field]) {
         let aligned = |end: u64, align: u8| end.div_ceil(align.into()).saturating_mul(align.into());
-        let members = &mut self.members[object.inner as usize..][..fields.len()];
+        let members =
+            &mut self.own.members[object.inner as usize - self.first_member..][..fields.len()];
         let mut end = 0;
         for (member, field) in members.iter_mut().zip(fields) {
-            let part = &self.shapes[member.shape as usize];
+            // A chunk names a module's type only through its own copy.
+            let part = &self.own.shapes[(member.shape - self.first_shape) as usize];
             member.offset = field.offset.map_or(aligned(end, part.align), u64::from);
             end = end.max(member.offset.saturating_add(part.size));
             object.align = object.align.max(part.align);

@@ -1,5 +1,5 @@
-//! Types with their imports resolved and their sizes, flags and markers worked out. One arena
-//! holds those of `core`, of every module and of the chunk at hand.
+//! Types with their imports resolved and their sizes, flags and markers worked out. Those of
+//! `core`, of every module and of the chunk at hand have one numbering.
 
 mod link;
 
@@ -9,6 +9,7 @@ use crate::base::Prim;
 use crate::base::escape::Short;
 use std::fmt::Display;
 use std::ops::{Index, Range};
+use std::sync::Arc;
 
 /// A place in [`Shapes`].
 pub(super) type ShapeId = u32;
@@ -92,11 +93,32 @@ impl Marker {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+/// The types that one chunk can name. Its own are numbered on from those of the modules, which are
+/// shared and not copied, so that reading a chunk costs the same however many modules there are.
+#[derive(Debug, Default)]
 pub(super) struct Shapes {
+    modules: Arc<Arena>,
+    /// The lengths of the three lists of `modules`, and so where those of `own` start.
+    first_shape: ShapeId,
+    first_member: usize,
+    first_name: usize,
+    own: Arena,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Arena {
     shapes: Vec<Shape>,
     members: Vec<Member>,
     names: String,
+}
+
+impl Arena {
+    /// Adds the types that were linked on top of this arena.
+    pub fn append(&mut self, mut own: Arena) {
+        self.shapes.append(&mut own.shapes);
+        self.members.append(&mut own.members);
+        self.names.push_str(&own.names);
+    }
 }
 
 /// Where the types of one chunk lie in the arena.
@@ -160,22 +182,58 @@ impl Index<ShapeId> for Shapes {
 
     #[inline]
     fn index(&self, id: ShapeId) -> &Shape {
-        &self.shapes[id as usize]
+        // For a module's type the subtraction wraps, so the bounds check also tells the two apart.
+        let own = self.own.shapes.get(id.wrapping_sub(self.first_shape) as usize);
+        own.unwrap_or_else(|| self.of_module(id))
     }
 }
 
 impl Shapes {
+    pub fn on_top_of(modules: &Arc<Arena>) -> Self {
+        Shapes {
+            first_shape: modules.shapes.len() as ShapeId,
+            first_member: modules.members.len(),
+            first_name: modules.names.len(),
+            modules: Arc::clone(modules),
+            own: Arena::default(),
+        }
+    }
+
+    pub fn into_own(self) -> Arena {
+        self.own
+    }
+
+    #[inline]
+    fn of_module(&self, id: ShapeId) -> &Shape {
+        &self.modules.shapes[id as usize]
+    }
+
+    /// The members from number `first` on, as far as they lie in one arena.
+    #[inline]
+    fn members_from(&self, first: u32) -> &[Member] {
+        let own = self.own.members.get((first as usize).wrapping_sub(self.first_member)..);
+        own.unwrap_or_else(|| &self.modules.members[first as usize..])
+    }
+
+    #[inline]
+    fn name(&self, range: &Range<usize>) -> &str {
+        match range.start.checked_sub(self.first_name) {
+            Some(start) => &self.own.names[start..start + range.len()],
+            None => &self.modules.names[range.clone()],
+        }
+    }
+
     #[inline]
     pub fn members(&self, shape: &Shape) -> &[Member] {
         match shape.code {
-            Code::Object => &self.members[shape.inner as usize..][..shape.count as usize],
+            Code::Object => &self.members_from(shape.inner)[..shape.count as usize],
             _ => &[],
         }
     }
 
     #[inline]
     pub fn member(&self, object: &Shape, index: u32) -> &Member {
-        &self.members[object.inner as usize + index as usize]
+        &self.members_from(object.inner)[index as usize]
     }
 
     /// The index of the field that comes at `rank` in an Object's memory.
@@ -212,12 +270,12 @@ impl Shapes {
 
     #[inline]
     pub fn member_name(&self, member: u32) -> &str {
-        &self.names[self.members[member as usize].name.clone()]
+        self.name(&self.members_from(member)[0].name)
     }
 
     /// The name, or failing that the kind, for messages.
     pub fn label(&self, id: ShapeId) -> impl Display {
-        match &self.names[self[id].name.clone()] {
+        match self.name(&self[id].name) {
             "" => self[id].code.to_string(),
             name => Short(name).to_string(),
         }
