@@ -338,7 +338,7 @@ pub struct LimitArgs {
     max_depth: usize,
     /// How deep a value may nest where no schema gives its type
     #[arg(long, global = true, value_name = "N", default_value_t = 1024)]
-    max_dynamic_depth: usize,
+    pub max_dynamic_depth: usize,
     /// What copies of shared objects and items of no size may cost
     #[arg(long, global = true, value_name = "SIZE", default_value = "64M", value_parser = size)]
     max_work: u64,

@@ -6,6 +6,7 @@ use crate::format::Format;
 use crate::types::{self, Type};
 use crate::{input, progress};
 use polywire::{Value, astbin, icepack, lutra, onegui, ssz};
+use serde::de::DeserializeSeed;
 use std::path::Path;
 
 /// One format's `Options`.
@@ -90,8 +91,13 @@ impl Source {
         Ok(Source { bytes, format, codec })
     }
 
-    pub fn value(&self) -> polywire::Result<Value> {
-        with_options!(&self.codec, options => options.from_bytes(&self.bytes))
+    /// Reads the value in `bytes`, which are this file or one of its chunks.
+    pub fn read<'de, S: DeserializeSeed<'de>>(
+        &self,
+        bytes: &'de [u8],
+        seed: S,
+    ) -> polywire::Result<S::Value> {
+        with_options!(&self.codec, options => seed.deserialize(options.deserializer(bytes)?))
     }
 
     /// The failure for a fault in this file, with what else the bytes could be.

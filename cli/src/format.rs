@@ -55,7 +55,7 @@ impl Format {
             Format::Icepack => {
                 icepack::Document::from_bytes(bytes).is_ok_and(|file| !file.objects().is_empty())
             }
-            _ => astbin::Document::from_bytes(bytes).is_ok(),
+            _ => astbin::Options::new().explain(bytes).fault().is_none(),
         };
         let found = match implied {
             Some(implied) if implied.is_positional() => marked.filter(is_whole).or(Some(implied)),

@@ -2,11 +2,11 @@
 
 use crate::args::OutputArgs;
 use crate::failure::{Failure, Result};
-use crate::progress;
+use crate::{interrupt, progress};
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub const STDOUT: OutputArgs = OutputArgs { path: None };
 
@@ -46,10 +46,21 @@ impl OutputArgs {
         }
         let written = match self.file() {
             None => stream(&mut io::stdout().lock(), fill),
-            Some(path) if target.is_ok_and(|target| !target.is_file()) => {
-                File::create(path).and_then(|mut device| stream(&mut device, fill))
-            }
-            Some(path) => replace(path, fill),
+            Some(path) => destination(path).and_then(|destination| match destination {
+                Destination::Descriptor(1) => stream(&mut io::stdout().lock(), fill),
+                Destination::Descriptor(2) => {
+                    progress::clear();
+                    stream(&mut io::stderr(), fill)
+                }
+                // Opening it anew forgets how the shell opened it. After `>` it is empty anyway.
+                Destination::Descriptor(_) => {
+                    stream(&mut File::options().append(true).open(path)?, fill)
+                }
+                _ if target.is_ok_and(|target| !target.is_file()) => {
+                    stream(&mut File::create(path)?, fill)
+                }
+                Destination::File(path) => replace(&path, fill),
+            }),
         };
         match written {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -80,22 +91,50 @@ fn stream(
     fill(&mut sink).and_then(|()| sink.flush())
 }
 
-/// Fills a new file beside `path`, and renames it. A link to the old file and its mode are kept.
+enum Destination {
+    /// A file that the caller has opened, as in `/dev/fd/3`. Replacing it would defeat a shell's `>>`.
+    Descriptor(u32),
+    /// A name that is no link. It need not exist.
+    File(PathBuf),
+}
+
+/// Follows links one at a time: `canonicalize` fails at a dangling one, and looks through descriptors.
+fn destination(path: &Path) -> io::Result<Destination> {
+    const MOST_LINKS: usize = 40;
+    let own_descriptors =
+        ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"].map(fs::canonicalize);
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
+        let number = path.file_name().and_then(|name| name.to_str()?.parse().ok());
+        if let Some(number) =
+            number.filter(|_| own_descriptors.iter().flatten().any(|own| *own == folder))
+        {
+            return Ok(Destination::Descriptor(number));
+        }
+        match fs::read_link(&path) {
+            Ok(target) => path = folder.join(target),
+            Err(_) => return Ok(Destination::File(path)),
+        }
+    }
+    Err(io::Error::other("its links form a loop"))
+}
+
+/// Fills a new file beside `path`, and renames it. The mode of the old file is kept.
 fn replace(path: &Path, fill: impl FnOnce(&mut Sink<'_>) -> io::Result<()>) -> io::Result<()> {
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let permissions = fs::metadata(&path).ok().map(|old| old.permissions());
+    let permissions = fs::metadata(path).ok().map(|old| old.permissions());
     if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
     }
     let nanos = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
     let draft = path.with_file_name(format!(".polywire-{}-{nanos}.tmp", std::process::id()));
-    let mut file = File::create_new(&draft)?;
+    let mut file = interrupt::create_removable(&draft)?;
     let written = permissions
         .map_or(Ok(()), |permissions| file.set_permissions(permissions))
         .and_then(|()| stream(&mut file, fill))
         .and_then(|()| file.sync_all());
     drop(file);
-    written.and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| _ = fs::remove_file(&draft))
+    written.and_then(|()| fs::rename(&draft, path)).inspect_err(|_| _ = fs::remove_file(&draft))
 }
 
 pub struct Counted<'a>(&'a mut dyn Write);

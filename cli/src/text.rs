@@ -94,5 +94,16 @@ pub fn chunk(text: &str) -> Result<[u8; 32], String> {
 }
 
 pub fn to_hex(bytes: impl AsRef<[u8]>) -> String {
-    format!("0x{}", hex::encode(bytes))
+    Hex(bytes.as_ref()).to_string()
+}
+
+/// Prints as `0x` and hex, a piece at a time.
+#[derive(Clone, Copy)]
+pub struct Hex<'a>(pub &'a [u8]);
+
+impl std::fmt::Display for Hex<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("0x")?;
+        self.0.chunks(1 << 12).try_for_each(|piece| f.write_str(&hex::encode(piece)))
+    }
 }

@@ -3,7 +3,7 @@
 use crate::args::{LimitArgs, TypeArgs};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::shape::Shape;
+use crate::saved::SavedSchema;
 use crate::{ethereum, input, json, text};
 use polywire::{Schema, lutra, ssz};
 use std::path::Path;
@@ -131,11 +131,11 @@ fn first_lutra_type(text: &str) -> Option<&str> {
 
 fn saved(text: &str, name: Option<&str>) -> Result<Schema> {
     // The saved form is flat, however deep its types are.
-    let saved = json::parse(text, 16).map_err(Failure::in_usage)?.into_serde();
+    let saved = json::parse(text, 16).map_err(Failure::in_usage)?.root().into_serde();
     let schema: Schema = serde_json::from_value(saved)
         .map_err(|error| Failure::usage(format_args!("this is no saved schema: {error}")))?;
     match name {
-        Some(name) => Shape::of(Some(&schema)).rooted_at(name),
+        Some(name) => SavedSchema::of(&schema).rooted_at(name),
         None => Ok(schema),
     }
 }

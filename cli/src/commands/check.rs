@@ -1,28 +1,27 @@
 //! `polywire check`: whether files are valid.
 
 use super::about;
-use super::decode::absent_fields;
 use crate::args::{Check, LimitArgs};
 use crate::codec::{self, Codec, Source};
 use crate::failure::{Failure, Result};
 use crate::output::STDOUT;
-use crate::shape::Shape;
+use crate::saved::SavedSchema;
+use crate::skim::{Skim, absent_fields};
 use crate::types::Type;
 use crate::{input, terminal};
-use polywire::{ErrorCode, ErrorKind, Value, astbin, icepack, onegui};
+use polywire::{ErrorCode, ErrorKind, astbin, onegui};
 use serde::de::IgnoredAny;
 
 /// Goes on after a bad file, and ends with the worst status.
 pub fn run(args: &Check, limits: &LimitArgs) -> Result<()> {
     let ty = Type::load(&args.source.ty, args.source.read.format, limits)?;
+    let saved = ty.as_ref().map(|ty| SavedSchema::of(&ty.schema));
     let mut status: u8 = 0;
     for file in &args.files {
         let verdict = about(file, || {
             let source = Source::open(file, &args.source.read, ty.as_ref(), limits)?;
-            let extent = check(&source, ty.as_ref())?;
-            let named = ty.as_ref().filter(|_| !source.format.is_positional());
-            let absent = named
-                .and_then(|ty| absent_fields(&source.value().ok()?, &Shape::of(Some(&ty.schema))));
+            let extent = check(&source, ty.as_ref(), limits)?;
+            let absent = saved.as_ref().and_then(|saved| absent_fields(&source, saved));
             let absent = absent.map(|remark| format!(", but {remark}")).unwrap_or_default();
             Ok(format!("{}: valid {}{extent}{absent}", input::name(file), source.format))
         });
@@ -36,7 +35,7 @@ pub fn run(args: &Check, limits: &LimitArgs) -> Result<()> {
 }
 
 /// Gives what the verdict must add about how far the check went.
-fn check(source: &Source, ty: Option<&Type>) -> Result<String> {
+fn check(source: &Source, ty: Option<&Type>, limits: &LimitArgs) -> Result<String> {
     let (bytes, fault) = (&source.bytes[..], |error: polywire::Error| source.fault(&error, ty));
     match (&source.codec, ty) {
         (Codec::Ssz(options), Some(ty)) => codec::view(bytes, options, ty).map(|_| String::new()),
@@ -45,22 +44,24 @@ fn check(source: &Source, ty: Option<&Type>) -> Result<String> {
             options.from_bytes(bytes).map(|IgnoredAny| String::new()).map_err(fault)
         }
         // Its explanation visits each object once, so cycles are no obstacle.
-        (Codec::Icepack(options), Some(_)) => match options.explain(bytes).fault() {
-            Some(error) => Err(source.fault(error, ty)),
-            None => Ok(String::new()),
+        (Codec::Icepack(options), _) => match (options.explain(bytes).fault(), ty) {
+            (Some(error), _) => Err(source.fault(error, ty)),
+            (None, Some(_)) => Ok(String::new()),
+            (None, None) => Ok(" (the tables; fields need `--schema`)".into()),
         },
-        (Codec::Icepack(_), None) => {
-            icepack::Document::from_bytes(bytes).map_err(fault)?;
-            Ok(" (the tables; fields need `--schema`)".into())
-        }
         (Codec::Onegui(options), _) => {
             let mut remark = String::new();
             for (number, chunk) in (1..).zip(onegui::chunks(bytes)) {
                 let chunk = chunk.map_err(fault)?;
-                let checked = options.document(chunk).and_then(|tables| match tables.root() {
-                    None if ty.is_none() => Ok(String::new()),
-                    _ => extent(options.from_bytes(chunk), true),
-                });
+                let has_no_data = || options.document(chunk).is_ok_and(|it| it.root().is_none());
+                let checked = match source.read(chunk, Skim::ALL) {
+                    Err(error) if ty.is_none() => match error.code() {
+                        ErrorCode::MissingExport if has_no_data() => Ok(String::new()),
+                        ErrorCode::DynamicDepthLimit => upper_levels(source, chunk, true, limits),
+                        _ => extent(Err(error), true),
+                    },
+                    read => extent(read, true),
+                };
                 remark += &checked.map_err(|error| match chunk.len() == bytes.len() {
                     true => fault(error),
                     false => fault(error).within(format_args!("chunk {number}")),
@@ -69,14 +70,22 @@ fn check(source: &Source, ty: Option<&Type>) -> Result<String> {
             Ok(remark)
         }
         // Without a schema no link is followed, so a cycle is one of children.
-        (Codec::Astbin(_), _) => astbin::Document::from_bytes(bytes)
-            .and_then(|_| extent(source.value(), ty.is_some()))
-            .map_err(fault),
+        (Codec::Astbin(_), _) => match source.read(bytes, Skim::ALL) {
+            Err(error) if ty.is_none() && error.code() == ErrorCode::DynamicDepthLimit => {
+                // This fails for a `next` that is no list, which is not a fault of the file.
+                if source.read(bytes, Skim::JOINING_NEXT).is_ok() {
+                    return Ok(String::new());
+                }
+                refuse_cycles(&astbin::Document::from_bytes(bytes).map_err(fault)?)?;
+                upper_levels(source, bytes, false, limits).map_err(fault)
+            }
+            read => extent(read, ty.is_some()).map_err(fault),
+        },
     }
 }
 
 /// Valid tables may hold pointers that a plain value cannot follow.
-fn extent(read: polywire::Result<Value>, allows_cycles: bool) -> polywire::Result<String> {
+fn extent(read: polywire::Result<bool>, allows_cycles: bool) -> polywire::Result<String> {
     let obstacle = match read {
         Ok(_) => return Ok(String::new()),
         Err(error) if allows_cycles && error.code() == ErrorCode::CopiedCycle => "a cycle",
@@ -84,4 +93,43 @@ fn extent(read: polywire::Result<Value>, allows_cycles: bool) -> polywire::Resul
         Err(error) => return Err(error),
     };
     Ok(format!(" (the tables, and the value as far as {obstacle})"))
+}
+
+/// Checks a file that has no schema as deep as the limit allows. Depth is no fault of such a file:
+/// the type that it was made for may read a linked list in a loop.
+fn upper_levels(
+    source: &Source,
+    bytes: &[u8],
+    allows_cycles: bool,
+    limits: &LimitArgs,
+) -> polywire::Result<String> {
+    let depth = limits.max_dynamic_depth;
+    match source.read(bytes, Skim::to_depth(depth)) {
+        Ok(_) => Ok(format!(" (the tables, and the value as far as a depth of {depth})")),
+        read => extent(read, allows_cycles),
+    }
+}
+
+/// Fails if a node is among its own descendants, however far down.
+fn refuse_cycles(tree: &astbin::Document) -> Result<()> {
+    let nodes = tree.nodes();
+    let (mut is_started, mut is_done) = (vec![false; nodes.len()], vec![false; nodes.len()]);
+    let mut path: Vec<(usize, usize)> = nodes.first().map(|_| (0, 0)).into_iter().collect();
+    while let Some((node, next_child)) = path.pop() {
+        is_started[node] = true;
+        let Some(child) = nodes[node].children.get(next_child) else {
+            is_done[node] = true;
+            continue;
+        };
+        path.push((node, next_child + 1));
+        match child.node.0 as usize {
+            child if !is_started[child] => path.push((child, 0)),
+            child if !is_done[child] => {
+                let fault = format!("the children form a cycle, through node {child}");
+                return Err(Failure::data(fault).within(format_args!("nodes[{node}]")));
+            }
+            _ => {}
+        }
+    }
+    Ok(())
 }

@@ -5,11 +5,13 @@ use crate::args::{Decode, LimitArgs};
 use crate::codec::{self, Codec, Source};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::json::{self, path, show::show};
-use crate::shape::{Part, Shape, listed};
-use crate::terminal;
+use crate::json::show::{Events, Surveyed};
+use crate::json::{self, path};
+use crate::saved::SavedSchema;
 use crate::types::{self, Type};
-use polywire::{ErrorCode, ErrorKind, Value, icepack};
+use crate::{skim, terminal};
+use polywire::{ErrorCode, icepack};
+use serde::de::IgnoredAny;
 
 pub fn run(args: &Decode, limits: &LimitArgs) -> Result<()> {
     let ty = Type::load(&args.source.ty, args.source.read.format, limits)?;
@@ -20,16 +22,22 @@ pub fn run(args: &Decode, limits: &LimitArgs) -> Result<()> {
     if let (Codec::Ssz(options), Some(ty)) = (&source.codec, ty) {
         let whole = about(file, || codec::view(&source.bytes, options, ty))?;
         let part = whole.get(path::trimmed(path)).map_err(Failure::usage)?;
-        return json::print(&args.output, &part.to_json()?, args.compact);
+        // A value that fits several forks is valid, and fails only as it is printed. That error has
+        // passed through serde_json as text, so the library is asked for it again.
+        return json::print(&args.output, &part.to_json()?, args.compact).map_err(|failure| {
+            match part.decode::<IgnoredAny>() {
+                Err(error) if error.code() == ErrorCode::AmbiguousVariant => Failure::usage(error),
+                _ => failure,
+            }
+        });
     }
 
-    let value = match source.value() {
+    let saved = ty.map(|ty| SavedSchema::of(&ty.schema)).unwrap_or_default();
+    let events =
+        Events { source: &source, saved: &saved, exact: args.exact, nesting: limits.nesting() };
+    let value = match Surveyed::new(events) {
         Ok(value) => value,
-        Err(error)
-            if source.format == Format::Icepack
-                && ty.is_none()
-                && error.kind() == ErrorKind::Unsupported =>
-        {
+        Err(error) if ty.is_none() && error.code() == ErrorCode::UntypedFields => {
             return list_tables(args, &source.bytes);
         }
         Err(error) if error.code() == ErrorCode::CopiedCycle => {
@@ -44,32 +52,20 @@ pub fn run(args: &Decode, limits: &LimitArgs) -> Result<()> {
         }
         Err(error) => return about(file, || Err(source.fault(&error, ty))),
     };
-    let shape = Shape::of(ty.map(|ty| &ty.schema));
-    if let Some(remark) = absent_fields(&value, &shape) {
+    if let Some(remark) = skim::absent_fields(&source, &saved) {
         terminal::note(&remark);
     }
-    let whole = about(file, || show(value, &shape, source.format, args.exact, limits.nesting()))?;
-    json::print(&args.output, path::pick(&whole, path)?, args.compact)
-}
-
-/// Formats with names may leave any field out, so a file of another type reads as an empty struct.
-pub fn absent_fields(value: &Value, shape: &Shape) -> Option<String> {
-    let root = shape.node(Shape::ROOT).filter(|root| root.kind == "struct")?;
-    let Value::Map(fields) = value else { return None };
-    let is_there = |part: &Part| {
-        fields.iter().any(|(key, _)| matches!(key, Value::String(name) if part.goes_by(name)))
-    };
-    listed("the file lacks the type's fields", "", shape.lacking(root, is_there))
+    value.print(&args.output, path, args.compact)
 }
 
 fn list_tables(args: &Decode, bytes: &[u8]) -> Result<()> {
     const WHY: &str = "an Icepack file names its fields, but does not say what types they have";
-    let document = about(&args.file, || Ok(icepack::Document::from_bytes(bytes)?))?;
+    let listing = about(&args.file, || Ok(icepack::Document::listing(bytes)?))?;
     if args.path.is_some() {
         return Err(types::missing(WHY));
     }
     terminal::note(&format!(
         "{WHY}; these are its tables and raw slots, and `--schema` gives JSON"
     ));
-    args.output.print(document)
+    args.output.print(listing)
 }

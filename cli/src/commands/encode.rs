@@ -1,12 +1,12 @@
 //! `polywire encode`: a file from JSON.
 
-use super::{about, nodes};
+use super::about;
 use crate::args::{Encode, LimitArgs, Snappy};
-use crate::codec::{Codec, with_options};
+use crate::codec::Codec;
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::json::{self, Json, fit::fit};
-use crate::shape::Shape;
+use crate::json::{self, Canonical, Json, fit};
+use crate::saved::SavedSchema;
 use crate::types::Type;
 use crate::{input, progress, text};
 use polywire::astbin::Revision;
@@ -43,22 +43,22 @@ pub fn run(args: &Encode, limits: &LimitArgs) -> Result<()> {
     let bytes = about(&args.file, || {
         let text = input::text(&args.file, limits.max_input)?;
         progress::stage("encoding");
-        let json = json::parse(&text, limits.nesting())?;
-        let shape = Shape::of(ty.map(|ty| &ty.schema));
-        if let (Codec::Ssz(options), Some(ty)) = (&codec, ty) {
-            return canonical(json, &shape, options, ty);
+        let parsed = json::parse(&text, limits.nesting())?;
+        let saved = ty.map(|ty| SavedSchema::of(&ty.schema));
+        match (configured(codec, args), ty.zip(saved.as_ref())) {
+            (Codec::Ssz(options), Some((ty, saved))) => {
+                canonical(parsed.root(), saved, options, ty)
+            }
+            (codec, _) => {
+                fit::to_bytes(parsed.root(), saved.as_ref(), &codec, format, limits.nesting())
+            }
         }
-        let value = fit(&json, &shape, format, limits.nesting())?;
-        Ok(match configured(codec, args) {
-            Codec::Astbin(options) if ty.is_none() => nodes::to_bytes(&options, &value),
-            codec => with_options!(codec, options => options.to_bytes(&value)),
-        }?)
     })?;
 
     let named = target.is_some_and(input::is_named_snappy).then_some(Snappy::Raw);
     let bytes = compress(bytes, args.snappy.or(named)).map_err(Failure::data)?;
     args.output.write(|sink| match is_hex {
-        true => writeln!(sink, "{}", text::to_hex(&bytes)),
+        true => writeln!(sink, "{}", text::Hex(&bytes)),
         false => sink.write_all(&bytes),
     })
 }
@@ -76,26 +76,29 @@ fn configured(codec: Codec, args: &Encode) -> Codec {
     }
 }
 
-fn canonical(json: Json<'_>, shape: &Shape, options: &ssz::Options, ty: &Type) -> Result<Vec<u8>> {
-    let json: Value = without_envelope(json, shape).into_canonical();
-    let options = options.clone().deny_unknown_keys(true);
-    options.json_to_bytes::<Value>(&json).map_err(|error| {
-        let fits = |schema| options.clone().schema(schema).json_to_bytes::<Value>(&json).is_ok();
+fn canonical(
+    json: Json<'_>,
+    saved: &SavedSchema,
+    options: ssz::Options,
+    ty: &Type,
+) -> Result<Vec<u8>> {
+    let (json, options) = (without_envelope(json, saved), options.deny_unknown_keys(true));
+    let encode = |options: &ssz::Options| options.transcode_json::<Value>(Canonical(json.clone()));
+    encode(&options).map_err(|error| {
+        let fits = |schema| encode(&options.clone().schema(schema)).is_ok();
         Failure::from(error).hint(ty.other_forks(fits))
     })
 }
 
 /// The `data` of an API's reply. An object with just the fields of the type is no reply.
-fn without_envelope<'a>(json: Json<'a>, shape: &Shape) -> Json<'a> {
-    let Json::Object(mut members) = json else { return json };
-    let is_value = shape.node(Shape::ROOT).is_some_and(|root| {
-        root.parts.len() == members.len() && members.iter().all(|(key, _)| root.find(key).is_some())
+fn without_envelope<'a>(json: Json<'a>, saved: &SavedSchema) -> Json<'a> {
+    let Json::Object(members) = &json else { return json };
+    let is_value = saved.node(SavedSchema::ROOT).is_some_and(|root| {
+        root.parts.len() == members.len()
+            && members.clone().all(|(key, _)| root.find(&key).is_some())
     });
-    let is_reply = !is_value && members.iter().all(|(key, _)| ENVELOPE.contains(&&**key));
-    match members.iter().position(|(key, _)| key == "data").filter(|_| is_reply) {
-        Some(index) => members.swap_remove(index).1,
-        None => Json::Object(members),
-    }
+    let is_reply = !is_value && members.clone().all(|(key, _)| ENVELOPE.contains(&&*key));
+    json.get("data").filter(|_| is_reply).unwrap_or(json)
 }
 
 fn compress(bytes: Vec<u8>, snappy: Option<Snappy>) -> std::io::Result<Vec<u8>> {

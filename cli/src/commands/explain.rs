@@ -25,11 +25,34 @@ pub fn run(args: &Explain, limits: &LimitArgs) -> Result<()> {
         choice => choice == ColorChoice::Always,
     };
     args.output.write(|sink| match is_coloured {
-        true => explanation.to_string().lines().try_for_each(|row| colour(sink, row)),
+        true => write!(Coloured { sink, row: Vec::new() }, "{explanation}"),
         false => write!(sink, "{explanation}"),
     })?;
     let fault = explanation.fault().map(|error| source.fault(error, ty.as_ref()));
     about(&args.file, || fault.map_or(Ok(()), Err))
+}
+
+/// Colours each row once it is complete.
+struct Coloured<W> {
+    sink: W,
+    row: Vec<u8>,
+}
+
+impl<W: Write> Write for Coloured<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        for piece in bytes.split_inclusive(|&byte| byte == b'\n') {
+            self.row.extend_from_slice(piece);
+            if self.row.pop_if(|byte| *byte == b'\n').is_some() {
+                colour(&mut self.sink, &String::from_utf8_lossy(&self.row))?;
+                self.row.clear();
+            }
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush()
+    }
 }
 
 fn colour(sink: &mut impl Write, row: &str) -> io::Result<()> {

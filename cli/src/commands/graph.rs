@@ -7,6 +7,7 @@ use crate::failure::{Failure, Result};
 use crate::terminal::plain;
 use polywire::astbin::{self, AttributeValue};
 use polywire::onegui::{self, Data};
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
@@ -62,24 +63,38 @@ fn of_chunk(chunk: &onegui::Document) -> polywire::Result<Drawing> {
 fn of_tree(tree: &astbin::Document) -> Drawing {
     let mut drawing = Drawing::default();
     for (number, node) in tree.nodes().iter().enumerate() {
-        drawing.line(number, format_args!("{number}: {:.60}", tree.text(node.type_name)));
+        drawing.line(number, format_args!("{number}: {:.60}", start(tree, node.type_name)));
         for child in &node.children {
-            drawing.edge(number, child.node.0 as usize, &tree.text(child.name), false);
+            drawing.edge(number, child.node.0 as usize, &start(tree, child.name), false);
         }
         for attribute in &node.attributes {
-            let name = tree.text(attribute.name());
+            let name = start(tree, attribute.name());
             let value = match attribute.value() {
                 AttributeValue::Link(target) => {
                     drawing.edge(number, target.0 as usize, &name, true);
                     continue;
                 }
-                AttributeValue::String(text) => format!("\"{:.60}\"", tree.text(text)),
-                other => tree.describe(other),
+                AttributeValue::String(text) => format!("\"{:.60}\"", start(tree, text)),
+                AttributeValue::Enum { entry, value } => {
+                    let entry = &tree.enums()[usize::from(entry)];
+                    let [name, value] = [entry.name, entry.values[usize::from(value)]];
+                    let [name, value] = [name, value].map(|id| start(tree, id));
+                    format!("{}::{}", name.escape_debug(), value.escape_debug())
+                }
+                other => other.to_string(),
             };
             drawing.line(number, format_args!("{name:.60} = {value}"));
         }
     }
     drawing
+}
+
+/// More of a pooled string than a label shows. Any number of nodes can use one long string, so the
+/// rest of it must cost nothing.
+fn start(tree: &astbin::Document, id: astbin::StringId) -> Cow<'_, str> {
+    let bytes = tree.string(id).unwrap_or_default();
+    // No character takes more than four bytes.
+    String::from_utf8_lossy(&bytes[..bytes.len().min(4 * (LONGEST_LINE + 2))])
 }
 
 /// Boxes and arrows, whose texts are [`quoted`] already.

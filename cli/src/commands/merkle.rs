@@ -47,7 +47,8 @@ pub fn prove(args: &Prove, limits: &LimitArgs) -> Result<()> {
             true => view.prove_indices(&args.index)?,
             false => view.prove_many(&paths)?,
         };
-        Ok((proof, to_hex(view.hash_tree_root()?)))
+        // The proof has the hash of all that is off its paths, so the file is not hashed again.
+        proof.root().map(|root| (proof, to_hex(root)))
     })?;
     let indices: Vec<String> = proof.indices().iter().map(ToString::to_string).collect();
     let [leaves, helpers]: [Vec<String>; 2] =
@@ -63,7 +64,7 @@ pub fn verify(args: &Verify, limits: &LimitArgs) -> Result<()> {
     let wanted = wanted_indices(args, limits)?;
     let proof = about(&args.file, || {
         let text = input::text(&args.file, limits.max_input)?;
-        let proof = read_proof(&json::parse(&text, limits.nesting())?)?;
+        let proof = read_proof(&json::parse(&text, limits.nesting())?.root())?;
         if let Some(wanted) = wanted.filter(|wanted| wanted != proof.indices()) {
             let found = proof.indices();
             return Err(Failure::data(format_args!(
@@ -111,12 +112,11 @@ fn member<T>(
     key: &str,
     read: impl Fn(&str) -> Result<T, String>,
 ) -> Result<Vec<T>> {
-    let items: &[Json<'_>] = match json.get(key) {
-        Some(Json::Array(items)) => items,
-        Some(item) => std::slice::from_ref(item),
+    let item = |item: Json<'_>| read(item.as_text().ok_or_else(|| item.is_not("a string"))?);
+    let items: Result<Vec<T>, String> = match json.get(key) {
+        Some(Json::Array(items)) => items.map(item).collect(),
+        Some(only) => item(only).map(|only| vec![only]),
         None => return Err(Failure::data(format_args!("the proof has no `{key}`"))),
     };
-    let item = |item: &Json<'_>| read(item.as_text().ok_or_else(|| item.is_not("a string"))?);
-    let items = items.iter().map(item).collect::<Result<Vec<T>, String>>();
     items.map_err(|message| Failure::data(message).within(key))
 }

@@ -6,7 +6,6 @@ mod encode;
 mod explain;
 mod graph;
 mod merkle;
-mod nodes;
 mod schema;
 
 use crate::args::{Arguments, Command, LimitArgs};

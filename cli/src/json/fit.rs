@@ -1,74 +1,156 @@
-//! Fits parsed JSON to a schema, which gives the value to encode.
+//! Fits parsed JSON to a schema, and serializes it as the `Value` that it stands for.
 
+use super::misfit::Misfit;
+use super::parse::{Items, Members};
 use super::{Json, TAGS, TOO_DEEP, scalar};
+use crate::codec::{Codec, with_options};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::shape::{Id, Node, Part, Shape, listed};
+use crate::saved::{Id, Node, SavedSchema, listed};
+use crate::terminal;
 use polywire::Value;
+use serde::ser::{Error as _, SerializeMap, SerializeSeq, SerializeStruct};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
 
-pub fn fit(json: &Json<'_>, shape: &Shape, format: Format, nesting: usize) -> Result<Value> {
-    Fitter { shape, format }.value(json, Shape::ROOT, nesting).map_err(Failure::from)
-}
-
-/// What does not fit, and the steps to it from the inside out.
-struct Misfit {
-    message: String,
-    steps: Vec<String>,
-}
-
-type Fitted = Result<Value, Misfit>;
-type Members<'a> = [(Cow<'a, str>, Json<'a>)];
-
-impl From<String> for Misfit {
-    fn from(message: String) -> Self {
-        Misfit { message, steps: Vec::new() }
+/// Writes the file. `saved` is `None` if there is no schema.
+pub fn to_bytes(
+    json: Json<'_>,
+    saved: Option<&SavedSchema>,
+    codec: &Codec,
+    format: Format,
+    nesting: usize,
+) -> Result<Vec<u8>> {
+    let dynamic = SavedSchema::default();
+    let fitter = Fitter {
+        saved: saved.unwrap_or(&dynamic),
+        format,
+        makes_nodes: format == Format::Astbin && saved.is_none(),
+        misfit: Cell::new(None),
+        names: RefCell::default(),
+        has_links: Cell::new(false),
+    };
+    let root = Root(Some(Fitted { fitter: &fitter, json, id: SavedSchema::ROOT, nesting }));
+    let written = with_options!(codec, options => options.to_bytes(&root));
+    let bytes =
+        written.map_err(|error| fitter.misfit.take().map_or(error.into(), Failure::from))?;
+    if fitter.has_links.get() {
+        terminal::note("each `$link` is written as a map with that key, and is no link any more");
     }
-}
-
-impl Misfit {
-    fn under(mut self, step: String) -> Self {
-        self.steps.push(step);
-        self
-    }
-
-    fn in_field(self, name: &str) -> Self {
-        self.under(format!(".{name:.64}"))
-    }
-
-    fn in_item(self, index: usize) -> Self {
-        self.under(format!("[{index}]"))
-    }
-}
-
-impl From<Misfit> for Failure {
-    fn from(Misfit { message, steps }: Misfit) -> Failure {
-        const MOST_STEPS: usize = 32;
-        let path: String = steps.iter().take(MOST_STEPS).rev().map(String::as_str).collect();
-        match steps.len() {
-            0 => Failure::data(message),
-            1..=MOST_STEPS => Failure::data(message).within(super::path::trimmed(&path)),
-            _ => Failure::data(message).within(format_args!("..{path}")),
-        }
-    }
+    Ok(bytes)
 }
 
 struct Fitter<'a> {
-    shape: &'a Shape,
+    saved: &'a SavedSchema,
     format: Format,
+    /// Whether an object with a `$type` is an AstBin node of that type.
+    makes_nodes: bool,
+    /// Why writing has failed. The error that serde passes up can hold only text.
+    misfit: Cell<Option<Misfit>>,
+    names: RefCell<HashSet<&'static str>>,
+    has_links: Cell<bool>,
 }
 
-/// The key and the content of an object that is a tag.
-fn tag<'j, 'a>(json: &'j Json<'a>) -> Option<(&'j str, &'j Json<'a>)> {
-    match json {
-        Json::Object(members) if members.len() == 1 && TAGS.contains(&&*members[0].0) => {
-            Some((&members[0].0, &members[0].1))
-        }
-        _ => None,
+/// The library traces the type that it writes. This one has no shape of its own, as `Value` has none.
+struct Root<'a>(Option<Fitted<'a>>);
+
+impl<'de> Deserialize<'de> for Root<'_> {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        Value::deserialize(input).map(|_| Root(None))
     }
 }
 
-fn read_scalar(kind: &str, json: &Json<'_>) -> Fitted {
+impl Serialize for Root<'_> {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        self.0.as_ref().ok_or_else(|| S::Error::custom("there is no JSON"))?.serialize(output)
+    }
+}
+
+/// Some JSON, with the node that it must fit.
+struct Fitted<'a> {
+    fitter: &'a Fitter<'a>,
+    json: Json<'a>,
+    id: Id,
+    nesting: usize,
+}
+
+/// What one JSON value stands for. Its parts are not fitted yet.
+enum Meaning<'a> {
+    Leaf(Value),
+    Text(Cow<'a, str>),
+    /// The target of a `Shared`.
+    Target(Id),
+    Some(Json<'a>, Id),
+    Items(Items<'a>, Option<&'a Node>),
+    Bytes(Items<'a>),
+    /// The fields of a struct or the one variant of an enum, each with its index in the node.
+    Named(Vec<(usize, Cow<'a, str>, Json<'a>)>, &'a Node),
+    /// With the node of the map's entry.
+    Map(Entries<'a>, Id),
+}
+
+/// The keys and values of a map.
+#[derive(Clone)]
+enum Entries<'a> {
+    Members(Members<'a>),
+    /// The content of a `$map`.
+    Pairs(Items<'a>),
+}
+
+impl<'a> Iterator for Entries<'a> {
+    type Item = Result<[Json<'a>; 2], Misfit>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(match self {
+            Entries::Members(members) => members.next().map(|(k, v)| Ok([Json::String(k), v]))?,
+            Entries::Pairs(pairs) => match pairs.next()? {
+                Json::Array(mut pair) if pair.len() == 2 => Ok([pair.next()?, pair.next()?]),
+                other => Err(other.is_not("a key and a value in an array").into()),
+            },
+        })
+    }
+}
+
+impl Entries<'_> {
+    fn len(&self) -> usize {
+        match self {
+            Entries::Members(members) => members.len(),
+            Entries::Pairs(pairs) => pairs.len(),
+        }
+    }
+
+    /// Adds the step to entry number `index`.
+    fn locate(&self, misfit: Misfit, index: usize) -> Misfit {
+        match self {
+            Entries::Members(members) => {
+                misfit.in_field(&members.clone().nth(index).unwrap_or(("".into(), Json::Null)).0)
+            }
+            Entries::Pairs(_) => misfit.in_item(index).in_field("$map"),
+        }
+    }
+
+    /// If the keys are all names and one is `$type`: its index, and the type.
+    fn node_type(&self) -> Option<(usize, String)> {
+        let mut found = None;
+        for (index, entry) in self.clone().enumerate() {
+            let [Json::String(key), value] = entry.ok()? else { return None };
+            found = found.or((key == "$type").then_some((index, value)));
+        }
+        let (index, Json::String(name)) = found? else { return None };
+        Some((index, name.into_owned()))
+    }
+}
+
+/// The key and the content of an object that is a tag.
+fn tag<'a>(json: &Json<'a>) -> Option<(&'static str, Json<'a>)> {
+    let Json::Object(members) = json else { return None };
+    let (key, content) = (members.len() == 1).then(|| members.clone().next())??;
+    Some((TAGS.into_iter().find(|tag| *tag == key)?, content))
+}
+
+fn read_scalar(kind: &str, json: &Json<'_>) -> Result<Value, Misfit> {
     let value = json.as_text().and_then(|text| scalar::read(kind, text));
     Ok(value.ok_or_else(|| json.is_not(scalar::describe(kind)))?)
 }
@@ -78,60 +160,50 @@ fn unknown(what: &str, name: &str, node: &Node) -> Misfit {
     format!("there is no {what} `{name:.64}`{known}").into()
 }
 
-impl Fitter<'_> {
-    fn value(&self, json: &Json<'_>, id: Id, nesting: usize) -> Fitted {
-        let nesting = nesting.checked_sub(1).ok_or_else(|| TOO_DEEP.to_owned())?;
-        let Some(node) = self.shape.node(id) else { return self.dynamic(json, nesting) };
-        match (&*node.kind, json) {
-            ("shared", _) => self.value(json, node.inner(), nesting),
-            ("option" | "weak", Json::Null) => Ok(Value::None),
+fn map<'a>(json: &Json<'a>, members: &Members<'a>, entry: Id) -> Result<Meaning<'a>, Misfit> {
+    match tag(json) {
+        Some(("$map", Json::Array(pairs))) => Ok(Meaning::Map(Entries::Pairs(pairs), entry)),
+        Some(("$map", other)) => Err(other.is_not("an array of pairs in `$map`").into()),
+        _ => Ok(Meaning::Map(Entries::Members(members.clone()), entry)),
+    }
+}
+
+impl<'a> Fitter<'a> {
+    fn meaning(&self, json: &Json<'a>, id: Id) -> Result<Meaning<'a>, Misfit> {
+        let Some(node) = self.saved.node(id) else { return self.dynamic(json) };
+        let holds_bytes = || self.saved.node(node.inner()).is_some_and(|item| item.kind == "u8");
+        let expected: Cow<'_, str> = match (&*node.kind, json) {
+            ("shared", _) => return Ok(Meaning::Target(node.inner())),
+            ("option" | "weak", Json::Null) => return Ok(Meaning::Leaf(Value::None)),
             ("option", _) => {
-                let content = tag(json).filter(|tag| tag.0 == "$some").map_or(json, |tag| tag.1);
-                Ok(Value::Some(self.value(content, node.inner(), nesting)?.into()))
+                let tagged = tag(json).filter(|tag| tag.0 == "$some");
+                return Ok(Meaning::Some(
+                    tagged.map_or_else(|| json.clone(), |tag| tag.1),
+                    node.inner(),
+                ));
             }
             ("seq" | "array" | "tuple", Json::Array(items))
                 if node.fixed_len().is_none_or(|len| len == items.len() as u64) =>
             {
-                self.items(items, Some(node), nesting)
+                return Ok(Meaning::Items(items.clone(), Some(node)));
             }
-            ("struct", Json::Object(members)) => self.fields(members, node, nesting),
-            ("map", Json::Object(members)) => self.map(json, members, node.inner(), nesting),
+            ("struct", Json::Object(members)) => return self.named(members, node, "field"),
             ("enum", Json::Object(members)) if members.len() == 1 => {
-                let (name, content) = &members[0];
-                let part = node.find(name).ok_or_else(|| unknown("variant", name, node))?;
-                let content = self.value(content, Some(part.node), nesting);
-                let content = content.map_err(|misfit| misfit.in_field(name))?;
-                Ok(Value::Map(vec![((**name).into(), content)]))
+                return self.named(members, node, "variant");
             }
-            _ => self.leaf(json, node),
-        }
-    }
-
-    fn leaf(&self, json: &Json<'_>, node: &Node) -> Fitted {
-        let holds_bytes = || self.shape.node(node.inner()).is_some_and(|item| item.kind == "u8");
-        let expected: Cow<'_, str> = match (&*node.kind, json) {
-            ("unit", Json::Null) => return Ok(Value::Unit),
-            ("bool", Json::Bool(value)) => return Ok(Value::Bool(*value)),
-            ("string", Json::String(text)) => return Ok((**text).into()),
+            ("map", Json::Object(members)) => return map(json, members, node.inner()),
+            ("unit", Json::Null) => return Ok(Meaning::Leaf(Value::Unit)),
+            ("bool", Json::Bool(value)) => return Ok(Meaning::Leaf(Value::Bool(*value))),
+            ("string", Json::String(text)) => return Ok(Meaning::Text(text.clone())),
             ("enum", Json::String(name)) => match node.find(name) {
-                Some(part) if part.form == "unit" => return Ok((**name).into()),
+                Some(part) if part.form == "unit" => return Ok(Meaning::Text(name.clone())),
                 Some(_) => format!("{{\"{name}\": ...}}").into(),
                 None => return Err(unknown("variant", name, node)),
             },
             ("seq" | "array", Json::String(_)) if holds_bytes() => {
-                return read_scalar("bytes", json);
+                return read_scalar("bytes", json).map(Meaning::Leaf);
             }
-            ("bytes", Json::Array(items)) => {
-                let byte = |(index, item): (usize, &Json<'_>)| {
-                    read_scalar("u8", item).map_err(|misfit| misfit.in_item(index))
-                };
-                return items
-                    .iter()
-                    .enumerate()
-                    .map(byte)
-                    .collect::<Result<_, _>>()
-                    .map(Value::Seq);
-            }
+            ("bytes", Json::Array(items)) => return Ok(Meaning::Bytes(items.clone())),
             ("unit", _) => "null".into(),
             ("weak", _) => "null, as JSON cannot say which object a weak pointer means".into(),
             ("bool", _) => "true or false".into(),
@@ -141,82 +213,159 @@ impl Fitter<'_> {
             ("seq" | "array" | "tuple", _) => node
                 .fixed_len()
                 .map_or("an array".into(), |len| format!("an array of {len}").into()),
-            (kind, _) => return read_scalar(kind, json),
+            (kind, _) => return read_scalar(kind, json).map(Meaning::Leaf),
         };
         Err(json.is_not(expected).into())
     }
 
-    fn dynamic(&self, json: &Json<'_>, nesting: usize) -> Fitted {
-        match (json, tag(json)) {
-            (_, Some(("$some", content))) => {
-                Ok(Value::Some(self.value(content, None, nesting)?.into()))
-            }
-            (Json::Object(members), None | Some(("$map", _))) => {
-                self.map(json, members, None, nesting)
-            }
-            (_, Some(("$none", Json::Null))) => Ok(Value::None),
-            (_, Some(("$unit", Json::Null))) => Ok(Value::Unit),
-            (_, Some(("$none" | "$unit", content))) => Err(content.is_not("null").into()),
-            (_, Some((tag, content))) => read_scalar(&tag[1..], content),
-            (Json::Null, _) => Ok(self.format.null()),
-            (Json::Bool(value), _) => Ok(Value::Bool(*value)),
-            (Json::Number(text), _) => Ok(scalar::read_bare(text)
-                .ok_or_else(|| json.is_not("a number that fits 128 bits or a double"))?),
-            (Json::String(text), _) => Ok((**text).into()),
-            (Json::Array(items), _) => self.items(items, None, nesting),
-        }
+    fn dynamic(&self, json: &Json<'a>) -> Result<Meaning<'a>, Misfit> {
+        Ok(Meaning::Leaf(match (json, tag(json)) {
+            (_, Some(("$some", content))) => return Ok(Meaning::Some(content, None)),
+            (Json::Object(members), None | Some(("$map", _))) => return map(json, members, None),
+            (_, Some(("$none", Json::Null))) => Value::None,
+            (_, Some(("$unit", Json::Null))) => Value::Unit,
+            (_, Some(("$none" | "$unit", content))) => return Err(content.is_not("null").into()),
+            (_, Some((tag, content))) => read_scalar(&tag[1..], &content)?,
+            (Json::Null, _) => self.format.null(),
+            (Json::Bool(value), _) => Value::Bool(*value),
+            (Json::Number(text), _) => scalar::read_bare(text)
+                .ok_or_else(|| json.is_not("a number that fits 128 bits or a double"))?,
+            (Json::String(text), _) => return Ok(Meaning::Text(text.clone())),
+            (Json::Array(items), _) => return Ok(Meaning::Items(items.clone(), None)),
+        }))
     }
 
-    fn items(&self, items: &[Json<'_>], node: Option<&Node>, nesting: usize) -> Fitted {
-        let mut values: Vec<Value> = Vec::with_capacity(items.len());
-        for (index, item) in items.iter().enumerate() {
-            let value = self.value(item, node.and_then(|node| node.item(index)), nesting);
-            values.push(value.map_err(|misfit| misfit.in_item(index))?);
-        }
-        Ok(Value::Seq(values))
-    }
-
-    fn fields(&self, members: &Members<'_>, node: &Node, nesting: usize) -> Fitted {
-        let mut fields: Vec<(Value, Value)> = Vec::with_capacity(members.len());
-        for (name, json) in members {
-            let part = node.find(name).ok_or_else(|| unknown("field", name, node))?;
-            let value = self.value(json, Some(part.node), nesting);
-            fields.push(((**name).into(), value.map_err(|misfit| misfit.in_field(name))?));
+    fn named(
+        &self,
+        members: &Members<'a>,
+        node: &'a Node,
+        what: &str,
+    ) -> Result<Meaning<'a>, Misfit> {
+        let mut parts = Vec::with_capacity(members.len().min(node.parts.len()));
+        for (name, json) in members.clone() {
+            parts.push((node.place(&name).ok_or_else(|| unknown(what, &name, node))?, name, json));
         }
         // The other formats can store that a field is absent, and `decode` then leaves it out.
-        let is_there = |part: &Part| members.iter().any(|(name, _)| part.goes_by(name));
-        match self.shape.lacking(node, is_there).next().filter(|_| self.format.is_positional()) {
-            Some(name) => Err(format!("the field `{name}` is missing").into()),
-            None => Ok(Value::Map(fields)),
+        if node.kind == "struct"
+            && self.format.is_positional()
+            && let Some(name) = self.saved.lacking(node, parts.iter().map(|part| part.0)).next()
+        {
+            return Err(format!("the field `{name}` is missing").into());
         }
+        // The library would keep a copy of each field that comes before its turn.
+        parts.sort_by_key(|part| part.0);
+        Ok(Meaning::Named(parts, node))
     }
 
-    fn map(&self, json: &Json<'_>, members: &Members<'_>, entry: Id, nesting: usize) -> Fitted {
-        let [key_id, value_id] = [0, 1].map(|index| self.shape.node(entry)?.item(index));
-        let entry = |key: &Json<'_>, value: &Json<'_>| -> Result<(Value, Value), Misfit> {
-            Ok((self.value(key, key_id, nesting)?, self.value(value, value_id, nesting)?))
+    fn refuse<E: serde::ser::Error>(&self, misfit: Misfit) -> E {
+        self.misfit.set(Some(misfit));
+        E::custom("the JSON does not fit its type")
+    }
+
+    /// If writing a part has failed for a misfit, adds the step to that part.
+    fn within<E>(
+        &self,
+        written: Result<(), E>,
+        step: impl FnOnce(Misfit) -> Misfit,
+    ) -> Result<(), E> {
+        written.inspect_err(|_| self.misfit.set(self.misfit.take().map(step)))
+    }
+
+    /// serde's names are static. Each is leaked once, by a process that is about to end.
+    fn intern(&self, name: &str) -> &'static str {
+        let mut names = self.names.borrow_mut();
+        let name: &'static str = names.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
+        names.insert(name);
+        name
+    }
+}
+
+impl Serialize for Fitted<'_> {
+    fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        let fitter = self.fitter;
+        let meaning = match self.nesting {
+            0 => Err(TOO_DEEP.to_owned().into()),
+            _ => fitter.meaning(&self.json, self.id),
         };
-        let mut entries: Vec<(Value, Value)> = Vec::new();
-        match tag(json) {
-            Some(("$map", Json::Array(pairs))) => {
-                for (index, pair) in pairs.iter().enumerate() {
-                    let fitted = match pair {
-                        Json::Array(pair) if pair.len() == 2 => entry(&pair[0], &pair[1]),
-                        _ => Err(pair.is_not("a key and a value in an array").into()),
-                    };
-                    entries.push(fitted.map_err(|misfit| misfit.in_item(index).in_field("$map"))?);
+        match meaning.map_err(|misfit| fitter.refuse::<S::Error>(misfit))? {
+            Meaning::Leaf(value) => value.serialize(output),
+            Meaning::Text(text) => output.serialize_str(&text),
+            Meaning::Target(id) => self.part(self.json.clone(), id).serialize(output),
+            Meaning::Some(content, id) => output.serialize_some(&self.part(content, id)),
+            Meaning::Items(items, node) => {
+                let mut seq = output.serialize_seq(Some(items.len()))?;
+                for (index, item) in items.enumerate() {
+                    let item = self.part(item, node.and_then(|node| node.item(index)));
+                    fitter.within(seq.serialize_element(&item), |misfit| misfit.in_item(index))?;
                 }
+                seq.end()
             }
-            Some(("$map", other)) => {
-                return Err(other.is_not("an array of pairs in `$map`").into());
-            }
-            _ => {
-                for (key, value) in members {
-                    let fitted = entry(&Json::String(Cow::Borrowed(key)), value);
-                    entries.push(fitted.map_err(|misfit| misfit.in_field(key))?);
+            Meaning::Bytes(items) => {
+                let mut seq = output.serialize_seq(Some(items.len()))?;
+                for (index, item) in items.enumerate() {
+                    let byte = read_scalar("u8", &item).map_err(|misfit| misfit.in_item(index));
+                    seq.serialize_element(&byte.map_err(|m| fitter.refuse::<S::Error>(m))?)?;
                 }
+                seq.end()
             }
+            Meaning::Named(parts, node) => {
+                let mut map = output.serialize_map(Some(parts.len()))?;
+                for (index, name, json) in parts {
+                    let written = map.serialize_entry(&*name, &self.part(json, node.item(index)));
+                    fitter.within(written, |misfit| misfit.in_field(&name))?;
+                }
+                map.end()
+            }
+            Meaning::Map(entries, entry) => match fitter.makes_nodes.then(|| entries.node_type()) {
+                Some(Some((index, ty))) => self.write_node(&entries, index, &ty, output),
+                _ => self.write_map(&entries, entry, output),
+            },
         }
-        Ok(Value::Map(entries))
+    }
+}
+
+impl<'a> Fitted<'a> {
+    fn part(&self, json: Json<'a>, id: Id) -> Self {
+        Fitted { fitter: self.fitter, json, id, nesting: self.nesting - 1 }
+    }
+
+    fn write_map<S: Serializer>(
+        &self,
+        entries: &Entries<'a>,
+        entry: Id,
+        output: S,
+    ) -> Result<S::Ok, S::Error> {
+        let fitter = self.fitter;
+        let [key_id, value_id] = [0, 1].map(|index| fitter.saved.node(entry)?.item(index));
+        let mut map = output.serialize_map(Some(entries.len()))?;
+        for (index, pair) in entries.clone().enumerate() {
+            let written = pair.map_err(|misfit| fitter.refuse(misfit)).and_then(|[key, value]| {
+                if fitter.makes_nodes && entries.len() == 1 && key.as_text() == Some("$link") {
+                    fitter.has_links.set(true);
+                }
+                map.serialize_entry(&self.part(key, key_id), &self.part(value, value_id))
+            });
+            fitter.within(written, |misfit| entries.locate(misfit, index))?;
+        }
+        map.end()
+    }
+
+    /// Writes a node of the type `ty`, which entry number `type_index` gives.
+    fn write_node<S: Serializer>(
+        &self,
+        entries: &Entries<'a>,
+        type_index: usize,
+        ty: &str,
+        output: S,
+    ) -> Result<S::Ok, S::Error> {
+        let fitter = self.fitter;
+        let mut node = output.serialize_struct(fitter.intern(ty), entries.len() - 1)?;
+        let members = entries.clone().flatten().enumerate();
+        for (index, [key, value]) in members.filter(|(index, _)| *index != type_index) {
+            let name = fitter.intern(key.as_text().unwrap_or_default());
+            let written = node.serialize_field(name, &self.part(value, None));
+            fitter.within(written, |misfit| entries.locate(misfit, index))?;
+        }
+        node.end()
     }
 }

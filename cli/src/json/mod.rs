@@ -1,12 +1,18 @@
-//! JSON in and out. SSZ has its canonical form; `show` and `fit` give the other formats theirs.
+//! JSON in and out. SSZ has its canonical form, and the other formats have one of ours. No value is
+//! held whole: `fit` writes straight from the text, and `show` prints straight from the file.
 
+mod canonical;
+mod events;
 pub mod fit;
+mod misfit;
 mod parse;
 pub mod path;
 mod print;
 mod scalar;
 pub mod show;
+mod survey;
 
+pub use canonical::Canonical;
 pub use parse::{Json, parse, skip_blank};
 pub use print::print;
 

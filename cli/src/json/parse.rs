@@ -7,19 +7,106 @@
 use super::{TOO_DEEP, scalar};
 use crate::failure::{Failure, Result};
 use crate::text::position;
-use polywire::Value;
 use std::borrow::Cow;
 use std::fmt::Display;
 
+/// Text that is known to be JSON. A tree of it would take many times its size, so values are read
+/// from the text again as they are needed.
+pub struct Parsed<'a> {
+    text: &'a str,
+    /// One for each array and object, in the order of their starts.
+    lists: Vec<List>,
+}
+
+/// What it takes to pass over an array or an object in one step.
+#[derive(Clone, Copy, Default)]
+struct List {
+    end: usize,
+    len: u32,
+    /// The first list after those inside this one.
+    next: u32,
+}
+
+#[derive(Clone)]
 pub enum Json<'a> {
     Null,
     Bool(bool),
     Number(&'a str),
     String(Cow<'a, str>),
-    Array(Vec<Json<'a>>),
+    Array(Items<'a>),
     /// Keys may repeat.
-    Object(Vec<(Cow<'a, str>, Json<'a>)>),
+    Object(Members<'a>),
 }
+
+/// The items of an array.
+#[derive(Clone)]
+pub struct Items<'a> {
+    parsed: &'a Parsed<'a>,
+    rest: &'a str,
+    next_list: u32,
+    len: u32,
+}
+
+/// The keys and values of an object.
+#[derive(Clone)]
+pub struct Members<'a>(Items<'a>);
+
+impl Parsed<'_> {
+    pub fn root(&self) -> Json<'_> {
+        Items { parsed: self, rest: self.text, next_list: 0, len: 1 }.value()
+    }
+}
+
+impl<'a> Items<'a> {
+    /// Reads a value, and the comma or the colon after it.
+    fn value(&mut self) -> Json<'a> {
+        let mut parser = Parser { text: self.parsed.text, rest: self.rest };
+        let json = match parser.peek() {
+            Some(open @ ('[' | '{')) => {
+                let List { end, len, next } = self.parsed.lists[self.next_list as usize];
+                let items =
+                    Items { rest: &parser.rest[1..], next_list: self.next_list + 1, len, ..*self };
+                (parser.rest, self.next_list) = (&parser.text[end..], next);
+                if open == '[' { Json::Array(items) } else { Json::Object(Members(items)) }
+            }
+            _ => parser.leaf().expect("the text has been parsed once"),
+        };
+        _ = parser.eat(',') || parser.eat(':');
+        self.rest = parser.rest;
+        json
+    }
+}
+
+impl<'a> Iterator for Items<'a> {
+    type Item = Json<'a>;
+
+    fn next(&mut self) -> Option<Json<'a>> {
+        self.len = self.len.checked_sub(1)?;
+        Some(self.value())
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.len as usize, Some(self.len as usize))
+    }
+}
+
+impl<'a> Iterator for Members<'a> {
+    type Item = (Cow<'a, str>, Json<'a>);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let Json::String(key) = self.0.next()? else {
+            unreachable!("the parser takes no other key")
+        };
+        Some((key, self.0.value()))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Items<'_> {}
+impl ExactSizeIterator for Members<'_> {}
 
 impl Json<'_> {
     /// The text of a number or a string, which stand for each other where the type is known.
@@ -31,9 +118,9 @@ impl Json<'_> {
         }
     }
 
-    pub fn get(&self, key: &str) -> Option<&Self> {
+    pub fn get(&self, key: &str) -> Option<Self> {
         let Json::Object(entries) = self else { return None };
-        entries.iter().find(|entry| entry.0 == key).map(|entry| &entry.1)
+        entries.clone().find(|entry| entry.0 == key).map(|entry| entry.1)
     }
 
     /// A message that says what this should have been.
@@ -58,36 +145,19 @@ impl Json<'_> {
                 scalar::whole(text).parse::<u64>().map_or(text.into(), Into::into)
             }
             Json::String(text) => text.into(),
-            Json::Array(items) => items.into_iter().map(Json::into_serde).collect(),
-            Json::Object(members) => {
-                members.into_iter().map(|(key, json)| (key, json.into_serde())).collect()
-            }
-        }
-    }
-
-    /// As SSZ's canonical JSON, whose only numbers are integers in strings.
-    pub fn into_canonical(self) -> Value {
-        match self {
-            Json::Null => Value::Unit,
-            Json::Bool(value) => Value::Bool(value),
-            Json::Number(digits) => scalar::whole(digits).into(),
-            Json::String(text) => text.into_owned().into(),
-            Json::Array(items) => Value::Seq(items.into_iter().map(Json::into_canonical).collect()),
-            Json::Object(entries) => {
-                let entry =
-                    |(key, json): (Cow<'_, str>, Self)| ((*key).into(), json.into_canonical());
-                Value::Map(entries.into_iter().map(entry).collect())
-            }
+            Json::Array(items) => items.map(Json::into_serde).collect(),
+            Json::Object(members) => members.map(|(key, json)| (key, json.into_serde())).collect(),
         }
     }
 }
 
 /// Parses one value, which may nest `nesting` levels deep.
-pub fn parse(text: &str, nesting: usize) -> Result<Json<'_>> {
+pub fn parse(text: &str, nesting: usize) -> Result<Parsed<'_>> {
     let mut parser = Parser { text, rest: text };
-    let json = parser.value(nesting)?;
+    let mut lists: Vec<List> = Vec::new();
+    parser.value(nesting, &mut lists)?;
     match parser.peek() {
-        None => Ok(json),
+        None => Ok(Parsed { text, lists }),
         Some(_) => Err(parser.expected("the end of the JSON")),
     }
 }
@@ -128,16 +198,33 @@ impl<'a> Parser<'a> {
         &self.rest[..self.rest.find(ends).unwrap_or(self.rest.len())]
     }
 
-    fn value(&mut self, nesting: usize) -> Result<Json<'a>> {
+    /// Checks a value, and appends its lists.
+    fn value(&mut self, nesting: usize, lists: &mut Vec<List>) -> Result<()> {
         let inner = nesting.checked_sub(1).ok_or_else(|| self.error(TOO_DEEP))?;
-        if self.eat('[') {
-            return self.list(']', |parser| parser.value(inner)).map(Json::Array);
+        let is_object = self.eat('{');
+        if !is_object && !self.eat('[') {
+            return self.leaf().map(drop);
         }
-        if self.eat('{') {
-            return self
-                .list('}', |parser| Ok((parser.key()?, parser.value(inner)?)))
-                .map(Json::Object);
+        let (close, own, mut len) = (if is_object { '}' } else { ']' }, lists.len(), 0_usize);
+        lists.push(List::default());
+        while !self.eat(close) {
+            if is_object {
+                self.key()?;
+            }
+            self.value(inner, lists)?;
+            len += 1;
+            if !self.eat(',') && self.peek() != Some(close) {
+                return Err(self.expected(&format!("`,` or `{close}`")));
+            }
         }
+        let (Ok(len), Ok(next)) = (len.try_into(), lists.len().try_into()) else {
+            return Err(self.error("the JSON has more than 2^32 items"));
+        };
+        lists[own] = List { end: self.text.len() - self.rest.len(), len, next };
+        Ok(())
+    }
+
+    fn leaf(&mut self) -> Result<Json<'a>> {
         if self.peek() == Some('"') {
             return self.string().map(Json::String);
         }
@@ -151,17 +238,6 @@ impl<'a> Parser<'a> {
         };
         self.rest = &self.rest[word.len()..];
         Ok(json)
-    }
-
-    fn list<T>(&mut self, close: char, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        let mut items: Vec<T> = Vec::new();
-        while !self.eat(close) {
-            items.push(item(self)?);
-            if !self.eat(',') && self.peek() != Some(close) {
-                return Err(self.expected(&format!("`,` or `{close}`")));
-            }
-        }
-        Ok(items)
     }
 
     fn key(&mut self) -> Result<Cow<'a, str>> {
@@ -198,6 +274,9 @@ impl<'a> Parser<'a> {
 pub fn skip_blank(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
+        if !text.starts_with(['/', '#']) {
+            return text;
+        }
         text = match text.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
             Some((_, rest)) => rest,
             None if text.starts_with("//") || text.starts_with('#') => {

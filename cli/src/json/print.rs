@@ -3,8 +3,10 @@
 use crate::args::OutputArgs;
 use crate::failure::Result;
 use crate::terminal::is_unsafe;
-use serde::Serialize;
+use crate::text::Hex;
+use serde::{Serialize, Serializer as _};
 use serde_json::ser::{CompactFormatter, Formatter, PrettyFormatter, Serializer};
+use std::borrow::Cow;
 use std::io::{self, Write};
 
 pub fn print(output: &OutputArgs, value: &impl Serialize, compact: bool) -> Result<()> {
@@ -19,6 +21,96 @@ pub fn print(output: &OutputArgs, value: &impl Serialize, compact: bool) -> Resu
 
 fn write(sink: impl Write, value: &impl Serialize, layout: impl Formatter) -> io::Result<()> {
     Ok(value.serialize(&mut Serializer::with_formatter(sink, Escaping(layout)))?)
+}
+
+/// One piece of JSON. In an object, keys and values come in turn.
+#[derive(Clone, Copy)]
+pub enum Token<'a> {
+    Atom(Atom<'a>),
+    Array,
+    Object,
+    End,
+}
+
+#[derive(Clone, Copy)]
+pub enum Atom<'a> {
+    Null,
+    Text(&'a str),
+    Hex(Hex<'a>),
+    /// A number or a boolean.
+    Other(&'a serde_json::Value),
+}
+
+impl<'a> Atom<'a> {
+    pub fn of(json: &'a serde_json::Value) -> Self {
+        json.as_str().map_or(Atom::Other(json), Atom::Text)
+    }
+
+    /// The content, if it is shown as a string.
+    pub fn as_text(self) -> Option<Cow<'a, str>> {
+        match self {
+            Atom::Text(text) => Some(text.into()),
+            Atom::Hex(hex) => Some(hex.to_string().into()),
+            Atom::Null | Atom::Other(_) => None,
+        }
+    }
+}
+
+/// Lays tokens out as [`print`] does a value.
+pub struct TokenWriter<W> {
+    sink: W,
+    /// `None` for one line.
+    pretty: Option<PrettyFormatter<'static>>,
+    /// For each open bracket, whether it is an object's, and how many keys and values it has had.
+    open: Vec<(bool, usize)>,
+}
+
+impl<W: Write> TokenWriter<W> {
+    pub fn new(sink: W, compact: bool) -> Self {
+        TokenWriter { sink, pretty: (!compact).then(PrettyFormatter::new), open: Vec::new() }
+    }
+
+    pub fn write(&mut self, token: Token<'_>) -> io::Result<()> {
+        match &mut self.pretty {
+            Some(pretty) => write_token(&mut self.sink, pretty, &mut self.open, token),
+            None => write_token(&mut self.sink, &mut CompactFormatter, &mut self.open, token),
+        }
+    }
+}
+
+fn write_token(
+    sink: &mut impl Write,
+    layout: &mut impl Formatter,
+    open: &mut Vec<(bool, usize)>,
+    token: Token<'_>,
+) -> io::Result<()> {
+    match (token, open.last()) {
+        (Token::End, _) | (_, None) => {}
+        (_, Some(&(false, parts))) => layout.begin_array_value(sink, parts == 0)?,
+        (_, Some(&(true, parts))) if parts % 2 == 0 => layout.begin_object_key(sink, parts == 0)?,
+        (_, Some(_)) => layout.begin_object_value(sink)?,
+    }
+    match token {
+        Token::Array | Token::Object => {
+            let is_object = matches!(token, Token::Object);
+            open.push((is_object, 0));
+            return if is_object { layout.begin_object(sink) } else { layout.begin_array(sink) };
+        }
+        Token::End if matches!(open.pop(), Some((true, _))) => layout.end_object(sink)?,
+        Token::End => layout.end_array(sink)?,
+        Token::Atom(atom) => {
+            let output = &mut Serializer::with_formatter(&mut *sink, Escaping(CompactFormatter));
+            match atom {
+                Atom::Null => output.serialize_unit(),
+                Atom::Text(text) => output.serialize_str(text),
+                Atom::Hex(hex) => output.collect_str(&hex),
+                Atom::Other(json) => json.serialize(output),
+            }?;
+        }
+    }
+    let Some((is_object, parts)) = open.last_mut() else { return Ok(()) };
+    *parts += 1;
+    if *is_object { layout.end_object_value(sink) } else { layout.end_array_value(sink) }
 }
 
 /// serde_json escapes only the control characters below U+0020.

@@ -1,6 +1,6 @@
 //! Numbers, chars and bytes as JSON, and back without losing a bit.
 
-use crate::text::{self, to_hex};
+use crate::text;
 use polywire::Value;
 use serde_json::json;
 
@@ -34,7 +34,7 @@ macro_rules! float {
     }};
 }
 
-/// `None` for what is no number, char or bytes.
+/// `None` for what is no number or char.
 pub fn show(value: &Value) -> Option<Scalar> {
     let small =
         |kind, number: i64| Scalar { kind, typed: json!(number), bare: Some(json!(number)) };
@@ -60,9 +60,6 @@ pub fn show(value: &Value) -> Option<Scalar> {
         Value::F32(number) => float!(number, f32),
         Value::F64(number) => float!(number, f64),
         Value::Char(c) => Scalar { kind: "char", typed: json!(c), bare: None },
-        Value::Bytes(ref bytes) => {
-            Scalar { kind: "bytes", typed: to_hex(bytes).into(), bare: None }
-        }
         _ => return None,
     })
 }

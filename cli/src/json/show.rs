@@ -1,113 +1,137 @@
-//! Shows a decoded value as JSON that [`fit`](super::fit) turns back into it.
+//! Shows a file's value as JSON that [`fit`](super::fit) turns back into it.
 
-use super::{TAGS, TOO_DEEP, scalar};
-use crate::failure::{Failure, Result};
-use crate::format::Format;
-use crate::shape::{Id, Node, Shape};
-use polywire::Value;
-use serde_json::{Map, Value as Json};
-use std::collections::HashSet;
+pub use super::events::Events;
 
-/// With `exact`, a value without a static type keeps its own in a tag.
-pub fn show(
-    value: Value,
-    shape: &Shape,
-    format: Format,
-    exact: bool,
-    nesting: usize,
-) -> Result<Json> {
-    Shower { shape, format, exact }.value(value, Shape::ROOT, nesting)
+use super::events::Event;
+use super::path::Picker;
+use super::print::{Atom, Token, TokenWriter};
+use super::survey::{self, Bits};
+use crate::args::OutputArgs;
+use crate::failure::Result;
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+
+/// A value that has been read once without a fault.
+pub struct Surveyed<'a> {
+    events: Events<'a>,
+    tags: Bits,
 }
 
-struct Shower<'a> {
-    shape: &'a Shape,
-    format: Format,
-    exact: bool,
-}
+impl<'a> Surveyed<'a> {
+    pub fn new(events: Events<'a>) -> polywire::Result<Self> {
+        survey::tags(&events).map(|tags| Surveyed { events, tags })
+    }
 
-fn tagged(tag: &str, content: Json) -> Json {
-    Json::Object(Map::from_iter([(tag.to_owned(), content)]))
-}
-
-impl Shower<'_> {
-    fn value(&self, value: Value, id: Id, nesting: usize) -> Result<Json> {
-        let nesting = nesting.checked_sub(1).ok_or_else(|| Failure::data(TOO_DEEP))?;
-        let node = self.shape.node(id);
-        let needs_tag = node.is_none() && self.exact;
-        match (value, node) {
-            (value, Some(node)) if node.kind == "shared" => {
-                self.value(value, node.inner(), nesting)
-            }
-            (Value::Some(content), _) => {
-                let json = self.value(*content, node.and_then(Node::inner), nesting)?;
-                let is_some =
-                    |object: &Map<_, _>| object.len() == 1 && object.contains_key("$some");
-                let is_unclear = json.is_null() || json.as_object().is_some_and(is_some);
-                Ok(if needs_tag || is_unclear { tagged("$some", json) } else { json })
-            }
-            (Value::Seq(items), _) => {
-                let mut array: Vec<Json> = Vec::with_capacity(items.len());
-                for (index, item) in items.into_iter().enumerate() {
-                    array.push(self.value(
-                        item,
-                        node.and_then(|node| node.item(index)),
-                        nesting,
-                    )?);
+    /// Prints the part at `path`.
+    pub fn print(&self, output: &OutputArgs, path: &str, compact: bool) -> Result<()> {
+        if !path.is_empty() {
+            // A path that leads nowhere must not touch the output.
+            let mut picker = Picker::new(path);
+            self.tokens(&mut |token| match picker.picks(token) || picker.is_done() {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            })?;
+            picker.finish()?;
+        }
+        output.write(|sink| {
+            let (mut picker, mut written) = (Picker::new(path), Ok(()));
+            let mut writer = TokenWriter::new(&mut *sink, compact);
+            let read = self.tokens(&mut |token| {
+                if picker.picks(token) {
+                    written = writer.write(token);
                 }
-                Ok(Json::Array(array))
-            }
-            (Value::Map(entries), _) => self.entries(entries, node, nesting),
-            (leaf, _) => Ok(self.leaf(leaf, node.is_some())),
-        }
+                match written.is_err() || picker.is_done() {
+                    true => ControlFlow::Break(()),
+                    false => ControlFlow::Continue(()),
+                }
+            });
+            written.and(read.map_err(io::Error::other))?;
+            writeln!(sink)
+        })
     }
 
-    fn leaf(&self, value: Value, is_typed: bool) -> Json {
-        match (scalar::show(&value), value) {
-            (Some(scalar), _) if is_typed => scalar.typed,
-            (Some(scalar), _) => match scalar.bare.filter(|_| !self.exact) {
-                Some(bare) => bare,
-                None => tagged(&format!("${}", scalar.kind), scalar.typed),
-            },
-            (None, Value::Bool(value)) => value.into(),
-            (None, Value::String(text)) => text.into(),
-            (None, _) if is_typed => Json::Null,
-            (None, Value::None) if self.exact => tagged("$none", Json::Null),
-            (None, Value::Unit) if self.exact || self.format.null() != Value::Unit => {
-                tagged("$unit", Json::Null)
-            }
-            (None, _) => Json::Null,
-        }
-    }
-
-    /// A struct, a variant with data, or a map.
-    fn entries(
-        &self,
-        entries: Vec<(Value, Value)>,
-        node: Option<&Node>,
-        nesting: usize,
-    ) -> Result<Json> {
-        let named = node.filter(|node| node.kind != "map");
-        let entry = node.and_then(|map| self.shape.node(map.inner()));
-        let mut pairs: Vec<(Json, Json)> = Vec::with_capacity(entries.len());
-        for (key, value) in entries {
-            let [key_id, value_id] = match (named, &key) {
-                (Some(node), Value::String(name)) => [None, node.find(name).map(|part| part.node)],
-                _ => [0, 1].map(|index| entry.and_then(|entry| entry.item(index))),
-            };
-            pairs.push((self.value(key, key_id, nesting)?, self.value(value, value_id, nesting)?));
-        }
-        Ok(object(pairs, named.is_some()))
+    fn tokens(&self, emit: &mut dyn FnMut(Token<'_>) -> ControlFlow<()>) -> polywire::Result<()> {
+        let mut speller = Speller { tags: &self.tags, next_tag: 0, open: Vec::new(), emit };
+        self.events.each(&mut |event| speller.take(event))
     }
 }
 
-/// An object if that loses nothing and cannot be taken for a tag, and otherwise a list of pairs.
-fn object(pairs: Vec<(Json, Json)>, is_named: bool) -> Json {
-    let keys: HashSet<&str> = pairs.iter().filter_map(|(key, _)| key.as_str()).collect();
-    let is_like_tag = !is_named && pairs.len() == 1 && TAGS.iter().any(|tag| keys.contains(tag));
-    if keys.len() < pairs.len() || is_like_tag {
-        let pair = |(key, value): (Json, Json)| Json::Array(vec![key, value]);
-        return tagged("$map", pairs.into_iter().map(pair).collect());
+/// Turns events into JSON's own tokens.
+struct Speller<'a> {
+    tags: &'a Bits,
+    next_tag: usize,
+    open: Vec<Open>,
+    emit: &'a mut dyn FnMut(Token<'_>) -> ControlFlow<()>,
+}
+
+enum Open {
+    /// A `Some` that is shown as its content.
+    Bare,
+    /// An array, an object or a `$some`.
+    Brackets,
+    /// A `$map`, and whether a key waits for its value.
+    Pairs(bool),
+}
+
+impl Speller<'_> {
+    fn take(&mut self, event: Event<'_>) -> ControlFlow<()> {
+        if matches!(self.open.last(), Some(Open::Pairs(false))) && !matches!(event, Event::End) {
+            (self.emit)(Token::Array)?;
+        }
+        match event {
+            Event::Leaf(None, atom) => (self.emit)(Token::Atom(atom))?,
+            Event::Leaf(Some(kind), atom) => {
+                self.start_tag(&format!("${kind}"))?;
+                (self.emit)(Token::Atom(atom))?;
+                (self.emit)(Token::End)?;
+            }
+            Event::End => match self.open.pop() {
+                Some(Open::Brackets) => (self.emit)(Token::End)?,
+                Some(Open::Pairs(_)) => {
+                    [Token::End; 2].into_iter().try_for_each(&mut *self.emit)?
+                }
+                _ => {}
+            },
+            start => return self.start(&start),
+        }
+        match self.open.last_mut() {
+            Some(Open::Pairs(has_key)) => match std::mem::replace(has_key, !*has_key) {
+                true => (self.emit)(Token::End),
+                false => ControlFlow::Continue(()),
+            },
+            _ => ControlFlow::Continue(()),
+        }
     }
-    let member = |(key, value): (Json, Json)| (key.as_str().unwrap_or_default().to_owned(), value);
-    Json::Object(pairs.into_iter().map(member).collect())
+
+    fn start(&mut self, event: &Event<'_>) -> ControlFlow<()> {
+        if matches!(event, Event::Array) {
+            self.open.push(Open::Brackets);
+            return (self.emit)(Token::Array);
+        }
+        let is_tagged = self.tags.get(self.next_tag);
+        self.next_tag += 1;
+        let open = match (event, is_tagged) {
+            (Event::Some { .. }, false) => Open::Bare,
+            (Event::Some { .. }, true) => {
+                self.start_tag("$some")?;
+                Open::Brackets
+            }
+            (_, false) => {
+                (self.emit)(Token::Object)?;
+                Open::Brackets
+            }
+            (_, true) => {
+                self.start_tag("$map")?;
+                (self.emit)(Token::Array)?;
+                Open::Pairs(false)
+            }
+        };
+        self.open.push(open);
+        ControlFlow::Continue(())
+    }
+
+    fn start_tag(&mut self, tag: &str) -> ControlFlow<()> {
+        (self.emit)(Token::Object)?;
+        (self.emit)(Token::Atom(Atom::Text(tag)))
+    }
 }

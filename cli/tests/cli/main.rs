@@ -4,6 +4,7 @@ mod ethereum;
 #[path = "../../../conformance/src/external.rs"]
 mod external;
 mod inputs;
+mod large;
 #[cfg(target_os = "linux")]
 mod memory;
 #[cfg(unix)]

@@ -1,4 +1,5 @@
-//! `root` and `decode` of a large state stay within twice the file's size.
+//! The memory of each command is a small multiple of its input. `root` and `decode` of a large SSZ
+//! state stay within twice its size.
 
 use crate::run::Scratch;
 use std::process::Stdio;
@@ -58,3 +59,48 @@ fn a_hundred_thousand_validators() {
 fn two_million_validators() {
     stays_within_twice_the_file(2_000_000);
 }
+
+/// The peak and the input's size for each command, on a list of records in one format.
+fn peaks(format: &str, records: usize) -> [(&'static str, usize, usize); 3] {
+    let scratch = Scratch::new();
+    // SSZ's canonical JSON has text as hex, which is text to the other formats too.
+    let record = |id: usize| {
+        let name = hex::encode(id.to_string());
+        format!(r#"{{"id":{id},"name":"0x{name}","scores":[1,2,3,{id}]}}"#)
+    };
+    let records: Vec<String> = (100_000..100_000 + records).map(record).collect();
+    scratch.write("in.json", format!("[{}]", records.join(",")));
+    scratch
+        .write("list.lt", "type List: [Row]\ntype Row: {id: Uint32, name: Text, scores: [Uint32]}");
+    let file = format!("file.{format}");
+    ["encode", "check", "decode"].map(|command| {
+        let (input, output) = if command == "encode" { ("in.json", &*file) } else { (&*file, "") };
+        let line = format!("{command} {input} -s list.lt");
+        let line = if output.is_empty() { line } else { format!("{line} -o {output}") };
+        (command, peak(&scratch, &line), scratch.read(input).len())
+    })
+}
+
+/// Compares two sizes, so that the program's own size does not count. The library's tests hold
+/// `explain` to its bound.
+fn grows_with_its_input(format: &str) {
+    let sizes = peaks(format, 1_000).into_iter().zip(peaks(format, 15_000));
+    for ((command, small_peak, small), (_, peak, large)) in sizes {
+        let times = peak.saturating_sub(small_peak) as f64 / (large - small) as f64;
+        println!("{command}, {format}: {times:.1} bytes for each further byte of input");
+        let most = if matches!(command, "check" | "decode") { 5.0 } else { 10.0 };
+        assert!(times < most, "{command} in {format} takes {times:.1} times its input");
+    }
+}
+
+macro_rules! in_each_format {
+    ($($format:ident)*) => {
+        mod commands_take_a_few_times_their_input {$(
+            #[test]
+            fn $format() {
+                super::grows_with_its_input(stringify!($format));
+            }
+        )*}
+    };
+}
+in_each_format!(ssz lutra icepack onegui astbin);

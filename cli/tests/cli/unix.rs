@@ -72,3 +72,48 @@ fn a_terminal_gets_colour_and_progress_but_no_raw_bytes() {
     let shown = on_terminal(slow).1;
     assert!(shown.contains("\rreading... ") && shown.ends_with(" \r\"7\"\r\n"), "{shown:?}");
 }
+
+#[test]
+fn any_descriptor_by_name_is_appended_to() {
+    for (name, number) in [("/dev/stderr", 2), ("/dev/fd/2", 2), ("/dev/fd/3", 3), ("link", 3)] {
+        let scratch = Scratch::new();
+        symlink("/dev/fd/3", scratch.path("link")).unwrap();
+        let decode = format!("polywire decode - --hex -t Uint8 -o {name} {number}>> log");
+        let (_, log) = scratch.shell(&format!("echo 6 > log; echo 07 | {decode}; cat log"));
+        assert_eq!(log, "6\n\"7\"\n", "{name}");
+    }
+}
+
+#[test]
+fn a_dangling_link_is_written_through() {
+    let scratch = Scratch::new();
+    scratch.write("file", [7]);
+    fs::create_dir(scratch.path("folder")).unwrap();
+    symlink("folder/second", scratch.path("first")).unwrap();
+    symlink("target", scratch.path("folder/second")).unwrap();
+    scratch.ok("decode file -t Uint8 -o first");
+    assert_eq!(scratch.read("folder/target"), b"\"7\"\n");
+    assert!(scratch.path("first").is_symlink());
+
+    symlink("loop", scratch.path("loop")).unwrap();
+    scratch.says("decode file -t Uint8 -o loop", 2, "cannot write loop");
+    assert!(scratch.path("loop").is_symlink());
+}
+
+#[test]
+fn a_signal_leaves_no_half_written_file() {
+    use std::os::unix::process::ExitStatusExt;
+    let scratch = Scratch::new();
+    // Its explanation takes gigabytes, so the signal cannot come too late.
+    scratch.write("file", vec![0; 1 << 24]);
+    fs::create_dir(scratch.path("out")).unwrap();
+    let files = || fs::read_dir(scratch.path("out")).unwrap().count();
+    let command = "explain file -t ProgressiveList[Uint8] -o out/text";
+    let mut child = scratch.command(command).spawn().unwrap();
+    while files() == 0 {
+        assert!(child.try_wait().unwrap().is_none(), "the command has ended before it wrote");
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+    assert!(scratch.shell(&format!("kill -TERM {}", child.id())).0);
+    assert_eq!((child.wait().unwrap().signal(), files()), (Some(15), 0));
+}

@@ -3,12 +3,15 @@
 use crate::failure::{Failure, Result};
 use polywire::Schema;
 use serde::{Deserialize, Serialize};
+use std::cell::OnceCell;
+use std::collections::HashMap;
 
-/// A node's place in its [`Shape`], or `None` where the value has no static type.
+/// A node's place in its [`SavedSchema`], or `None` where the value has no static type.
 pub type Id = Option<usize>;
 
+/// The default has no nodes, and so a dynamic root.
 #[derive(Serialize, Deserialize, Default)]
-pub struct Shape {
+pub struct SavedSchema {
     version: u32,
     nodes: Vec<Node>,
 }
@@ -21,6 +24,9 @@ pub struct Node {
     len: u64,
     pub parts: Vec<Part>,
     notes: Vec<(String, Vec<u64>)>,
+    /// The place of the part that goes by each name or alias.
+    #[serde(skip)]
+    places: OnceCell<HashMap<String, usize>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -31,13 +37,12 @@ pub struct Part {
     pub node: usize,
 }
 
-impl Shape {
+impl SavedSchema {
     pub const ROOT: Id = Some(0);
 
-    /// Without a schema the root is dynamic.
-    pub fn of(schema: Option<&Schema>) -> Shape {
-        let saved = |schema: &Schema| serde_json::to_value(schema).and_then(serde_json::from_value);
-        schema.map_or(Ok(Shape::default()), saved).expect("the saved form is stored format")
+    pub fn of(schema: &Schema) -> SavedSchema {
+        let saved = serde_json::to_vec(schema).and_then(|json| serde_json::from_slice(&json));
+        saved.expect("the saved form is stored format")
     }
 
     /// `None` for a dynamic position.
@@ -45,16 +50,20 @@ impl Shape {
         self.nodes.get(id?).filter(|node| node.kind != "dynamic")
     }
 
-    /// The fields of a struct that need a value, and that `is_there` denies.
+    /// The fields of a struct that need a value, and whose indices are not among `present`.
     pub fn lacking<'a>(
         &'a self,
         node: &'a Node,
-        is_there: impl Fn(&Part) -> bool,
+        present: impl Iterator<Item = usize>,
     ) -> impl Iterator<Item = &'a str> {
         let is_optional = |node: &Node| matches!(&*node.kind, "option" | "weak");
-        let is_needed = move |part: &&Part| !self.node(Some(part.node)).is_none_or(is_optional);
-        let parts = node.parts.iter().filter(is_needed);
-        parts.filter(move |part| !is_there(part)).map(|part| &*part.name)
+        let is_needed = move |part: &Part| !self.node(Some(part.node)).is_none_or(is_optional);
+        let mut is_there = vec![false; node.parts.len()];
+        present.for_each(|index| is_there[index] = true);
+        let parts = node.parts.iter().zip(is_there);
+        parts
+            .filter(move |(part, is_there)| !is_there && is_needed(part))
+            .map(|(part, _)| &*part.name)
     }
 
     /// The schema of the type `name`, which is the root or one of its parts.
@@ -100,7 +109,20 @@ impl Node {
 
     /// The field or variant that goes by `name`.
     pub fn find(&self, name: &str) -> Option<&Part> {
-        self.parts.iter().find(|part| part.goes_by(name))
+        self.place(name).map(|place| &self.parts[place])
+    }
+
+    /// The index of that field or variant.
+    pub fn place(&self, name: &str) -> Option<usize> {
+        let places = self.places.get_or_init(|| {
+            // Backwards, so that the first part with a name keeps it.
+            let parts = self.parts.iter().enumerate().rev();
+            let named = parts.flat_map(|(place, part)| {
+                part.aliases.iter().chain([&part.name]).map(move |name| (name.clone(), place))
+            });
+            named.collect()
+        });
+        places.get(name).copied()
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -108,10 +130,17 @@ impl Node {
     }
 }
 
-impl Part {
-    pub fn goes_by(&self, name: &str) -> bool {
-        self.name == name || self.aliases.iter().any(|alias| alias == name)
-    }
+const MOST: usize = 20;
+
+/// Keeps the names that [`listed`] shows, and one more to tell that there are others.
+pub fn keep_nearest<N: AsRef<str> + Ord>(names: &mut Vec<N>, wanted: &str) {
+    let alike = |name: &N| {
+        let pairs = name.as_ref().bytes().zip(wanted.bytes());
+        pairs.take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
+    };
+    names.sort_by(|a, b| alike(b).cmp(&alike(a)).then(a.cmp(b)));
+    names.dedup();
+    names.truncate(MOST + 1);
 }
 
 /// Lists names after `lead`, those that start most like `wanted` first.
@@ -120,14 +149,8 @@ pub fn listed<'a>(
     wanted: &str,
     names: impl Iterator<Item = &'a str>,
 ) -> Option<String> {
-    const MOST: usize = 20;
-    let alike = |name: &str| {
-        let pairs = name.bytes().zip(wanted.bytes());
-        pairs.take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
-    };
     let mut names: Vec<&str> = names.filter(|name| !name.is_empty()).collect();
-    names.sort_by_key(|name| (std::cmp::Reverse(alike(name)), *name));
-    names.dedup();
+    keep_nearest(&mut names, wanted);
     let more = if names.len() > MOST { ", ..." } else { "" };
     let shown: Vec<String> = names.iter().take(MOST).map(|name| format!("`{name:.64}`")).collect();
     (!shown.is_empty()).then(|| format!("{lead} {}{more}", shown.join(", ")))
