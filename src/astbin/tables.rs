@@ -36,14 +36,14 @@ pub(super) struct NodeRecord {
     pub attributes: u32,
 }
 
-/// A child or an attribute. One can take four bytes of the file, so this is kept to twelve.
+/// A child or an attribute.
 #[derive(Clone, Copy)]
 pub(super) struct Member {
     pub name: u32,
     /// The code of its type in the low byte, and above that how far into the node its data lies.
     code_and_offset: u32,
     /// A child's node, or an attribute's data, zero-extended.
-    bits: [u32; 2],
+    pub bits: u64,
 }
 
 impl Member {
@@ -53,16 +53,7 @@ impl Member {
     #[inline(always)]
     pub fn new(name: u32, ty: Option<Type>, offset: usize, bits: u64) -> Self {
         let code = ty.map_or(Self::CHILD, |ty| ty as u8);
-        Member {
-            name,
-            code_and_offset: (offset as u32) << 8 | u32::from(code),
-            bits: bytemuck::cast(bits),
-        }
-    }
-
-    #[inline(always)]
-    pub fn bits(&self) -> u64 {
-        bytemuck::cast(self.bits)
+        Member { name, code_and_offset: (offset as u32) << 8 | u32::from(code), bits }
     }
 
     #[inline(always)]

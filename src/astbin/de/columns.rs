@@ -219,6 +219,6 @@ impl Reader<'_, '_> {
 
     #[inline]
     fn as_word(&self, at: Option<Position>) -> Option<u64> {
-        self.attribute_at(at?).filter(|word| word.is(Type::Uint64)).map(|word| word.bits())
+        self.attribute_at(at?).filter(|word| word.is(Type::Uint64)).map(|word| word.bits)
     }
 }

@@ -201,5 +201,5 @@ fn is_hidden(node: Position, symbol: Symbol, member: &Member) -> bool {
 /// The name of the field that a member says is *none*, if it is such a hint.
 #[inline(always)]
 fn none_hint(symbol: Symbol, member: &Member) -> Option<u32> {
-    (symbol == name::NONE && member.is(Type::String)).then_some(member.bits() as u32)
+    (symbol == name::NONE && member.is(Type::String)).then_some(member.bits as u32)
 }

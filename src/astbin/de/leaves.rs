@@ -14,8 +14,8 @@ impl<'de> Reader<'_, 'de> {
     pub(super) fn pooled(&self, at: Position) -> Option<u32> {
         let attribute = self.attribute_at(at)?;
         match attribute.ty() {
-            Type::String => Some(attribute.bits() as u32),
-            Type::Enum => Some(self.tables.enum_value(attribute.bits())),
+            Type::String => Some(attribute.bits as u32),
+            Type::Enum => Some(self.tables.enum_value(attribute.bits)),
             _ => None,
         }
     }
@@ -78,7 +78,7 @@ impl<'de> Reader<'_, 'de> {
             let is_index = prim.is_integer() && !name::is_reserved(self.type_of(self.target(at)));
             at = if is_index { at.read_as(PlaceKind::LinkIndex) } else { self.follow(at)? };
         }
-        let number = self.attribute_at(at).and_then(|it| Some((prim_of(it.ty())?, it.bits())));
+        let number = self.attribute_at(at).and_then(|it| Some((prim_of(it.ty())?, it.bits)));
         let found = match (number, self.node_at(at)) {
             (Some((stored, bits)), _) => Scalar::from_bits(stored, bits.into(), 0)?,
             (_, Some(ty @ (name::I128 | name::U128))) => {

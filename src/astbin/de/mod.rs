@@ -206,7 +206,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         match self.attribute_at(at) {
             // The parser has checked each bool, so the offset is never shown.
             Some(it) if prim_of(it.ty()) == Some(prim) => {
-                Scalar::from_bits(prim, it.bits().into(), 0)
+                Scalar::from_bits(prim, it.bits.into(), 0)
             }
             _ => self.coerce_scalar(at, prim),
         }
@@ -216,7 +216,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     fn text(&mut self, at: Position, _: Id) -> Result<Reference<'de, '_, str>> {
         match self.attribute_at(at) {
             Some(it) if it.is(Type::String) => {
-                self.pooled_text(at, it.bits() as u32).map(Reference::Input)
+                self.pooled_text(at, it.bits as u32).map(Reference::Input)
             }
             _ => self.coerce_text(at),
         }

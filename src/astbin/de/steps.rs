@@ -107,7 +107,7 @@ impl Reader<'_, '_> {
 
     #[inline]
     pub(super) fn target(&self, link: Position) -> Position {
-        let node = self.tables.members[link.index() as usize].bits() as u32;
+        let node = self.tables.members[link.index() as usize].bits as u32;
         Position::new(PlaceKind::Node, node, link.depth())
     }
 
