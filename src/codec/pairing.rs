@@ -115,7 +115,7 @@ impl Pairing {
         let (size, last) = (file.len(), self.sizes[0].load(Relaxed));
         // Threads that write values of one size leave the cache line alone.
         if last != size || self.sizes[1].load(Relaxed) != size {
-            self.sizes[1].store(last, Relaxed);
+            self.sizes[1].store(if last == 0 { size } else { last }, Relaxed);
             self.sizes[0].store(size, Relaxed);
         }
         if file.capacity() > 2 * size + 1024 {
