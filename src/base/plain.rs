@@ -31,6 +31,13 @@ pub(crate) struct PlainVec<'a> {
     pub bytes: &'a [u8],
 }
 
+impl PlainVec<'_> {
+    #[inline]
+    pub fn len(self) -> usize {
+        self.bytes.len() / self.item.size()
+    }
+}
+
 macro_rules! plain_vectors {
     ($($ty:ty: $item:expr, $load:expr;)*) => {
         impl<'a> PlainVec<'a> {

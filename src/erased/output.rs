@@ -30,6 +30,12 @@ pub(crate) trait Output {
     fn item(&mut self, value: &dyn Value) -> Result<()>;
     fn key(&mut self, key: &dyn Value) -> Result<()>;
     fn value(&mut self, value: &dyn Value) -> Result<()>;
+    /// [`Output::key`] and [`Output::value`] together, which spares each entry of a JSON
+    /// document three calls through a pointer.
+    fn text_entry(&mut self, key: &str, value: &dyn Value) -> Result<()> {
+        self.key(&key)?;
+        self.value(value)
+    }
     fn field(&mut self, name: &'static str, value: &dyn Value) -> Result<()>;
     fn skip_field(&mut self, name: &'static str) -> Result<()>;
     fn end(&mut self) -> Result<()>;

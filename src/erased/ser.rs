@@ -146,12 +146,12 @@ macro_rules! compound_traits {
             SerializeTuple { serialize_element() => item; }
             SerializeTupleStruct { serialize_field() => item; }
             SerializeTupleVariant { serialize_field() => item; }
-            SerializeMap { serialize_key() => key; serialize_value() => value; }
+            SerializeMap { serialize_key() => key; serialize_value() => value; } * serialize_entry
             SerializeStruct { serialize_field(name) => field; } + skip_field
             SerializeStructVariant { serialize_field(name) => field; } + skip_field
         }
     };
-    (@impl $ty:ty; $($trait:ident { $($method:ident($($name:ident)?) => $call:ident;)* } $(+ $skip:ident)?)*) => {$(
+    (@impl $ty:ty; $($trait:ident { $($method:ident($($name:ident)?) => $call:ident;)* } $(+ $skip:ident)? $(* $entry:ident)?)*) => {$(
         impl ser::$trait for $ty {
             type Ok = ();
             type Error = Error;
@@ -160,6 +160,18 @@ macro_rules! compound_traits {
             fn $method<T: Serialize + ?Sized>(&mut self, $($name: &'static str,)? value: &T) -> Result<()> {
                 self.output().$call($($name,)? &value)
             })*
+
+            $(#[inline]
+            fn $entry<K, V>(&mut self, key: &K, value: &V) -> Result<()>
+            where
+                K: Serialize + ?Sized,
+                V: Serialize + ?Sized,
+            {
+                match castaway::cast!(key, &String) {
+                    Ok(key) => self.output().text_entry(key, &value),
+                    Err(key) => self.serialize_key(key).and_then(|()| self.serialize_value(value)),
+                }
+            })?
 
             $(#[inline]
             fn $skip(&mut self, name: &'static str) -> Result<()> {

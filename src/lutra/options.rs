@@ -27,7 +27,7 @@ impl Format for Settings {
         limits: &'a Limits,
         capacity: usize,
     ) -> Result<Self::Sink<'a>> {
-        Ok(Writer::new(Layout::of(schema)?, limits, capacity))
+        Ok(Writer::new(schema, Layout::of(schema)?, limits, capacity))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -1,14 +1,15 @@
 //! Writes a value in one pass. A block is appended as zeros when its offset is reached, and its
 //! heads are filled in place while their bodies go on the end.
 
+use super::de::Reader;
 use super::heads::OFFSET;
 use super::layout::{At, Form, HeadLayout, Layout, PartHead};
 use crate::base::Scalar;
 use crate::base::limits::Meter;
 use crate::base::word::{SLACK, append_zeros, word_at};
 use crate::schema::{Choice, Id};
-use crate::wire::{PackedSink, Sink};
-use crate::{Error, Limits, Result};
+use crate::wire::{PackedSink, Sink, walk};
+use crate::{Error, Limits, Result, Schema};
 
 /// How many bytes of item heads are set aside on serde's word alone.
 const TRUSTED: usize = 16 << 20;
@@ -19,7 +20,8 @@ const MOST_ITEMS: usize = u32::MAX as usize;
 pub(super) struct Writer<'a> {
     file: Vec<u8>,
     shapes: &'a [HeadLayout],
-    root: PartHead,
+    schema: &'a Schema,
+    layout: &'a Layout,
     limits: &'a Limits,
     meter: Meter,
 }
@@ -49,10 +51,22 @@ fn too_large() -> Error {
 
 impl<'a> Writer<'a> {
     #[inline]
-    pub fn new(layout: &'a Layout, limits: &'a Limits, capacity: usize) -> Self {
+    pub fn new(
+        schema: &'a Schema,
+        layout: &'a Layout,
+        limits: &'a Limits,
+        capacity: usize,
+    ) -> Self {
         let file = Vec::with_capacity(capacity + SLACK);
         let meter = Meter::writing(limits);
-        Writer { file, shapes: &layout.shapes, root: layout.root, limits, meter }
+        Writer { file, shapes: &layout.shapes, schema, layout, limits, meter }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn locate(&self, overspent: Error) -> Error {
+        let reader = Reader::new(self.layout, self.limits, &self.file);
+        walk::locate_overspending(overspent, Ok(reader), self.schema.nodes(), self.limits)
     }
 
     #[inline(always)]
@@ -170,13 +184,13 @@ impl<'a> Sink for Writer<'a> {
 
     #[inline]
     fn root(&mut self) -> Result<At> {
-        append_zeros(&mut self.file, self.root.size());
-        Ok(self.root.at(0))
+        append_zeros(&mut self.file, self.layout.root.size());
+        Ok(self.layout.root.at(0))
     }
 
     #[inline]
     fn finish(self) -> Result<Vec<u8>> {
-        self.meter.settle(self.limits, self.file.len())?;
+        self.meter.settle(self.limits, self.file.len()).map_err(|error| self.locate(error))?;
         Ok(self.file)
     }
 

@@ -158,7 +158,7 @@ impl<'a> Writer<'a> {
         Ok(self.objects[object])
     }
 
-    #[inline(never)]
+    #[inline]
     fn dynamic(&mut self, at: At, id: Id, tag: Tag) -> Result<At> {
         let at = self.pointer(at, self.own(id))?;
         let option = self.layout.uses[id].inner;
@@ -273,6 +273,11 @@ impl Sink for Writer<'_> {
         let at = self.pointer(at, uses.own)?;
         self.element(at.level(), objects[choice.spelling]);
         Ok(at)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn tag(&mut self, at: At, id: Id, tag: Tag) -> Result<At> {
+        self.dynamic(at, id, tag)
     }
 
     #[inline]

@@ -2,12 +2,13 @@
 //! filled in when its field does.
 
 use super::class::{self, Bound, Class};
+use super::de::Reader;
 use super::layout::{FieldSlot, NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 use crate::base::Scalar;
 use crate::base::limits::Meter;
 use crate::base::word::{SLACK, append_zeros};
-use crate::schema::{Choice, Id, Node};
-use crate::wire::{PackedSink, Sink};
+use crate::schema::{Choice, Id, Tag};
+use crate::wire::{PackedSink, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
 
 /// The most offsets that are reserved on the word of a length hint.
@@ -18,7 +19,7 @@ const LARGEST_GUESS: usize = 1 << 28;
 /// A value of fixed size has its room at `At` already. Any other starts at the end of the output.
 pub(super) struct Writer<'a> {
     output: Vec<u8>,
-    nodes: &'a [Node],
+    schema: &'a Schema,
     shapes: &'a [NodeLayout],
     /// Whether transparent enums keep their selectors.
     keep_fork_selectors: bool,
@@ -48,7 +49,7 @@ impl<'a> Writer<'a> {
     ) -> Self {
         Writer {
             output: Vec::with_capacity(capacity + SLACK),
-            nodes: schema.nodes(),
+            schema,
             shapes,
             keep_fork_selectors,
             spilled: Vec::new(),
@@ -115,7 +116,7 @@ impl<'a> Writer<'a> {
 
     #[inline(never)]
     fn variant_slow(&mut self, at: usize, id: Id, index: usize) -> Result<usize> {
-        let (node, shape) = (&self.nodes[id], &self.shapes[id]);
+        let (node, shape) = (&self.schema.nodes()[id], &self.shapes[id]);
         match shape.class {
             Class::Uint(width) => {
                 self.output[at..at + width].copy_from_slice(&(index as u32).to_le_bytes()[..width])
@@ -139,6 +140,14 @@ impl<'a> Writer<'a> {
     #[cold]
     fn charge_for_empty(&mut self, parts: usize) -> Result<()> {
         self.meter.charge_each(parts as u64, 0)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn locate(&self, overspent: Error) -> Error {
+        let Writer { schema, shapes, keep_fork_selectors, limits, .. } = *self;
+        let reader = Reader::new(schema, shapes, keep_fork_selectors, limits, &self.output);
+        walk::locate_overspending(overspent, reader, schema.nodes(), limits)
     }
 
     fn check_length(&self) -> Result<()> {
@@ -168,7 +177,7 @@ impl<'a> Sink for Writer<'a> {
     #[inline]
     fn finish(mut self) -> Result<Vec<u8>> {
         self.check_length()?;
-        self.meter.settle(self.limits, self.output.len())?;
+        self.meter.settle(self.limits, self.output.len()).map_err(|error| self.locate(error))?;
         if self.output.capacity() > self.output.len() + self.output.len() / 4 + 64 {
             self.output.shrink_to_fit();
         }
@@ -225,6 +234,12 @@ impl<'a> Sink for Writer<'a> {
             return Ok(at);
         }
         self.variant_slow(at, id, choice.index)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn tag(&mut self, _: usize, _: Id, tag: Tag) -> Result<usize> {
+        self.output.push(tag.index() as u8);
+        Ok(if let Tag::Prim(prim) = tag { self.extend(prim.width()) } else { self.output.len() })
     }
 
     #[inline]
@@ -312,7 +327,7 @@ impl<'a> Sink for Writer<'a> {
         Ok(Some(if self.shapes[id].size.is_some() {
             at
         } else {
-            self.append(self.nodes[id].inner())
+            self.append(self.schema.nodes()[id].inner())
         }))
     }
 

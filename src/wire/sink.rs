@@ -3,7 +3,7 @@
 
 use crate::base::Scalar;
 use crate::pointer::faults::LIVE_WEAK;
-use crate::schema::{Choice, Id};
+use crate::schema::{Choice, Id, Tag};
 use crate::{Error, Result};
 use std::convert::Infallible;
 
@@ -46,9 +46,15 @@ pub(crate) trait Sink {
 
     fn some(&mut self, at: Self::At, id: Id) -> Result<Self::At>;
 
-    /// Chooses a variant of an enum, or a [`Tag`](crate::schema::Tag) of a dynamic node. The payload
+    /// Chooses a variant of an enum, or a [`Tag`] of a dynamic node. The payload
     /// always follows: for a unit variant it is a call of [`Sink::unit`].
     fn variant(&mut self, at: Self::At, id: Id, choice: Choice) -> Result<Self::At>;
+
+    /// [`Sink::variant`] where the node is known to be dynamic. Inlined, the tag is a constant.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn tag(&mut self, at: Self::At, id: Id, tag: Tag) -> Result<Self::At> {
+        self.variant(at, id, Choice::of(tag.index()))
+    }
 
     /// Starts a compound. For a sequence or a map `len` is serde's hint, which may be wrong by any
     /// amount. For the others it is exact.

@@ -182,6 +182,20 @@ fn work_holds_for_what_takes_no_input() {
 }
 
 #[test]
+fn too_many_items_of_no_size_are_refused_with_their_field() {
+    types! {
+        struct Tally { title: String, marks: Vec<()> }
+    }
+    let tally = Tally { title: "tally".into(), marks: vec![(); 5000] };
+    let format = format().limits(Limits::new().work(1 << 12).work_per_byte(128));
+    match format.to_bytes(&tally) {
+        // The format gives each item bytes of its own.
+        Ok(bytes) if name() != "lutra" => comes_back(&format, &tally, &bytes),
+        written => drop(super::fails_at(written, "marks")),
+    }
+}
+
+#[test]
 fn too_many_copies_of_a_string_are_refused_with_their_field() {
     types! {
         struct Log { title: String, notes: std::collections::BTreeMap<u8, String>, lines: Vec<String> }

@@ -258,11 +258,7 @@ impl Sink for Writer<'_> {
     fn variant(&mut self, (): (), id: Id, choice: Choice) -> Result<()> {
         let shape = &self.layout.shapes[id];
         if shape.kind == Kind::Dynamic {
-            return match Tag::from_index(choice.index) {
-                Tag::None => self.put(Form::None).map(|()| self.at.meaning = Meaning::Nothing),
-                Tag::Some => self.some((), id),
-                _ => Ok(()),
-            };
+            return self.tag((), id, Tag::from_index(choice.index));
         }
         let form = self.nodes[id].parts[choice.index].form;
         if form == schema::Form::Unit {
@@ -275,6 +271,15 @@ impl Sink for Writer<'_> {
             self.at.mean(Meaning::Struct, ty);
         }
         Ok(())
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn tag(&mut self, (): (), id: Id, tag: Tag) -> Result<()> {
+        match tag {
+            Tag::None => self.put(Form::None).map(|()| self.at.meaning = Meaning::Nothing),
+            Tag::Some => self.some((), id),
+            _ => Ok(()),
+        }
     }
 
     fn open(&mut self, (): (), id: Id, _: Option<usize>) -> Result<()> {

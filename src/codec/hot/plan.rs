@@ -22,6 +22,8 @@ pub(crate) struct Step {
     /// The shape, if the value can be written packed, and if it can be read so.
     pub(in crate::codec) packed: Option<Packed>,
     pub(in crate::codec) unpacked: Option<Packed>,
+    /// The shape of a sequence's items, if they are packed.
+    pub(super) packed_item: Option<Packed>,
     /// The number of elements of a tuple or an array.
     pub(super) len: usize,
     /// Whether the depth is counted, or the stack looked at, on the way in.
@@ -120,6 +122,7 @@ impl Step {
             op,
             packed,
             unpacked,
+            packed_item: (op == Op::Seq).then(|| nodes[node.inner()].facts.packed).flatten(),
             len: node.fixed_len().unwrap_or(0),
             is_checkpoint: node.facts.is_deep,
             is_recursion_point: node.facts.is_recursion_point,

@@ -9,7 +9,7 @@ use crate::codec::format::SinkAt;
 use crate::codec::{Attempt, Format, Restart, WriterOf};
 use crate::erased::exact_len;
 use crate::pointer::writing::take_offer;
-use crate::schema::{Choice, annotation};
+use crate::schema::{Choice, Packed, annotation};
 use crate::wire::{Depth, PackedSink, Place, Sink};
 use crate::{Error, Result};
 use serde::ser::{Serialize, Serializer};
@@ -66,6 +66,11 @@ impl<'s, F: Format> HotWriter<'s, F> {
             return Some(F::general().write_value(&mut self.writer, step.id, at, depth, &value));
         }
         if let Some(items) = PlainVec::of(value) {
+            if const { <F::Sink<'s>>::PACKED } {
+                let (len, fits) =
+                    (items.len(), step.packed_item == Some(Packed::plain(items.item)));
+                return fits.then(|| self.writer.packed_items(at, step.id, len, items.bytes));
+            }
             return F::general().write_plain_vec(&mut self.writer, step.id, at, items);
         }
         if const { <F::Sink<'s>>::PACKED } {

@@ -144,8 +144,14 @@ impl<'a> Writer<'a> {
             self.scalar_slow(at, self.layout.plan(plan.slots[0].plan).numbers[choice.index])?;
             return Ok(At::new(at.slot(), Layout::NOTHING));
         }
-        let mut payload = At::new(at.slot(), plan.slots[choice.index].plan);
-        match Tag::from_index(choice.index) {
+        self.dynamic(at, Tag::from_index(choice.index))
+    }
+
+    #[inline(always)]
+    fn dynamic(&mut self, at: At, tag: Tag) -> Result<At> {
+        let plan = self.plan(at);
+        let mut payload = At::new(at.slot(), plan.slots[tag.index()].plan);
+        match tag {
             Tag::Some => {
                 self.somes += 1;
                 return Ok(at);
@@ -325,6 +331,11 @@ impl<'a> Sink for Writer<'a> {
             }
             _ => self.variant_slow(at, choice),
         }
+    }
+
+    #[inline(always)]
+    fn tag(&mut self, at: At, _: Id, tag: Tag) -> Result<At> {
+        self.dynamic(at, tag)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

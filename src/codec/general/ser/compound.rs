@@ -44,7 +44,7 @@ pub(super) enum Coerced<S: Sink> {
 }
 
 impl<S: Sink> Compound<S> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn open(writer: &mut Writer<'_, S>, place: Place<S::At>, len: Option<usize>) -> Result<Self> {
         let Place { at, id, depth } = place;
         let open = writer.sink.open(at, id, len)?;
@@ -105,7 +105,7 @@ impl<S: Sink> Compound<S> {
     }
 
     /// Starts a struct. That of a variant has no name.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fields(
         writer: &mut Writer<'_, S>,
         place: Place<S::At>,
@@ -119,6 +119,7 @@ impl<S: Sink> Compound<S> {
         }
     }
 
+    #[inline(never)]
     fn coerce_fields(
         writer: &mut Writer<'_, S>,
         place: Place<S::At>,

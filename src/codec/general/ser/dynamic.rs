@@ -6,14 +6,14 @@ use super::compound::unpaired;
 use crate::Result;
 use crate::base::Scalar;
 use crate::erased::Value;
-use crate::schema::{Choice, Id, Tag};
+use crate::schema::{Id, Tag};
 use crate::wire::{Depth, Place, Sink};
 
 impl<S: Sink> Writer<'_, S> {
     /// Chooses what a dynamic position holds.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn tag(&mut self, place: Place<S::At>, tag: Tag) -> Result<Place<S::At>> {
-        let at = self.sink.variant(place.at, place.id, Choice::of(tag.index()))?;
+        let at = self.sink.tag(place.at, place.id, tag)?;
         place.payload(at, tag, self.nodes, self.recipe.limits)
     }
 
@@ -87,6 +87,7 @@ impl<S: Sink> DynamicMap<S> {
         Ok(())
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn field(
         &mut self,
         writer: &mut Writer<'_, S>,

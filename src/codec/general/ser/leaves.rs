@@ -251,27 +251,58 @@ impl<S: Sink> Writer<'_, S> {
         id: Id,
         items: PlainVec<'_>,
     ) -> Result<bool> {
-        let (node, size) = (&self.nodes[id], items.item.size());
+        let node = &self.nodes[id];
         let fits = node.kind == Kind::Seq
             && self.nodes[node.inner()].facts.packed == Some(Packed::plain(items.item))
             && (S::PACKED || items.item != PlainItem::Hash);
         if !fits {
             return Ok(false);
         }
-        let len = items.bytes.len() / size;
         self.defers(Deferred::Ordered, id, 0);
-        let mut open = self.sink.open(at, id, Some(len))?;
-        if let Some(sink) = self.sink.packed() {
-            sink.tail(&open).extend_from_slice(items.bytes);
-            sink.appended(&mut open, len);
-        } else if let PlainItem::Number(prim) = items.item {
-            for index in 0..len {
-                let number = Scalar::read(prim, items.bytes, index * size)?;
-                let at = self.sink.part(&mut open, index);
-                at.and_then(|at| self.sink.scalar(at, node.inner(), number))
-                    .map_err(|error| error.in_item(index))?;
-            }
+        let bytes = items.bytes;
+        match items.item {
+            _ if S::PACKED => self.packed_items(at, id, items.len(), bytes),
+            PlainItem::Number(Prim::U8) => self.numbers(at, id, bytes, u8::from_le_bytes),
+            PlainItem::Number(Prim::U32) => self.numbers(at, id, bytes, u32::from_le_bytes),
+            PlainItem::Number(Prim::U64) => self.numbers(at, id, bytes, u64::from_le_bytes),
+            PlainItem::Number(Prim::I64) => self.numbers(at, id, bytes, i64::from_le_bytes),
+            PlainItem::Number(Prim::F32) => self.numbers(at, id, bytes, f32::from_le_bytes),
+            PlainItem::Number(Prim::F64) => self.numbers(at, id, bytes, f64::from_le_bytes),
+            _ => return Ok(false),
         }
-        self.sink.close(open, len).map(|()| true)
+        .map(|()| true)
+    }
+
+    /// Writes a sequence of `len` packed items, to a sink that is [`Sink::PACKED`].
+    #[inline]
+    pub(in crate::codec) fn packed_items(
+        &mut self,
+        at: S::At,
+        id: Id,
+        len: usize,
+        bytes: &[u8],
+    ) -> Result<()> {
+        let mut open = self.sink.open(at, id, Some(len))?;
+        let sink = self.sink.packed().expect("the sink is packed");
+        sink.tail(&open).extend_from_slice(bytes);
+        sink.appended(&mut open, len);
+        self.sink.close(open, len)
+    }
+
+    fn numbers<T: Into<Scalar>, const N: usize>(
+        &mut self,
+        at: S::At,
+        id: Id,
+        bytes: &[u8],
+        load: impl Fn([u8; N]) -> T,
+    ) -> Result<()> {
+        let (numbers, item) = (bytes.as_chunks().0, self.nodes[id].inner());
+        let mut open = self.sink.open(at, id, Some(numbers.len()))?;
+        for (index, &number) in numbers.iter().enumerate() {
+            let at = self.sink.part(&mut open, index);
+            at.and_then(|at| self.sink.scalar(at, item, load(number).into()))
+                .map_err(|error| error.in_item(index))?;
+        }
+        self.sink.close(open, numbers.len())
     }
 }

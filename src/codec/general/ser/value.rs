@@ -136,6 +136,18 @@ impl<S: Sink> Output for ValueWriter<'_, '_, S> {
         self.part(|compound, writer| compound.value(writer, value))
     }
 
+    fn text_entry(&mut self, key: &str, value: &dyn Value) -> Result<()> {
+        if !matches!(self.compound, Compound::Dynamic(_)) {
+            return self.key(&key).and_then(|()| self.value(value));
+        }
+        self.part(|compound, writer| match compound {
+            Compound::Dynamic(map) => {
+                map.field(writer, key, value).map_err(|error| error.in_item(map.next))
+            }
+            _ => unreachable!("it was dynamic just now"),
+        })
+    }
+
     fn field(&mut self, name: &'static str, value: &dyn Value) -> Result<()> {
         self.part(|compound, writer| compound.field(writer, name, value))
     }
