@@ -1,6 +1,6 @@
 //! Runs the catalogue of serde types through our formats and three others, and prints what came back.
 
-use polywire_benches::Grid;
+use polywire_benches::{Cell, Grid};
 use polywire_conformance::catalogue::{self, RoundTrip};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -84,7 +84,10 @@ fn main() {
         if worst == ["yes"; 8] {
             everywhere.push(format!("`{group}`"));
         } else {
-            grid.row(&format!("`{group}`"), LIBRARIES.into_iter().zip(worst.map(str::to_owned)));
+            grid.row(
+                &format!("`{group}`"),
+                LIBRARIES.into_iter().zip(worst.map(|word| Cell::new(word, []))),
+            );
         }
     }
     println!("{grid}\nThese come back equal from all eight: {}.", everywhere.join(", "));
