@@ -80,3 +80,10 @@ fn a_value_that_fits_in_no_way_gets_the_error_of_the_exact_reading() {
     let error = format().from_bytes::<Query>(&bytes).unwrap_err();
     assert_eq!(error.path(), s("page"), "{error}");
 }
+
+#[test]
+fn bytes_that_fit_in_no_way_are_reported_as_bytes() {
+    let bytes = format().to_bytes(&Value::Bytes(vec![200, 1])).unwrap();
+    let error = format().from_bytes::<Event>(&bytes).unwrap_err();
+    assert!(error.message().contains("byte array"), "{error}");
+}

@@ -79,7 +79,8 @@ impl<'de, S: Source<'de>> Cursor<'_, '_, 'de, S> {
     #[inline]
     pub fn input(&mut self, place: Place<S::At>) -> &mut dyn Input<'de> {
         self.last = place;
-        self.reader.part_input(place)
+        // A byte has the place of its whole, and so starts no new dynamic value.
+        if self.open.is_some() { self.reader.part_input(place) } else { self.reader.input(place) }
     }
 
     /// The place of part number `index`, unless that is absent or past the end.
