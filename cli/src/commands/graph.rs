@@ -144,3 +144,22 @@ impl Display for Drawing {
         writeln!(f, "}}")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_name_costs_each_node_no_more_than_a_short_one() {
+        let allocated = |len: usize| {
+            let (mut tree, name) = (astbin::Document::new(astbin::Revision::Two), "n".repeat(len));
+            let choice = tree.intern_enum(&name, "value").unwrap();
+            for _ in 0..100 {
+                let node = tree.add_node(&name);
+                tree.set_attribute(node, &name, choice).unwrap();
+            }
+            allocation_counter::measure(|| drop(of_tree(&tree))).bytes_total
+        };
+        assert_eq!(allocated(60_000), allocated(6_000));
+    }
+}
