@@ -46,7 +46,14 @@ impl Pair {
 }
 
 /// How many bytes [`append_zeros`] may need beyond those that it appends.
-pub(crate) const SLACK: usize = 32;
+const SLACK: usize = 32;
+
+/// A buffer for a file that is likely to have `size` bytes. A small one gets [`SLACK`], as its last
+/// bytes are much of its time.
+#[inline]
+pub(crate) fn buffer_for(size: usize) -> Vec<u8> {
+    Vec::with_capacity(if size < 1024 { size + SLACK } else { size })
+}
 
 /// A few zeros are one store of a fixed width, which beats a call of `memset`.
 #[inline]

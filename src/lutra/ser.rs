@@ -6,7 +6,7 @@ use super::heads::OFFSET;
 use super::layout::{At, Form, HeadLayout, Layout, PartHead};
 use crate::base::Scalar;
 use crate::base::limits::Meter;
-use crate::base::word::{SLACK, append_zeros, word_at};
+use crate::base::word::{append_zeros, buffer_for, word_at};
 use crate::schema::{Choice, Id};
 use crate::wire::{PackedSink, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
@@ -57,7 +57,7 @@ impl<'a> Writer<'a> {
         limits: &'a Limits,
         capacity: usize,
     ) -> Self {
-        let file = Vec::with_capacity(capacity + SLACK);
+        let file = buffer_for(capacity);
         let meter = Meter::writing(limits);
         Writer { file, shapes: &layout.shapes, schema, layout, limits, meter }
     }

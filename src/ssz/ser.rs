@@ -6,7 +6,7 @@ use super::de::Reader;
 use super::layout::{FieldSlot, NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 use crate::base::Scalar;
 use crate::base::limits::Meter;
-use crate::base::word::{SLACK, append_zeros};
+use crate::base::word::{append_zeros, buffer_for};
 use crate::schema::{Choice, Id, Tag};
 use crate::wire::{PackedSink, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
@@ -48,7 +48,7 @@ impl<'a> Writer<'a> {
         capacity: usize,
     ) -> Self {
         Writer {
-            output: Vec::with_capacity(capacity + SLACK),
+            output: buffer_for(capacity),
             schema,
             shapes,
             keep_fork_selectors,
