@@ -144,7 +144,8 @@ macro_rules! interface {
             Options::new().to_writer(writer, value)
         }
 
-        /// Writes a slice or a view in the layout of `T`, with one call of its `serialize`.
+        /// Writes a slice or a view in the layout of `T`, with one call of its `serialize`. A field
+        /// that `T` does not know can take a second call, the first time that it is met.
         /// With [`Value`](crate::Value) as `T` it takes any type that is only `Serialize`.
         ///
         /// # Errors
