@@ -54,18 +54,18 @@ fn meaning(tables: &Tables<'_>, piece: Piece) -> String {
         Piece::EnumString(_, index) => format!("string {index}, {:?}", tables.excerpt(index)),
         Piece::NodeType(name) => format!("type {}", tables.excerpt(name)),
         Piece::Members(which, count) => format!("{which}: {count}"),
-        Piece::Member(child) if child.is_child() => format!("child, node {}", child.bits),
+        Piece::Member(child) if child.is_child() => format!("child, node {}", child.data),
         Piece::Member(attribute) => attribute_meaning(tables, attribute),
     }
 }
 
 fn attribute_meaning(tables: &Tables<'_>, attribute: Member) -> String {
-    match AttributeValue::from_bits(attribute.ty(), attribute.bits) {
+    match AttributeValue::from_bits(attribute.ty(), tables.bits(&attribute)) {
         value @ AttributeValue::String(id) => format!("{value}, {:?}", tables.excerpt(id.0)),
         value @ AttributeValue::Link(_) => format!("link to {value}"),
         AttributeValue::Enum { entry, .. } => {
             let name = tables.excerpt(tables.enums[usize::from(entry)].name);
-            format!("enum {name}::{}", tables.excerpt(tables.enum_value(attribute.bits)))
+            format!("enum {name}::{}", tables.excerpt(tables.enum_value(attribute.data)))
         }
         value => format!("{} {value}", attribute.ty().name()),
     }

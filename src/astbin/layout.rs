@@ -7,7 +7,7 @@ use crate::schema::{Choice, Kind, Node};
 use crate::{Result, Schema};
 use std::borrow::Cow;
 
-/// A string's place in [`Layout::symbols`], or in a writer's longer copy of it.
+/// A string's place in [`Layout::symbols`], or after those in a writer's own.
 pub(super) type Symbol = u32;
 
 /// The symbols that every layout has.
@@ -72,6 +72,8 @@ pub(super) struct Layout {
     pub symbols: Pool,
     /// One per node of the schema.
     pub shapes: Vec<NodeMapping>,
+    /// The name of its enum and its own, for each variant of each enum.
+    pub enum_values: Vec<[Symbol; 2]>,
 }
 
 pub(super) struct NodeMapping {
@@ -82,10 +84,14 @@ pub(super) struct NodeMapping {
     pub members: Names,
     /// Variants as the values of an enum's pool entry, which are not escaped.
     pub values: Names,
+    /// Where [`Layout::enum_values`] has an enum's.
+    pub first_value: u32,
     /// Whether this is a `Chain`'s sequence, or the number in a `CInt` or `CUint`.
     pub wrapped: bool,
     /// Whether *none* is a value of this type.
     pub can_be_none: bool,
+    /// Whether this is an option whose `Some` never needs a `$some`, as its content is never *none*.
+    pub has_bare_some: bool,
     /// Whether this is an option whose content cannot be a unit. Then `$unit` is JSON's null.
     pub unit_is_none: bool,
 }
@@ -120,6 +126,7 @@ impl Spelling {
 }
 
 impl Layout {
+    #[inline]
     pub fn of(schema: &Schema) -> Result<&Self> {
         schema.layout(|schema| Ok(Self::new(schema)))
     }
@@ -127,8 +134,14 @@ impl Layout {
     fn new(schema: &Schema) -> Self {
         let (nodes, mut symbols) = (schema.nodes(), Pool::default());
         name::TEXTS.iter().for_each(|text| symbols.push(text.as_bytes()));
-        let shapes = nodes.iter().map(|node| NodeMapping::new(node, nodes, &mut symbols)).collect();
-        Layout { symbols, shapes }
+        let mut shapes: Vec<_> =
+            nodes.iter().map(|node| NodeMapping::new(node, nodes, &mut symbols)).collect();
+        let mut enum_values = Vec::new();
+        for shape in &mut shapes {
+            shape.first_value = enum_values.len() as u32;
+            enum_values.extend(shape.values.parts.iter().map(|&value| [shape.name, value]));
+        }
+        Layout { symbols, shapes, enum_values }
     }
 }
 
@@ -148,8 +161,12 @@ impl NodeMapping {
             name: symbols.intern(name.as_bytes()),
             members,
             values: values.unwrap_or_default(),
+            first_value: 0,
             wrapped: node.annotation(wrapper).is_some(),
             can_be_none: matches!(node.kind, Kind::Option | Kind::Weak | Kind::Seq | Kind::Dynamic),
+            has_bare_some: node.kind == Kind::Option
+                && !matches!(nodes[node.inner()].kind, Kind::Option | Kind::Weak | Kind::Dynamic)
+                && nodes[node.inner()].annotation(tag::CHAIN).is_none(),
             unit_is_none: node.kind == Kind::Option
                 && !matches!(
                     nodes[node.inner()].kind,

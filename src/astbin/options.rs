@@ -124,15 +124,18 @@ impl Format for Settings {
         &()
     }
 
+    #[inline]
     fn sink<'a>(
         &'a self,
         schema: &'a Schema,
         limits: &'a Limits,
-        capacity: usize,
+        output: &'a mut Vec<u8>,
+        likely: usize,
     ) -> Result<Writer<'a>> {
-        Ok(Writer::new(self, schema, Layout::of(schema)?, limits, capacity))
+        Ok(Writer::new(self, schema, Layout::of(schema)?, limits, output, likely))
     }
 
+    #[inline]
     fn source<'a, 'de: 'a>(
         &'a self,
         schema: &'a Schema,

@@ -38,7 +38,7 @@ pub(super) fn parse(input: &[u8]) -> Result<Tables<'_>> {
 }
 
 pub(super) fn parse_observed(input: &[u8], observe: impl Observer) -> Result<Tables<'_>> {
-    let mut parser = Parser { tables: Tables { input, ..Tables::default() }, observe };
+    let mut parser = Parser { tables: Tables::new(input), observe };
     let mut numbers = parser.header().map_err(|error| error.in_field("header"))?;
     parser.strings(&mut numbers).map_err(|error| error.in_field("strings"))?;
     parser.enums(&mut numbers).map_err(|error| error.in_field("enums"))?;
@@ -67,12 +67,7 @@ struct Numbers<'de> {
 impl Numbers<'_> {
     #[inline(always)]
     fn next(&mut self, width: usize) -> Result<u64> {
-        // A copy of fixed size is one instruction, where a copy of `width` bytes is a call.
-        let window = match self.cursor.rest().first_chunk() {
-            Some(window) => *window,
-            None => padded(self.cursor.rest()),
-        };
-        self.cursor.take(width)?;
+        let window = self.cursor.window(width)?;
         let unused = 64 - 8 * width;
         Ok(match self.byte_order {
             ByteOrder::Little => u64::from_le_bytes(window) & (u64::MAX >> unused),
@@ -235,7 +230,7 @@ impl<'de, F: Observer> Parser<'de, F> {
             let name = numbers.string_index(&self.tables)?;
             let data = numbers.cursor.offset() - offset;
             let node = numbers.index("node", 4, nodes).map_err(|e| self.inside(name, e))?;
-            self.add(numbers, Member::new(name, None, data, node.into()));
+            self.add(numbers, name, None, data, node.into());
         }
 
         let attributes = numbers.count(2, numbers.revision.index_width() + 2)?;
@@ -249,7 +244,7 @@ impl<'de, F: Observer> Parser<'de, F> {
             };
             let data = numbers.cursor.offset() - offset;
             let bits = numbers.data(ty, &self.tables, nodes).map_err(|e| self.inside(name, e))?;
-            self.add(numbers, Member::new(name, Some(ty), data, bits));
+            self.add(numbers, name, Some(ty), data, bits);
         }
         let (children, attributes) = (children as u32, attributes as u32);
         self.tables.nodes.push(NodeRecord { offset, ty, first, children, attributes });
@@ -257,8 +252,15 @@ impl<'de, F: Observer> Parser<'de, F> {
     }
 
     #[inline(always)]
-    fn add(&mut self, numbers: &Numbers<'_>, member: Member) {
-        self.tables.members.push(member);
+    fn add(
+        &mut self,
+        numbers: &Numbers<'_>,
+        name: u32,
+        ty: Option<Type>,
+        offset: usize,
+        bits: u64,
+    ) {
+        let member = self.tables.add_member(name, ty, offset, bits);
         self.accept(numbers, Piece::Member(member));
     }
 
@@ -271,13 +273,6 @@ impl<'de, F: Observer> Parser<'de, F> {
 #[inline(always)]
 fn in_range(offset: usize, of: &str, index: u64, count: usize) -> Result<()> {
     if index < count as u64 { Ok(()) } else { Err(out_of_range(of, index, count).at(offset)) }
-}
-
-#[cold]
-fn padded(tail: &[u8]) -> [u8; 8] {
-    let mut window = [0; 8];
-    window[..tail.len()].copy_from_slice(tail);
-    window
 }
 
 #[cold]

@@ -17,6 +17,8 @@ pub(super) struct Tables<'de> {
     pub nodes: Vec<NodeRecord>,
     /// The members of all nodes, in the file's order. There are fewer than 2^32.
     pub members: Vec<Member>,
+    /// The data that does not fit a [`Member`].
+    wide: Vec<u64>,
 }
 
 /// All three are string indices.
@@ -40,21 +42,16 @@ pub(super) struct NodeRecord {
 #[derive(Clone, Copy)]
 pub(super) struct Member {
     pub name: u32,
-    /// The code of its type in the low byte, and above that how far into the node its data lies.
+    /// The code of its type in the low byte, above that how far into the node its data lies, and
+    /// [`Member::WIDE`].
     code_and_offset: u32,
-    /// A child's node, or an attribute's data, zero-extended.
-    pub bits: u64,
+    /// A child's node, the index that an attribute holds, or what [`Tables::bits`] needs.
+    pub data: u32,
 }
 
 impl Member {
     const CHILD: u8 = 16;
-
-    /// `ty` is `None` for a child. No node is as long as 2^24 bytes, so `offset` fits.
-    #[inline(always)]
-    pub fn new(name: u32, ty: Option<Type>, offset: usize, bits: u64) -> Self {
-        let code = ty.map_or(Self::CHILD, |ty| ty as u8);
-        Member { name, code_and_offset: (offset as u32) << 8 | u32::from(code), bits }
-    }
+    const WIDE: u32 = 1 << 31;
 
     #[inline(always)]
     pub fn is(&self, ty: Type) -> bool {
@@ -75,6 +72,36 @@ impl Member {
 
 impl<'de> Tables<'de> {
     #[inline]
+    pub fn new(input: &'de [u8]) -> Self {
+        Tables { input, ..Tables::default() }
+    }
+
+    /// `ty` is `None` for a child. No node is as long as 2^23 bytes, so `offset` fits.
+    #[inline(always)]
+    pub fn add_member(&mut self, name: u32, ty: Option<Type>, offset: usize, bits: u64) -> Member {
+        let code_and_offset =
+            (offset as u32) << 8 | u32::from(ty.map_or(Member::CHILD, |ty| ty as u8));
+        let mut member = Member { name, code_and_offset, data: bits as u32 };
+        if bits > u32::MAX.into() {
+            member.code_and_offset |= Member::WIDE;
+            member.data = self.wide.len() as u32;
+            self.wide.push(bits);
+        }
+        self.members.push(member);
+        member
+    }
+
+    /// An attribute's data, zero-extended.
+    #[inline(always)]
+    pub fn bits(&self, member: &Member) -> u64 {
+        if member.code_and_offset & Member::WIDE == 0 {
+            member.data.into()
+        } else {
+            self.wide[member.data as usize]
+        }
+    }
+
+    #[inline]
     pub fn string(&self, index: u32) -> &'de [u8] {
         &self.input[self.strings[index as usize].clone()]
     }
@@ -94,8 +121,8 @@ impl<'de> Tables<'de> {
 
     /// The string that names the value of an enum attribute with this data.
     #[inline]
-    pub fn enum_value(&self, bits: u64) -> u32 {
-        let (entry, value) = enum_indices(bits);
+    pub fn enum_value(&self, data: u32) -> u32 {
+        let (entry, value) = enum_indices(data.into());
         self.enums[usize::from(entry)].values[usize::from(value)]
     }
 
@@ -109,18 +136,24 @@ impl<'de> Tables<'de> {
         end - self.node(index).offset
     }
 
+    #[inline(always)]
+    pub fn member_slice(&self, node: &NodeRecord) -> &[Member] {
+        let first = node.first as usize;
+        &self.members[first..first + (node.children + node.attributes) as usize]
+    }
+
     /// The children of a node and then its attributes, each with its index.
     #[inline(always)]
     pub fn members_of(&self, node: u32) -> impl Iterator<Item = (u32, &Member)> + Clone {
-        let NodeRecord { first, children, attributes, .. } = *self.node(node);
-        let members = &self.members[first as usize..][..(children + attributes) as usize];
+        let (first, members) = (self.node(node).first, self.member_slice(self.node(node)));
         members.iter().enumerate().map(move |(index, member)| (first + index as u32, member))
     }
 
     /// Where in the file the data of a member lies.
     pub fn data_offset(&self, member: u32) -> usize {
         let node = self.nodes.partition_point(|node| node.first <= member) - 1;
-        self.nodes[node].offset + (self.members[member as usize].code_and_offset >> 8) as usize
+        self.nodes[node].offset
+            + ((self.members[member as usize].code_and_offset & !Member::WIDE) >> 8) as usize
     }
 }
 

@@ -1,6 +1,8 @@
 //! What the two revisions and byte orders spell differently: the header, the width of a string
-//! index and the attribute codes. Every byte of output passes through the [`Encoder`] here.
+//! index and the attribute codes. Every byte of output is spelled here.
 
+use crate::base::Prim;
+use crate::base::append::append_first;
 use crate::{Error, Result};
 
 /// One of the format's two layouts. A reader tells them apart by the first four bytes.
@@ -134,6 +136,25 @@ impl Type {
         })
     }
 
+    /// The type that we write a number or a bool as.
+    #[inline(always)]
+    pub fn of(prim: Prim) -> Option<Type> {
+        Some(match prim {
+            Prim::Bool => Type::Bool,
+            Prim::U8 => Type::Uint8,
+            Prim::U16 => Type::Uint16,
+            Prim::U32 => Type::Uint32,
+            Prim::U64 => Type::Uint64,
+            Prim::I8 => Type::Int8,
+            Prim::I16 => Type::Int16,
+            Prim::I32 => Type::Int32,
+            Prim::I64 => Type::Int64,
+            Prim::F32 => Type::Float,
+            Prim::F64 => Type::Double,
+            Prim::U128 | Prim::I128 | Prim::Char => return None,
+        })
+    }
+
     /// The bytes of data that follow an attribute's name and code.
     #[inline(always)]
     pub fn width(self, revision: Revision) -> usize {
@@ -167,7 +188,7 @@ pub(super) fn enum_indices(bits: u64) -> (u16, u16) {
 
 /// Appends the parts of a file in one revision and byte order.
 pub(super) struct Encoder<'a> {
-    pub output: &'a mut Vec<u8>,
+    output: &'a mut Vec<u8>,
     header: Header,
 }
 
@@ -190,42 +211,15 @@ impl<'a> Encoder<'a> {
         self.output.extend(MAGIC_2.iter().chain(&flags).chain(&hash));
     }
 
-    /// The low `width` bytes of `bits` come first in the result.
-    #[inline(always)]
-    fn ordered(&self, bits: u64, width: usize) -> [u8; 8] {
-        match self.header.byte_order {
-            ByteOrder::Little => bits.to_le_bytes(),
-            ByteOrder::Big => (bits << (64 - 8 * width)).to_be_bytes(),
-        }
-    }
-
     #[inline(always)]
     fn number(&mut self, bits: u64, width: usize) {
-        // A copy of fixed size is one instruction, where a copy of `width` bytes is a call.
-        let end = self.output.len() + width;
-        self.output.extend_from_slice(&self.ordered(bits, width));
-        self.output.truncate(end);
-    }
-
-    /// Appends the first `head_width` bytes of `head`, then a number, with one check for room.
-    #[inline(always)]
-    fn record(&mut self, head: [u8; 8], head_width: usize, bits: u64, width: usize) {
-        let (start, data) = (self.output.len(), self.ordered(bits, width));
-        self.output.extend_from_slice(&[0; 16]);
-        let record = &mut self.output[start..start + 16];
-        record[..8].copy_from_slice(&head);
-        record[head_width..][..8].copy_from_slice(&data);
-        self.output.truncate(start + head_width + width);
+        append_first(self.output, self.header.number(bits, width), width);
     }
 
     /// A count of `what` in `width` bytes.
     #[inline(always)]
     pub fn count(&mut self, count: usize, width: usize, what: &str) -> Result<()> {
-        if count as u64 >> (8 * width) != 0 {
-            return Err(Error::too_many("AstBin", (1 << (8 * width)) - 1, what));
-        }
-        self.number(count as u64, width);
-        Ok(())
+        fitting(count, width, what).map(|count| self.number(count, width))
     }
 
     pub fn string(&mut self, bytes: &[u8]) -> Result<()> {
@@ -252,33 +246,69 @@ impl<'a> Encoder<'a> {
         self.number(index.into(), self.header.revision.index_width());
     }
 
-    #[inline(always)]
     pub fn child(&mut self, name: u32, node: u32) {
-        let width = self.header.revision.index_width();
-        self.record(self.ordered(name.into(), width), width, node.into(), 4);
+        append_first(self.output, self.header.child(name, node), self.header.child_size());
+    }
+
+    pub fn attribute(&mut self, name: u32, ty: Type, bits: u64) {
+        append_first(
+            self.output,
+            self.header.attribute(name, ty, bits),
+            self.header.attribute_size(ty),
+        );
+    }
+}
+
+/// Each of these gives an array of a fixed size, whose first bytes are the part. Copying that is an
+/// instruction or two, where copying just the part is a call.
+impl Header {
+    #[inline(always)]
+    pub fn number(&self, bits: u64, width: usize) -> [u8; 8] {
+        match self.byte_order {
+            ByteOrder::Little => bits.to_le_bytes(),
+            ByteOrder::Big => (bits << (64 - 8 * width)).to_be_bytes(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn child(&self, name: u32, node: u32) -> [u8; 8] {
+        let (width, mut child) = (self.revision.index_width(), [0; 8]);
+        child[..width].copy_from_slice(&self.number(name.into(), width)[..width]);
+        child[width..width + 4].copy_from_slice(&self.number(node.into(), 4)[..4]);
+        child
     }
 
     #[inline(always)]
     pub fn child_size(&self) -> usize {
-        self.header.revision.index_width() + 4
-    }
-
-    /// Overwrites the node index that ends at byte `end`.
-    #[inline(always)]
-    pub fn patch_node_index(&mut self, end: usize, index: u32) {
-        let bytes = self.ordered(index.into(), 4);
-        self.output[end - 4..end].copy_from_slice(&bytes[..4]);
+        self.revision.index_width() + 4
     }
 
     #[inline(always)]
-    pub fn attribute(&mut self, name: u32, ty: Type, mut bits: u64) {
-        let Header { revision, byte_order, .. } = self.header;
-        let code = u64::from(ty as u8 + revision.first_code());
-        let name = u64::from_le_bytes(self.ordered(name.into(), revision.index_width()));
-        let head = if revision == Revision::One { code | name << 8 } else { name | code << 32 };
+    pub fn attribute(&self, name: u32, ty: Type, mut bits: u64) -> [u8; 13] {
+        let (width, mut attribute) = (self.revision.index_width(), [0; 13]);
+        let (code_at, name_at) = if self.revision == Revision::One { (0, 1) } else { (width, 0) };
+        attribute[code_at] = ty as u8 + self.revision.first_code();
+        attribute[name_at..name_at + width]
+            .copy_from_slice(&self.number(name.into(), width)[..width]);
         if ty == Type::Enum {
-            bits = byte_order.enum_halves(bits);
+            bits = self.byte_order.enum_halves(bits);
         }
-        self.record(head.to_le_bytes(), revision.index_width() + 1, bits, ty.width(revision));
+        attribute[width + 1..width + 9]
+            .copy_from_slice(&self.number(bits, ty.width(self.revision)));
+        attribute
     }
+
+    #[inline(always)]
+    pub fn attribute_size(&self, ty: Type) -> usize {
+        self.revision.index_width() + 1 + ty.width(self.revision)
+    }
+}
+
+/// Admits a count of `what` in `width` bytes.
+#[inline(always)]
+pub(super) fn fitting(count: usize, width: usize, what: &str) -> Result<u64> {
+    if count as u64 >> (8 * width) != 0 {
+        return Err(Error::too_many("AstBin", (1 << (8 * width)) - 1, what));
+    }
+    Ok(count as u64)
 }

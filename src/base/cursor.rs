@@ -1,5 +1,6 @@
 //! Reads a file front to back, with every length checked against the bytes that remain.
 
+use super::word::array_at;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -36,10 +37,20 @@ impl<'de> Cursor<'de> {
     /// The next `N` bytes, for `from_le_bytes` and its like.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let bytes =
-            self.rest().first_chunk().ok_or_else(|| short(self.input.len(), self.offset, N))?;
+        let bytes = array_at(self.input, self.offset)
+            .ok_or_else(|| short(self.input.len(), self.offset, N))?;
         self.offset += N;
-        Ok(*bytes)
+        Ok(bytes)
+    }
+
+    /// Takes `len` bytes, at most 8, and gives them with any that follow. A copy of a fixed size is
+    /// one instruction, where a copy of `len` bytes is a call.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn window(&mut self, len: usize) -> Result<[u8; 8]> {
+        let window = array_at(self.input, self.offset)
+            .map_or_else(|| padded(self.input, self.offset, len), Ok)?;
+        self.offset += len;
+        Ok(window)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -77,6 +88,13 @@ fn short(len: usize, offset: usize, needed: usize) -> Error {
         offset.min(len),
         format_args!("the input ends early: {needed} bytes are needed and {left} remain"),
     )
+}
+
+#[cold]
+fn padded(input: &[u8], offset: usize, len: usize) -> Result<[u8; 8]> {
+    let mut window = [0; 8];
+    window[..len].copy_from_slice(Cursor::new(input, offset).take(len)?);
+    Ok(window)
 }
 
 /// Checks text that starts at byte `offset` of the input.

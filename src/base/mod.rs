@@ -1,5 +1,6 @@
 //! The pieces that know nothing of schemas or formats: errors, limits, numbers, and checked bytes.
 
+pub(crate) mod append;
 pub(crate) mod cursor;
 pub(crate) mod error;
 pub(crate) mod escape;

@@ -24,7 +24,7 @@ impl PlainItem {
     }
 }
 
-/// The items of a `Vec`, little-endian and end to end.
+/// The items of a `Vec` or a slice, little-endian and end to end.
 #[derive(Clone, Copy)]
 pub(crate) struct PlainVec<'a> {
     pub item: PlainItem,
@@ -47,6 +47,11 @@ macro_rules! plain_vectors {
                 // A type that owns nothing is no `Vec`, and need not compile the casts.
                 if const { cfg!(target_endian = "little") && std::mem::needs_drop::<T>() } {
                     $(if let Ok(items) = cast!(value, &Vec<$ty>) {
+                        return Some(PlainVec { item: $item, bytes: bytemuck::cast_slice(items) });
+                    })*
+                }
+                if const { cfg!(target_endian = "little") && size_of::<&T>() > size_of::<&()>() } {
+                    $(if let Ok(items) = cast!(value, &[$ty]) {
                         return Some(PlainVec { item: $item, bytes: bytemuck::cast_slice(items) });
                     })*
                 }
@@ -111,6 +116,19 @@ impl<'de> Deserializer<'de> for VisitorSpy<'_> {
     serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option unit
         unit_struct newtype_struct seq tuple tuple_struct map struct enum identifier ignored_any
+    }
+}
+
+/// Marks the visitor of a long list. Its packed items get a deserializer type that no other call has,
+/// and the compiler inlines what is called only once. That saves copying each item three times.
+///
+/// The mark is an alignment, as that is all that is known of a type when code for it is generated.
+#[repr(align(64))]
+pub(crate) struct OwnLoop;
+
+impl OwnLoop {
+    pub const fn is_in<V>() -> bool {
+        size_of::<V>() == 0 && align_of::<V>() == align_of::<Self>()
     }
 }
 

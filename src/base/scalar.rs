@@ -190,6 +190,7 @@ impl Scalar {
     }
 
     /// Hands the value to the visitor as the type that it is.
+    #[inline]
     pub(crate) fn visit<'de, V: Visitor<'de>, E: serde::de::Error>(
         self,
         visitor: V,

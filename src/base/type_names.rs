@@ -64,6 +64,20 @@ impl TypeName {
             || self.0.starts_with("&alloc::collections::linked_list::")
     }
 
+    /// Whether this is a slice or a `Vec` of the type that `list` has as its first argument, or of
+    /// references to that. No stored byte depends on it.
+    pub fn is_slice_for(self, list: TypeName) -> bool {
+        let name = self.0.trim_start_matches('&');
+        let slice = name.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+        let item = slice.or_else(|| name.strip_prefix("alloc::vec::Vec<")?.strip_suffix('>'));
+        item.zip(list.0.split_once('<')).is_some_and(|(item, (_, arguments))| {
+            let item = item.trim_start_matches('&');
+            let boxed = || arguments.strip_prefix('[')?.strip_prefix(item);
+            let rest = arguments.strip_prefix(item).or_else(boxed);
+            rest.is_some_and(|rest| rest.starts_with(['>', ',', ']']))
+        })
+    }
+
     /// Whether this is generic over `item`, and so is taken to have no items of another type.
     pub fn is_collection_of(self, item: TypeName) -> bool {
         self.0.match_indices(item.0).any(|(start, _)| {
@@ -187,6 +201,18 @@ mod tests {
     fn a_collection_names_its_item() {
         assert!(TypeName::of::<Vec<Derived>>().is_collection_of(TypeName::of::<Derived>()));
         assert!(!TypeName::of::<Derived>().is_collection_of(TypeName::of::<u8>()));
+    }
+
+    #[test]
+    fn a_slice_stands_for_a_list_of_just_its_item() {
+        let slices = [TypeName::of::<[u8]>(), TypeName::of::<&[&u8]>(), TypeName::of::<Vec<u8>>()];
+        for slice in slices {
+            assert!(slice.is_slice_for(TypeName::of::<Vec<u8>>()));
+            assert!(slice.is_slice_for(TypeName::of::<Box<[u8]>>()));
+            assert!(!slice.is_slice_for(TypeName::of::<Vec<Vec<u8>>>()));
+            assert!(!slice.is_slice_for(TypeName::of::<Derived>()));
+        }
+        assert!(!TypeName::of::<Option<u8>>().is_slice_for(TypeName::of::<Vec<u8>>()));
     }
 
     #[test]

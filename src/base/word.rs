@@ -1,10 +1,35 @@
 //! Little-endian 32-bit words, as files have them for offsets, counts and ids.
 
+/// The `N` bytes at `offset`, unless `bytes` end before they do.
+#[inline(always)]
+pub(crate) fn array_at<const N: usize>(bytes: &[u8], offset: usize) -> Option<[u8; N]> {
+    // Of several ways to say this, only this one compiles to two jumps that are not taken.
+    let end = offset.wrapping_add(N);
+    if end < N {
+        return past_the_end();
+    }
+    if end > bytes.len() {
+        return past_the_end();
+    }
+    bytes[offset..end].try_into().ok()
+}
+
+#[cold]
+#[inline(always)]
+fn past_the_end<T>() -> Option<T> {
+    None
+}
+
 /// The word at `offset`, or 0 if `bytes` end before it does.
 #[inline(always)]
 pub(crate) fn word_at(bytes: &[u8], offset: usize) -> u32 {
-    let word = bytes.get(offset..offset.wrapping_add(4)).and_then(<[u8]>::first_chunk);
-    word.map_or(0, |word| u32::from_le_bytes(*word))
+    array_at(bytes, offset).map_or(0, u32::from_le_bytes)
+}
+
+/// Overwrites the word at `offset`, which the caller has reserved.
+#[inline(always)]
+pub(crate) fn set_word(bytes: &mut [u8], offset: usize, word: u32) {
+    bytes[offset..offset + 4].copy_from_slice(&word.to_le_bytes());
 }
 
 #[inline]
@@ -33,9 +58,10 @@ impl Pair {
         (self.0 >> 32) as u32
     }
 
+    /// Adds to the high word, which wraps.
     #[inline(always)]
-    pub fn split(self) -> (u32, u32) {
-        (self.low(), self.high())
+    pub fn plus_high(self, high: u32) -> Self {
+        Pair(self.0.wrapping_add(u64::from(high) << 32))
     }
 
     /// Adds to the low word, which must have room for it.
@@ -43,31 +69,4 @@ impl Pair {
     pub fn plus(self, low: u32) -> Self {
         Pair(self.0 + u64::from(low))
     }
-}
-
-/// How many bytes [`append_zeros`] may need beyond those that it appends.
-const SLACK: usize = 32;
-
-/// A buffer for a file that is likely to have `size` bytes. A small one gets [`SLACK`], as its last
-/// bytes are much of its time.
-#[inline]
-pub(crate) fn buffer_for(size: usize) -> Vec<u8> {
-    Vec::with_capacity(if size < 1024 { size + SLACK } else { size })
-}
-
-/// A few zeros are one store of a fixed width, which beats a call of `memset`.
-#[inline]
-pub(crate) fn append_zeros(output: &mut Vec<u8>, len: usize) {
-    let end = output.len() + len;
-    if len <= SLACK && output.capacity() - output.len() >= SLACK {
-        output.extend_from_slice(&[0; SLACK]);
-        output.truncate(end);
-    } else {
-        resize(output, end);
-    }
-}
-
-#[inline(never)]
-fn resize(output: &mut Vec<u8>, len: usize) {
-    output.resize(len, 0);
 }

@@ -1,7 +1,7 @@
 //! The root calls: what each format's `Options` holds, and the way of a value through the codec.
 //!
 //! ```text
-//! to_bytes ───▶ packed root ──▶ hot ──▶ general ──▶ tape     to_bytes_as and verify start at the tape
+//! to_bytes ───▶ packed root ──▶ hot ──▶ general ──▶ tape     a view, and verify, start at the tape
 //! from_bytes ─▶ packed root ──▶ hot ──▶ general
 //! ```
 //!
@@ -18,9 +18,11 @@ use super::substitute;
 use super::tape::Tape;
 use super::verify::verify;
 use super::{Format, ReadBack, ReaderOf, Target, WriterOf};
+use crate::base::TypeName;
+use crate::base::append::{append_zeros, trim};
 use crate::erased::{Deserializer, Items, Value, read_root};
 use crate::schema::{Id, Packed, Traceable};
-use crate::wire::{Sink, Source};
+use crate::wire::{Buffer, Sink, Source};
 use crate::{Explanation, Limits, Result, Schema};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -44,9 +46,18 @@ pub(crate) struct Driver<F> {
     pub settings: F,
 }
 
+/// A value to write, in the forms that the paths take. With these the driver's work is not generic.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a, 'de, F: Format> {
+    /// `None` if `serialize` may be called only once.
+    hot: Option<&'a dyn hot::Root<F>>,
+    value: &'a dyn Value,
+    read_back: ReadBack<'de>,
+}
+
 /// How one attempt to write ended.
-pub(crate) enum Attempt<T> {
-    Done(Result<T>),
+pub(crate) enum Attempt {
+    Done(Result<()>),
     Again(Restart),
 }
 
@@ -76,72 +87,118 @@ impl<F: Format> Driver<F> {
                 return Ok(output);
             }
         }
-        // If this call wrote its result in place, the one above would go through memory too, and
-        // stall there. That costs a small value a third of its time.
-        let mut output = self.write(target, value)?;
-        Ok(std::mem::take(std::hint::black_box(&mut output)))
+        let mut output = Vec::new();
+        self.write_typed(target, value, &mut output)?;
+        Ok(output)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn append_to<'de, T: Serialize + Deserialize<'de>>(
+        &self,
+        output: &mut Vec<u8>,
+        value: &T,
+    ) -> Result<()> {
+        let target = self.target::<T>()?;
+        if const { <F::Sink<'_>>::PACKED }
+            && !self.verifies
+            && let Some(shape) = self.packed_root(target, target.pairing.plan.root.packed)
+        {
+            let mut buffer = Buffer::new(output);
+            let start = append_zeros(&mut buffer, shape.size());
+            if packed::pack(value, &mut buffer[start..], shape) {
+                buffer.keep();
+                return Ok(());
+            }
+        }
+        self.write_typed(target, value, output)
     }
 
     #[inline(never)]
-    fn write<'de, T: Serialize + Deserialize<'de>>(
+    fn write_typed<'de, T: Serialize + Deserialize<'de>>(
         &self,
         target: Target<'_>,
         value: &T,
+        output: &mut Vec<u8>,
+    ) -> Result<()> {
+        let job = Job { hot: Some(&value), value: &value, read_back: ReadBack::of::<T>() };
+        F::general().write(self, target, &job, output)
+    }
+
+    /// A view may hold an iterator, so its `serialize` is called only once, for the tape. A slice of
+    /// `T`'s own items holds nothing that `to_bytes` would not meet.
+    pub fn to_bytes_as<'de, T: Serialize + Deserialize<'de>, V: Serialize + ?Sized>(
+        &self,
+        value: &V,
     ) -> Result<Vec<u8>> {
-        let attempt = match self.verifies {
-            true => Attempt::Again(Restart::Tape),
-            false => hot::write::<F, T>(self.writer(target)?, &target.pairing.plan, value),
-        };
-        let mut output = match attempt {
-            Attempt::Done(output) => output?,
-            Attempt::Again(restart) => {
-                F::general().write_again(self, target, restart, &value, ReadBack::of::<T>())?
-            }
-        };
-        target.pairing.fit(&mut output);
+        let is_slice = TypeName::of::<V>().is_slice_for(TypeName::of::<T>());
+        let hot = is_slice.then_some(&value as &dyn hot::Root<F>);
+        let (job, mut output) =
+            (Job { hot, value: &value, read_back: ReadBack::of::<T>() }, Vec::new());
+        F::general().write(self, self.target::<T>()?, &job, &mut output)?;
         Ok(output)
     }
 
-    pub(super) fn write_again(
+    /// Appends the file to `output`, or nothing.
+    #[inline]
+    pub(super) fn write(
+        &self,
+        target: Target<'_>,
+        job: &Job<'_, '_, F>,
+        output: &mut Vec<u8>,
+    ) -> Result<()> {
+        let (start, is_new) = (output.len(), output.capacity() == 0);
+        let attempt = match job.hot {
+            Some(value) if !self.verifies => {
+                hot::write(self.writer(target, output)?, &target.pairing.plan, value)
+            }
+            _ => Attempt::Again(Restart::Tape),
+        };
+        match attempt {
+            Attempt::Done(written) => written?,
+            Attempt::Again(restart) => self.write_again(target, restart, job, output)?,
+        }
+        target.pairing.note_size(output.len() - start);
+        if is_new {
+            trim(output, 4);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn write_again(
         &self,
         target: Target<'_>,
         restart: Restart,
-        value: &dyn Value,
-        read_back: ReadBack<'_>,
-    ) -> Result<Vec<u8>> {
+        job: &Job<'_, '_, F>,
+        output: &mut Vec<u8>,
+    ) -> Result<()> {
         let recipe = self.recipe(target);
-        let again = |restart| self.write_again(target, restart, value, read_back);
         match restart {
-            Restart::NewStack => target.schema.stack(&self.limits).grow(|| again(Restart::General)),
+            Restart::NewStack => {
+                let stack = target.schema.stack(&self.limits);
+                stack.grow(|| self.write_again(target, Restart::General, job, output))
+            }
             Restart::General => {
-                let mut writer = self.writer(target)?;
-                let written = writer.write(value);
-                match writer.conclude(written) {
-                    Attempt::Done(output) => output,
-                    Attempt::Again(restart) => again(restart),
+                let mut writer = self.writer(target, output)?;
+                let written = writer.write(job.value);
+                let attempt = writer.conclude(written);
+                drop(writer);
+                match attempt {
+                    Attempt::Done(written) => written,
+                    Attempt::Again(restart) => self.write_again(target, restart, job, output),
                 }
             }
             Restart::Tape => {
-                let tape = substitute::record(recipe, value, read_back)?;
-                let output = self.replay(recipe, &tape, target.pairing.likely_size())?;
+                let tape = substitute::record(recipe, job.value, job.read_back)?;
+                let mut buffer = Buffer::new(output);
+                self.replay(recipe, &tape, &mut buffer, target.pairing.likely_size())?;
                 if self.verifies {
-                    verify(&self.settings, recipe, &tape, &output, read_back)?;
+                    verify(&self.settings, recipe, &tape, buffer.file(), job.read_back)?;
                 }
-                Ok(output)
+                buffer.keep();
+                Ok(())
             }
         }
-    }
-
-    /// `serialize` may be called only once here, so the value goes straight to the tape.
-    pub fn to_bytes_as<'de, T: Serialize + Deserialize<'de>>(
-        &self,
-        value: &(impl Serialize + ?Sized),
-    ) -> Result<Vec<u8>> {
-        let target = self.target::<T>()?;
-        let mut output =
-            F::general().write_again(self, target, Restart::Tape, &value, ReadBack::of::<T>())?;
-        target.pairing.fit(&mut output);
-        Ok(output)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -151,40 +208,70 @@ impl<F: Format> Driver<F> {
             && let Some(shape) = self.packed_root(target, target.pairing.plan.root.unpacked)
             && shape.size() == input.len()
         {
-            return packed::unpack(PhantomData, input, shape, || self.read(target, input));
+            return packed::unpack(PhantomData, input, shape, || self.read_typed(target, input));
         }
-        self.read(target, input)
+        self.read_typed(target, input)
     }
 
     #[inline(never)]
-    fn read<'de, T: Deserialize<'de>>(&self, target: Target<'_>, input: &'de [u8]) -> Result<T> {
-        let Target { schema, pairing } = target;
-        let read = || {
-            if pairing.reads_hot()
-                && let Ok(mut reader) = self.reader(schema, pairing.is_own, input)
-            {
-                let hot = reader.read_root(self.allows_cycles, |reader| {
-                    hot::read::<F, T>(reader, &pairing.plan)
-                });
-                if hot.is_ok() {
-                    return hot;
-                }
-            }
-            // Bytes that do not read may be of the schema that earlier releases traced.
-            let read = |schema| {
-                self.read_generally(self.reader(schema, pairing.is_own, input)?, read_root)
-            };
-            let value = read(schema).inspect(|_| pairing.needed_general_path());
-            value.or_else(|error| {
-                schema.earlier().and_then(|earlier| read(earlier).ok()).ok_or(error)
-            })
-        };
-        let stack = schema.stack(&self.limits);
-        if schema.is_deep() && (input.len() >= LARGE_INPUT || stack.is_low()) {
-            stack.grow(read)
-        } else {
-            read()
+    fn read_typed<'de, T: Deserialize<'de>>(
+        &self,
+        target: Target<'_>,
+        input: &'de [u8],
+    ) -> Result<T> {
+        let mut value = None;
+        F::general().read(self, target, input, &mut value)?;
+        Ok(value.expect("a reading that succeeds leaves its value"))
+    }
+
+    #[inline]
+    pub(super) fn read<'s, 'de: 's>(
+        &'s self,
+        target: Target<'s>,
+        input: &'de [u8],
+        value: &mut dyn hot::Slot<'s, 'de, F>,
+    ) -> Result<()> {
+        let stack = target.schema.stack(&self.limits);
+        if target.schema.is_deep() && (input.len() >= LARGE_INPUT || stack.is_low()) {
+            return stack.grow(|| self.read_here(target, input, value));
         }
+        self.read_here(target, input, value)
+    }
+
+    /// Reads on the stack that the thread is on.
+    fn read_here<'s, 'de: 's>(
+        &'s self,
+        target: Target<'s>,
+        input: &'de [u8],
+        value: &mut dyn hot::Slot<'s, 'de, F>,
+    ) -> Result<()> {
+        let Target { schema, pairing } = target;
+        if pairing.reads_hot()
+            && let Ok(reader) = self.reader(schema, pairing.is_own, input)
+            && hot::read(reader, &pairing.plan, self.allows_cycles, value)
+        {
+            return Ok(());
+        }
+        self.read_again(target, input, value)
+    }
+
+    #[inline(never)]
+    fn read_again<'s, 'de: 's>(
+        &'s self,
+        Target { schema, pairing }: Target<'s>,
+        input: &'de [u8],
+        value: &mut dyn hot::Slot<'s, 'de, F>,
+    ) -> Result<()> {
+        // What an attempt leaves is dropped here, on a stack that is deep enough for it.
+        value.clear();
+        let mut read = |schema| {
+            let reader = self.reader(schema, pairing.is_own, input)?;
+            self.read_generally(reader, |root| value.read_generally(root))
+                .inspect_err(|_| value.clear())
+        };
+        // Bytes that do not read may be of the schema that earlier releases traced.
+        let exact = read(schema).inspect(|_| pairing.needed_general_path());
+        exact.or_else(|error| schema.earlier().and_then(|earlier| read(earlier).ok()).ok_or(error))
     }
 }
 
@@ -225,14 +312,25 @@ impl<F: Format> Driver<F> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn writer<'s>(&'s self, target: Target<'s>) -> Result<WriterOf<'s, F>> {
-        let sink = self.settings.sink(target.schema, &self.limits, target.pairing.likely_size())?;
+    fn writer<'s>(
+        &'s self,
+        target: Target<'s>,
+        output: &'s mut Vec<u8>,
+    ) -> Result<WriterOf<'s, F>> {
+        let likely = target.pairing.likely_size();
+        let sink = self.settings.sink(target.schema, &self.limits, output, likely)?;
         Ok(Writer::new(sink, self.recipe(target)))
     }
 
-    fn replay(&self, recipe: Recipe<'_>, tape: &Tape, capacity: usize) -> Result<Vec<u8>> {
-        let mut writer =
-            Writer::new(self.settings.sink(recipe.schema, &self.limits, capacity)?, recipe);
+    fn replay(
+        &self,
+        recipe: Recipe<'_>,
+        tape: &Tape,
+        output: &mut Vec<u8>,
+        likely: usize,
+    ) -> Result<()> {
+        let sink = self.settings.sink(recipe.schema, &self.limits, output, likely)?;
+        let mut writer = Writer::new(sink, recipe);
         writer.replay(tape)?;
         writer.finish()
     }
@@ -305,13 +403,14 @@ impl<F: Format> Driver<F> {
     pub fn recorder<'a>(&self, output: &'a mut Vec<u8>) -> Result<Recorder<'a>> {
         crate::schema::self_check()?;
         // A schema that the format cannot hold is refused here, and not at the end.
-        self.settings.sink(self.untyped(), &self.limits, 0)?;
+        self.settings.sink(self.untyped(), &self.limits, &mut Vec::new(), 0)?;
         let driver = self.clone();
-        let encode = Box::new(move |tape: &Tape| {
+        let encode = Box::new(move |tape: &Tape, output: &mut Vec<u8>| {
             let (schema, limits, rules) = (driver.untyped(), &driver.limits, driver.rules(true));
             driver.replay(
                 Recipe { schema, limits, rules, substitutes: None, echoes: false },
                 tape,
+                output,
                 0,
             )
         });

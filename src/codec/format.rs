@@ -1,11 +1,12 @@
 //! Ties a format's [`Sink`] and [`Source`] to its settings, and to the general path.
 
-use super::driver::{Driver, Restart};
+use super::Target;
+use super::driver::{Driver, Job};
 use super::general::de::Reader;
 use super::general::ser::Writer;
+use super::hot::Slot;
 use super::lending::Lending;
 use super::tape::Deferred;
-use super::{ReadBack, Target};
 use crate::base::plain::PlainVec;
 use crate::erased::{Input, Items, Value};
 use crate::schema::Id;
@@ -22,12 +23,13 @@ pub(crate) trait Format: Clone + Default + std::fmt::Debug + Send + Sync + 'stat
     /// so that its general path is compiled here.
     fn general() -> &'static dyn General<Self>;
 
-    /// `capacity` is a guess at the size of the file.
+    /// The file is appended to `output`, and is `likely` to have so many bytes.
     fn sink<'a>(
         &'a self,
         schema: &'a Schema,
         limits: &'a Limits,
-        capacity: usize,
+        output: &'a mut Vec<u8>,
+        likely: usize,
     ) -> Result<Self::Sink<'a>>;
 
     /// Checks as much of `input` as does not depend on which values are read.
@@ -66,16 +68,26 @@ pub(super) type SourceOpen<'s, 'de, F> = <<F as Format>::Source<'s, 'de> as Sour
 /// That path is generic over the format, so a direct call would compile it anew in the user's
 /// crate. The pointer from [`Format::general`] leads to the one copy in this library.
 pub(crate) trait General<F: Format> {
-    /// [`Driver::write_again`].
-    fn write_again(
+    /// [`Driver::write`].
+    fn write(
         &self,
         driver: &Driver<F>,
         target: Target<'_>,
-        restart: Restart,
-        value: &dyn Value,
-        read_back: ReadBack<'_>,
-    ) -> Result<Vec<u8>> {
-        driver.write_again(target, restart, value, read_back)
+        job: &Job<'_, '_, F>,
+        output: &mut Vec<u8>,
+    ) -> Result<()> {
+        driver.write(target, job, output)
+    }
+
+    /// [`Driver::read`].
+    fn read<'s, 'de: 's>(
+        &self,
+        driver: &'s Driver<F>,
+        target: Target<'s>,
+        input: &'de [u8],
+        value: &mut dyn Slot<'s, 'de, F>,
+    ) -> Result<()> {
+        driver.read(target, input, value)
     }
 
     /// Writes a value of the node `id`, whose holder lies at `depth`.
@@ -132,17 +144,27 @@ pub(crate) trait General<F: Format> {
         reader
     }
 
-    /// The input for a value of the node `id`, whose holder lies at `depth`. `None` if the value is
+    /// The place of a value of the node `id`, whose holder lies at `depth`. `None` if the value is
     /// too deep, or stands for an absent field, which only the reader of its holder can deal with.
-    fn hand_over<'r, 's, 'de: 's>(
+    fn hand_over<'s, 'de: 's>(
         &self,
-        reader: &'r mut ReaderOf<'s, 'de, F>,
+        reader: &mut ReaderOf<'s, 'de, F>,
         id: Id,
         at: SourceAt<'s, 'de, F>,
         depth: Depth,
-    ) -> Option<&'r mut dyn Input<'de>> {
+    ) -> Option<Place<SourceAt<'s, 'de, F>>> {
         let place = reader.enter(depth, at, id).ok()?;
-        if reader.is_absent(place).ok()? { None } else { Some(reader.part_input(place)) }
+        reader.part_input(place);
+        (!reader.is_absent(place).ok()?).then_some(place)
+    }
+
+    /// The input for the value at `place`, which was handed over or lies inside one that was.
+    fn input<'r, 's, 'de: 's>(
+        &self,
+        reader: &'r mut ReaderOf<'s, 'de, F>,
+        place: Place<SourceAt<'s, 'de, F>>,
+    ) -> &'r mut dyn Input<'de> {
+        reader.input(place)
     }
 }
 

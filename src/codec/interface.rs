@@ -45,6 +45,8 @@ macro_rules! interface {
             #[must_use]
             pub fn schema(mut self, schema: $crate::Schema) -> Self {
                 self.0.schema = Some(schema);
+                // A clone lacks what the settings have kept about the schema before this one.
+                self.0.settings = self.0.settings.clone();
                 self
             }
 
@@ -71,6 +73,15 @@ macro_rules! interface {
                 self.0.to_bytes(value)
             }
 
+            /// [`append_to`], with these options.
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            pub fn append_to<'de, T>(&self, output: &mut Vec<u8>, value: &T) -> $crate::Result<()>
+            where
+                T: serde::Serialize + serde::Deserialize<'de>,
+            {
+                self.0.append_to(output, value)
+            }
+
             /// [`to_writer`], with these options.
             pub fn to_writer<'de, T>(&self, writer: impl std::io::Write, value: &T) -> $crate::Result<()>
             where
@@ -84,7 +95,7 @@ macro_rules! interface {
             where
                 T: serde::Serialize + serde::Deserialize<'de>,
             {
-                self.0.to_bytes_as::<T>(value)
+                self.0.to_bytes_as::<T, _>(value)
             }
 
             /// [`from_bytes`], with these options.
@@ -131,6 +142,21 @@ macro_rules! interface {
             Options::new().to_bytes(value)
         }
 
+        /// Appends the bytes of [`to_bytes`] to `output`, so that one buffer can serve many values.
+        ///
+        /// Nothing marks where a value ends: give [`from_bytes`] just the bytes that were appended.
+        ///
+        /// # Errors
+        ///
+        /// As for [`to_bytes`]. Nothing is appended then.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        pub fn append_to<'de, T>(output: &mut Vec<u8>, value: &T) -> $crate::Result<()>
+        where
+            T: serde::Serialize + serde::Deserialize<'de>,
+        {
+            Options::new().append_to(output, value)
+        }
+
         /// Writes the bytes of [`to_bytes`] to `writer`, which gets nothing unless they are complete,
         /// and flushes it.
         ///
@@ -147,6 +173,9 @@ macro_rules! interface {
         /// Writes a slice or a view in the layout of `T`, with one call of its `serialize`. A field
         /// that `T` does not know can take a second call, the first time that it is met.
         /// With [`Value`](crate::Value) as `T` it takes any type that is only `Serialize`.
+        ///
+        /// A slice of `T`'s own items is written as [`to_bytes`] writes a `Vec` of them, and as fast.
+        /// Any other view takes several times as long.
         ///
         /// # Errors
         ///

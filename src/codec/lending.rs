@@ -144,6 +144,8 @@ impl<'s, 'i: 's, 'de, S: Source<'i>> Source<'de> for Lending<'s, 'i, 'de, S> {
         dynamic(at: S::At, id: Id, want: Want) -> (Tag, S::At);
         open(at: S::At, id: Id) -> S::Open;
         part(open: &mut S::Open, index: usize) -> Option<S::At>;
+        open_items(at: S::At, id: Id) -> S::Open;
+        item_at(open: &mut S::Open, index: usize) -> Option<S::At>;
         open_fields(at: S::At, id: Id) -> S::Open;
         field_at(open: &mut S::Open, index: usize) -> Option<S::At>;
         entry(open: &mut S::Open, index: usize, entry: Id) -> Option<[S::At; 2]>;

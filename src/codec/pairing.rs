@@ -109,17 +109,14 @@ impl Pairing {
         self.sizes[0].load(Relaxed).min(self.sizes[1].load(Relaxed))
     }
 
-    /// Learns from the size of a file, and gives back the room that a wrong guess left over.
+    /// Learns from the size of a file.
     #[inline]
-    pub fn fit(&self, file: &mut Vec<u8>) {
-        let (size, last) = (file.len(), self.sizes[0].load(Relaxed));
+    pub fn note_size(&self, size: usize) {
+        let last = self.sizes[0].load(Relaxed);
         // Threads that write values of one size leave the cache line alone.
         if last != size || self.sizes[1].load(Relaxed) != size {
             self.sizes[1].store(if last == 0 { size } else { last }, Relaxed);
             self.sizes[0].store(size, Relaxed);
-        }
-        if file.capacity() > 2 * size + 1024 {
-            file.shrink_to_fit();
         }
     }
 }

@@ -28,7 +28,7 @@ pub(super) fn explain(
     if parsed.is_ok() && schema.nodes()[Schema::ROOT].kind != Kind::Dynamic {
         match settings.layout(schema) {
             Ok(layout) => {
-                let mut reader = Reader::new(tables, schema, layout, limits);
+                let mut reader = Reader::new(input, tables, schema, layout, limits);
                 typed = walk::explain(&mut reader, schema.nodes(), limits, spans);
                 tables = reader.tables;
             }
@@ -86,7 +86,7 @@ impl Display for Target {
     }
 }
 
-impl<'de> Walked<'de> for Reader<'_, 'de> {
+impl<'a, 'de: 'a> Walked<'de> for Reader<'a, 'de> {
     fn object(&self, at: At) -> Option<u64> {
         at.is_reference().then(|| self.reference(at).ok()).flatten().map(u64::from)
     }

@@ -6,6 +6,7 @@ use super::name::{self, TUPLE_ITEMS};
 use super::tables::{BodyKind, Tables, in_entry};
 use super::types::{Category, ID, Type};
 use crate::base::word::word_at;
+use crate::schema::Tag;
 use crate::{Error, Result};
 use foldhash::{HashMap, HashMapExt};
 
@@ -40,15 +41,18 @@ pub(super) struct KnownSlot {
     pub declared: Declared,
 }
 
+#[derive(Clone)]
 pub(super) struct Known {
     pub framework: Option<Framework>,
     /// The item, the key and the value, or the fields of the type's own level.
     pub places: Vec<KnownSlot>,
+    /// What its objects are to a dynamic position, if they are numbers, strings or collections.
+    pub tag: Option<Tag>,
 }
 
 /// Gives one [`Known`] for each type.
 pub(super) fn survey(tables: &Tables<'_>) -> Vec<Known> {
-    let types = || tables.types.iter().zip(&tables.outlines);
+    let types = || tables.types.iter().zip(tables.outlines.iter());
     let mut by_name = HashMap::with_capacity(tables.types.len());
     for (ty, outline) in types() {
         let declared = match (&ty.category, outline.body_kind) {
@@ -93,7 +97,18 @@ pub(super) fn survey(tables: &Tables<'_>) -> Vec<Known> {
             end += size;
             KnownSlot { offset: end - size, size, declared }
         };
-        Known { framework, places: sizes.map(place).collect() }
+        let places: Vec<KnownSlot> = sizes.map(place).collect();
+        let tag = match (outline.body_kind, &ty.category) {
+            (BodyKind::Value(Builtin::Number(prim)), _) => Some(Tag::Prim(prim)),
+            (BodyKind::String | BodyKind::Type, _) => Some(Tag::String),
+            (_, Category::Dictionary(..)) => Some(Tag::Map),
+            (_, Category::Array(_)) if places[0].declared == Declared::Value(Builtin::BYTE) => {
+                Some(Tag::Bytes)
+            }
+            (BodyKind::Items(_), _) => Some(Tag::Seq),
+            _ => None,
+        };
+        Known { framework, places, tag }
     });
     known.collect()
 }
@@ -138,10 +153,9 @@ impl Tables<'_> {
     /// The type of the struct slot at `offset`, if that is what the slot is.
     #[inline]
     pub fn struct_in(&self, offset: usize, size: u32) -> Option<u32> {
-        let id = word_at(&self.input[offset..][..size as usize], 0);
-        let index = (id as usize).checked_sub(1)?;
-        let fits = self.outlines.get(index)?.body_kind == BodyKind::Fields(size.into());
-        (fits && self.outlines[index].is_struct).then_some(id)
+        let id = self.own_id(word_at(&self.input[offset..][..size as usize], 0))?;
+        let outline = self.outline(id);
+        (outline.is_struct && outline.body_kind == BodyKind::Fields(size.into())).then_some(id)
     }
 
     /// The type of a slot that must be a struct's.

@@ -4,7 +4,6 @@ use super::Options;
 use super::de::Reader;
 use super::explain::explain;
 use super::layout::{Layout, Layouts};
-use super::parser::parse;
 use super::ser::Writer;
 use crate::base::Prim;
 use crate::codec::{Format, General};
@@ -54,13 +53,15 @@ impl Format for Settings {
         &()
     }
 
+    #[inline]
     fn sink<'a>(
         &'a self,
         schema: &'a Schema,
         limits: &'a Limits,
-        capacity: usize,
+        output: &'a mut Vec<u8>,
+        likely: usize,
     ) -> Result<Self::Sink<'a>> {
-        Writer::new(schema, self.layout(schema)?, limits, capacity)
+        Writer::new(schema, self.layout(schema)?, limits, output, likely)
     }
 
     fn source<'a, 'de: 'a>(
@@ -69,7 +70,7 @@ impl Format for Settings {
         limits: &'a Limits,
         input: &'de [u8],
     ) -> Result<Self::Source<'a, 'de>> {
-        Ok(Reader::new(parse(input)?, schema, self.layout(schema)?, limits))
+        Reader::for_file(input, schema, self.layout(schema), limits)
     }
 
     fn explain(

@@ -5,17 +5,27 @@ use super::builtin::{Builtin, STRING};
 use super::tables::{BodyKind, Entry, MOST_LEVELS, Outline, Tables, in_entry};
 use super::types::{CATEGORIES, Category, Field, ID, Type, VERSION, too_large};
 use super::{name, text};
+use crate::base::Prim;
 use crate::base::cursor::Cursor;
 use crate::wire::Spans;
 use crate::{Error, Result};
 use std::fmt::Display;
 
 /// Older versions are laid out differently.
-const OLDEST_VERSION: u16 = 4;
+pub(super) const OLDEST_VERSION: u16 = 4;
 
 pub(super) fn parse(input: &[u8]) -> Result<Tables<'_>> {
     let mut parser = Parser::new(input, None);
     parser.file()?;
+    Ok(parser.tables)
+}
+
+/// Goes on from the end of a type table at `offset`, which `tables` has already.
+#[inline]
+pub(super) fn parse_objects(tables: Tables<'_>, offset: usize) -> Result<Tables<'_>> {
+    let cursor = Cursor::new(tables.input, offset);
+    let mut parser = Parser { cursor, tables, placed: 0, spans: None, entry: None };
+    parser.run(|_| Ok(()))?;
     Ok(parser.tables)
 }
 
@@ -47,10 +57,15 @@ impl<'s, 'de> Parser<'s, 'de> {
     }
 
     fn file(&mut self) -> Result<()> {
+        self.run(|parser| parser.version().and_then(|()| parser.types()))
+    }
+
+    /// `head` reads up to the object table.
+    fn run(&mut self, head: fn(&mut Self) -> Result<()>) -> Result<()> {
         if u32::try_from(self.tables.input.len()).is_err() {
             return Err(too_large().at(0));
         }
-        let read = self.version().and_then(|()| self.types()).and_then(|()| self.objects());
+        let read = head(self).and_then(|()| self.objects());
         read.and_then(|()| self.bodies()).map_err(|error| match self.entry {
             Some(_) => in_entry(&path_of(self.entry), &error),
             None => error,
@@ -122,13 +137,14 @@ impl<'s, 'de> Parser<'s, 'de> {
     fn types(&mut self) -> Result<()> {
         let count = self.count("type count", 2)?;
         // An entry takes far more memory than the least that it can take of the file.
-        self.tables.types.reserve(count.min(8));
-        self.tables.outlines.reserve(count.min(8));
+        self.tables.types.to_mut().reserve(count.min(8));
+        self.tables.outlines.to_mut().reserve(count.min(8));
         for index in 0..count {
             self.entry = Some(("type", index + 1));
             let ty = Type { name: self.name("name")?, category: self.category()? };
-            self.tables.outlines.push(self.outline(&ty));
-            self.tables.types.push(ty);
+            let outline = self.outline(&ty);
+            self.tables.outlines.to_mut().push(outline);
+            self.tables.types.to_mut().push(ty);
         }
         self.entry = None;
         Ok(())
@@ -223,7 +239,13 @@ impl<'s, 'de> Parser<'s, 'de> {
             _ => ty.category.stride().map_or(BodyKind::Unknown, BodyKind::Items),
         };
         let is_struct = matches!(ty.category, Category::Struct(_));
+        let extent = match body_kind {
+            BodyKind::Items(stride) => (0, stride),
+            BodyKind::Fields(size) => (size, 0),
+            _ => (0, 0),
+        };
         Outline {
+            extent,
             plain,
             body_kind,
             is_struct,
@@ -235,28 +257,66 @@ impl<'s, 'de> Parser<'s, 'de> {
         let count = self.count("object count", ID)?;
         self.tables.root = self.cursor.offset();
         self.tables.objects.reserve_exact(count);
-        let mut strings = Vec::new();
-        for index in 0..count {
-            if self.spans.is_some() {
-                self.entry = Some(("object", index + 1));
+        // The text of a small file then never moves.
+        let mut strings = Vec::with_capacity((self.cursor.rest().len() / 2).min(1024));
+        loop {
+            if self.spans.is_none() {
+                self.skim(count, &mut strings);
             }
-            let object = self.object(&mut strings);
-            let object = object.inspect_err(|_| self.entry = Some(("object", index + 1)))?;
+            if self.tables.objects.len() == count {
+                break;
+            }
+            self.entry = Some(("object", self.tables.objects.len() + 1));
+            let object = self.object(&mut strings)?;
             self.tables.objects.push(object);
         }
         self.tables.strings = text::into_string(strings);
         Ok(())
     }
 
+    /// Reads entries of the usual kinds, up to `count` in all or to one that [`Parser::object`] must
+    /// look at. It reports nothing and words no error, so its state stays in registers.
+    fn skim(&mut self, count: usize, strings: &mut Vec<u8>) {
+        let mut objects = std::mem::take(&mut self.tables.objects);
+        let (tables, mut rest) = (&self.tables, self.cursor.rest());
+        while objects.len() < count
+            && let Some((ty, content)) = rest.split_first_chunk()
+            && let Some(ty) = tables.own_id(u32::from_le_bytes(*ty))
+        {
+            let at = tables.input.len() - content.len();
+            let (entry, size) = match (tables.outline(ty).body_kind, content) {
+                (BodyKind::Fields(_), _) => (Entry { ty, len: 0, at }, 0),
+                (BodyKind::Items(_), &[a, b, c, d @ ..0x80, ..]) => {
+                    (Entry { ty, len: u32::from_le_bytes([a, b, c, d]), at }, ID)
+                }
+                (BodyKind::Value(Builtin::Number(prim)), _)
+                    if !matches!(prim, Prim::Bool | Prim::Char)
+                        && prim.width() <= content.len() =>
+                {
+                    (Entry { ty, len: 0, at }, prim.width())
+                }
+                (BodyKind::String, _) => {
+                    let start = strings.len();
+                    let Some(len) = text::read_short(content, strings) else { break };
+                    (Entry { ty, len: len as u32, at: start }, 1 + 2 * len)
+                }
+                _ => break,
+            };
+            objects.push(entry);
+            rest = &content[size..];
+        }
+        self.cursor = Cursor::new(tables.input, tables.input.len() - rest.len());
+        self.tables.objects = objects;
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn type_id(&mut self, what: &str) -> Result<u32> {
         let (at, id) = self.word()?;
-        self.tables.type_id(at, id)?;
+        let id = self.tables.type_id(at, id)?;
         self.report(at, |tables| format!("{what} {id}, {}", tables.shown(id)));
         Ok(id)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     fn object(&mut self, strings: &mut Vec<u8>) -> Result<Entry> {
         let ty = self.type_id("type")?;
         let at = self.cursor.offset();
@@ -286,24 +346,20 @@ impl<'s, 'de> Parser<'s, 'de> {
 
     fn bodies(&mut self) -> Result<()> {
         let Tables { objects, outlines, input, .. } = &mut self.tables;
-        // The kinds of objects alternate at random, so this loop does not branch on them.
-        let body = |outline: &Outline| match outline.body_kind {
-            BodyKind::Items(stride) => (true, 0, stride),
-            BodyKind::Fields(size) => (true, size, 0),
-            _ => (false, 0, 0),
-        };
-        let bodies: Vec<_> = outlines.iter().map(body).collect();
-        let mut end = self.cursor.offset();
+        let (outlines, mut end) = (&outlines[..], self.cursor.offset());
         for (index, object) in objects.iter_mut().enumerate() {
-            let (has_body, fixed, stride) = bodies[object.ty as usize - 1];
-            let size =
-                usize::try_from(fixed + stride * u64::from(object.len)).unwrap_or(usize::MAX);
+            // The kinds of objects alternate at random, so this loop does not branch on them.
+            let outline = &outlines[object.ty as usize - 1];
+            let has_body = matches!(outline.body_kind, BodyKind::Items(_) | BodyKind::Fields(_));
+            let size = outline.extent.0 + outline.extent.1 * u64::from(object.len);
             object.at = std::hint::select_unpredictable(has_body, end, object.at);
-            if let Err(error) = Cursor::new(input, end).take(size) {
+            if size > (input.len() - end) as u64 {
                 (self.placed, self.entry) = (index, Some(("object", index + 1)));
-                return Err(error);
+                return Cursor::new(input, end)
+                    .take(size.try_into().unwrap_or(usize::MAX))
+                    .map(drop);
             }
-            end += size;
+            end += size as usize;
         }
         (self.placed, self.cursor) = (objects.len(), Cursor::new(input, end));
         self.entry = None;

@@ -4,6 +4,7 @@ use super::builtin::Builtin;
 use super::name;
 use super::types::Type;
 use crate::{Error, Result};
+use std::borrow::Cow;
 
 /// The most classes in one line of descent. Work per type grows with it, and input does not.
 pub(super) const MOST_LEVELS: usize = 128;
@@ -12,9 +13,12 @@ pub(super) const MOST_LEVELS: usize = 128;
 pub(super) struct Tables<'de> {
     pub input: &'de [u8],
     pub version: u16,
-    pub types: Vec<Type>,
+    pub types: Cow<'de, [Type]>,
     /// One for each type.
-    pub outlines: Vec<Outline>,
+    pub outlines: Cow<'de, [Outline]>,
+    /// If the types are those of a [`Catalog`](super::de::Catalog): the id there of each of the
+    /// file's. All ids in these tables are then the catalog's.
+    pub renumbered: Option<Vec<u32>>,
     pub objects: Vec<Entry>,
     /// Every string object, end to end.
     pub strings: String,
@@ -23,10 +27,13 @@ pub(super) struct Tables<'de> {
 }
 
 /// What follows from a type entry.
+#[derive(Clone)]
 pub(super) struct Outline {
     pub plain: String,
     pub body_kind: BodyKind,
     pub is_struct: bool,
+    /// The size of the body of an object is the first, plus the second for each item.
+    pub extent: (u64, u64),
     /// How many classes its line of descent has.
     pub levels: usize,
 }
@@ -81,11 +88,8 @@ impl<'de> Tables<'de> {
     /// The size of an object's body.
     #[inline]
     pub fn extent(&self, object: Entry) -> u64 {
-        match self.outline(object.ty).body_kind {
-            BodyKind::Items(stride) => stride * u64::from(object.len),
-            BodyKind::Fields(size) => size,
-            _ => 0,
-        }
+        let (fixed, stride) = self.outline(object.ty).extent;
+        fixed + stride * u64::from(object.len)
     }
 
     /// The plain name of a type, for a message.
@@ -96,11 +100,20 @@ impl<'de> Tables<'de> {
     /// Admits a type id that was read at `at`.
     #[inline]
     pub fn type_id(&self, at: usize, id: u32) -> Result<u32> {
-        let count = self.types.len();
-        if id == 0 || id as usize > count {
-            return Err(Error::invalid(at, format_args!("type id {id} is not from 1 to {count}")));
+        self.own_id(id).ok_or_else(|| {
+            let count = self.renumbered.as_ref().map_or(self.types.len(), Vec::len);
+            Error::invalid(at, format_args!("type id {id} is not from 1 to {count}"))
+        })
+    }
+
+    /// The id in these tables of the type that the file calls `id`.
+    #[inline(always)]
+    pub fn own_id(&self, id: u32) -> Option<u32> {
+        let index = (id as usize).wrapping_sub(1);
+        match &self.renumbered {
+            Some(ids) => ids.get(index).copied(),
+            None => (index < self.types.len()).then_some(id),
         }
-        Ok(id)
     }
 }
 

@@ -113,7 +113,7 @@ impl Type {
 
     /// Appends the entry, and gives where it has the id of its parent or its underlying type.
     pub(super) fn write(&self, output: &mut Vec<u8>) -> Result<Option<usize>> {
-        text::write(output, self.name.as_bytes())?;
+        text::write(output, &self.name)?;
         output.push(self.category.code());
         let start = output.len();
         let instance_size = || count(self.instance_size(), "bytes in an instance");
@@ -146,7 +146,7 @@ impl Type {
     fn write_fields(&self, output: &mut Vec<u8>) -> Result<()> {
         write_word(output, count(self.fields().len(), "fields")?);
         for field in self.fields() {
-            text::write(output, field.name.as_bytes())?;
+            text::write(output, &field.name)?;
             write_word(output, field.size);
         }
         Ok(())

@@ -205,10 +205,15 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
 
     #[inline(always)]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<Option<At>> {
-        Ok(match open.fields.get(index) {
-            Some(field) => Some(field.within(open.start)),
-            None => (index < open.len).then(|| open.item.at(open.start + index * open.item.size())),
-        })
+        match open.fields.get(index) {
+            Some(field) => Ok(Some(field.within(open.start))),
+            None => self.item_at(open, index),
+        }
+    }
+
+    #[inline(always)]
+    fn item_at(&mut self, open: &mut Open<'a>, index: usize) -> Result<Option<At>> {
+        Ok((index < open.len).then(|| open.item.at(open.start + index * open.item.size())))
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use super::de::Reader;
 use super::layout::Layout;
 use super::ser::Writer;
 use crate::codec::{Format, General};
-use crate::wire::{Spans, walk};
+use crate::wire::{Buffer, Spans, walk};
 use crate::{Limits, Result, Schema};
 
 /// Lutra has no settings of its own.
@@ -25,9 +25,10 @@ impl Format for Settings {
         &'a self,
         schema: &'a Schema,
         limits: &'a Limits,
-        capacity: usize,
+        output: &'a mut Vec<u8>,
+        likely: usize,
     ) -> Result<Self::Sink<'a>> {
-        Ok(Writer::new(schema, Layout::of(schema)?, limits, capacity))
+        Ok(Writer::new(schema, Layout::of(schema)?, limits, Buffer::expecting(output, likely)))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -5,10 +5,11 @@ use super::de::Reader;
 use super::heads::OFFSET;
 use super::layout::{At, Form, HeadLayout, Layout, PartHead};
 use crate::base::Scalar;
+use crate::base::append::append_zeros;
 use crate::base::limits::Meter;
-use crate::base::word::{append_zeros, buffer_for, word_at};
-use crate::schema::{Choice, Id};
-use crate::wire::{PackedSink, Sink, walk};
+use crate::base::word::word_at;
+use crate::schema::{Choice, Id, Tag};
+use crate::wire::{Buffer, PackedSink, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
 
 /// How many bytes of item heads are set aside on serde's word alone.
@@ -18,7 +19,7 @@ const STEP: usize = 8 << 10;
 const MOST_ITEMS: usize = u32::MAX as usize;
 
 pub(super) struct Writer<'a> {
-    file: Vec<u8>,
+    output: Buffer<'a>,
     shapes: &'a [HeadLayout],
     schema: &'a Schema,
     layout: &'a Layout,
@@ -55,30 +56,29 @@ impl<'a> Writer<'a> {
         schema: &'a Schema,
         layout: &'a Layout,
         limits: &'a Limits,
-        capacity: usize,
+        output: Buffer<'a>,
     ) -> Self {
-        let file = buffer_for(capacity);
         let meter = Meter::writing(limits);
-        Writer { file, shapes: &layout.shapes, schema, layout, limits, meter }
+        Writer { output, shapes: &layout.shapes, schema, layout, limits, meter }
     }
 
     #[cold]
     #[inline(never)]
     fn locate(&self, overspent: Error) -> Error {
-        let reader = Reader::new(self.layout, self.limits, &self.file);
+        let reader = Reader::new(self.layout, self.limits, self.output.file());
         walk::locate_overspending(overspent, Ok(reader), self.schema.nodes(), self.limits)
     }
 
     #[inline(always)]
     fn set_word(&mut self, offset: usize, value: usize) -> Result<()> {
-        self.file[offset..offset + OFFSET].copy_from_slice(&word(value)?);
+        self.output[offset..offset + OFFSET].copy_from_slice(&word(value)?);
         Ok(())
     }
 
     #[inline(always)]
     fn set_array_head(&mut self, head: usize, body: usize, count: usize) -> Result<()> {
         let words = [word(body - head)?, word(count)?];
-        self.file[head..head + 2 * OFFSET].copy_from_slice(words.as_flattened());
+        self.output[head..head + 2 * OFFSET].copy_from_slice(words.as_flattened());
         Ok(())
     }
 
@@ -89,9 +89,9 @@ impl<'a> Writer<'a> {
         if !slot.is_remote() {
             return Ok(inline);
         }
-        let body = self.file.len();
+        let body = self.output.len();
         self.set_word(inline.offset, body - inline.offset)?;
-        append_zeros(&mut self.file, slot.size());
+        append_zeros(&mut self.output, slot.size());
         Ok(slot.at(body))
     }
 
@@ -102,13 +102,13 @@ impl<'a> Writer<'a> {
 
     #[inline]
     fn open_array(&mut self, at: At, shape: &'a HeadLayout, hint: usize) -> Open<'a> {
-        let (start, size) = (self.file.len(), shape.inner.size());
+        let (start, size) = (self.output.len(), shape.inner.size());
         let mut room = hint.min(MOST_ITEMS);
         if room.saturating_mul(size) > STEP {
-            let spare = self.file.capacity() - start;
+            let spare = self.output.capacity() - start;
             room = room.min(if self.has_bodies(shape) { TRUSTED.max(spare) } else { STEP } / size);
         }
-        append_zeros(&mut self.file, room * size);
+        append_zeros(&mut self.output, room * size);
         Open { shape, start, head: at.offset, room, hint }
     }
 
@@ -135,20 +135,20 @@ impl<'a> Writer<'a> {
         let new = room.checked_mul(item.size()).and_then(|size| size.checked_add(open.start));
         let new = new.ok_or_else(too_large)?;
         if !self.has_bodies(open.shape) {
-            self.file.resize(new, 0);
+            self.output.resize(new, 0);
             return Ok(());
         }
         if new > old {
-            self.file.splice(old..old, std::iter::repeat_n(0, new - old));
+            self.output.splice(old..old, std::iter::repeat_n(0, new - old));
         } else {
-            self.file.drain(new..old);
+            self.output.drain(new..old);
         }
         let mut heads = Vec::new();
         for index in 0..written {
             heads.push(item.at(open.start + index * item.size()));
             while let Some(at) = heads.pop() {
                 if let Some(offset) = self.offset_in(at, &mut heads) {
-                    self.set_word(offset, word_at(&self.file, offset) as usize + new - old)?;
+                    self.set_word(offset, word_at(&self.output, offset) as usize + new - old)?;
                 }
             }
         }
@@ -165,7 +165,7 @@ impl<'a> Writer<'a> {
                 (0..len).map(|index| shape.inner.at(at.offset + index * shape.inner.size())),
             ),
             Form::Inline | Form::Pointer => {
-                let slot = shape.slots[shape.tag_at(&self.file, at.offset)];
+                let slot = shape.slots[shape.tag_at(&self.output, at.offset)];
                 if slot.is_remote() {
                     return Some(slot.within(at.offset).offset);
                 }
@@ -184,14 +184,16 @@ impl<'a> Sink for Writer<'a> {
 
     #[inline]
     fn root(&mut self) -> Result<At> {
-        append_zeros(&mut self.file, self.layout.root.size());
-        Ok(self.layout.root.at(0))
+        Ok(self.layout.root.at(append_zeros(&mut self.output, self.layout.root.size())))
     }
 
     #[inline]
-    fn finish(self) -> Result<Vec<u8>> {
-        self.meter.settle(self.limits, self.file.len()).map_err(|error| self.locate(error))?;
-        Ok(self.file)
+    fn finish(&mut self) -> Result<()> {
+        self.meter
+            .settle(self.limits, self.output.file().len())
+            .map_err(|error| self.locate(error))?;
+        self.output.keep();
+        Ok(())
     }
 
     #[inline]
@@ -201,7 +203,7 @@ impl<'a> Sink for Writer<'a> {
 
     #[inline(always)]
     fn scalar(&mut self, at: At, _: Id, value: Scalar) -> Result<()> {
-        value.store(&mut self.file, at.offset);
+        value.store(&mut self.output, at.offset);
         Ok(())
     }
 
@@ -212,8 +214,8 @@ impl<'a> Sink for Writer<'a> {
 
     #[inline(always)]
     fn bytes(&mut self, at: At, _: Id, value: &[u8]) -> Result<()> {
-        self.set_array_head(at.offset, self.file.len(), value.len())?;
-        self.file.extend_from_slice(value);
+        self.set_array_head(at.offset, self.output.len(), value.len())?;
+        self.output.extend_from_slice(value);
         Ok(())
     }
 
@@ -225,7 +227,7 @@ impl<'a> Sink for Writer<'a> {
 
     #[inline(always)]
     fn some(&mut self, at: At, _: Id) -> Result<At> {
-        self.file[at.offset] = 1;
+        self.output[at.offset] = 1;
         self.payload(at, self.shapes[at.shape].inner)
     }
 
@@ -233,12 +235,18 @@ impl<'a> Sink for Writer<'a> {
     fn variant(&mut self, at: At, _: Id, choice: Choice) -> Result<At> {
         let shape = &self.shapes[at.shape];
         match shape.tag {
-            1 => self.file[at.offset] = choice.index as u8,
-            size => {
-                self.file[at.offset..][..size].copy_from_slice(&choice.index.to_le_bytes()[..size])
-            }
+            1 => self.output[at.offset] = choice.index as u8,
+            size => self.output[at.offset..][..size]
+                .copy_from_slice(&choice.index.to_le_bytes()[..size]),
         }
         self.payload(at, shape.slots[choice.index])
+    }
+
+    /// A dynamic value has a tag of one byte.
+    #[inline(always)]
+    fn tag(&mut self, at: At, _: Id, tag: Tag) -> Result<At> {
+        self.output[at.offset] = tag.index() as u8;
+        self.payload(at, self.shapes[at.shape].slots[tag.index()])
     }
 
     #[inline(always)]
@@ -252,9 +260,24 @@ impl<'a> Sink for Writer<'a> {
 
     #[inline(always)]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
-        if let Some(field) = open.shape.slots.get(index) {
-            return Ok(field.within(open.start));
+        match open.shape.slots.get(index) {
+            Some(field) => Ok(field.within(open.start)),
+            None => self.item_at(open, index),
         }
+    }
+
+    #[inline(always)]
+    fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
+        if open.shape.form == Form::Array { self.close_items(open, len) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn open_items(&mut self, at: At, _: Id, hint: Option<usize>) -> Result<Open<'a>> {
+        Ok(self.open_array(at, &self.shapes[at.shape], hint.unwrap_or(0)))
+    }
+
+    #[inline(always)]
+    fn item_at(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
         if index == open.room {
             open.room = self.grow(*open)?;
         }
@@ -262,10 +285,7 @@ impl<'a> Sink for Writer<'a> {
     }
 
     #[inline(always)]
-    fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
-        if open.shape.form != Form::Array {
-            return Ok(());
-        }
+    fn close_items(&mut self, open: Open<'a>, len: usize) -> Result<()> {
         if len != open.room {
             self.resize(open, len, len)?;
         }
@@ -310,14 +330,14 @@ impl<'a> Sink for Writer<'a> {
 impl<'a> PackedSink<At, Open<'a>> for Writer<'a> {
     #[inline]
     fn window(&mut self, at: At, size: usize) -> &mut [u8] {
-        &mut self.file[at.offset..at.offset + size]
+        &mut self.output[at.offset..at.offset + size]
     }
 
     /// Packed items have no bodies, so their block is the end of the file.
     #[inline]
     fn tail(&mut self, open: &Open<'a>) -> &mut Vec<u8> {
-        self.file.truncate(open.start);
-        &mut self.file
+        self.output.truncate(open.start);
+        &mut self.output
     }
 
     #[inline]

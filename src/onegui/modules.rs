@@ -149,6 +149,15 @@ impl Modules {
         Ok(())
     }
 
+    pub(super) fn only_core() -> &'static Modules {
+        &ONLY_CORE
+    }
+
+    /// Whether none was inserted.
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.loaded.is_empty()
+    }
+
     pub(super) fn shapes(&self) -> &Arc<Arena> {
         &self.0.shapes
     }

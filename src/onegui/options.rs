@@ -13,14 +13,18 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings {
-    modules: Modules,
+    /// `None` stands for `core` alone, whose count of references all threads would contend for.
+    modules: Option<Modules>,
     dialect: Option<Dialect>,
     export: Option<String>,
 }
 
 impl Settings {
     fn loader(&self) -> Loader<'_> {
-        Loader { modules: &self.modules, dialect: self.dialect }
+        Loader {
+            modules: self.modules.as_ref().unwrap_or_else(|| Modules::only_core()),
+            dialect: self.dialect,
+        }
     }
 }
 
@@ -33,7 +37,14 @@ impl Format for Settings {
         &()
     }
 
-    fn sink<'a>(&'a self, schema: &'a Schema, _: &'a Limits, _: usize) -> Result<Writer<'a>> {
+    #[inline]
+    fn sink<'a>(
+        &'a self,
+        schema: &'a Schema,
+        _: &'a Limits,
+        output: &'a mut Vec<u8>,
+        likely: usize,
+    ) -> Result<Writer<'a>> {
         if self.dialect == Some(Dialect::Image) {
             return Err(Error::unsupported(
                 "serde values are written in the document dialect; `Document::set_dialect` converts",
@@ -42,7 +53,7 @@ impl Format for Settings {
         match self.export.as_deref().unwrap_or(ROOT) {
             "" => Err(Error::unsupported("the name of the export is empty")
                 .cured_by(ErrorCode::EmptyExportName, "give one to `Options::export`")),
-            export => Writer::new(schema, export),
+            export => Writer::new(schema, export, output, likely),
         }
     }
 
@@ -64,7 +75,7 @@ impl Options {
     /// Sets the modules that a chunk's imports are resolved against. By default there is only `core`.
     #[must_use]
     pub fn modules(mut self, modules: Modules) -> Self {
-        self.0.settings.modules = modules;
+        self.0.settings.modules = Some(modules);
         self
     }
 

@@ -108,7 +108,7 @@ pub(super) fn write_head(
 ) -> Result<()> {
     output.extend_from_slice(&MAGIC);
     // The length, and version 0.
-    output.resize(HEADER + 2, 0);
+    output.extend_from_slice(&[0; HEADER + 2 - MAGIC.len()]);
     write_imports(output, dialect, imports, types)
 }
 

@@ -169,6 +169,7 @@ fn mark_turns(nodes: &mut [Node]) {
 }
 
 /// Makes every dynamic node the enum that [`Tag`] describes.
+/// [`Tag::payload`] relies on the order of the nodes that this adds.
 fn add_payloads(nodes: &mut Vec<Node>, dynamic: Id) {
     let mut add = |node: Node| {
         nodes.push(node);

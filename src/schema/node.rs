@@ -378,6 +378,20 @@ impl Tag {
         }
     }
 
+    /// The node of this tag's payload at the dynamic node `id`. The payloads are the last nodes of a
+    /// schema, so a format that ignores the answer pays nothing for it.
+    #[inline(always)]
+    pub fn payload(self, id: Id, nodes: &[Node]) -> Id {
+        let from_end = match self {
+            Tag::Some => return nodes[id].parts[self.index()].node,
+            Tag::Unit | Tag::None | Tag::Absent => 20,
+            Tag::Prim(_) | Tag::String | Tag::Bytes => 19 - self.index(),
+            Tag::Seq => 2,
+            Tag::Map => 1,
+        };
+        nodes.len().wrapping_sub(from_end)
+    }
+
     /// The tag of a variant of a dynamic node.
     #[inline]
     pub fn from_index(index: usize) -> Tag {

@@ -1,6 +1,6 @@
 //! Reads SSZ strictly: a value has one encoding, and every other string of bytes is refused.
 
-use super::class::{self, Class, MOST_OPTIONS, NESTED, tag};
+use super::class::{self, Bound, Class, MOST_OPTIONS, NESTED, tag};
 use super::faults;
 use super::layout::{FieldSlot, NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 
@@ -8,8 +8,8 @@ use crate::base::cursor::utf8;
 use crate::base::limits::Meter;
 use crate::base::word::word_at;
 use crate::base::{Prim, Scalar};
-use crate::schema::{Choice, Id, Node};
-use crate::wire::{Reference, Source, Variant};
+use crate::schema::{Choice, Id, Node, Tag};
+use crate::wire::{Reference, Source, Variant, Want};
 use crate::{Error, Limits, Result, Schema};
 
 /// The bytes of one value. If its type has a fixed size, there are exactly that many.
@@ -61,7 +61,6 @@ pub(super) struct Open<'a> {
     fields: &'a [FieldSlot],
     scope: Scope,
     pub(super) len: usize,
-    id: Id,
 }
 
 impl<'a, 'de> Reader<'a, 'de> {
@@ -279,32 +278,53 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         Ok((Variant::Known(Choice::of(index)), payload))
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn dynamic(&mut self, at: Scope, id: Id, _: Want) -> Result<(Tag, Scope)> {
+        let (index, rest) = self.selector(at, Tag::COUNT)?;
+        let tag = Tag::from_index(index);
+        let size = match tag {
+            Tag::Prim(prim) => Some(prim.width()),
+            Tag::Unit | Tag::None | Tag::Absent => Some(0),
+            _ => None,
+        };
+        match of_size(rest, size) {
+            Ok(payload) => Ok((tag, payload)),
+            Err(error) => Err(self.nodes[id].in_part(index, error)),
+        }
+    }
+
     #[inline]
     fn open(&mut self, scope: Scope, id: Id) -> Result<Open<'a>> {
         let shape = &self.shapes[id];
         let len = match &shape.parts {
             PartsLayout::Fields(_) => return self.open_fields(scope, id),
-            PartsLayout::Inline(item) if shape.size.is_none() => {
-                if !scope.len().is_multiple_of(*item) {
-                    return Err(faults::partial_item(scope, *item));
-                }
-                scope.len() / item
-            }
-            PartsLayout::Table if shape.head == 0 => self.table_len(scope)?,
+            _ if shape.is_list() => return self.open_items(scope, id),
             PartsLayout::Table => {
                 self.check_head(scope, shape.head, 0).map(|()| shape.head / OFFSET)?
             }
             _ => self.nodes[id].fixed_len().unwrap_or(0),
         };
-        if let Class::Items(bound) = shape.class
-            && !bound.allows(len as u64)
-        {
-            return Err(faults::wrong_count(scope, bound, len));
-        }
         if shape.size == Some(0) {
             self.charge_for_empty(scope, len)?;
         }
-        Ok(Open { shape, fields: &[], scope, len, id })
+        Ok(Open { shape, fields: &[], scope, len })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_items(&mut self, scope: Scope, id: Id) -> Result<Open<'a>> {
+        let shape = &self.shapes[id];
+        let len = match shape.parts {
+            // Both are below 2^32, and a division of 32 bits takes half the time.
+            PartsLayout::Inline(item) => match scope.len() as u32 / item as u32 {
+                len if len as usize * item == scope.len() => len as usize,
+                _ => return Err(faults::partial_item(scope, item)),
+            },
+            _ => self.table_len(scope)?,
+        };
+        if len as u64 > shape.most_items {
+            return Err(faults::wrong_count(scope, Bound::AtMost(shape.most_items), len));
+        }
+        Ok(Open { shape, fields: &[], scope, len })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -316,7 +336,7 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
             Some(0) => self.charge_for_empty(scope, fields.len())?,
             Some(_) => {}
         }
-        Ok(Open { shape, fields, scope, len: fields.len(), id })
+        Ok(Open { shape, fields, scope, len: fields.len() })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -336,26 +356,26 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<Option<Scope>> {
-        let Open { shape, scope, len, id, .. } = *open;
+        if index < open.fields.len() {
+            self.field_at(open, index)
+        } else {
+            self.item_at(open, index)
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn item_at(&mut self, open: &mut Open<'a>, index: usize) -> Result<Option<Scope>> {
+        let Open { shape, scope, len, .. } = *open;
         if index >= len {
             return Ok(None);
         }
-        let inline = |start: usize, size: usize| {
-            Scope::new(scope.start() + start, scope.start() + start + size)
-        };
-        Ok(Some(match &shape.parts {
-            PartsLayout::Fields(_) => return self.field_at(open, index),
-            PartsLayout::Inline(item) => inline(index * item, *item),
-            _ => {
-                let item = self.linked(
-                    scope,
-                    len * OFFSET,
-                    index * OFFSET,
-                    (index + 1 < len).then(|| (index + 1) * OFFSET),
-                )?;
-                self.sized(item, self.nodes[id].inner())?
-            }
-        }))
+        if let PartsLayout::Inline(item) = shape.parts {
+            let start = scope.start() + index * item;
+            return Ok(Some(Scope::new(start, start + item)));
+        }
+        let next = (index + 1 < len).then(|| (index + 1) * OFFSET);
+        let item = self.linked(scope, len * OFFSET, index * OFFSET, next)?;
+        of_size(item, shape.has_empty_items.then_some(0)).map(Some)
     }
 
     fn shared(&mut self, at: Scope, id: Id) -> Result<(Option<u64>, Scope)> {

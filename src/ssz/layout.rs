@@ -19,6 +19,10 @@ pub(super) struct NodeLayout {
     /// Where a container's first offset is.
     pub first_offset: usize,
     pub parts: PartsLayout,
+    /// The limit of a list. Other types have the largest number.
+    pub most_items: u64,
+    /// Whether a list's items have the fixed size 0.
+    pub has_empty_items: bool,
     /// The size of each option of a union. That of an `Option` has only its content.
     pub option_sizes: Box<[Option<usize>]>,
     /// Whether the size is fixed and not 0, and any bytes of that size are a value.
@@ -208,6 +212,9 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<NodeLayout>> {
         };
     }
     for (id, node) in nodes.iter().enumerate() {
+        if matches!(shapes[id].parts, PartsLayout::Table) {
+            shapes[id].has_empty_items = shapes[node.inner()].size == Some(0);
+        }
         if matches!(node.kind, Kind::Option | Kind::Weak | Kind::Enum | Kind::Dynamic) {
             shapes[id].option_sizes =
                 node.parts.iter().map(|part| shapes[part.node].size).collect();
@@ -250,6 +257,12 @@ impl NodeLayout {
         if let PartsLayout::Fields(slots) = &self.parts { slots } else { &[] }
     }
 
+    /// Of a type that has parts: whether it leaves their number open.
+    #[inline]
+    pub fn is_list(&self) -> bool {
+        self.size.is_none() && self.head == 0
+    }
+
     fn new(node: &Node, forks: Forks<'_>) -> NodeLayout {
         let class = Class::of(node);
         let variant = match forks.variant {
@@ -263,6 +276,12 @@ impl NodeLayout {
             first_offset: 0,
             unchecked: false,
             parts: PartsLayout::None,
+            most_items: if let Class::Items(Bound::AtMost(limit)) = class {
+                limit
+            } else {
+                u64::MAX
+            },
+            has_empty_items: false,
             option_sizes: Box::default(),
             big_endian: node.kind == Kind::Bytes
                 && node.annotation(Annotation::BIG_ENDIAN).is_some(),

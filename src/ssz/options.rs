@@ -5,7 +5,7 @@ use super::de::Reader;
 use super::layout::{Layouts, NodeLayout};
 use super::ser::Writer;
 use crate::codec::{Format, General};
-use crate::wire::{Spans, walk};
+use crate::wire::{Buffer, Spans, walk};
 use crate::{Limits, Result, Schema};
 use std::sync::Arc;
 
@@ -81,9 +81,11 @@ impl Format for Settings {
         &'a self,
         schema: &'a Schema,
         limits: &'a Limits,
-        capacity: usize,
+        output: &'a mut Vec<u8>,
+        likely: usize,
     ) -> Result<Self::Sink<'a>> {
-        Ok(Writer::new(schema, self.shapes(schema)?, self.keep_fork_selectors, limits, capacity))
+        let (shapes, output) = (self.shapes(schema)?, Buffer::expecting(output, likely));
+        Ok(Writer::new(schema, shapes, self.keep_fork_selectors, limits, output))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

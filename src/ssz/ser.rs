@@ -5,10 +5,11 @@ use super::class::{self, Bound, Class};
 use super::de::Reader;
 use super::layout::{FieldSlot, NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 use crate::base::Scalar;
+use crate::base::append::append_zeros;
 use crate::base::limits::Meter;
-use crate::base::word::{append_zeros, buffer_for};
+use crate::base::word::set_word;
 use crate::schema::{Choice, Id, Tag};
-use crate::wire::{PackedSink, Sink, walk};
+use crate::wire::{Buffer, EntryIds, PackedSink, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
 
 /// The most offsets that are reserved on the word of a length hint.
@@ -18,7 +19,7 @@ const LARGEST_GUESS: usize = 1 << 28;
 
 /// A value of fixed size has its room at `At` already. Any other starts at the end of the output.
 pub(super) struct Writer<'a> {
-    output: Vec<u8>,
+    output: Buffer<'a>,
     schema: &'a Schema,
     shapes: &'a [NodeLayout],
     /// Whether transparent enums keep their selectors.
@@ -45,10 +46,10 @@ impl<'a> Writer<'a> {
         shapes: &'a [NodeLayout],
         keep_fork_selectors: bool,
         limits: &'a Limits,
-        capacity: usize,
+        output: Buffer<'a>,
     ) -> Self {
         Writer {
-            output: buffer_for(capacity),
+            output,
             schema,
             shapes,
             keep_fork_selectors,
@@ -58,11 +59,9 @@ impl<'a> Writer<'a> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn extend(&mut self, len: usize) -> usize {
-        let start = self.output.len();
-        append_zeros(&mut self.output, len);
-        start
+        append_zeros(&mut self.output, len)
     }
 
     /// The place for a value at the end of the output.
@@ -91,27 +90,38 @@ impl<'a> Writer<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn link(&mut self, start: usize, slot: usize) -> usize {
         let end = self.output.len();
-        self.output[start + slot..][..OFFSET]
-            .copy_from_slice(&((end - start) as u32).to_le_bytes());
+        set_word(&mut self.output, start + slot, (end - start) as u32);
         end
     }
 
     /// Gives a list the table that it would have had with a right length hint.
     #[cold]
-    fn rebuild_table(&mut self, open: Open<'_>, len: usize) {
-        let old = open.start..open.start + open.table * OFFSET;
+    fn rebuild_table(&mut self, start: usize, table: usize, len: usize) {
+        let old = start..start + table * OFFSET;
         let linked = self.output[old.clone()]
             .as_chunks()
             .0
             .iter()
             .take(len)
             .map(|offset| u32::from_le_bytes(*offset) as usize);
-        let spilled = self.spilled.drain(self.spilled.len() - len.saturating_sub(open.table)..);
+        let spilled = self.spilled.drain(self.spilled.len() - len.saturating_sub(table)..);
         let offsets = linked
             .chain(spilled)
             .map(|offset| (offset + len * OFFSET).wrapping_sub(old.len()) as u32);
         let table: Vec<u8> = offsets.flat_map(u32::to_le_bytes).collect();
         self.output.splice(old, table);
+    }
+
+    /// The place of an item that the list's table has no room for.
+    #[cold]
+    fn spill(&mut self, start: usize) -> usize {
+        self.spilled.push(self.output.len() - start);
+        self.output.len()
+    }
+
+    #[cold]
+    fn reserve(&mut self, len: usize) {
+        self.output.reserve(if len <= LARGEST_GUESS { len } else { 0 });
     }
 
     #[inline(never)]
@@ -146,12 +156,13 @@ impl<'a> Writer<'a> {
     #[inline(never)]
     fn locate(&self, overspent: Error) -> Error {
         let Writer { schema, shapes, keep_fork_selectors, limits, .. } = *self;
-        let reader = Reader::new(schema, shapes, keep_fork_selectors, limits, &self.output);
+        let reader = Reader::new(schema, shapes, keep_fork_selectors, limits, self.output.file());
         walk::locate_overspending(overspent, reader, schema.nodes(), limits)
     }
 
+    #[inline]
     fn check_length(&self) -> Result<()> {
-        if self.output.len() as u64 >= TOO_LONG {
+        if self.output.file().len() as u64 >= TOO_LONG {
             return Err(Error::limit("the value has 4 GiB or more, which SSZ cannot hold"));
         }
         Ok(())
@@ -175,13 +186,13 @@ impl<'a> Sink for Writer<'a> {
     }
 
     #[inline]
-    fn finish(mut self) -> Result<Vec<u8>> {
+    fn finish(&mut self) -> Result<()> {
         self.check_length()?;
-        self.meter.settle(self.limits, self.output.len()).map_err(|error| self.locate(error))?;
-        if self.output.capacity() > self.output.len() + self.output.len() / 4 + 64 {
-            self.output.shrink_to_fit();
-        }
-        Ok(self.output)
+        self.meter
+            .settle(self.limits, self.output.file().len())
+            .map_err(|error| self.locate(error))?;
+        self.output.keep();
+        Ok(())
     }
 
     #[inline]
@@ -242,55 +253,81 @@ impl<'a> Sink for Writer<'a> {
         Ok(if let Tag::Prim(prim) = tag { self.extend(prim.width()) } else { self.output.len() })
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn text_entry(
+        &mut self,
+        map: &mut Open<'a>,
+        index: usize,
+        _: EntryIds,
+        key: &str,
+    ) -> Result<(Open<'a>, usize)> {
+        self.item_at(map, index)?;
+        // The offsets of the key and of the value, and the key's tag.
+        let mut head = [Tag::String.index() as u8; 2 * OFFSET + 1];
+        let offsets =
+            [2 * OFFSET, head.len() + key.len()].map(|offset| (offset as u32).to_le_bytes());
+        head[..2 * OFFSET].copy_from_slice(offsets.as_flattened());
+        self.output.extend_from_slice(&head);
+        self.output.extend_from_slice(key.as_bytes());
+        Ok((*map, self.output.len()))
+    }
+
     #[inline]
     fn open(&mut self, at: usize, id: Id, len: Option<usize>) -> Result<Open<'a>> {
         let shape = &self.shapes[id];
-        let mut table = 0;
-        match shape.parts {
-            _ if shape.size == Some(0) => self.charge_for_empty(len.unwrap_or(0))?,
-            _ if shape.size.is_some() => {}
-            PartsLayout::Inline(item) => {
-                let guess = len
-                    .and_then(|len| len.checked_mul(item))
-                    .filter(|&guess| guess <= LARGEST_GUESS);
-                self.output.reserve(guess.unwrap_or(0));
-            }
-            PartsLayout::Table => {
-                table = if shape.head > 0 {
-                    shape.head / OFFSET
-                } else {
-                    len.filter(|&len| len <= LONGEST_TABLE).unwrap_or(0)
-                };
-                self.extend(table * OFFSET);
-            }
-            _ => drop(self.extend(shape.head)),
+        match shape.size {
+            Some(0) => self.charge_for_empty(len.unwrap_or(0))?,
+            Some(_) => {}
+            None if shape.is_list() => return self.open_items(at, id, len),
+            None => drop(self.extend(shape.head)),
         }
-        Ok(Open { shape, fields: shape.fields(), start: at, table })
+        Ok(Open { shape, fields: shape.fields(), start: at, table: shape.head / OFFSET })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<usize> {
-        Ok(match &open.shape.parts {
-            PartsLayout::Fields(_) => return self.field_at(open, index),
-            PartsLayout::Inline(item) if open.shape.size.is_some() => open.start + index * item,
-            PartsLayout::Inline(item) => self.extend(*item),
-            _ if index < open.table => self.link(open.start, index * OFFSET),
-            _ => {
-                self.spilled.push(self.output.len() - open.start);
-                self.output.len()
-            }
-        })
+        match &open.shape.parts {
+            PartsLayout::Fields(_) => self.field_at(open, index),
+            PartsLayout::Inline(item) if open.shape.size.is_some() => Ok(open.start + index * item),
+            _ => self.item_at(open, index),
+        }
     }
 
     #[inline]
     fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
-        if let Class::Items(bound @ Bound::AtMost(_)) = open.shape.class
-            && !bound.allows(len as u64)
-        {
-            return Err(too_many(bound, len));
+        if open.shape.is_list() { self.close_items(open, len) } else { Ok(()) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_items(&mut self, at: usize, id: Id, hint: Option<usize>) -> Result<Open<'a>> {
+        let (shape, hint, mut table) = (&self.shapes[id], hint.unwrap_or(0), 0);
+        if let PartsLayout::Inline(item) = shape.parts {
+            if hint.saturating_mul(item) > self.output.capacity() - self.output.len() {
+                self.reserve(hint.saturating_mul(item));
+            }
+        } else if hint <= LONGEST_TABLE {
+            table = hint;
+            self.extend(table * OFFSET);
         }
-        if matches!(open.shape.parts, PartsLayout::Table) && len != open.table {
-            self.rebuild_table(open, len);
+        Ok(Open { shape, fields: &[], start: at, table })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn item_at(&mut self, open: &mut Open<'a>, index: usize) -> Result<usize> {
+        Ok(match open.shape.parts {
+            _ if index < open.table => self.link(open.start, index * OFFSET),
+            PartsLayout::Inline(item) => self.extend(item),
+            _ => self.spill(open.start),
+        })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn close_items(&mut self, open: Open<'a>, len: usize) -> Result<()> {
+        if len as u64 > open.shape.most_items {
+            return Err(too_many(Bound::AtMost(open.shape.most_items), len));
+        }
+        if len != open.table && matches!(open.shape.parts, PartsLayout::Table) {
+            self.rebuild_table(open.start, open.table, len);
         }
         Ok(())
     }
@@ -303,7 +340,8 @@ impl<'a> Sink for Writer<'a> {
             Some(0) => self.charge_for_empty(len)?,
             Some(_) => {}
         }
-        Ok(Open { shape, fields: shape.fields(), start: at, table: 0 })
+        // With the caller's own length, one check of a field's index serves both.
+        Ok(Open { shape, fields: &shape.fields()[..len], start: at, table: 0 })
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -4,12 +4,13 @@
 use super::Memo;
 use crate::Result;
 use crate::schema::{Id, Node};
+use std::borrow::Cow;
 
 /// For a file with a table of types: what was worked out for each pair of a node and a type.
 /// A format chooses the entry `T`, and has one for each field.
-pub(crate) struct Bindings<T> {
-    memo: Memo<Binding>,
-    entries: Vec<T>,
+pub(crate) struct Bindings<'a, T: Copy> {
+    memo: Memo<'a, Binding>,
+    entries: Cow<'a, [T]>,
 }
 
 /// The entries of one pair.
@@ -22,14 +23,24 @@ pub(crate) struct Binding {
     pub is_whole: bool,
 }
 
-impl<T: Copy> Bindings<T> {
+impl<T: Copy> Bindings<'_, T> {
     /// `own` has the numbers of the file's types. Those of other files are lower.
     pub fn new(own: std::ops::Range<u32>) -> Self {
-        Bindings { memo: Memo::new(own), entries: Vec::new() }
+        Bindings { memo: Memo::new(own), entries: Cow::default() }
+    }
+
+    /// As [`Memo::borrowed`].
+    #[inline]
+    pub fn borrowed(&self) -> Bindings<'_, T> {
+        Bindings { memo: self.memo.borrowed(), entries: Cow::Borrowed(&self.entries) }
+    }
+
+    pub fn into_owned(self) -> Bindings<'static, T> {
+        Bindings { memo: self.memo.into_owned(), entries: self.entries.into_owned().into() }
     }
 
     /// The binding, if the type was last bound to this node. Most types meet only one.
-    #[inline]
+    #[inline(always)]
     pub fn recent(&self, id: Id, ty: u32) -> Option<Binding> {
         self.memo.recent(id, ty)
     }
@@ -44,9 +55,9 @@ impl<T: Copy> Bindings<T> {
         if let Some(binding) = self.memo.get(id, ty) {
             return Ok(binding);
         }
-        let first = self.entries.len();
-        let is_whole = bind(&mut self.entries).inspect_err(|_| self.entries.truncate(first))?;
-        let len = self.entries.len() - first;
+        let (first, entries) = (self.entries.len(), self.entries.to_mut());
+        let is_whole = bind(entries).inspect_err(|_| entries.truncate(first))?;
+        let len = entries.len() - first;
         let binding = Binding { first: first as u32, len: len as u32, is_whole };
         self.memo.insert(id, ty, binding);
         Ok(binding)

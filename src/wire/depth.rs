@@ -78,7 +78,7 @@ impl<At> Place<At> {
             let deeper = depth.deeper(DYNAMIC, limits.dynamic_depth);
             depth = deeper.ok_or_else(|| limits.too_deep_dynamic())?;
         }
-        Ok(Place { at, id: nodes[self.id].parts[tag.index()].node, depth })
+        Ok(Place { at, id: tag.payload(self.id, nodes), depth })
     }
 
     /// The depth inside the variant `index` of the value here. Only a dynamic value counts a level.
@@ -144,6 +144,16 @@ mod tests {
         assert_eq!(steps(root, |place| place.payload((), Tag::Some, nodes, &limits)), 5);
         let flat = Limits::new().dynamic_depth(0);
         assert!(root.payload((), Tag::String, nodes, &flat).is_ok());
+    }
+
+    #[test]
+    fn a_payload_is_the_node_of_its_tag() {
+        let schema = Schema::of::<(u8, crate::Value)>().unwrap();
+        let (nodes, id) = (schema.nodes(), schema.nodes()[Schema::ROOT].parts[1].node);
+        for (index, part) in nodes[id].parts.iter().enumerate() {
+            assert_eq!(Tag::from_index(index).payload(id, nodes), part.node, "{}", part.name);
+        }
+        assert_eq!(nodes[id].parts.len(), Tag::COUNT);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 //! theirs from. Nothing here knows of serde.
 
 mod binding;
+mod buffer;
 mod depth;
 pub(crate) mod explanation;
 mod memo;
@@ -13,9 +14,10 @@ pub(crate) mod walk;
 
 pub(crate) use crate::base::Reference;
 pub(crate) use binding::{Binding, Bindings, FieldRow};
+pub(crate) use buffer::Buffer;
 pub(crate) use depth::{Depth, Place};
 pub(crate) use memo::Memo;
-pub(crate) use sink::{Label, PackedSink, Sink};
+pub(crate) use sink::{EntryIds, Label, PackedSink, Sink};
 pub(crate) use source::{Source, Variant, Want, gap};
 pub(crate) use spans::Spans;
 pub(crate) use visits::{Visits, advise_weak};

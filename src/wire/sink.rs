@@ -29,8 +29,9 @@ pub(crate) trait Sink {
     /// The place of the root. Called once, first.
     fn root(&mut self) -> Result<Self::At>;
 
-    /// Runs the final checks, the meter's among them, and gives the file.
-    fn finish(self) -> Result<Vec<u8>>;
+    /// Runs the final checks, the meter's among them, and keeps the file in its
+    /// [`Buffer`](super::Buffer). Called once, last.
+    fn finish(&mut self) -> Result<()>;
 
     fn unit(&mut self, at: Self::At, id: Id) -> Result<()>;
 
@@ -66,22 +67,59 @@ pub(crate) trait Sink {
     /// Ends a compound that got `len` parts.
     fn close(&mut self, open: Self::Open, len: usize) -> Result<()>;
 
-    /// [`Sink::open`] for a struct or a tuple, which a format may do with fewer questions.
+    /// [`Sink::open`] for a struct or an entry, which a format may do with fewer questions.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn open_fields(&mut self, at: Self::At, id: Id, len: usize) -> Result<Self::Open> {
         self.open(at, id, Some(len))
     }
 
-    /// [`Sink::part`] for a struct or a tuple.
+    /// [`Sink::part`] for a struct or an entry.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn field_at(&mut self, open: &mut Self::Open, index: usize) -> Result<Self::At> {
         self.part(open, index)
     }
 
-    /// [`Sink::close`] for a struct or a tuple.
+    /// [`Sink::close`] for a struct or an entry.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn close_fields(&mut self, open: Self::Open, len: usize) -> Result<()> {
         self.close(open, len)
+    }
+
+    /// [`Sink::open`] for a sequence or a map, likewise.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_items(&mut self, at: Self::At, id: Id, hint: Option<usize>) -> Result<Self::Open> {
+        self.open(at, id, hint)
+    }
+
+    /// [`Sink::part`] for a sequence or a map.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn item_at(&mut self, open: &mut Self::Open, index: usize) -> Result<Self::At> {
+        self.part(open, index)
+    }
+
+    /// [`Sink::close`] for a sequence or a map.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn close_items(&mut self, open: Self::Open, len: usize) -> Result<()> {
+        self.close(open, len)
+    }
+
+    /// Starts entry number `index` of a dynamic map and writes its key, which is text, as nearly all
+    /// are. Gives the entry, for [`Sink::close_fields`], and the place of its value.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn text_entry(
+        &mut self,
+        map: &mut Self::Open,
+        index: usize,
+        ids: EntryIds,
+        key: &str,
+    ) -> Result<(Self::Open, Self::At)> {
+        let at = self.item_at(map, index)?;
+        let mut entry = self.open_fields(at, ids.entry, 2)?;
+        let at = self.field_at(&mut entry, 0)?;
+        let at = self.tag(at, ids.dynamic, Tag::String)?;
+        self.text(at, ids.text, key)?;
+        let at = self.field_at(&mut entry, 1)?;
+        Ok((entry, at))
     }
 
     /// Says what serde called the dynamic value that comes next, for a format that stores names.
@@ -110,6 +148,14 @@ pub(crate) trait Sink {
     fn packed(&mut self) -> Option<&mut impl PackedSink<Self::At, Self::Open>> {
         None::<&mut Infallible>
     }
+}
+
+/// The nodes of a dynamic map's entry, of its key or value, and of the text in its key.
+#[derive(Clone, Copy)]
+pub(crate) struct EntryIds {
+    pub entry: Id,
+    pub dynamic: Id,
+    pub text: Id,
 }
 
 /// Hands out room for values of a fixed size, which are their little-endian leaves end to end.

@@ -87,15 +87,27 @@ pub(crate) trait Source<'de> {
         self.part(open, index)
     }
 
+    /// [`Source::open`] for a sequence, likewise.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_items(&mut self, at: Self::At, id: Id) -> Result<Self::Open> {
+        self.open(at, id)
+    }
+
+    /// [`Source::part`] for a sequence or a map.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn item_at(&mut self, open: &mut Self::Open, index: usize) -> Result<Option<Self::At>> {
+        self.part(open, index)
+    }
+
     /// The places of the key and the value of a map's entry number `index`, whose node is `entry`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn entry(
         &mut self,
         open: &mut Self::Open,
         index: usize,
         entry: Id,
     ) -> Result<Option<[Self::At; 2]>> {
-        let Some(at) = self.part(open, index)? else { return Ok(None) };
+        let Some(at) = self.item_at(open, index)? else { return Ok(None) };
         let mut pair = self.open_fields(at, entry)?;
         Ok(self.field_at(&mut pair, 0)?.zip(self.field_at(&mut pair, 1)?).map(Into::into))
     }

@@ -8,6 +8,8 @@ use crate::{Error, ErrorCode, Result};
 use foldhash::HashMap;
 use std::ops::Range;
 
+const UNSEEN: u32 = u32::MAX;
+
 /// The objects that a reader has entered, and its meter.
 ///
 /// There is no call for leaving an object. Each place carries its `level`, the number of objects
@@ -15,42 +17,67 @@ use std::ops::Range;
 pub(crate) struct Visits {
     /// The number of the file's first object.
     first: usize,
-    /// For each object of the file, one more than the level at which it was last entered, or 0.
+    /// For each object of the file, the level at which it was last entered.
     levels: Vec<u32>,
     /// The same for objects of other files. There may be many, of which few are visited.
-    foreign_levels: HashMap<usize, u32>,
+    foreign_levels: Option<HashMap<usize, u32>>,
+    /// The first `depth` are the objects on the way to the one that was entered last, and that one.
     path: Vec<usize>,
+    depth: usize,
     meter: Meter,
 }
 
 impl Visits {
     /// `own` has the numbers of the file's objects. Those of other files are lower.
+    #[inline]
     pub fn new(own: Range<usize>, meter: Meter) -> Self {
-        let (levels, foreign_levels) = (vec![0; own.len()], HashMap::default());
-        Visits { first: own.start, levels, foreign_levels, path: Vec::new(), meter }
+        // `vec![0; n]` calls `calloc`, which is slow for the few objects of a message.
+        let levels = std::iter::repeat_n(UNSEEN, own.len()).collect();
+        let (foreign_levels, path) = (None, vec![usize::MAX; 8]);
+        Visits { first: own.start, levels, foreign_levels, path, depth: 0, meter }
     }
 
     /// The objects on the way to the one that was entered last, and that one.
     pub fn path(&self) -> &[usize] {
-        &self.path
+        &self.path[..self.depth]
+    }
+
+    /// [`Visits::enter`], if this is the object's first visit and it takes no more than two stores.
+    #[inline(always)]
+    pub fn enter_new(&mut self, object: usize, level: u32) -> bool {
+        let last_level = self.levels.get_mut(object.wrapping_sub(self.first));
+        let (Some(last_level @ &mut UNSEEN), Some(step)) =
+            (last_level, self.path.get_mut(level as usize))
+        else {
+            return false;
+        };
+        (*last_level, *step, self.depth) = (level, object, level as usize + 1);
+        true
     }
 
     /// Enters an object to read it, from a place at `level` and byte `offset`. The places inside
     /// are at `level + 1`. True means that it was read before: call [`Visits::pay_for_copy`].
-    #[inline]
     pub fn enter(&mut self, object: usize, level: u32, offset: usize) -> Result<bool> {
-        self.path.truncate(level as usize);
         let last_level = match self.levels.get_mut(object.wrapping_sub(self.first)) {
             Some(last_level) => last_level,
-            None => foreign(&mut self.foreign_levels, object),
+            None => self.foreign_levels.get_or_insert_default().entry(object).or_insert(UNSEEN),
         };
-        let before = last_level.checked_sub(1);
-        if before.is_some_and(|level| self.path.get(level as usize) == Some(&object)) {
+        let before = *last_level;
+        if before < level && self.path.get(before as usize) == Some(&object) {
             return Err(Self::cycle(offset));
         }
-        self.path.push(object);
-        *last_level = self.path.len() as u32;
-        Ok(before.is_some())
+        self.depth = level as usize + 1;
+        if self.path.len() < self.depth {
+            self.path.resize(2 * self.depth, usize::MAX);
+        }
+        (*last_level, self.path[level as usize]) = (level, object);
+        Ok(before != UNSEEN)
+    }
+
+    /// As [`Visits::enter`], for an object of the file that refers to no other.
+    #[inline(always)]
+    pub fn enter_leaf(&mut self, object: usize) -> bool {
+        std::mem::replace(&mut self.levels[object - self.first], 0) != UNSEEN
     }
 
     /// Pays for reading `bytes` bytes of the file once more.
@@ -69,11 +96,6 @@ impl Visits {
     pub fn cycle(offset: usize) -> Error {
         Error::mismatch(COPIED_CYCLE).with_code(ErrorCode::CopiedCycle).at(offset)
     }
-}
-
-#[cold]
-fn foreign(levels: &mut HashMap<usize, u32>, object: usize) -> &mut u32 {
-    levels.entry(object).or_default()
 }
 
 /// Adds a way out to the error for passing the limit on depth, if the type recurses through a `Shared`.

@@ -1,5 +1,5 @@
 //! The hot path gives what the general one does. `to_bytes` and `from_bytes` start on the hot path,
-//! and `to_bytes_as` and a `Deserializer` never take it.
+//! and a `Deserializer` never takes it. Nor does `to_bytes_as`, unless it is given a slice.
 
 use super::bad_input::frugal;
 use super::random::{Dice, for_all};

@@ -21,6 +21,7 @@ macro_rules! types {
     };
 }
 
+mod append;
 mod attributes;
 mod bad_input;
 mod catalogue;
@@ -52,6 +53,13 @@ macro_rules! checks {
     ($($options:expr),+ $(,)?) => {
         fn formats() -> Vec<impl polywire_conformance::Format> {
             vec![$($options),+]
+        }
+
+        fn append_to<'de, T>(verify: bool, output: &mut Vec<u8>, value: &T) -> polywire::Result<()>
+        where
+            T: serde::Serialize + serde::Deserialize<'de>,
+        {
+            [$($options),+][0].clone().verify(verify).append_to(output, value)
         }
 
         fn verifying() -> impl polywire_conformance::Format {

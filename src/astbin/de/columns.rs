@@ -6,6 +6,7 @@ use super::place::{PlaceKind, Position};
 use super::{Open, Reader};
 use crate::Result;
 use crate::astbin::layout::{Symbol, name};
+use crate::astbin::tables::Member;
 use crate::astbin::wire::Type;
 
 /// A sequence with more items than this keeps the places of only one node's items at a time.
@@ -29,8 +30,22 @@ impl Reader<'_, '_> {
         self.slots.extend([Some(first); 2]);
     }
 
+    /// Item number `index` of a chain or of a long sequence.
+    #[inline(never)]
+    pub(super) fn linked_item(
+        &mut self,
+        open: &mut Open,
+        index: usize,
+    ) -> Result<Option<Position>> {
+        self.slots.truncate(open.end);
+        match open.parts {
+            SlotContent::Chain => self.chain_item(open.start, index),
+            _ => self.chunked_item(open, index),
+        }
+    }
+
     /// Item number `index` of the chain whose slots start at `slot`.
-    pub(super) fn chain_item(&mut self, slot: usize, index: usize) -> Result<Option<Position>> {
+    fn chain_item(&mut self, slot: usize, index: usize) -> Result<Option<Position>> {
         let [Some(last), Some(mut mark)] = self.slots[slot..slot + 2] else { return Ok(None) };
         if index == 0 {
             return Ok(Some(last.chained()));
@@ -90,11 +105,7 @@ impl Reader<'_, '_> {
 
     /// Item number `index` of a long sequence. Its first slot has the node that comes next, and the
     /// others have the cells of the node at hand.
-    pub(super) fn chunked_item(
-        &mut self,
-        open: &mut Open,
-        index: usize,
-    ) -> Result<Option<Position>> {
+    fn chunked_item(&mut self, open: &mut Open, index: usize) -> Result<Option<Position>> {
         while let SlotContent::Chunks { passed, .. } = &mut open.parts {
             let cells = &self.slots[open.start + 1..];
             if let Some(&item) = cells.get(index - *passed as usize) {
@@ -137,6 +148,9 @@ impl Reader<'_, '_> {
     /// Adds the cells of one node, and gives its `$next`.
     #[inline(always)]
     fn chunk(&mut self, node: Position, ty: Symbol, depth: u32) -> Result<Option<Position>> {
+        if self.usual_chunk(node, ty, depth) {
+            return Ok(None);
+        }
         let start = self.slots.len();
         let next = self.column(node, name::FIRST, depth)?;
         if ty == name::MAP {
@@ -145,7 +159,40 @@ impl Reader<'_, '_> {
         Ok(next)
     }
 
+    /// Adds the cells of a node that has nothing but its columns, each in one piece and of one kind.
     #[inline(always)]
+    fn usual_chunk(&mut self, node: Position, ty: Symbol, depth: u32) -> bool {
+        let record = self.tables.node(node.index());
+        let (first, members) = (record.first as usize, self.tables.member_slice(record));
+        let place =
+            |index: usize| Some(Position::member((first + index) as u32, &members[index], depth));
+        let is_column = |cells: &[Member], column| match cells {
+            [] => true,
+            [cell, .., last] | [cell @ last] => {
+                cell.is_child() == last.is_child()
+                    && cells.iter().all(|other| other.name == cell.name)
+                    && self.symbol(cell.name) == column
+            }
+        };
+        if ty != name::MAP {
+            let is_usual = is_column(members, name::FIRST);
+            self.slots.extend((0..if is_usual { members.len() } else { 0 }).map(place));
+            return is_usual;
+        }
+        // Children come before attributes, so the values may come before the keys.
+        let rows = members.len() / 2;
+        let (front, back) = members.split_at(rows);
+        let keys_lead = front.first().is_none_or(|cell| self.symbol(cell.name) == name::FIRST);
+        let ((keys, key), (values, value)) =
+            if keys_lead { ((front, 0), (back, rows)) } else { ((back, rows), (front, 0)) };
+        let is_usual =
+            back.len() == rows && is_column(keys, name::FIRST) && is_column(values, name::SECOND);
+        let cell =
+            |index: usize| place(index / 2 + if index.is_multiple_of(2) { key } else { value });
+        self.slots.extend((0..if is_usual { 2 * rows } else { 0 }).map(cell));
+        is_usual
+    }
+
     fn column(&mut self, node: Position, column: Symbol, depth: u32) -> Result<Option<Position>> {
         let (start, mut next) = (self.slots.len(), None);
         for (index, member) in self.tables.members_of(node.index()) {
@@ -219,6 +266,8 @@ impl Reader<'_, '_> {
 
     #[inline]
     fn as_word(&self, at: Option<Position>) -> Option<u64> {
-        self.attribute_at(at?).filter(|word| word.is(Type::Uint64)).map(|word| word.bits)
+        self.attribute_at(at?)
+            .filter(|word| word.is(Type::Uint64))
+            .map(|word| self.tables.bits(word))
     }
 }

@@ -66,7 +66,7 @@ impl Reader<'_, '_> {
         }
         let mut row = FieldRow::new(&self.nodes[id], &mut self.slots);
         for (index, member) in self.tables.members_of(at.index()) {
-            let symbol = self.symbol(member.name);
+            let symbol = self.symbols.of(member.name, &self.tables);
             let (field, place) = match shape.members.find(symbol) {
                 Some(_) if is_hidden(at, symbol, member) => continue,
                 Some(field) => (field.index, Position::member(index, member, at.depth())),
@@ -201,5 +201,5 @@ fn is_hidden(node: Position, symbol: Symbol, member: &Member) -> bool {
 /// The name of the field that a member says is *none*, if it is such a hint.
 #[inline(always)]
 fn none_hint(symbol: Symbol, member: &Member) -> Option<u32> {
-    (symbol == name::NONE && member.is(Type::String)).then_some(member.bits as u32)
+    (symbol == name::NONE && member.is(Type::String)).then_some(member.data)
 }

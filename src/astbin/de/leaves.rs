@@ -14,8 +14,8 @@ impl<'de> Reader<'_, 'de> {
     pub(super) fn pooled(&self, at: Position) -> Option<u32> {
         let attribute = self.attribute_at(at)?;
         match attribute.ty() {
-            Type::String => Some(attribute.bits as u32),
-            Type::Enum => Some(self.tables.enum_value(attribute.bits)),
+            Type::String => Some(attribute.data),
+            Type::Enum => Some(self.tables.enum_value(attribute.data)),
             _ => None,
         }
     }
@@ -28,10 +28,7 @@ impl<'de> Reader<'_, 'de> {
 
     #[inline]
     pub(super) fn pooled_text(&mut self, at: Position, string: u32) -> Result<&'de str> {
-        let text = match &mut self.texts[string as usize] {
-            Some(text) => *text,
-            unchecked => *unchecked.insert(self.tables.text(string)?),
-        };
+        let text = self.symbols.text(string, &self.tables)?;
         self.pay_for(at, text.len())?;
         Ok(text)
     }
@@ -78,7 +75,8 @@ impl<'de> Reader<'_, 'de> {
             let is_index = prim.is_integer() && !name::is_reserved(self.type_of(self.target(at)));
             at = if is_index { at.read_as(PlaceKind::LinkIndex) } else { self.follow(at)? };
         }
-        let number = self.attribute_at(at).and_then(|it| Some((prim_of(it.ty())?, it.bits)));
+        let number =
+            self.attribute_at(at).and_then(|it| Some((prim_of(it.ty())?, self.tables.bits(it))));
         let found = match (number, self.node_at(at)) {
             (Some((stored, bits)), _) => Scalar::from_bits(stored, bits.into(), 0)?,
             (_, Some(ty @ (name::I128 | name::U128))) => {

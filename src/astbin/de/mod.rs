@@ -30,20 +30,17 @@ pub(super) struct Reader<'a, 'de> {
     nodes: &'a [Node],
     layout: &'a Layout,
     settings: &'a Settings,
-    symbols: Symbols<'a>,
-    /// The pooled strings that are known to be UTF-8.
-    texts: Vec<Option<&'de str>>,
+    symbols: Symbols<'a, 'de>,
     visits: Visits,
     /// The places of the parts of the open compounds, outermost first.
     slots: Vec<Option<Position>>,
-    /// The variant that was found last.
-    choice: Option<Choice>,
     /// The last blob.
     buffer: Vec<u8>,
 }
 
 /// A compound's share of [`Reader::slots`]. Those beyond it belong to compounds inside it, which
 /// are done by the time of its next part.
+#[derive(Clone, Copy)]
 pub(super) struct Open {
     start: usize,
     end: usize,
@@ -51,6 +48,7 @@ pub(super) struct Open {
 }
 
 impl<'a, 'de> Reader<'a, 'de> {
+    #[inline]
     pub(super) fn new(
         settings: &'a Settings,
         schema: &'a Schema,
@@ -65,18 +63,40 @@ impl<'a, 'de> Reader<'a, 'de> {
             layout,
             settings,
             symbols: Symbols::new(&layout.symbols, tables.strings.len()),
-            texts: vec![None; tables.strings.len()],
             visits: Visits::new(0..tables.nodes.len(), Meter::reading(limits, input.len())),
-            slots: Vec::new(),
-            choice: None,
+            slots: Vec::with_capacity(16),
             buffer: Vec::new(),
             tables,
         })
     }
 
-    /// Sets [`Reader::choice`], and gives the place of the payload, or of the name if there is no
-    /// such variant.
-    fn choose(&mut self, at: Position, id: Id) -> Result<Position> {
+    /// The variant and the place of its payload, if they are as we write them for a variant that has
+    /// no alias, and the node is read for the first time.
+    fn usual_variant(&mut self, at: Position, id: Id) -> Option<(usize, Position)> {
+        let shape = &self.layout.shapes[id];
+        if let Some(attribute) = self.attribute_at(at) {
+            let string =
+                self.tables.enum_value(attribute.is(Type::Enum).then_some(attribute.data)?);
+            let choice =
+                shape.values.find(self.symbol(string)).filter(|choice| choice.spelling == 0)?;
+            return Some((choice.index, Position::new(PlaceKind::Unit, string, at.depth())));
+        }
+        let ty = at.is(PlaceKind::Node).then(|| self.type_of(at))?;
+        let choice = shape.members.find(ty).filter(|choice| choice.spelling == 0)?;
+        (self.nodes[id].parts[choice.index].form != Form::Unit).then_some(())?;
+        self.enter_new(at).map(|node| (choice.index, self.variant_payload(node)))
+    }
+
+    #[inline(never)]
+    fn any_variant(&mut self, at: Position, id: Id) -> Result<(Variant, Position)> {
+        match self.choose(at, id)? {
+            (Some(choice), payload) => Ok((Variant::Known(choice), payload)),
+            (None, name) => Ok((Variant::Unknown((*self.coerce_text(name)?).into()), name)),
+        }
+    }
+
+    /// The variant and the place of its payload, or the place of the name if there is no such variant.
+    fn choose(&mut self, at: Position, id: Id) -> Result<(Option<Choice>, Position)> {
         let (at, shape) = (self.follow(at)?, &self.layout.shapes[id]);
         let (string, names) = match self.pooled(at) {
             Some(string) => (string, &shape.values),
@@ -85,8 +105,8 @@ impl<'a, 'de> Reader<'a, 'de> {
             }
             None => return self.choose_spelled(at, id),
         };
-        self.choice = names.find(self.symbol(string));
-        Ok(match self.choice {
+        let choice = names.find(self.symbol(string));
+        let place = match choice {
             None => Position::new(PlaceKind::Name, string, at.depth()),
             Some(choice)
                 if at.is(PlaceKind::Attribute)
@@ -95,12 +115,13 @@ impl<'a, 'de> Reader<'a, 'de> {
                 Position::new(PlaceKind::Unit, string, at.depth())
             }
             Some(_) => self.variant_payload(at),
-        })
+        };
+        Ok((choice, place))
     }
 
     /// A variant that is named by text, or by the one key of a `$map`, as a `Value` writes it.
     #[cold]
-    fn choose_spelled(&mut self, at: Position, id: Id) -> Result<Position> {
+    fn choose_spelled(&mut self, at: Position, id: Id) -> Result<(Option<Choice>, Position)> {
         let (key, payload) = match self.node_at(at) {
             None if at.is(PlaceKind::Name) => (at, at.read_as(PlaceKind::Unit)),
             Some(name::STR) => {
@@ -117,13 +138,51 @@ impl<'a, 'de> Reader<'a, 'de> {
             _ => return Err(self.unexpected(at, "an enum attribute or a variant's node")),
         };
         let node = &self.nodes[id];
-        self.choice = node.find(&self.text(key, id)?);
-        Ok(if self.choice.is_some() { payload } else { key })
+        let choice = node.find(&self.text(key, id)?);
+        Ok((choice, if choice.is_some() { payload } else { key }))
     }
 
-    #[cold]
-    fn unknown_variant(&mut self, name: Position) -> Result<(Variant, Position)> {
-        Ok((Variant::Unknown((*self.coerce_text(name)?).into()), name))
+    /// What a place is to a dynamic position.
+    fn tag(&mut self, at: Position, want: Want) -> Result<(Tag, Position)> {
+        if want == Want::Option {
+            return Ok(match self.node_at(at) {
+                _ if self.is_none(at) => (Tag::None, at),
+                Some(name::SOME) => (Tag::Some, self.some(at)?),
+                // The caller takes any other tag as `Some` and comes back to this place. Entering the
+                // node now would make that second visit count as a copy.
+                _ => (Tag::Map, at),
+            });
+        }
+        let mut at = self.settle(at)?;
+        if self.is_link(at) {
+            match want {
+                Want::Any => return Ok((Tag::Map, at.read_as(PlaceKind::LinkIndex))),
+                Want::Prim(prim) => return Ok((Tag::Prim(prim), at)),
+                _ => at = self.follow(at)?,
+            }
+        }
+        let tag = match (at.kind(), self.node_at(at)) {
+            (PlaceKind::NoneHint | PlaceKind::NoneNode, _) if want == Want::Seq => Tag::Seq,
+            (PlaceKind::NoneHint | PlaceKind::NoneNode, _) => Tag::None,
+            (PlaceKind::Unit, _) | (_, Some(name::UNIT)) => Tag::Unit,
+            (PlaceKind::Attribute, _) => match self.tables.members[at.index() as usize].ty() {
+                Type::String if want == Want::Bytes => Tag::Bytes,
+                ty => prim_of(ty).map_or(Tag::String, Tag::Prim),
+            },
+            (PlaceKind::LinkIndex, _) => Tag::Prim(Prim::U32),
+            (_, None | Some(name::STR)) => Tag::String,
+            (_, Some(name::BYTES)) => Tag::Bytes,
+            (_, Some(name::I128)) => Tag::Prim(Prim::I128),
+            (_, Some(name::U128)) => Tag::Prim(Prim::U128),
+            (_, Some(name::SEQ)) => Tag::Seq,
+            (_, Some(name::MAP)) => Tag::Map,
+            (_, Some(name::SOME)) => return Ok((Tag::Some, self.content(at)?)),
+            (_, Some(ty)) if name::is_reserved(ty) => {
+                return Err(self.malformed(at, "is of no type that this version knows"));
+            }
+            (_, Some(_)) => return Ok(self.named_tag(at, want)),
+        };
+        Ok((tag, at))
     }
 
     /// What a named node is to a dynamic position.
@@ -205,8 +264,9 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     fn scalar(&mut self, at: Position, _: Id, prim: Prim) -> Result<Scalar> {
         match self.attribute_at(at) {
             // The parser has checked each bool, so the offset is never shown.
-            Some(it) if prim_of(it.ty()) == Some(prim) => {
-                Scalar::from_bits(prim, it.bits.into(), 0)
+            Some(it) if Type::of(prim).is_some_and(|ty| it.is(ty)) => {
+                let bits = if prim.width() > 4 { self.tables.bits(it) } else { it.data.into() };
+                Scalar::from_bits(prim, bits.into(), 0)
             }
             _ => self.coerce_scalar(at, prim),
         }
@@ -215,9 +275,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn text(&mut self, at: Position, _: Id) -> Result<Reference<'de, '_, str>> {
         match self.attribute_at(at) {
-            Some(it) if it.is(Type::String) => {
-                self.pooled_text(at, it.bits as u32).map(Reference::Input)
-            }
+            Some(it) if it.is(Type::String) => self.pooled_text(at, it.data).map(Reference::Input),
             _ => self.coerce_text(at),
         }
     }
@@ -237,53 +295,20 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: Position, id: Id) -> Result<(Variant, Position)> {
-        let place = self.choose(at, id)?;
-        match self.choice {
-            Some(choice) => Ok((Variant::Known(choice), place)),
-            None => self.unknown_variant(place),
+        match self.usual_variant(at, id) {
+            Some((index, payload)) => Ok((Variant::Known(Choice::of(index)), payload)),
+            None => self.any_variant(at, id),
         }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn dynamic(&mut self, at: Position, _: Id, want: Want) -> Result<(Tag, Position)> {
-        if want == Want::Option {
-            return Ok(match self.node_at(at) {
-                _ if self.is_none(at) => (Tag::None, at),
-                Some(name::SOME) => (Tag::Some, self.some(at)?),
-                // The caller takes any other tag as `Some` and comes back to this place. Entering the
-                // node now would make that second visit count as a copy.
-                _ => (Tag::Map, at),
-            });
-        }
-        let mut at = self.settle(at)?;
-        if self.is_link(at) {
-            match want {
-                Want::Any => return Ok((Tag::Map, at.read_as(PlaceKind::LinkIndex))),
-                Want::Prim(prim) => return Ok((Tag::Prim(prim), at)),
-                _ => at = self.follow(at)?,
+        match self.attribute_at(at) {
+            Some(it) if it.is(Type::String) && matches!(want, Want::Any | Want::String) => {
+                Ok((Tag::String, at))
             }
+            _ => self.tag(at, want),
         }
-        let tag = match (at.kind(), self.node_at(at)) {
-            (PlaceKind::NoneHint | PlaceKind::NoneNode, _) if want == Want::Seq => Tag::Seq,
-            (PlaceKind::NoneHint | PlaceKind::NoneNode, _) => Tag::None,
-            (PlaceKind::Unit, _) | (_, Some(name::UNIT)) => Tag::Unit,
-            (PlaceKind::Attribute, _) => match self.tables.members[at.index() as usize].ty() {
-                Type::String if want == Want::Bytes => Tag::Bytes,
-                ty => prim_of(ty).map_or(Tag::String, Tag::Prim),
-            },
-            (PlaceKind::LinkIndex, _) => Tag::Prim(Prim::U32),
-            (_, None | Some(name::STR)) => Tag::String,
-            (_, Some(name::BYTES)) => Tag::Bytes,
-            (_, Some(name::I128)) => Tag::Prim(Prim::I128),
-            (_, Some(name::U128)) => Tag::Prim(Prim::U128),
-            (_, Some(name::SEQ)) => Tag::Seq,
-            (_, Some(name::MAP)) => Tag::Map,
-            (_, Some(name::SOME)) => return Ok((Tag::Some, self.content(at)?)),
-            (_, Some(ty)) if name::is_reserved(ty) => {
-                return Err(self.malformed(at, "is of no type that this version knows"));
-            }
-            (_, Some(_)) => return Ok(self.named_tag(at, want)),
-        };
-        Ok((tag, at))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -305,17 +330,25 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part(&mut self, open: &mut Open, index: usize) -> Result<Option<Position>> {
-        self.slots.truncate(open.end);
-        match open.parts {
-            SlotContent::Chain => self.chain_item(open.start, index),
-            SlotContent::Chunks { .. } => self.chunked_item(open, index),
-            _ => Ok(self.slots.get(open.start + index).copied().flatten()),
+        if !matches!(open.parts, SlotContent::Chain | SlotContent::Chunks { .. }) {
+            return self.field_at(open, index);
         }
+        // The call borrows a copy, or the whole state would be kept in memory.
+        let mut copy = *open;
+        let item = self.linked_item(&mut copy, index);
+        *open = copy;
+        item
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn field_at(&mut self, open: &mut Open, index: usize) -> Result<Option<Position>> {
+        self.slots.truncate(open.end);
+        Ok(self.slots.get(open.start + index).copied().flatten())
     }
 
     #[inline]
     fn entry(&mut self, open: &mut Open, index: usize, _: Id) -> Result<Option<[Position; 2]>> {
-        Ok(self.part(open, 2 * index)?.zip(self.part(open, 2 * index + 1)?).map(Into::into))
+        Ok(self.field_at(open, 2 * index)?.zip(self.field_at(open, 2 * index + 1)?).map(Into::into))
     }
 
     fn shared(&mut self, mut at: Position, _: Id) -> Result<(Option<u64>, Position)> {

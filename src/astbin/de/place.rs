@@ -58,7 +58,7 @@ impl Position {
     #[inline(always)]
     pub(super) fn member(index: u32, member: &Member, depth: u32) -> Self {
         match member.is_child() {
-            true => Position::new(PlaceKind::Node, member.bits as u32, depth),
+            true => Position::new(PlaceKind::Node, member.data, depth),
             false => Position::new(PlaceKind::Attribute, index, depth),
         }
     }

@@ -48,20 +48,26 @@ impl Reader<'_, '_> {
     /// Pays for a node that was entered before, and refuses one that is its own ancestor.
     #[inline(always)]
     pub(super) fn enter(&mut self, at: Position) -> Result<Position> {
-        match self.visits.enter(at.index() as usize, at.depth(), 0) {
-            Ok(false) if at.depth() < Position::DEEPEST => Ok(at.entered()),
-            Ok(_) => self.enter_again(at),
-            Err(_) => Err(self.cycle(at)),
-        }
+        self.enter_new(at).map_or_else(|| self.enter_slow(at), Ok)
+    }
+
+    #[inline(always)]
+    pub(super) fn enter_new(&mut self, at: Position) -> Option<Position> {
+        let is_new = at.depth() < Position::DEEPEST
+            && self.visits.enter_new(at.index() as usize, at.depth());
+        is_new.then(|| at.entered())
     }
 
     #[cold]
-    fn enter_again(&mut self, at: Position) -> Result<Position> {
+    fn enter_slow(&mut self, at: Position) -> Result<Position> {
+        let is_copy =
+            self.visits.enter(at.index() as usize, at.depth(), 0).map_err(|_| self.cycle(at))?;
         let paid = match at.depth() {
             Position::DEEPEST => {
                 Err(Error::limit("the nodes nest deeper than any limit can allow"))
             }
-            _ => self.visits.pay_for_copy(self.tables.node_size(at.index())),
+            _ if is_copy => self.visits.pay_for_copy(self.tables.node_size(at.index())),
+            _ => Ok(()),
         };
         paid.map(|()| at.entered()).map_err(|error| error.at(self.offset_of(at)))
     }
@@ -107,7 +113,7 @@ impl Reader<'_, '_> {
 
     #[inline]
     pub(super) fn target(&self, link: Position) -> Position {
-        let node = self.tables.members[link.index() as usize].bits as u32;
+        let node = self.tables.members[link.index() as usize].data;
         Position::new(PlaceKind::Node, node, link.depth())
     }
 

@@ -106,11 +106,11 @@ fn read_enum(entry: &EnumRecord) -> EnumType {
 fn read_node(tables: &Tables<'_>, record: &NodeRecord) -> Node {
     let members = &tables.members[record.first as usize..];
     let (children, rest) = members.split_at(record.children as usize);
-    let child = |child: &Member| Child::new(StringId(child.name), NodeId(child.bits as u32));
+    let child = |child: &Member| Child::new(StringId(child.name), NodeId(child.data));
     let attribute = |found: &Member| {
         // Revision 2 gets all eight bytes, should the document be converted.
         let extends = found.is(Type::Int) && tables.header.revision == Revision::One;
-        let bits = if extends { found.bits as i32 as u64 } else { found.bits };
+        let bits = if extends { found.data as i32 as u64 } else { tables.bits(found) };
         Attribute { name: StringId(found.name), ty: found.ty(), bits }
     };
     Node {

@@ -1,206 +1,186 @@
-//! Turns a finished [`Tree`] into a file. Nodes are numbered depth first, and strings, enums and
-//! their values join the pools at their first use.
+//! Turns a finished [`Tree`] into a file. Nodes are numbered depth first.
 
-use super::tree::{Attribute, NOTHING, PendingId, Role, Tree};
+use super::nodes::{Head, Member, NodeRef, child};
+use super::pools::Pools;
+use super::symbols::Symbols;
+use super::tree::Tree;
+use crate::Result;
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::options::Settings;
-use crate::astbin::wire::{ByteOrder, Encoder, Header, Revision, Type, enum_bits};
-use crate::base::pool::Pool;
-use crate::{Error, ErrorCode, Result};
-use foldhash::HashMap;
+use crate::astbin::wire::{ByteOrder, Encoder, Header, Revision, Type, fitting};
+use crate::base::append::append_zeros;
 
-/// From this size on, holding the nodes twice costs more than moving them.
-const LARGE: usize = 1 << 22;
+/// Each part is written as an array of a fixed size, which may reach this far past its end.
+const SLACK: usize = 16;
+/// The most bytes of a header, with the counts of strings and of nodes.
+const LONGEST_HEADER: usize = 32;
 
 /// `objects` is how many objects the tree's links can name.
 pub(super) fn emit(
-    tree: &Tree,
-    root: PendingId,
-    symbols: &Pool,
+    tree: &mut Tree,
+    root: NodeRef,
+    symbols: &Symbols<'_>,
     objects: usize,
     settings: &Settings,
-) -> Result<Vec<u8>> {
-    let header = settings.header;
-    let width = header.revision.index_width();
-    let mut nodes =
-        Vec::with_capacity(tree.drafts.len() * (width + 4) + tree.member_count() * (width + 6));
-    let mut emitter = Emitter {
-        tree,
-        hints: settings.hints,
-        pools: Pools { indices: vec![NOTHING; symbols.len()], ..Pools::default() },
-        waiting: vec![(root as usize, 0)],
-        links: Vec::new(),
-        targets: vec![NOTHING; objects],
-    };
+    output: &mut Vec<u8>,
+) -> Result<()> {
+    let (header, width) = (settings.header, settings.header.revision.index_width());
+    tree.nodes.close();
+    tree.nexts.sort_unstable();
+    tree.objects.sort_unstable();
+    // The pools come first in the file, and are known last. The strings get the most that they can take.
+    let (for_strings, size) = (Pools::room_for_strings(symbols), size_of_nodes(tree, settings));
+    let room = for_strings + size + SLACK;
+    output.reserve(LONGEST_HEADER + room + Pools::room_for_enums(symbols, header.revision));
+    Encoder::new(header, output).header();
+    let start = append_zeros(output, width + room) + width;
+
+    let (strings, nodes) = output[start..].split_at_mut(for_strings);
+    let mut pools = Pools::new(symbols, header, strings);
+    let emitter = Emitter { tree, hints: settings.hints, header, pools: &mut pools, nodes, end: 0 };
     // Each arm gets a loop of its own, in which the widths are constants.
-    let count = match (header.revision, header.byte_order) {
+    match (header.revision, header.byte_order) {
         (revision @ Revision::One, byte_order @ ByteOrder::Little) => {
-            emitter.nodes(Encoder::new(Header { revision, byte_order, ..header }, &mut nodes))
+            emitter.run(Header { revision, byte_order, ..header }, root, objects)
         }
         (revision @ Revision::Two, byte_order @ ByteOrder::Little) => {
-            emitter.nodes(Encoder::new(Header { revision, byte_order, ..header }, &mut nodes))
+            emitter.run(Header { revision, byte_order, ..header }, root, objects)
         }
-        (_, ByteOrder::Big) => emitter.nodes(Encoder::new(header, &mut nodes)),
+        (_, ByteOrder::Big) => emitter.run(header, root, objects),
     }?;
 
-    // The pools come first in the file, and are known last. Many nodes are not copied behind them.
-    let copied = if nodes.len() < LARGE { nodes.len() } else { 0 };
-    let mut file =
-        Vec::with_capacity(64 + symbols.concatenated().len() + 2 * symbols.len() + copied);
-    let mut out = Encoder::new(header, &mut file);
-    out.header();
-    emitter.pools.write(&mut out, symbols, header.revision)?;
-    out.count(count as usize, 4, "nodes")?;
-    if nodes.len() < LARGE {
-        file.extend_from_slice(&nodes);
-        return Ok(file);
-    }
-    nodes.reserve_exact(file.len());
-    nodes.splice(..0, file);
-    nodes.shrink_to_fit();
-    Ok(nodes)
+    let (strings_end, count) = (start + pools.end, tree.nodes.count);
+    let mut between = tree.nodes.take_buffer();
+    let mut encoder = Encoder::new(header, &mut between);
+    let strings = pools.finish(&mut encoder)?;
+    encoder.count(count, 4, "nodes")?;
+    let (from, to) = (start + for_strings, strings_end + between.len());
+    output.resize(from.max(to) + size, 0);
+    output.copy_within(from..from + size, to);
+    output[strings_end..to].copy_from_slice(&between);
+    output[start - width..start].copy_from_slice(&header.number(strings.into(), width)[..width]);
+    output.truncate(to + size);
+    Ok(())
 }
 
-struct Emitter<'a> {
-    tree: &'a Tree,
+fn size_of_nodes(tree: &Tree, Settings { header, hints, .. }: &Settings) -> usize {
+    let hints = (Type::Bool, if *hints { tree.nodesets } else { 0 });
+    let attributes = tree.nodes.attributes().chain([hints]).filter(|(_, count)| *count > 0);
+    // A node's type and its two counts take as much as a child.
+    (tree.nodes.count + tree.nodes.children + tree.nexts.len()) * header.child_size()
+        + attributes.map(|(ty, count)| count * header.attribute_size(ty)).sum::<usize>()
+}
+
+struct Emitter<'e, 'a> {
+    tree: &'e Tree,
     hints: bool,
-    pools: Pools,
-    /// Each draft whose parent is written, and where the parent's record of it ends.
-    waiting: Vec<(usize, usize)>,
-    /// Where each link's record ends, and its object, which may come later.
-    links: Vec<(usize, usize)>,
-    /// The node of each object.
-    targets: Vec<u32>,
+    header: Header,
+    pools: &'e mut Pools<'a>,
+    /// The room for the nodes in the file, and how much of it they fill.
+    nodes: &'e mut [u8],
+    end: usize,
 }
 
-impl Emitter<'_> {
-    /// Writes all nodes, and counts them.
-    #[inline(always)]
-    fn nodes(&mut self, mut out: Encoder<'_>) -> Result<u32> {
-        let mut count = 0;
-        while let Some((id, record)) = self.waiting.pop() {
-            if count > 0 {
-                out.patch_node_index(record, count);
-            }
-            if let Some(target) = self.targets.get_mut(self.tree.drafts[id].object as usize) {
-                *target = count;
-            }
-            count += 1;
-            self.node(&mut out, id)?;
-        }
-        for &(record, object) in &self.links {
-            out.patch_node_index(record, self.targets[object]);
-        }
-        Ok(count)
-    }
+/// A node or an object, and where the index of its node goes.
+type Reference = (u32, usize);
 
+impl Emitter<'_, '_> {
     #[inline(always)]
-    fn node(&mut self, out: &mut Encoder<'_>, id: usize) -> Result<()> {
-        let (draft, (children, attributes)) = (&self.tree.drafts[id], self.tree.members(id));
-        if children.is_empty() {
-            self.tree.look_ahead(id);
+    fn run(mut self, header: Header, root: NodeRef, objects: usize) -> Result<()> {
+        self.header = header;
+        // The nodes whose parents are written, and the links, whose targets may come later.
+        let (mut waiting, mut links) = (Vec::with_capacity(16), Vec::new());
+        let (mut targets, mut next, mut index) = (vec![0; objects], root, 0);
+        loop {
+            if self.node(next, &mut waiting, &mut links)?.has(Head::OBJECT) {
+                targets[look_up(&self.tree.objects, next) as usize] = index;
+            }
+            let Some((node, slot)) = waiting.pop() else { break };
+            (next, index) = (node, index + 1);
+            self.patch(slot, index);
         }
-        let has_next = draft.next != NOTHING;
-        out.string_index(self.pools.string(draft.ty));
-        out.count(children.len() + usize::from(has_next), 2, "children in a node")?;
-        for (name, _) in children {
-            out.child(self.pools.string(*name), 0);
-        }
-        let mut end = out.output.len();
-        if has_next {
-            let name = if name::is_reserved(draft.ty) { name::MORE } else { name::NEXT };
-            out.child(self.pools.string(name), 0);
-            self.waiting.push((draft.next as usize, out.output.len()));
-        }
-        for (_, child) in children.iter().rev() {
-            self.waiting.push((*child as usize, end));
-            end -= out.child_size();
-        }
-
-        let hinted = self.hints && draft.role == Role::Nodeset;
-        out.count(attributes.len() + usize::from(hinted), 2, "attributes in a node")?;
-        for attribute in attributes {
-            self.attribute(out, attribute);
-        }
-        if hinted {
-            out.attribute(self.pools.string(name::VARIANT), Type::Bool, 1);
-        }
+        links.into_iter().for_each(|(object, slot)| self.patch(slot, targets[object as usize]));
         Ok(())
     }
 
     #[inline(always)]
-    fn attribute(&mut self, out: &mut Encoder<'_>, &Attribute { name, ty, bits }: &Attribute) {
-        let name = self.pools.string(name);
-        match ty {
-            Type::String => out.attribute(name, ty, self.pools.string(bits as Symbol).into()),
-            Type::Enum => out.attribute(name, ty, self.pools.enum_value(bits)),
-            Type::Link => {
-                out.attribute(name, ty, 0);
-                self.links.push((out.output.len(), bits as usize));
-            }
-            _ => out.attribute(name, ty, bits),
-        }
+    fn put<const N: usize>(&mut self, bytes: [u8; N], len: usize) {
+        self.nodes[self.end..self.end + N].copy_from_slice(&bytes);
+        self.end += len;
     }
-}
 
-#[derive(Default)]
-struct Pools {
-    /// Each symbol's place in the string pool.
-    indices: Vec<u32>,
-    strings: Vec<Symbol>,
-    /// Each enum's name and values, as string indices.
-    enums: Vec<(u32, Vec<u32>)>,
-    entries: HashMap<Symbol, usize>,
-    /// From the two symbols of an enum attribute to its data.
-    values: HashMap<u64, u64>,
-}
-
-impl Pools {
     #[inline(always)]
-    fn string(&mut self, symbol: Symbol) -> u32 {
-        let index = &mut self.indices[symbol as usize];
-        if *index == NOTHING {
-            *index = self.strings.len() as u32;
-            self.strings.push(symbol);
+    fn number(&mut self, number: u64, width: usize) {
+        self.put(self.header.number(number, width), width);
+    }
+
+    #[inline(always)]
+    fn patch(&mut self, slot: usize, index: u32) {
+        self.nodes[slot..slot + 4].copy_from_slice(&self.header.number(index.into(), 4)[..4]);
+    }
+
+    #[inline(always)]
+    fn node(
+        &mut self,
+        id: NodeRef,
+        waiting: &mut Vec<Reference>,
+        links: &mut Vec<Reference>,
+    ) -> Result<Head> {
+        let node = self.tree.nodes.get(id);
+        let (head, step) = (node.head, self.header.child_size());
+        let ty = self.pools.string(head.ty());
+        self.number(ty.into(), self.header.revision.index_width());
+        let children = node.children.len() + usize::from(head.has(Head::NEXT));
+        self.number(fitting(children, 2, "children in a node")?, 2);
+        let first_slot = self.end + step - 4;
+        for bytes in node.children {
+            self.child(child(bytes).0);
         }
-        *index
-    }
-
-    #[inline]
-    fn enum_value(&mut self, symbols: u64) -> u64 {
-        self.values.get(&symbols).copied().unwrap_or_else(|| self.add_enum_value(symbols))
-    }
-
-    /// An index that does not fit is cut here, and its count refused in [`Pools::write`].
-    #[cold]
-    fn add_enum_value(&mut self, symbols: u64) -> u64 {
-        let symbol = (symbols >> 32) as Symbol;
-        let name = self.string(symbol);
-        self.string(name::EMPTY);
-        let value = self.string(symbols as Symbol);
-        let entry = *self.entries.entry(symbol).or_insert_with(|| {
-            self.enums.push((name, Vec::new()));
-            self.enums.len() - 1
-        });
-        let values = &mut self.enums[entry].1;
-        let data = enum_bits(entry as u16, values.len() as u16);
-        values.push(value);
-        self.values.insert(symbols, data);
-        data
-    }
-
-    fn write(&self, file: &mut Encoder<'_>, symbols: &Pool, revision: Revision) -> Result<()> {
-        if revision == Revision::One && self.strings.len() > u16::MAX.into() {
-            return Err(Error::limit(
-                "the names of types, fields and variants overflow the string pool of revision 1",
-            )
-            .cured_by(ErrorCode::StringPoolFull, "set `Options::revision` to `Revision::Two`"));
+        if head.has(Head::NEXT) {
+            self.child(if name::is_reserved(head.ty()) { name::MORE } else { name::NEXT });
+            waiting.push((look_up(&self.tree.nexts, id), self.end - 4));
         }
-        file.count(self.strings.len(), revision.index_width(), "strings")?;
-        self.strings.iter().try_for_each(|symbol| file.string(symbols.get(*symbol)))?;
-        file.count(self.enums.len(), 2, "enums")?;
-        let prefix = self.indices[name::EMPTY as usize];
-        (self.enums.iter())
-            .try_for_each(|(name, values)| file.enum_entry(*name, prefix, values.iter().copied()))
+        let children = node.children.iter().enumerate().rev();
+        waiting.extend(children.map(|(index, bytes)| (child(bytes).1, first_slot + index * step)));
+
+        let is_hinted = self.hints && head.has(Head::NODESET);
+        self.number(
+            fitting(node.attributes.left + usize::from(is_hinted), 2, "attributes in a node")?,
+            2,
+        );
+        for attribute in node.attributes {
+            self.attribute(attribute, links);
+        }
+        if is_hinted {
+            self.attribute(Member::attribute(name::VARIANT, Type::Bool, 1), links);
+        }
+        Ok(head)
     }
+
+    #[inline(always)]
+    fn child(&mut self, name: Symbol) {
+        let name = self.pools.string(name);
+        self.put(self.header.child(name, 0), self.header.child_size());
+    }
+
+    #[inline(always)]
+    fn attribute(&mut self, attribute: Member, links: &mut Vec<Reference>) {
+        let (name, ty) = (self.pools.string(attribute.name()), attribute.ty());
+        let size = self.header.attribute_size(ty);
+        let bits = match ty {
+            Type::String => self.pools.string(attribute.bits as Symbol).into(),
+            Type::Enum => self.pools.enum_value(attribute.bits as usize).into(),
+            Type::Link => {
+                links.push((attribute.bits as u32, self.end + size - 4));
+                0
+            }
+            _ => attribute.bits,
+        };
+        self.put(self.header.attribute(name, ty, bits), size);
+    }
+}
+
+/// What a sorted list has for a node that is in it.
+fn look_up(list: &[(NodeRef, u32)], node: NodeRef) -> u32 {
+    list[list.partition_point(|&(other, _)| other < node)].1
 }

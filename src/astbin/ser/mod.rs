@@ -1,160 +1,152 @@
 //! Maps a value to attributes and nodes.
-//!
-//! A value always goes to the place that was handed out last, so the writer keeps that place and
-//! the open compounds itself, and the core has nothing to carry.
 
 mod emit;
+mod nodes;
 mod place;
+mod pools;
+mod symbols;
 mod tree;
 mod wrap;
 
 use super::de::Reader;
-use super::layout::{Layout, Symbol, escape, name};
+use super::layout::{Layout, NodeMapping, Symbol, escape, name};
 use super::options::Settings;
-use super::wire::{Revision, Type};
+use super::wire::Type;
 use crate::base::limits::Meter;
-use crate::base::pool::Pool;
 use crate::base::{Prim, Scalar};
-use crate::schema::{self, Choice, Id, Kind, Node, Tag};
-use crate::wire::walk;
-use crate::wire::{Label, Sink};
+use crate::schema::{Choice, Form, Id, Kind, Node, Tag};
+use crate::wire::{Buffer, EntryIds, Label, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
-use place::{Destination, Meaning};
-use tree::{Member, NOTHING, Role, Tree};
-use wrap::{Form, Wrapper};
-
-/// How many distinct string values revision 1 pools. The rest of the pool is left to names.
-const POOLED_VALUES: usize = 60_000;
+use nodes::{Head, MOST_SYMBOLS, Member};
+use place::{At, Meaning};
+use symbols::Symbols;
+use tree::{CHUNK, Tree};
+use wrap::Wrapper;
 
 pub(super) struct Writer<'a> {
     schema: &'a Schema,
     nodes: &'a [Node],
     layout: &'a Layout,
+    shapes: &'a [NodeMapping],
     settings: &'a Settings,
     limits: &'a Limits,
+    output: Buffer<'a>,
     meter: Meter,
-    symbols: Pool,
-    /// For revision 1: which symbols have been the value of a string attribute, and how many.
-    is_value: Vec<bool>,
-    values: usize,
+    symbols: Symbols<'a>,
     tree: Tree,
-    at: Destination,
-    open: Vec<Open<'a>>,
-    wrappers: Vec<Wrapper>,
+    /// Each with whether the one before it waits for the same value.
+    wrappers: Vec<(Wrapper, bool)>,
     /// For each object, whether a `Shared` has begun to write it.
     begun: Vec<bool>,
-    /// The name of the dynamic struct's field whose value comes next.
-    key: Symbol,
-}
-
-struct Open<'a> {
-    at: Destination,
-    compound: Compound,
-    /// The node type of a struct, and the names of its fields.
-    ty: Symbol,
-    fields: &'a [Symbol],
-    /// Where its members start among the pending ones.
-    base: usize,
+    /// The name that a [`Meaning`] speaks of, or that of the dynamic field whose value comes next.
+    /// A variant has one only if it holds a struct.
+    subject: Option<Symbol>,
 }
 
 #[derive(Clone, Copy)]
-enum Compound {
-    Struct,
-    Seq,
-    Chain,
-    Map,
-    /// Whatever the meaning of its place says.
-    Meant,
+pub(super) struct Open<'a> {
+    /// Its meaning says what kind of compound this is, if that is not itself.
+    at: At,
+    /// The node type: that of a struct, `$seq`, `$map`, or [`CHAIN`].
+    ty: Symbol,
+    /// The names of a struct's fields.
+    fields: &'a [Symbol],
+    /// Where its members start among the pending ones.
+    base: usize,
+    /// The number of the first item that does not fit the node at hand. The full nodes before that
+    /// one are the pending members just below `base`. It is 0 for a struct or an entry.
+    full: usize,
 }
 
+/// In place of a type: the items of a `Chain` have no node round them.
+const CHAIN: Symbol = name::MORE;
+
 impl<'a> Writer<'a> {
+    #[inline]
     pub(super) fn new(
         settings: &'a Settings,
         schema: &'a Schema,
         layout: &'a Layout,
         limits: &'a Limits,
-        capacity: usize,
+        output: &'a mut Vec<u8>,
+        likely: usize,
     ) -> Self {
         Writer {
             schema,
             nodes: schema.nodes(),
             layout,
+            shapes: &layout.shapes,
             settings,
             limits,
+            output: Buffer::new(output),
             meter: Meter::writing(limits),
-            symbols: layout.symbols.clone(),
-            is_value: Vec::new(),
-            values: 0,
-            tree: Tree::for_file_of(capacity),
-            at: Destination::member(name::FIRST, false),
-            open: Vec::new(),
+            symbols: Symbols::new(layout, settings.header.revision, likely),
+            tree: Tree::for_file_of(likely),
             wrappers: Vec::new(),
             begun: Vec::new(),
-            key: NOTHING,
+            subject: None,
         }
     }
 
-    fn string(&mut self, value: &str) -> Result<()> {
-        let Some(symbol) = self.pooled(value.as_bytes()) else {
-            return self.blob(name::STR, value.as_bytes());
-        };
-        self.meter.charge(value.len())?;
-        self.put(Form::Attribute(Type::String, symbol.into()))
+    #[inline(always)]
+    fn opened(&self, at: At, ty: Symbol, fields: &'a [Symbol], full: usize) -> Open<'a> {
+        Open { at, ty, fields, base: self.tree.pending.len(), full }
     }
 
-    fn blob(&mut self, ty: Symbol, bytes: &[u8]) -> Result<()> {
+    fn string(&mut self, at: At, value: &str) -> Result<()> {
+        let Some(symbol) = self.symbols.value(value.as_bytes()) else {
+            return self.blob(at, name::STR, value.as_bytes());
+        };
+        self.meter.charge(value.len())?;
+        self.put(at, Type::String, symbol.into())
+    }
+
+    #[inline(never)]
+    fn blob(&mut self, at: At, ty: Symbol, bytes: &[u8]) -> Result<()> {
         let node = self.tree.blob(ty, bytes)?;
-        self.put(Form::Node(node))
+        self.put_node(at, node)
     }
 
     /// Text in a dynamic position that stands for something else.
-    fn name(&mut self, name: &str) -> Result<()> {
-        match self.at.meaning {
-            Meaning::FieldName => self.key = self.handed_out(&escape(name))?,
-            Meaning::UnitVariant => {
-                let value = self.handed_out(name)?;
-                self.put(enum_attribute(self.at.subject, value))?;
-            }
-            _ => {}
+    #[inline(never)]
+    fn meant_text(&mut self, at: At, text: &str) -> Result<()> {
+        if at.means(Meaning::FieldName) {
+            self.subject = Some(self.handed_out(&escape(text))?);
+        } else if at.means(Meaning::UnitVariant) {
+            let value = [self.subject(), self.handed_out(text)?];
+            self.enum_value(at, value)?;
+        } else if !at.means(Meaning::Nothing) {
+            self.string(at, text)?;
         }
         Ok(())
     }
 
-    /// The symbol of a string value, if the pool has room for it.
+    #[inline(never)]
+    fn enum_value(&mut self, at: At, value: [Symbol; 2]) -> Result<()> {
+        let number = self.symbols.enum_number(value);
+        self.put(at, Type::Enum, number.into())
+    }
+
     #[inline]
-    fn pooled(&mut self, value: &[u8]) -> Option<Symbol> {
-        if value.len() > u16::MAX.into() {
-            return None;
-        }
-        if self.settings.header.revision != Revision::One {
-            return Some(self.symbols.intern(value));
-        }
-        if self.values == POOLED_VALUES {
-            let symbol = self.symbols.find(value)?;
-            return self.is_value.get(symbol as usize)?.then_some(symbol);
-        }
-        let symbol = self.symbols.intern(value);
-        if symbol as usize >= self.is_value.len() {
-            self.is_value.resize(2 * self.symbols.len(), false);
-        }
-        self.values += usize::from(!std::mem::replace(&mut self.is_value[symbol as usize], true));
-        Some(symbol)
+    fn subject(&self) -> Symbol {
+        self.subject.unwrap_or(name::EMPTY)
     }
 
     /// The symbol of a name that a reader of a dynamic position hands out as a string.
     fn handed_out(&mut self, name: &str) -> Result<Symbol> {
         self.meter.charge(name.len())?;
-        Ok(self.symbols.intern(name.as_bytes()))
+        Ok(self.symbols.name(name))
     }
 
-    fn wide_integer(&mut self, ty: Symbol, bits: u128) -> Result<()> {
+    #[inline(never)]
+    fn wide_integer(&mut self, at: At, ty: Symbol, bits: u128) -> Result<()> {
         let base = self.tree.pending.len();
         self.tree.pending.extend([
             Member::attribute(name::FIRST, Type::Uint64, bits as u64),
             Member::attribute(name::SECOND, Type::Uint64, (bits >> 64) as u64),
         ]);
-        let node = self.tree.close(ty, Role::Other, base)?;
-        self.put(Form::Node(node))
+        let node = self.tree.close_own(ty, base)?;
+        self.put_node(at, node)
     }
 
     fn begun(&mut self, object: usize) -> &mut bool {
@@ -163,214 +155,304 @@ impl<'a> Writer<'a> {
         }
         &mut self.begun[object]
     }
-}
 
-#[inline]
-fn enum_attribute(name: Symbol, value: Symbol) -> Form {
-    Form::Attribute(Type::Enum, u64::from(name) << 32 | u64::from(value))
+    /// The place of a part of what is a map only to a dynamic position, or of a map's entry.
+    #[inline(always)]
+    fn meant_part(&self, of: At, index: usize) -> At {
+        match index {
+            0 if of.means(Meaning::MapEntry) => At::ITEM,
+            _ if of.means(Meaning::MapEntry) => At::VALUE,
+            _ => self.dynamic_part(of, index),
+        }
+    }
+
+    #[inline(never)]
+    fn dynamic_part(&self, of: At, index: usize) -> At {
+        match index {
+            0 if of.means(Meaning::Field) => At::ITEM.meaning(Meaning::FieldName),
+            _ if of.means(Meaning::Field) => At::field(self.subject()),
+            _ if of.means(Meaning::Variant) => of.meaning(Meaning::VariantEntry),
+            0 if of.means(Meaning::VariantEntry) => At::ITEM.meaning(Meaning::Nothing),
+            _ if of.means(Meaning::VariantEntry) => {
+                of.meaning(if self.subject.is_some() { Meaning::Struct } else { Meaning::Itself })
+            }
+            _ => At::ITEM.meaning(Meaning::Field),
+        }
+    }
+
+    /// Makes a node of the rows from `base` on, and leaves it in their place.
+    #[cold]
+    fn flush(&mut self, ty: Symbol, base: usize) -> Result<()> {
+        let node = self.tree.close_chunk(ty, base)?;
+        self.tree.pending.push(Member::child(name::MORE, node));
+        Ok(())
+    }
+
+    fn close_struct(&mut self, at: At, ty: Symbol, base: usize) -> Result<()> {
+        let is_nodeset = at.means(Meaning::Nodeset);
+        self.tree.nodesets += usize::from(is_nodeset);
+        let node = self
+            .tree
+            .close(Head::new(ty, if is_nodeset { Head::NODESET } else { Head::STRUCT }), base)?;
+        self.put_node(at, node)
+    }
+
+    fn close_list(&mut self, at: At, ty: Symbol, base: usize, full: usize) -> Result<()> {
+        let node = match ty {
+            _ if at.means(Meaning::Struct) => {
+                if self.settings.type_key {
+                    self.meter.charge(self.symbols.get(ty).len())?;
+                }
+                return self.close_struct(at, ty, base);
+            }
+            _ if at.means(Meaning::Variant) => return Ok(()),
+            CHAIN => match self.tree.close_chain(base)? {
+                Some(first) => first,
+                None => return self.put_none(at),
+            },
+            _ if full == CHUNK => self.tree.close_chunk(ty, base)?,
+            _ => {
+                self.flush(ty, base)?;
+                self.tree.join(base + 1 - full / CHUNK)
+            }
+        };
+        self.put_node(at, node)
+    }
 }
 
 // These land in code that is generic over the user's types, so debug builds do not inline them.
-impl Sink for Writer<'_> {
-    type At = ();
-    type Open = ();
+impl<'a> Sink for Writer<'a> {
+    type At = At;
+    type Open = Open<'a>;
 
     const OMITS: bool = true;
     const IDENTITY: bool = true;
 
-    fn root(&mut self) -> Result<()> {
-        Ok(())
+    #[inline]
+    fn root(&mut self) -> Result<At> {
+        Ok(At::ITEM)
     }
 
-    fn finish(mut self) -> Result<Vec<u8>> {
+    fn finish(&mut self) -> Result<()> {
+        if self.symbols.len() > MOST_SYMBOLS {
+            return Err(Error::too_many("AstBin", MOST_SYMBOLS as u64, "distinct strings"));
+        }
         let root =
             self.tree.pending.pop().ok_or_else(|| Error::mismatch("no value was written"))?;
         let root = self.tree.boxed(root)?;
-        // This has had room for the longest list, and the file is about to need as much.
+        // These have had room for the longest list and for a search, and the file is about to need it.
         self.tree.pending = Vec::new();
-        let file = emit::emit(&self.tree, root, &self.symbols, self.begun.len(), self.settings)?;
+        self.symbols.close();
+        emit::emit(
+            &mut self.tree,
+            root,
+            &self.symbols,
+            self.begun.len(),
+            self.settings,
+            &mut self.output,
+        )?;
+        let file = self.output.file();
         self.meter.settle(self.limits, file.len()).map_err(|error| {
-            let reader = Reader::new(self.settings, self.schema, self.layout, self.limits, &file);
+            let reader = Reader::new(self.settings, self.schema, self.layout, self.limits, file);
             walk::locate_overspending(error, reader, self.nodes, self.limits)
         })?;
-        Ok(file)
+        self.output.keep();
+        Ok(())
     }
 
     #[inline]
-    fn unit(&mut self, (): (), _: Id) -> Result<()> {
-        if self.at.meaning == Meaning::Nothing {
+    fn unit(&mut self, at: At, _: Id) -> Result<()> {
+        if at.means(Meaning::Nothing) {
             return Ok(());
         }
-        let node = self.tree.around(name::UNIT, None)?;
-        self.put(Form::Node(node))
+        let node = self.tree.empty(name::UNIT)?;
+        self.put_node(at, node)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn scalar(&mut self, (): (), id: Id, value: Scalar) -> Result<()> {
+    fn scalar(&mut self, at: At, id: Id, value: Scalar) -> Result<()> {
         let bits = value.bits() as u64;
-        let (ty, bits) = match value.prim() {
-            Prim::I32 if self.layout.shapes[id].wrapped => (Type::Int, bits as i32 as u64),
-            Prim::U32 if self.layout.shapes[id].wrapped => (Type::Uint, bits),
-            Prim::Bool => (Type::Bool, bits),
-            Prim::U8 => (Type::Uint8, bits),
-            Prim::U16 => (Type::Uint16, bits),
-            Prim::U32 => (Type::Uint32, bits),
-            Prim::U64 => (Type::Uint64, bits),
-            Prim::I8 => (Type::Int8, bits),
-            Prim::I16 => (Type::Int16, bits),
-            Prim::I32 => (Type::Int32, bits),
-            Prim::I64 => (Type::Int64, bits),
-            Prim::F32 => (Type::Float, bits),
-            Prim::F64 => (Type::Double, bits),
-            Prim::U128 => return self.wide_integer(name::U128, value.bits()),
-            Prim::I128 => return self.wide_integer(name::I128, value.bits()),
-            Prim::Char => {
-                let letter = value.as_char().unwrap_or_default();
-                return self.string(letter.encode_utf8(&mut [0; 4]));
+        match (value.prim(), Type::of(value.prim())) {
+            (Prim::I32, _) if self.shapes[id].wrapped => {
+                self.put(at, Type::Int, bits as i32 as u64)
             }
-        };
-        self.put(Form::Attribute(ty, bits))
-    }
-
-    #[inline]
-    fn text(&mut self, (): (), _: Id, value: &str) -> Result<()> {
-        match self.at.meaning {
-            Meaning::Nothing | Meaning::FieldName | Meaning::UnitVariant => self.name(value),
-            _ => self.string(value),
+            (Prim::U32, _) if self.shapes[id].wrapped => self.put(at, Type::Uint, bits),
+            (_, Some(ty)) => self.put(at, ty, bits),
+            (Prim::U128, _) => self.wide_integer(at, name::U128, value.bits()),
+            (Prim::I128, _) => self.wide_integer(at, name::I128, value.bits()),
+            _ => self.string(at, value.as_char().unwrap_or_default().encode_utf8(&mut [0; 4])),
         }
     }
 
-    fn bytes(&mut self, (): (), _: Id, value: &[u8]) -> Result<()> {
-        self.blob(name::BYTES, value)
+    #[inline]
+    fn text(&mut self, at: At, _: Id, value: &str) -> Result<()> {
+        if at.means(Meaning::Itself) { self.string(at, value) } else { self.meant_text(at, value) }
+    }
+
+    fn bytes(&mut self, at: At, _: Id, value: &[u8]) -> Result<()> {
+        self.blob(at, name::BYTES, value)
     }
 
     #[inline]
-    fn none(&mut self, (): (), _: Id) -> Result<()> {
-        self.put(Form::None)
+    fn none(&mut self, at: At, _: Id) -> Result<()> {
+        self.put_none(at)
     }
 
     #[inline]
-    fn some(&mut self, (): (), _: Id) -> Result<()> {
-        self.inside(Wrapper::Some);
-        Ok(())
+    fn some(&mut self, at: At, id: Id) -> Result<At> {
+        Ok(if self.shapes[id].has_bare_some { at } else { self.inside(at, Wrapper::Some) })
     }
 
-    fn variant(&mut self, (): (), id: Id, choice: Choice) -> Result<()> {
-        let shape = &self.layout.shapes[id];
+    fn variant(&mut self, at: At, id: Id, choice: Choice) -> Result<At> {
+        let shape = &self.shapes[id];
         if shape.kind == Kind::Dynamic {
-            return self.tag((), id, Tag::from_index(choice.index));
+            return self.tag(at, id, Tag::from_index(choice.index));
         }
-        let form = self.nodes[id].parts[choice.index].form;
-        if form == schema::Form::Unit {
-            self.at.meaning = Meaning::Nothing;
-            return self.put(enum_attribute(shape.name, shape.values.symbol(choice)));
-        }
-        let ty = shape.members.symbol(choice);
-        self.inside(Wrapper::Variant(ty));
-        if form == schema::Form::Struct {
-            self.at.mean(Meaning::Struct, ty);
-        }
-        Ok(())
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn tag(&mut self, (): (), id: Id, tag: Tag) -> Result<()> {
-        match tag {
-            Tag::None => self.put(Form::None).map(|()| self.at.meaning = Meaning::Nothing),
-            Tag::Some => self.some((), id),
-            _ => Ok(()),
-        }
-    }
-
-    fn open(&mut self, (): (), id: Id, _: Option<usize>) -> Result<()> {
-        let (shape, Destination { name, is_field, wrappers, meaning, subject }) =
-            (&self.layout.shapes[id], self.at);
-        let compound = match (meaning, shape.kind) {
-            (Meaning::Itself | Meaning::Struct, Kind::Struct) => Compound::Struct,
-            (Meaning::Itself, Kind::Map) => Compound::Map,
-            (Meaning::Itself, Kind::Seq) if shape.wrapped => Compound::Chain,
-            (Meaning::Itself, _) => Compound::Seq,
-            _ => Compound::Meant,
-        };
-        self.open.push(Open {
-            at: Destination { name, is_field, wrappers, meaning, subject },
-            compound,
-            ty: if meaning == Meaning::Struct { subject } else { shape.name },
-            fields: &shape.members.parts,
-            base: self.tree.pending.len(),
-        });
-        Ok(())
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn part(&mut self, (): &mut (), index: usize) -> Result<()> {
-        let open = self.open.last().expect("a part belongs to an open compound");
-        match open.compound {
-            Compound::Struct => self.at = Destination::member(open.fields[index], true),
-            Compound::Seq | Compound::Chain => self.at = Destination::member(name::FIRST, false),
-            Compound::Map | Compound::Meant => self.at = open.at.meant_part(index, self.key),
-        }
-        Ok(())
-    }
-
-    fn close(&mut self, (): (), _: usize) -> Result<()> {
-        let Open { at, compound, ty, base, .. } = self.open.pop().expect("a compound is open");
-        (self.at.name, self.at.is_field, self.at.wrappers) = (at.name, at.is_field, at.wrappers);
-        let node = match compound {
-            Compound::Struct => self.tree.close(ty, Role::Struct, base)?,
-            Compound::Seq => self.tree.close_columns(name::SEQ, base, 1)?,
-            Compound::Map => self.tree.close_columns(name::MAP, base, 2)?,
-            Compound::Chain => match self.tree.close_chain(base)? {
-                Some(first) => first,
-                None => return self.put(Form::None),
-            },
-            Compound::Meant if at.meaning == Meaning::Struct => {
-                if self.settings.type_key {
-                    self.meter.charge(self.symbols.get(ty).len())?;
-                }
-                self.tree.close(ty, Role::Struct, base)?
+        match self.nodes[id].parts[choice.index].form {
+            Form::Unit if choice.spelling == 0 => {
+                self.put(at, Type::Enum, u64::from(shape.first_value) + choice.index as u64)?
             }
-            Compound::Meant => return Ok(()),
+            Form::Unit => self.enum_value(at, [shape.name, shape.values.symbol(choice)])?,
+            Form::Struct => {
+                self.subject = Some(shape.members.symbol(choice));
+                return Ok(at.meaning(Meaning::Nodeset));
+            }
+            Form::Newtype | Form::Tuple => {
+                return Ok(self.inside(at, Wrapper::Variant(shape.members.symbol(choice))));
+            }
+        }
+        Ok(at.meaning(Meaning::Nothing))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn tag(&mut self, at: At, _: Id, tag: Tag) -> Result<At> {
+        match tag {
+            Tag::None => self.put_none(at).map(|()| at.meaning(Meaning::Nothing)),
+            Tag::Some => Ok(self.inside(at, Wrapper::Some)),
+            _ => Ok(at),
+        }
+    }
+
+    #[inline]
+    fn open(&mut self, at: At, id: Id, len: Option<usize>) -> Result<Open<'a>> {
+        match self.shapes[id].kind {
+            Kind::Struct => self.open_fields(at, id, 0),
+            _ => self.open_items(at, id, len),
+        }
+    }
+
+    #[inline]
+    fn part(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
+        if open.full == 0 { self.field_at(open, index) } else { self.item_at(open, index) }
+    }
+
+    #[inline]
+    fn close(&mut self, open: Open<'a>, len: usize) -> Result<()> {
+        if open.full == 0 { self.close_fields(open, len) } else { self.close_items(open, len) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_fields(&mut self, at: At, id: Id, _: usize) -> Result<Open<'a>> {
+        let shape = &self.shapes[id];
+        let (ty, fields) = match at {
+            _ if at.means(Meaning::Itself) => (shape.name, &shape.members.parts[..]),
+            _ if at.means(Meaning::Nodeset) => (self.subject(), &shape.members.parts[..]),
+            _ => (name::EMPTY, &[][..]),
         };
-        self.put(Form::Node(node))
+        Ok(self.opened(at, ty, fields, 0))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn field_at(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
+        Ok(open
+            .fields
+            .get(index)
+            .map_or_else(|| self.meant_part(open.at, index), |&name| At::field(name)))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn close_fields(&mut self, Open { at, ty, base, .. }: Open<'a>, _: usize) -> Result<()> {
+        let is_struct = at.means(Meaning::Itself) || at.means(Meaning::Nodeset);
+        if is_struct { self.close_struct(at, ty, base) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn open_items(&mut self, at: At, id: Id, _: Option<usize>) -> Result<Open<'a>> {
+        let shape = &self.shapes[id];
+        let (ty, full) = match shape.kind {
+            _ if !at.means(Meaning::Itself) => (self.subject(), usize::MAX),
+            Kind::Map => (name::MAP, CHUNK),
+            Kind::Seq if shape.wrapped => (CHAIN, usize::MAX),
+            _ => (name::SEQ, CHUNK),
+        };
+        Ok(self.opened(at, ty, &[], full))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn item_at(&mut self, open: &mut Open<'a>, index: usize) -> Result<At> {
+        if index == open.full {
+            self.flush(open.ty, open.base)?;
+            (open.base, open.full) = (open.base + 1, open.full + CHUNK);
+        }
+        Ok(match open.ty {
+            _ if !open.at.means(Meaning::Itself) => self.dynamic_part(open.at, index),
+            name::MAP => At::ITEM.meaning(Meaning::MapEntry),
+            _ => At::ITEM,
+        })
+    }
+
+    #[inline]
+    fn close_items(&mut self, open: Open<'a>, _: usize) -> Result<()> {
+        self.close_list(open.at, open.ty, open.base, open.full)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn text_entry(
+        &mut self,
+        map: &mut Open<'a>,
+        index: usize,
+        ids: EntryIds,
+        key: &str,
+    ) -> Result<(Open<'a>, At)> {
+        let entry = self.item_at(map, index)?;
+        self.text(self.meant_part(entry, 0), ids.text, key)?;
+        Ok((Open { at: entry, ..*map }, self.meant_part(entry, 1)))
     }
 
     /// A node has only the members that are written.
-    fn absent(&mut self, (): &mut (), _: usize) -> Result<()> {
+    fn absent(&mut self, _: &mut Open<'a>, _: usize) -> Result<()> {
         Ok(())
     }
 
-    fn shared(&mut self, (): (), id: Id, object: usize) -> Result<Option<()>> {
+    fn shared(&mut self, at: At, id: Id, object: usize) -> Result<Option<At>> {
         if std::mem::replace(self.begun(object), true) {
-            return self.weak((), id, object).map(|()| None);
+            return self.weak(at, id, object).map(|()| None);
         }
-        self.inside(Wrapper::Shared(object as u32));
-        Ok(Some(()))
+        Ok(Some(self.inside(at, Wrapper::Shared(object as u32))))
     }
 
-    fn weak(&mut self, (): (), _: Id, object: usize) -> Result<()> {
+    fn weak(&mut self, at: At, _: Id, object: usize) -> Result<()> {
         self.begun(object);
-        self.put(Form::Attribute(Type::Link, object as u64))
+        self.put(at, Type::Link, object as u64)
     }
 
-    fn label(&mut self, (): (), label: Label) -> Result<()> {
-        let (meaning, subject) = match label {
-            Label::Struct(name) => (Meaning::Struct, self.symbols.intern(escape(name).as_bytes())),
+    fn label(&mut self, at: At, label: Label) -> Result<At> {
+        let (at, subject) = match label {
+            Label::Struct(name) => {
+                (at.meaning(Meaning::Struct), Some(self.symbols.name(&escape(name))))
+            }
             Label::UnitVariant(name) => {
-                (Meaning::UnitVariant, self.symbols.intern(name.as_bytes()))
+                (at.meaning(Meaning::UnitVariant), Some(self.symbols.name(name)))
             }
             Label::NewtypeVariant(name)
             | Label::TupleVariant(name)
             | Label::StructVariant(name) => {
                 let ty = self.handed_out(&escape(name))?;
-                self.inside(Wrapper::Variant(ty));
-                (
-                    Meaning::Variant,
-                    if matches!(label, Label::StructVariant(_)) { ty } else { NOTHING },
-                )
+                let at = self.inside(at, Wrapper::Variant(ty)).meaning(Meaning::Variant);
+                (at, matches!(label, Label::StructVariant(_)).then_some(ty))
             }
         };
-        self.at.mean(meaning, subject);
-        Ok(())
+        self.subject = subject;
+        Ok(at)
     }
 }

@@ -1,22 +1,19 @@
-//! Where the next value goes, and what it stands for there.
+//! Where a value goes, and what it stands for there.
 
-use super::tree::NOTHING;
 use crate::astbin::layout::{Symbol, name};
 
+/// The name of the member that the value becomes, and below it a [`Meaning`] and two flags.
 #[derive(Clone, Copy)]
-pub(super) struct Destination {
-    /// The name of the member that the value becomes.
-    pub name: Symbol,
-    pub is_field: bool,
-    /// How many of the writer's wrappers wait for it.
-    pub wrappers: u32,
-    pub meaning: Meaning,
-    /// The struct or the enum that [`Destination::meaning`] speaks of.
-    pub subject: Symbol,
-}
+pub(in crate::astbin) struct At(u64);
+
+const MEANING: u64 = 0xf;
+const IS_FIELD: u64 = 1 << 4;
+/// The last of the writer's wrappers waits for the value.
+const IS_WRAPPED: u64 = 1 << 5;
 
 /// What the next call stands for, where its schema node does not tell. In a dynamic position
-/// structs and variants arrive as maps, and unit variants as strings.
+/// structs and variants arrive as maps, and unit variants as strings. The struct or the enum that
+/// is meant is the writer's `subject`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Meaning {
     Itself,
@@ -24,44 +21,57 @@ pub(super) enum Meaning {
     Nothing,
     UnitVariant,
     Struct,
+    /// A struct that is the payload of a variant, and whose node stands for that too.
+    Nodeset,
     Field,
     FieldName,
-    /// A map of one entry, or that entry. The subject is [`NOTHING`] but for a struct variant.
+    /// A map of one entry, or that entry.
     Variant,
     VariantEntry,
     MapEntry,
 }
 
-impl Destination {
-    #[inline]
-    pub fn member(name: Symbol, is_field: bool) -> Self {
-        Destination { name, is_field, wrappers: 0, meaning: Meaning::Itself, subject: NOTHING }
+impl At {
+    pub(super) const ITEM: At = At::member(name::FIRST);
+    pub(super) const VALUE: At = At::member(name::SECOND);
+
+    #[inline(always)]
+    const fn member(name: Symbol) -> At {
+        At((name as u64) << 32)
     }
 
-    #[inline]
-    pub fn mean(&mut self, meaning: Meaning, subject: Symbol) {
-        (self.meaning, self.subject) = (meaning, subject);
+    #[inline(always)]
+    pub(super) fn field(name: Symbol) -> At {
+        At(At::member(name).0 | IS_FIELD)
     }
 
-    /// The place of a part of a map, or of what is a map only to a dynamic position.
-    /// `key` names the field of a dynamic struct whose value comes next.
-    pub fn meant_part(self, index: usize, key: Symbol) -> Destination {
-        let item = Destination::member(name::FIRST, false);
-        let (mut place, meaning, subject) = match (self.meaning, index) {
-            (Meaning::Itself, _) => (item, Meaning::MapEntry, NOTHING),
-            (Meaning::Struct, _) => (item, Meaning::Field, NOTHING),
-            (Meaning::Field, 0) => (item, Meaning::FieldName, NOTHING),
-            (Meaning::Field, _) => return Destination::member(key, true),
-            (Meaning::Variant, _) => (self, Meaning::VariantEntry, self.subject),
-            (Meaning::VariantEntry, 0) => (item, Meaning::Nothing, NOTHING),
-            (Meaning::VariantEntry, _) if self.subject == NOTHING => {
-                (self, Meaning::Itself, NOTHING)
-            }
-            (Meaning::VariantEntry, _) => (self, Meaning::Struct, self.subject),
-            (_, 0) => return item,
-            _ => return Destination::member(name::SECOND, false),
-        };
-        place.mean(meaning, subject);
-        place
+    #[inline(always)]
+    pub(super) fn name(self) -> Symbol {
+        (self.0 >> 32) as Symbol
+    }
+
+    #[inline(always)]
+    pub(super) fn is_field(self) -> bool {
+        self.0 & IS_FIELD != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn is_wrapped(self) -> bool {
+        self.0 & IS_WRAPPED != 0
+    }
+
+    #[inline(always)]
+    pub(super) fn wrapped(self) -> At {
+        At(self.0 | IS_WRAPPED)
+    }
+
+    #[inline(always)]
+    pub(super) fn means(self, meaning: Meaning) -> bool {
+        self.0 & MEANING == meaning as u64
+    }
+
+    #[inline(always)]
+    pub(super) fn meaning(self, meaning: Meaning) -> At {
+        At(self.0 & !MEANING | meaning as u64)
     }
 }

@@ -2,19 +2,11 @@
 //! the form of its content, so each waits on a stack until that content is complete.
 
 use super::Writer;
-use super::place::Destination;
-use super::tree::{Member, NOTHING, PendingId, Role};
+use super::nodes::{Head, Member, NodeRef};
+use super::place::At;
 use crate::Result;
 use crate::astbin::layout::{Symbol, name};
 use crate::astbin::wire::Type;
-
-/// What a complete value is.
-#[derive(Clone, Copy)]
-pub(super) enum Form {
-    None,
-    Node(PendingId),
-    Attribute(Type, u64),
-}
 
 #[derive(Clone, Copy)]
 pub(super) enum Wrapper {
@@ -24,94 +16,82 @@ pub(super) enum Wrapper {
 }
 
 impl Writer<'_> {
-    /// Makes a complete value a member of the innermost open node.
+    /// Makes an attribute a member of the innermost open node.
     #[inline(always)]
-    pub(super) fn put(&mut self, form: Form) -> Result<()> {
-        let (name, is_bare) = (self.at.name, self.at.wrappers == 0);
-        let member = match form {
-            Form::Attribute(ty, bits) if is_bare => Member::attribute(name, ty, bits),
-            Form::Node(draft) if is_bare => Member::child(name, draft),
-            Form::Attribute(ty, bits) => return self.put_wrapped(Some(ty), bits),
-            Form::Node(draft) => return self.put_wrapped(None, draft.into()),
-            Form::None => return self.put_none(),
-        };
-        self.tree.pending.push(member);
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn put_none(&mut self) -> Result<()> {
-        self.put_inside_wrappers(Form::None)
-    }
-
-    /// Takes a form in two registers.
-    #[inline(never)]
-    fn put_wrapped(&mut self, ty: Option<Type>, bits: u64) -> Result<()> {
-        self.put_inside_wrappers(
-            ty.map_or(Form::Node(bits as PendingId), |ty| Form::Attribute(ty, bits)),
-        )
+    pub(super) fn put(&mut self, at: At, ty: Type, bits: u64) -> Result<()> {
+        self.put_member(at, Member::attribute(at.name(), ty, bits))
     }
 
     #[inline(always)]
-    fn put_inside_wrappers(&mut self, mut form: Form) -> Result<()> {
-        for _ in 0..self.at.wrappers {
-            if let Some(wrapper) = self.wrappers.pop() {
-                form = self.wrap(wrapper, form)?;
-            }
+    pub(super) fn put_node(&mut self, at: At, node: NodeRef) -> Result<()> {
+        self.put_member(at, Member::child(at.name(), node))
+    }
+
+    #[inline(always)]
+    fn put_member(&mut self, at: At, member: Member) -> Result<()> {
+        if at.is_wrapped() || self.tree.pending.len() == self.tree.pending.capacity() {
+            return self.put_slow(at, member);
         }
-        let Destination { name, is_field, .. } = self.at;
-        let member = match form {
-            Form::None if is_field && !self.settings.hints => return Ok(()),
-            Form::None if is_field => Member::attribute(name::NONE, Type::String, name.into()),
-            _ => self.member(name, form)?,
-        };
         self.tree.pending.push(member);
         Ok(())
     }
 
+    #[inline(never)]
+    fn put_slow(&mut self, at: At, mut member: Member) -> Result<()> {
+        let mut is_wrapped = at.is_wrapped();
+        while is_wrapped && let Some((wrapper, is_inside_another)) = self.wrappers.pop() {
+            member =
+                self.wrap(wrapper, member)?.map_or(member, |node| Member::child(at.name(), node));
+            is_wrapped = is_inside_another;
+        }
+        self.tree.pending.push(member);
+        Ok(())
+    }
+
+    /// A field that is *none* has only a hint. Anywhere else that takes a node.
+    pub(super) fn put_none(&mut self, at: At) -> Result<()> {
+        if at.is_field() && !at.is_wrapped() {
+            let hint = Member::attribute(name::NONE, Type::String, at.name().into());
+            self.tree.pending.extend(self.settings.hints.then_some(hint));
+            return Ok(());
+        }
+        let none = self.tree.empty(name::NONE)?;
+        self.put_node(at, none)
+    }
+
+    /// The node that stands for a wrapper, unless its content does.
     #[inline(always)]
-    fn wrap(&mut self, wrapper: Wrapper, form: Form) -> Result<Form> {
-        let draft = match form {
-            Form::Node(id) => Some(self.tree.draft(id)),
-            _ => None,
-        };
-        let ty = match (wrapper, draft) {
-            (Wrapper::Some, Some(draft)) if draft.ty != name::SOME => return Ok(form),
-            (Wrapper::Some, None) if !matches!(form, Form::None) => return Ok(form),
-            (Wrapper::Some, _) => name::SOME,
-            (Wrapper::Variant(ty), Some(draft)) if draft.role == Role::Struct && draft.ty == ty => {
-                draft.role = Role::Nodeset;
-                return Ok(form);
+    fn wrap(&mut self, wrapper: Wrapper, content: Member) -> Result<Option<NodeRef>> {
+        let node = content.bits as NodeRef;
+        let head = content.is_child().then(|| self.tree.nodes.head(node));
+        let is_null = |head: Head| matches!(head.ty(), name::SOME | name::NONE);
+        match wrapper {
+            Wrapper::Some if head.is_some_and(is_null) => {
+                self.tree.around(name::SOME, content).map(Some)
             }
-            (Wrapper::Variant(ty), _) => ty,
-            (Wrapper::Shared(object), Some(draft))
-                if draft.ty != name::SOME && draft.object == NOTHING =>
+            Wrapper::Some => Ok(None),
+            Wrapper::Variant(ty)
+                if head.is_some_and(|head| head.has(Head::STRUCT) && head.ty() == ty) =>
             {
-                draft.object = object;
-                return Ok(form);
+                self.tree.nodes.mark(node, Head::NODESET, Head::STRUCT);
+                self.tree.nodesets += 1;
+                Ok(None)
             }
-            (Wrapper::Shared(_), _) => name::SHARED,
-        };
-        let content = self.member(name::FIRST, form)?;
-        let node = self.tree.around(ty, Some(content))?;
-        if let Wrapper::Shared(object) = wrapper {
-            self.tree.draft(node).object = object;
+            Wrapper::Variant(ty) => self.tree.around(ty, content).map(Some),
+            Wrapper::Shared(object) => {
+                let is_own = head.is_some_and(|head| !is_null(head) && !head.has(Head::OBJECT));
+                let node = if is_own { node } else { self.tree.around(name::SHARED, content)? };
+                self.tree.nodes.mark(node, Head::OBJECT, 0);
+                self.tree.objects.push((node, object));
+                Ok(Some(node))
+            }
         }
-        Ok(Form::Node(node))
     }
 
-    #[inline(always)]
-    fn member(&mut self, name: Symbol, form: Form) -> Result<Member> {
-        Ok(match form {
-            Form::None => Member::child(name, self.tree.around(name::NONE, None)?),
-            Form::Node(draft) => Member::child(name, draft),
-            Form::Attribute(ty, bits) => Member::attribute(name, ty, bits),
-        })
-    }
-
+    /// The place of the content of a wrapper at `at`.
     #[inline]
-    pub(super) fn inside(&mut self, wrapper: Wrapper) {
-        self.wrappers.push(wrapper);
-        self.at.wrappers += 1;
+    pub(super) fn inside(&mut self, at: At, wrapper: Wrapper) -> At {
+        self.wrappers.push((wrapper, at.is_wrapped()));
+        at.wrapped()
     }
 }

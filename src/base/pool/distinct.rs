@@ -2,7 +2,6 @@
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use std::hash::{BuildHasher, Hasher};
 
 /// The numbers of distinct strings. The caller keeps their bytes, and compares them on request.
@@ -26,35 +25,33 @@ fn spread(hash: u32) -> u64 {
 }
 
 impl Distinct {
+    #[inline]
     pub fn with_capacity(strings: usize) -> Self {
         Distinct { table: HashTable::with_capacity(strings), hasher: RandomState::default() }
     }
 
-    /// Strings of different `kind`s are never equal.
-    #[inline]
-    pub fn hash(&self, kind: u32, bytes: &[u8]) -> u32 {
+    #[inline(always)]
+    pub fn hash(&self, bytes: &[u8]) -> u32 {
         let mut hasher = self.hasher.build_hasher();
         hasher.write(bytes);
-        hasher.write_u64(u64::from(kind) << 32 ^ bytes.len() as u64);
         (hasher.finish() >> 32) as u32
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, hash: u32, is_equal: impl Fn(u32) -> bool) -> Option<u32> {
         self.table.find(spread(hash), |known| is_equal(known.number)).map(|known| known.number)
     }
 
-    /// The number of the equal string. If there is none, `new` becomes it.
-    #[inline(always)]
-    pub fn first(&mut self, hash: u32, is_equal: impl Fn(u32) -> bool, new: u32) -> Option<u32> {
-        let is_equal = |known: &Known| is_equal(known.number);
-        match self.table.entry(spread(hash), is_equal, |known| spread(known.hash)) {
-            Entry::Occupied(first) => Some(first.get().number),
-            Entry::Vacant(place) => {
-                place.insert(Known { hash, number: new });
-                None
-            }
-        }
+    /// Forgets all strings, and frees the table.
+    #[inline]
+    pub fn clear(&mut self) {
+        self.table = HashTable::new();
+    }
+
+    /// Adds a string that [`Distinct::find`] does not have.
+    #[inline]
+    pub fn insert(&mut self, hash: u32, number: u32) {
+        self.table.insert_unique(spread(hash), Known { hash, number }, |known| spread(known.hash));
     }
 }
 
@@ -66,6 +63,7 @@ pub(crate) fn same(a: &[u8], b: &[u8]) -> bool {
     }
     match a.len() {
         len if len != b.len() => false,
+        1..4 => [0, a.len() / 2, a.len() - 1].into_iter().all(|index| a[index] == b[index]),
         4..8 => ends::<4>(a) == ends::<4>(b),
         8..=16 => ends::<8>(a) == ends::<8>(b),
         _ => a == b,

@@ -4,6 +4,7 @@ mod distinct;
 
 pub(crate) use distinct::{Distinct, same};
 
+use super::append::{make_room, trim};
 use std::fmt;
 
 /// Entries may repeat, and a search finds the first.
@@ -33,9 +34,10 @@ impl Pool {
         &self.bytes
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: u32) -> &[u8] {
-        entry(&self.bytes, &self.ends, index)
+        let index = index as usize;
+        &self.bytes[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }
 
     pub fn try_get(&self, index: u32) -> Option<&[u8]> {
@@ -46,43 +48,50 @@ impl Pool {
         (0..self.len() as u32).map(|index| self.get(index))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, bytes: &[u8]) -> Option<u32> {
-        self.distinct.find(self.distinct.hash(0, bytes), |index| same(self.get(index), bytes))
+        self.find_hashed(self.distinct.hash(bytes), bytes)
+    }
+
+    #[inline(always)]
+    fn find_hashed(&self, hash: u32, bytes: &[u8]) -> Option<u32> {
+        self.distinct.find(hash, |index| same(self.get(index), bytes))
     }
 
     /// The first entry with these bytes, which is added if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, bytes: &[u8]) -> u32 {
-        self.claim(bytes).unwrap_or_else(|| self.append(bytes))
+        let hash = self.distinct.hash(bytes);
+        self.find_hashed(hash, bytes).unwrap_or_else(|| self.add(hash, bytes))
     }
 
     /// Adds an entry, even if there is an equal one.
     pub fn push(&mut self, bytes: &[u8]) {
-        self.claim(bytes);
-        self.append(bytes);
+        let len = self.len();
+        if (self.intern(bytes) as usize) < len {
+            self.append(bytes);
+        }
+    }
+
+    #[inline(never)]
+    fn add(&mut self, hash: u32, bytes: &[u8]) -> u32 {
+        self.distinct.insert(hash, self.len() as u32);
+        self.append(bytes)
     }
 
     #[inline]
     fn append(&mut self, bytes: &[u8]) -> u32 {
+        make_room(&mut self.bytes, bytes.len());
         self.bytes.extend_from_slice(bytes);
         self.ends.push(self.bytes.len());
         self.ends.len() as u32 - 1
     }
 
-    /// The first entry with these bytes. If there is none, the next to be added will be it.
-    #[inline(always)]
-    fn claim(&mut self, wanted: &[u8]) -> Option<u32> {
-        let Pool { bytes, ends, distinct } = self;
-        let is_equal = |index| same(entry(bytes, ends, index), wanted);
-        distinct.first(distinct.hash(0, wanted), is_equal, ends.len() as u32)
+    /// Frees what only a search needs, for a pool that is complete. It finds nothing afterwards.
+    pub fn close(&mut self) {
+        self.distinct.clear();
+        trim(&mut self.bytes, 8);
     }
-}
-
-#[inline]
-fn entry<'a>(bytes: &'a [u8], ends: &[usize], index: u32) -> &'a [u8] {
-    let index = index as usize;
-    &bytes[index.checked_sub(1).map_or(0, |before| ends[before])..ends[index]]
 }
 
 impl PartialEq for Pool {

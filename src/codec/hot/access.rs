@@ -14,7 +14,7 @@ use serde::de::{
 };
 use std::marker::PhantomData;
 
-impl<'s, 'de, F: Format> HotReader<'_, 's, 'de, F> {
+impl<'s, 'de, F: Format> HotReader<'s, 'de, F> {
     /// Reads a part that must be there.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part<T: DeserializeSeed<'de>>(
@@ -38,15 +38,15 @@ impl<'s, 'de, F: Format> HotReader<'_, 's, 'de, F> {
 }
 
 /// The fields of a struct, none of which is absent.
-pub(super) struct Fields<'h, 'r, 's, 'de: 's, F: Format> {
-    pub hot: &'h mut HotReader<'r, 's, 'de, F>,
+pub(super) struct Fields<'h, 's, 'de: 's, F: Format> {
+    pub hot: &'h mut HotReader<'s, 'de, F>,
     pub steps: &'s [Step],
     pub depth: Depth,
     pub open: SourceOpen<'s, 'de, F>,
     pub next: usize,
 }
 
-impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Fields<'_, '_, '_, 'de, F>> {
+impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Fields<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -70,15 +70,15 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Fields<'_, '_, '_, 'de, F>> {
 }
 
 /// The fields of a struct by name, for a file that leaves some out or has them in another order.
-pub(super) struct NamedFields<'h, 'r, 's, 'de: 's, F: Format> {
-    of: Fields<'h, 'r, 's, 'de, F>,
+pub(super) struct NamedFields<'h, 's, 'de: 's, F: Format> {
+    of: Fields<'h, 's, 'de, F>,
     /// The field whose name was given last, until its value is taken.
     value: Option<(&'s Step, SourceAt<'s, 'de, F>)>,
 }
 
-impl<'h, 'r, 's, 'de, F: Format> NamedFields<'h, 'r, 's, 'de, F> {
+impl<'h, 's, 'de, F: Format> NamedFields<'h, 's, 'de, F> {
     #[inline(never)]
-    pub fn visit<V: Visitor<'de>>(of: Fields<'h, 'r, 's, 'de, F>, visitor: V) -> Result<V::Value> {
+    pub fn visit<V: Visitor<'de>>(of: Fields<'h, 's, 'de, F>, visitor: V) -> Result<V::Value> {
         let mut fields = NamedFields { of, value: None };
         let value = visitor.visit_map(ByRef(&mut fields));
         fields.of.hot.has_failed |=
@@ -104,7 +104,7 @@ impl<'h, 'r, 's, 'de, F: Format> NamedFields<'h, 'r, 's, 'de, F> {
     }
 }
 
-impl<'de, F: Format> MapAccess<'de> for ByRef<'_, NamedFields<'_, '_, '_, 'de, F>> {
+impl<'de, F: Format> MapAccess<'de> for ByRef<'_, NamedFields<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[inline]
@@ -123,8 +123,8 @@ impl<'de, F: Format> MapAccess<'de> for ByRef<'_, NamedFields<'_, '_, '_, 'de, F
 }
 
 /// The elements of a tuple, or of an array, whose one step serves them all.
-pub(super) struct Elements<'h, 'r, 's, 'de: 's, F: Format> {
-    pub hot: &'h mut HotReader<'r, 's, 'de, F>,
+pub(super) struct Elements<'h, 's, 'de: 's, F: Format> {
+    pub hot: &'h mut HotReader<'s, 'de, F>,
     pub steps: &'s [Step],
     pub len: usize,
     pub depth: Depth,
@@ -132,7 +132,7 @@ pub(super) struct Elements<'h, 'r, 's, 'de: 's, F: Format> {
     pub next: usize,
 }
 
-impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Elements<'_, '_, '_, 'de, F>> {
+impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Elements<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[inline]
@@ -153,8 +153,8 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Elements<'_, '_, '_, 'de, F>> 
 }
 
 /// The items of a sequence.
-pub(super) struct Items<'h, 'r, 's, 'de: 's, F: Format> {
-    pub hot: &'h mut HotReader<'r, 's, 'de, F>,
+pub(super) struct Items<'h, 's, 'de: 's, F: Format> {
+    pub hot: &'h mut HotReader<'s, 'de, F>,
     pub item: &'s Step,
     pub depth: Depth,
     pub open: SourceOpen<'s, 'de, F>,
@@ -162,7 +162,7 @@ pub(super) struct Items<'h, 'r, 's, 'de: 's, F: Format> {
     pub ended: bool,
 }
 
-impl<F: Format> Items<'_, '_, '_, '_, F> {
+impl<F: Format> Items<'_, '_, '_, F> {
     #[inline]
     fn left(&self) -> Option<usize> {
         Some(self.hot.reader.source.len(&self.open)?.saturating_sub(self.next))
@@ -175,13 +175,13 @@ impl<F: Format> Items<'_, '_, '_, '_, F> {
     }
 }
 
-impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Items<'_, '_, '_, 'de, F>> {
+impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Items<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
         let Items { hot, item, depth, open, next, ended } = &mut *self.0;
-        let at = if *ended { Ok(None) } else { hot.source().part(open, *next) };
+        let at = if *ended { Ok(None) } else { hot.source().item_at(open, *next) };
         if let Ok(None) = at {
             *ended = true;
             return Ok(None);
@@ -202,13 +202,13 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Items<'_, '_, '_, 'de, F>> {
 }
 
 /// The entries of a map.
-pub(super) struct Entries<'h, 'r, 's, 'de: 's, F: Format> {
-    pub of: Items<'h, 'r, 's, 'de, F>,
+pub(super) struct Entries<'h, 's, 'de: 's, F: Format> {
+    pub of: Items<'h, 's, 'de, F>,
     /// The value of the key that was given last, until it is taken.
     pub value: Option<SourceAt<'s, 'de, F>>,
 }
 
-impl<'s, 'de, F: Format> Entries<'_, '_, 's, 'de, F> {
+impl<'s, 'de, F: Format> Entries<'_, 's, 'de, F> {
     /// The place of the next key.
     #[inline]
     fn next_key(&mut self) -> Result<Option<SourceAt<'s, 'de, F>>> {
@@ -226,7 +226,7 @@ impl<'s, 'de, F: Format> Entries<'_, '_, 's, 'de, F> {
     }
 }
 
-impl<'de, F: Format> MapAccess<'de> for ByRef<'_, Entries<'_, '_, '_, 'de, F>> {
+impl<'de, F: Format> MapAccess<'de> for ByRef<'_, Entries<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[inline]
@@ -251,14 +251,14 @@ impl<'de, F: Format> MapAccess<'de> for ByRef<'_, Entries<'_, '_, '_, 'de, F>> {
 }
 
 /// A variant's index, unless the type must be told its name, and its payload.
-pub(super) struct Payload<'h, 'r, 's, 'de: 's, F: Format>(
+pub(super) struct Payload<'h, 's, 'de: 's, F: Format>(
     pub Option<u32>,
-    pub ValueDeserializer<'h, 'r, 's, 'de, F>,
+    pub ValueDeserializer<'h, 's, 'de, F>,
 );
 
-impl<'h, 'r, 's, 'de, F: Format> EnumAccess<'de> for Payload<'h, 'r, 's, 'de, F> {
+impl<'h, 's, 'de, F: Format> EnumAccess<'de> for Payload<'h, 's, 'de, F> {
     type Error = Error;
-    type Variant = ValueDeserializer<'h, 'r, 's, 'de, F>;
+    type Variant = ValueDeserializer<'h, 's, 'de, F>;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant_seed<T: DeserializeSeed<'de>>(self, seed: T) -> Result<(T::Value, Self::Variant)> {
@@ -270,7 +270,7 @@ impl<'h, 'r, 's, 'de, F: Format> EnumAccess<'de> for Payload<'h, 'r, 's, 'de, F>
     }
 }
 
-impl<'de, F: Format> VariantAccess<'de> for ValueDeserializer<'_, '_, '_, 'de, F> {
+impl<'de, F: Format> VariantAccess<'de> for ValueDeserializer<'_, '_, 'de, F> {
     type Error = Error;
 
     #[cfg_attr(not(debug_assertions), inline(always))]

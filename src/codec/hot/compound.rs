@@ -6,7 +6,7 @@
 use super::plan::{Op, Step};
 use super::ser::{HotWriter, ValueSerializer};
 use crate::codec::Format;
-use crate::codec::format::SinkOpen;
+use crate::codec::format::{SinkAt, SinkOpen};
 use crate::wire::{Depth, Sink};
 use crate::{Error, Result};
 use serde::ser::{self, Serialize};
@@ -27,20 +27,25 @@ pub(super) struct Compound<'w, 's, F: Format> {
 
 impl<'w, 's, F: Format> Compound<'w, 's, F> {
     /// Starts a sequence or a map, and gives the step of its items.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn counted(
         value: ValueSerializer<'w, 's, F>,
         op: Op,
         hint: Option<usize>,
     ) -> Result<(Self, &'s Step)> {
         let ValueSerializer { hot, step, at, depth } = value.enter(op)?;
-        let (item, open) = (hot.plan.inner(step), hot.writer.sink.open(at, step.id, hint)?);
+        let (item, open) = (hot.plan.inner(step), hot.writer.sink.open_items(at, step.id, hint)?);
         Ok((Compound { hot, step, depth, open, next: 0, variant: "" }, item))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn part<T: Serialize + ?Sized>(&mut self, step: &'s Step, value: &T) -> Result<()> {
-        let written = match self.hot.writer.sink.part(&mut self.open, self.next) {
+    fn part<T: Serialize + ?Sized>(
+        &mut self,
+        step: &'s Step,
+        at: Result<SinkAt<'s, F>>,
+        value: &T,
+    ) -> Result<()> {
+        let written = match at {
             Ok(at) => self.hot.write(step, at, self.depth, value),
             Err(error) => Err(error),
         };
@@ -65,11 +70,11 @@ impl<'w, 's, F: Format> Compound<'w, 's, F> {
     }
 
     #[inline]
-    fn close(mut self) -> Result<()> {
+    fn close_items(mut self) -> Result<()> {
         if self.next == FAILED {
             Err(self.give_up())
         } else {
-            self.hot.writer.sink.close(self.open, self.next)
+            self.hot.writer.sink.close_items(self.open, self.next)
         }
     }
 }
@@ -119,11 +124,8 @@ macro_rules! struct_traits {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn serialize_field<T: Serialize + ?Sized>(&mut self, name: &'static str, value: &T) -> Result<()> {
                 let (field, of) = (self.expect(name)?, &mut self.of);
-                let written = match of.hot.writer.sink.field_at(&mut of.open, of.next) {
-                    Ok(at) => of.hot.write(field, at, of.depth, value),
-                    Err(error) => Err(error),
-                };
-                of.advance(written)
+                let at = of.hot.writer.sink.field_at(&mut of.open, of.next);
+                of.part(field, at, value)
             }
 
             #[cfg_attr(not(debug_assertions), inline(always))]
@@ -165,7 +167,7 @@ impl<'w, 's, F: Format> TupleSerializer<'w, 's, F> {
     ) -> Result<Self> {
         let op = if value.step.op == Op::Array { Op::Array } else { Op::Tuple };
         let ValueSerializer { hot, step, at, depth } = value.enter(op)?;
-        if step.len != len {
+        if step.len != Some(len) {
             return Err(hot.give_up(step));
         }
         let (elements, open) =
@@ -188,14 +190,20 @@ macro_rules! tuple_traits {
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
                 let of = &mut self.of;
                 match self.elements.get(of.next).or(self.elements.first()) {
-                    Some(element) if of.next < self.len => of.part(element, value),
+                    Some(element) if of.next < self.len => {
+                        let at = of.hot.writer.sink.part(&mut of.open, of.next);
+                        of.part(element, at, value)
+                    }
                     _ => Err(of.give_up()),
                 }
             }
 
             #[inline]
             fn end(mut self) -> Result<()> {
-                if self.of.next == self.len { self.of.close() } else { Err(self.of.give_up()) }
+                if self.of.next != self.len {
+                    return Err(self.of.give_up());
+                }
+                self.of.hot.writer.sink.close(self.of.open, self.len)
             }
         }
     )*};
@@ -213,6 +221,12 @@ impl<'w, 's, F: Format> ItemSerializer<'w, 's, F> {
         Compound::counted(value, Op::Seq, hint).map(|(of, item)| ItemSerializer { of, item })
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write<T: Serialize + ?Sized>(&mut self, item: &T) -> Result<()> {
+        let at = self.of.hot.writer.sink.item_at(&mut self.of.open, self.of.next);
+        self.of.part(self.item, at, item)
+    }
+
     /// Writes all items, and ends the sequence.
     #[inline]
     pub fn collect(mut self, mut items: impl Iterator<Item: Serialize>) -> Result<()> {
@@ -222,10 +236,10 @@ impl<'w, 's, F: Format> ItemSerializer<'w, 's, F> {
             items.next()
         };
         while let Some(item) = next {
-            self.of.part(self.item, &item)?;
+            self.write(&item)?;
             next = items.next();
         }
-        self.of.close()
+        self.of.close_items()
     }
 }
 
@@ -235,12 +249,12 @@ impl<F: Format> ser::SerializeSeq for ItemSerializer<'_, '_, F> {
 
     #[inline]
     fn serialize_element<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
-        if self.of.next == FAILED { Err(self.of.give_up()) } else { self.of.part(self.item, value) }
+        if self.of.next == FAILED { Err(self.of.give_up()) } else { self.write(value) }
     }
 
     #[inline]
     fn end(self) -> Result<()> {
-        self.of.close()
+        self.of.close_items()
     }
 }
 
@@ -277,7 +291,7 @@ impl<'w, 's, F: Format> MapSerializer<'w, 's, F> {
     #[inline]
     fn open_pair(&mut self) -> Result<SinkOpen<'s, F>> {
         let sink = &mut self.of.hot.writer.sink;
-        let at = sink.part(&mut self.of.open, self.of.next)?;
+        let at = sink.item_at(&mut self.of.open, self.of.next)?;
         sink.open_fields(at, self.entry.id, 2)
     }
 }
@@ -308,6 +322,6 @@ impl<F: Format> ser::SerializeMap for MapSerializer<'_, '_, F> {
 
     #[inline]
     fn end(mut self) -> Result<()> {
-        if self.pair.is_some() { Err(self.of.give_up()) } else { self.of.close() }
+        if self.pair.is_some() { Err(self.of.give_up()) } else { self.of.close_items() }
     }
 }

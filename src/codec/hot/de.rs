@@ -4,6 +4,7 @@
 //! the input again to say where the fault is.
 
 use super::access::{Elements, Entries, Fields, Items, NamedFields, Payload};
+use super::dynamic::HandedOver;
 use super::plan::{Op, Plan, Step};
 use super::{ByRef, packed};
 use crate::base::plain;
@@ -19,26 +20,52 @@ use crate::{Error, Result};
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Visitor};
 use std::marker::PhantomData;
 
-/// Reads the value at which `reader` stands. An error means only that the hot path gave up.
-#[inline]
-pub(in crate::codec) fn read<'s, 'de: 's, F: Format, T: Deserialize<'de>>(
-    reader: &mut ReaderOf<'s, 'de, F>,
-    plan: &'s Plan,
-) -> Result<T> {
-    let at = reader.place.at;
-    let mut hot = HotReader::<F> { reader, plan, has_failed: false };
-    let value = hot.read(&plan.root, at, Depth::default(), PhantomData);
-    if hot.has_failed { Err(hot.give_up()) } else { value }
+/// Takes the whole value from either path, for a driver that does not know its type.
+pub(crate) trait Slot<'s, 'de: 's, F: Format> {
+    fn read_hot(&mut self, hot: &mut HotReader<'s, 'de, F>) -> Result<()>;
+    fn read_generally(&mut self, root: &mut dyn erased::Items<'de>) -> Result<()>;
+    fn clear(&mut self);
 }
 
-pub(super) struct HotReader<'r, 's, 'de: 's, F: Format> {
-    pub reader: &'r mut ReaderOf<'s, 'de, F>,
+/// The slot is empty when it is read into. Forgetting that spares the code that would drop a value.
+impl<'s, 'de: 's, F: Format, T: Deserialize<'de>> Slot<'s, 'de, F> for Option<T> {
+    fn read_hot(&mut self, hot: &mut HotReader<'s, 'de, F>) -> Result<()> {
+        let value = hot.read(&hot.plan.root, hot.reader.place.at, Depth::default(), PhantomData)?;
+        std::mem::forget(self.replace(value));
+        Ok(())
+    }
+
+    fn read_generally(&mut self, root: &mut dyn erased::Items<'de>) -> Result<()> {
+        std::mem::forget(self.replace(erased::read_root(root)?));
+        Ok(())
+    }
+
+    fn clear(&mut self) {
+        *self = None;
+    }
+}
+
+/// Reads the value at which `reader` stands. False means that the hot path gave up.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(in crate::codec) fn read<'s, 'de: 's, F: Format>(
+    reader: ReaderOf<'s, 'de, F>,
+    plan: &'s Plan,
+    allows_cycles: bool,
+    value: &mut dyn Slot<'s, 'de, F>,
+) -> bool {
+    let mut hot = HotReader::<F> { reader, plan, has_failed: false };
+    let pointers = hot.reader.pointers(allows_cycles);
+    value.read_hot(&mut hot).is_ok() && !hot.has_failed && hot.reader.finish(pointers).is_ok()
+}
+
+pub(crate) struct HotReader<'s, 'de: 's, F: Format> {
+    pub reader: ReaderOf<'s, 'de, F>,
     pub plan: &'s Plan,
     /// A type may swallow an error and go on, so the attempt remembers that there was one.
     pub has_failed: bool,
 }
 
-impl<'s, 'de, F: Format> HotReader<'_, 's, 'de, F> {
+impl<'s, 'de, F: Format> HotReader<'s, 'de, F> {
     /// Reads one value. `depth` is that of its holder: a turn is counted by the step itself.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read<T: DeserializeSeed<'de>>(
@@ -83,10 +110,10 @@ impl<'s, 'de, F: Format> HotReader<'_, 's, 'de, F> {
         step: &Step,
         at: SourceAt<'s, 'de, F>,
         depth: Depth,
-    ) -> Result<erased::Deserializer<'_, 'de>> {
-        match F::general().hand_over(self.reader, step.id, at, depth) {
-            Some(input) => Ok(erased::Deserializer(input)),
-            None => Err(give_up(&mut self.has_failed)),
+    ) -> Result<HandedOver<'_, 's, 'de, F>> {
+        match F::general().hand_over(&mut self.reader, step.id, at, depth) {
+            Some(place) => Ok(HandedOver { hot: self, place }),
+            None => Err(self.give_up()),
         }
     }
 
@@ -124,14 +151,14 @@ fn give_up(has_failed: &mut bool) -> Error {
     Error::mismatch("polywire reads this value again, in another way")
 }
 
-pub(super) struct ValueDeserializer<'h, 'r, 's, 'de: 's, F: Format> {
-    pub hot: &'h mut HotReader<'r, 's, 'de, F>,
+pub(super) struct ValueDeserializer<'h, 's, 'de: 's, F: Format> {
+    pub hot: &'h mut HotReader<'s, 'de, F>,
     pub step: &'s Step,
     pub at: SourceAt<'s, 'de, F>,
     pub depth: Depth,
 }
 
-impl<'h, 's, 'de, F: Format> ValueDeserializer<'h, '_, 's, 'de, F> {
+impl<'h, 's, 'de, F: Format> ValueDeserializer<'h, 's, 'de, F> {
     /// The source, if the step is the leaf `op`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(self, op: Op) -> Result<&'h mut F::Source<'s, 'de>> {
@@ -180,7 +207,7 @@ macro_rules! deserialize_prim {
     };
 }
 
-impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de, F> {
+impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, 's, 'de, F> {
     type Error = Error;
 
     for_each_prim!(deserialize_prim);
@@ -265,7 +292,7 @@ impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let ValueDeserializer { hot, step, at, depth } = self.enter_as(Op::Seq)?;
-        let (item, open) = (hot.plan.inner(step), hot.source().open(at, step.id)?);
+        let (item, open) = (hot.plan.inner(step), hot.source().open_items(at, step.id)?);
         if const { <F::Source<'s, 'de>>::PACKED }
             && let Some(shape) = item.unpacked.filter(|shape| shape.size() > 0)
             && let Some(run) = hot.source().run(&open, shape.size())
@@ -297,9 +324,10 @@ impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, '_, 's, 'de
     ) -> Result<V::Value> {
         let ValueDeserializer { hot, step, at, depth } = self.enter(Op::Tuple, Op::Array)?;
         let (steps, open) = (hot.plan.parts(step), hot.source().open(at, step.id)?);
-        let mut elements = Elements { hot, steps, len: step.len, depth, open, next: 0 };
+        let len = step.len.unwrap_or(0);
+        let mut elements = Elements { hot, steps, len, depth, open, next: 0 };
         let value = visitor.visit_seq(ByRef(&mut elements));
-        elements.hot.has_failed |= elements.next != step.len;
+        elements.hot.has_failed |= elements.next != len;
         value
     }
 

@@ -11,14 +11,15 @@
 mod access;
 mod compound;
 mod de;
+mod dynamic;
 pub(super) mod packed;
 mod plan;
 mod runs;
 mod ser;
 
-pub(super) use de::read;
+pub(super) use de::{Slot, read};
 pub(super) use plan::Plan;
-pub(super) use ser::write;
+pub(super) use ser::{Root, write};
 
 /// In place of `&mut`, for which serde's own methods of access are not always inlined.
 struct ByRef<'a, T>(&'a mut T);

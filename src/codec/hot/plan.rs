@@ -3,8 +3,7 @@
 
 use crate::Schema;
 use crate::base::Prim;
-use crate::schema::{Form, Id, Kind, Name, Node, Packed};
-use std::ops::Range;
+use crate::schema::{Annotation, Form, Id, Kind, Name, Node, Packed};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub(crate) struct Plan {
@@ -24,8 +23,8 @@ pub(crate) struct Step {
     pub(in crate::codec) unpacked: Option<Packed>,
     /// The shape of a sequence's items, if they are packed.
     pub(super) packed_item: Option<Packed>,
-    /// The number of elements of a tuple or an array.
-    pub(super) len: usize,
+    /// The number of elements of a tuple or an array, or of bytes that have a fixed length.
+    pub(super) len: Option<usize>,
     /// Whether the depth is counted, or the stack looked at, on the way in.
     pub(super) is_checkpoint: bool,
     pub(super) is_recursion_point: bool,
@@ -35,7 +34,9 @@ pub(crate) struct Step {
     pub(super) is_read_by_parts: bool,
     /// Whether the type must be told the names of fields or variants, as their order may differ.
     pub(super) needs_names: bool,
-    parts: Range<usize>,
+    /// The first of its parts among the plan's steps, and their number. As these cannot overflow, one
+    /// comparison checks the range.
+    parts: (u32, u32),
     /// If not, the general path writes the value. Cleared once a value has surprised the hot path.
     is_written_hot: AtomicBool,
     /// Whether `serialize` is called at once: the value is hot, and cannot be copied whole.
@@ -81,13 +82,14 @@ impl Plan {
 
     #[inline]
     pub(super) fn parts(&self, step: &Step) -> &[Step] {
-        &self.steps[step.parts.clone()]
+        let (first, len) = (step.parts.0 as usize, step.parts.1 as usize);
+        &self.steps[first..first + len]
     }
 
     /// The single part of an option, sequence, array, map or pointer.
     #[inline]
     pub(super) fn inner(&self, step: &Step) -> &Step {
-        &self.steps[step.parts.start]
+        &self.steps[step.parts.0 as usize]
     }
 
     /// From now on the general path writes this step, so that a type which `Serialize` and
@@ -123,13 +125,17 @@ impl Step {
             packed,
             unpacked,
             packed_item: (op == Op::Seq).then(|| nodes[node.inner()].facts.packed).flatten(),
-            len: node.fixed_len().unwrap_or(0),
+            len: node.fixed_len().or_else(|| {
+                usize::try_from(*node.annotation(Annotation::LENGTH)?.first()?)
+                    .ok()
+                    .or(Some(usize::MAX))
+            }),
             is_checkpoint: node.facts.is_deep,
             is_recursion_point: node.facts.is_recursion_point,
             is_read_hot,
             is_read_by_parts: is_read_hot && !is_unpacked,
             needs_names: op != Op::Tuple && !is_own,
-            parts: node.facts.first_part..node.facts.first_part + node.parts.len(),
+            parts: (node.facts.first_part as u32, node.parts.len() as u32),
             is_written_hot: (op != Op::General).into(),
             is_written_by_parts: (op != Op::General && !may_be_whole).into(),
             inline_in,

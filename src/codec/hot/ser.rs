@@ -14,23 +14,33 @@ use crate::wire::{Depth, PackedSink, Place, Sink};
 use crate::{Error, Result};
 use serde::ser::{Serialize, Serializer};
 
-#[inline]
-pub(in crate::codec) fn write<'s, F: Format, T: Serialize>(
+/// A whole value, for a driver that does not know its type.
+pub(crate) trait Root<F: Format> {
+    fn write_hot<'s>(&self, hot: &mut HotWriter<'s, F>, at: SinkAt<'s, F>) -> Result<()>;
+}
+
+impl<F: Format, T: Serialize + ?Sized> Root<F> for &T {
+    fn write_hot<'s>(&self, hot: &mut HotWriter<'s, F>, at: SinkAt<'s, F>) -> Result<()> {
+        hot.write(&hot.plan.root, at, Depth::default(), *self)
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(in crate::codec) fn write<'s, F: Format>(
     writer: WriterOf<'s, F>,
     plan: &'s Plan,
-    value: &T,
-) -> Attempt<Vec<u8>> {
-    if writer.stack.is_low() {
+    value: &dyn Root<F>,
+) -> Attempt {
+    let mut hot = HotWriter::<F> { writer, plan };
+    if hot.writer.stack.is_low() {
         return Attempt::Again(Restart::NewStack);
     }
-    let _keeping = writer.keep_identity();
-    let mut hot = HotWriter::<F> { writer, plan };
-    let root = hot.writer.sink.root();
-    let written = root.and_then(|at| hot.write(&plan.root, at, Depth::default(), value));
+    let _keeping = hot.writer.keep_identity();
+    let written = hot.writer.sink.root().and_then(|at| value.write_hot(&mut hot, at));
     hot.writer.conclude(written)
 }
 
-pub(super) struct HotWriter<'s, F: Format> {
+pub(crate) struct HotWriter<'s, F: Format> {
     pub writer: WriterOf<'s, F>,
     pub plan: &'s Plan,
 }
@@ -99,8 +109,14 @@ impl<'s, F: Format> HotWriter<'s, F> {
     /// For a variant that has an alias, or comes after one that is skipped.
     #[cold]
     #[inline(never)]
-    fn variant_called(&mut self, step: &Step, name: &str) -> Result<Choice> {
-        self.writer.nodes[step.id].find(name).ok_or_else(|| self.give_up(step))
+    fn variant_called(
+        &mut self,
+        step: &Step,
+        at: SinkAt<'s, F>,
+        name: &str,
+    ) -> Result<(&'s Step, SinkAt<'s, F>)> {
+        let choice = self.writer.nodes[step.id].find(name).ok_or_else(|| self.give_up(step))?;
+        Ok((&self.plan.parts(step)[choice.index], self.writer.sink.variant(at, step.id, choice)?))
     }
 }
 
@@ -139,12 +155,15 @@ impl<'w, 's, F: Format> ValueSerializer<'w, 's, F> {
     fn variant(self, index: u32, name: &str) -> Result<Self> {
         let ValueSerializer { hot, step, at, depth } = self.enter(Op::Enum)?;
         let variants = hot.plan.parts(step);
-        let choice = match variants.get(index as usize) {
-            Some(variant) if variant.name == name => Choice::of(index as usize),
-            _ => hot.variant_called(step, name)?,
+        // Both names mostly are one literal, which spares a call of `memcmp`.
+        let is_named = |variant: &&Step| std::ptr::eq(&*variant.name, name) || variant.name == name;
+        let (step, at) = match variants.get(index as usize).filter(is_named) {
+            Some(variant) => {
+                (variant, hot.writer.sink.variant(at, step.id, Choice::of(index as usize))?)
+            }
+            None => hot.variant_called(step, at, name)?,
         };
-        let at = hot.writer.sink.variant(at, step.id, choice)?;
-        Ok(ValueSerializer { hot, step: &variants[choice.index], at, depth })
+        Ok(ValueSerializer { hot, step, at, depth })
     }
 
     #[inline(never)]
@@ -193,12 +212,12 @@ impl<'w, 's, F: Format> Serializer for ValueSerializer<'w, 's, F> {
 
     #[inline]
     fn serialize_bytes(self, value: &[u8]) -> Result<()> {
-        let (at, id, nodes) = (self.at, self.step.id, self.hot.writer.nodes);
+        let (at, step, nodes) = (self.at, self.step, self.hot.writer.nodes);
         let sink = self.leaf(Op::Bytes)?;
-        if !nodes[id].annotations.is_empty() {
-            nodes[id].check_length(value)?;
+        if step.len.is_some_and(|len| len != value.len()) {
+            nodes[step.id].check_length(value)?;
         }
-        sink.bytes(at, id, value)
+        sink.bytes(at, step.id, value)
     }
 
     #[inline]

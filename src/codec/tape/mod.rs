@@ -215,8 +215,8 @@ impl Sink for Tape {
         Ok(())
     }
 
-    fn finish(self) -> Result<Vec<u8>> {
-        Ok(self.stream)
+    fn finish(&mut self) -> Result<()> {
+        Ok(())
     }
 
     fn unit(&mut self, (): (), _: Id) -> Result<()> {

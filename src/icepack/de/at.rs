@@ -52,6 +52,12 @@ impl At {
         At { span: self.span.plus(offset), context: self.context.plus(level) }
     }
 
+    /// This slot of the record whose `first` slot has only an offset and a level.
+    #[inline(always)]
+    pub(super) fn within(self, first: At) -> At {
+        self.moved(first.offset(), first.level())
+    }
+
     #[inline]
     pub(super) fn declared_as(self, declared: Declared) -> At {
         At { context: Pair::new(self.level(), code(declared)), ..self }

@@ -4,13 +4,13 @@ use super::{At, Reader};
 use crate::icepack::builtin::{Builtin, Leaf, Wrapped};
 use crate::icepack::known::{Declared, Framework};
 use crate::icepack::tables::BodyKind;
-use crate::icepack::types::Category;
 use crate::icepack::wrappers::tag;
 use crate::icepack::{Decimal, Guid};
 use crate::schema::{Id, Tag};
 use crate::{Error, ErrorCode, Result};
 
 impl Reader<'_, '_> {
+    #[inline(never)]
     pub(super) fn tag(&mut self, mut at: At, id: Id) -> Result<(Tag, At)> {
         if at.is(Declared::Unknown) && matches!(at.size(), 1 | 2 | 8 | 16) {
             let size = at.size();
@@ -31,17 +31,13 @@ impl Reader<'_, '_> {
             }
         }
         let found = self.find(at, id)?;
-        let tag = match (self.leaf(found), found.body_kind, self.framework(found)) {
+        let plain = self.known.get((found.ty as usize).wrapping_sub(1)).and_then(|known| known.tag);
+        let tag = match (self.leaf(found), plain, self.framework(found)) {
             (Some(Leaf::Builtin(Builtin::Decimal) | Leaf::Wrapped(Wrapped::Guid)), ..) => {
                 Tag::String
             }
             (Some(leaf), ..) => Tag::Prim(leaf.prim()),
-            (_, BodyKind::String | BodyKind::Type, _) => Tag::String,
-            (_, BodyKind::Items(_), _) => match self.tables.ty(found.ty).category {
-                Category::Dictionary(..) => Tag::Map,
-                Category::Array(_) if self.is_bytes(found) => Tag::Bytes,
-                _ => Tag::Seq,
-            },
+            (_, Some(tag), _) => tag,
             (.., Some(Framework::Tuple)) if self.known(found.ty).places.is_empty() => Tag::Unit,
             (.., Some(Framework::Tuple)) => Tag::Seq,
             (.., Some(Framework::StrongBox)) => {
@@ -65,7 +61,7 @@ impl Reader<'_, '_> {
     pub(super) fn coerce_text(&mut self, at: At, id: Id) -> Result<&str> {
         let found = self.find(at, id)?;
         if found.body_kind == BodyKind::String {
-            return self.string(at, found.object, self.tables.object(found.object));
+            return self.string(found.object, self.tables.object(found.object));
         }
         // The payloads of dynamic positions come after the schema's own nodes.
         let is_dynamic = id >= self.own_nodes;

@@ -2,17 +2,20 @@
 //! run-time type; the names of the other types are not looked at.
 
 mod at;
+mod catalog;
 mod dynamic;
 mod fields;
 mod slots;
 mod variants;
 
 pub(super) use at::At;
+pub(super) use catalog::Catalog;
 
 use super::builtin::{Builtin, Leaf};
 use super::known::{Declared, Framework, Known, survey};
 use super::layout::Layout;
 use super::name::TUPLE_ITEMS;
+use super::parser::parse;
 use super::tables::{BodyKind, Entry, Tables};
 use super::types::ID;
 use crate::base::limits::Meter;
@@ -22,24 +25,31 @@ use crate::wire::{Binding, Bindings, Visits, advise_weak};
 use crate::wire::{Reference, Source, Variant, Want};
 use crate::{Error, Limits, Result, Schema};
 use slots::Found;
+use std::borrow::Cow;
 use variants::Choices;
 
 pub(super) struct Reader<'a, 'de> {
-    pub tables: Tables<'de>,
-    /// One for each type of the file.
-    known: Vec<Known>,
+    /// That of the tables, for as long as a value may borrow from it.
+    input: &'de [u8],
+    pub tables: Tables<'a>,
+    /// One for each of their types.
+    known: Cow<'a, [Known]>,
     nodes: &'a [Node],
     /// How many of them the schema has without the payloads of dynamic positions.
     own_nodes: usize,
     layout: &'a Layout,
     /// The slot of each field of a node, counted from the first slot of its object.
-    bindings: Bindings<At>,
-    choices: Choices,
+    bindings: Bindings<'a, At>,
+    choices: Choices<'a>,
     visits: Visits,
     /// The text of the last decimal or GUID in a dynamic position.
     text: String,
 }
 
+/// What a reader works out about the types of a file.
+type Matches<'a> = (Cow<'a, [Known]>, Bindings<'a, At>, Choices<'a>);
+
+#[derive(Clone, Copy)]
 pub(super) struct Open {
     /// The first item. Of a record it has only the offset and the level of the first slot.
     first: At,
@@ -81,26 +91,48 @@ impl Open {
     }
 }
 
-impl<'a, 'de> Reader<'a, 'de> {
+impl<'a, 'de: 'a> Reader<'a, 'de> {
+    /// Checks the tables of a file. A fault in those comes before one of the `layout`.
+    #[inline]
+    pub fn for_file(
+        input: &'de [u8],
+        schema: &'a Schema,
+        layout: Result<&'a Layout>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        if let Ok(layout) = layout
+            && let Some(catalog) = Catalog::of(schema, layout)
+            && let Some(tables) = catalog.parse(input)
+        {
+            return Ok(Reader::with(input, tables?, catalog.matches(), schema, layout, limits));
+        }
+        Ok(Reader::new(input, parse(input)?, schema, layout?, limits))
+    }
+
     pub fn new(
-        tables: Tables<'de>,
+        input: &'de [u8],
+        tables: Tables<'a>,
         schema: &'a Schema,
         layout: &'a Layout,
         limits: &Limits,
     ) -> Self {
-        let (nodes, types) = (schema.nodes(), 0..tables.types.len() as u32 + 1);
-        let meter = Meter::reading(limits, tables.input.len());
-        Reader {
-            known: survey(&tables),
-            nodes,
-            own_nodes: schema.own_nodes().len(),
-            layout,
-            bindings: Bindings::new(types.clone()),
-            choices: Choices::new(types),
-            visits: Visits::new(0..tables.objects.len() + 1, meter),
-            text: String::new(),
-            tables,
-        }
+        let types = 0..tables.types.len() as u32 + 1;
+        let matches = (survey(&tables).into(), Bindings::new(types.clone()), Choices::new(types));
+        Reader::with(input, tables, matches, schema, layout, limits)
+    }
+
+    #[inline(always)]
+    fn with(
+        input: &'de [u8],
+        tables: Tables<'a>,
+        (known, bindings, choices): Matches<'a>,
+        schema: &'a Schema,
+        layout: &'a Layout,
+        limits: &Limits,
+    ) -> Self {
+        let visits = Visits::new(0..tables.objects.len() + 1, Meter::reading(limits, input.len()));
+        let (nodes, own_nodes, text) = (schema.nodes(), schema.own_nodes().len(), String::new());
+        Reader { input, tables, known, nodes, own_nodes, layout, bindings, choices, visits, text }
     }
 
     #[inline(never)]
@@ -178,19 +210,43 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 
     /// The two usual cases, which need no [`Found`]: a class that this struct has met before, and a
-    /// sequence.
+    /// collection.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn usual_open(&self, entry: Entry, id: Id) -> Option<Open> {
         let outline = self.tables.outline(entry.ty);
         match (self.nodes[id].kind, outline.body_kind) {
-            (Kind::Struct, _) if !outline.is_struct => {
-                self.bindings.recent(id, entry.ty).filter(|known| known.len > 0).map(Open::fields)
-            }
-            (Kind::Seq, BodyKind::Items(stride)) if !self.layout.outlines[id].is_cut => {
+            (Kind::Struct, _) => self.class_binding(entry, id).map(Open::fields),
+            (Kind::Seq | Kind::Map, BodyKind::Items(stride))
+                if !self.layout.outlines[id].is_cut =>
+            {
                 Some(self.items(entry.ty, entry.len, stride))
             }
             _ => None,
         }
+    }
+
+    /// The fields of a class that was last read as the node `id`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn class_binding(&self, entry: Entry, id: Id) -> Option<Binding> {
+        let binding = self.bindings.recent(id, entry.ty)?;
+        (binding.len > 0 && !self.tables.outline(entry.ty).is_struct).then_some(binding)
+    }
+
+    #[inline(never)]
+    fn open_other(&mut self, at: At, id: Id) -> Result<Open> {
+        self.open(at, id)
+    }
+
+    #[inline(never)]
+    fn other_part(&mut self, open: &mut Open, index: usize) -> Result<Option<At>> {
+        self.part(open, index)
+    }
+
+    /// An item of a list that is read as the entry of a map.
+    #[inline(never)]
+    fn other_entry(&mut self, at: At, entry: Id) -> Result<Option<[At; 2]>> {
+        let mut pair = self.open_other(at, entry)?;
+        Ok(self.other_part(&mut pair, 0)?.zip(self.other_part(&mut pair, 1)?).map(Into::into))
     }
 
     #[inline]
@@ -273,7 +329,7 @@ impl<'a, 'de> Reader<'a, 'de> {
     }
 }
 
-impl<'de> Source<'de> for Reader<'_, 'de> {
+impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     type At = At;
     type Open = Open;
 
@@ -325,7 +381,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
             Some((object, entry))
                 if matches!(self.tables.outline(entry.ty).body_kind, BodyKind::String) =>
             {
-                self.string(at, object, entry).map(Reference::Buffer)
+                self.string(object, entry).map(Reference::Buffer)
             }
             _ => self.coerce_text(at, id).map(Reference::Buffer),
         }
@@ -337,7 +393,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
             return Err(self.misfit(found, id));
         }
         self.enter(at, found)?;
-        Ok(Reference::Input(&self.tables.input[found.offset as usize..][..found.len as usize]))
+        Ok(Reference::Input(&self.input[found.offset as usize..][..found.len as usize]))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -358,11 +414,18 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn dynamic(&mut self, at: At, id: Id, _: Want) -> Result<(Tag, At)> {
+        if at.is(Declared::Reference)
+            && let Some((_, entry)) = self.target(at)
+            && let Some(tag) = self.known(entry.ty).tag
+        {
+            return Ok((tag, at));
+        }
         self.tag(at, id)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn open(&mut self, at: At, id: Id) -> Result<Open> {
         if let Some((object, entry)) = self.target(at)
             && let Some(open) = self.usual_open(entry, id)
@@ -385,11 +448,57 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
         match open.parts {
             PartLocator::Fields(first) | PartLocator::SomeFields(first) => {
                 let at = self.bindings.entry(first + index);
-                Ok((at.size() != 0).then(|| at.moved(open.first.offset(), open.first.level())))
+                Ok((at.size() != 0).then(|| at.within(open.first)))
             }
             PartLocator::Items(stride) => Ok(Some(open.first.moved((index * stride) as u32, 0))),
             PartLocator::Tuple(tuple) => self.tuple_part(open, index, tuple).map(Some),
         }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_fields(&mut self, at: At, id: Id) -> Result<Open> {
+        if let Some((object, entry)) = self.target(at)
+            && let Some(binding) = self.class_binding(entry, id)
+            && self.visits.enter_new(object as usize, at.level())
+        {
+            return Ok(Open::fields(binding).moved(entry.at as u32, at.level() + 1));
+        }
+        self.open_other(at, id)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn field_at(&mut self, open: &mut Open, index: usize) -> Result<Option<At>> {
+        if let PartLocator::Fields(first) = open.parts
+            && index < open.len
+        {
+            return Ok(Some(self.bindings.entry(first + index).within(open.first)));
+        }
+        // The call borrows a copy, or the whole state would be kept in memory.
+        let mut copy = *open;
+        let part = self.other_part(&mut copy, index);
+        *open = copy;
+        part
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn item_at(&mut self, open: &mut Open, index: usize) -> Result<Option<At>> {
+        match open.parts {
+            PartLocator::Items(stride) => {
+                Ok((index < open.len).then(|| open.first.moved((index * stride) as u32, 0)))
+            }
+            _ => self.other_part(open, index),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn entry(&mut self, open: &mut Open, index: usize, entry: Id) -> Result<Option<[At; 2]>> {
+        let Some(at) = self.item_at(open, index)? else { return Ok(None) };
+        if at.is(Declared::Entry)
+            && let [key, value] = self.known(at.size()).places[..]
+        {
+            return Ok(Some([key, value].map(|half| At::of(half).moved(at.offset(), at.level()))));
+        }
+        self.other_entry(at, entry)
     }
 
     fn shared(&mut self, at: At, id: Id) -> Result<(Option<u64>, At)> {

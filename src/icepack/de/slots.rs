@@ -119,20 +119,23 @@ impl Reader<'_, '_> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn enter_object(&mut self, at: At, object: u32) -> Result<u32> {
-        if self.visits.enter(object as usize, at.level(), at.offset() as usize)? {
-            self.pay_for_copy(object)?;
+        if !self.visits.enter_new(object as usize, at.level()) {
+            self.enter_slow(at, object)?;
         }
         Ok(at.level() + 1)
     }
 
     #[cold]
-    fn pay_for_copy(&mut self, object: u32) -> Result<()> {
+    fn enter_slow(&mut self, at: At, object: u32) -> Result<()> {
+        if !self.visits.enter(object as usize, at.level(), at.offset() as usize)? {
+            return Ok(());
+        }
         self.visits.pay_for_copy(self.tables.extent(self.tables.object(object)) as usize)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn string(&mut self, at: At, object: u32, entry: Entry) -> Result<&str> {
-        if self.visits.enter(object as usize, at.level(), at.offset() as usize)? {
+    pub(super) fn string(&mut self, object: u32, entry: Entry) -> Result<&str> {
+        if self.visits.enter_leaf(object as usize) {
             self.visits.pay_for_copy(entry.len as usize)?;
         }
         Ok(self.tables.string(entry))

@@ -17,7 +17,7 @@ use crate::wire::{Memo, Variant};
 /// How deep the arguments of a type are compared with a payload.
 const DEEPEST: usize = 4;
 
-pub(super) type Choices = Memo<Option<Chosen>>;
+pub(super) type Choices<'a> = Memo<'a, Option<Chosen>>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Chosen {
@@ -127,7 +127,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     #[cold]
-    fn choose(&mut self, id: Id, ty: u32) -> Option<Chosen> {
+    pub(super) fn choose(&mut self, id: Id, ty: u32) -> Option<Chosen> {
         let chosen = self
             .by_name(id, ty)
             .or_else(|| self.by_payload(id, ty, DEEPEST))

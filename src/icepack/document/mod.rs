@@ -65,7 +65,7 @@ impl Document {
         let tables = checked(bytes)?;
         let object = |&entry: &Entry| Ok(Object::new(entry.ty, Content::read(&tables, entry)?));
         let objects = tables.objects.iter().map(object).collect::<Result<_>>()?;
-        Ok(Document { version: tables.version, types: tables.types, objects })
+        Ok(Document { version: tables.version, types: tables.types.into_owned(), objects })
     }
 
     /// The text that a document of this file prints, without the document, which takes several times
@@ -196,7 +196,7 @@ fn write_entry(output: &mut Vec<u8>, tables: &Tables<'_>, object: &Object) -> Re
     write_word(output, ty);
     let len = object.body().len() as u64;
     match (tables.outline(ty).body_kind, object.content()) {
-        (BodyKind::String, Content::String(string)) => text::write(output, string.as_bytes())?,
+        (BodyKind::String, Content::String(string)) => text::write(output, string)?,
         (BodyKind::Type, &Content::Type(target)) => write_word(output, target),
         (BodyKind::Fields(size), Content::Body(_)) if len == size => {}
         (BodyKind::Items(stride), Content::Body(_)) if len.is_multiple_of(stride) => {

@@ -74,6 +74,7 @@ pub(super) fn run(schema: &Schema, stated: &Stated) -> Result<Layout> {
         outlines,
         namespace,
         entries: OnceLock::new(),
+        catalog: OnceLock::new(),
         by_plain_name: OnceLock::new(),
     })
 }
@@ -89,6 +90,7 @@ impl Builder<'_> {
             encoding,
             ty,
             slots: slots(parts),
+            places: Box::default(),
             size: 0,
             repeats,
             numbers,
@@ -227,7 +229,7 @@ impl Builder<'_> {
         let is_uniform = types.windows(2).all(|pair| pair[0] == pair[1]);
         if is_uniform && items.first().is_some_and(|&item| self.suits_array(items.len(), item)) {
             let ty = self.registry.collection(DeclKind::Array, &types[..1])?;
-            return Ok(self.add(Encoding::Object, ty, items));
+            return Ok(self.add(Encoding::Row, ty, items));
         }
         let ty = self.registry.tuple(&types)?;
         Ok(self.add(Encoding::Inline, ty, items))
@@ -287,7 +289,7 @@ impl Builder<'_> {
     /// Whether each value of the node is a new object, which a `Shared` can take as its own.
     fn has_identity(&self, id: Id, plan: PlanId) -> bool {
         match self.plans[plan as usize].encoding {
-            Encoding::Items | Encoding::Object | Encoding::Holder => true,
+            Encoding::Items | Encoding::Object | Encoding::Row | Encoding::Holder => true,
             Encoding::Variants => self.bare_payloads(id).all(|payload| self.is_class(payload)),
             _ => false,
         }

@@ -93,6 +93,7 @@ impl<'a> Builder<'a> {
             self.registry.types[ty].fields = vec![Member::new(field, self.ty(content), 0)];
             slots(&[content])
         } else {
+            self.outlines[id].classes.push(ty);
             slots(&self.record(id, Record { ty, key: &key, node, base: None })?)
         };
         Ok(())

@@ -29,13 +29,6 @@ pub(in crate::icepack) struct Decl {
     pub links: Vec<Link>,
 }
 
-/// The bytes of a type in a file's table.
-pub(in crate::icepack) struct Entry {
-    pub bytes: Vec<u8>,
-    /// Where the id of the [base](Decl::base) goes, which differs from file to file.
-    pub base_at: Option<usize>,
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::icepack) enum DeclKind {
     Builtin(Builtin),
@@ -126,8 +119,8 @@ impl Decl {
         self.base().into_iter().chain(self.slots().filter(move |&ty| types(ty).is_value()))
     }
 
-    /// Its entry, given the sizes of the types that it needs.
-    pub fn entry<'a>(&self, types: impl Fn(Ty) -> &'a Decl) -> Result<Entry> {
+    /// Its entry, given the sizes of the types that it needs. The id of its base is left 0.
+    pub fn to_type<'a>(&self, types: impl Fn(Ty) -> &'a Decl) -> Type {
         let item = |index: usize| types(self.arguments[index]).slot();
         let fields =
             self.fields.iter().map(|field| Field::new(&field.name, types(field.ty).slot()));
@@ -144,9 +137,7 @@ impl Decl {
                 Category::Class { parent: 0, fields: fields.collect() }
             }
         };
-        let mut bytes = Vec::new();
-        let base_at = Type::new(self.spelled(), category).write(&mut bytes)?;
-        Ok(Entry { bytes, base_at })
+        Type::new(self.spelled(), category)
     }
 
     /// Its size and its links, given those of the types that it needs. `own` is its index.

@@ -106,6 +106,7 @@ impl<'a> Builder<'a> {
                 let plain = name::plain(&self.registry.types[ty].name);
                 let choice = Choice { index, spelling };
                 self.outlines[id].variants.push(Written { plain, choice, is_bare });
+                self.outlines[id].classes.push(ty);
                 if spelling == 0 { &mut slots } else { &mut aliases }
                     .push(PlannedSlot { offset, plan });
             }
@@ -135,6 +136,9 @@ impl<'a> Builder<'a> {
             _ => (Encoding::Object, &self.nodes[part.node]),
         };
         let fields = self.record(part.node, Record { ty, key, node, base })?;
+        if encoding == Encoding::Object {
+            self.outlines[part.node].classes.push(ty);
+        }
         Ok((self.add(encoding, ty, &fields), ty))
     }
 

@@ -4,19 +4,23 @@ mod build;
 mod classes;
 mod cuts;
 mod decl;
+mod entries;
 mod enums;
 mod names;
 mod registry;
 
 use names::{FieldNames, VariantIndex};
 
-pub(super) use decl::{Decl, DeclKind, Entry, Ty, levels};
+pub(super) use decl::{Decl, DeclKind, Ty, levels};
+pub(super) use entries::{Body, Entries, Entry};
 
+use super::de::Catalog;
 use super::options::Stated;
 use super::types::ID;
+use crate::base::word::Pair;
 use crate::base::{Prim, Scalar};
 use crate::schema::Choice;
-use crate::{Result, Schema};
+use crate::{Error, Result, Schema};
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -28,8 +32,9 @@ pub(super) struct Layout {
     /// One for each node of the schema.
     pub outlines: Vec<Outline>,
     pub namespace: String,
-    /// One for each type. Only a writer needs them.
-    entries: OnceLock<Result<Vec<Entry>>>,
+    entries: OnceLock<Result<Entries>>,
+    /// Only a reader needs it.
+    pub catalog: OnceLock<Option<Catalog>>,
     by_plain_name: OnceLock<foldhash::HashMap<String, Ty>>,
 }
 
@@ -42,6 +47,8 @@ pub(super) struct Plan {
     pub ty: Ty,
     /// Its fields, its item, its content or its variants.
     pub slots: Vec<PlannedSlot>,
+    /// The same as places in a body that starts at 0.
+    pub places: Box<[At]>,
     /// The bytes of a record's body, or of one item.
     pub size: u32,
     /// Fields that the levels of the ancestors have again.
@@ -65,8 +72,10 @@ pub(super) enum Encoding {
     TypeName,
     /// A collection.
     Items,
-    /// A class, or an array with a plan for each item.
+    /// A class.
     Object,
+    /// An array with a plan for each item.
+    Row,
     /// A C# struct or the entry of a dictionary, which lies in its slot.
     Inline,
     /// A reference to the value type in the one slot.
@@ -92,6 +101,44 @@ pub(super) struct PlannedSlot {
     pub plan: PlanId,
 }
 
+/// A slot of the writer's heap, and how to fill it. It has the plan's encoding too, which is all that
+/// most values ask of their plan.
+#[derive(Clone, Copy)]
+pub(super) struct At(Pair);
+
+impl At {
+    const MOST_PLANS: usize = 1 << 24;
+    /// For a payload that takes no bytes.
+    pub const NOTHING: At = At(Pair::new(Layout::NOTHING << 8 | Encoding::Nothing as u32, 0));
+
+    #[inline(always)]
+    pub fn slot(self) -> usize {
+        self.0.high() as usize
+    }
+
+    #[inline(always)]
+    pub fn plan(self) -> PlanId {
+        self.0.low() >> 8
+    }
+
+    #[inline(always)]
+    pub fn is(self, encoding: Encoding) -> bool {
+        self.0.low() as u8 == encoding as u8
+    }
+
+    /// This slot of a body that starts at `body`.
+    #[inline(always)]
+    pub fn within(self, body: usize) -> At {
+        At(self.0.plus_high(body as u32))
+    }
+
+    /// The same plan for another slot.
+    #[inline(always)]
+    pub fn moved_to(self, slot: usize) -> At {
+        At(Pair::new(self.0.low(), slot as u32))
+    }
+}
+
 pub(super) struct Repeat {
     pub from: u32,
     pub to: u32,
@@ -110,6 +157,8 @@ pub(super) struct Outline {
     /// The underlying type and the values of a C# enum.
     pub numbers: Option<(Prim, Vec<i128>)>,
     pub variants: Vec<Written>,
+    /// The classes that have its fields or, for an enum, that stand for its variants.
+    pub classes: Vec<Ty>,
     /// Only a reader needs these two, so they are made when it first does.
     field_names: OnceLock<FieldNames>,
     variant_index: OnceLock<VariantIndex>,
@@ -141,6 +190,14 @@ impl Layout {
     pub fn new(schema: &Schema, stated: &Stated) -> Result<Self> {
         let mut layout = build::run(schema, stated)?;
         (0..layout.plans.len()).for_each(|plan| layout.place_slots(plan));
+        if layout.plans.len() > At::MOST_PLANS {
+            return Err(Error::too_many("Icepack", At::MOST_PLANS as u64, "types in a schema"));
+        }
+        for plan in 0..layout.plans.len() {
+            let slots = layout.plans[plan].slots.iter();
+            layout.plans[plan].places =
+                slots.map(|slot| layout.at(slot.offset, slot.plan)).collect();
+        }
         Ok(layout)
     }
 
@@ -149,9 +206,14 @@ impl Layout {
         &self.plans[id as usize]
     }
 
-    pub fn entries(&self) -> Result<&[Entry]> {
-        let spell = || self.types.iter().map(|decl| decl.entry(|ty| &self.types[ty])).collect();
-        self.entries.get_or_init(spell).as_deref().map_err(crate::Error::duplicate)
+    #[inline]
+    pub fn at(&self, slot: u32, plan: PlanId) -> At {
+        At(Pair::new(plan << 8 | self.plan(plan).encoding as u32, slot))
+    }
+
+    #[inline]
+    pub fn entries(&self) -> Result<&Entries> {
+        self.entries.get_or_init(|| Entries::new(&self.types)).as_ref().map_err(Error::duplicate)
     }
 
     /// The type with this plain name. A base class is there once for each child: this is the largest.
@@ -174,7 +236,7 @@ impl Layout {
             (Encoding::Inline, DeclKind::Dictionary) => {
                 plan.slots[1].offset = width(decl.arguments[0])
             }
-            (Encoding::Object, DeclKind::Array) => {
+            (Encoding::Row, _) => {
                 plan.size = 0;
                 for slot in &mut plan.slots {
                     slot.offset = plan.size;
@@ -221,7 +283,7 @@ impl Layouts {
         while link.0 != *schema {
             link = link.2.0.get_or_init(new);
         }
-        link.1.as_ref().map_err(crate::Error::duplicate)
+        link.1.as_ref().map_err(Error::duplicate)
     }
 }
 

@@ -2,64 +2,75 @@
 //! them in the order of the C# writer.
 
 use crate::Result;
-use crate::base::pool::Pool;
+use crate::base::word::{set_word, write_word};
 use crate::icepack::builtin::{Builtin, STRING};
-use crate::icepack::layout::{Decl, DeclKind, Entry, Layout, Ty};
+use crate::icepack::layout::{Decl, DeclKind, Entries, Entry, Layout, Ty};
 use crate::icepack::name;
-use crate::icepack::types::ID;
+use crate::icepack::types::{ID, VERSION};
 use foldhash::HashMap;
 
-pub(super) struct Types<'a> {
+pub(in crate::icepack) struct Types<'a> {
     layout: &'a Layout,
-    fixed: &'a [Decl],
-    fixed_entries: &'a [Entry],
-    added: Vec<(Decl, Entry)>,
+    fixed: &'a Entries,
+    /// Most files have none, and do not pay for the maps.
+    added: Option<Box<Added>>,
+}
+
+#[derive(Default)]
+struct Added {
+    decls: Vec<Decl>,
+    entries: Entries,
     /// By the parts that are left out, followed by the whole class.
     partial: HashMap<Vec<usize>, Ty>,
     named: HashMap<String, Ty>,
 }
 
 impl<'a> Types<'a> {
-    pub fn new(layout: &'a Layout) -> Result<Self> {
-        let (added, partial, named) = Default::default();
-        Ok(Types {
-            layout,
-            fixed: &layout.types,
-            fixed_entries: layout.entries()?,
-            added,
-            partial,
-            named,
-        })
-    }
-
     #[inline]
-    pub fn get(&self, ty: Ty) -> &Decl {
-        self.fixed.get(ty).unwrap_or_else(|| &self.added[ty - self.fixed.len()].0)
+    pub fn new(layout: &'a Layout) -> Result<Self> {
+        Ok(Types { layout, fixed: layout.entries()?, added: None })
     }
 
-    fn entry(&self, ty: Ty) -> &Entry {
-        self.fixed_entries.get(ty).unwrap_or_else(|| &self.added[ty - self.fixed.len()].1)
+    fn added(&self) -> &Added {
+        self.added.as_ref().expect("a type that the layout lacks was added")
+    }
+
+    fn get(&self, ty: Ty) -> &Decl {
+        self.layout.types.get(ty).unwrap_or_else(|| &self.added().decls[ty - self.fixed.all.len()])
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, ty: Ty) -> &Entry {
+        self.fixed.all.get(ty).unwrap_or_else(|| self.added_entry(ty))
+    }
+
+    #[inline(never)]
+    fn added_entry(&self, ty: Ty) -> &Entry {
+        &self.added().entries.all[ty - self.fixed.all.len()]
     }
 
     fn len(&self) -> usize {
-        self.fixed.len() + self.added.len()
+        self.fixed.all.len() + self.added.as_ref().map_or(0, |added| added.decls.len())
     }
 
     fn add(&mut self, mut decl: Decl) -> Result<Ty> {
-        (decl.size, decl.links) = decl.measure(self.len(), |ty| self.get(ty))?;
-        let entry = decl.entry(|ty| self.get(ty))?;
-        self.added.push((decl, entry));
-        Ok(self.len() - 1)
+        let new = self.len();
+        (decl.size, decl.links) = decl.measure(new, |ty| self.get(ty))?;
+        let entry = Entry::new(new, |ty| if ty == new { &decl } else { self.get(ty) })?;
+        let added = self.added.get_or_insert_default();
+        added.entries.push(self.fixed, entry);
+        added.decls.push(decl);
+        Ok(new)
     }
 
     /// A class of the same name without some fields. `key` has their parts in order, and then the class.
     pub fn partial(&mut self, key: &[usize]) -> Result<Ty> {
-        if let Some(&ty) = self.partial.get(key) {
+        if let Some(&ty) = self.added.get_or_insert_default().partial.get(key) {
             return Ok(ty);
         }
         let (absent, whole) = key.split_at(key.len() - 1);
         let ty = self.without(whole[0], absent)?;
-        self.partial.insert(key.into(), ty);
+        self.added.get_or_insert_default().partial.insert(key.into(), ty);
         Ok(ty)
     }
 
@@ -74,7 +85,7 @@ impl<'a> Types<'a> {
 
     /// The type that a `System.Type` stands for. One that is not known is a class without fields.
     pub fn named(&mut self, spelled: &str) -> Result<Ty> {
-        if let Some(&ty) = self.named.get(spelled) {
+        if let Some(&ty) = self.added.get_or_insert_default().named.get(spelled) {
             return Ok(ty);
         }
         let plain = name::plain(spelled);
@@ -87,58 +98,70 @@ impl<'a> Types<'a> {
             Decl::new(String::new(), String::new(), shape)
         });
         let ty = self.add(Decl { name: spelled.to_owned(), assembly: String::new(), ..decl })?;
-        self.named.insert(spelled.to_owned(), ty);
+        self.added.get_or_insert_default().named.insert(spelled.to_owned(), ty);
         Ok(ty)
     }
 }
 
-/// The type table of a file, as it grows.
-pub(super) struct Table<'a> {
+/// The start of a file, up to the end of its type table, as that grows.
+pub(in crate::icepack) struct Table<'a> {
     types: &'a Types<'a>,
-    /// The id of each type, or 0.
+    /// The id of each type, or [`UNLISTED`].
     ids: Vec<u32>,
-    /// Several types of a layout can have one entry, as a base class does that two structs name.
-    entries: Pool,
-    /// The entry at hand.
-    buffer: Vec<u8>,
+    len: u32,
+    head: Vec<u8>,
 }
 
+/// Not 0, for which `vec!` would call the slow `calloc`.
+const UNLISTED: u32 = u32::MAX;
+
 impl<'a> Table<'a> {
+    #[inline]
     pub fn new(types: &'a Types<'a>) -> Self {
-        Table {
-            types,
-            ids: vec![0; types.len()],
-            // A small value's table then never moves, which would be much of its cost.
-            entries: Pool::with_capacity(8, 512),
-            buffer: Vec::new(),
-        }
+        // A small value's table then never moves, which would be much of its cost.
+        let mut head = Vec::with_capacity(1024);
+        head.extend_from_slice(&VERSION.to_le_bytes());
+        write_word(&mut head, 0);
+        Table { types, ids: vec![UNLISTED; types.len()], len: 0, head }
     }
 
-    #[inline]
+    /// The most bytes that [`Table::finish`] can give.
+    pub fn largest(&self) -> usize {
+        let added = self.types.added.as_ref().map_or(0, |added| added.entries.size);
+        size_of_val(&VERSION) + 2 * ID + self.types.fixed.size + added
+    }
+
+    #[inline(always)]
     pub fn id(&mut self, ty: Ty) -> u32 {
         match self.ids[ty] {
-            0 => self.append(ty),
+            UNLISTED => self.append(ty),
             id => id,
         }
     }
 
-    #[cold]
+    #[inline(never)]
     fn append(&mut self, ty: Ty) -> u32 {
-        let (types, decl) = (self.types, self.types.get(ty));
-        for needed in decl.needs(|ty| types.get(ty)) {
+        let entry = self.types.entry(ty);
+        for &needed in &entry.needs {
             self.id(needed);
         }
-        let entry = types.entry(ty);
-        self.buffer.clone_from(&entry.bytes);
-        if let Some((base, at)) = decl.base().zip(entry.base_at) {
-            self.buffer[at..][..ID].copy_from_slice(&self.ids[base].to_le_bytes());
+        if self.ids[entry.twin] == UNLISTED {
+            let start = self.head.len();
+            self.head.extend_from_slice(&entry.bytes);
+            if let Some((base, at)) = entry.base {
+                set_word(&mut self.head, start + at, self.ids[base]);
+            }
+            self.len += 1;
+            self.ids[entry.twin] = self.len;
         }
-        self.ids[ty] = self.entries.intern(&self.buffer) + 1;
+        self.ids[ty] = self.ids[entry.twin];
         self.ids[ty]
     }
 
-    /// How many entries there are, and their bytes.
-    pub fn entries(&self) -> (usize, &[u8]) {
-        (self.entries.len(), self.entries.concatenated())
+    /// All that comes before the first object entry.
+    pub fn finish(mut self, objects: u32) -> Vec<u8> {
+        set_word(&mut self.head, size_of_val(&VERSION), self.len);
+        write_word(&mut self.head, objects);
+        self.head
     }
 }

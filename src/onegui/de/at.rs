@@ -3,7 +3,7 @@
 
 use crate::base::word::Pair;
 use crate::onegui::modules::TARGET;
-use crate::onegui::shapes::{Marker, Shape, ShapeId};
+use crate::onegui::shapes::{Element, Marker, Shape, ShapeId};
 use crate::onegui::tables::Code;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +47,12 @@ impl At {
         At { ty: self.ty >> 48 << 48 | u64::from(shape.class) << 32 | u64::from(id), ..self }
     }
 
+    /// The same place in the input, with a value of this type.
+    #[inline(always)]
+    pub(super) fn of_input(self, element: &Element) -> Self {
+        At { ty: u64::from(element.class) << 32 | u64::from(element.shape), ..self }
+    }
+
     #[inline(always)]
     pub(super) fn shape(self) -> ShapeId {
         self.ty as u32
@@ -66,6 +72,12 @@ impl At {
     #[inline(always)]
     pub(super) fn is(self, code: Code, marker: Marker) -> bool {
         (self.ty >> 32) as u16 == marker.class(code)
+    }
+
+    /// Likewise, and it lies in the input, and not in a module.
+    #[inline(always)]
+    pub(super) fn is_own(self, code: Code, marker: Marker) -> bool {
+        (self.ty >> 32) as u32 == marker.class(code).into()
     }
 
     /// Whether this is a pointer that says nothing about its target.

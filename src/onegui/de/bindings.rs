@@ -3,9 +3,9 @@
 
 use super::Reader;
 use crate::Result;
-use crate::onegui::shapes::ShapeId;
-use crate::schema::{Choice, Id};
-use crate::wire::Binding;
+use crate::onegui::shapes::{ShapeId, Shapes};
+use crate::schema::{Choice, Id, Node};
+use crate::wire::{Binding, Bindings};
 
 /// For one field of an Object, the part of the node that goes by its name.
 pub(super) type BoundField = Option<Choice>;
@@ -21,18 +21,28 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     #[inline(never)]
     fn binding_slow(&mut self, object: ShapeId, id: Id) -> Result<Binding> {
-        let (shapes, node) = (&self.shapes, &self.nodes[id]);
-        self.bindings.get_or_bind(id, object, |fields| {
-            let (shape, first) = (&shapes[object], fields.len());
-            fields.extend((0..shape.count).map(|index| node.find(shapes.field_name(shape, index))));
-            let Some((own, others)) = fields[first..].split_at_checked(node.parts.len()) else {
-                return Ok(false);
-            };
-            let is_in_place = |(index, field): (usize, &BoundField)| {
-                field.is_some_and(|choice| choice.index == index)
-            };
-            Ok(own.iter().enumerate().all(is_in_place)
-                && others.iter().all(|field| field.is_none() && !node.closed))
-        })
+        bind(&mut self.bindings, &self.shapes, object, &self.nodes[id], id)
     }
+}
+
+/// Binds an Object's fields to the parts of `node`, whose place in the schema is `id`.
+pub(super) fn bind(
+    bindings: &mut Bindings<'_, BoundField>,
+    shapes: &Shapes,
+    object: ShapeId,
+    node: &Node,
+    id: Id,
+) -> Result<Binding> {
+    bindings.get_or_bind(id, object, |fields| {
+        let (shape, first) = (&shapes[object], fields.len());
+        fields.extend((0..shape.count).map(|index| node.find(shapes.field_name(shape, index))));
+        let Some((own, others)) = fields[first..].split_at_checked(node.parts.len()) else {
+            return Ok(false);
+        };
+        let is_in_place = |(index, field): (usize, &BoundField)| {
+            field.is_some_and(|choice| choice.index == index)
+        };
+        Ok(own.iter().enumerate().all(is_in_place)
+            && others.iter().all(|field| field.is_none() && !node.closed))
+    })
 }

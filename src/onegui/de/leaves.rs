@@ -6,6 +6,7 @@ use crate::base::{Prim, Scalar};
 use crate::onegui::modules::NAME;
 use crate::onegui::shapes::Marker;
 use crate::onegui::tables::Code;
+use crate::onegui::wire::ostr_at;
 use crate::wire::Reference;
 use crate::{Error, Result};
 
@@ -27,11 +28,11 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(always)]
     pub(super) fn read_scalar(&mut self, at: At, prim: Prim) -> Result<Scalar> {
         let is_as_wanted = match Code::of(prim) {
-            Some(code) => at.is(code, Marker::None),
-            None if prim == Prim::Bool => at.is(Code::UInt8, Marker::Prim(prim)),
-            None => prim == Prim::Char && at.is(Code::UInt32, Marker::Prim(prim)),
+            Some(code) => at.is_own(code, Marker::None),
+            None if prim == Prim::Bool => at.is_own(Code::UInt8, Marker::Prim(prim)),
+            None => prim == Prim::Char && at.is_own(Code::UInt32, Marker::Prim(prim)),
         };
-        if is_as_wanted && at.chunk() == 0 {
+        if is_as_wanted {
             return Scalar::read(prim, self.input, at.offset);
         }
         self.coerce_scalar(at.rebuilt(), prim)
@@ -69,7 +70,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     #[inline(always)]
     pub(super) fn read_text(&mut self, at: At) -> Result<Reference<'de, '_, str>> {
-        if !at.is(Code::String, Marker::None) || at.chunk() != 0 || at.shape() == NAME {
+        if !at.is_own(Code::String, Marker::None) || at.shape() == NAME {
             return self.coerce_text(at.rebuilt());
         }
         self.input_text(at)
@@ -77,7 +78,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
 
     #[inline(always)]
     fn input_text(&self, at: At) -> Result<Reference<'de, '_, str>> {
-        let range = self.string(at);
+        let range = ostr_at(self.input, at.offset);
         utf8(&self.input[range.clone()], range.start).map(Reference::Input)
     }
 

@@ -3,40 +3,54 @@
 
 mod at;
 mod bindings;
+mod catalog;
 mod leaves;
 mod parts;
 mod place;
+mod usual;
 
 use super::modules::{Address, Modules, NULL, Tables};
 use super::parser::{Index, Loader};
-use super::shapes::{Marker, Shapes};
-use super::tables::Code;
+use super::shapes::{Element, Marker, Shapes};
+use super::tables::{Code, Dialect};
 use crate::base::escape::Short;
 use crate::base::limits::Meter;
+use crate::base::word::word_at;
 use crate::base::{Prim, Scalar};
-use crate::schema::{Id, Node, Tag};
+use crate::schema::{Id, Kind, Node, Tag};
 use crate::wire::{Bindings, Visits, advise_weak};
 use crate::wire::{Reference, Source, Variant, Want};
 use crate::{Error, ErrorCode, Limits, Result, Schema};
 use at::At;
 use bindings::BoundField;
+use catalog::Catalog;
 use parts::Open;
+use std::borrow::Cow;
 
 pub(super) struct Reader<'a, 'de> {
     input: &'de [u8],
     tables: Tables,
-    shapes: Shapes,
+    /// Whether the input is of the document dialect.
+    is_document: bool,
+    /// The data ref of the first definition.
+    first_definition: usize,
+    shapes: Cow<'a, Shapes>,
+    elements: Cow<'a, [Element]>,
     modules: &'a Modules,
     nodes: &'a [Node],
     root: Address,
-    bindings: Bindings<BoundField>,
+    bindings: Bindings<'a, BoundField>,
     visits: Visits,
     /// The offset of the pointer that last led from the input into a module.
     crossing: usize,
     buffer: Vec<u8>,
 }
 
+/// What a reader works out about the types of a chunk.
+type Types<'a> = (Cow<'a, Shapes>, Cow<'a, [Element]>, Bindings<'a, BoundField>);
+
 impl<'a, 'de: 'a> Reader<'a, 'de> {
+    #[inline]
     pub(super) fn new(
         input: &'de [u8],
         loader: Loader<'a>,
@@ -44,36 +58,84 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         schema: &'a Schema,
         limits: &Limits,
     ) -> Result<Self> {
-        let mut meter = Meter::reading(limits, input.len());
+        let meter = Meter::reading(limits, input.len());
+        let known = Catalog::of(schema, loader)
+            .and_then(|catalog| Some((catalog, catalog.index(input, export)?)));
+        let Some((catalog, index)) = known else {
+            return Reader::parse(input, loader, export, schema, meter);
+        };
+        let (dialect, linked) = (Dialect::Document, catalog.linked);
+        let tables = Tables { dialect, linked, index, imports: Vec::new(), first: 0 };
+        let types = (
+            Cow::Borrowed(&catalog.shapes),
+            Cow::Borrowed(&catalog.elements.types[..]),
+            catalog.bindings.borrowed(),
+        );
+        Ok(Reader::with(input, tables, types, loader.modules, schema, 0, meter))
+    }
+
+    #[inline(never)]
+    fn parse(
+        input: &'de [u8],
+        loader: Loader<'a>,
+        export: Option<&str>,
+        schema: &'a Schema,
+        mut meter: Meter,
+    ) -> Result<Self> {
         let (chunk, index) = loader.only(input, &mut meter, Index::default)?;
-        let definitions = index.definitions.len();
         let mut exports = chunk.data_exports.iter().map(|&(name, index)| (name, index as usize));
         let root = match export {
             Some(wanted) => exports.rfind(|(name, _)| *name == wanted).map(|(_, index)| index),
-            None => exports.next().map(|(_, index)| index).or(definitions.checked_sub(1)),
+            None => {
+                exports.next().map(|(_, index)| index).or(index.definitions.len().checked_sub(1))
+            }
         };
         let root = root.ok_or_else(|| no_root(export).at(input.len()))?;
         let tables = loader.modules.tables(&chunk, index);
-        Ok(Reader {
+        let types = (
+            Cow::Owned(chunk.shapes),
+            chunk.elements.types.into(),
+            Bindings::new(chunk.linked.all()),
+        );
+        Ok(Reader::with(input, tables, types, loader.modules, schema, root, meter))
+    }
+
+    #[inline(always)]
+    fn with(
+        input: &'de [u8],
+        tables: Tables,
+        (shapes, elements, bindings): Types<'a>,
+        modules: &'a Modules,
+        schema: &'a Schema,
+        root: usize,
+        meter: Meter,
+    ) -> Self {
+        Reader {
             input,
-            bindings: Bindings::new(chunk.linked.all()),
-            visits: Visits::new(tables.first..tables.first + definitions, meter),
+            is_document: tables.dialect == Dialect::Document,
+            first_definition: tables.imports.len() + 1,
+            visits: Visits::new(tables.first..tables.first + tables.index.definitions.len(), meter),
             tables,
-            shapes: chunk.shapes,
-            modules: loader.modules,
+            shapes,
+            elements,
+            bindings,
+            modules,
             nodes: schema.nodes(),
             root: Address::new(0, root),
             crossing: 0,
             buffer: Vec::new(),
-        })
+        }
     }
 
     /// The Object of one field that an `$enum` points to.
-    #[inline(always)]
     fn variant_object(&mut self, pointer: At) -> Result<At> {
         let Some(object) = self.pointee(pointer)? else {
             return Err(Error::invalid(self.blame(pointer), "an enum's pointer is null"));
         };
+        self.check_variant(object)
+    }
+
+    fn check_variant(&self, object: At) -> Result<At> {
         let shape = &self.shapes[object.shape()];
         if shape.code != Code::Object || shape.count != 1 {
             return Err(Error::invalid(self.blame(object), "a variant is an Object of one field"));
@@ -81,7 +143,11 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         Ok(object)
     }
 
-    #[inline(always)]
+    #[inline(never)]
+    fn variant_of_target(&mut self, target: At, id: Id) -> Result<(Variant, At)> {
+        self.check_variant(target).and_then(|object| self.variant_of_object(object, id))
+    }
+
     fn variant_of_object(&mut self, object: At, id: Id) -> Result<(Variant, At)> {
         let binding = self.binding(object.shape(), id)?;
         let variant = match self.bindings.entry(binding.first as usize) {
@@ -101,7 +167,10 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     fn coerce_variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
         let at = self.content(at)?;
         match at.code() {
-            _ if at.marker() == Marker::Enum => return self.variant(at, id),
+            _ if at.marker() == Marker::Enum => {
+                let object = self.variant_object(at)?;
+                return self.variant_of_object(object, id);
+            }
             Code::String => return Ok((self.variant_called(at, id)?, self.typed(at, NULL))),
             Code::Object if self.shapes[at.shape()].count == 1 => {
                 return self.variant_of_object(at, id);
@@ -132,24 +201,34 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// What a value is, as a dynamic one. A link here is null.
     fn tag(&self, at: At, want: Want) -> Tag {
         let holds_bytes = || self.shapes[self.shapes[at.shape()].inner()].code == Code::UInt8;
-        match (at.marker(), at.code()) {
-            (Marker::Prim(prim), _) => Tag::Prim(prim),
-            (Marker::Bytes, _) => Tag::Bytes,
-            (Marker::Map | Marker::Enum, _) => Tag::Map,
-            (Marker::Tuple, _) => Tag::Seq,
-            (_, Code::Null) => Tag::Unit,
-            (_, Code::String) if want == Want::Bytes => Tag::Bytes,
-            (_, Code::String) => Tag::String,
-            (_, Code::Object) if want == Want::Seq => Tag::Seq,
-            (_, Code::Object) => Tag::Map,
-            (_, code) if code.is_array() && want == Want::Bytes && holds_bytes() => Tag::Bytes,
-            (_, code) if code.is_array() => Tag::Seq,
-            (_, code) => match code.prim() {
-                Some(prim) if prim.is_integer() && want == Want::Prim(Prim::Bool) => {
-                    Tag::Prim(Prim::Bool)
+        let is_unmarked = at.marker() == Marker::None;
+        match (at.marker().tag(at.code()), want) {
+            (Tag::String, Want::Bytes) => Tag::Bytes,
+            (Tag::Map, Want::Seq) if is_unmarked => Tag::Seq,
+            (Tag::Seq, Want::Bytes) if is_unmarked && holds_bytes() => Tag::Bytes,
+            (Tag::Prim(prim), Want::Prim(Prim::Bool)) if is_unmarked && prim.is_integer() => {
+                Tag::Prim(Prim::Bool)
+            }
+            (tag, _) => tag,
+        }
+    }
+
+    #[inline(never)]
+    fn dynamic_slow(&mut self, at: At, want: Want) -> Result<(Tag, At)> {
+        // Unless an option is here, the caller takes the value as `Some` and comes back to this
+        // place. So nothing may be entered yet, or that second visit would count as a copy.
+        let at = if want == Want::Option { self.look_ahead(at)? } else { self.follow(at)? };
+        match at.marker() {
+            Marker::Option => Ok(self.pointee(at)?.map_or((Tag::None, at), |at| (Tag::Some, at))),
+            Marker::Enum if want != Want::Option => {
+                let object = self.variant_object(at)?;
+                // As a map, a variant that holds `()` can be read as one of any form.
+                match self.only_field(object).code() {
+                    Code::Null if want != Want::Enum => Ok((Tag::String, self.name(object, 0))),
+                    _ => Ok((Tag::Map, object)),
                 }
-                prim => prim.map_or(Tag::None, Tag::Prim),
-            },
+            }
+            _ => Ok((self.tag(at, want), at)),
         }
     }
 }
@@ -206,43 +285,57 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn option(&mut self, at: At, _id: Id) -> Result<Option<At>> {
-        if at.is(Code::Pointer, Marker::Option) {
-            self.pointee(at)
-        } else {
-            self.coerce_option(at.rebuilt())
+        if !at.is_own(Code::Pointer, Marker::Option) {
+            return self.coerce_option(at.rebuilt());
+        }
+        if word_at(self.input, at.offset) == 0 {
+            return Ok(None);
+        }
+        match self.new_pointee(at) {
+            Some((content, _)) => Ok(Some(content)),
+            None => self.pointee(at.rebuilt()),
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
-        if !at.is(Code::Pointer, Marker::Enum) {
-            return self.coerce_variant(at.rebuilt(), id);
-        }
-        let object = self.variant_object(at)?;
-        self.variant_of_object(object, id)
-    }
-
-    fn dynamic(&mut self, at: At, _id: Id, want: Want) -> Result<(Tag, At)> {
-        // Unless an option is here, the caller takes the value as `Some` and comes back to this
-        // place. So nothing may be entered yet, or that second visit would count as a copy.
-        let at = if want == Want::Option { self.look_ahead(at)? } else { self.follow(at)? };
-        match at.marker() {
-            Marker::Option => Ok(self.pointee(at)?.map_or((Tag::None, at), |at| (Tag::Some, at))),
-            Marker::Enum if want != Want::Option => {
-                let object = self.variant_object(at)?;
-                // As a map, a variant that holds `()` can be read as one of any form.
-                match self.only_field(object).code() {
-                    Code::Null if want != Want::Enum => Ok((Tag::String, self.name(object, 0))),
-                    _ => Ok((Tag::Map, object)),
-                }
-            }
-            _ => Ok((self.tag(at, want), at)),
+        let target = at.is_own(Code::Pointer, Marker::Enum).then(|| self.new_pointee(at)).flatten();
+        let Some((object, _)) = target else { return self.coerce_variant(at.rebuilt(), id) };
+        match self.usual_variant(object, id) {
+            Some((choice, payload)) => Ok((Variant::Known(choice), payload)),
+            None => self.variant_of_target(object.rebuilt(), id),
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn dynamic(&mut self, at: At, _id: Id, want: Want) -> Result<(Tag, At)> {
+        let usual = if matches!(want, Want::Any | Want::String) {
+            self.usual_dynamic(at)
+        } else {
+            (None, at)
+        };
+        match usual {
+            (Some(tag), at) => Ok((tag, at)),
+            (None, at) => self.dynamic_slow(at.rebuilt(), want),
+        }
+    }
+
+    #[inline]
     fn open(&mut self, at: At, id: Id) -> Result<Open> {
-        self.open_as(at, id)
+        match self.nodes[id].kind {
+            Kind::Seq | Kind::Map => self.usual_items(at, id),
+            _ => self.open_as(at, id),
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn open_fields(&mut self, at: At, id: Id) -> Result<Open> {
+        self.usual_fields(at, id).map_or_else(|| self.open_as(at.rebuilt(), id), Ok)
+    }
+
+    #[inline]
+    fn open_items(&mut self, at: At, id: Id) -> Result<Open> {
+        self.usual_items(at, id)
     }
 
     #[inline]
@@ -255,6 +348,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         Ok(self.next_part(open, index))
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn entry(&mut self, open: &mut Open, index: usize, _entry: Id) -> Result<Option<[At; 2]>> {
         self.next_entry(open, index)
     }

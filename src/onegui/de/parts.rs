@@ -22,7 +22,9 @@ pub(in crate::onegui) struct Open {
 #[derive(Clone, Copy, PartialEq)]
 #[repr(usize)]
 enum Walk {
-    /// One after another, each with a type ref.
+    /// One after another in the input, each with a type ref.
+    Input,
+    /// Likewise, in a module.
     Elements,
     /// One after another, all of one type.
     Items,
@@ -34,7 +36,13 @@ enum Walk {
 
 impl Open {
     #[inline(always)]
+    pub(super) fn of_input(next: At, len: u32) -> Self {
+        Open { next, len: len as usize, walk: Walk::Input, listed: None }
+    }
+
+    #[inline(always)]
     fn walking(next: At, len: u32, walk: Walk) -> Self {
+        let walk = if walk == Walk::Elements && next.chunk() == 0 { Walk::Input } else { walk };
         Open { next, len: len as usize, walk, listed: None }
     }
 
@@ -66,19 +74,17 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         if index >= open.len {
             return None;
         }
-        if open.walk != Walk::Elements || open.next.chunk() != 0 {
-            return self.part_slow(open, index);
+        if open.walk == Walk::Input {
+            Some(self.pass(&mut open.next).0)
+        } else {
+            self.part_slow(open, index)
         }
-        let at = self.element(open.next);
-        let (offset, extent) = self.after_element(at);
-        open.next = open.next.moved(offset, extent);
-        Some(at)
     }
 
     #[inline(never)]
     fn part_slow(&self, open: &mut Open, index: usize) -> Option<At> {
         let at = match open.walk {
-            Walk::Elements => self.element(open.next),
+            Walk::Input | Walk::Elements => self.element(open.next),
             Walk::Items => open.next,
             Walk::Listed | Walk::Pairs => return open.listed(index),
         };
@@ -95,8 +101,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         self.typed(start.moved(start.offset + 4, start.extent()), shape)
     }
 
-    /// Starts the common cases: an array for a sequence, and an Object that has a struct's fields.
-    #[inline(always)]
+    /// Starts any compound.
+    #[inline(never)]
     pub(super) fn open_as(&mut self, mut at: At, id: Id) -> Result<Open> {
         if at.is(Code::Pointer, Marker::None)
             && let Some(target) = self.pointee(at)?
@@ -125,7 +131,6 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             && !tables.index.extents[at.extent() as usize].has_absent
     }
 
-    #[inline(never)]
     fn open_slow(&mut self, at: At, id: Id) -> Result<Open> {
         let (at, node) = (self.content(at)?, &self.nodes[id]);
         let has_names = at.code() == Code::Object && at.marker() != Marker::Tuple;
@@ -279,12 +284,19 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         Ok(Open::listing(at, fields, Walk::Listed))
     }
 
-    /// An entry is an Object of `key` and `value`, or a tuple of two.
+    #[inline(always)]
     pub(super) fn next_entry(&mut self, map: &mut Open, index: usize) -> Result<Option<[At; 2]>> {
-        if map.walk == Walk::Pairs {
-            return Ok(map.listed(2 * index).zip(map.listed(2 * index + 1)).map(Into::into));
+        match map.walk {
+            _ if index >= map.len => Ok(None),
+            Walk::Input => self.usual_entry(&mut map.next).map(Some),
+            Walk::Pairs => Ok(map.listed(2 * index).zip(map.listed(2 * index + 1)).map(Into::into)),
+            _ => self.part_slow(map, index).map(|at| self.key_and_value(at)).transpose(),
         }
-        let Some(at) = self.next_part(map, index) else { return Ok(None) };
+    }
+
+    /// An entry is an Object of `key` and `value`, or a tuple of two.
+    #[inline(never)]
+    pub(super) fn key_and_value(&mut self, at: At) -> Result<[At; 2]> {
         let at = self.follow(at)?;
         let is_entry = self.shapes[at.shape()].is_entry;
         let mut pair = match at.code() {
@@ -296,7 +308,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             _ => Open::walking(at, 0, Walk::Items),
         };
         match (self.next_part(&mut pair, 0), self.next_part(&mut pair, 1), pair.len) {
-            (Some(key), Some(value), 2) => Ok(Some([key, value])),
+            (Some(key), Some(value), 2) => Ok([key, value]),
             _ => Err(self.misfit(at, "a key and a value")),
         }
     }

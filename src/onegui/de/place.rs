@@ -37,21 +37,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     /// Enters the definition that a Pointer points to, unless it is null.
-    #[inline(always)]
-    pub(super) fn pointee(&mut self, pointer: At) -> Result<Option<At>> {
-        if pointer.chunk() == 0 {
-            let number = word_at(self.input, pointer.offset) as usize;
-            match number.checked_sub(self.tables.imports.len() + 1) {
-                Some(index) => return self.enter(pointer, Address::new(0, index)).map(Some),
-                None if number == 0 => return Ok(None),
-                None => {}
-            }
-        }
-        self.pointee_slow(pointer.rebuilt())
-    }
-
     #[inline(never)]
-    fn pointee_slow(&mut self, pointer: At) -> Result<Option<At>> {
+    pub(super) fn pointee(&mut self, pointer: At) -> Result<Option<At>> {
         self.target(pointer)?.map(|address| self.enter(pointer, address)).transpose()
     }
 

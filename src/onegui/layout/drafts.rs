@@ -28,6 +28,8 @@ pub(in crate::onegui) struct Uses {
     pub inner: DraftId,
     /// For each variant, one Object per name that it has.
     pub variants: Vec<Vec<DraftId>>,
+    /// Where the layout's slots have the first Object of each variant.
+    pub first_variant: Option<usize>,
     /// For a tuple that is a FixedArray, the arrays of its first 0, 1, 2, ... elements.
     pub shorter: Vec<DraftId>,
 }

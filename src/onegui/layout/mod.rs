@@ -8,6 +8,7 @@ pub(super) use drafts::DraftId;
 use super::shapes::{Linked, Shapes};
 use super::tables::{Dialect, Type, TypeRef};
 use super::wire::{HEADER, write_head, write_ostr, write_type};
+use crate::schema::Id;
 use crate::{Error, Result, Schema};
 use drafts::{Drafts, TypeDraft, Uses, draft_of};
 use foldhash::HashSet;
@@ -18,13 +19,17 @@ pub(super) const ROOT: &str = "root";
 pub(super) struct Layout {
     /// By node.
     pub uses: Vec<Uses>,
-    pub null: DraftId,
+    /// The drafts that a writer asks for most, in one flat list: [`Layout::own`] and
+    /// [`Layout::inner`] for each node, the Objects of variants, and the type of an absent field.
+    pub slots: Vec<DraftId>,
+    /// The number of each, or 0 if only some values need it.
+    pub type_refs: Vec<u32>,
     drafts: Vec<TypeDraft>,
     types: Vec<Type>,
     shapes: Shapes,
     linked: Linked,
     /// Of the types that the schema needs: their numbers, their names and their definitions.
-    numbers: Numbers,
+    pub numbers: Numbers,
     names: HashSet<String>,
     definitions: Vec<u8>,
 }
@@ -40,13 +45,14 @@ pub(super) struct Numbers {
 }
 
 impl Numbers {
-    /// The type ref of a draft, which joins the table if need be.
-    #[inline]
-    pub fn of(&mut self, draft: DraftId, layout: &Layout) -> u32 {
-        match self.by_draft[draft] {
-            0 => self.append(draft, &layout.drafts),
-            number => number,
-        }
+    /// The type ref of a draft that is in the table.
+    pub fn get(&self, draft: DraftId) -> Option<u32> {
+        Some(self.by_draft[draft]).filter(|&number| number != 0)
+    }
+
+    /// Adds a draft to the table, and gives its type ref.
+    pub fn add(&mut self, draft: DraftId, layout: &Layout) -> u32 {
+        self.append(draft, &layout.drafts)
     }
 
     /// Numbers a type before its parts, depth first.
@@ -69,12 +75,13 @@ impl Numbers {
 }
 
 impl Layout {
+    #[inline]
     pub fn of(schema: &Schema) -> Result<&Self> {
         schema.layout(Self::new)
     }
 
     fn new(schema: &Schema) -> Result<Self> {
-        let Drafts { drafts, uses, null } = Drafts::new(schema)?;
+        let Drafts { drafts, mut uses, null } = Drafts::new(schema)?;
         let types: Vec<Type> = drafts.iter().map(TypeDraft::to_type).collect();
         let mut shapes = Shapes::default();
         let linked = shapes.link(&[], &types).map_err(|draft| {
@@ -86,8 +93,25 @@ impl Layout {
         numbers.append(uses[Schema::ROOT].own, &drafts);
 
         let (names, definitions) = (HashSet::from_iter([ROOT.to_owned()]), Vec::new());
-        let mut layout =
-            Layout { uses, null, drafts, types, shapes, linked, numbers, names, definitions };
+        let mut slots: Vec<DraftId> = uses.iter().flat_map(|uses| [uses.own, uses.inner]).collect();
+        for uses in uses.iter_mut().filter(|uses| !uses.variants.is_empty()) {
+            uses.first_variant = Some(slots.len());
+            slots.extend(uses.variants.iter().map(|objects| objects[0]));
+        }
+        slots.push(null);
+        let type_refs = slots.iter().map(|&draft| numbers.by_draft[draft]).collect();
+        let mut layout = Layout {
+            uses,
+            slots,
+            type_refs,
+            drafts,
+            types,
+            shapes,
+            linked,
+            numbers,
+            names,
+            definitions,
+        };
         for draft in std::mem::take(&mut layout.numbers.unwritten) {
             let mut output = std::mem::take(&mut layout.definitions);
             let name = layout.define(draft, &layout.numbers, &mut output)?;
@@ -97,26 +121,40 @@ impl Layout {
         Ok(layout)
     }
 
-    pub fn numbers(&self) -> Numbers {
-        self.numbers.clone()
+    /// The slot of [`Uses::own`] for a node.
+    #[inline(always)]
+    pub fn own(id: Id) -> usize {
+        2 * id
+    }
+
+    /// The slot of [`Uses::inner`].
+    #[inline(always)]
+    pub fn inner(id: Id) -> usize {
+        2 * id + 1
+    }
+
+    pub fn null_slot(&self) -> usize {
+        self.slots.len() - 1
     }
 
     pub fn is_array(&self, draft: DraftId) -> bool {
         self.drafts[draft].kind.code().is_array()
     }
 
-    /// The bytes of a chunk apart from its data definitions, if it appends no types.
-    pub fn least_size(&self) -> usize {
-        // The version, and two counts for each table.
-        HEADER + 2 + 16 + self.definitions.len()
-    }
-
-    /// Writes a chunk up to the end of its type table.
-    pub fn write_table(&self, numbers: &Numbers, output: &mut Vec<u8>) -> Result<()> {
+    /// Writes a chunk up to the end of its type table, and makes room for the `rest` of it.
+    pub fn write_table(&self, numbers: &Numbers, rest: usize, output: &mut Vec<u8>) -> Result<()> {
+        // No two of these have one name, as each marker has one type in a dynamic position.
+        let mut added = Vec::new();
+        numbers
+            .unwritten
+            .iter()
+            .try_for_each(|&id| self.define(id, numbers, &mut added).map(drop))?;
+        // The version, and two counts.
+        output.reserve(HEADER + 2 + 8 + self.definitions.len() + added.len() + rest);
         write_head(output, Dialect::Document, &[], numbers.len as usize)?;
         output.extend_from_slice(&self.definitions);
-        // No two of these have one name, as each marker has one type in a dynamic position.
-        numbers.unwritten.iter().try_for_each(|&id| self.define(id, numbers, output).map(drop))
+        output.extend_from_slice(&added);
+        Ok(())
     }
 
     /// Writes a definition under a name that is not taken, and gives that name.

@@ -7,11 +7,12 @@ mod skim;
 
 pub(super) use index::Index;
 pub(super) use scan::{Found, Watch};
+pub(super) use skim::Plain;
 
 use super::modules::Modules;
 use scan::Scanner;
 
-use super::shapes::{Linked, Shapes};
+use super::shapes::{Elements, Linked, Shapes};
 use super::tables::{Code, Dialect, Entry, Field, Import, Kind, Type, TypeRef};
 use super::wire::{HEADER, MAGIC, narrow, read_ostr};
 use crate::base::cursor::{Cursor, utf8};
@@ -29,9 +30,16 @@ pub(super) struct Chunk<'de> {
     /// Those of the modules, then this chunk's.
     pub shapes: Shapes,
     pub linked: Linked,
+    pub elements: Elements,
     pub data_imports: Vec<Import>,
     /// The names and indices of the data definitions that have a name.
     pub data_exports: Vec<(&'de str, u32)>,
+}
+
+impl Chunk<'_> {
+    pub fn has_weak_pointers(&self) -> bool {
+        self.linked.all().any(|id| self.shapes[id].flags & 2 != 0)
+    }
 }
 
 /// Splits a file into its chunks, for [`from_bytes`](super::from_bytes) or
@@ -198,8 +206,16 @@ impl<'de, W: Watch> Parser<'de, W> {
         self.stage = Stage::Linked;
         let place = |(index, error): (usize, Error)| in_type(error.at(offsets[index]), index);
         let (shapes, linked) = link(modules, self.dialect, &imports, &types).map_err(place)?;
-        let dialect = self.dialect;
-        Ok(Chunk { dialect, type_imports: imports, types, shapes, linked, ..Chunk::default() })
+        let (dialect, elements) = (self.dialect, Elements::new(&shapes, linked));
+        Ok(Chunk {
+            dialect,
+            type_imports: imports,
+            types,
+            shapes,
+            linked,
+            elements,
+            ..Chunk::default()
+        })
     }
 
     fn report(&mut self, start: usize, path: Arguments<'_>, meaning: Arguments<'_>) {

@@ -129,7 +129,7 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
         self.watch.expect(count);
         let mut exports = Vec::new();
         // Only a chunk that has a type for weak pointers needs to know where its values start.
-        let has_weak = self.linked.all().any(|id| self.shapes[id].flags & 2 != 0);
+        let has_weak = self.chunk.has_weak_pointers();
         let mut starts = Vec::new();
         let mut index = 0;
         while index < count {
@@ -144,14 +144,10 @@ impl<'a, 'de, W: Watch> Scanner<'a, 'de, W> {
             }
             index += 1;
             if self.chunk.dialect == Dialect::Document && !has_weak {
-                let (input, shapes, linked, data) =
-                    (self.input, self.shapes, self.linked, self.data);
+                let (input, elements, data) = (self.input, &self.chunk.elements, self.data);
                 let mut offset = self.cursor.offset();
-                index += self.watch.skim(
-                    Plain { input, shapes, linked, data },
-                    &mut offset,
-                    count - index,
-                );
+                index +=
+                    self.watch.skim(Plain { input, elements, data }, &mut offset, count - index);
                 self.cursor = Cursor::new(input, offset);
             }
         }

@@ -4,7 +4,8 @@
 
 use super::index::{Extent, Index, Start};
 use crate::base::cursor::Cursor;
-use crate::onegui::shapes::{Linked, Shape, ShapeId, Shapes};
+use crate::base::word::word_at;
+use crate::onegui::shapes::{Declared, Element, Elements, Parts, Size};
 use crate::onegui::tables::Code;
 use crate::onegui::wire::read_ostr;
 
@@ -14,76 +15,80 @@ const DEEPEST: u32 = 16;
 /// A chunk that has no weak pointers.
 pub(in crate::onegui) struct Plain<'a> {
     pub input: &'a [u8],
-    pub shapes: &'a Shapes,
-    pub linked: Linked,
+    pub elements: &'a Elements,
     /// The size of the data table.
     pub data: u32,
 }
 
 impl Plain<'_> {
+    /// Indexes up to `most` definitions without a name, and gives their number.
     pub fn definitions(&self, index: &mut Index, offset: &mut usize, most: usize) -> usize {
-        for done in 0..most {
-            let extents = index.extents.len();
-            let Some(end) = self.definition(index, *offset) else {
-                index.extents.truncate(extents);
-                return done;
-            };
-            *offset = end;
-        }
-        most
+        let mut at = *offset;
+        let is_indexed = |_: &usize| {
+            let is_nameless = self.input.get(at) == Some(&0);
+            is_nameless && self.definition(index, at + 1).map(|end| at = end).is_some()
+        };
+        let done = (0..most).take_while(is_indexed).count();
+        *offset = at;
+        done
     }
 
+    /// Indexes the definition whose type ref is at `at`, and gives its end.
     #[inline(always)]
-    fn definition(&self, index: &mut Index, at: usize) -> Option<usize> {
-        let number = self.word(at + 1).filter(|number| number.wrapping_sub(1) < self.linked.len)?;
-        if self.input[at] != 0 {
+    pub fn definition(&self, index: &mut Index, at: usize) -> Option<usize> {
+        let number = word_at(self.input, at);
+        let element = self.elements.types.get((number as usize).wrapping_sub(1))?;
+        let (extent, is_pointer) =
+            (index.extents.len(), element.class as u8 == Code::Pointer as u8);
+        let end = self.value(index, Declared { number, size: element.size, is_pointer }, at + 4, 0);
+        let Some(end) = end.filter(|&end| end <= self.input.len()) else {
+            index.extents.truncate(extent);
             return None;
-        }
-        let (shape, extent) = (self.linked.numbered(number), index.extents.len() as u32);
-        let end = self.value(index, &self.shapes[shape], at + 5, 0)?;
-        (end <= self.input.len()).then(|| {
-            index.definitions.push(Start { offset: at + 5, shape, extent });
-            end
-        })
-    }
-
-    #[inline(always)]
-    fn word(&self, at: usize) -> Option<u32> {
-        Some(u32::from_le_bytes(*self.input.get(at..at + 4)?.first_chunk()?))
+        };
+        index.definitions.push(Start {
+            offset: at + 4,
+            shape: element.shape,
+            extent: extent as u32,
+        });
+        Some(end)
     }
 
     /// Gives the end of a value, which may be past that of the input.
     #[inline(always)]
-    fn value(&self, index: &mut Index, shape: &Shape, at: usize, depth: u32) -> Option<usize> {
-        match shape.width {
-            Some(_) if shape.code == Code::Pointer && self.word(at)? > self.data => None,
-            Some(width) => Some(at + usize::from(width)),
-            None if shape.code == Code::String => {
-                let mut cursor = Cursor::new(self.input, at);
-                read_ostr(&mut cursor).ok().map(|_| cursor.offset())
+    fn value(&self, index: &mut Index, ty: Declared, at: usize, depth: u32) -> Option<usize> {
+        match ty.size {
+            Size::Fixed(_) if ty.is_pointer && word_at(self.input, at) > self.data => None,
+            Size::Fixed(width) => Some(at + usize::from(width)),
+            Size::String => match *self.input.get(at)? {
+                len @ ..0x80 => Some(at + 1 + usize::from(len)),
+                _ => self.long_string(at),
+            },
+            Size::Other => {
+                self.compound(index, &self.elements.types[ty.number as usize - 1], at, depth)
             }
-            None => self.compound(index, shape, at, depth),
         }
     }
 
+    #[inline(never)]
+    fn long_string(&self, at: usize) -> Option<usize> {
+        let mut cursor = Cursor::new(self.input, at);
+        read_ostr(&mut cursor).ok().map(|_| cursor.offset())
+    }
+
     #[inline(always)]
-    fn element(
-        &self,
-        index: &mut Index,
-        declared: ShapeId,
-        at: usize,
-        depth: u32,
-    ) -> Option<usize> {
-        if !self.linked.has(self.word(at)?, declared) {
-            return None;
+    fn element(&self, index: &mut Index, ty: Declared, at: usize, depth: u32) -> Option<usize> {
+        // Past the end of the input the word is 0, which is no type's number.
+        if word_at(self.input, at) == ty.number {
+            self.value(index, ty, at + 4, depth + 1)
+        } else {
+            None
         }
-        self.value(index, &self.shapes[declared], at + 4, depth + 1)
     }
 
     fn compound(
         &self,
         index: &mut Index,
-        shape: &Shape,
+        of: &Element,
         mut at: usize,
         depth: u32,
     ) -> Option<usize> {
@@ -92,20 +97,22 @@ impl Plain<'_> {
             return None;
         }
         index.extents.push(Extent::default());
-        if shape.code == Code::Object {
-            for member in self.shapes.members(shape) {
-                at = self.element(index, member.shape, at, depth)?;
+        match of.parts {
+            Parts::Fields(first, end) => {
+                for &field in &self.elements.fields[first as usize..end as usize] {
+                    at = self.element(index, field, at, depth)?;
+                }
             }
-        } else {
-            let mut count = shape.code.is_array().then_some(shape.count)?;
-            if shape.code == Code::DynamicArray {
-                let capacity = self.word(at + 4)?;
-                count = self.word(at).filter(|&count| count <= capacity)?;
-                at += 8;
+            Parts::Items(item, fixed) => {
+                let count = fixed.unwrap_or_else(|| word_at(self.input, at));
+                if fixed.is_none() {
+                    at = (count <= word_at(self.input, at + 4)).then_some(at + 8)?;
+                }
+                for _ in 0..count {
+                    at = self.element(index, item, at, depth)?;
+                }
             }
-            for _ in 0..count {
-                at = self.element(index, shape.inner(), at, depth)?;
-            }
+            Parts::None => return None,
         }
         let next = u32::try_from(index.extents.len()).ok()?;
         index.extents[own] = Extent { end: at, next, has_absent: false };

@@ -1,7 +1,10 @@
 //! Types with their imports resolved and their sizes, flags and markers worked out. Those of
 //! `core`, of every module and of the chunk at hand have one numbering.
 
+mod elements;
 mod link;
+
+pub(super) use elements::{Declared, Element, Elements, Parts, Size};
 
 use super::tables::{Code, Dialect, Entry, TypeRef};
 use crate::Error;
@@ -95,7 +98,7 @@ impl Marker {
 
 /// The types that one chunk can name. Its own are numbered on from those of the modules, which are
 /// shared and not copied, so that reading a chunk costs the same however many modules there are.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Shapes {
     modules: Arc<Arena>,
     /// The lengths of the three lists of `modules`, and so where those of `own` start.
@@ -136,10 +139,10 @@ impl Linked {
         self.first + (number - 1)
     }
 
-    /// Whether the file's `number`, which may be any, stands for this shape.
+    /// What the file calls one of its types.
     #[inline]
-    pub fn has(self, number: u32, shape: ShapeId) -> bool {
-        shape >= self.first && shape - self.first + 1 == number
+    pub fn number(self, shape: ShapeId) -> u32 {
+        shape - self.first + 1
     }
 
     pub fn shape(self, ty: TypeRef) -> ShapeId {

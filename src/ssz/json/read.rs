@@ -1,6 +1,7 @@
 //! Turns parsed canonical JSON into SSZ bytes.
 
 use super::parsed::{Item, Parsed};
+use crate::base::append::trim;
 use crate::base::{Prim, Scalar, Stack};
 use crate::codec::Format;
 use crate::schema::{Choice, Id, Kind, Node};
@@ -10,6 +11,7 @@ use crate::ssz::digits::{parse_decimal, parse_hex};
 use crate::ssz::forks::Trials;
 use crate::ssz::layout::NodeLayout;
 use crate::ssz::ser::Writer;
+use crate::wire::Buffer;
 use crate::wire::{Depth, Sink};
 use crate::{Error, ErrorCode, Limits, Result, Schema};
 use foldhash::HashMap;
@@ -18,7 +20,8 @@ use std::borrow::Cow;
 pub(in crate::ssz) fn encode(options: &Options, schema: &Schema, json: &Parsed) -> Result<Vec<u8>> {
     let (settings, limits) = (&options.0.settings, &options.0.limits);
     settings.require_stated(schema)?;
-    let mut sink = settings.sink(schema, limits, 0)?;
+    let mut output = Vec::new();
+    let mut sink = settings.sink(schema, limits, &mut output, 0)?;
     let shapes = settings.shapes(schema)?;
     let mut encoder = Encoder {
         schema,
@@ -30,7 +33,10 @@ pub(in crate::ssz) fn encode(options: &Options, schema: &Schema, json: &Parsed) 
     };
     let at = sink.root()?;
     encoder.value(&mut sink, json.root(), at, Schema::ROOT, Depth::default())?;
-    sink.finish()
+    sink.finish()?;
+    drop(sink);
+    trim(&mut output, 4);
+    Ok(output)
 }
 
 struct Encoder<'a> {
@@ -103,7 +109,7 @@ impl<'a> Encoder<'a> {
 
     fn value(
         &mut self,
-        sink: &mut Writer<'a>,
+        sink: &mut Writer<'_>,
         json: Item<'_>,
         at: usize,
         id: Id,
@@ -117,7 +123,7 @@ impl<'a> Encoder<'a> {
 
     fn value_here(
         &mut self,
-        sink: &mut Writer<'a>,
+        sink: &mut Writer<'_>,
         json: Item<'_>,
         at: usize,
         id: Id,
@@ -238,8 +244,15 @@ impl<'a> Encoder<'a> {
         let node = &self.schema.nodes()[id];
         // A nested enum that fits several variants fits this one too, so that is no misfit.
         let trials = Trials::run(node, Some(ErrorCode::AmbiguousVariant), |payload| {
-            let mut scratch =
-                Writer::new(self.schema, self.shapes, self.keep_fork_selectors, self.limits, 0);
+            let mut discarded = Vec::new();
+            let output = Buffer::new(&mut discarded);
+            let mut scratch = Writer::new(
+                self.schema,
+                self.shapes,
+                self.keep_fork_selectors,
+                self.limits,
+                output,
+            );
             let at = scratch.append(payload);
             self.value(&mut scratch, json, at, payload, depth)
         })?;

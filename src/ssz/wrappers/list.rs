@@ -2,6 +2,7 @@
 
 use super::text::{self, refusal};
 use super::{Byte, Const, Len, annotated, as_slice, by_content, checked_from, limited_growth};
+use crate::base::plain::OwnLoop;
 use crate::schema::annotation::{self, Annotated};
 use crate::schema::newtype;
 use crate::ssz::class::Bound;
@@ -130,8 +131,8 @@ macro_rules! list_serde {
     };
 }
 
-list_serde!([L: Len] ListOf<T, L>, AsList, Vec<T>, Self::try_from);
-list_serde!([] ProgressiveList<T>, AsList, Vec<T>, |items| Ok(Self(items)));
+list_serde!([L: Len] ListOf<T, L>, AsList, Items<T>, Self::try_from);
+list_serde!([] ProgressiveList<T>, AsList, Items<T>, |items| Ok(Self(items)));
 list_serde!([L: Len] VectorOf<T, L>, AsArray, Array<T, L>, Self::try_from);
 
 /// The codec copies a vector of numbers whole only if it is handed the `Vec` itself.
@@ -173,6 +174,66 @@ pub(super) fn serialize_array<T: Serialize, S: Serializer>(
     array.end()
 }
 
+/// The items of a list, which are read in a loop of our own.
+struct Items<T>(Vec<T>);
+
+impl<T> From<Items<T>> for Vec<T> {
+    fn from(items: Items<T>) -> Self {
+        items.0
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Items<T> {
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        // Numbers and hashes are copied whole, which takes serde's own visitor.
+        if const { size_of::<T>() <= 32 } {
+            return Vec::deserialize(input).map(Items);
+        }
+        input.deserialize_seq(ItemsVisitor(OwnLoop, PhantomData)).map(Items)
+    }
+}
+
+struct ItemsVisitor<T>(OwnLoop, PhantomData<T>);
+
+impl<'de, T: Deserialize<'de>> Visitor<'de> for ItemsVisitor<T> {
+    type Value = Vec<T>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a sequence")
+    }
+
+    #[inline]
+    fn visit_seq<A: SeqAccess<'de>>(self, input: A) -> Result<Vec<T>, A::Error> {
+        T::read_all(input)
+    }
+}
+
+/// rustc compiles a trait's method beside the other code of `Self`, so only here can a derived
+/// `deserialize` be inlined into the loop.
+trait Item<'de>: Deserialize<'de> {
+    fn read_all<A: SeqAccess<'de>>(input: A) -> Result<Vec<Self>, A::Error>;
+}
+
+impl<'de, T: Deserialize<'de>> Item<'de> for T {
+    #[inline(never)]
+    fn read_all<A: SeqAccess<'de>>(mut input: A) -> Result<Vec<T>, A::Error> {
+        let mut items = Vec::new();
+        loop {
+            // A hint may lie, so it is believed only in proportion to the items that have come.
+            if items.len() == items.capacity() {
+                let trusted = (TRUSTED / size_of::<T>().max(1)).max(16 * items.len());
+                items.reserve(input.size_hint().unwrap_or(0).min(trusted));
+            }
+            let Some(item) = input.next_element()? else { return Ok(items) };
+            items.push(item);
+        }
+    }
+}
+
+/// The most bytes to allocate before any item is seen.
+const TRUSTED: usize = 1 << 20;
+
 struct Array<T, L>(Vec<T>, PhantomData<L>);
 
 impl<T, L> From<Array<T, L>> for Vec<T> {
@@ -201,10 +262,9 @@ impl<'de, T: Deserialize<'de>, L: Len> Visitor<'de> for Array<T, L> {
 
     #[inline]
     fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<Self, A::Error> {
-        /// The most bytes to allocate before the items are seen.
-        const TRUST: usize = 1 << 22;
+        // The length is the type's own, and not the input's word.
         let mut items: Vec<T> =
-            Vec::with_capacity(length::<L>().min(TRUST / size_of::<T>().max(1)));
+            Vec::with_capacity(length::<L>().min(4 * TRUSTED / size_of::<T>().max(1)));
         for index in 0..length::<L>() {
             items.push(
                 input.next_element()?.ok_or_else(|| de::Error::invalid_length(index, &self))?,

@@ -31,7 +31,7 @@ pub(crate) struct Reader<'s, 'de, S: Source<'de>> {
     pub(in crate::codec) place: Place<S::At>,
     root: Place<S::At>,
     schema: &'s Schema,
-    nodes: &'s [Node],
+    pub(in crate::codec) nodes: &'s [Node],
     /// Whether the schema was traced from the type that is read, so that positions mean the same.
     own_schema: bool,
     /// Bytes that the type takes as a sequence, and the one that it is taking now.
@@ -84,8 +84,13 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
     ) -> Result<T> {
         let (pointers, at) = (self.pointers(allows_cycles), self.place.at);
         let value = read(self).map_err(|error| self.locate(error, at))?;
-        pointers.map_or(Ok(()), |pointers| pointers.finish(self.schema))?;
+        self.finish(pointers)?;
         Ok(value)
+    }
+
+    #[inline]
+    pub(in crate::codec) fn finish(&self, pointers: Option<Scope>) -> Result<()> {
+        pointers.map_or(Ok(()), |pointers| pointers.finish(self.schema))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -101,7 +106,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
 
     /// The input for the value at `place`.
     #[inline]
-    fn input(&mut self, place: Place<S::At>) -> &mut dyn Input<'de> {
+    pub(in crate::codec) fn input(&mut self, place: Place<S::At>) -> &mut dyn Input<'de> {
         self.place = place;
         self
     }

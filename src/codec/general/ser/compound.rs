@@ -2,7 +2,7 @@
 //! serializer which owns its schema can keep it between calls.
 
 use super::Writer;
-use super::dynamic::DynamicMap;
+use super::dynamic::DynamicCompound;
 use super::reorder::ReorderBuffer;
 use super::variants::Chosen;
 use crate::codec::general::not_one_entry;
@@ -14,7 +14,8 @@ use crate::{Error, Result};
 
 pub(super) enum Compound<S: Sink> {
     Open(OpenCompound<S>),
-    Dynamic(DynamicMap<S>),
+    DynamicSeq(DynamicCompound<S>),
+    DynamicMap(DynamicCompound<S>),
     Coerced(Box<Coerced<S>>),
     /// It has not started, or a part has failed.
     Closed,
@@ -147,7 +148,9 @@ impl<S: Sink> Compound<S> {
         match node.kind {
             Kind::Map => Self::open(writer, place, hint),
             Kind::Struct => Self::open(writer, place, node.fixed_len()),
-            Kind::Dynamic => DynamicMap::open(writer, place, hint).map(Compound::Dynamic),
+            Kind::Dynamic => {
+                DynamicCompound::open(writer, place, Tag::Map, hint).map(Compound::DynamicMap)
+            }
             Kind::Enum => Ok(Compound::Coerced(Box::new(Coerced::Variant(place)))),
             Kind::Unit => Ok(Compound::Coerced(Box::new(Coerced::Unit(place)))),
             _ => Err(writer.misfit(place.id, "a map")),
@@ -177,11 +180,14 @@ impl<S: Sink> Compound<S> {
         Ok(compound)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn item(&mut self, writer: &mut Writer<'_, S>, value: &dyn Value) -> Result<()> {
         match self {
             Compound::Open(open) => open.item(writer, value),
-            Compound::Dynamic(_) => Err(unpaired()),
+            Compound::DynamicSeq(items) => {
+                items.item(writer, value).map_err(|error| error.in_item(items.next))
+            }
+            Compound::DynamicMap(_) => Err(unpaired()),
             Compound::Coerced(coerced) => match &mut **coerced {
                 Coerced::Bytes(_, bytes) => capture::byte(value).map(|byte| bytes.push(byte)),
                 _ => Err(coerced.overfull()),
@@ -198,9 +204,10 @@ impl<S: Sink> Compound<S> {
         value: &dyn Value,
     ) -> Result<()> {
         match self {
-            Compound::Dynamic(map) => {
-                map.field(writer, name, value).map_err(|error| error.in_field(name))
+            Compound::DynamicMap(map) => {
+                map.text_entry(writer, name, value).map_err(|error| error.in_field(name))
             }
+            Compound::DynamicSeq(_) => Err(unpaired()),
             Compound::Open(open) => match writer.nodes[open.id].kind {
                 Kind::Struct if open.expects(writer, name) => open.item(writer, value),
                 Kind::Struct => open.unexpected_field(writer, name, false, value),
@@ -228,7 +235,8 @@ impl<S: Sink> Compound<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn key(&mut self, writer: &mut Writer<'_, S>, key: &dyn Value) -> Result<()> {
         match self {
-            Compound::Dynamic(map) => {
+            Compound::DynamicSeq(_) => Err(unpaired()),
+            Compound::DynamicMap(map) => {
                 let written = map.key(writer).and_then(|place| writer.put(place, key));
                 written.map_err(|error| error.in_item(map.next))
             }
@@ -246,7 +254,8 @@ impl<S: Sink> Compound<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn value(&mut self, writer: &mut Writer<'_, S>, value: &dyn Value) -> Result<()> {
         match self {
-            Compound::Dynamic(map) => {
+            Compound::DynamicSeq(_) => Err(unpaired()),
+            Compound::DynamicMap(map) => {
                 map.value(writer, value).map_err(|error| error.in_item(map.next))
             }
             Compound::Open(open) if writer.nodes[open.id].kind == Kind::Map => {
@@ -265,9 +274,36 @@ impl<S: Sink> Compound<S> {
         }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn text_entry(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        key: &str,
+        value: &dyn Value,
+    ) -> Result<()> {
+        match self {
+            Compound::DynamicMap(map) => {
+                map.text_entry(writer, key, value).map_err(|error| error.in_item(map.next))
+            }
+            _ => self.entry(writer, &key, value),
+        }
+    }
+
+    #[inline(never)]
+    fn entry(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        key: &dyn Value,
+        value: &dyn Value,
+    ) -> Result<()> {
+        self.key(writer, key)?;
+        self.value(writer, value)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn end(&mut self, writer: &mut Writer<'_, S>) -> Result<()> {
         match self {
-            Compound::Dynamic(map) => map.end(writer),
+            Compound::DynamicSeq(parts) | Compound::DynamicMap(parts) => parts.end(writer),
             Compound::Open(open) => {
                 open.end(writer)?;
                 // All that it owns is gone, so that its holder has nothing to drop.
@@ -344,6 +380,7 @@ impl<S: Sink> OpenCompound<S> {
         Ok(())
     }
 
+    #[inline(never)]
     fn end(&mut self, writer: &mut Writer<'_, S>) -> Result<()> {
         if self.entry.is_some() {
             return Err(unpaired());

@@ -4,10 +4,10 @@
 use super::Writer;
 use super::compound::unpaired;
 use crate::Result;
-use crate::base::Scalar;
+use crate::base::{Prim, Primitive, Scalar};
 use crate::erased::Value;
 use crate::schema::{Id, Tag};
-use crate::wire::{Depth, Place, Sink};
+use crate::wire::{Depth, EntryIds, Place, Sink};
 
 impl<S: Sink> Writer<'_, S> {
     /// Chooses what a dynamic position holds.
@@ -17,13 +17,30 @@ impl<S: Sink> Writer<'_, S> {
         place.payload(at, tag, self.nodes, self.recipe.limits)
     }
 
+    #[inline]
     pub(super) fn bare_tag(&mut self, place: Place<S::At>, tag: Tag) -> Result<()> {
         let payload = self.tag(place, tag)?;
         self.sink.unit(payload.at, payload.id)
     }
 
-    #[inline]
+    /// JSON's own types have a branch each, in which the tag and the width are constants.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn dynamic_scalar(&mut self, place: Place<S::At>, value: Scalar) -> Result<()> {
+        match value.prim() {
+            Prim::U64 => self.tagged(place, u64::of(value).into()),
+            Prim::F64 => self.tagged(place, f64::of(value).into()),
+            Prim::Bool => self.tagged(place, bool::of(value).into()),
+            _ => self.rare_scalar(place, value),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn rare_scalar(&mut self, place: Place<S::At>, value: Scalar) -> Result<()> {
+        self.tagged(place, value)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn tagged(&mut self, place: Place<S::At>, value: Scalar) -> Result<()> {
         let payload = self.tag(place, Tag::Prim(value.prim()))?;
         self.sink.scalar(payload.at, payload.id, value)
     }
@@ -35,72 +52,97 @@ impl<S: Sink> Writer<'_, S> {
     }
 }
 
-/// A dynamic map, or a struct as one. Its keys and values are dynamic, and so take no turn.
-pub(super) struct DynamicMap<S: Sink> {
+/// A dynamic sequence or map, or a struct as a map. Its parts are dynamic, and so take no turn.
+pub(super) struct DynamicCompound<S: Sink> {
     open: S::Open,
     depth: Depth,
-    /// The nodes of an entry, and of a key or a value.
-    entry: Id,
-    half: Id,
+    /// The dynamic node, and that of an item or an entry.
+    dynamic: Id,
+    part: Id,
     pub next: usize,
     /// The entry, between its key and its value.
     pair: Option<S::Open>,
 }
 
-impl<S: Sink> DynamicMap<S> {
-    #[inline]
+impl<S: Sink> DynamicCompound<S> {
+    /// `tag` is that of a sequence or of a map.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn open(
         writer: &mut Writer<'_, S>,
         place: Place<S::At>,
+        tag: Tag,
         hint: Option<usize>,
     ) -> Result<Self> {
-        let Place { at, id, depth } = writer.tag(place, Tag::Map)?;
-        let (open, entry) = (writer.sink.open(at, id, hint)?, writer.nodes[id].inner());
-        Ok(DynamicMap {
-            open,
-            depth,
-            entry,
-            half: writer.nodes[entry].inner(),
-            next: 0,
-            pair: None,
-        })
+        let Place { at, id, depth } = writer.tag(place, tag)?;
+        let (open, part) = (writer.sink.open_items(at, id, hint)?, writer.nodes[id].inner());
+        Ok(DynamicCompound { open, depth, dynamic: place.id, part, next: 0, pair: None })
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn place(&self, at: S::At) -> Place<S::At> {
+        Place { at, id: self.dynamic, depth: self.depth }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn item(&mut self, writer: &mut Writer<'_, S>, value: &dyn Value) -> Result<()> {
+        let at = writer.sink.item_at(&mut self.open, self.next)?;
+        writer.put(self.place(at), value)?;
+        self.next += 1;
+        Ok(())
     }
 
     /// Starts an entry, and gives the place of its key.
-    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn key(&mut self, writer: &mut Writer<'_, S>) -> Result<Place<S::At>> {
         if self.pair.is_some() {
             return Err(unpaired());
         }
-        let at = writer.sink.part(&mut self.open, self.next)?;
-        let pair = self.pair.insert(writer.sink.open_fields(at, self.entry, 2)?);
-        Ok(Place { at: writer.sink.field_at(pair, 0)?, id: self.half, depth: self.depth })
+        let at = writer.sink.item_at(&mut self.open, self.next)?;
+        let pair = self.pair.insert(writer.sink.open_fields(at, self.part, 2)?);
+        let at = writer.sink.field_at(pair, 0)?;
+        Ok(self.place(at))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn value(&mut self, writer: &mut Writer<'_, S>, value: &dyn Value) -> Result<()> {
         let mut pair = self.pair.take().ok_or_else(unpaired)?;
         let at = writer.sink.field_at(&mut pair, 1)?;
-        writer.put(Place { at, id: self.half, depth: self.depth }, value)?;
+        self.end_entry(writer, pair, at, value)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn text_entry(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        key: &str,
+        value: &dyn Value,
+    ) -> Result<()> {
+        if self.pair.is_some() {
+            return Err(unpaired());
+        }
+        let text = Tag::String.payload(self.dynamic, writer.nodes);
+        let ids = EntryIds { entry: self.part, dynamic: self.dynamic, text };
+        let (pair, at) = writer.sink.text_entry(&mut self.open, self.next, ids, key)?;
+        self.end_entry(writer, pair, at, value)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn end_entry(
+        &mut self,
+        writer: &mut Writer<'_, S>,
+        pair: S::Open,
+        at: S::At,
+        value: &dyn Value,
+    ) -> Result<()> {
+        writer.put(self.place(at), value)?;
         writer.sink.close_fields(pair, 2)?;
         self.next += 1;
         Ok(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn field(
-        &mut self,
-        writer: &mut Writer<'_, S>,
-        name: &str,
-        value: &dyn Value,
-    ) -> Result<()> {
-        let key = self.key(writer)?;
-        writer.dynamic_text(key, name)?;
-        self.value(writer, value)
-    }
-
-    #[inline]
     pub fn end(&mut self, writer: &mut Writer<'_, S>) -> Result<()> {
-        if self.pair.is_some() { Err(unpaired()) } else { writer.sink.close(self.open, self.next) }
+        if self.pair.is_some() {
+            return Err(unpaired());
+        }
+        writer.sink.close_items(self.open, self.next)
     }
 }

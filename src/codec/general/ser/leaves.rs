@@ -65,7 +65,7 @@ impl<S: Sink> Writer<'_, S> {
             (Kind::String, Some(letter)) => {
                 return self.text(place, letter.encode_utf8(&mut [0; 4]));
             }
-            (Kind::Dynamic, _) => return self.dynamic_scalar(place, value),
+            (Kind::Dynamic, _) => return self.rare_scalar(place, value),
             _ => None,
         };
         match fitted {
@@ -135,6 +135,7 @@ impl<S: Sink> Writer<'_, S> {
     pub(super) fn unit(&mut self, place: Place<S::At>) -> Result<()> {
         match self.nodes[place.id].kind {
             Kind::Unit => self.sink.unit(place.at, place.id),
+            Kind::Dynamic => self.bare_tag(place, Tag::Unit),
             _ => self.nothing(place, Tag::Unit),
         }
     }
@@ -282,11 +283,11 @@ impl<S: Sink> Writer<'_, S> {
         len: usize,
         bytes: &[u8],
     ) -> Result<()> {
-        let mut open = self.sink.open(at, id, Some(len))?;
+        let mut open = self.sink.open_items(at, id, Some(len))?;
         let sink = self.sink.packed().expect("the sink is packed");
         sink.tail(&open).extend_from_slice(bytes);
         sink.appended(&mut open, len);
-        self.sink.close(open, len)
+        self.sink.close_items(open, len)
     }
 
     fn numbers<T: Into<Scalar>, const N: usize>(
@@ -297,12 +298,12 @@ impl<S: Sink> Writer<'_, S> {
         load: impl Fn([u8; N]) -> T,
     ) -> Result<()> {
         let (numbers, item) = (bytes.as_chunks().0, self.nodes[id].inner());
-        let mut open = self.sink.open(at, id, Some(numbers.len()))?;
+        let mut open = self.sink.open_items(at, id, Some(numbers.len()))?;
         for (index, &number) in numbers.iter().enumerate() {
-            let at = self.sink.part(&mut open, index);
+            let at = self.sink.item_at(&mut open, index);
             at.and_then(|at| self.sink.scalar(at, item, load(number).into()))
                 .map_err(|error| error.in_item(index))?;
         }
-        self.sink.close(open, numbers.len())
+        self.sink.close_items(open, numbers.len())
     }
 }

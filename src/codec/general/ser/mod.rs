@@ -120,7 +120,7 @@ impl<'s, S: Sink> Writer<'s, S> {
 
     /// The outcome of the attempt, given that of the value's `serialize`.
     #[inline]
-    pub(in crate::codec) fn conclude(self, written: Result<()>) -> Attempt<Vec<u8>> {
+    pub(in crate::codec) fn conclude(&mut self, written: Result<()>) -> Attempt {
         match self.restart {
             Some(restart) => Attempt::Again(restart),
             None => Attempt::Done(written.and_then(|()| self.finish())),
@@ -128,7 +128,7 @@ impl<'s, S: Sink> Writer<'s, S> {
     }
 
     #[inline]
-    pub(in crate::codec) fn finish(self) -> Result<Vec<u8>> {
+    pub(in crate::codec) fn finish(&mut self) -> Result<()> {
         if let Some(weak) = self.numbering.orphan() {
             return Err(self.recipe.schema.blame(weak, Error::unsupported(ORPHAN)));
         }

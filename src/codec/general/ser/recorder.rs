@@ -13,7 +13,7 @@ use crate::{Error, Limits, Result, Schema};
 use serde::ser::{self, Serialize};
 use std::{fmt, mem};
 
-type Encode = Box<dyn FnOnce(&Tape) -> Result<Vec<u8>> + Send + Sync>;
+type Encode = Box<dyn FnOnce(&Tape, &mut Vec<u8>) -> Result<()> + Send + Sync>;
 
 pub(crate) struct Recorder<'a> {
     schema: Schema,
@@ -55,8 +55,7 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
-        self.output.append(&mut (self.encode)(&self.tape)?);
-        Ok(())
+        (self.encode)(&self.tape, self.output)
     }
 }
 

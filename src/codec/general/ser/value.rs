@@ -2,13 +2,14 @@
 
 use super::Writer;
 use super::compound::Compound;
+use super::dynamic::DynamicCompound;
 use crate::Result;
 use crate::base::Scalar;
 use crate::base::plain::PlainVec;
 use crate::codec::tape::Deferred;
 use crate::erased::{Output, Start, Value, Variant};
 use crate::pointer::writing::take_offer;
-use crate::schema::{Kind, annotation};
+use crate::schema::{Kind, Tag, annotation};
 use crate::wire::{Place, Sink};
 
 pub(super) struct ValueWriter<'w, 's, S: Sink> {
@@ -28,9 +29,31 @@ impl<'w, 's, S: Sink> ValueWriter<'w, 's, S> {
     /// Drops this. Most values leave nothing to drop, and are spared the call.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn release(self) {
-        if matches!(self.compound, Compound::Closed | Compound::Dynamic(_)) {
+        if matches!(
+            self.compound,
+            Compound::Closed | Compound::DynamicSeq(_) | Compound::DynamicMap(_)
+        ) {
             std::mem::forget(self);
         }
+    }
+
+    /// Starts a compound, in whatever way the node can take it.
+    #[inline(never)]
+    fn fit(&mut self, start: Start) -> Result<()> {
+        let (writer, place) = (&mut *self.writer, self.place);
+        self.compound = match start {
+            Start::Items(hint) => Compound::items(writer, place, hint)?,
+            Start::List(hint) => Compound::list(writer, place, hint)?,
+            Start::Map(hint) => Compound::entries(writer, place, hint)?,
+            Start::Struct(name, len) => Compound::fields(writer, place, Some(name), len)?,
+            Start::Variant(variant, len) => {
+                self.variant = variant.name;
+                let chosen = writer.variant(place, variant)?;
+                Compound::payload(writer, chosen, variant.form, len)
+                    .map_err(|error| error.in_field(variant.name))?
+            }
+        };
+        Ok(())
     }
 
     /// Writes a part of the compound. A `Serialize` impl may swallow an error and go on, and must
@@ -109,18 +132,19 @@ impl<S: Sink> Output for ValueWriter<'_, '_, S> {
 
     fn start(&mut self, start: Start) -> Result<()> {
         let (writer, place) = (&mut *self.writer, self.place);
-        self.compound = match start {
-            Start::Items(hint) => Compound::items(writer, place, hint)?,
-            Start::List(hint) => Compound::list(writer, place, hint)?,
-            Start::Map(hint) => Compound::entries(writer, place, hint)?,
-            Start::Struct(name, len) => Compound::fields(writer, place, Some(name), len)?,
-            Start::Variant(variant, len) => {
-                self.variant = variant.name;
-                let chosen = writer.variant(place, variant)?;
-                Compound::payload(writer, chosen, variant.form, len)
-                    .map_err(|error| error.in_field(variant.name))?
+        let is_dynamic = writer.nodes[place.id].kind == Kind::Dynamic;
+        let compound = match start {
+            Start::Map(hint) if is_dynamic => {
+                Compound::DynamicMap(DynamicCompound::open(writer, place, Tag::Map, hint)?)
             }
+            // A tape is told whether the order matters.
+            Start::Items(hint) | Start::List(hint) if is_dynamic && writer.as_tape.is_none() => {
+                Compound::DynamicSeq(DynamicCompound::open(writer, place, Tag::Seq, hint)?)
+            }
+            _ => return self.fit(start),
         };
+        // serde starts one compound for a value, so the one before is `Closed` and owns nothing.
+        std::mem::forget(std::mem::replace(&mut self.compound, compound));
         Ok(())
     }
 
@@ -137,15 +161,7 @@ impl<S: Sink> Output for ValueWriter<'_, '_, S> {
     }
 
     fn text_entry(&mut self, key: &str, value: &dyn Value) -> Result<()> {
-        if !matches!(self.compound, Compound::Dynamic(_)) {
-            return self.key(&key).and_then(|()| self.value(value));
-        }
-        self.part(|compound, writer| match compound {
-            Compound::Dynamic(map) => {
-                map.field(writer, key, value).map_err(|error| error.in_item(map.next))
-            }
-            _ => unreachable!("it was dynamic just now"),
-        })
+        self.part(|compound, writer| compound.text_entry(writer, key, value))
     }
 
     fn field(&mut self, name: &'static str, value: &dyn Value) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Reads a packed value from bytes that are known to be all there.
 
 use crate::base::Primitive;
-use crate::base::plain::{GiveUp, PlainItem, is_visitor_of};
+use crate::base::plain::{GiveUp, OwnLoop, PlainItem, is_visitor_of};
 use crate::base::{Prim, Scalar, for_each_prim};
 use crate::codec::hot::ByRef;
 use crate::schema::annotation;
@@ -18,7 +18,7 @@ pub(in crate::codec) fn unpack<'de, T: DeserializeSeed<'de>>(
     packed: Packed,
     give_up: impl FnOnce() -> crate::Result<T::Value>,
 ) -> crate::Result<T::Value> {
-    let mut unpacker = Unpacker { rest: window, print: 0 };
+    let mut unpacker = Unpacker::<false> { rest: window, print: 0 };
     match seed.deserialize(&mut unpacker) {
         Ok(value) if unpacker.print == packed.read => Ok(value),
         _ => give_up(),
@@ -32,14 +32,14 @@ pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
     run: &'de [u8],
     item: Packed,
 ) -> Result<V::Value, GiveUp> {
-    struct Run<'a, 'de> {
+    struct Run<'a, 'de, const OWN: bool> {
         rest: &'de [u8],
         item: Packed,
         /// The bytes that no item has taken in the right shape.
         unread: &'a mut usize,
     }
 
-    impl<'de> SeqAccess<'de> for Run<'_, 'de> {
+    impl<'de, const OWN: bool> SeqAccess<'de> for Run<'_, 'de, OWN> {
         type Error = GiveUp;
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -50,7 +50,7 @@ pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
             let Some((window, rest)) = self.rest.split_at_checked(self.item.size()) else {
                 return Ok(None);
             };
-            let mut unpacker = Unpacker { rest: window, print: 0 };
+            let mut unpacker = Unpacker::<OWN> { rest: window, print: 0 };
             let value = seed.deserialize(&mut unpacker);
             // The value is not looked at here: each look would copy it.
             *self.unread -= usize::from(unpacker.print == self.item.read) * self.item.size();
@@ -70,17 +70,22 @@ pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
     }
 
     let mut unread = run.len();
-    let value = visitor.visit_seq(Run { rest: run, item, unread: &mut unread })?;
+    let value = if const { OwnLoop::is_in::<V>() } {
+        visitor.visit_seq(Run::<true> { rest: run, item, unread: &mut unread })?
+    } else {
+        visitor.visit_seq(Run::<false> { rest: run, item, unread: &mut unread })?
+    };
     if unread == 0 { Ok(value) } else { Err(GiveUp) }
 }
 
-struct Unpacker<'de> {
+/// `OWN` changes only the type: see [`OwnLoop`].
+struct Unpacker<'de, const OWN: bool> {
     rest: &'de [u8],
     /// The fingerprint of the value that was read last, or 0 if that failed.
     print: u64,
 }
 
-impl<'de> Unpacker<'de> {
+impl<'de, const OWN: bool> Unpacker<'de, OWN> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn scalar<const WIDTH: usize>(&mut self, prim: Prim) -> Option<Scalar> {
         let (bytes, rest) = self.rest.split_first_chunk::<WIDTH>()?;
@@ -93,7 +98,8 @@ impl<'de> Unpacker<'de> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn parts<V: Visitor<'de>>(&mut self, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
-        let mut parts = PartUnpacker { rest: self.rest, left: len, print: Fingerprint::new() };
+        let mut parts =
+            PartUnpacker::<OWN> { rest: self.rest, left: len, print: Fingerprint::new() };
         let value = visitor.visit_seq(ByRef(&mut parts));
         *self = Unpacker { rest: parts.rest, print: parts.print.finish() };
         value
@@ -112,7 +118,7 @@ macro_rules! unpack_prim {
     };
 }
 
-impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
+impl<'de, const OWN: bool> Deserializer<'de> for &mut Unpacker<'de, OWN> {
     type Error = GiveUp;
 
     for_each_prim!(unpack_prim);
@@ -202,13 +208,13 @@ impl<'de> Deserializer<'de> for &mut Unpacker<'de> {
     }
 }
 
-struct PartUnpacker<'de> {
+struct PartUnpacker<'de, const OWN: bool> {
     rest: &'de [u8],
     left: usize,
     print: Fingerprint,
 }
 
-impl<'de> PartUnpacker<'de> {
+impl<'de, const OWN: bool> PartUnpacker<'de, OWN> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_element_seed<T: DeserializeSeed<'de>>(
         &mut self,
@@ -216,7 +222,7 @@ impl<'de> PartUnpacker<'de> {
     ) -> Result<Option<T::Value>, GiveUp> {
         let Some(left) = self.left.checked_sub(1) else { return Ok(None) };
         self.left = left;
-        let mut unpacker = Unpacker { rest: self.rest, print: 0 };
+        let mut unpacker = Unpacker::<OWN> { rest: self.rest, print: 0 };
         // A failure spoils the fingerprint, in case the visitor goes on.
         let value = seed.deserialize(&mut unpacker).inspect_err(|_| self.print.spoil())?;
         self.rest = unpacker.rest;
@@ -225,7 +231,7 @@ impl<'de> PartUnpacker<'de> {
     }
 }
 
-impl<'de> SeqAccess<'de> for ByRef<'_, PartUnpacker<'de>> {
+impl<'de, const OWN: bool> SeqAccess<'de> for ByRef<'_, PartUnpacker<'de, OWN>> {
     type Error = GiveUp;
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -1,0 +1,90 @@
+//! What a file takes from each type: its entry in the type table, and the shape of its objects.
+
+use super::decl::{Decl, DeclKind, Link, Ty, levels};
+use crate::Result;
+use foldhash::HashMap;
+
+pub(in crate::icepack) struct Entry {
+    /// Those of the type table.
+    pub bytes: Vec<u8>,
+    /// The [base](Decl::base), and where its id goes, which differs from file to file.
+    pub base: Option<(Ty, usize)>,
+    /// The types that come before it in a file, in their order.
+    pub needs: Box<[Ty]>,
+    /// One of the types that have this very entry, as a base class does that two structs name.
+    pub twin: Ty,
+    pub body: Body,
+    /// As in its [`Decl`].
+    pub size: u32,
+    pub links: Box<[Link]>,
+}
+
+/// What an object consists of.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::icepack) enum Body {
+    /// A class or a boxed struct.
+    Record,
+    Items,
+    Text,
+    /// A boxed number or enum.
+    Value,
+    /// The id of the type that a `System.Type` stands for.
+    Type,
+}
+
+/// The entries of some types, in the order of their [`Ty`]s.
+#[derive(Default)]
+pub(in crate::icepack) struct Entries {
+    pub all: Vec<Entry>,
+    /// The bytes of all together.
+    pub size: usize,
+    /// By the bytes, and the twin of the base.
+    twins: HashMap<(Vec<u8>, Option<Ty>), Ty>,
+}
+
+impl Entries {
+    pub fn new(types: &[Decl]) -> Result<Self> {
+        let all =
+            (0..types.len()).map(|ty| Entry::new(ty, |ty| &types[ty])).collect::<Result<_>>()?;
+        let mut entries = Entries { all, ..Entries::default() };
+        // A base has fewer levels than what derives from it, and so gets its twin first.
+        let mut order: Vec<Ty> = (0..types.len()).collect();
+        order.sort_by_cached_key(|&ty| levels(types, ty).count());
+        for ty in order {
+            let entry = &entries.all[ty];
+            let key = (entry.bytes.clone(), entry.base.map(|(base, _)| entries.all[base].twin));
+            entries.size += entry.bytes.len();
+            entries.all[ty].twin = *entries.twins.entry(key).or_insert(ty);
+        }
+        Ok(entries)
+    }
+
+    /// Adds the entry of a type that is numbered on from those `before`.
+    pub fn push(&mut self, before: &Entries, mut entry: Entry) {
+        let twin_of = |ty| before.all.iter().chain(&self.all).nth(ty).map(|base| base.twin);
+        let key = (entry.bytes.clone(), entry.base.and_then(|(base, _)| twin_of(base)));
+        entry.twin = match before.twins.get(&key) {
+            Some(&twin) => twin,
+            None => *self.twins.entry(key).or_insert(entry.twin),
+        };
+        self.size += entry.bytes.len();
+        self.all.push(entry);
+    }
+}
+
+impl Entry {
+    /// It is its own twin.
+    pub fn new<'a>(ty: Ty, types: impl Fn(Ty) -> &'a Decl) -> Result<Self> {
+        let (decl, mut bytes) = (types(ty), Vec::new());
+        let base = decl.base().zip(decl.to_type(&types).write(&mut bytes)?);
+        let body = match decl.shape {
+            DeclKind::String => Body::Text,
+            DeclKind::Builtin(_) | DeclKind::Enum { .. } => Body::Value,
+            DeclKind::Type => Body::Type,
+            _ if decl.is_collection() => Body::Items,
+            _ => Body::Record,
+        };
+        let (needs, links) = (decl.needs(&types).collect(), decl.links[..].into());
+        Ok(Entry { bytes, base, needs, twin: ty, body, size: decl.size, links })
+    }
+}
