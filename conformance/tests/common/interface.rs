@@ -93,6 +93,28 @@ fn a_stream_that_fails_at_any_byte_gives_its_io_error() {
     assert_eq!(format().to_writer(&mut short[..], &order()).unwrap_err().kind(), ErrorKind::Io);
 }
 
+/// The inner call stands for another thread, which settles the field's name in the middle of ours.
+#[test]
+fn a_split_rename_is_kept_if_another_call_meets_it_at_the_same_time() {
+    fn interrupt<S: Serializer>(is_outer: &bool, output: S) -> Result<S::Ok, S::Error> {
+        if *is_outer {
+            format().to_bytes(&Split { value: 7, is_outer: false }).unwrap();
+        }
+        output.serialize_bool(*is_outer)
+    }
+    types! {
+        struct Split {
+            #[serde(default, rename(serialize = "out", deserialize = "in"))]
+            value: u16,
+            #[serde(serialize_with = "interrupt")]
+            is_outer: bool,
+        }
+    }
+    let value = Split { value: 300, is_outer: true };
+    let bytes = format().to_bytes_as::<Split>(&value).unwrap();
+    assert_eq!(format().from_bytes::<Split>(&bytes).unwrap(), value);
+}
+
 #[test]
 fn first_use_of_a_type_from_many_threads_gives_one_result() {
     types! {

@@ -12,11 +12,17 @@ use crate::erased::Value;
 
 /// Records a value, and decides all that its tape leaves open.
 pub(super) fn record(recipe: Recipe<'_>, value: &dyn Value, ty: ReadBack<'_>) -> Result<Tape> {
+    let Some(shared) = recipe.substitutes else { return recipe.record(value) };
+    // A trial needs a name to stay unknown, though another thread may decide it in the meantime.
+    let substitutes = &shared.with_own_names();
+    let recipe = Recipe { substitutes: Some(substitutes), ..recipe };
     let mut tape = recipe.record(value)?;
-    let Some(substitutes) = recipe.substitutes else { return Ok(tape) };
-    // Each round decides at least one name.
-    while !renames::decide(&tape, recipe, substitutes, ty)? {
-        tape = recipe.record(value)?;
+    if !tape.unknown.is_empty() {
+        // Each round decides at least one name.
+        while !renames::decide(&tape, recipe, substitutes, ty)? {
+            tape = recipe.record(value)?;
+        }
+        shared.learn_names(substitutes);
     }
     stand_ins::decide(&tape, recipe, substitutes, ty)?;
     Ok(tape)

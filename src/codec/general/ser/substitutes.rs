@@ -4,7 +4,7 @@ use crate::Schema;
 use crate::schema::{Id, Kind, Node};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock};
 
 /// What reads back as a field's omitted value, or whether a variant's index can be trusted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub(in crate::codec) enum Substitute {
 
 pub(crate) struct Substitutes {
     /// For each part of the schema: where fields cannot be left out, and where they can.
-    parts: Vec<[AtomicU32; 2]>,
+    parts: Arc<[[AtomicU32; 2]]>,
     /// For each struct, the slot of each name that it lacks, or `None` if that field is dropped.
     names: RwLock<BTreeMap<Id, BTreeMap<String, Option<usize>>>>,
 }
@@ -51,6 +51,19 @@ impl Substitutes {
     pub(in crate::codec) fn set_slot_of(&self, id: Id, name: &str, slot: Option<usize>) {
         let mut names = self.names.write().unwrap_or_else(PoisonError::into_inner);
         names.entry(id).or_default().insert(name.to_owned(), slot);
+    }
+
+    /// The same, except that from now on each side keeps its verdicts on names to itself.
+    pub(in crate::codec) fn with_own_names(&self) -> Self {
+        let names = self.names.read().unwrap_or_else(PoisonError::into_inner).clone();
+        Substitutes { parts: self.parts.clone(), names: RwLock::new(names) }
+    }
+
+    /// Takes over the verdicts of `other` on names.
+    pub(in crate::codec) fn learn_names(&self, other: &Self) {
+        for (&id, names) in other.names.read().unwrap_or_else(PoisonError::into_inner).iter() {
+            names.iter().for_each(|(name, &slot)| self.set_slot_of(id, name, slot));
+        }
     }
 
     fn slot(&self, node: &Node, index: usize, omits: bool) -> Option<&AtomicU32> {
