@@ -1,6 +1,6 @@
 //! Turns a finished [`Tree`] into a file. Nodes are numbered depth first.
 
-use super::nodes::{Head, Member, NodeRef, child};
+use super::nodes::{CHILD, Head, Member, NodeRef, child};
 use super::pools::Pools;
 use super::symbols::Symbols;
 use super::tree::Tree;
@@ -81,23 +81,38 @@ struct Emitter<'e, 'a> {
     end: usize,
 }
 
-/// A node or an object, and where the index of its node goes.
-type Reference = (u32, usize);
+/// An object, and where the index of its node goes.
+type Link = (u32, usize);
 
-impl Emitter<'_, '_> {
+/// The children that a written node still waits for.
+struct Waiting<'e> {
+    first: NodeRef,
+    /// Where the index of the first goes.
+    slot: usize,
+    others: &'e [[u8; CHILD]],
+}
+
+impl<'e> Emitter<'e, '_> {
     #[inline(always)]
     fn run(mut self, header: Header, root: NodeRef, objects: usize) -> Result<()> {
         self.header = header;
-        // The nodes whose parents are written, and the links, whose targets may come later.
+        // The target of a link may come later than the link.
         let (mut waiting, mut links) = (Vec::with_capacity(16), Vec::new());
         let (mut targets, mut next, mut index) = (vec![0; objects], root, 0);
         loop {
             if self.node(next, &mut waiting, &mut links)?.has(Head::OBJECT) {
                 targets[look_up(&self.tree.objects, next) as usize] = index;
             }
-            let Some((node, slot)) = waiting.pop() else { break };
-            (next, index) = (node, index + 1);
-            self.patch(slot, index);
+            let Some(children) = waiting.last_mut() else { break };
+            (next, index) = (children.first, index + 1);
+            self.patch(children.slot, index);
+            match children.others.split_first() {
+                Some((first, others)) => {
+                    let slot = children.slot + header.child_size();
+                    *children = Waiting { first: child(first).1, slot, others };
+                }
+                None => drop(waiting.pop()),
+            }
         }
         links.into_iter().for_each(|(object, slot)| self.patch(slot, targets[object as usize]));
         Ok(())
@@ -123,8 +138,8 @@ impl Emitter<'_, '_> {
     fn node(
         &mut self,
         id: NodeRef,
-        waiting: &mut Vec<Reference>,
-        links: &mut Vec<Reference>,
+        waiting: &mut Vec<Waiting<'e>>,
+        links: &mut Vec<Link>,
     ) -> Result<Head> {
         let node = self.tree.nodes.get(id);
         let (head, step) = (node.head, self.header.child_size());
@@ -138,10 +153,12 @@ impl Emitter<'_, '_> {
         }
         if head.has(Head::NEXT) {
             self.child(if name::is_reserved(head.ty()) { name::MORE } else { name::NEXT });
-            waiting.push((look_up(&self.tree.nexts, id), self.end - 4));
+            let first = look_up(&self.tree.nexts, id);
+            waiting.push(Waiting { first, slot: self.end - 4, others: &[] });
         }
-        let children = node.children.iter().enumerate().rev();
-        waiting.extend(children.map(|(index, bytes)| (child(bytes).1, first_slot + index * step)));
+        if let Some((first, others)) = node.children.split_first() {
+            waiting.push(Waiting { first: child(first).1, slot: first_slot, others });
+        }
 
         let is_hinted = self.hints && head.has(Head::NODESET);
         self.number(
@@ -164,7 +181,7 @@ impl Emitter<'_, '_> {
     }
 
     #[inline(always)]
-    fn attribute(&mut self, attribute: Member, links: &mut Vec<Reference>) {
+    fn attribute(&mut self, attribute: Member, links: &mut Vec<Link>) {
         let (name, ty) = (self.pools.string(attribute.name()), attribute.ty());
         let size = self.header.attribute_size(ty);
         let bits = match ty {

@@ -15,7 +15,7 @@ pub(super) type NodeRef = u32;
 const OFFSET_BITS: u32 = 24;
 const WORD: usize = size_of::<u32>();
 const HEAD: usize = 2 * WORD;
-const CHILD: usize = 2 * WORD;
+pub(super) const CHILD: usize = 2 * WORD;
 /// Data is read and written as a `u64`, whatever its width.
 const SLACK: usize = size_of::<u64>();
 
@@ -183,7 +183,7 @@ impl Nodes {
         let counts = fitting(children, 2, "children in a node")?
             | fitting(members.len() - children, 2, "attributes in a node")? << 16;
         node[..HEAD].copy_from_slice(&(u64::from(head.0) | counts << 32).to_le_bytes());
-        let added = (self.full.len() << OFFSET_BITS | self.end / WORD) as NodeRef;
+        let added = ((self.full.len() << OFFSET_BITS) | (self.end / WORD)) as NodeRef;
         self.end += end.next_multiple_of(WORD);
         (self.count, self.children) = (self.count + 1, self.children + children);
         Ok(added)
