@@ -1,19 +1,19 @@
 //! Writes a value into a heap of objects by the plans of its layout, and the heap into a file.
 
+mod compounds;
 mod file;
 mod heap;
+mod leaves;
 mod types;
 
 pub(super) use types::{Table, Types};
 
-use super::Decimal;
 use super::de::Reader;
-use super::layout::{At, DeclKind, Encoding, Layout, Plan, Ty, levels};
+use super::layout::{At, DeclKind, Encoding, Layout, Plan};
 use super::parser::parse;
 use super::types::ID;
+use crate::base::Scalar;
 use crate::base::limits::Meter;
-use crate::base::word::word_at;
-use crate::base::{Prim, Scalar};
 use crate::schema::{Choice, Id, Tag};
 use crate::wire::{Buffer, EntryIds, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
@@ -110,189 +110,6 @@ impl<'a> Writer<'a> {
             at = plan.places[0].moved_to(self.heap.record(at.slot(), plan.ty, plan.size));
         }
         at
-    }
-
-    /// The usual boxed numbers have a branch each, in which the width is a constant.
-    #[inline(never)]
-    fn other_scalar(&mut self, at: At, prim: Prim, bits: u128) -> Result<()> {
-        let value = Scalar::from_bits(prim, bits, 0)?;
-        if !at.is(Encoding::Boxed) {
-            return self.scalar_slow(at, value);
-        }
-        let (plan, bytes) = (self.unboxed(at), (value.bits() as u64).to_le_bytes());
-        match (plan.encoding, plan.size) {
-            (Encoding::Scalar, 8) => self.heap.boxed(at.slot(), plan.ty, &bytes),
-            (Encoding::Scalar, 4) => self.heap.boxed(at.slot(), plan.ty, &bytes[..4]),
-            (Encoding::Scalar, 1) => self.heap.boxed(at.slot(), plan.ty, &bytes[..1]),
-            _ => return self.scalar_slow(at, value),
-        }
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn scalar_slow(&mut self, at: At, value: Scalar) -> Result<()> {
-        let is_boxed = at.is(Encoding::Boxed);
-        let plan = if is_boxed { self.unboxed(at) } else { self.plan(at) };
-        let mut bytes = [0; ID + 16];
-        match plan.encoding {
-            Encoding::Char if value.bits() > u16::MAX.into() => {
-                return Err(Error::unsupported(format_args!(
-                    "a C# `char` cannot hold {value}; without `As::Char` it is a `Rune`, which can"
-                )));
-            }
-            Encoding::Decimal if Decimal::from_bits(value.bits()).is_none() => {
-                return Err(Error::mismatch(format_args!("{value} is not the bits of a decimal")));
-            }
-            Encoding::Wrapped => value.store(&mut bytes, ID),
-            _ => value.store(&mut bytes, 0),
-        }
-        let bytes = &bytes[..plan.size as usize];
-        match (is_boxed, plan.encoding) {
-            (true, Encoding::Wrapped) => self.boxed_struct(at, plan.ty, bytes),
-            (true, _) => self.heap.boxed(at.slot(), plan.ty, bytes),
-            (false, _) => self.heap.bytes[at.slot()..][..bytes.len()].copy_from_slice(bytes),
-        }
-        Ok(())
-    }
-
-    /// Boxes a struct that holds no references.
-    fn boxed_struct(&mut self, at: At, ty: Ty, bytes: &[u8]) {
-        let body = self.heap.record(at.slot(), ty, bytes.len() as u32);
-        self.heap.bytes[body..][..bytes.len()].copy_from_slice(bytes);
-        self.heap.merge(at.slot(), body, bytes.len());
-    }
-
-    #[inline(never)]
-    fn unit_object(&mut self, at: At) {
-        if at.is(Encoding::Boxed) {
-            return self.boxed_struct(at, self.unboxed(at).ty, &[0; ID]);
-        }
-        self.heap.record(at.slot(), self.plan(at).ty, 0);
-    }
-
-    #[cold]
-    fn type_name(&mut self, at: At, name: &str) -> Result<()> {
-        self.meter.charge(name.len())?;
-        let target = self.types.named(name)? as u32;
-        self.heap.boxed(at.slot(), self.plan(at).ty, &target.to_le_bytes());
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn variant_slow(&mut self, at: At, choice: Choice) -> Result<At> {
-        let plan = self.plan(at);
-        match plan.encoding {
-            Encoding::Numbered => plan.numbers[choice.index].store(&mut self.heap.bytes, at.slot()),
-            Encoding::Boxed => self.scalar_slow(at, self.unboxed(at).numbers[choice.index])?,
-            Encoding::Variants => {
-                let aliases = plan.slots[choice.index].offset as usize;
-                return self.place(plan.places[aliases + choice.spelling - 1].moved_to(at.slot()));
-            }
-            _ => return self.dynamic(at, Tag::from_index(choice.index)),
-        }
-        Ok(At::NOTHING)
-    }
-
-    #[inline(always)]
-    fn dynamic(&mut self, at: At, tag: Tag) -> Result<At> {
-        match tag {
-            Tag::Some => self.somes += 1,
-            Tag::Unit | Tag::None | Tag::Absent if self.somes > 0 => return self.boxed_null(at),
-            _ => {
-                self.somes = 0;
-                return Ok(self.plan(at).places[tag.index()].moved_to(at.slot()));
-            }
-        }
-        Ok(at)
-    }
-
-    /// `Some(x)` is written as `x`, unless `x` is null: then a box tells it from `None`.
-    #[cold]
-    fn boxed_null(&mut self, mut at: At) -> Result<At> {
-        let strong_box = self.plan(at).places[Tag::Some.index()];
-        for _ in 0..std::mem::take(&mut self.somes) {
-            at = self.hold(strong_box.moved_to(at.slot()));
-        }
-        Ok(at)
-    }
-
-    /// Starts a boxed struct, or an array that stands for a tuple. Gives its plan and its body.
-    #[inline(never)]
-    fn open_slow(&mut self, at: At) -> Result<(&'a Plan, usize)> {
-        if at.is(Encoding::Boxed) {
-            let plan = self.unboxed(at);
-            return Ok((plan, self.heap.record(at.slot(), plan.ty, plan.size)));
-        }
-        let (plan, size) = (self.plan(at), self.plan(at).size as usize);
-        let body = self.heap.collection(at.slot(), plan.ty, size)?;
-        self.heap.set_count(body, plan.places.len(), size / plan.places.len());
-        Ok((plan, body))
-    }
-
-    /// Gives a collection that is full more room, and returns its body and for how many items it has
-    /// room. The last step ends just at a hint that is right, so little is left behind in the heap.
-    #[cold]
-    fn enlarge(&mut self, open: Open<'_>) -> Result<(usize, usize)> {
-        let most = (open.count << GROWTH_BITS).max(TRUSTED / open.stride).max(1 << GROWTH_BITS);
-        let mut room = if open.hint > open.count { open.hint } else { 2 * open.count.max(2) };
-        while room > most {
-            room = room.div_ceil(1 << GROWTH_BITS);
-        }
-        let room = room.max(open.count + 1);
-        let (old, new) = (open.count * open.stride, room.saturating_mul(open.stride));
-        Ok((self.heap.enlarge(open.at.slot(), open.body, old, new)?, room))
-    }
-
-    /// Gives a dynamic map the type `by_text` if all its keys are strings.
-    #[inline(never)]
-    fn narrow(&mut self, body: usize, len: usize, by_text: Ty) {
-        let (heap, text) = (&mut self.heap, self.layout.types[by_text].arguments[0]);
-        let is_text = |entry: &[u8; 2 * ID]| match word_at(entry, 0) {
-            0 => false,
-            key => heap.type_at(key as usize) == text,
-        };
-        if heap.bytes[body..].as_chunks().0[..len].iter().all(is_text) {
-            heap.store(body - 2 * ID, by_text);
-        }
-    }
-
-    #[inline(never)]
-    fn close_slow(&mut self, at: At, body: usize, count: usize) -> Result<()> {
-        if !at.is(Encoding::Boxed) {
-            return self.complete(self.plan(at), body, count);
-        }
-        // A box that owns a target could merge with one inside that target, and so hold itself.
-        let size = self.unboxed(at).size as usize;
-        let is_copy = count == self.targets && self.heap.merge(at.slot(), body, size);
-        if is_copy { self.meter.charge(size) } else { Ok(()) }
-    }
-
-    /// Copies fields into the levels of the ancestors, and cuts out those that are absent.
-    fn complete(&mut self, plan: &Plan, body: usize, absent: usize) -> Result<()> {
-        let bytes = &mut self.heap.bytes;
-        for repeat in &plan.repeats {
-            let from = body + repeat.from as usize;
-            bytes.copy_within(from..from + repeat.size as usize, body + repeat.to as usize);
-        }
-        if absent == 0 {
-            return Ok(());
-        }
-        let (types, first) = (&self.layout.types, self.absent.len() - absent);
-        let (mut from, mut to) = (body, body);
-        for field in levels(types, plan.ty).flat_map(|level| &level.fields) {
-            let size = types[field.ty].slot() as usize;
-            if self.absent[first..].binary_search(&field.part).is_err() {
-                bytes.copy_within(from..from + size, to);
-                to += size;
-            }
-            from += size;
-        }
-        self.absent.push(plan.ty);
-        let partial = self.types.partial(&self.absent[first..])?;
-        self.heap.store(body - ID, partial);
-        self.heap.bodies -= from - to;
-        self.absent.truncate(first);
-        Ok(())
     }
 }
 
