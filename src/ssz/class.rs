@@ -188,6 +188,9 @@ pub(super) fn positions(node: &Node) -> Vec<usize> {
 pub(super) fn check_bytes(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> {
     match class {
         Class::Bytes(bound) if bound.allows(bytes.len() as u64) => Ok(()),
+        Class::Bits(Bound::AtMost(most)) if marked_len(bytes).is_some_and(|len| len <= most) => {
+            Ok(())
+        }
         _ => check_bytes_slow(class, bytes),
     }
 }

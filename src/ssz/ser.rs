@@ -79,6 +79,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes a leaf whose bytes were checked.
+    #[inline]
     pub(super) fn raw(&mut self, at: usize, id: Id, bytes: &[u8]) {
         match self.shapes[id].size {
             Some(size) => self.output[at..at + size].copy_from_slice(bytes),
