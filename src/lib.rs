@@ -1,8 +1,8 @@
 //! Five binary formats behind serde: Ethereum's SSZ, Lutra, Icepack, OneGUI and AstBin.
 //!
 //! Each format is a module, and a cargo feature, with the same functions: `to_bytes`, `from_bytes`,
-//! `to_writer`, `from_reader`, `to_bytes_as` and `explain`. Its `Options` sets [`Limits`] or a
-//! [`Schema`], and gives serde's `Serializer` and `Deserializer`.
+//! `append_to`, `to_writer`, `from_reader`, `to_bytes_as` and `explain`. Its `Options` sets
+//! [`Limits`] or a [`Schema`], and gives serde's `Serializer` and `Deserializer`.
 //!
 //! ```
 //! # #[cfg(feature = "ssz")] {
