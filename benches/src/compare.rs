@@ -2,7 +2,7 @@
 
 use cpu_time::ThreadTime;
 use polywire_benches::jobs::{FORMATS, Job, WORKLOADS};
-use polywire_benches::{Cell, Entry, Figure, Grid, Harness};
+use polywire_benches::{Cell, Entry, Figure, Grid, Harness, OVER_JSON};
 use std::process::Command;
 
 /// Tells a process of this program to time one first call: the workload, a space, and the format.
@@ -14,7 +14,8 @@ fn main() {
     }
     let harness = Harness::start();
     let with_peers = || FORMATS.into_iter().chain(["postcard", "serde_json"]);
-    let mut times = Grid::new("Time over that of serde_json, encode / decode", with_peers());
+    let mut times = Grid::new(OVER_JSON, with_peers());
+    let mut over_postcard = Grid::new("Time over that of postcard, encode / decode", FORMATS);
     let mut sizes = Grid::new("Size", with_peers());
     let mut first = Grid::new("The first `to_bytes` of a process, on a value of one item", FORMATS);
     let mut growth =
@@ -39,6 +40,10 @@ fn main() {
             _ => ratios(*cell, json),
         };
         times.row(workload.name, names().zip(names().zip(&usual).map(shown)));
+        if let Some(postcard) = names().position(|name| name == "postcard") {
+            let cells = usual.iter().map(|&times| ratios(times, usual[postcard]));
+            over_postcard.row(workload.name, FORMATS.into_iter().zip(cells));
+        }
         sizes.row(workload.name, names().zip(files.iter().map(|file| Figure::Bytes(file.len()))));
         first.row(
             workload.name,
@@ -55,7 +60,7 @@ fn main() {
             growth.row(workload.name, jobs.iter().map(|job| job.name).zip(per_item));
         }
     }
-    for grid in [times, sizes, first, growth] {
+    for grid in [times, over_postcard, sizes, first, growth] {
         harness.print(grid);
     }
 }

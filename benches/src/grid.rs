@@ -9,8 +9,8 @@ use std::fmt::{self, Display};
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Grid {
     title: String,
-    columns: Vec<String>,
-    rows: Vec<(String, Vec<Cell>)>,
+    pub(crate) columns: Vec<String>,
+    pub(crate) rows: Vec<(String, Vec<Cell>)>,
 }
 
 impl Grid {

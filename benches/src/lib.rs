@@ -18,6 +18,7 @@
 //! table.print();
 //! ```
 
+pub mod chart;
 mod figures;
 mod grid;
 mod harness;
@@ -36,3 +37,6 @@ pub use grid::Grid;
 pub use harness::{Entry, Harness};
 pub use random::Random;
 pub use table::Table;
+
+/// The title of the table that has all five formats, and that the chart shows.
+pub const OVER_JSON: &str = "Time over that of serde_json, encode / decode";

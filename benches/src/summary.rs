@@ -1,11 +1,12 @@
 //! Prints the medians of the runs that the benchmarks appended to a file with `--record`: the
-//! usual tables of one file, or the times of two files side by side.
+//! usual tables of one file, its chart, or the times of two files side by side.
 
 use polywire_benches::record::{Record, Time, median};
-use polywire_benches::{Cell, Figure, Grid};
+use polywire_benches::{Cell, Figure, Grid, OVER_JSON, chart};
 use std::process::{ExitCode, exit};
 
 const USAGE: &str = "usage: summary FILE
+       summary --chart FILE > CHART.svg
        summary RELEASED_FILE TODAYS_FILE";
 
 /// Today's time over the released one, above which a cell counts as slower.
@@ -24,6 +25,14 @@ fn main() -> ExitCode {
     match &std::env::args().skip(1).collect::<Vec<_>>()[..] {
         [file] => {
             read(file).tables.iter().for_each(|(_, runs)| println!("{}", Grid::median(runs)));
+            ExitCode::SUCCESS
+        }
+        [flag, file] if flag == "--chart" => {
+            let tables = read(file).tables;
+            let Some((_, runs)) = tables.iter().find(|(title, _)| title == OVER_JSON) else {
+                fail(&format!("{file} holds no run of the program `compare`"))
+            };
+            print!("{}", chart::draw(&Grid::median(runs)));
             ExitCode::SUCCESS
         }
         [released, today] => compare(&read(released).times, &read(today).times),

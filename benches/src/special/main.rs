@@ -109,15 +109,13 @@ fn slice(table: &mut Table<'_>, list: &Vec<OldAccount>) {
     ]);
     for (format, [whole, slice]) in writers {
         assert!(whole(list).unwrap() == slice(list).unwrap(), "{format}: the bytes differ");
-        for (name, write) in [("list: to_bytes", whole), ("slice: to_bytes_as", slice)] {
-            table.row(
-                &format!("{format}, {name}"),
-                [
-                    Entry::new("polywire", || write(black_box(list)).unwrap()),
-                    Entry::new("postcard", || postcard::to_stdvec(list).unwrap()),
-                ],
-            );
-        }
+        let entry = |name, write: Write| Entry::new(name, move || write(black_box(list)).unwrap());
+        let postcard = || Entry::new("postcard", || postcard::to_stdvec(list).unwrap());
+        table.row(&format!("{format}, list: to_bytes"), [entry("polywire", whole), postcard()]);
+        table.row(
+            &format!("{format}, slice: to_bytes_as"),
+            [entry("polywire", slice), postcard(), entry("to_bytes", whole)],
+        );
     }
 }
 

@@ -21,6 +21,10 @@ use tree_hash::TreeHash;
 const BLOCK: &str = "mainnet_deneb_block_slot_11378687.ssz";
 const STATE: &str = "sepolia_phase0_genesis_state.ssz";
 
+type Validators = polywire::ssz::List<ethereum::Validator, { 1 << 40 }>;
+type SigpValidators = sigp::List<sigp::Validator, { 1 << 40 }>;
+type LibValidators = lib::List<lib::Validator, { 1 << 40 }>;
+
 fn main() {
     let harness = Harness::start();
     let random = &mut Random::new(1);
@@ -54,6 +58,12 @@ fn main() {
         "10,000 small records",
         &(0..10_000).map(|_| workloads::record(random)).collect::<Vec<_>>(),
     );
+    same_type(&mut table, "one nested struct", &workloads::vote(random));
+    own_types::<Validators, SigpValidators, LibValidators>(
+        &mut table,
+        "a `List` of 100,000 validators",
+        &validators.as_ssz_bytes(),
+    );
     let (block, state) = (real(BLOCK), real(STATE));
     if let Some(bytes) = &block {
         own_types::<ethereum::DenebBlock, sigp::DenebBlock, lib::DenebBlock>(
@@ -72,11 +82,11 @@ fn main() {
     table.print();
 
     let mut table = harness.table("SSZ roots");
-    roots::<
-        polywire::ssz::List<ethereum::Validator, { 1 << 40 }>,
-        sigp::List<sigp::Validator, { 1 << 40 }>,
-        lib::List<lib::Validator, { 1 << 40 }>,
-    >(&mut table, "100,000 validators", &validators.as_ssz_bytes());
+    roots::<Validators, SigpValidators, LibValidators>(
+        &mut table,
+        "100,000 validators",
+        &validators.as_ssz_bytes(),
+    );
     if let Some(bytes) = &block {
         roots::<ethereum::DenebBlock, sigp::DenebBlock, lib::DenebBlock>(
             &mut table,

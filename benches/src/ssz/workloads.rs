@@ -37,6 +37,13 @@ everywhere! {
         root: [u8; 32],
     }
 
+    pub struct Vote {
+        slot: u64,
+        root: [u8; 32],
+        source: Checkpoint,
+        target: Checkpoint,
+    }
+
     pub struct AttestationData {
         slot: u64,
         index: u64,
@@ -94,9 +101,17 @@ pub fn header(random: &mut Random) -> Header {
     }
 }
 
+fn checkpoint(random: &mut Random) -> Checkpoint {
+    Checkpoint { epoch: random.bits(), root: array(random) }
+}
+
+pub fn vote(random: &mut Random) -> Vote {
+    let (source, target) = (checkpoint(random), checkpoint(random));
+    Vote { slot: random.bits(), root: array(random), source, target }
+}
+
 fn attestation(random: &mut Random) -> Attestation {
-    let mut checkpoint = || Checkpoint { epoch: random.bits(), root: array(random) };
-    let (source, target) = (checkpoint(), checkpoint());
+    let (source, target) = (checkpoint(random), checkpoint(random));
     let data = AttestationData {
         slot: random.bits(),
         index: random.bits(),
