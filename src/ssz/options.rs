@@ -3,6 +3,7 @@
 use super::Options;
 use super::de::Reader;
 use super::layout::{Layouts, NodeLayout};
+use super::merkle::HashPairs;
 use super::ser::Writer;
 use crate::codec::{Format, General};
 use crate::wire::{Buffer, Spans, walk};
@@ -15,6 +16,8 @@ pub(super) struct Settings {
     pub(super) strict: Option<bool>,
     pub(super) variant: Option<Arc<str>>,
     pub(super) deny_unknown_keys: bool,
+    /// `None` for the built-in SHA-256.
+    pub(super) hasher: Option<HashPairs>,
     /// Whether transparent enums keep their selectors, in bytes that never leave the crate.
     pub(super) keep_fork_selectors: bool,
 }
@@ -44,6 +47,29 @@ impl Options {
     #[must_use]
     pub fn deny_unknown_keys(mut self, deny: bool) -> Self {
         self.0.settings.deny_unknown_keys = deny;
+        self
+    }
+
+    /// Makes roots and proofs with `hash` in place of the built-in SHA-256, such as a zkVM's precompile.
+    ///
+    /// It gets at least one pair of chunks, and must set the hash of each in a slice of the same
+    /// length. [`Proof::verify`](super::Proof::verify) has no options, and keeps to the built-in one.
+    ///
+    /// ```
+    /// use polywire::ssz::{self, Options};
+    /// use sha2::{Digest, Sha256};
+    ///
+    /// let options = Options::new().hasher(|pairs, hashes| {
+    ///     for (pair, hash) in pairs.iter().zip(hashes) {
+    ///         *hash = Sha256::digest(pair).into();
+    ///     }
+    /// });
+    /// assert_eq!(options.hash_tree_root(&[7_u64; 9])?, ssz::hash_tree_root(&[7_u64; 9])?);
+    /// # Ok::<(), polywire::Error>(())
+    /// ```
+    #[must_use]
+    pub fn hasher(mut self, hash: fn(&[[u8; 64]], &mut [[u8; 32]])) -> Self {
+        self.0.settings.hasher = Some(hash);
         self
     }
 }

@@ -4,17 +4,18 @@ use super::class::{self, Bound, Class, tag};
 use super::de::{Reader, Scope};
 use super::forks::Trials;
 use super::layout::NodeLayout;
-use super::merkle::Outline;
+use super::merkle::{Outline, field_leaf};
 use crate::base::Stack;
 use crate::schema::text::suggest;
 use crate::schema::{Id, Kind, Node};
 use crate::wire::{Depth, Place, Source};
 use crate::{Error, Result};
+use core::fmt::Display;
 
 /// Where a path ends.
 #[derive(Clone, PartialEq)]
 pub(super) struct End {
-    /// The way through the tree.
+    /// The way through the tree, if the goal was the index.
     pub bits: Vec<bool>,
     /// `None` for what has no node: a length, a selector, a bit, or one of a run of bytes.
     pub id: Option<Id>,
@@ -56,7 +57,7 @@ pub(super) fn steps(path: &str) -> Result<Vec<&str>> {
 }
 
 /// What one step leads to.
-enum Target {
+pub(super) enum Target {
     Part(usize, Id),
     Option(usize, Option<Id>),
     Nodeless,
@@ -77,9 +78,17 @@ fn to_leaf(outline: Outline, leaf: u64) -> Vec<bool> {
     bits
 }
 
-fn step(nodes: &[Node], shapes: &[NodeLayout], id: Id, name: &str) -> Result<(Vec<bool>, Target)> {
+pub(super) fn step(
+    nodes: &[Node],
+    shapes: &[NodeLayout],
+    id: Id,
+    name: &str,
+    goal: Goal,
+) -> Result<(Vec<bool>, Target)> {
     let (node, class) = (&nodes[id], shapes[id].class);
     let number: Option<u64> = name.parse().ok().filter(|_| !name.starts_with('+'));
+    let to_leaf =
+        |outline, leaf| if goal == Goal::Index { to_leaf(outline, leaf) } else { Vec::new() };
     let no_such = |what: &str| {
         let near = suggest(
             name,
@@ -102,11 +111,7 @@ fn step(nodes: &[Node], shapes: &[NodeLayout], id: Id, name: &str) -> Result<(Ve
                 .map(|choice| choice.index)
                 .or(by_number)
                 .ok_or_else(|| no_such("field"))?;
-            let position = match node.annotation(tag::ACTIVE_FIELDS) {
-                Some(_) => class::positions(node)[index],
-                None => index,
-            };
-            let bits = to_leaf(Outline::of(nodes, shapes, id), position as u64);
+            let bits = to_leaf(Outline::of(nodes, shapes, id), field_leaf(node, index) as u64);
             Ok((bits, Target::Part(index, node.parts[index].node)))
         }
         Class::Union if name == "__selector__" => Ok((vec![true], Target::Nodeless)),
@@ -148,6 +153,26 @@ fn step(nodes: &[Node], shapes: &[NodeLayout], id: Id, name: &str) -> Result<(Ve
     }
 }
 
+/// Puts a step in front of an error's path.
+pub(super) fn in_step(name: &str, error: Error) -> Error {
+    match name.parse() {
+        Ok(index) => error.in_item(index),
+        Err(_) => error.in_field(name),
+    }
+}
+
+pub(super) fn no_item(index: impl Display, len: usize) -> Error {
+    Error::mismatch(format_args!("there is no item {index} among {len}"))
+}
+
+pub(super) fn other_option(name: &str) -> Error {
+    Error::mismatch(format_args!("the union holds another option than `{name}`"))
+}
+
+pub(super) fn nothing_below(name: &str) -> Error {
+    Error::mismatch(format_args!("there is no `{name}` below this"))
+}
+
 impl Reader<'_, '_> {
     /// Checks the offsets and selectors on the way, and nothing beside it. The steps do not bound the
     /// depth, as a transparent enum takes none and may hold itself.
@@ -181,11 +206,8 @@ impl Reader<'_, '_> {
         if self.shapes[id].class == Class::Transparent {
             return self.follow_variants(Place { at: scope, ..place }, steps, goal);
         }
-        let (mut bits, target) = step(self.nodes, self.shapes, id, name)?;
-        let in_step = |error: Error| match name.parse() {
-            Ok(index) => error.in_item(index),
-            Err(_) => error.in_field(name),
-        };
+        let (mut bits, target) = step(self.nodes, self.shapes, id, name, goal)?;
+        let in_step = |error: Error| in_step(name, error);
         let depth = match target {
             Target::Option(index, _) => place.variant_depth(index, self.nodes, self.limits)?,
             _ => depth,
@@ -198,32 +220,19 @@ impl Reader<'_, '_> {
                 let mut open = self.open(scope, id)?;
                 let part = self.part(&mut open, index).map_err(in_step)?;
                 if part.is_none() && goal == Goal::Bytes {
-                    return Err(Error::mismatch(format_args!(
-                        "there is no item {name} among {}",
-                        open.len
-                    ))
-                    .at(scope.start()));
+                    return Err(no_item(name, open.len).at(scope.start()));
                 }
                 (Some(child), part)
             }
             (Target::Option(index, child), Some(scope)) => match self.choice(scope, id)? {
                 (found, payload) if found == index => (child, Some(payload)),
-                _ => {
-                    return Err(Error::mismatch(format_args!(
-                        "the union holds another option than `{name}`"
-                    ))
-                    .at(scope.start()));
-                }
+                _ => return Err(other_option(name).at(scope.start())),
             },
         };
         let end = match (child, rest.first()) {
             (Some(child), _) => self.follow(scope, child, depth, rest, goal).map_err(in_step)?,
             (None, None) => End { bits: Vec::new(), id: None, scope: None },
-            (None, Some(next)) => {
-                return Err(in_step(Error::mismatch(format_args!(
-                    "there is no `{next}` below this"
-                ))));
-            }
+            (None, Some(next)) => return Err(in_step(nothing_below(next))),
         };
         bits.extend(end.bits);
         Ok(End { bits, ..end })

@@ -3,7 +3,7 @@
 use super::Options;
 use super::de::{Reader, Scope};
 use super::json::Canonical;
-use super::merkle::{GeneralizedIndex, Hasher, Multiproof, Proof};
+use super::merkle::{GeneralizedIndex, Hasher, Multiproof, PairHasher, Proof};
 use super::options::Settings;
 use super::path::{self, End, Goal};
 use crate::codec::Format;
@@ -75,6 +75,10 @@ impl<'de> View<'de> {
         Ok(reader)
     }
 
+    pub(super) fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
     fn here(&self, error: Error) -> Error {
         error.under(&self.path)
     }
@@ -129,7 +133,7 @@ impl<'de> View<'de> {
 
     /// The root of this value, after all checks.
     pub fn hash_tree_root(&self) -> Result<[u8; 32]> {
-        Hasher::new(self.checked()?)
+        Hasher::new(&self.schema, self.checked()?, &PairHasher::new(self.config.settings.hasher))
             .node(self.scope, self.id, &[])
             .map_err(|error| self.here(error))
     }
@@ -158,7 +162,8 @@ impl<'de> View<'de> {
     }
 
     fn proof(&self, reader: Reader<'_, 'de>, indices: Vec<GeneralizedIndex>) -> Result<Multiproof> {
-        let mut hasher = Hasher::new(reader);
+        let pairs = PairHasher::new(self.config.settings.hasher);
+        let mut hasher = Hasher::new(&self.schema, reader, &pairs);
         Multiproof::make(indices, |bits| hasher.node(self.scope, self.id, bits))
             .map_err(|error| self.here(error))
     }

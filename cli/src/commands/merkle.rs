@@ -11,6 +11,7 @@ use crate::types::Type;
 use crate::{codec, input, progress};
 use polywire::Value;
 use polywire::ssz::{GeneralizedIndex, Multiproof, Proof, View};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde_json::json;
 use std::path::Path;
 
@@ -30,8 +31,15 @@ fn with_view<T>(
         let bytes = input::binary(file, &args.wrapping, limits.max_input)?;
         let view = codec::view(&bytes, &ty.ssz(limits).strict(!args.no_strict), &ty)?;
         progress::stage("hashing");
+        let _alone = start_threads();
         work(view).map_err(Failure::usage)
     })
+}
+
+/// rayon would panic where it cannot start its threads. Then this gives a pool of just this one.
+fn start_threads() -> Option<ThreadPool> {
+    ThreadPoolBuilder::new().build_global().err()?;
+    ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok()
 }
 
 pub fn root(args: &Root, limits: &LimitArgs) -> Result<()> {

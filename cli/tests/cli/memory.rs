@@ -55,6 +55,17 @@ fn a_hundred_thousand_validators() {
 }
 
 #[test]
+fn a_root_needs_no_room_for_more_threads() {
+    let scratch = Scratch::new();
+    scratch.write("state.ssz", state(0));
+    let [alone, together] = [isize::MAX / 2, 2 << 20].map(|stack| {
+        let mut root = scratch.command("root state.ssz -s phase0 -t BeaconState");
+        root.env("RUST_MIN_STACK", stack.to_string()).output().unwrap()
+    });
+    assert!(alone.status.success() && alone.stdout == together.stdout, "{alone:?}");
+}
+
+#[test]
 #[ignore = "takes minutes without --release"]
 fn two_million_validators() {
     stays_within_twice_the_file(2_000_000);

@@ -1,87 +1,96 @@
-//! SHA-256 of pairs of chunks, a layer at a time.
+//! Hashes pairs of chunks, a layer at a time.
 
-use super::Chunk;
-use sha2::block_api::compress256;
-use std::sync::LazyLock;
+use core::ops::Range;
+use polywire_sha256::{ZERO_ROOTS, hash_pairs};
+use std::borrow::Cow;
 
-pub(super) const ZERO: Chunk = [0; 32];
-/// SHA-256's initial state, from FIPS 180-4.
-const START: [u32; 8] = [
-    0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19,
-];
-/// The second block of every message of 512 bits.
-const PADDING: [u8; 64] = {
-    let mut block = [0; 64];
-    (block[0], block[62]) = (0x80, 2);
-    block
-};
+pub(in crate::ssz) type Chunk = [u8; 32];
+pub(in crate::ssz) type HashPairs = fn(&[[u8; 64]], &mut [[u8; 32]]);
 
-/// Replaces the first half of `chunks` by the hashes of their pairs. All hashing goes through here.
-fn hash_layer(chunks: &mut [Chunk]) {
-    // A pair's second block waits for its first. Taking each kind of block for several pairs in a
-    // row lets the processor overlap them.
-    const BATCH: usize = 8;
-    let pairs = chunks.len() / 2;
-    for first in (0..pairs).step_by(BATCH) {
-        let mut states = [START; BATCH];
-        let states = &mut states[..BATCH.min(pairs - first)];
-        let blocks: &[[u8; 64]] = chunks[2 * first..].as_flattened().as_chunks().0;
-        for (state, block) in states.iter_mut().zip(blocks) {
-            compress256(state, std::slice::from_ref(block));
+pub(in crate::ssz) const ZERO: Chunk = [0; 32];
+
+/// A hash function, and the roots that it gives to empty trees. All hashing goes through here.
+pub(in crate::ssz) struct PairHasher {
+    hash: HashPairs,
+    /// By depth. A list's limit is below 2^64, and so is a progressive one's length.
+    empty_roots: Cow<'static, [Chunk]>,
+}
+
+impl PairHasher {
+    pub const SHA256: Self = Self { hash: hash_pairs, empty_roots: Cow::Borrowed(&ZERO_ROOTS) };
+
+    /// The caller's function, or else the built-in one.
+    pub fn new(custom: Option<HashPairs>) -> Self {
+        let Some(hash) = custom else { return Self::SHA256 };
+        let mut hasher = Self { hash, ..Self::SHA256 };
+        // With another function than SHA-256, the table would mix two hashes in one root.
+        if hasher.pair(ZERO, ZERO) != ZERO_ROOTS[1] {
+            let roots = core::iter::successors(Some(ZERO), |&root| Some(hasher.pair(root, root)));
+            hasher.empty_roots = roots.take(ZERO_ROOTS.len()).collect();
         }
-        for state in &mut *states {
-            compress256(state, &[PADDING]);
-        }
-        for (chunk, state) in chunks[first..].iter_mut().zip(states) {
-            chunk.copy_from_slice(state.map(u32::to_be_bytes).as_flattened());
+        hasher
+    }
+
+    pub fn empty(&self, depth: u32) -> Chunk {
+        self.empty_roots[depth as usize]
+    }
+
+    pub fn pair(&self, left: Chunk, right: Chunk) -> Chunk {
+        let mut parent = [ZERO];
+        (self.hash)([left, right].as_flattened().as_chunks().0, &mut parent);
+        parent[0]
+    }
+
+    /// Makes `parents` the hashes of the pairs of `children`.
+    pub fn layer(&self, children: &[Chunk], parents: &mut Vec<Chunk>) {
+        parents.resize(children.len() / 2, ZERO);
+        if !parents.is_empty() {
+            (self.hash)(children.as_flattened().as_chunks().0, parents);
         }
     }
-}
 
-pub(super) fn pair(left: Chunk, right: Chunk) -> Chunk {
-    let mut chunks = [left, right];
-    hash_layer(&mut chunks);
-    chunks[0]
-}
-
-/// The root of an empty tree. A list's limit is below 2^64, and so is a progressive one's length.
-pub(super) fn empty(depth: u32) -> Chunk {
-    static ROOTS: LazyLock<Vec<Chunk>> = LazyLock::new(|| {
-        std::iter::successors(Some(ZERO), |&below| Some(pair(below, below))).take(65).collect()
-    });
-    ROOTS[depth as usize]
+    /// Takes several trees up through `levels` together, so that even their lone climbs past empty
+    /// subtrees are hashed side by side. `nodes` has a layer of each, end to end, of these `widths`.
+    pub fn climb(&self, nodes: &mut Vec<Chunk>, widths: &mut [usize], levels: Range<u32>) {
+        let mut children = Vec::new();
+        for level in levels {
+            if widths.iter().all(|width| width % 2 == 0) {
+                core::mem::swap(nodes, &mut children);
+            } else {
+                children.clear();
+                children.reserve(nodes.len() + widths.len());
+                let mut rest = &nodes[..];
+                for &width in &*widths {
+                    let (layer, others) = rest.split_at(width);
+                    children.extend_from_slice(layer);
+                    if width % 2 == 1 {
+                        children.push(self.empty(level));
+                    }
+                    rest = others;
+                }
+            }
+            self.layer(&children, nodes);
+            widths.iter_mut().for_each(|width| *width = width.div_ceil(2));
+        }
+    }
 }
 
 /// Fills up with zeros.
 #[inline]
-pub(super) fn padded(bytes: &[u8]) -> Chunk {
+pub(in crate::ssz) fn padded(bytes: &[u8]) -> Chunk {
     let mut chunk = ZERO;
-    chunk[..bytes.len()].copy_from_slice(bytes);
+    fill(&mut chunk, bytes);
     chunk
 }
 
-/// The last `rows` times `width` chunks are the leaves of `rows` trees of one depth, and are
-/// replaced by their roots.
-pub(super) fn fold(chunks: &mut Vec<Chunk>, rows: usize, mut width: usize, depth: u32) {
-    let start = chunks.len() - rows * width;
-    if width == 0 {
-        return chunks.resize(start + rows, empty(depth));
-    }
-    for level in 0..depth {
-        if width % 2 == 1 {
-            let filler = empty(level);
-            chunks.resize(start + rows * (width + 1), filler);
-            for row in (1..rows).rev() {
-                chunks.copy_within(
-                    start + row * width..start + (row + 1) * width,
-                    start + row * (width + 1),
-                );
-                chunks[start + row * (width + 1) - 1] = filler;
-            }
-            width += 1;
-        }
-        hash_layer(&mut chunks[start..]);
-        width /= 2;
-        chunks.truncate(start + rows * width);
+/// Writes the start of a chunk. In place, this spares a load that would wait for two stores.
+#[inline(always)]
+pub(super) fn fill(chunk: &mut Chunk, bytes: &[u8]) {
+    // The common sizes get a copy of a constant length, which is no call.
+    match bytes.len() {
+        1 => chunk[0] = bytes[0],
+        8 => chunk[..8].copy_from_slice(bytes),
+        32 => chunk.copy_from_slice(bytes),
+        len => chunk[..len].copy_from_slice(bytes),
     }
 }

@@ -1,8 +1,7 @@
 //! Single proofs and multiproofs, and their verifiers.
 
-use super::hash::pair;
 use super::paths::Paths;
-use super::{Chunk, GeneralizedIndex};
+use super::{Chunk, GeneralizedIndex, PairHasher};
 use crate::{Error, Result};
 
 /// A leaf, its place, and the siblings on its way to a root.
@@ -134,6 +133,10 @@ impl Multiproof {
         let helper = |_: &[bool]| Ok(*helpers.next().expect("the helpers were counted"));
         paths.climb(|position| self.leaves[position], helper, pair)
     }
+}
+
+fn pair(left: Chunk, right: Chunk) -> Chunk {
+    PairHasher::SHA256.pair(left, right)
 }
 
 fn check_count(what: &str, found: usize, needed: usize) -> Result<()> {
