@@ -17,6 +17,7 @@ mod tape;
 mod verify;
 
 pub(crate) use format::{Format, General};
+pub(crate) use hot::packed::pack;
 pub(crate) use interface::interface;
 
 use driver::{Attempt, Restart};

@@ -7,5 +7,5 @@
 mod pack;
 mod unpack;
 
-pub(in crate::codec) use pack::pack;
+pub(crate) use pack::pack;
 pub(in crate::codec) use unpack::{unpack, unpack_run};

@@ -8,11 +8,7 @@ use serde::ser::{self, Impossible, Serialize, Serializer};
 
 /// Fills `window` and returns true, if the value has the shape `packed`.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(in crate::codec) fn pack<T: Serialize + ?Sized>(
-    value: &T,
-    window: &mut [u8],
-    packed: Packed,
-) -> bool {
+pub(crate) fn pack<T: Serialize + ?Sized>(value: &T, window: &mut [u8], packed: Packed) -> bool {
     matches!(put(value, window), Ok(Done { rest: [], print }) if print == packed.written)
 }
 
