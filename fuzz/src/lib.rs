@@ -13,6 +13,7 @@ mod proofs;
 pub mod schemas;
 pub mod shape;
 pub mod ssz_peer;
+pub mod ssz_tree;
 pub mod types;
 mod values;
 
@@ -27,10 +28,11 @@ use std::path::{Path, PathBuf};
 pub type Property = fn(&[u8]);
 
 /// Each target's name and property.
-pub const TARGETS: [(&str, Property); 13] = [
+pub const TARGETS: [(&str, Property); 14] = [
     ("ssz_bytes", bytes::check::<ssz::Options>),
     ("ssz_schemas", schemas::check::<ssz::Options>),
     ("ssz_peer", ssz_peer::check),
+    ("ssz_tree", ssz_tree::check),
     ("lutra_bytes", bytes::check::<lutra::Options>),
     ("lutra_schemas", schemas::check::<lutra::Options>),
     ("lutra_peer", lutra_peer::check),

@@ -78,6 +78,16 @@ impl Shape {
         })
     }
 
+    /// The same shape, in which the larger limits of lists are far larger.
+    pub(crate) fn with_long_lists(mut self) -> Shape {
+        for (tag, args) in self.nodes.iter_mut().flat_map(|node| &mut node.notes) {
+            if let ("List" | "BitList", [limit @ (9..)]) = (&**tag, &mut args[..]) {
+                *limit = limit.pow(4);
+            }
+        }
+        self
+    }
+
     /// The shape of a later version of the type, or of a reader that has it wrong.
     pub fn evolved(&self, input: &mut Unstructured<'_>) -> Result<Shape> {
         let mut shape = self.clone();

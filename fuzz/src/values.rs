@@ -12,7 +12,12 @@ const LEVELS: usize = 10;
 impl Shape {
     /// A value of this shape.
     pub fn value(&self, input: &mut Unstructured<'_>) -> Result<Value> {
-        Maker { nodes: &self.nodes, input, fuel: FUEL }.value(0, 0)
+        self.value_of(0, input)
+    }
+
+    /// A value of one of its nodes.
+    pub(crate) fn value_of(&self, id: usize, input: &mut Unstructured<'_>) -> Result<Value> {
+        Maker { nodes: &self.nodes, input, fuel: FUEL }.value(id, 0)
     }
 }
 

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 impl Options {
     /// The same options, for bytes that stay inside this crate.
-    fn with_fork_selectors(&self) -> Options {
+    pub(super) fn with_fork_selectors(&self) -> Options {
         let mut options = self.clone();
         options.0.settings.keep_fork_selectors = true;
         options
@@ -139,7 +139,7 @@ pub fn view<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<View<'de>> {
     Options::new().view::<T>(bytes)
 }
 
-/// The Merkle root of a value. It is worked out anew in each call.
+/// The Merkle root of a value. It is worked out anew in each call; a [`Tree`](super::Tree) keeps it.
 ///
 /// ```
 /// use polywire::ssz::{self, List};

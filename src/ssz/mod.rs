@@ -34,6 +34,7 @@ mod options;
 mod path;
 mod ser;
 mod strict;
+mod tree;
 mod view;
 mod wrappers;
 
@@ -41,6 +42,7 @@ pub use calls::{generalized_index, hash_tree_root, prove, prove_many, view};
 pub use json::Json;
 pub use merkle::{GeneralizedIndex, Multiproof, Proof};
 pub use notation::{parse_schema, print_schema};
+pub use tree::Tree;
 pub use view::View;
 pub use wrappers::*;
 

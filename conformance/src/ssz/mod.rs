@@ -44,7 +44,9 @@ pub fn check(case: &Case) -> Verdict {
     same_value(json, &serde_json::to_value(printed.to_json(&value)?)?)?;
 
     if let Some(root) = case.hex("root")? {
-        for found in [view.hash_tree_root()?, printed.hash_tree_root(&value)?] {
+        let mut tree = options.tree_from_bytes::<Value>(&case.bytes)?;
+        same_bytes(&options, &case.bytes, &tree.to_bytes()?)?;
+        for found in [view.hash_tree_root()?, printed.hash_tree_root(&value)?, tree.root()] {
             same_value(&hex::encode(&root), &hex::encode(found))
                 .map_err(|failure| failure.during("root"))?;
         }

@@ -17,6 +17,7 @@ fn check<T: Serialize + DeserializeOwned>(file: &str, root: &str) -> Option<T> {
     assert!(ssz::Options::new().strict(true).to_bytes(&value).unwrap() == bytes);
     assert_eq!(hex::encode(ssz::hash_tree_root(&value).unwrap()), root);
     assert_eq!(hex::encode(ssz::view::<T>(&bytes).unwrap().hash_tree_root().unwrap()), root);
+    assert_eq!(hex::encode(ssz::Tree::<T>::from_bytes(&bytes).unwrap().root()), root);
     Some(value)
 }
 
