@@ -80,4 +80,5 @@ pub use format::Format;
 #[doc = include_str!("../../docs/pointers.md")]
 #[doc = include_str!("../../docs/serde.md")]
 #[doc = include_str!("../../docs/ssz.md")]
+#[doc = include_str!("../../docs/tree.md")]
 struct Pages;

@@ -7,7 +7,7 @@ use polywire::ssz::{BitList, BitVector, ByteList, ByteVector as Bytes, List, U25
 /// Serde's two derives are all that bytes, roots, proofs and JSON need.
 macro_rules! containers {
     ($($item:item)*) => {
-        $(#[derive(serde::Serialize, serde::Deserialize, Clone, Debug, PartialEq)] $item)*
+        $(#[derive(serde::Serialize, serde::Deserialize, Clone, Debug, Default, PartialEq)] $item)*
     };
 }
 
