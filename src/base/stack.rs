@@ -56,12 +56,12 @@ impl Stack {
     pub fn watched(depth: usize, size: usize) -> Self {
         // A failure drops the part of the value that is built, and that recurses with no guard.
         let reserve = depth.saturating_mul(KIB).clamp(MIB, 64 * MIB) + for_copies(size);
-        let left = remaining();
+        let (left, here) = (remaining(), here());
         let shallow = if fits_shallow(left, size) { SHALLOW } else { 0 };
-        let below = left.unwrap_or(0).saturating_sub(reserve).max(shallow).min(here());
+        let below = left.unwrap_or(0).saturating_sub(reserve).max(shallow).min(here);
         // The caller's own frame lies a little above this one.
         let above = if below == 0 { 0 } else { SHALLOW };
-        Stack { reserve, floor: here() - below, span: below.saturating_add(above) }
+        Stack { reserve, floor: here - below, span: below.saturating_add(above) }
     }
 
     #[inline(always)]
