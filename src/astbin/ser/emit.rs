@@ -37,17 +37,13 @@ pub(super) fn emit(
 
     let (strings, nodes) = output[start..].split_at_mut(for_strings);
     let mut pools = Pools::new(symbols, header, strings);
-    let emitter = Emitter { tree, hints: settings.hints, header, pools: &mut pools, nodes, end: 0 };
-    // Each arm gets a loop of its own, in which the widths are constants.
-    match (header.revision, header.byte_order) {
-        (revision @ Revision::One, byte_order @ ByteOrder::Little) => {
-            emitter.run(Header { revision, byte_order, ..header }, root, objects)
-        }
-        (revision @ Revision::Two, byte_order @ ByteOrder::Little) => {
-            emitter.run(Header { revision, byte_order, ..header }, root, objects)
-        }
-        (_, ByteOrder::Big) => emitter.run(header, root, objects),
-    }?;
+    let run = match (header.revision, header.byte_order) {
+        (Revision::One, ByteOrder::Little) => Emitter::<false, false>::run,
+        (Revision::One, ByteOrder::Big) => Emitter::<false, true>::run,
+        (Revision::Two, ByteOrder::Little) => Emitter::<true, false>::run,
+        (Revision::Two, ByteOrder::Big) => Emitter::<true, true>::run,
+    };
+    run(tree, settings, &mut pools, nodes, root, objects)?;
 
     let (strings_end, count) = (start + pools.end, tree.nodes.count);
     let mut between = tree.nodes.take_buffer();
@@ -71,7 +67,8 @@ fn size_of_nodes(tree: &Tree, Settings { header, hints, .. }: &Settings) -> usiz
         + attributes.map(|(ty, count)| count * header.attribute_size(ty)).sum::<usize>()
 }
 
-struct Emitter<'e, 'a> {
+/// Each revision and byte order gets a loop of its own, in which the widths are constants.
+struct Emitter<'e, 'a, const IS_TWO: bool, const IS_BIG: bool> {
     tree: &'e Tree,
     hints: bool,
     header: Header,
@@ -92,10 +89,27 @@ struct Waiting<'e> {
     others: &'e [[u8; CHILD]],
 }
 
-impl<'e> Emitter<'e, '_> {
+impl<'e, 'a, const IS_TWO: bool, const IS_BIG: bool> Emitter<'e, 'a, IS_TWO, IS_BIG> {
     #[inline(always)]
-    fn run(mut self, header: Header, root: NodeRef, objects: usize) -> Result<()> {
-        self.header = header;
+    fn header(&self) -> Header {
+        let revision = if IS_TWO { Revision::Two } else { Revision::One };
+        let byte_order = if IS_BIG { ByteOrder::Big } else { ByteOrder::Little };
+        Header { revision, byte_order, ..self.header }
+    }
+
+    fn run(
+        tree: &'e Tree,
+        &Settings { hints, header, .. }: &Settings,
+        pools: &'e mut Pools<'a>,
+        nodes: &'e mut [u8],
+        root: NodeRef,
+        objects: usize,
+    ) -> Result<()> {
+        Self { tree, hints, header, pools, nodes, end: 0 }.all_nodes(root, objects)
+    }
+
+    #[inline(always)]
+    fn all_nodes(mut self, root: NodeRef, objects: usize) -> Result<()> {
         // The target of a link may come later than the link.
         let (mut waiting, mut links) = (Vec::with_capacity(16), Vec::new());
         let (mut targets, mut next, mut index) = (vec![0; objects], root, 0);
@@ -108,7 +122,7 @@ impl<'e> Emitter<'e, '_> {
             self.patch(children.slot, index);
             match children.others.split_first() {
                 Some((first, others)) => {
-                    let slot = children.slot + header.child_size();
+                    let slot = children.slot + self.header().child_size();
                     *children = Waiting { first: child(first).1, slot, others };
                 }
                 None => drop(waiting.pop()),
@@ -126,12 +140,13 @@ impl<'e> Emitter<'e, '_> {
 
     #[inline(always)]
     fn number(&mut self, number: u64, width: usize) {
-        self.put(self.header.number(number, width), width);
+        self.put(self.header().number(number, width), width);
     }
 
     #[inline(always)]
     fn patch(&mut self, slot: usize, index: u32) {
-        self.nodes[slot..slot + 4].copy_from_slice(&self.header.number(index.into(), 4)[..4]);
+        let index = self.header().number(index.into(), 4);
+        self.nodes[slot..slot + 4].copy_from_slice(&index[..4]);
     }
 
     #[inline(always)]
@@ -142,9 +157,9 @@ impl<'e> Emitter<'e, '_> {
         links: &mut Vec<Link>,
     ) -> Result<Head> {
         let node = self.tree.nodes.get(id);
-        let (head, step) = (node.head, self.header.child_size());
+        let (head, step) = (node.head, self.header().child_size());
         let ty = self.pools.string(head.ty());
-        self.number(ty.into(), self.header.revision.index_width());
+        self.number(ty.into(), self.header().revision.index_width());
         let children = node.children.len() + usize::from(head.has(Head::NEXT));
         self.number(fitting(children, 2, "children in a node")?, 2);
         let first_slot = self.end + step - 4;
@@ -177,13 +192,13 @@ impl<'e> Emitter<'e, '_> {
     #[inline(always)]
     fn child(&mut self, name: Symbol) {
         let name = self.pools.string(name);
-        self.put(self.header.child(name, 0), self.header.child_size());
+        self.put(self.header().child(name, 0), self.header().child_size());
     }
 
     #[inline(always)]
     fn attribute(&mut self, attribute: Member, links: &mut Vec<Link>) {
         let (name, ty) = (self.pools.string(attribute.name()), attribute.ty());
-        let size = self.header.attribute_size(ty);
+        let size = self.header().attribute_size(ty);
         let bits = match ty {
             Type::String => self.pools.string(attribute.bits as Symbol).into(),
             Type::Enum => self.pools.enum_value(attribute.bits as usize).into(),
@@ -193,7 +208,7 @@ impl<'e> Emitter<'e, '_> {
             }
             _ => attribute.bits,
         };
-        self.put(self.header.attribute(name, ty, bits), size);
+        self.put(self.header().attribute(name, ty, bits), size);
     }
 }
 
