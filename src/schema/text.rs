@@ -6,6 +6,7 @@ use crate::Result;
 /// How deep a type expression may nest. Parsers recurse, so this bounds their stack.
 const MAX_NESTING: usize = 100;
 
+#[derive(Clone)]
 pub(crate) struct Tokens<'a> {
     text: &'a str,
     /// The start of the next token.

@@ -5,7 +5,7 @@ use crate::base::Stack;
 use crate::schema::{Id, Kind, Node};
 use foldhash::HashSet;
 
-const MOST_POSITIONS: usize = 256;
+pub(super) const MOST_POSITIONS: usize = 256;
 
 /// Checks one node, whose parts are in `nodes`.
 pub(super) fn check(nodes: &[Node], node: &Node) -> Result<(), String> {

@@ -17,11 +17,48 @@ fn errors_have_a_line_and_a_column() {
         ("A = Vector[Uint64, 536870912]", (1, 1), "4 GiB or more"),
         ("A = Container {é: Byte", (1, 23), "found the end of the text"),
         ("", (1, 1), "no type is given"),
+        ("N = 4", (1, 1), "no type is given"),
+        ("MAX = 4\nA = BitList[MAC]", (2, 13), "there is no constant `MAC` (near names: `MAX`)"),
+        ("N = 4\nA = List[N, N]", (2, 10), "expected a type, found a number"),
+        ("B = Byte\nA = BitList[2 * B]", (2, 17), "there is no constant `B`"),
+        ("N = 1 + M\nM = N\nA = BitList[N]", (2, 5), "`N` is defined by itself"),
+        ("A = BitList[2**32 * 2**32]", (1, 13), "a number below 2^64"),
+        ("A = BitList[1 - 2]", (1, 13), "negative"),
+        ("A = BitList[1 // 0]", (1, 13), "divides by zero"),
+        ("A = BitList[2**3**2]", (1, 18), "found `*`"),
+        ("A = ProgressiveContainer(active_fields=[1] * 2**60) {x: Byte}", (1, 5), "than 256"),
     ] {
         let error = parse_schema(text, "").unwrap_err();
         assert_eq!(error.line_column(), Some(place), "{error}");
         fails_with(Err::<(), _>(error), words);
     }
+}
+
+#[test]
+fn constants_and_arithmetic_mean_what_they_do_in_python() {
+    let text = "
+        A = ProgressiveContainer(active_fields=[1] * TWO + [0] * 2 * 1 + [1]) {
+            a: BitList[1 + TWO * 3**TWO],
+            b: List[Uint8, (SAME + 1) * 4 // 3 - 1],
+            c: ByteVector[100 // 7 // 2],
+        }
+        SAME = TWO
+        TWO = 2";
+    assert_eq!(
+        print_schema(&parse_schema(text, "").unwrap()).unwrap(),
+        "A = ProgressiveContainer(active_fields=[1, 1, 0, 0, 1]) \
+         {a: BitList[19], b: List[Uint8, 3], c: Bytes7}\n"
+    );
+}
+
+#[test]
+fn deep_and_exploding_numbers_end_quickly() {
+    fails_with(parse_schema("", &"(".repeat(100_000)), "levels deep");
+    assert!(parse_schema("", &format!("BitList[{}1]", "1 + ".repeat(20_000))).is_ok());
+    let steps =
+        |count| (0..count).map(|n| format!("N{} = N{n} * N{n}\n", n + 1)).collect::<String>();
+    assert!(parse_schema(&format!("N0 = 1\n{}", steps(200)), "BitList[N200]").is_ok());
+    fails_with(parse_schema(&format!("N0 = 1\n{}", steps(5000)), "BitList[N5000]"), "levels deep");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Turns parsed expressions into a schema. Only the definitions that the root uses must be legal.
 
-use super::syntax::{self, Body, Definition, Expr};
+use super::numbers::{Definitions, Numbers};
+use super::syntax::{self, Body, Definition, Expr, Run};
 use crate::base::{Prim, Stack};
 use crate::schema::text::suggest;
 use crate::schema::{Annotation, Form, Id, Kind, MAX_NESTING, Node, Part};
@@ -11,7 +12,7 @@ use crate::{Error, Result, Schema};
 use foldhash::{HashMap, HashSet};
 
 /// A level of a printed schema can take two steps here: its name, and its definition.
-const DEEPEST: usize = 2 * MAX_NESTING;
+pub(super) const DEEPEST: usize = 2 * MAX_NESTING;
 
 /// Each built-in name, and how it is written.
 const BUILT_IN: [(&str, &str); 25] = [
@@ -52,25 +53,29 @@ pub(super) fn is_built_in(name: &str) -> bool {
 }
 
 struct Resolver<'d, 'a> {
-    definitions: HashMap<&'a str, &'d Expr<'a>>,
+    definitions: &'d Definitions<'d, 'a>,
+    numbers: Numbers<'d, 'a>,
     /// `None` while the definition is being resolved.
     resolved: HashMap<&'a str, Option<Id>>,
     nodes: Vec<Node>,
 }
 
 pub(super) fn schema<'a>(definitions: &[Definition<'a>], root: &'a str) -> Result<Schema> {
-    let mut resolver = Resolver {
-        definitions: HashMap::default(),
-        resolved: HashMap::default(),
-        nodes: Vec::new(),
-    };
+    let mut by_name = Definitions::default();
     for Definition { name, offset, expr } in definitions {
-        if is_built_in(name) || resolver.definitions.insert(name, expr).is_some() {
+        if is_built_in(name) || by_name.insert(name, expr).is_some() {
             return Err(Error::schema(format_args!("`{name}` is defined already"))
                 .in_text(expr.text, *offset));
         }
     }
-    let root = match (syntax::expression(root)?, definitions.last()) {
+    let mut resolver = Resolver {
+        definitions: &by_name,
+        numbers: Numbers::new(&by_name),
+        resolved: HashMap::default(),
+        nodes: Vec::new(),
+    };
+    let last = definitions.iter().rfind(|last| !resolver.numbers.is_number(&last.expr));
+    let root = match (syntax::expression(root)?, last) {
         (Some(root), _) => root,
         (None, Some(last)) => {
             Expr { text: last.expr.text, offset: last.offset, name: last.name, body: Body::None }
@@ -94,6 +99,9 @@ impl<'a> Resolver<'_, 'a> {
     fn resolve(&mut self, expr: &Expr<'a>, depth: usize) -> Result<Id> {
         if depth > DEEPEST {
             return Err(expr.error(format_args!("types nest more than {MAX_NESTING} levels deep")));
+        }
+        if self.numbers.is_number(expr) {
+            return Err(expr.error("expected a type, found a number"));
         }
         Stack::with_room(0, || match (self.definitions.get(expr.name), &expr.body) {
             (Some(&definition), Body::None) => self.named(expr, definition, depth + 1),
@@ -134,7 +142,8 @@ impl<'a> Resolver<'_, 'a> {
         };
         let (types, number): (&[Expr<'a>], Option<u64>) = match &expr.body {
             Body::None => (&[], bytes_len(expr.name)),
-            Body::Args(types, number) => (types, *number),
+            Body::Args(args) => self.split_number(expr.name, args)?,
+            Body::Digits(_) | Body::Arithmetic(..) => unreachable!("`resolve` refuses a number"),
             Body::Fields(fields, active) => {
                 return self.container(expr, fields, active.as_deref(), depth);
             }
@@ -187,6 +196,22 @@ impl<'a> Resolver<'_, 'a> {
         })
     }
 
+    /// The types among the arguments of `name`, and the number after them.
+    fn split_number<'e>(
+        &mut self,
+        name: &str,
+        args: &'e [Expr<'a>],
+    ) -> Result<(&'e [Expr<'a>], Option<u64>)> {
+        let Some((last, types)) = args.split_last() else { return Ok((args, None)) };
+        // Where only a number can stand, an unknown name is a misspelled constant.
+        let is_due = BUILT_IN.contains(&(name, if types.is_empty() { "[N]" } else { "[T, N]" }));
+        let is_unknown = !is_built_in(last.name) && !self.definitions.contains_key(last.name);
+        if self.numbers.is_number(last) || is_due && is_unknown {
+            return Ok((types, Some(self.numbers.value(last, 0)?)));
+        }
+        Ok((args, None))
+    }
+
     fn unknown(&self, expr: &Expr<'a>) -> Error {
         let name = expr.name;
         match BUILT_IN.iter().find(|(known, _)| *known == name) {
@@ -214,7 +239,7 @@ impl<'a> Resolver<'_, 'a> {
         &mut self,
         expr: &Expr<'a>,
         fields: &[(&'a str, Expr<'a>)],
-        active: Option<&[u64]>,
+        active: Option<&[Run<'a>]>,
         depth: usize,
     ) -> Result<Node> {
         if fields.is_empty() {
@@ -228,6 +253,7 @@ impl<'a> Resolver<'_, 'a> {
             }
             node.parts.push(Part::new((*name).to_owned(), self.resolve(field, depth)?));
         }
+        let active = active.map(|runs| self.numbers.active_fields(runs)).transpose()?;
         node.annotations.extend(active.map(|active| Annotation::new(tag::ACTIVE_FIELDS, active)));
         Ok(node)
     }

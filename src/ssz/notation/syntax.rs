@@ -1,12 +1,14 @@
 //! Parses the notation without looking at what the names mean.
 
+use crate::base::Stack;
 use crate::schema::text::Tokens;
 use crate::{Error, Result};
 
-/// A type expression, and where it is written.
+/// A type or a number, and where it is written. A bare name may be either.
 pub(super) struct Expr<'a> {
     pub text: &'a str,
     pub offset: usize,
+    /// Empty for digits and for arithmetic.
     pub name: &'a str,
     pub body: Body<'a>,
 }
@@ -14,10 +16,28 @@ pub(super) struct Expr<'a> {
 pub(super) enum Body<'a> {
     None,
     /// `[T, ..., N]`.
-    Args(Vec<Expr<'a>>, Option<u64>),
+    Args(Vec<Expr<'a>>),
     /// The fields, and `active_fields`.
-    Fields(Vec<(&'a str, Expr<'a>)>, Option<Vec<u64>>),
+    Fields(Vec<(&'a str, Expr<'a>)>, Option<Vec<Run<'a>>>),
     Options(Vec<(u64, Expr<'a>)>),
+    Digits(u64),
+    /// To be worked out from left to right. It is flat, so that a long sum takes no stack.
+    Arithmetic(Box<Expr<'a>>, Vec<(Operator, Expr<'a>)>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+}
+
+/// `[1, 0] * 4`: one term of `active_fields`.
+pub(super) struct Run<'a> {
+    pub bits: Vec<u64>,
+    pub times: Option<Expr<'a>>,
 }
 
 pub(super) struct Definition<'a> {
@@ -26,8 +46,13 @@ pub(super) struct Definition<'a> {
     pub expr: Expr<'a>,
 }
 
-impl Expr<'_> {
-    pub fn error(&self, message: impl std::fmt::Display) -> Error {
+impl<'a> Expr<'a> {
+    fn followed_by(self, rest: Vec<(Operator, Expr<'a>)>) -> Self {
+        let Expr { text, offset, .. } = self;
+        Expr { text, offset, name: "", body: Body::Arithmetic(Box::new(self), rest) }
+    }
+
+    pub fn error(&self, message: impl core::fmt::Display) -> Error {
         Error::schema(message).in_text(self.text, self.offset)
     }
 }
@@ -61,16 +86,72 @@ pub(super) fn expression(text: &str) -> Result<Option<Expr<'_>>> {
 
 impl<'a> Parser<'a> {
     fn expr(&mut self) -> Result<Expr<'a>> {
+        self.chain(&[("+", Operator::Add), ("-", Operator::Subtract)], Self::product)
+    }
+
+    fn product(&mut self) -> Result<Expr<'a>> {
+        self.chain(&[("*", Operator::Multiply), ("//", Operator::Divide)], Self::power)
+    }
+
+    /// Python reads `2**3**2` from the right and others from the left, so it needs parentheses here.
+    fn power(&mut self) -> Result<Expr<'a>> {
+        let base = self.operand()?;
+        if !self.eat_sign("**") {
+            return Ok(base);
+        }
+        Ok(base.followed_by(vec![(Operator::Power, self.operand()?)]))
+    }
+
+    /// Operands with the given signs between them.
+    fn chain(
+        &mut self,
+        signs: &[(&str, Operator)],
+        operand: fn(&mut Self) -> Result<Expr<'a>>,
+    ) -> Result<Expr<'a>> {
+        let (first, mut rest) = (operand(self)?, Vec::new());
+        while let Some(&(_, operator)) = signs.iter().find(|(sign, _)| self.eat_sign(sign)) {
+            rest.push((operator, operand(self)?));
+        }
+        Ok(if rest.is_empty() { first } else { first.followed_by(rest) })
+    }
+
+    /// A sign may be two tokens, as `**` is.
+    fn eat_sign(&mut self, sign: &str) -> bool {
+        let mut ahead = self.tokens.clone();
+        let found = sign.split_inclusive(|_| true).all(|token| ahead.eat(token));
+        if found {
+            self.tokens = ahead;
+        }
+        found
+    }
+
+    fn operand(&mut self) -> Result<Expr<'a>> {
+        let (text, offset) = (self.text, self.tokens.offset());
+        if self.tokens.peek().starts_with(|c: char| c.is_ascii_digit()) {
+            return Ok(Expr { text, offset, name: "", body: Body::Digits(self.tokens.number()?) });
+        }
         self.tokens.enter()?;
-        let offset = self.tokens.offset();
-        let name = self.tokens.word("a type")?;
+        let operand = Stack::with_room(0, || match self.tokens.eat("(") {
+            true => self.expr().and_then(|inner| self.tokens.expect(")").map(|()| inner)),
+            false => self.named(),
+        });
+        self.tokens.leave();
+        operand
+    }
+
+    fn named(&mut self) -> Result<Expr<'a>> {
+        let (text, offset) = (self.text, self.tokens.offset());
+        let name = self.tokens.word("a type or a number")?;
         let body = match name {
             "Container" => Body::Fields(self.fields()?, None),
             "ProgressiveContainer" => {
                 ["(", "active_fields", "="]
                     .into_iter()
                     .try_for_each(|token| self.tokens.expect(token))?;
-                let active = self.list("[", "]", |parser| parser.tokens.number())?;
+                let mut active = vec![self.run()?];
+                while self.tokens.eat("+") {
+                    active.push(self.run()?);
+                }
                 self.tokens.expect(")")?;
                 Body::Fields(self.fields()?, Some(active))
             }
@@ -82,38 +163,15 @@ impl<'a> Parser<'a> {
                 self.tokens.expect(")")?;
                 Body::Options(options)
             }
-            _ if self.tokens.peek() == "[" => self.args()?,
+            _ if self.tokens.peek() == "[" => Body::Args(self.list("[", "]", Self::expr)?),
             _ => Body::None,
         };
-        self.tokens.leave();
-        Ok(Expr { text: self.text, offset, name, body })
+        Ok(Expr { text, offset, name, body })
     }
 
-    fn args(&mut self) -> Result<Body<'a>> {
-        let (mut types, mut number) = (Vec::new(), None);
-        self.list("[", "]", |parser| {
-            match number {
-                Some(_) => return Err(parser.tokens.expected("`]`")),
-                None if parser.tokens.peek().starts_with(|c: char| c.is_ascii_digit()) => {
-                    number = Some(parser.length()?)
-                }
-                None => types.push(parser.expr()?),
-            }
-            Ok(())
-        })?;
-        Ok(Body::Args(types, number))
-    }
-
-    /// A number, or a power such as `2**40`.
-    fn length(&mut self) -> Result<u64> {
-        let (offset, base) = (self.tokens.offset(), self.tokens.number()?);
-        if !self.tokens.eat("*") {
-            return Ok(base);
-        }
-        self.tokens.expect("*")?;
-        let power =
-            self.tokens.number()?.try_into().ok().and_then(|exponent| base.checked_pow(exponent));
-        power.ok_or_else(|| self.tokens.error(offset, "expected a number below 2^64"))
+    fn run(&mut self) -> Result<Run<'a>> {
+        let bits = self.list("[", "]", |parser| parser.tokens.number())?;
+        Ok(Run { bits, times: self.tokens.eat("*").then(|| self.product()).transpose()? })
     }
 
     fn fields(&mut self) -> Result<Vec<(&'a str, Expr<'a>)>> {
