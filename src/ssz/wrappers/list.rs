@@ -79,11 +79,11 @@ impl<T, const N: usize> From<[T; N]> for ProgressiveList<T> {
 }
 
 /// Items of `Byte` are hex where the format is for people.
-fn is_byte<T>() -> bool {
+pub(super) fn is_byte<T>() -> bool {
     typeid::of::<T>() == typeid::of::<Byte>()
 }
 
-fn serialize_hex<T, S: Serializer>(items: &[T], output: S) -> Result<S::Ok, S::Error>
+pub(super) fn serialize_hex<T, S: Serializer>(items: &[T], output: S) -> Result<S::Ok, S::Error>
 where
     T: Serialize,
 {
@@ -92,7 +92,7 @@ where
     output.collect_str(&Hex(&bytes.map_err(serde::ser::Error::custom)?))
 }
 
-fn deserialize_hex<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+pub(super) fn deserialize_hex<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     input: D,
 ) -> Result<Vec<T>, D::Error> {
     text::hex(input)?.into_iter().map(|byte| T::deserialize(U8Deserializer::new(byte))).collect()
