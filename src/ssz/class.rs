@@ -8,12 +8,14 @@ use crate::schema::{Annotation, Id, Kind, Node};
 pub(super) mod tag {
     /// On a sequence or bytes: the limit.
     pub const LIST: &str = "List";
-    /// On a sequence or bytes.
+    /// On a sequence or bytes: the limit, if there is one.
     pub const PROGRESSIVE: &str = "ProgressiveList";
     /// On an array.
     pub const VECTOR: &str = "Vector";
     /// On bytes: the limit, or nothing for a progressive one.
     pub const BIT_LIST: &str = "BitList";
+    /// On bytes: the limit of a progressive bit list that has one.
+    pub const PROGRESSIVE_BITS: &str = "ProgressiveBitList";
     /// On bytes: the number of bits.
     pub const BIT_VECTOR: &str = "BitVector";
     /// On a `u8`.
@@ -56,16 +58,19 @@ pub(super) enum Class {
 pub(super) enum Bound {
     Exactly(u64),
     AtMost(u64),
-    Progressive,
+    /// With a limit, if there is one. It has no part in the tree.
+    Progressive(Option<u64>),
 }
 
 impl Bound {
+    pub const UNLIMITED: Bound = Bound::Progressive(None);
+
     #[inline]
     pub fn allows(self, len: u64) -> bool {
         match self {
             Bound::Exactly(n) => len == n,
-            Bound::AtMost(n) => len <= n,
-            Bound::Progressive => true,
+            Bound::AtMost(n) | Bound::Progressive(Some(n)) => len <= n,
+            Bound::Progressive(None) => true,
         }
     }
 
@@ -73,8 +78,10 @@ impl Bound {
     pub fn refusal(self, len: u64, what: &str) -> String {
         match self {
             Bound::Exactly(n) => format!("there are {len} {what}, and the type has {n}"),
-            Bound::AtMost(n) => format!("there are {len} {what}, and the limit is {n}"),
-            Bound::Progressive => format!("there are {len} {what}"),
+            Bound::AtMost(n) | Bound::Progressive(Some(n)) => {
+                format!("there are {len} {what}, and the limit is {n}")
+            }
+            Bound::Progressive(None) => format!("there are {len} {what}"),
         }
     }
 }
@@ -82,16 +89,22 @@ impl Bound {
 impl Class {
     pub fn of(node: &Node) -> Class {
         let number = |tag: &str| node.annotation(tag).and_then(|args| args.first().copied());
-        let limit = || number(tag::LIST).map_or(Bound::Progressive, Bound::AtMost);
+        let limit = || match number(tag::LIST) {
+            Some(limit) => Bound::AtMost(limit),
+            None => Bound::Progressive(number(tag::PROGRESSIVE)),
+        };
         match node.kind {
             Kind::Unit => Class::Nothing,
             Kind::Prim(Prim::Bool) => Class::Boolean,
             Kind::Prim(Prim::U8) if node.annotation(tag::BYTE).is_some() => Class::Byte,
             Kind::Prim(prim) => Class::Uint(prim.width()),
-            Kind::String => Class::Bytes(Bound::Progressive),
+            Kind::String => Class::Bytes(Bound::UNLIMITED),
             Kind::Bytes if node.annotation(tag::UINT256).is_some() => Class::Uint(32),
             Kind::Bytes if node.annotation(tag::BIT_LIST).is_some() => {
-                Class::Bits(number(tag::BIT_LIST).map_or(Bound::Progressive, Bound::AtMost))
+                Class::Bits(number(tag::BIT_LIST).map_or(Bound::UNLIMITED, Bound::AtMost))
+            }
+            Kind::Bytes if node.annotation(tag::PROGRESSIVE_BITS).is_some() => {
+                Class::Bits(Bound::Progressive(number(tag::PROGRESSIVE_BITS)))
             }
             Kind::Bytes => match (number(tag::BIT_VECTOR), number(Annotation::LENGTH)) {
                 (Some(bits), _) => Class::Bits(Bound::Exactly(bits)),

@@ -276,10 +276,9 @@ impl NodeLayout {
             first_offset: 0,
             unchecked: false,
             parts: PartsLayout::None,
-            most_items: if let Class::Items(Bound::AtMost(limit)) = class {
-                limit
-            } else {
-                u64::MAX
+            most_items: match class {
+                Class::Items(Bound::AtMost(limit) | Bound::Progressive(Some(limit))) => limit,
+                _ => u64::MAX,
             },
             has_empty_items: false,
             option_sizes: Box::default(),

@@ -135,7 +135,14 @@ impl<'a> Pairs<'a> {
 
     fn same_shape(&mut self, a: Id, b: Id) -> bool {
         let nodes = self.nodes;
-        let shape = |id: Id| match Class::of(&nodes[id]) {
+        // The limit of a progressive list is no part of its tree.
+        let unlimited = |id: Id| match Class::of(&nodes[id]) {
+            Class::Items(Bound::Progressive(_)) => Class::Items(Bound::UNLIMITED),
+            Class::Bytes(Bound::Progressive(_)) => Class::Bytes(Bound::UNLIMITED),
+            Class::Bits(Bound::Progressive(_)) => Class::Bits(Bound::UNLIMITED),
+            class => class,
+        };
+        let shape = |id: Id| match unlimited(id) {
             Class::Byte => Class::Uint(1),
             Class::Items(bound)
                 if matches!(Class::of(&nodes[nodes[id].inner()]), Class::Byte | Class::Uint(1)) =>

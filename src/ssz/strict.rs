@@ -41,7 +41,7 @@ fn unstated(node: &Node) -> Option<(&'static str, &'static str)> {
     let is_bare = node.annotation(tag::PROGRESSIVE).is_none()
         && matches!(
             Class::of(node),
-            Class::Bytes(Bound::Progressive) | Class::Items(Bound::Progressive)
+            Class::Bytes(Bound::UNLIMITED) | Class::Items(Bound::UNLIMITED)
         );
     match node.kind {
         Kind::Dynamic => Some((

@@ -36,7 +36,7 @@ impl Outline {
             }
             Class::Union => (Bound::AtMost(1), None),
             Class::Transparent => (Bound::Exactly(1), None),
-            _ if node.annotation(tag::ACTIVE_FIELDS).is_some() => (Bound::Progressive, None),
+            _ if node.annotation(tag::ACTIVE_FIELDS).is_some() => (Bound::UNLIMITED, None),
             _ => (Bound::Exactly(node.parts.len() as u64), None),
         };
         let depth = match bound {
@@ -44,7 +44,7 @@ impl Outline {
                 let leaves = packed_bits.map_or(len, |bits| len.div_ceil(256 / bits));
                 Some(u128::from(leaves).next_power_of_two().ilog2())
             }
-            Bound::Progressive => None,
+            Bound::Progressive(_) => None,
         };
         Outline { class, depth, mixes: !matches!(bound, Bound::Exactly(_)), packed_bits }
     }

@@ -90,18 +90,25 @@ impl Printer<'_> {
             Class::Uint(size) => format!("Uint{}", 8 * size),
             Class::Bytes(Bound::Exactly(len)) => format!("Bytes{len}"),
             Class::Bytes(Bound::AtMost(limit)) => format!("ByteList[{limit}]"),
-            Class::Bytes(Bound::Progressive) => "ProgressiveByteList".to_owned(),
+            Class::Bytes(Bound::Progressive(None)) => "ProgressiveByteList".to_owned(),
+            Class::Bytes(Bound::Progressive(Some(limit))) => {
+                format!("ProgressiveByteList[{limit}]")
+            }
             Class::Bits(Bound::Exactly(len)) => format!("BitVector[{len}]"),
             Class::Bits(Bound::AtMost(limit)) => format!("BitList[{limit}]"),
-            Class::Bits(Bound::Progressive) => "ProgressiveBitList".to_owned(),
+            Class::Bits(Bound::Progressive(None)) => "ProgressiveBitList".to_owned(),
+            Class::Bits(Bound::Progressive(Some(limit))) => format!("ProgressiveBitList[{limit}]"),
             Class::Items(Bound::Exactly(len)) => {
                 format!("Vector[{}, {len}]", self.reference(node.inner()))
             }
             Class::Items(Bound::AtMost(limit)) => {
                 format!("List[{}, {limit}]", self.reference(node.inner()))
             }
-            Class::Items(Bound::Progressive) => {
+            Class::Items(Bound::Progressive(None)) => {
                 format!("ProgressiveList[{}]", self.reference(node.inner()))
+            }
+            Class::Items(Bound::Progressive(Some(limit))) => {
+                format!("ProgressiveList[{}, {limit}]", self.reference(node.inner()))
             }
             Class::Container => self.container(node),
             Class::Union if node.kind == Kind::Dynamic => "Dynamic".to_owned(),

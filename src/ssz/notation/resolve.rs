@@ -26,13 +26,13 @@ const BUILT_IN: [(&str, &str); 25] = [
     ("Uint256", ""),
     ("Vector", "[T, N]"),
     ("List", "[T, N]"),
-    ("ProgressiveList", "[T]"),
+    ("ProgressiveList", "[T], or with a limit [T, N]"),
     ("ByteVector", "[N]"),
     ("ByteList", "[N]"),
-    ("ProgressiveByteList", ""),
+    ("ProgressiveByteList", ", or with a limit [N]"),
     ("BitVector", "[N]"),
     ("BitList", "[N]"),
-    ("ProgressiveBitList", ""),
+    ("ProgressiveBitList", ", or with a limit [N]"),
     ("Union", "[T, ...]"),
     ("Container", " {name: T, ...}"),
     ("ProgressiveContainer", "(active_fields=[...]) {name: T, ...}"),
@@ -176,10 +176,11 @@ impl<'a> Resolver<'_, 'a> {
             }
             ("ByteVector", [], Some(len)) => bytes(Annotation::LENGTH, &[len]),
             ("ByteList", [], Some(limit)) => bytes(tag::LIST, &[limit]),
-            ("ProgressiveByteList", [], None) => bytes(tag::PROGRESSIVE, &[]),
+            ("ProgressiveByteList", [], limit) => bytes(tag::PROGRESSIVE, limit.as_slice()),
             ("BitVector", [], Some(len)) => bytes(tag::BIT_VECTOR, &[len]),
             ("BitList", [], Some(limit)) => bytes(tag::BIT_LIST, &[limit]),
             ("ProgressiveBitList", [], None) => bytes(tag::BIT_LIST, &[]),
+            ("ProgressiveBitList", [], Some(limit)) => bytes(tag::PROGRESSIVE_BITS, &[limit]),
             ("Vector", [item], Some(len)) => match self.item(item, depth)? {
                 Some(item) => Node::around(Kind::Array(len.try_into().unwrap_or(usize::MAX)), item)
                     .annotated(Annotation::new(tag::VECTOR, [])),
@@ -188,9 +189,9 @@ impl<'a> Resolver<'_, 'a> {
             ("List", [item], Some(limit)) => {
                 self.list(item, depth)?.annotated(Annotation::new(tag::LIST, [limit]))
             }
-            ("ProgressiveList", [item], None) => {
-                self.list(item, depth)?.annotated(Annotation::new(tag::PROGRESSIVE, []))
-            }
+            ("ProgressiveList", [item], limit) => self
+                .list(item, depth)?
+                .annotated(Annotation::new(tag::PROGRESSIVE, limit.as_slice())),
             ("Union", options, None) => self.union(expr, options, depth)?,
             _ => return Err(self.unknown(expr)),
         })
@@ -204,7 +205,8 @@ impl<'a> Resolver<'_, 'a> {
     ) -> Result<(&'e [Expr<'a>], Option<u64>)> {
         let Some((last, types)) = args.split_last() else { return Ok((args, None)) };
         // Where only a number can stand, an unknown name is a misspelled constant.
-        let is_due = BUILT_IN.contains(&(name, if types.is_empty() { "[N]" } else { "[T, N]" }));
+        let form = if types.is_empty() { "[N]" } else { "[T, N]" };
+        let is_due = BUILT_IN.iter().any(|(known, usage)| *known == name && usage.ends_with(form));
         let is_unknown = !is_built_in(last.name) && !self.definitions.contains_key(last.name);
         if self.numbers.is_number(last) || is_due && is_unknown {
             return Ok((types, Some(self.numbers.value(last, 0)?)));

@@ -133,7 +133,7 @@ impl Encoder<'_> {
     fn pages(&mut self, compound: &Compound, ty: Type<'_>) {
         self.output.reserve(ty.paged_size(compound.len));
         compound.pages().for_each(|page| self.output.extend_from_slice(page.bytes()));
-        if matches!(ty.outline.class, Class::Bits(Bound::AtMost(_) | Bound::Progressive)) {
+        if matches!(ty.outline.class, Class::Bits(Bound::AtMost(_) | Bound::Progressive(_))) {
             match (compound.len % 8, self.output.last_mut()) {
                 (used @ 1.., Some(last)) => *last |= 1 << used,
                 _ => self.output.push(1),

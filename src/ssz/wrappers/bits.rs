@@ -18,6 +18,20 @@ pub struct BitListOf<L>(Vec<u8>, PhantomData<fn() -> L>);
 /// `ProgressiveBitList`: any number of bits.
 pub struct ProgressiveBitList(Vec<u8>, PhantomData<()>);
 
+/// `ProgressiveBitList[N]`: the bytes and the root of a [`ProgressiveBitList`], and at most `N` bits.
+///
+/// ```
+/// use polywire::ssz::{self, LimitedProgressiveBitList};
+///
+/// assert_eq!(ssz::from_bytes::<LimitedProgressiveBitList<3>>(&[0b1101])?.len(), 3);
+/// assert!(ssz::from_bytes::<LimitedProgressiveBitList<2>>(&[0b1101]).is_err());
+/// # Ok::<(), polywire::Error>(())
+/// ```
+pub type LimitedProgressiveBitList<const N: u64> = LimitedProgressiveBitListOf<Const<N>>;
+
+/// A [`LimitedProgressiveBitList`] whose limit is a type.
+pub struct LimitedProgressiveBitListOf<L>(Vec<u8>, PhantomData<fn() -> L>);
+
 /// `BitVector[N]`: exactly `N` bits.
 pub type BitVector<const N: u64> = BitVectorOf<Const<N>>;
 
@@ -26,6 +40,7 @@ pub struct BitVectorOf<L>(Vec<u8>, PhantomData<fn() -> L>);
 
 annotated!([L: Len] BitListOf<L>, "BitList", vec![L::N]);
 annotated!([] ProgressiveBitList, "BitList");
+annotated!([L: Len] LimitedProgressiveBitListOf<L>, "ProgressiveBitList", vec![L::N]);
 annotated!([L: Len] BitVectorOf<L>, "BitVector", vec![L::N]);
 
 fn get(bytes: &[u8], index: usize) -> bool {
@@ -163,7 +178,8 @@ macro_rules! bitfield {
 }
 
 bitfield!([L: Len] BitListOf<L>, Bound::AtMost(L::N));
-bitfield!([] ProgressiveBitList, Bound::Progressive);
+bitfield!([] ProgressiveBitList, Bound::UNLIMITED);
+bitfield!([L: Len] LimitedProgressiveBitListOf<L>, Bound::AtMost(L::N));
 bitfield!([L: Len] BitVectorOf<L>, Bound::Exactly(L::N));
 
 macro_rules! bounded_from {
@@ -195,6 +211,7 @@ macro_rules! bounded_from {
 }
 
 bounded_from!(BitListOf<L>, Bound::AtMost(L::N));
+bounded_from!(LimitedProgressiveBitListOf<L>, Bound::AtMost(L::N));
 bounded_from!(BitVectorOf<L>, Bound::Exactly(L::N));
 
 fn push(bytes: &mut Vec<u8>, len: usize, bit: bool) {
@@ -212,32 +229,40 @@ fn pop(bytes: &mut Vec<u8>) -> Option<bool> {
     Some(bit)
 }
 
-impl<L: Len> BitListOf<L> {
-    /// The most bits that there can be.
-    pub const LIMIT: u64 = L::N;
+/// The methods that change the length of a bit list with the limit `L::N`.
+macro_rules! limited_bits {
+    ($ty:ty) => {
+        impl<L: Len> $ty {
+            /// The most bits that there can be.
+            pub const LIMIT: u64 = L::N;
 
-    /// An empty list.
-    pub fn new() -> Self {
-        Self::from_bits(&[])
-    }
+            /// An empty list.
+            pub fn new() -> Self {
+                Self::from_bits(&[])
+            }
 
-    /// A list of `len` zeros. Fails if that is beyond the limit.
-    pub fn zeros(len: usize) -> Result<Self> {
-        within(Bound::AtMost(L::N), len, "bits")
-            .map(|()| Self(zeros(Bound::Progressive, len), PhantomData))
-    }
+            /// A list of `len` zeros. Fails if that is beyond the limit.
+            pub fn zeros(len: usize) -> Result<Self> {
+                within(Bound::AtMost(L::N), len, "bits")
+                    .map(|()| Self(zeros(Bound::UNLIMITED, len), PhantomData))
+            }
 
-    /// Appends a bit, and fails if the list is full.
-    pub fn push(&mut self, bit: bool) -> Result<()> {
-        let len = self.len();
-        within(Bound::AtMost(L::N), len + 1, "bits").map(|()| push(&mut self.0, len, bit))
-    }
+            /// Appends a bit, and fails if the list is full.
+            pub fn push(&mut self, bit: bool) -> Result<()> {
+                let len = self.len();
+                within(Bound::AtMost(L::N), len + 1, "bits").map(|()| push(&mut self.0, len, bit))
+            }
 
-    /// Removes the last bit.
-    pub fn pop(&mut self) -> Option<bool> {
-        pop(&mut self.0)
-    }
+            /// Removes the last bit.
+            pub fn pop(&mut self) -> Option<bool> {
+                pop(&mut self.0)
+            }
+        }
+    };
 }
+
+limited_bits!(BitListOf<L>);
+limited_bits!(LimitedProgressiveBitListOf<L>);
 
 impl ProgressiveBitList {
     /// An empty list.
@@ -247,7 +272,7 @@ impl ProgressiveBitList {
 
     /// A list of `len` zeros.
     pub fn zeros(len: usize) -> Self {
-        Self(zeros(Bound::Progressive, len), PhantomData)
+        Self(zeros(Bound::UNLIMITED, len), PhantomData)
     }
 
     /// Appends a bit.

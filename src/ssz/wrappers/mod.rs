@@ -2,13 +2,18 @@
 
 mod bits;
 mod bytes;
+mod limited;
 mod list;
 mod marks;
 mod number;
 mod text;
 
-pub use bits::{BitList, BitListOf, BitVector, BitVectorOf, ProgressiveBitList};
+pub use bits::{
+    BitList, BitListOf, BitVector, BitVectorOf, LimitedProgressiveBitList,
+    LimitedProgressiveBitListOf, ProgressiveBitList,
+};
 pub use bytes::{Byte, ByteList, ByteListOf, ByteVector};
+pub use limited::{LimitedProgressiveList, LimitedProgressiveListOf};
 pub use list::{List, ListOf, ProgressiveList, Vector, VectorOf};
 pub use marks::{ActiveFields, CompatibleUnion, ProgressiveContainer, Selectors, Transparent};
 pub use number::U256;
