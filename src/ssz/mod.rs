@@ -17,6 +17,31 @@
 //! assert_eq!(ssz::from_bytes::<Note>(&bytes)?, note);
 //! # Ok::<(), polywire::Error>(())
 //! ```
+//!
+//! # Marks
+//!
+//! A struct or an enum says that it is one of three special types through the end of its serde name.
+//!
+//! | `#[serde(rename = "...")]` | SSZ |
+//! |---|---|
+//! | `Name__polywire_ActiveFields_1_0_1` | `ProgressiveContainer(active_fields=[1, 0, 1])`. `1x3` is short for `1_1_1`. |
+//! | `Name__polywire_Selectors_1_2` | `CompatibleUnion`, with one selector for each variant |
+//! | `Name__polywire_Transparent` | an enum without its selector, as for [`Transparent`] |
+//!
+//! ```
+//! #[derive(serde::Serialize, serde::Deserialize)]
+//! #[serde(rename = "Square__polywire_ActiveFields_1_0_1")]
+//! struct Square {
+//!     side: u16,
+//!     color: u8,
+//! }
+//!
+//! assert_eq!(
+//!     polywire::ssz::print_schema(&polywire::Schema::of::<Square>()?)?,
+//!     "Square = ProgressiveContainer(active_fields=[1, 0, 1]) {side: Uint16, color: Uint8}\n"
+//! );
+//! # Ok::<(), polywire::Error>(())
+//! ```
 
 mod calls;
 mod class;

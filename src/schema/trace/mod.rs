@@ -4,6 +4,7 @@
 mod aliases;
 mod cache;
 mod key;
+mod marks;
 mod newtypes;
 mod pass;
 mod probe;
@@ -62,6 +63,7 @@ impl<'de> Tracer<'de> {
         let root = self.node(Vec::new(), finding.call);
         while let Some((id, route, call)) = self.queue.pop_front() {
             self.traced[id] = self.trace_call(&route, &call);
+            marks::apply(call.request, &mut self.traced[id])?;
             if self.traced.len() > MAX_NODES {
                 return Err(Error::unsupported(
                     "the type has no end; wrap it in `polywire::Dynamic`",

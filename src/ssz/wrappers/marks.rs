@@ -21,6 +21,9 @@ pub trait Selectors {
 
 /// `ProgressiveContainer(active_fields=...)` around the struct `T`. By default `T` itself has the positions.
 ///
+/// **Only the wrapper has the right root.** A `&T`, such as `self` in a method of `T`, is hashed as
+/// a plain container, with no error. So prefer a type that [says so itself](crate::ssz#marks).
+///
 /// ```
 /// use polywire::ssz::{self, ActiveFields, ProgressiveContainer};
 ///
@@ -41,12 +44,18 @@ pub trait Selectors {
 pub struct ProgressiveContainer<T, A = T>(T, PhantomData<fn() -> A>);
 
 /// `CompatibleUnion({...})` around the enum `T`. By default `T` itself has the [`Selectors`].
+///
+/// **Only the wrapper has the right bytes and root.** A `&T`, such as `self` in a method of `T`, is
+/// a plain union, with no error. So prefer a type that [says so itself](crate::ssz#marks).
 pub struct CompatibleUnion<T, S = T>(T, PhantomData<fn() -> S>);
 
 /// An enum without its selector, in bytes, root, paths and canonical JSON: one variant per fork.
 ///
 /// [`Options::variant`](crate::ssz::Options::variant) chooses the variant to read. Without it the
 /// bytes must fit exactly one. Other formats keep the variant.
+///
+/// **Only the wrapper has the right bytes and root.** A `&T`, such as `self` in a method of `T`, is
+/// a plain union, with no error. So prefer a type that [says so itself](crate::ssz#marks).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Transparent<T>(pub T);
 
