@@ -1,5 +1,6 @@
 //! The command line's grammar, and its help.
 
+use crate::ethereum::Preset;
 use crate::format::Format;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 use polywire::Limits;
@@ -64,13 +65,13 @@ Examples:
   polywire schema --schema deneb --type Attestation --to lutra
   polywire schema --schema save.schema.json --to csharp --namespace Game")]
     Schema(Schema),
-    /// Print the hash tree root of an SSZ file
+    /// Print the hash tree root of an SSZ file, or of its JSON
     #[command(after_help = "\
 Examples:
   polywire root block.ssz --schema deneb --type BeaconBlock
   polywire root block.ssz --schema deneb --type BeaconBlock --path body")]
     Root(Root),
-    /// Print a Merkle proof for parts of an SSZ file, as JSON
+    /// Print a Merkle proof for parts of an SSZ file, or of its JSON
     #[command(after_help = "\
 Examples:
   polywire prove block.ssz --schema deneb --type BeaconBlock --path body.graffiti
@@ -113,8 +114,11 @@ pub struct Decode {
 
 #[derive(Args)]
 pub struct Encode {
-    /// The JSON, or `-`. A Beacon API reply may keep its `data` wrapper
+    /// The JSON, or `-`. For SSZ it may be a whole reply of the Beacon API
     pub file: PathBuf,
+    /// SSZ: drop the keys that the type lacks, instead of refusing them
+    #[arg(long)]
+    pub ignore_unknown_keys: bool,
     /// The output's format [default: by its extension, or else by the schema's notation]
     #[arg(short, long, ignore_case = true)]
     pub format: Option<Format>,
@@ -265,12 +269,15 @@ pub struct CsharpArgs {
 #[command(next_help_heading = "Type")]
 pub struct TypeArgs {
     /// A file in SSZ or Lutra notation, a schema saved as JSON, or a fork of Ethereum: phase0,
-    /// altair, bellatrix, capella, deneb, electra, fulu
+    /// altair, bellatrix, capella, deneb, electra, fulu, gloas, heze
     #[arg(short, long, value_name = "FILE|FORK", value_hint = ValueHint::FilePath)]
     pub schema: Option<PathBuf>,
     /// A type of the schema, or an expression such as 'List[Uint64, 8]' or '{id: Int32}'
     #[arg(short = 't', long = "type", value_name = "TYPE")]
     pub name: Option<String>,
+    /// The lengths and limits of a built-in fork [default: mainnet]
+    #[arg(long, ignore_case = true)]
+    pub preset: Option<Preset>,
     /// SSZ: the variant of a saved schema's transparent enums
     #[arg(long, value_name = "NAME")]
     pub variant: Option<String>,
@@ -321,7 +328,10 @@ pub struct TreeArgs {
     /// Hash a saved schema's text, maps and lists without a limit by polywire's own conventions
     #[arg(long)]
     pub no_strict: bool,
-    /// Only SSZ has roots
+    /// For a file of JSON: drop the keys that the type lacks, instead of refusing them
+    #[arg(long)]
+    pub ignore_unknown_keys: bool,
+    /// Read the file as SSZ, even if it looks like JSON
     #[arg(short, long, ignore_case = true, value_parser = ["ssz"])]
     pub format: Option<String>,
     #[command(flatten)]

@@ -136,7 +136,7 @@ pub fn view<'a>(bytes: &'a [u8], options: &ssz::Options, ty: &Type) -> Result<ss
     })
 }
 
-fn checked<'a>(bytes: &'a [u8], options: &ssz::Options) -> polywire::Result<ssz::View<'a>> {
+pub fn checked<'a>(bytes: &'a [u8], options: &ssz::Options) -> polywire::Result<ssz::View<'a>> {
     let view = options.view::<Value>(bytes)?;
     view.to_json()?;
     Ok(view)

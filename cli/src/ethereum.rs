@@ -1,10 +1,36 @@
-//! Ethereum's consensus types, which are built in for each fork.
+//! Ethereum's consensus types, which are built in for each fork and each preset.
 
+use clap::ValueEnum;
 use polywire::{Schema, ssz};
+
+/// A set of the numbers that lengths and limits are made of.
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Preset {
+    #[default]
+    Mainnet,
+    Minimal,
+    Gnosis,
+}
+
+impl Preset {
+    /// The constants in which it differs from mainnet, in SSZ notation.
+    fn changes(self) -> &'static str {
+        match self {
+            Preset::Mainnet => "",
+            Preset::Minimal => include_str!("../schemas/presets/minimal.txt"),
+            Preset::Gnosis => include_str!("../schemas/presets/gnosis.txt"),
+        }
+    }
+
+    pub fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+}
 
 pub struct Fork {
     pub name: &'static str,
-    pub definitions: &'static str,
+    /// One on each line, with mainnet's constants.
+    definitions: &'static str,
 }
 
 macro_rules! forks {
@@ -13,7 +39,28 @@ macro_rules! forks {
     };
 }
 
-static FORKS: [Fork; 7] = forks!("phase0" "altair" "bellatrix" "capella" "deneb" "electra" "fulu");
+static FORKS: [Fork; 9] =
+    forks!("phase0" "altair" "bellatrix" "capella" "deneb" "electra" "fulu" "gloas" "heze");
+
+/// The name and the body of each definition in one of our own files.
+fn entries(file: &str) -> impl Iterator<Item = (&str, &str)> {
+    file.lines().filter_map(|line| line.split_once(" = "))
+}
+
+impl Fork {
+    /// The schema of a type's name, or of an expression.
+    pub fn schema(&self, preset: Preset, root: &str) -> polywire::Result<Schema> {
+        let is_kept = |name: &str| entries(preset.changes()).all(|(changed, _)| changed != name);
+        let kept = entries(self.definitions).filter(|(name, _)| is_kept(name));
+        let lines =
+            kept.chain(entries(preset.changes())).map(|(name, body)| [name, "=", body, " "]);
+        ssz::parse_schema(&lines.flatten().collect::<String>(), root)
+    }
+
+    pub fn containers(&self) -> impl Iterator<Item = &'static str> {
+        entries(self.definitions).filter(|(_, body)| body.ends_with('}')).map(|(name, _)| name)
+    }
+}
 
 pub fn fork(name: &str) -> Option<&'static Fork> {
     FORKS.iter().find(|fork| fork.name.eq_ignore_ascii_case(name))
@@ -24,8 +71,8 @@ pub fn names() -> String {
 }
 
 /// The names of the forks that have the type `name` and whose version of it `fits`, if any.
-pub fn forks_where(name: &str, fits: impl Fn(Schema) -> bool) -> Option<String> {
-    let fits = |fork: &&Fork| ssz::parse_schema(fork.definitions, name).is_ok_and(&fits);
+pub fn forks_where(name: &str, preset: Preset, fits: impl Fn(Schema) -> bool) -> Option<String> {
+    let fits = |fork: &&Fork| fork.schema(preset, name).is_ok_and(&fits);
     let names: Vec<&str> = FORKS.iter().filter(fits).map(|fork| fork.name).collect();
     (!names.is_empty()).then(|| names.join(", "))
 }

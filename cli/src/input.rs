@@ -116,10 +116,20 @@ pub fn binary(path: &Path, wrapping: &WrappingArgs, most: u64) -> Result<Vec<u8>
     snap::raw::Decoder::new().decompress_vec(&bytes).map_err(|error| broken(&error))
 }
 
+/// The first of the bytes as text, or nothing if they are none.
+fn sample(bytes: &[u8]) -> String {
+    const SAMPLE: usize = 4096;
+    text::decode(bytes[..bytes.len().min(SAMPLE)].to_vec()).unwrap_or_default()
+}
+
+pub fn looks_like_json(bytes: &[u8]) -> bool {
+    let start = sample(bytes);
+    crate::json::skip_blank(&start).starts_with(['{', '[']) && !start.contains('\0')
+}
+
 /// What else the bytes look like, for when they are not what was asked for.
 pub fn guess(bytes: &[u8]) -> Option<&'static str> {
-    const SAMPLE: usize = 4096;
-    let start = text::decode(bytes[..bytes.len().min(SAMPLE)].to_vec()).unwrap_or_default();
+    let start = sample(bytes);
     let start = start.trim();
     let is_hex = |c: char| c.is_ascii_hexdigit() || c.is_whitespace() || "xX\"".contains(c);
     let is_snappy = || {
@@ -130,7 +140,7 @@ pub fn guess(bytes: &[u8]) -> Option<&'static str> {
     };
     if start.len() > 1 && start.chars().all(is_hex) {
         Some("the file looks like hex: try `--hex`")
-    } else if start.starts_with(['{', '[']) && start.contains('"') && !start.contains('\0') {
+    } else if looks_like_json(bytes) && start.contains('"') {
         Some("the file looks like JSON, which `polywire encode` turns into bytes")
     } else if is_snappy() {
         Some("the file looks like raw snappy: try `--snappy`")

@@ -13,6 +13,7 @@ mod interrupt;
 mod json;
 mod output;
 mod progress;
+mod reply;
 mod saved;
 mod skim;
 mod terminal;

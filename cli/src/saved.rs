@@ -4,7 +4,7 @@ use crate::failure::{Failure, Result};
 use polywire::Schema;
 use serde::{Deserialize, Serialize};
 use std::cell::OnceCell;
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 /// A node's place in its [`SavedSchema`], or `None` where the value has no static type.
 pub type Id = Option<usize>;
@@ -64,6 +64,37 @@ impl SavedSchema {
         parts
             .filter(move |(part, is_there)| !is_there && is_needed(part))
             .map(|(part, _)| &*part.name)
+    }
+
+    /// What a node stands for in SSZ: itself, a pointer's target, or each variant of a transparent enum.
+    fn unwrapped(&self, id: Id) -> Vec<&Node> {
+        let (mut found, mut seen, mut pending) = (Vec::new(), BTreeSet::new(), Vec::from_iter(id));
+        while let Some(id) = pending.pop() {
+            let node = &self.nodes[id];
+            if node.kind == "shared" || node.notes.iter().any(|(tag, _)| tag == "Transparent") {
+                pending
+                    .extend(node.parts.iter().map(|part| part.node).filter(|&id| seen.insert(id)));
+            } else {
+                found.push(node);
+            }
+        }
+        found
+    }
+
+    /// The keys that a value can have in SSZ's canonical JSON.
+    pub fn canonical_keys(&self, id: Id) -> BTreeSet<&str> {
+        let keys = self.unwrapped(id).into_iter().flat_map(|node| match &*node.kind {
+            "struct" => node.names().collect(),
+            "option" | "weak" | "enum" | "dynamic" => vec!["selector", "data"],
+            _ => Vec::new(),
+        });
+        keys.collect()
+    }
+
+    /// The item, if a value is a list in SSZ's canonical JSON.
+    pub fn item_of_list(&self, id: Id) -> Id {
+        let is_list = |node: &&Node| matches!(&*node.kind, "seq" | "array");
+        self.unwrapped(id).into_iter().find(is_list)?.inner()
     }
 
     /// The schema of the type `name`, which is the root or one of its parts.

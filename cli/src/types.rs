@@ -1,10 +1,12 @@
 //! Turns `--schema` and `--type` into a schema.
 
 use crate::args::{LimitArgs, TypeArgs};
+use crate::ethereum::{Fork, Preset};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
 use crate::saved::SavedSchema;
 use crate::{ethereum, input, json, text};
+use clap::ValueEnum;
 use polywire::{Schema, lutra, ssz};
 use std::path::Path;
 
@@ -12,9 +14,22 @@ pub struct Type {
     pub schema: Schema,
     /// The format whose notation it was written in. A saved schema has none.
     pub notation: Option<Format>,
-    /// The type expression, if the schema is a built-in fork.
-    ethereum: Option<String>,
+    ethereum: Option<BuiltIn>,
     variant: Option<String>,
+}
+
+/// What a type of a built-in fork was asked for by.
+struct BuiltIn {
+    fork: &'static Fork,
+    preset: Preset,
+    expression: String,
+}
+
+impl TypeArgs {
+    /// The built-in fork that `--schema` names.
+    pub fn fork(&self) -> Option<&'static Fork> {
+        self.schema.as_deref().and_then(Path::to_str).and_then(ethereum::fork)
+    }
 }
 
 impl Type {
@@ -24,16 +39,24 @@ impl Type {
         format: Option<Format>,
         limits: &LimitArgs,
     ) -> Result<Option<Type>> {
-        let fork = args.schema.as_deref().and_then(Path::to_str).and_then(ethereum::fork);
-        let name = args.name.as_deref();
+        let (fork, name) = (args.fork(), args.name.as_deref());
+        if fork.is_none() && args.preset.is_some() {
+            return Err(Failure::usage("`--preset` needs a built-in fork as the `--schema`")
+                .hint([format!("those are: {}", ethereum::names())]));
+        }
+        let preset = args.preset.unwrap_or_default();
         let (schema, notation) = match (fork, &args.schema, name) {
-            (Some(fork), ..) => (built_in(fork, name)?, Some(Format::Ssz)),
+            (Some(fork), ..) => (built_in(fork, preset, name)?, Some(Format::Ssz)),
             (None, Some(path), _) => from_file(path, name, limits)
                 .map_err(|failure| failure.within(input::name(path)))?,
             (None, None, Some(name)) => from_expression(name, format)?,
             (None, None, None) => return Ok(None),
         };
-        let ethereum = fork.and(args.name.clone());
+        let ethereum = fork.zip(args.name.clone()).map(|(fork, expression)| BuiltIn {
+            fork,
+            preset,
+            expression,
+        });
         Ok(Some(Type { schema, notation, ethereum, variant: args.variant.clone() }))
     }
 
@@ -48,12 +71,29 @@ impl Type {
         self.variant.iter().fold(options.schema(self.schema.clone()), |all, name| all.variant(name))
     }
 
-    /// For data that failed under one fork, says under which it would not.
+    /// For data that failed under one fork, says under which it would not. If there is none, it
+    /// tries the other presets.
     pub fn other_forks(&self, fits: impl Fn(Schema) -> bool) -> Option<String> {
-        let name = self.ethereum.as_deref()?;
-        Some(match ethereum::forks_where(name, fits) {
-            Some(forks) => format!("the data fits `{name}` of: {forks}"),
+        let BuiltIn { fork, preset, expression: name } = self.ethereum.as_ref()?;
+        if let Some(forks) = ethereum::forks_where(name, *preset, &fits) {
+            return Some(format!("the data fits `{name}` of: {forks}"));
+        }
+        let is_fitting = |other: &&Preset| {
+            fork.schema(**other, name).is_ok_and(|schema| schema != self.schema && fits(schema))
+        };
+        Some(match Preset::value_variants().iter().find(is_fitting) {
+            Some(other) => format!("the data fits `{name}` with `--preset {}`", other.name()),
             None => format!("the data fits `{name}` of no built-in fork"),
+        })
+    }
+
+    /// Says so if the type is not what it is in the fork `version`, which a reply has named.
+    pub fn clash_with(&self, version: &str) -> Option<String> {
+        let BuiltIn { fork, preset, expression: name } = self.ethereum.as_ref()?;
+        let stated = ethereum::fork(version)?;
+        let is_same = stated.schema(*preset, name).is_ok_and(|schema| schema == self.schema);
+        (!is_same).then(|| {
+            format!("the reply is of {}, where `{name}` is not as in {}", stated.name, fork.name)
         })
     }
 }
@@ -62,19 +102,17 @@ pub fn missing(reason: impl std::fmt::Display) -> Failure {
     Failure::usage(format_args!("{reason}: give `--schema` and `--type`, or `--type` alone"))
 }
 
-fn built_in(fork: &ethereum::Fork, name: Option<&str>) -> Result<Schema> {
+fn built_in(fork: &Fork, preset: Preset, name: Option<&str>) -> Result<Schema> {
     let Some(name) = name.filter(|name| !name.trim().is_empty()) else {
-        let lines = fork.definitions.lines();
-        let names: Vec<&str> =
-            lines.filter_map(|line| Some(line.split_once(" = Container")?.0)).collect();
+        let names: Vec<&str> = fork.containers().collect();
         return Err(Failure::usage(format_args!("`--schema {}` needs `--type`", fork.name))
             .hint([format!("its containers are: {}", names.join(", "))]));
     };
-    ssz::parse_schema(fork.definitions, name).map_err(|error| in_expression(error, name))
+    fork.schema(preset, name).map_err(|error| in_expression(error, name))
 }
 
 fn in_expression(error: polywire::Error, name: &str) -> Failure {
-    let forks = ethereum::forks_where(name, |_| true);
+    let forks = ethereum::forks_where(name, Preset::Mainnet, |_| true);
     let hint = forks.map(|forks| format!("`{name}` is built in with `--schema` {forks}"));
     Failure::usage(error).within("--type").hint(hint)
 }

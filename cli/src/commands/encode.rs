@@ -5,26 +5,14 @@ use crate::args::{Encode, LimitArgs, Snappy};
 use crate::codec::Codec;
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::json::{self, Canonical, Json, fit};
+use crate::json::{self, fit};
+use crate::reply::Reply;
 use crate::saved::SavedSchema;
 use crate::types::Type;
-use crate::{input, progress, text};
+use crate::{input, progress, terminal, text};
 use polywire::astbin::Revision;
-use polywire::{Value, onegui, ssz};
+use polywire::onegui;
 use std::io::Write;
-
-/// What the Beacon API and the builder API put beside `data`.
-const ENVELOPE: [&str; 9] = [
-    "data",
-    "version",
-    "execution_optimistic",
-    "finalized",
-    "dependent_root",
-    "execution_payload_blinded",
-    "execution_payload_value",
-    "consensus_block_value",
-    "meta",
-];
 
 pub fn run(args: &Encode, limits: &LimitArgs) -> Result<()> {
     let target = args.output.file();
@@ -47,7 +35,11 @@ pub fn run(args: &Encode, limits: &LimitArgs) -> Result<()> {
         let saved = ty.map(|ty| SavedSchema::of(&ty.schema));
         match (configured(codec, args), ty.zip(saved.as_ref())) {
             (Codec::Ssz(options), Some((ty, saved))) => {
-                canonical(parsed.root(), saved, options, ty)
+                let reply = Reply::open(parsed.root(), saved)?;
+                let bytes = reply.to_bytes(&options, ty, args.ignore_unknown_keys)?;
+                // Forks often differ in a type's root and not in its bytes, so this is no error.
+                reply.clash(ty).inspect(|clash| terminal::note(clash));
+                Ok(bytes)
             }
             (codec, _) => {
                 fit::to_bytes(parsed.root(), saved.as_ref(), &codec, format, limits.nesting())
@@ -74,31 +66,6 @@ fn configured(codec: Codec, args: &Encode) -> Codec {
         }
         other => other,
     }
-}
-
-fn canonical(
-    json: Json<'_>,
-    saved: &SavedSchema,
-    options: ssz::Options,
-    ty: &Type,
-) -> Result<Vec<u8>> {
-    let (json, options) = (without_envelope(json, saved), options.deny_unknown_keys(true));
-    let encode = |options: &ssz::Options| options.transcode_json::<Value>(Canonical(json.clone()));
-    encode(&options).map_err(|error| {
-        let fits = |schema| encode(&options.clone().schema(schema)).is_ok();
-        Failure::from(error).hint(ty.other_forks(fits))
-    })
-}
-
-/// The `data` of an API's reply. An object with just the fields of the type is no reply.
-fn without_envelope<'a>(json: Json<'a>, saved: &SavedSchema) -> Json<'a> {
-    let Json::Object(members) = &json else { return json };
-    let is_value = saved.node(SavedSchema::ROOT).is_some_and(|root| {
-        root.parts.len() == members.len()
-            && members.clone().all(|(key, _)| root.find(&key).is_some())
-    });
-    let is_reply = !is_value && members.clone().all(|(key, _)| ENVELOPE.contains(&&*key));
-    json.get("data").filter(|_| is_reply).unwrap_or(json)
 }
 
 fn compress(bytes: Vec<u8>, snappy: Option<Snappy>) -> std::io::Result<Vec<u8>> {

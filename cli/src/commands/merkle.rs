@@ -1,6 +1,6 @@
 //! `polywire root`, `prove` and `verify`: SSZ's Merkle trees.
 
-use super::about;
+use super::{about, tree_input};
 use crate::args::{LimitArgs, Prove, Root, TreeArgs, Verify};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
@@ -28,8 +28,9 @@ fn with_view<T>(
 ) -> Result<T> {
     let ty = Type::require(&args.ty, Some(Format::Ssz), limits)?;
     about(file, || {
-        let bytes = input::binary(file, &args.wrapping, limits.max_input)?;
-        let view = codec::view(&bytes, &ty.ssz(limits).strict(!args.no_strict), &ty)?;
+        let options = ty.ssz(limits).strict(!args.no_strict);
+        let bytes = tree_input::read(file, args, &options, &ty, limits)?;
+        let view = codec::view(&bytes, &options, &ty)?;
         progress::stage("hashing");
         let _alone = start_threads();
         work(view).map_err(Failure::usage)

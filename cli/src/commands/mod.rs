@@ -7,6 +7,7 @@ mod explain;
 mod graph;
 mod merkle;
 mod schema;
+mod tree_input;
 
 use crate::args::{Arguments, Command, LimitArgs};
 use crate::failure::Result;
