@@ -1,6 +1,7 @@
 //! Finds the variant of a transparent enum. Neither bytes nor JSON store it, so each fork is tried.
 
 use super::de::{Reader, Scope};
+use super::layout::NodeLayout;
 use crate::schema::{Id, Node};
 use crate::wire::Depth;
 use crate::{Error, ErrorCode, ErrorKind, Result};
@@ -35,27 +36,36 @@ impl<T> Trials<T> {
     }
 
     /// The variant that fits, given that at least one does.
-    pub fn only_fit(&self, node: &Node) -> Result<usize> {
+    pub fn only_fit(&self, node: &Node, shape: &NodeLayout) -> Result<usize> {
         match self.fits[..] {
             [(index, _)] => Ok(index),
-            _ => Err(self.ambiguous(node)),
+            _ => Err(self.ambiguous(node, shape)),
         }
     }
 
     #[cold]
-    pub fn ambiguous(&self, node: &Node) -> Error {
+    pub fn ambiguous(&self, node: &Node, shape: &NodeLayout) -> Error {
         let names: Vec<String> =
             self.fits.iter().map(|(index, _)| format!("`{}`", node.parts[*index].name)).collect();
-        needing_variant(Error::mismatch(format_args!(
+        let fault = Error::mismatch(format_args!(
             "the value fits several variants of {}: {}",
             node.describe(),
             names.join(", ")
-        )))
+        ));
+        needing_variant(fault, node, shape)
     }
 }
 
-pub(super) fn needing_variant(fault: Error) -> Error {
-    fault.cured_by(ErrorCode::AmbiguousVariant, "choose one with `Options::variant`")
+/// Adds the way to settle the variant of the transparent enum `node`.
+pub(super) fn needing_variant(fault: Error, node: &Node, shape: &NodeLayout) -> Error {
+    let Some(name) = &shape.lacked_variant else {
+        return fault.cured_by(ErrorCode::AmbiguousVariant, "choose one with `Options::variant`");
+    };
+    let advice = format!(
+        "and {} has no variant `{name}`; put `#[serde(alias = {name:?})]` on the one that serves that fork",
+        node.describe()
+    );
+    fault.advising(&advice).with_code(ErrorCode::AmbiguousVariant)
 }
 
 impl Reader<'_, '_> {
@@ -86,6 +96,6 @@ impl Reader<'_, '_> {
     /// The one variant of a transparent enum that the bytes fit.
     pub(super) fn infer(&mut self, scope: Scope, id: Id) -> Result<usize> {
         let trials = self.fitting(scope, id, Depth::default())?;
-        trials.only_fit(&self.nodes[id]).map_err(|error| error.at(scope.start()))
+        trials.only_fit(&self.nodes[id], &self.shapes[id]).map_err(|error| error.at(scope.start()))
     }
 }

@@ -33,6 +33,8 @@ pub(super) struct NodeLayout {
     pub plain_selector: bool,
     /// The variant that a transparent enum is known to have.
     pub variant: Option<usize>,
+    /// The name that `Options::variant` gave, if this is a transparent enum that lacks it.
+    pub lacked_variant: Option<Box<str>>,
 }
 
 pub(super) enum PartsLayout {
@@ -208,6 +210,7 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<NodeLayout>> {
             unchecked,
             parts,
             option_sizes: Box::default(),
+            lacked_variant: shapes[id].lacked_variant.take(),
             ..shapes[id]
         };
     }
@@ -227,8 +230,15 @@ fn shapes(schema: &Schema, forks: Forks<'_>) -> Result<Vec<NodeLayout>> {
                 "the variants of this `Transparent` enum have different fixed sizes, so the layout around it depends on \
                  the variant",
             );
-            let error = super::forks::needing_variant(error);
-            return Err(schema.blame(part.node, error));
+            // The enum that is to blame may be behind pointers, or inside a variant that was chosen.
+            let inside = |&id: &Id| {
+                let chosen = shapes[id].variant.or((shapes[id].class == Class::Alias).then_some(0));
+                Some(nodes[id].parts[chosen?].node)
+            };
+            let way = core::iter::successors(Some(part.node), inside).take(nodes.len());
+            let id = way.last().unwrap_or(part.node);
+            let error = super::forks::needing_variant(error, &nodes[id], &shapes[id]);
+            return Err(schema.blame(id, error));
         }
     }
     Ok(shapes)
@@ -288,6 +298,10 @@ impl NodeLayout {
                 && node.parts.len() <= super::class::MOST_OPTIONS
                 && node.annotation(tag::SELECTORS).is_none(),
             variant,
+            lacked_variant: forks
+                .variant
+                .filter(|_| class == Class::Transparent && variant.is_none())
+                .map(Box::from),
         }
     }
 }

@@ -293,7 +293,7 @@ impl Reader<'_, '_> {
             (Some((_, first)), None) if ends.iter().all(|(_, end)| alike(first, end)) => {
                 Ok(first.clone())
             }
-            (_, None) => Err(trials.ambiguous(node)),
+            (_, None) => Err(trials.ambiguous(node, &self.shapes[id])),
         }
     }
 }

@@ -257,7 +257,7 @@ impl<'a> Encoder<'a> {
             self.value(&mut scratch, json, at, payload, depth)
         })?;
         if !trials.fits.is_empty() {
-            return trials.only_fit(node);
+            return trials.only_fit(node, &self.shapes[id]);
         }
         let shown = |(index, error)| format!("{:.200}", node.in_part(index, error).to_string());
         let faults: Vec<String> = trials.misfits.into_iter().map(shown).collect();
