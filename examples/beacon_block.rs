@@ -5,7 +5,7 @@
 mod ethereum;
 
 use ethereum::DenebBlock;
-use polywire::ssz;
+use polywire::ssz::Options;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
@@ -13,7 +13,9 @@ fn main() -> ExitCode {
         eprintln!("usage: beacon_block FILE");
         return ExitCode::from(2);
     };
-    match std::fs::File::open(&file).map_err(Into::into).and_then(ssz::from_reader::<DenebBlock>) {
+    // Strict options refuse a type whose bytes might not be Ethereum's.
+    let read = |file| Options::new().strict(true).from_reader::<DenebBlock>(file);
+    match std::fs::File::open(&file).map_err(Into::into).and_then(read) {
         Ok(block) => {
             println!("slot: {}", block.slot);
             println!("proposer: {}", block.proposer_index);

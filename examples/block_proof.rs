@@ -6,19 +6,18 @@
 mod ethereum;
 
 use ethereum::{BellatrixBlock, CapellaBlock, DenebBlock};
-use polywire::ssz::{self, ByteVector, Options, Transparent};
+use polywire::ssz::{self, ByteVector, Options};
 use serde::{Deserialize, Serialize};
 use std::error::Error;
 use std::process::ExitCode;
 
 #[derive(Serialize, Deserialize)]
-enum Fork {
+#[serde(rename = "Block__polywire_Transparent")]
+enum Block {
     Bellatrix(Box<BellatrixBlock>),
     Capella(Box<CapellaBlock>),
     Deneb(Box<DenebBlock>),
 }
-
-type Block = Transparent<Fork>;
 
 const BLOCK_HASH: &str = "body.execution_payload.block_hash";
 const SLOTS_PER_EPOCH: u64 = 32;
@@ -34,10 +33,12 @@ fn fork_at(slot: u64) -> Option<&'static str> {
 
 fn run() -> Result<(), Box<dyn Error>> {
     let bytes = std::fs::read(std::env::args_os().nth(1).ok_or("usage: block_proof FILE")?)?;
-    let slot: u64 = ssz::view::<Block>(&bytes)?.get("slot")?.decode()?;
+    // Strict options refuse a type whose bytes might not be Ethereum's.
+    let strict = Options::new().strict(true);
+    let slot: u64 = strict.view::<Block>(&bytes)?.get("slot")?.decode()?;
     let fork = fork_at(slot)
         .ok_or_else(|| format!("slot {slot} is not in Bellatrix, Capella or Deneb"))?;
-    let block: Block = Options::new().variant(fork).from_bytes(&bytes)?;
+    let block: Block = strict.variant(fork).from_bytes(&bytes)?;
 
     let root = ssz::hash_tree_root(&block)?;
     let proof = ssz::prove(&block, BLOCK_HASH)?;

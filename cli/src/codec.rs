@@ -5,7 +5,7 @@ use crate::failure::{Failure, Result};
 use crate::format::Format;
 use crate::types::{self, Type};
 use crate::{input, progress};
-use polywire::{Value, astbin, icepack, lutra, onegui, ssz};
+use polywire::{ErrorCode, Value, astbin, icepack, lutra, onegui, ssz};
 use serde::de::DeserializeSeed;
 use std::path::Path;
 
@@ -132,6 +132,9 @@ pub fn view<'a>(bytes: &'a [u8], options: &ssz::Options, ty: &Type) -> Result<ss
     progress::stage("checking");
     checked(bytes, options).map_err(|error| match error.offset() {
         Some(_) => misfit(error.into(), bytes, options, ty),
+        None if error.code() == ErrorCode::NotStrict => Failure::usage(error).hint([
+            "Ethereum's root needs the type stated. For data of your own, state it or set `--no-strict`",
+        ]),
         None => Failure::usage(error),
     })
 }

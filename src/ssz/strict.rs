@@ -8,7 +8,6 @@ use super::class::{Bound, Class, tag};
 use super::legal;
 use crate::schema::{Annotation, Kind, Node};
 use crate::{Error, ErrorCode, Result, Schema};
-use std::fmt::Display;
 
 pub(super) fn check(schema: &Schema) -> Result<()> {
     for (id, node) in schema.own_nodes().iter().enumerate() {
@@ -19,22 +18,22 @@ pub(super) fn check(schema: &Schema) -> Result<()> {
             return Err(schema.blame(id, Error::unsupported(fault)));
         }
         if let Some((found, cure)) = unstated(node) {
+            // `strict(false)` would end the error too, and give a type that was meant for Ethereum
+            // a wrong root. So it is not advised.
             let fault = format_args!("the SSZ type of {found} is not stated: {cure}");
-            return Err(schema.blame(id, not_strict(fault)));
+            return Err(schema.blame(id, Error::unsupported(fault).with_code(ErrorCode::NotStrict)));
         }
         if let Some([first, second]) = legal::clashing_unions(schema.nodes(), node) {
             let fault = format_args!(
                 "the options {first} and {second} hold different plain unions, which are not \
                  compatible: use one union in both, or a `CompatibleUnion`"
             );
-            return Err(schema.blame(id, not_strict(fault)));
+            let error = Error::unsupported(fault)
+                .cured_by(ErrorCode::NotStrict, "or set `Options::strict(false)`");
+            return Err(schema.blame(id, error));
         }
     }
     Ok(())
-}
-
-fn not_strict(fault: impl Display) -> Error {
-    Error::unsupported(fault).cured_by(ErrorCode::NotStrict, "or set `Options::strict(false)`")
 }
 
 fn unstated(node: &Node) -> Option<(&'static str, &'static str)> {
@@ -46,16 +45,18 @@ fn unstated(node: &Node) -> Option<(&'static str, &'static str)> {
     match node.kind {
         Kind::Dynamic => Some((
             "a dynamic position",
-            "use a plain integer, struct or `ssz::Transparent`, and leave quoting to `ssz::Json`",
+            "use a plain integer, struct or transparent enum, and leave quoting to `ssz::Json`",
         )),
         Kind::String => Some((
             "text",
-            "use a plain integer, `ssz::ByteList<N>` or `ssz::BitList<N>`, and leave quoting to `ssz::Json`",
+            "use a plain integer, `ssz::ByteList<N>` or `ssz::BitList<N>`, or `ssz::bridge` for a type of \
+             `ssz_types`, and leave quoting to `ssz::Json`",
         )),
         Kind::Map => Some(("a map", "use an `ssz::List<T, N>` of structs")),
         Kind::Seq if is_bare => Some((
             "a bare sequence",
-            "use `ssz::List<T, N>`, `ssz::ByteList<N>`, `ssz::Vector<T, N>` or `ssz::ProgressiveList<T>`",
+            "use `ssz::List<T, N>`, `ssz::ByteList<N>`, `ssz::Vector<T, N>` or `ssz::ProgressiveList<T>`, \
+             or `ssz::bridge` for a type of `ssz_types`",
         )),
         Kind::Bytes if is_bare => Some((
             "bare bytes",

@@ -121,6 +121,38 @@ fn a_layout_that_depends_on_the_variant_needs_the_option() {
     assert_eq!(ssz::to_bytes(&altair.header).unwrap(), [3, 0]);
 }
 
+#[test]
+fn an_enum_that_lacks_the_chosen_variant_is_advised_an_alias() {
+    let advice = "`Header` has no variant `Fulu`; put `#[serde(alias = \"Fulu\")]` on the one";
+    let sizes = polywire::Schema::of::<(Transparent<Block>, Update)>().unwrap();
+    let fulu = Options::new().variant("fulu");
+    fails_with(fulu.clone().schema(sizes).from_bytes::<Value>(&[]), advice);
+
+    types! { enum Twin { Old(u8), New(u8) } enum Outer { Fulu(Transparent<Twin>) } }
+    let twins = fulu.schema(polywire::Schema::of::<Transparent<Outer>>().unwrap());
+    for error in
+        [twins.from_bytes::<Value>(&[7]).err(), twins.json_to_bytes::<Value>(&"7".into()).err()]
+    {
+        let error = error.unwrap().to_string();
+        assert!(
+            error.contains("`Twin` has no variant `Fulu`") && !error.contains("Options"),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn no_error_advises_a_way_to_a_wrong_root() {
+    types! {
+        struct Both { #[serde(with = "quoted")] slot: u64 }
+        struct Half { #[serde(serialize_with = "quoted::serialize")] slot: u64 }
+    }
+    for error in [ssz::hash_tree_root(&Both { slot: 1 }), ssz::hash_tree_root(&Half { slot: 1 })] {
+        let error = error.unwrap_err().to_string();
+        assert!(!error.contains("strict(false)") && !error.contains("dynamic"), "{error}");
+    }
+}
+
 mod quoted {
     pub fn serialize<S: serde::Serializer>(number: &u64, output: S) -> Result<S::Ok, S::Error> {
         output.collect_str(number)
