@@ -59,10 +59,11 @@ Examples:
 Examples:
   polywire graph tree.ast -o tree.dot")]
     Graph(Graph),
-    /// Print a schema in another notation
+    /// Print a schema in another notation, or as Rust types
     #[command(after_help = "\
 Examples:
   polywire schema --schema deneb --type Attestation --to lutra
+  polywire schema --schema gloas --preset minimal --to rust -o gloas.rs
   polywire schema --schema save.schema.json --to csharp --namespace Game")]
     Schema(Schema),
     /// Print the hash tree root of an SSZ file, or of its JSON
@@ -205,6 +206,8 @@ pub enum Notation {
     #[value(alias = "c#", alias = "cs")]
     Csharp,
     Json,
+    #[value(alias = "rs")]
+    Rust,
 }
 
 #[derive(Args)]

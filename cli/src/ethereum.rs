@@ -57,6 +57,14 @@ impl Fork {
         ssz::parse_schema(&lines.flatten().collect::<String>(), root)
     }
 
+    /// A container with one field of each type.
+    pub fn all_types(&self, preset: Preset) -> polywire::Result<Schema> {
+        let is_type = |(_, body): &(&str, &str)| body.parse::<u64>().is_err();
+        let types = entries(self.definitions).filter(is_type);
+        let fields: String = types.map(|(name, _)| format!("{name}: {name},")).collect();
+        self.schema(preset, &format!("Container {{{fields}}}"))
+    }
+
     pub fn containers(&self) -> impl Iterator<Item = &'static str> {
         entries(self.definitions).filter(|(_, body)| body.ends_with('}')).map(|(name, _)| name)
     }

@@ -14,6 +14,7 @@ mod json;
 mod output;
 mod progress;
 mod reply;
+mod rust;
 mod saved;
 mod skim;
 mod terminal;

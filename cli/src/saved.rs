@@ -19,11 +19,11 @@ pub struct SavedSchema {
 #[derive(Serialize, Deserialize)]
 pub struct Node {
     pub kind: String,
-    name: String,
-    alias: String,
-    len: u64,
+    pub name: String,
+    pub alias: String,
+    pub len: u64,
     pub parts: Vec<Part>,
-    notes: Vec<(String, Vec<u64>)>,
+    pub notes: Vec<(String, Vec<u64>)>,
     /// The place of the part that goes by each name or alias.
     #[serde(skip)]
     places: OnceCell<HashMap<String, usize>>,
@@ -43,6 +43,10 @@ impl SavedSchema {
     pub fn of(schema: &Schema) -> SavedSchema {
         let saved = serde_json::to_vec(schema).and_then(|json| serde_json::from_slice(&json));
         saved.expect("the saved form is stored format")
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
     }
 
     /// `None` for a dynamic position.
@@ -117,7 +121,19 @@ impl SavedSchema {
     }
 }
 
+impl Part {
+    /// The name, then the aliases.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        [&self.name].into_iter().chain(&self.aliases).map(|name| &**name)
+    }
+}
+
 impl Node {
+    /// The name or, failing that, the alias.
+    pub fn label(&self) -> &str {
+        if self.name.is_empty() { &self.alias } else { &self.name }
+    }
+
     /// The content of an option or a pointer, or the item of a sequence or an array.
     pub fn inner(&self) -> Id {
         self.item(0)

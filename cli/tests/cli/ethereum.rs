@@ -54,7 +54,9 @@ fn the_wrong_fork_names_the_right_one() {
 #[test]
 fn every_fork_has_its_blocks_and_states() {
     let scratch = Scratch::new();
-    for fork in ["phase0", "altair", "bellatrix", "capella", "deneb", "electra", "Fulu"] {
+    for fork in
+        ["phase0", "altair", "bellatrix", "capella", "deneb", "electra", "Fulu", "gloas", "heze"]
+    {
         for ty in ["SignedBeaconBlock", "BeaconState"] {
             let text = scratch.ok(&format!("schema -s {fork} -t {ty} --to ssz"));
             assert!(text.lines().last().unwrap().starts_with(ty));

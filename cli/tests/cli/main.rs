@@ -9,7 +9,9 @@ mod large;
 mod memory;
 #[cfg(unix)]
 mod pages;
+mod replies;
 mod round_trips;
 mod run;
+mod rust;
 #[cfg(unix)]
 mod unix;
