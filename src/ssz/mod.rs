@@ -43,6 +43,8 @@
 //! # Ok::<(), polywire::Error>(())
 //! ```
 
+#[cfg(feature = "ethereum_ssz")]
+pub mod bridge;
 mod calls;
 mod class;
 mod de;
