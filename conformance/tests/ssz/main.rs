@@ -15,14 +15,17 @@ macro_rules! types {
 #[path = "../../../examples/ethereum/mod.rs"]
 mod ethereum;
 
+mod bridge;
 mod chain;
 mod forks;
 mod json;
 mod mapping;
+mod marks;
 mod notation;
 mod official;
 mod oracles;
 mod paths;
+mod progressive_limits;
 mod wrappers;
 
 use polywire::ssz;

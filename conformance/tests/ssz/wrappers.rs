@@ -230,3 +230,24 @@ fn a_wide_integer_that_a_with_module_writes_keeps_its_bytes_and_has_no_root() {
         );
     }
 }
+
+#[test]
+fn alloy_s_integers_work_at_the_widths_of_ssz() {
+    use alloy_primitives::aliases::{I256, U8, U16, U24, U32, U64, U128, U160, U256, U512};
+    let shown = |schema: polywire::Result<polywire::Schema>| ssz::print_schema(&schema?);
+    assert_eq!(
+        shown(polywire::Schema::of::<(U8, U16, U32, U64, U128, U256)>()).unwrap(),
+        "Type = Container {_0: Uint8, _1: Uint16, _2: Uint32, _3: Uint64, _4: Uint128, _5: Uint256}\n"
+    );
+    for schema in [
+        polywire::Schema::of::<U24>(),
+        polywire::Schema::of::<U160>(),
+        polywire::Schema::of::<U512>(),
+    ] {
+        crate::fails_with(
+            shown(schema),
+            "SSZ has integers of 8, 16, 32, 64, 128 and 256 bits only",
+        );
+    }
+    assert_eq!(shown(polywire::Schema::of::<I256>()).unwrap(), "Type = Uint256\n");
+}
