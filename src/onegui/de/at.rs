@@ -77,7 +77,7 @@ impl At {
     /// Likewise, and it lies in the input, and not in a module.
     #[inline(always)]
     pub(super) fn is_own(self, code: Code, marker: Marker) -> bool {
-        (self.ty >> 32) as u32 == marker.class(code).into()
+        (self.ty >> 32) as u32 == u32::from(marker.class(code))
     }
 
     /// Whether this is a pointer that says nothing about its target.
