@@ -180,6 +180,8 @@ impl<'a> Sink for Writer<'a> {
     type Open = Open<'a>;
 
     const PACKED: bool = true;
+    // Such a type was mostly derived for Ethereum's JSON, and would get bytes that are not Ethereum's.
+    const ADVISES_DYNAMIC: bool = false;
 
     #[inline]
     fn root(&mut self) -> Result<usize> {

@@ -25,6 +25,8 @@ pub(crate) trait Sink {
     const IDENTITY: bool = false;
     /// Whether [`Sink::packed`] gives anything. If not, no user's type compiles the packed path.
     const PACKED: bool = false;
+    /// Whether a value that does not fit its own type's schema is advised to become dynamic.
+    const ADVISES_DYNAMIC: bool = true;
 
     /// The place of the root. Called once, first.
     fn root(&mut self) -> Result<Self::At>;

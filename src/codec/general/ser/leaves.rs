@@ -15,9 +15,12 @@ use std::fmt::Display;
 impl<S: Sink> Writer<'_, S> {
     #[cold]
     pub(super) fn misfit(&self, id: Id, found: impl Display) -> Error {
+        let cure = match S::ADVISES_DYNAMIC {
+            true => "make this position dynamic with `#[serde(with = \"polywire::dynamic\")]`",
+            false => "make them agree, or copy the value into a type with plain derives",
+        };
         Error::mismatch(format_args!(
-            "the value is {found}, but the schema has {}; if the type's `Serialize` and `Deserialize` differ, make this \
-             position dynamic with `#[serde(with = \"polywire::dynamic\")]`",
+            "the value is {found}, but the schema has {}; if the type's `Serialize` and `Deserialize` differ, {cure}",
             self.nodes[id].describe()
         ))
     }
