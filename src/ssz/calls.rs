@@ -162,6 +162,9 @@ pub fn hash_tree_root<'de, T: Serialize + Deserialize<'de>>(value: &T) -> Result
 
 /// Proves the part of a value at a [path](View) against the value's root.
 ///
+/// An index past the length of a list proves a zero, as the tree is padded with zeros. To show that
+/// an item exists, give [`prove_many`] the path of the length too, such as `balances.__len__`.
+///
 /// # Errors
 ///
 /// As for [`hash_tree_root`], and if the value has no such part.
@@ -171,9 +174,12 @@ pub fn prove<'de, T: Serialize + Deserialize<'de>>(value: &T, path: &str) -> Res
 
 /// Proves several parts of a value at once.
 ///
+/// The leaves are in the order of the paths. Paths into one chunk, such as `balances[0]` and
+/// `balances[1]`, have one leaf, at the place of the first of them.
+///
 /// # Errors
 ///
-/// As for [`prove`], and if two parts share a leaf or one holds another.
+/// As for [`prove`], and if one part holds another.
 pub fn prove_many<'de, T: Serialize + Deserialize<'de>>(
     value: &T,
     paths: &[impl AsRef<str>],

@@ -74,6 +74,14 @@ impl Bound {
         }
     }
 
+    /// The most items, if there is a limit.
+    pub fn most(self) -> Option<u64> {
+        match self {
+            Bound::Exactly(n) | Bound::AtMost(n) => Some(n),
+            Bound::Progressive(limit) => limit,
+        }
+    }
+
     #[cold]
     pub fn refusal(self, len: u64, what: &str) -> String {
         match self {
@@ -230,6 +238,14 @@ fn check_bytes_slow(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> {
             )),
         },
         _ => exactly(class.basic_size().unwrap_or(0) as u64),
+    }
+}
+
+/// The number of bits in the bytes of a bit list or a bit vector.
+pub(super) fn bit_len(bound: Bound, bytes: &[u8]) -> usize {
+    match bound {
+        Bound::Exactly(len) => len as usize,
+        _ => marked_len(bytes).unwrap_or(0) as usize,
     }
 }
 

@@ -188,6 +188,25 @@ impl Reader<'_, '_> {
         Stack::with_room(0, || self.follow_here(place, steps, goal))
     }
 
+    /// Goes through pointers and transparent enums, to a value that has bytes of its own.
+    pub(super) fn content(&mut self, mut scope: Scope, mut id: Id) -> Result<(Scope, Id)> {
+        let mut depth = Depth::default();
+        loop {
+            depth = depth.enter((), id, self.nodes, self.limits)?.depth;
+            scope = self.sized(scope, id)?;
+            let index = match self.shapes[id].class {
+                Class::Alias => 0,
+                Class::Transparent => {
+                    let (index, payload) = self.choice(scope, id)?;
+                    scope = payload;
+                    index
+                }
+                _ => return Ok((scope, id)),
+            };
+            id = self.nodes[id].parts[index].node;
+        }
+    }
+
     fn follow_here(
         &mut self,
         place: Place<Option<Scope>>,

@@ -1,6 +1,7 @@
 //! Encoded bytes with their type: a way to one field, a root, a proof or JSON without decoding the rest.
 
 use super::Options;
+use super::class::{self, Class};
 use super::de::{Reader, Scope};
 use super::json::Canonical;
 use super::merkle::{GeneralizedIndex, Hasher, Multiproof, PairHasher, Proof};
@@ -86,11 +87,7 @@ impl<'de> View<'de> {
     /// A reader of a value that is valid, and of a stated type.
     pub(super) fn checked(&self) -> Result<Reader<'_, 'de>> {
         self.config.settings.require_stated(&self.schema)?;
-        if !self.valid {
-            self.reader()?
-                .check(self.scope, self.id, Depth::default())
-                .map_err(|error| self.here(error))?;
-        }
+        self.validate()?;
         // With a meter of its own, or the same work would be paid for twice.
         self.reader()
     }
@@ -124,6 +121,81 @@ impl<'de> View<'de> {
         Ok(View { scope, id, path: format!("{}{dot}{path}", self.path), ..self.clone() })
     }
 
+    /// Checks all bytes of this value against its SSZ type, and builds nothing.
+    pub fn validate(&self) -> Result<()> {
+        if self.valid {
+            return Ok(());
+        }
+        self.reader()?
+            .check(self.scope, self.id, Depth::default())
+            .map_err(|error| self.here(error))
+    }
+
+    /// How many items, bytes or bits a list or a vector has. No item is checked.
+    pub fn len(&self) -> Result<usize> {
+        let mut reader = self.reader()?;
+        let (scope, id) = self.content(&mut reader)?;
+        let (class, bytes) = (reader.shapes[id].class, reader.slice(scope));
+        let checked = |len: usize| match class::check_bytes(class, bytes) {
+            Ok(()) => Ok(len),
+            Err((offset, reason)) => Err(Error::invalid(scope.start() + offset, reason)),
+        };
+        match class {
+            Class::Items(_) => reader.open(scope, id).map(|open| open.len),
+            Class::Bytes(_) => checked(bytes.len()),
+            Class::Bits(bound) => checked(class::bit_len(bound, bytes)),
+            _ => {
+                Err(Error::mismatch(format_args!("{} has no length", reader.nodes[id].describe())))
+            }
+        }
+        .map_err(|error| self.here(error))
+    }
+
+    /// Whether [`len`](View::len) is 0.
+    pub fn is_empty(&self) -> Result<bool> {
+        self.len().map(|len| len == 0)
+    }
+
+    /// The items of a list or a vector. Each is checked as far as by [`get`](View::get).
+    ///
+    /// ```
+    /// use polywire::ssz::{self, List};
+    ///
+    /// let balances = ssz::view::<List<u16, 8>>(&[31, 0, 32, 0])?;
+    /// let mut sum = 0;
+    /// for balance in balances.iter()? {
+    ///     sum += balance?.decode::<u16>()?;
+    /// }
+    /// assert_eq!((balances.len()?, sum), (2, 63));
+    /// # Ok::<(), polywire::Error>(())
+    /// ```
+    pub fn iter(&self) -> Result<impl ExactSizeIterator<Item = Result<View<'de>>>> {
+        let mut reader = self.reader()?;
+        let (scope, id) = self.content(&mut reader)?;
+        let node = &self.schema.nodes()[id];
+        let Class::Items(_) = reader.shapes[id].class else {
+            let error = format!("{} has no items to view; decode it", node.describe());
+            return Err(self.here(Error::mismatch(error)));
+        };
+        let mut open = reader.open(scope, id).map_err(|error| self.here(error))?;
+        Ok((0..open.len).map(move |index| {
+            let item = reader.part(&mut open, index);
+            let item = item.map_err(|error| self.here(error.in_item(index)))?;
+            let scope = item.expect("the index is below the length");
+            Ok(View {
+                scope,
+                id: node.inner(),
+                path: format!("{}[{index}]", self.path),
+                ..self.clone()
+            })
+        }))
+    }
+
+    /// This value, without the pointers and the transparent enums round it.
+    fn content(&self, reader: &mut Reader<'_, 'de>) -> Result<(Scope, Id)> {
+        reader.content(self.scope, self.id).map_err(|error| self.here(error))
+    }
+
     /// Decodes this value, with all checks. Fields are matched to those of `T` by name.
     pub fn decode<T: Deserialize<'de>>(&self) -> Result<T> {
         self.config
@@ -143,7 +215,7 @@ impl<'de> View<'de> {
         self.prove_many(&[path]).map(Proof::of)
     }
 
-    /// Proves several parts at once. No two may share a leaf, and none may hold another.
+    /// Proves several parts at once, as [`prove_many`](super::prove_many) does.
     pub fn prove_many(&self, paths: &[impl AsRef<str>]) -> Result<Multiproof> {
         let mut reader = self.checked()?;
         let index =
@@ -153,7 +225,7 @@ impl<'de> View<'de> {
             .map(AsRef::as_ref)
             .map(index)
             .collect::<Result<Vec<GeneralizedIndex>>>()?;
-        self.proof(reader, indices)
+        self.proof(reader, GeneralizedIndex::distinct(indices))
     }
 
     /// Proves the nodes at these indices, which need not have paths.

@@ -1,4 +1,4 @@
-//! Roots in batches, and `ssz::Tree` with Rust types. The property test on random types is in `fuzz`.
+//! Roots, proofs, sizes and `ssz::Tree`, with Rust types. The property test on random types is in `fuzz`.
 
 #![cfg(feature = "ssz")]
 
@@ -9,8 +9,10 @@ macro_rules! types {
 }
 
 mod edits;
+mod proofs;
 mod refusals;
 mod roots;
+mod sizes;
 mod update;
 
 use polywire::ssz::{self, BitList, ByteList, ByteVector, List, Options, Tree};

@@ -12,12 +12,39 @@ use crate::{codec, input, progress};
 use polywire::Value;
 use polywire::ssz::{GeneralizedIndex, Multiproof, Proof, View};
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use serde_json::json;
+use serde::Serialize;
+use std::collections::HashSet;
 use std::path::Path;
 
 /// The keys of a single proof, and those of a multiproof.
 const SINGLE: [&str; 3] = ["index", "leaf", "branch"];
 const MULTI: [&str; 3] = ["indices", "leaves", "helpers"];
+
+#[derive(Serialize)]
+struct Printed {
+    root: String,
+    #[serde(flatten)]
+    proof: Shortest,
+}
+
+/// A proof of one leaf is a single proof.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Shortest {
+    Single(Proof),
+    Multi(Multiproof),
+}
+
+impl Shortest {
+    fn of(proof: Multiproof) -> Self {
+        match (proof.indices(), proof.leaves()) {
+            ([index], &[leaf]) => {
+                Shortest::Single(Proof::new(index.clone(), leaf, proof.helpers().to_vec()))
+            }
+            _ => Shortest::Multi(proof),
+        }
+    }
+}
 
 /// Lends a view of a valid file. What fails after that is the fault of the path or the index.
 fn with_view<T>(
@@ -59,14 +86,8 @@ pub fn prove(args: &Prove, limits: &LimitArgs) -> Result<()> {
         // The proof has the hash of all that is off its paths, so the file is not hashed again.
         proof.root().map(|root| (proof, to_hex(root)))
     })?;
-    let indices: Vec<String> = proof.indices().iter().map(ToString::to_string).collect();
-    let [leaves, helpers]: [Vec<String>; 2] =
-        [proof.leaves(), proof.helpers()].map(|nodes| nodes.iter().map(to_hex).collect());
-    let json = match (&indices[..], &leaves[..]) {
-        ([index], [leaf]) => json!({"root": root, "index": index, "leaf": leaf, "branch": helpers}),
-        _ => json!({"root": root, "indices": indices, "leaves": leaves, "helpers": helpers}),
-    };
-    json::print(&args.output, &json, false)
+    let printed = Printed { root, proof: Shortest::of(proof) };
+    json::print(&args.output, &printed, false)
 }
 
 pub fn verify(args: &Verify, limits: &LimitArgs) -> Result<()> {
@@ -80,11 +101,9 @@ pub fn verify(args: &Verify, limits: &LimitArgs) -> Result<()> {
                 "the proof is for the indices {found:?}, and `--path` means {wanted:?}"
             )));
         }
-        match (proof.indices(), proof.leaves()) {
-            ([index], [leaf]) => {
-                Proof::new(index.clone(), *leaf, proof.helpers().to_vec()).verify(&args.root)?;
-            }
-            _ => proof.verify(&args.root)?,
+        match Shortest::of(proof.clone()) {
+            Shortest::Single(proof) => proof.verify(&args.root)?,
+            Shortest::Multi(proof) => proof.verify(&args.root)?,
         }
         Ok(proof)
     })?;
@@ -102,7 +121,12 @@ fn wanted_indices(args: &Verify, limits: &LimitArgs) -> Result<Option<Vec<Genera
     }
     let options = Type::require(&args.ty, Some(Format::Ssz), limits)?.ssz(limits);
     let index = |path: &String| options.generalized_index::<Value>(trimmed(path));
-    args.path.iter().map(index).collect::<Result<_, _>>().map(Some).map_err(Failure::usage)
+    let mut indices: Vec<GeneralizedIndex> =
+        args.path.iter().map(index).collect::<Result<_, _>>().map_err(Failure::usage)?;
+    // Paths into one chunk have one leaf.
+    let mut seen = HashSet::new();
+    indices.retain(|index| seen.insert(index.clone()));
+    Ok(Some(indices))
 }
 
 fn read_proof(json: &Json<'_>) -> Result<Multiproof> {

@@ -69,6 +69,20 @@ fn every_fork_has_its_blocks_and_states() {
 }
 
 #[test]
+fn a_proof_passes_between_the_command_line_and_the_library() {
+    let scratch = Scratch::new();
+    scratch.write("list.ssz", [31_u64, 32, 33].map(u64::to_le_bytes).concat());
+    let parts = "-t List[Uint64,8] -p [0] -p [1]";
+    scratch.ok(&format!("prove list.ssz {parts} -o proof.json"));
+    let proof: polywire::ssz::Proof = serde_json::from_slice(&scratch.read("proof.json")).unwrap();
+    assert_eq!((proof.leaf()[0], proof.leaf()[8]), (31, 32));
+
+    scratch.write("again.json", serde_json::to_string(&proof).unwrap());
+    let root = scratch.ok("root list.ssz -t List[Uint64,8]");
+    assert!(scratch.ok(&format!("verify again.json --root {root} {parts}")).ends_with("index 4"));
+}
+
+#[test]
 fn a_forged_proof_is_refused() {
     let scratch = Scratch::new();
     scratch.write("header.ssz", (0..112).collect::<Vec<u8>>());

@@ -2,6 +2,7 @@
 
 use crate::ssz::digits::{decimal, parse_decimal};
 use crate::{Error, Result};
+use foldhash::HashSet;
 use std::cmp::Ordering;
 use std::fmt::{self, Debug, Display};
 use std::str::FromStr;
@@ -19,6 +20,13 @@ impl GeneralizedIndex {
     /// How far the node is below the root, which is the length of its branch.
     pub fn depth(&self) -> usize {
         self.0.len()
+    }
+
+    /// Keeps the first of equal indices, as paths into one chunk have.
+    pub(in crate::ssz) fn distinct(mut indices: Vec<Self>) -> Vec<Self> {
+        let mut seen = HashSet::default();
+        indices.retain(|index| seen.insert(index.clone()));
+        indices
     }
 
     fn from_le_bytes(number: &[u8]) -> Result<Self> {

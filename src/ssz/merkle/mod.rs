@@ -7,6 +7,7 @@ mod index;
 mod outline;
 mod paths;
 mod proof;
+mod serialized;
 pub(super) mod threads;
 
 pub(super) use hash::{Chunk, HashPairs, PairHasher, ZERO, padded};

@@ -38,16 +38,48 @@ impl Proof {
 
     /// Succeeds if the leaf is at the index, in the tree of `root`.
     pub fn verify(&self, root: &[u8; 32]) -> Result<()> {
+        check_root(self.root()?, root)
+    }
+
+    /// The root that the proof leads to. A proof from elsewhere shows nothing until you
+    /// [`verify`](Proof::verify) it against a root that you trust.
+    ///
+    /// # Errors
+    ///
+    /// If the branch is not as long as the index is deep.
+    pub fn root(&self) -> Result<[u8; 32]> {
         check_count("siblings", self.branch().len(), self.index().depth())?;
         let steps = self.index().0.iter().rev().zip(self.branch());
-        let found =
-            steps.fold(
-                self.leaf(),
-                |node, (&right, &sibling)| {
-                    if right { pair(sibling, node) } else { pair(node, sibling) }
-                },
-            );
-        check_root(found, root)
+        Ok(steps.fold(self.leaf(), |node, (&right, &sibling)| match right {
+            true => pair(sibling, node),
+            false => pair(node, sibling),
+        }))
+    }
+
+    /// Continues this proof with one whose leaf is its root. So a field of a state is proved against
+    /// the root of a block, which is what a contract has by EIP-4788.
+    ///
+    /// ```
+    /// use polywire::ssz;
+    ///
+    /// let state = (9_u64, 32_u64);
+    /// let header = (9_u64, ssz::hash_tree_root(&state)?);
+    /// let proof = ssz::prove(&state, "1")?.join(&ssz::prove(&header, "1")?)?;
+    /// assert_eq!(proof.leaf()[0], 32);
+    /// proof.verify(&ssz::hash_tree_root(&header)?)?;
+    /// # Ok::<(), polywire::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If either proof is malformed, or this one does not lead to the leaf of `outer`.
+    pub fn join(&self, outer: &Proof) -> Result<Proof> {
+        check_count("siblings", outer.branch().len(), outer.index().depth())?;
+        if self.root()? != outer.leaf() {
+            return Err(Error::mismatch("the proof does not lead to the leaf of the outer one"));
+        }
+        let index = GeneralizedIndex([&outer.index().0[..], &self.index().0].concat());
+        Ok(Proof::new(index, self.leaf(), [self.branch(), outer.branch()].concat()))
     }
 }
 

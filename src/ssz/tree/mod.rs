@@ -141,7 +141,7 @@ impl<T> Tree<T> {
     ///
     /// # Errors
     ///
-    /// As for [`Tree::prove`], and if two parts share a leaf or one holds another.
+    /// As for [`Tree::prove`], and if one part holds another.
     pub fn prove_many(&mut self, paths: &[impl AsRef<str>]) -> Result<Multiproof> {
         self.0.prove(&mut paths.iter().map(AsRef::as_ref))
     }

@@ -44,7 +44,7 @@ impl Untyped {
         let types = self.setup.types();
         let index =
             |path| Ok(GeneralizedIndex(Cursor::find(types, &self.root, path, Goal::Index)?.bits));
-        let indices = paths.map(index).collect::<Result<_>>()?;
+        let indices = GeneralizedIndex::distinct(paths.map(index).collect::<Result<_>>()?);
         types.rehash(&mut self.root, Schema::ROOT);
         Multiproof::make(indices, |bits| types.node(&self.root, Schema::ROOT, bits))
     }

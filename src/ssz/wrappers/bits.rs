@@ -61,6 +61,21 @@ fn zeros(bound: Bound, len: usize) -> Vec<u8> {
     bytes
 }
 
+/// A bitfield of `len` bits, each byte of which is made of those of the two `sides`.
+fn combine(bound: Bound, len: usize, sides: [&[u8]; 2], make: fn(u8, u8) -> u8) -> Vec<u8> {
+    let mut bytes = zeros(bound, len);
+    let sides = sides.map(|side| (side, class::bit_len(bound, side)));
+    for (index, byte) in bytes.iter_mut().enumerate() {
+        let [a, b] = sides.map(|(side, len)| match len.saturating_sub(8 * index) {
+            0 => 0,
+            bits @ 1..8 => side[index] % (1 << bits),
+            _ => side[index],
+        });
+        *byte |= make(a, b);
+    }
+    bytes
+}
+
 macro_rules! bitfield {
     ([$($generics:tt)*] $ty:ty, $bound:expr) => {
         by_content!([$($generics)*] $ty, Vec<u8>);
@@ -79,10 +94,7 @@ macro_rules! bitfield {
 
             /// The number of bits.
             pub fn len(&self) -> usize {
-                match $bound {
-                    Bound::Exactly(len) => len as usize,
-                    _ => class::marked_len(&self.0).unwrap_or(0) as usize,
-                }
+                class::bit_len($bound, &self.0)
             }
 
             /// Whether there are no bits.
@@ -113,6 +125,20 @@ macro_rules! bitfield {
             pub fn count_ones(&self) -> usize {
                 let ones: usize = self.0.iter().map(|byte| byte.count_ones() as usize).sum();
                 ones - usize::from(!matches!($bound, Bound::Exactly(_)))
+            }
+
+            /// The bits that are set in either. The result is as long as the longer one.
+            #[must_use]
+            pub fn union(&self, other: &Self) -> Self {
+                let len = self.len().max(other.len());
+                Self(combine($bound, len, [&self.0, &other.0], |a, b| a | b), PhantomData)
+            }
+
+            /// The bits that are set in both. The result is as long as the shorter one.
+            #[must_use]
+            pub fn intersection(&self, other: &Self) -> Self {
+                let len = self.len().min(other.len());
+                Self(combine($bound, len, [&self.0, &other.0], |a, b| a & b), PhantomData)
             }
 
             fn from_bits(bits: &[bool]) -> Self {
