@@ -28,7 +28,10 @@
 //! [`Value`] holds data that has no Rust type, [`Dynamic`] stores a value with its own names and
 //! tags, and [`Shared`] and [`Weak`] keep the identity of objects. The manual is in the package's
 //! `docs` folder.
+//!
+//! Without `std`, the features `ssz-alloc` and `lutra-alloc` give those two formats.
 
+#![cfg_attr(not(feature = "std"), no_std)]
 #![forbid(unsafe_code)]
 // Each format uses its own share of the core.
 #![cfg_attr(
@@ -42,8 +45,10 @@
     allow(dead_code, unused_imports, unused_macros)
 )]
 
-#[cfg(not(feature = "std"))]
-compile_error!("polywire needs its feature `std`");
+#[cfg(not(any(feature = "std", feature = "ssz-alloc", feature = "lutra-alloc")))]
+compile_error!("polywire needs one of its features `std`, `ssz-alloc` and `lutra-alloc`");
+
+extern crate alloc;
 
 mod base;
 mod codec;
@@ -57,15 +62,16 @@ mod wire;
 pub mod astbin;
 #[cfg(feature = "icepack")]
 pub mod icepack;
-#[cfg(feature = "lutra")]
+#[cfg(any(feature = "lutra", feature = "lutra-alloc"))]
 pub mod lutra;
 #[cfg(feature = "onegui")]
 pub mod onegui;
-#[cfg(feature = "ssz")]
+#[cfg(any(feature = "ssz", feature = "ssz-alloc"))]
 pub mod ssz;
 
 pub use base::error::{Error, ErrorCode, ErrorKind, Result};
 pub use base::limits::Limits;
+#[cfg(feature = "std")]
 pub use pointer::{Shared, Weak};
 pub use schema::Schema;
 pub use value::{Dynamic, Value, dynamic};

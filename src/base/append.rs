@@ -1,5 +1,7 @@
 //! Appends to a buffer of bytes, for writers that add a few at a time.
 
+use crate::base::prelude::*;
+
 /// Up to this many bytes are one store of a fixed width, cut to size, which beats a call of
 /// `memset` or `memcpy`.
 pub(crate) const SHORT: usize = 64;

@@ -100,7 +100,7 @@ fn padded(input: &[u8], offset: usize, len: usize) -> Result<[u8; 8]> {
 /// Checks text that starts at byte `offset` of the input.
 #[inline]
 pub(crate) fn utf8(bytes: &[u8], offset: usize) -> Result<&str> {
-    std::str::from_utf8(bytes).map_err(|error| not_utf8(offset + error.valid_up_to()))
+    core::str::from_utf8(bytes).map_err(|error| not_utf8(offset + error.valid_up_to()))
 }
 
 #[cold]

@@ -1,12 +1,12 @@
 //! The one error type: what went wrong, at which byte, and in which field.
 
 use crate::base::escape::{Plain, Short};
-use std::fmt::{self, Display};
-use std::io;
-use std::ops::Range;
+use crate::base::prelude::*;
+use core::fmt::{self, Display};
+use core::ops::Range;
 
 /// The result of every fallible function in this crate.
-pub type Result<T, E = Error> = std::result::Result<T, E>;
+pub type Result<T, E = Error> = core::result::Result<T, E>;
 
 /// The broad cause of an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -88,7 +88,8 @@ struct Details {
     path: String,
     offset: Option<usize>,
     line_column: Option<(usize, usize)>,
-    io: Option<std::sync::Arc<io::Error>>,
+    #[cfg(feature = "std")]
+    io: Option<alloc::sync::Arc<std::io::Error>>,
 }
 
 /// Longer paths are shown by their two ends.
@@ -163,6 +164,7 @@ impl Error {
             path: String::new(),
             offset: None,
             line_column: None,
+            #[cfg(feature = "std")]
             io: None,
         }))
     }
@@ -316,14 +318,16 @@ impl fmt::Debug for Error {
     }
 }
 
-impl std::error::Error for Error {
-    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+impl core::error::Error for Error {
+    #[cfg(feature = "std")]
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
         self.0.io.as_deref().map(|error| error as _)
     }
 }
 
-impl From<io::Error> for Error {
-    fn from(error: io::Error) -> Self {
+#[cfg(feature = "std")]
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
         let mut wrapped = Self::new(ErrorKind::Io, &error);
         wrapped.0.io = Some(error.into());
         wrapped

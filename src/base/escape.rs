@@ -1,6 +1,6 @@
 //! Shows text that may come from a file, in messages and listings.
 
-use std::fmt::{self, Display, Write as _};
+use core::fmt::{self, Display, Write as _};
 
 /// Escapes whatever could steer a terminal.
 pub(crate) struct Plain<'a>(pub &'a str);

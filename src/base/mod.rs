@@ -6,6 +6,7 @@ pub(crate) mod error;
 pub(crate) mod escape;
 pub(crate) mod limits;
 pub(crate) mod plain;
+mod platform;
 #[cfg(any(feature = "icepack", feature = "astbin"))]
 pub(crate) mod pool;
 mod reference;
@@ -15,6 +16,7 @@ mod type_map;
 mod type_names;
 pub(crate) mod word;
 
+pub(crate) use platform::{HashMap, HashSet, LazyLock, Lock, OnceLock, prelude, unless_panic};
 pub(crate) use reference::Reference;
 pub(crate) use scalar::{Prim, Primitive, Scalar, for_each_prim};
 pub(crate) use stack::Stack;

@@ -2,9 +2,10 @@
 //! item by item, which takes several times as long even where the compiler vectorises the loop.
 
 use super::Prim;
+use crate::base::prelude::*;
 use castaway::cast;
+use core::any::TypeId;
 use serde::de::{self, Deserialize, Deserializer, Visitor};
-use std::any::TypeId;
 
 /// An item for which every bit pattern is a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,7 +46,7 @@ macro_rules! plain_vectors {
             #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn of<T: ?Sized>(value: &'a T) -> Option<Self> {
                 // A type that owns nothing is no `Vec`, and need not compile the casts.
-                if const { cfg!(target_endian = "little") && std::mem::needs_drop::<T>() } {
+                if const { cfg!(target_endian = "little") && core::mem::needs_drop::<T>() } {
                     $(if let Ok(items) = cast!(value, &Vec<$ty>) {
                         return Some(PlainVec { item: $item, bytes: bytemuck::cast_slice(items) });
                     })*
@@ -86,7 +87,7 @@ plain_vectors! {
     i64: PlainItem::Number(Prim::I64), i64::from_le_bytes;
     f32: PlainItem::Number(Prim::F32), f32::from_le_bytes;
     f64: PlainItem::Number(Prim::F64), f64::from_le_bytes;
-    [u8; 32]: PlainItem::Hash, std::convert::identity;
+    [u8; 32]: PlainItem::Hash, core::convert::identity;
 }
 
 #[inline]
@@ -137,24 +138,24 @@ impl OwnLoop {
 #[derive(Debug)]
 pub(crate) struct GiveUp;
 
-impl std::fmt::Display for GiveUp {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl core::fmt::Display for GiveUp {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.write_str("the value is not of its traced, fixed shape")
     }
 }
 
-impl std::error::Error for GiveUp {}
+impl core::error::Error for GiveUp {}
 
 impl serde::ser::Error for GiveUp {
     #[inline]
-    fn custom<T: std::fmt::Display>(_: T) -> Self {
+    fn custom<T: core::fmt::Display>(_: T) -> Self {
         GiveUp
     }
 }
 
 impl de::Error for GiveUp {
     #[inline]
-    fn custom<T: std::fmt::Display>(_: T) -> Self {
+    fn custom<T: core::fmt::Display>(_: T) -> Self {
         GiveUp
     }
 }

@@ -10,7 +10,7 @@ pub(crate) enum Reference<'de, 'a, T: ?Sized> {
     Buffer(&'a T),
 }
 
-impl<T: ?Sized> std::ops::Deref for Reference<'_, '_, T> {
+impl<T: ?Sized> core::ops::Deref for Reference<'_, '_, T> {
     type Target = T;
 
     #[inline]

@@ -1,8 +1,9 @@
 //! Numbers, bools and chars, as they pass between serde and a format.
 
+use crate::base::prelude::*;
 use crate::{Error, Result};
+use core::fmt::{self, Display};
 use serde::de::Visitor;
-use std::fmt::{self, Display};
 
 /// The type of a [`Scalar`]. The order is stored format, through the tags of dynamic values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -194,7 +195,7 @@ impl Scalar {
     pub(crate) fn visit<'de, V: Visitor<'de>, E: serde::de::Error>(
         self,
         visitor: V,
-    ) -> std::result::Result<V::Value, E> {
+    ) -> core::result::Result<V::Value, E> {
         let low = self.low;
         match self.prim {
             Prim::Bool => visitor.visit_bool(low != 0),

@@ -4,13 +4,15 @@
 //! small the thread's stack. Without the feature `grow-stack` nothing grows, and the depth limits
 //! are the only guard.
 
-use std::cell::Cell;
+#[cfg(feature = "grow-stack")]
+use core::cell::Cell;
 
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
 /// The stack that a call may use as any function would, with no reserve below it but this much again.
 const SHALLOW: usize = 48 * KIB;
 /// The same for a recursion that has no root call to measure from, in levels.
+#[cfg(feature = "grow-stack")]
 const SHALLOW_LEVELS: u32 = 8;
 
 /// Knows whether one more level of a value would leave too little stack.
@@ -27,7 +29,7 @@ pub(crate) struct Stack {
 #[inline(always)]
 fn here() -> usize {
     let marker = 0u8;
-    std::ptr::from_ref(&marker).expose_provenance()
+    core::ptr::from_ref(&marker).expose_provenance()
 }
 
 /// `None` where the system does not tell, as on Android and iOS.
@@ -79,6 +81,7 @@ impl Stack {
     }
 
     /// Runs one level of a recursion that has no schema, and that holds values of `size` bytes.
+    #[cfg(feature = "grow-stack")]
     #[inline]
     pub fn with_room<R>(size: usize, work: impl FnOnce() -> R) -> R {
         let level = Level::enter();
@@ -86,6 +89,12 @@ impl Stack {
             Some(stack) => stack.grow(work),
             None => work(),
         }
+    }
+
+    #[cfg(not(feature = "grow-stack"))]
+    #[inline]
+    pub fn with_room<R>(_size: usize, work: impl FnOnce() -> R) -> R {
+        work()
     }
 }
 
@@ -101,13 +110,16 @@ fn on_new_segment(_reserve: usize, work: &mut dyn FnMut()) {
     work();
 }
 
+#[cfg(feature = "grow-stack")]
 thread_local! {
     static LEVELS: Cell<u32> = const { Cell::new(0) };
 }
 
 /// One call of [`Stack::with_room`], and how many others the thread is inside of.
+#[cfg(feature = "grow-stack")]
 struct Level(u32);
 
+#[cfg(feature = "grow-stack")]
 impl Level {
     fn enter() -> Self {
         Level(LEVELS.replace(LEVELS.get().saturating_add(1)))
@@ -122,6 +134,7 @@ impl Level {
     }
 }
 
+#[cfg(feature = "grow-stack")]
 impl Drop for Level {
     fn drop(&mut self) {
         LEVELS.set(self.0);

@@ -1,8 +1,9 @@
 //! Values kept by type, for as long as their holder lives. Looking one up takes no lock.
 
-use std::any::TypeId;
-use std::hash::{Hash, Hasher};
-use std::sync::OnceLock;
+use crate::base::OnceLock;
+use crate::base::prelude::*;
+use core::any::TypeId;
+use core::hash::{Hash, Hasher};
 
 /// A list that only grows, with one value per type.
 pub(crate) struct TypeList<V>(OnceLock<Box<Link<V>>>);

@@ -19,7 +19,7 @@ pub(crate) struct FixedBytes {
 impl TypeName {
     #[inline]
     pub fn of<T: ?Sized>() -> Self {
-        TypeName(std::any::type_name::<T>())
+        TypeName(core::any::type_name::<T>())
     }
 
     /// A visitor that `#[derive(Deserialize)]` made, which takes a struct's fields by position.

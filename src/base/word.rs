@@ -1,5 +1,7 @@
 //! Little-endian 32-bit words, as files have them for offsets, counts and ids.
 
+use crate::base::prelude::*;
+
 /// The `N` bytes at `offset`, unless `bytes` end before they do.
 #[inline(always)]
 pub(crate) fn array_at<const N: usize>(bytes: &[u8], offset: usize) -> Option<[u8; N]> {

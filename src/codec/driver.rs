@@ -20,14 +20,13 @@ use super::verify::verify;
 use super::{Format, ReadBack, ReaderOf, Target, WriterOf};
 use crate::base::TypeName;
 use crate::base::append::{append_zeros, trim};
+use crate::base::prelude::*;
 use crate::erased::{Deserializer, Items, Value, read_root};
 use crate::schema::{Id, Packed, Traceable};
 use crate::wire::{Buffer, Sink, Source};
 use crate::{Explanation, Limits, Result, Schema};
-use serde::de::DeserializeOwned;
+use core::marker::PhantomData;
 use serde::{Deserialize, Serialize};
-use std::io::{Read, Write};
-use std::marker::PhantomData;
 
 /// From this size on, a deep schema is read on a new stack segment. Otherwise a long sequence at
 /// the end of the thread's stack would map and unmap a segment for each item.
@@ -375,29 +374,6 @@ impl<F: Format> Driver<F> {
     ) -> Result<T> {
         let reader = Reader::new(Lending::direct(source), schema, root, &self.limits, false)?;
         self.read_generally(reader, read_root)
-    }
-
-    pub fn to_writer<'de, T: Serialize + Deserialize<'de>>(
-        &self,
-        mut writer: impl Write,
-        value: &T,
-    ) -> Result<()> {
-        let output = self.to_bytes(value)?;
-        self.check_length(&output)?;
-        writer.write_all(&output)?;
-        // The writer may be one that buffers, and that would swallow an error when it is dropped.
-        Ok(writer.flush()?)
-    }
-
-    pub fn from_reader<T: DeserializeOwned>(&self, reader: impl Read) -> Result<T> {
-        let mut input = Vec::new();
-        reader.take(self.limits.input.saturating_add(1)).read_to_end(&mut input)?;
-        self.check_length(&input)?;
-        self.from_bytes(&input)
-    }
-
-    fn check_length(&self, file: &[u8]) -> Result<()> {
-        if file.len() as u64 > self.limits.input { Err(self.limits.too_long()) } else { Ok(()) }
     }
 
     pub fn recorder<'a>(&self, output: &'a mut Vec<u8>) -> Result<Recorder<'a>> {

@@ -8,6 +8,7 @@ use super::hot::Slot;
 use super::lending::Lending;
 use super::tape::Deferred;
 use crate::base::plain::PlainVec;
+use crate::base::prelude::*;
 use crate::erased::{Input, Items, Value};
 use crate::schema::Id;
 use crate::wire::{Depth, Place, Sink, Source, Spans};
@@ -15,7 +16,7 @@ use crate::{Limits, Result, Schema};
 
 /// Implemented by each format's own settings. [`interface!`](super::interface) makes the public
 /// functions from it.
-pub(crate) trait Format: Clone + Default + std::fmt::Debug + Send + Sync + 'static {
+pub(crate) trait Format: Clone + Default + core::fmt::Debug + Send + Sync + 'static {
     type Sink<'a>: Sink;
     type Source<'a, 'de: 'a>: Source<'de>;
 

@@ -83,6 +83,7 @@ macro_rules! interface {
             }
 
             /// [`to_writer`], with these options.
+            #[cfg(feature = "std")]
             pub fn to_writer<'de, T>(&self, writer: impl std::io::Write, value: &T) -> $crate::Result<()>
             where
                 T: serde::Serialize + serde::Deserialize<'de>,
@@ -105,6 +106,7 @@ macro_rules! interface {
             }
 
             /// [`from_reader`], with these options.
+            #[cfg(feature = "std")]
             pub fn from_reader<T: serde::de::DeserializeOwned>(&self, reader: impl std::io::Read) -> $crate::Result<T> {
                 self.0.from_reader(reader)
             }
@@ -163,6 +165,7 @@ macro_rules! interface {
         /// # Errors
         ///
         /// As for [`to_bytes`], and if the writer fails.
+        #[cfg(feature = "std")]
         pub fn to_writer<'de, T>(writer: impl std::io::Write, value: &T) -> $crate::Result<()>
         where
             T: serde::Serialize + serde::Deserialize<'de>,
@@ -203,6 +206,7 @@ macro_rules! interface {
         /// # Errors
         ///
         /// As for [`from_bytes`], and if the reader fails.
+        #[cfg(feature = "std")]
         pub fn from_reader<T: serde::de::DeserializeOwned>(reader: impl std::io::Read) -> $crate::Result<T> {
             Options::new().from_reader(reader)
         }
@@ -223,8 +227,8 @@ macro_rules! interface {
         /// This format's `serde::Serializer`, from [`Options::serializer`].
         pub struct Serializer<'a>($crate::codec::general::ser::recorder::Recorder<'a>);
 
-        impl std::fmt::Debug for Serializer<'_> {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        impl core::fmt::Debug for Serializer<'_> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 f.debug_struct("Serializer").finish_non_exhaustive()
             }
         }
@@ -259,8 +263,8 @@ macro_rules! interface {
             input: &'de [u8],
         }
 
-        impl std::fmt::Debug for Deserializer<'_> {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        impl core::fmt::Debug for Deserializer<'_> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 f.debug_struct("Deserializer").finish_non_exhaustive()
             }
         }

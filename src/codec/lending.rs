@@ -4,13 +4,11 @@
 //! the caller's choice. So text reaches the type as a copy, or from memory that is never freed.
 
 use crate::Result;
-use crate::base::{Prim, Reference, Scalar};
+use crate::base::{HashSet, Lock, Prim, Reference, Scalar};
 use crate::schema::{Id, Tag};
 use crate::wire::{Source, Variant, Want};
-use foldhash::HashSet;
-use std::cell::Cell;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use core::cell::Cell;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The most that is leaked for one type, in the life of the program.
 const MOST_LEAKED: usize = 64 << 10;
@@ -23,7 +21,7 @@ const FILLER: &str = "polywire";
 #[derive(Default)]
 pub(super) struct LeakedStrings {
     /// With their cost in all.
-    leaked: Mutex<(HashSet<&'static [u8]>, usize)>,
+    leaked: Lock<(HashSet<&'static [u8]>, usize)>,
     is_needed: AtomicBool,
 }
 
@@ -34,7 +32,7 @@ impl LeakedStrings {
     }
 
     fn lend(&self, bytes: &[u8]) -> Option<&'static [u8]> {
-        let (leaked, size) = &mut *self.leaked.lock().unwrap_or_else(PoisonError::into_inner);
+        let (leaked, size) = &mut *self.leaked.write();
         if let Some(known) = leaked.get(bytes) {
             return Some(known);
         }
@@ -64,7 +62,7 @@ pub(crate) struct Lending<'s, 'i, 'de, S> {
 impl<'de, S> Lending<'_, 'de, 'de, S> {
     #[inline]
     pub(super) fn direct(source: S) -> Self {
-        Lending { source, loan: Loan::Direct(std::convert::identity, std::convert::identity) }
+        Lending { source, loan: Loan::Direct(core::convert::identity, core::convert::identity) }
     }
 }
 

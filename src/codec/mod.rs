@@ -9,6 +9,8 @@ mod format;
 pub(crate) mod general;
 mod hot;
 mod interface;
+#[cfg(feature = "std")]
+mod io;
 mod lending;
 mod pairing;
 mod round_trip;

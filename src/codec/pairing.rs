@@ -3,9 +3,10 @@
 use super::general::ser::substitutes::Substitutes;
 use super::hot::Plan;
 use crate::base::TypeMap;
+use crate::base::prelude::*;
 use crate::schema::{Kind, Traceable, self_check};
 use crate::{Result, Schema};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 /// The schema of one call, and its pairing with the call's type.
 #[derive(Clone, Copy)]

@@ -4,14 +4,13 @@ use super::general::de::Reader;
 use super::general::ser::Recipe;
 use super::lending::{LeakedStrings, Lending, Loan};
 use super::tape::{Playback, Tape};
-use crate::base::TypeMap;
+use crate::base::{TypeMap, unless_panic};
 use crate::erased::{Items, Value, read_root};
 use crate::wire::Source;
 use crate::{Error, ErrorKind, Result, Schema};
+use core::any::TypeId;
+use core::cell::Cell;
 use serde::{Deserialize, Serialize};
-use std::any::TypeId;
-use std::cell::Cell;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 type Write<'a> = &'a mut dyn FnMut(&dyn Value) -> Result<()>;
 
@@ -50,13 +49,10 @@ impl<'de> ReadBack<'de> {
             write(value)
         };
         // The type is given values that its author never meant it to see.
-        catch_unwind(AssertUnwindSafe(|| (self.read)(&mut reader, &mut then))).unwrap_or_else(
-            |_| {
-                let offset = reader.source.offset(reader.place.at);
-                Err(Error::new(ErrorKind::Custom, "the type's `Deserialize` impl panics")
-                    .at(offset))
-            },
-        )
+        unless_panic(|| (self.read)(&mut reader, &mut then)).unwrap_or_else(|| {
+            let offset = reader.source.offset(reader.place.at);
+            Err(Error::new(ErrorKind::Custom, "the type's `Deserialize` impl panics").at(offset))
+        })
     }
 
     /// Reads a settled tape as the type, and records the value again.

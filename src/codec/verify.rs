@@ -5,9 +5,10 @@ use super::general::ser::Recipe;
 use super::lending::{Lending, Loan};
 use super::round_trip::ReadBack;
 use super::tape::Tape;
+use crate::base::prelude::*;
 use crate::erased::Value;
 use crate::{Error, ErrorCode, Result};
-use std::cell::Cell;
+use core::cell::Cell;
 
 const CURE: &str = "make the field's `Serialize` and `Deserialize` agree, or give it a type that they \
     agree on; `flatten`, `tag` and `untagged` keep neither 128-bit integers nor every nested `None`";

@@ -4,9 +4,9 @@
 
 use super::{Deserializer, Entries, Form, Items, Key, SeedType, VariantInput};
 use crate::{Error, Result};
+use core::hash::{Hash, Hasher};
+use core::marker::PhantomData;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer as _, Visitor};
-use std::hash::{Hash, Hasher};
-use std::marker::PhantomData;
 
 /// Reads a `T` from `$input` for as long as `$access` gives another input after an error. A seed
 /// is used up by one attempt, and so gets only one.
@@ -143,7 +143,7 @@ impl<'de> Key<'de, '_> {
         let key = seed.deserialize(Deserializer(input))?;
         let Some(member) = member else { return Ok(Some(key)) };
         let mut number = DiscriminantNumber(0);
-        std::mem::discriminant(&key).hash(&mut number);
+        core::mem::discriminant(&key).hash(&mut number);
         *member = Some(number.0);
         Err(stopped())
     }

@@ -2,6 +2,7 @@
 
 use super::{Output, Start, Value, Variant};
 use crate::base::plain::PlainVec;
+use crate::base::prelude::*;
 use crate::base::{Prim, Scalar};
 use crate::{Error, Result};
 

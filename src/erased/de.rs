@@ -5,11 +5,12 @@
 
 use super::access::{EnumAccess, MapAccess, SeqAccess};
 use super::{Answer, Described, Input, Leaf, LeafRequest, Request, Visit, VisitorType};
+use crate::base::prelude::*;
 use crate::base::{Prim, Primitive, for_each_prim, plain};
 use crate::{Error, Result};
+use core::fmt;
+use core::marker::PhantomData;
 use serde::de::{self, Expected, Unexpected, Visitor};
-use std::fmt;
-use std::marker::PhantomData;
 
 pub(crate) struct Deserializer<'a, 'de>(pub &'a mut dyn Input<'de>);
 
@@ -53,7 +54,7 @@ impl<'de, V: Visitor<'de>, K: Takes> Visit<'de> for Slot<V, V::Value, K> {
         let Some(visitor) = self.0.take() else { return Err(not_visited(Ok(()))) };
         match K::visit(visitor, answer) {
             // The slot is empty, and forgetting that spares the code that would drop a value.
-            Ok(value) => std::mem::forget(self.1.replace(value)),
+            Ok(value) => core::mem::forget(self.1.replace(value)),
             Err(error) => return Err(error),
         }
         Ok(())

@@ -4,8 +4,8 @@ use super::Form;
 use crate::base::plain::PlainItem;
 use crate::base::{Prim, Reference, Scalar, TypeName};
 use crate::{Error, Result};
+use core::any::TypeId;
 use serde::de::{DeserializeSeed, Expected, Visitor};
-use std::any::TypeId;
 
 /// One position in the data, which answers one request.
 pub(crate) trait Input<'de> {

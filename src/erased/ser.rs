@@ -2,6 +2,7 @@
 
 use super::{Output, Start, Value};
 use crate::base::plain::PlainVec;
+use crate::base::prelude::*;
 use crate::{Error, Result};
 use serde::ser::{self, Serialize};
 

@@ -5,6 +5,7 @@ use super::heads::{ARRAY_HEAD, OFFSET};
 use super::layout::{At, Form, HeadLayout, Layout, PartHead};
 use crate::base::cursor;
 use crate::base::limits::Meter;
+use crate::base::prelude::*;
 use crate::base::word::word_at;
 use crate::base::{Prim, Scalar};
 use crate::schema::{Choice, Id, Tag};

@@ -5,7 +5,7 @@ use super::heads::{ARRAY_HEAD, OFFSET};
 use super::layout::{At, Form};
 use crate::base::word::word_at;
 use crate::wire::walk::{Step, Walked};
-use std::fmt::Display;
+use core::fmt::Display;
 
 type Report<'a> = dyn FnMut(usize, usize, &dyn Display) + 'a;
 

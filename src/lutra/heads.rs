@@ -4,6 +4,7 @@
 //! size in both forms, and a size belongs to a node, not to one of its uses.
 
 use super::recursion::{Recursion, is_enum, is_tuple};
+use crate::base::prelude::*;
 use crate::schema::{Id, Kind, Node, post_order};
 
 /// The size of an offset, and the most that an enum holds inline.

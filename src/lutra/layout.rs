@@ -2,6 +2,7 @@
 
 use super::heads::{Head, OFFSET, heads, tag_size};
 use super::recursion::{Recursion, Use, is_enum};
+use crate::base::prelude::*;
 use crate::schema::{Kind, Node};
 use crate::{Error, Result, Schema};
 

@@ -49,6 +49,7 @@ mod options;
 mod recursion;
 mod ser;
 
+use crate::base::prelude::*;
 pub use notation::{parse_schema, print_schema};
 
 crate::codec::interface!(options::Settings);

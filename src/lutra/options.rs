@@ -3,6 +3,7 @@
 use super::de::Reader;
 use super::layout::Layout;
 use super::ser::Writer;
+use crate::base::prelude::*;
 use crate::codec::{Format, General};
 use crate::wire::{Buffer, Spans, walk};
 use crate::{Limits, Result, Schema};

@@ -4,6 +4,7 @@
 //! one node for all those places, so each node here has two [`Use`]s: on its cycle, and off it.
 
 use crate::Schema;
+use crate::base::prelude::*;
 use crate::schema::{Id, Kind, Node, Part, post_order};
 
 /// A node, at the places that lie on its cycle or at those that do not.

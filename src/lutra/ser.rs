@@ -7,6 +7,7 @@ use super::layout::{At, Form, HeadLayout, Layout, PartHead};
 use crate::base::Scalar;
 use crate::base::append::append_zeros;
 use crate::base::limits::Meter;
+use crate::base::prelude::*;
 use crate::base::word::word_at;
 use crate::schema::{Choice, Id, Tag};
 use crate::wire::{Buffer, PackedSink, Sink, walk};
@@ -139,7 +140,7 @@ impl<'a> Writer<'a> {
             return Ok(());
         }
         if new > old {
-            self.output.splice(old..old, std::iter::repeat_n(0, new - old));
+            self.output.splice(old..old, core::iter::repeat_n(0, new - old));
         } else {
             self.output.drain(new..old);
         }

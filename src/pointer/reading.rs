@@ -2,9 +2,9 @@
 //! thread-local, and the pointer's visitor looks it up in the table of the current root call.
 
 use super::faults::{CYCLE, ORPHAN};
-use super::{Shared, Weak};
+use super::{Pointer, Shared, Weak};
 use crate::base::Stack;
-use crate::schema::{Id, annotation};
+use crate::schema::annotation;
 use crate::{Error, Result, Schema};
 use foldhash::HashMap;
 use serde::de::{self, Deserialize, Deserializer, Visitor};
@@ -18,14 +18,6 @@ thread_local! {
     static OFFER: Cell<Option<Pointer>> = const { Cell::new(None) };
     /// Empty between root calls. With no destructor it still works while the thread's other locals are dropped.
     static TABLE: ManuallyDrop<RefCell<Option<Table>>> = const { ManuallyDrop::new(RefCell::new(None)) };
-}
-
-/// A pointer in a file.
-#[derive(Clone, Copy)]
-pub(crate) struct Pointer {
-    pub key: u64,
-    pub offset: usize,
-    pub node: Id,
 }
 
 /// Call just before `visit_newtype_struct`.

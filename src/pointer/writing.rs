@@ -4,8 +4,8 @@
 use super::faults::{LIVE_WEAK, LOST_IDENTITY};
 use super::{Shared, Weak};
 use crate::base::Stack;
-use crate::schema::{Id, annotation};
-use foldhash::{HashMap, HashSet};
+use crate::schema::annotation;
+use foldhash::HashSet;
 use serde::ser::Error as _;
 use serde::{Serialize, Serializer};
 use std::cell::{Cell, RefCell};
@@ -80,7 +80,7 @@ impl<T: Serialize> Serialize for Shared<T> {
                 if offer_was_lost::<S>() {
                     return Err(S::Error::custom(LOST_IDENTITY));
                 }
-                match (Inside::enter(self.0.0.identity), Shared::get(self.0)) {
+                match (Inside::enter(Shared::identity(self.0)), Shared::get(self.0)) {
                     (Some(_inside), Some(value)) => Stack::with_room(0, || value.serialize(output)),
                     _ => Err(S::Error::custom(
                         "this format cannot hold a cycle of `Shared` pointers",
@@ -89,7 +89,7 @@ impl<T: Serialize> Serialize for Shared<T> {
             }
         }
 
-        OFFER.set(Some(self.0.identity));
+        OFFER.set(Some(Shared::identity(self)));
         output.serialize_newtype_struct(annotation::SHARED, &Target(self))
     }
 }
@@ -105,57 +105,7 @@ impl<T> Serialize for Weak<T> {
         }
 
         let Some(target) = self.upgrade() else { return output.serialize_none() };
-        OFFER.set(Some(target.0.identity));
+        OFFER.set(Some(Shared::identity(&target)));
         output.serialize_newtype_struct(annotation::WEAK, &Refusal)
-    }
-}
-
-/// Numbers the objects of one value from 0, as they are first met.
-#[derive(Default)]
-pub(crate) struct Numbering(Option<Box<Numbers>>);
-
-#[derive(Default)]
-struct Numbers {
-    by_identity: HashMap<u64, usize>,
-    objects: Vec<Object>,
-}
-
-struct Object {
-    identity: Option<u64>,
-    /// The node of the `Weak` that came first, until a `Shared` owns the object.
-    wanted_by: Option<Id>,
-}
-
-impl Numbering {
-    /// An object without an identity is new each time.
-    pub fn shared(&mut self, identity: Option<u64>) -> usize {
-        let (number, object) = self.number(identity, None);
-        object.wanted_by = None;
-        number
-    }
-
-    pub fn weak(&mut self, identity: u64, node: Id) -> usize {
-        self.number(Some(identity), Some(node)).0
-    }
-
-    fn number(&mut self, identity: Option<u64>, wanted_by: Option<Id>) -> (usize, &mut Object) {
-        let numbers = self.0.get_or_insert_default();
-        let next = numbers.objects.len();
-        let number =
-            identity.map_or(next, |identity| *numbers.by_identity.entry(identity).or_insert(next));
-        if number == next {
-            numbers.objects.push(Object { identity, wanted_by });
-        }
-        (number, &mut numbers.objects[number])
-    }
-
-    pub fn identity(&self, number: usize) -> Option<u64> {
-        self.0.as_ref()?.objects.get(number)?.identity
-    }
-
-    /// The node of a `Weak` whose target no `Shared` owns.
-    #[inline]
-    pub fn orphan(&self) -> Option<Id> {
-        self.0.as_ref()?.objects.iter().find_map(|object| object.wanted_by)
     }
 }

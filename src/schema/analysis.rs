@@ -2,6 +2,7 @@
 //! Nothing here recurses, because the nodes may come from a file.
 
 use super::{Form, Id, Kind, Node, Packed, Part, Tag};
+use crate::base::prelude::*;
 use crate::{Error, Result};
 
 /// How deep types may nest between two turns of a recursion.
@@ -201,7 +202,7 @@ pub(crate) fn post_order(nodes: &[Node], follows: impl Fn(Id, Id) -> bool) -> Ve
     let mut seen = vec![false; nodes.len()];
     let mut path = Vec::new();
     for start in 0..nodes.len() {
-        if !std::mem::replace(&mut seen[start], true) {
+        if !core::mem::replace(&mut seen[start], true) {
             path.push((start, 0));
         }
         while let Some((id, index)) = path.pop() {
@@ -210,7 +211,7 @@ pub(crate) fn post_order(nodes: &[Node], follows: impl Fn(Id, Id) -> bool) -> Ve
                 continue;
             };
             path.push((id, index + 1));
-            if follows(id, part.node) && !std::mem::replace(&mut seen[part.node], true) {
+            if follows(id, part.node) && !core::mem::replace(&mut seen[part.node], true) {
                 path.push((part.node, 0));
             }
         }

@@ -3,11 +3,12 @@
 
 use super::Annotation;
 use crate::base::FixedBytes;
+use crate::base::prelude::*;
 use crate::erased::VisitorType;
+use core::fmt;
+use core::marker::PhantomData;
 use serde::de::{Deserialize, Deserializer, Expected, Visitor};
 use serde::ser::{Serialize, Serializer};
-use std::fmt;
-use std::marker::PhantomData;
 
 /// Starts every reserved name. It is a legal identifier, which some text formats insist on.
 pub(crate) const PREFIX: &str = "__polywire_";

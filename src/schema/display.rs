@@ -1,9 +1,10 @@
 //! Prints a schema for people, much as Rust source reads.
 
 use super::{Form, Id, Kind, Node, Part, Schema};
+use crate::base::HashMap;
 use crate::base::escape::Plain;
-use std::collections::HashMap;
-use std::fmt::{self, Formatter};
+use crate::base::prelude::*;
+use core::fmt::{self, Formatter};
 
 /// A nameless type of more nodes than this gets a definition, or sharing could make the text explode.
 const LARGEST_INLINE: usize = 64;
@@ -38,7 +39,7 @@ impl Schema {
             defined[id] |= wanted(node);
             sizes[id] = if defined[id] { 1 } else { sizes[id] };
         }
-        let mut counts: HashMap<String, usize> = HashMap::new();
+        let mut counts: HashMap<String, usize> = HashMap::default();
         let mut name = |node: &Node| {
             let unnamed = if node.kind == Kind::Dynamic { "Dynamic" } else { "Type" };
             let base = clean(if node.label().is_empty() { unnamed } else { node.label() });

@@ -17,10 +17,11 @@ pub(crate) use node::{Annotation, Choice, Id, Kind, Name, Node, Part, Tag};
 pub(crate) use trace::{Traceable, self_check};
 pub(crate) use wrapper::{annotated, newtype, serde_as_content, tag_of};
 
-use crate::base::{Stack, TypeList};
+use crate::base::prelude::*;
+use crate::base::{LazyLock, Stack, TypeList};
 use crate::{Limits, Result};
-use std::any::{Any, TypeId};
-use std::sync::{Arc, LazyLock};
+use alloc::sync::Arc;
+use core::any::{Any, TypeId};
 
 /// The shape of a type, from which each format works out its bytes. Cloning is cheap.
 ///
@@ -170,7 +171,7 @@ impl Schema {
     pub(crate) fn blame(&self, target: Id, mut error: crate::Error) -> crate::Error {
         let nodes = self.nodes();
         let mut reached_by: Vec<Option<(Id, usize)>> = vec![None; nodes.len()];
-        let mut queue = std::collections::VecDeque::from([Self::ROOT]);
+        let mut queue = alloc::collections::VecDeque::from([Self::ROOT]);
         while let Some(id) = queue.pop_front() {
             for (index, part) in nodes[id].parts.iter().enumerate() {
                 if part.node != Self::ROOT && reached_by[part.node].is_none() {

@@ -3,8 +3,9 @@
 use super::{Form, Packed};
 use crate::base::Prim;
 use crate::base::escape::Short;
+use crate::base::prelude::*;
 use crate::{Error, ErrorCode, Result};
-use std::borrow::Cow;
+use alloc::borrow::Cow;
 
 pub(crate) type Name = Cow<'static, str>;
 
@@ -317,7 +318,7 @@ impl Part {
 
     /// The name, then the aliases.
     pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
-        std::iter::once(&self.name).chain(&self.aliases).map(|name| &**name)
+        core::iter::once(&self.name).chain(&self.aliases).map(|name| &**name)
     }
 
     /// The name that [`Choice::spelling`] stands for.

@@ -3,6 +3,7 @@
 
 use super::{Annotation, Form, Kind, Name, Node, Part, Schema};
 use crate::base::Prim;
+use crate::base::prelude::*;
 use crate::{Error, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 

@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::Result;
+use crate::base::prelude::*;
 
 /// How deep a type expression may nest. Parsers recurse, so this bounds their stack.
 const MAX_NESTING: usize = 100;
@@ -125,7 +126,7 @@ impl<'a> Tokens<'a> {
         }
     }
 
-    pub fn error(&self, offset: usize, message: impl std::fmt::Display) -> Error {
+    pub fn error(&self, offset: usize, message: impl core::fmt::Display) -> Error {
         Error::schema(message).in_text(self.text, offset)
     }
 }
@@ -155,7 +156,7 @@ fn edit_distance(from: &[char], to: &str) -> usize {
         row[0] += 1;
         for (i, &a) in from.iter().enumerate() {
             let cost = (diagonal + usize::from(a != b)).min(row[i] + 1).min(row[i + 1] + 1);
-            diagonal = std::mem::replace(&mut row[i + 1], cost);
+            diagonal = core::mem::replace(&mut row[i + 1], cost);
         }
     }
     row[from.len()]

@@ -32,7 +32,7 @@ macro_rules! newtype {
             }
         }
 
-        impl<$($generics)*> std::ops::Deref for $ty {
+        impl<$($generics)*> core::ops::Deref for $ty {
             type Target = $content;
 
             fn deref(&self) -> &$content {
@@ -40,7 +40,7 @@ macro_rules! newtype {
             }
         }
 
-        impl<$($generics)*> std::ops::DerefMut for $ty {
+        impl<$($generics)*> core::ops::DerefMut for $ty {
             fn deref_mut(&mut self) -> &mut $content {
                 &mut self.0
             }
@@ -64,7 +64,7 @@ macro_rules! newtype {
 
         impl<T> IntoIterator for $name<T> {
             type Item = T;
-            type IntoIter = std::vec::IntoIter<T>;
+            type IntoIter = alloc::vec::IntoIter<T>;
 
             fn into_iter(self) -> Self::IntoIter {
                 self.0.into_iter()
@@ -73,7 +73,7 @@ macro_rules! newtype {
 
         impl<'a, T> IntoIterator for &'a $name<T> {
             type Item = &'a T;
-            type IntoIter = std::slice::Iter<'a, T>;
+            type IntoIter = core::slice::Iter<'a, T>;
 
             fn into_iter(self) -> Self::IntoIter {
                 self.0.iter()

@@ -4,6 +4,7 @@ use super::json::{self, Parsed};
 use super::merkle::{GeneralizedIndex, Multiproof, Proof};
 use super::path::{self, Goal};
 use super::{Options, View};
+use crate::base::prelude::*;
 use crate::codec::Format;
 use crate::wire::Depth;
 use crate::{Result, Schema, Value};

@@ -1,6 +1,7 @@
 //! Which SSZ type a schema's node stands for.
 
 use crate::base::Prim;
+use crate::base::prelude::*;
 use crate::schema::{Annotation, Id, Kind, Node};
 
 /// The tags of the annotations that the wrappers and the notation put on nodes. They are stored
@@ -193,7 +194,7 @@ pub(super) fn selectors(node: &Node, index: usize) -> impl DoubleEndedIterator<I
     let levels = (index / NESTED).min(node.parts.len().saturating_sub(2) / NESTED);
     let explicit = node.annotation(tag::SELECTORS).and_then(|selectors| selectors.get(index));
     let last = explicit.map_or(index - levels * NESTED, |&selector| selector as usize);
-    std::iter::repeat_n(NESTED as u8, levels).chain([last as u8])
+    core::iter::repeat_n(NESTED as u8, levels).chain([last as u8])
 }
 
 /// Where each field of a container is in its tree.
@@ -257,7 +258,7 @@ pub(super) fn marked_len(bytes: &[u8]) -> Option<u64> {
 }
 
 /// The name of a container's field. Those of a tuple are numbers.
-pub(super) fn field_name(node: &Node, index: usize) -> std::borrow::Cow<'_, str> {
+pub(super) fn field_name(node: &Node, index: usize) -> alloc::borrow::Cow<'_, str> {
     if node.kind == Kind::Tuple {
         index.to_string().into()
     } else {

@@ -1,6 +1,7 @@
 //! Hex for bytes, and decimal for unsigned integers of any width, which are little-endian bytes.
 
-use std::fmt::{self, Display};
+use crate::base::prelude::*;
+use core::fmt::{self, Display};
 
 /// Shows bytes as `0x` and two digits each.
 pub(super) struct Hex<'a>(pub &'a [u8]);

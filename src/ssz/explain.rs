@@ -8,7 +8,7 @@ use crate::Result;
 use crate::schema::Id;
 use crate::wire::walk::{self, Step, Walked};
 use crate::wire::{Depth, Place};
-use std::fmt::Display;
+use core::fmt::Display;
 
 impl Reader<'_, '_> {
     /// Applies every rule to the value in `scope`. Within it, a transparent enum may fit several variants.

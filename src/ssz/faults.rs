@@ -5,6 +5,7 @@ use super::class::Bound;
 use super::de::Scope;
 use super::layout::OFFSET;
 use crate::Error;
+use crate::base::prelude::*;
 
 #[cold]
 pub(super) fn wrong_size(scope: Scope, size: usize) -> Error {

@@ -2,6 +2,7 @@
 
 use super::de::{Reader, Scope};
 use super::layout::NodeLayout;
+use crate::base::prelude::*;
 use crate::schema::{Id, Node};
 use crate::wire::Depth;
 use crate::{Error, ErrorCode, ErrorKind, Result};

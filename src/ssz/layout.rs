@@ -3,6 +3,7 @@
 use super::class::{Bound, Class, tag};
 use super::{legal, strict};
 use crate::base::Prim;
+use crate::base::prelude::*;
 use crate::schema::{Annotation, Id, Kind, Node};
 use crate::{Error, Result, Schema};
 
@@ -64,7 +65,7 @@ struct Forks<'a> {
 }
 
 /// The shapes under one choice of variant: without selectors, and with them.
-type Choice = [std::sync::OnceLock<Result<Vec<NodeLayout>>>; 2];
+type Choice = [crate::base::OnceLock<Result<Vec<NodeLayout>>>; 2];
 
 /// All that SSZ works out from one schema.
 pub(super) struct Layouts {

@@ -1,9 +1,9 @@
 //! The rules that make an SSZ type illegal, for wrappers and for the notation alike.
 
 use super::class::{self, Bound, Class, tag};
-use crate::base::Stack;
+use crate::base::prelude::*;
+use crate::base::{HashSet, Stack};
 use crate::schema::{Id, Kind, Node};
-use foldhash::HashSet;
 
 pub(super) const MOST_POSITIONS: usize = 256;
 

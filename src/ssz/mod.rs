@@ -66,6 +66,7 @@ mod tree;
 mod view;
 mod wrappers;
 
+use crate::base::prelude::*;
 pub use calls::{generalized_index, hash_tree_root, prove, prove_many, view};
 pub use json::Json;
 pub use merkle::{GeneralizedIndex, Multiproof, Proof};

@@ -5,10 +5,11 @@ use super::de::Reader;
 use super::layout::{Layouts, NodeLayout};
 use super::merkle::HashPairs;
 use super::ser::Writer;
+use crate::base::prelude::*;
 use crate::codec::{Format, General};
 use crate::wire::{Buffer, Spans, walk};
 use crate::{Limits, Result, Schema};
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings {

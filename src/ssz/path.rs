@@ -6,6 +6,7 @@ use super::forks::Trials;
 use super::layout::NodeLayout;
 use super::merkle::{Outline, field_leaf};
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::schema::text::suggest;
 use crate::schema::{Id, Kind, Node};
 use crate::wire::{Depth, Place, Source};

@@ -7,6 +7,7 @@ use super::layout::{FieldSlot, NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 use crate::base::Scalar;
 use crate::base::append::append_zeros;
 use crate::base::limits::Meter;
+use crate::base::prelude::*;
 use crate::base::word::set_word;
 use crate::schema::{Choice, Id, Tag};
 use crate::wire::{Buffer, EntryIds, PackedSink, Sink, walk};

@@ -3,10 +3,11 @@
 use super::Options;
 use super::class::{self, Bound, Class};
 use super::layout::{NodeLayout, OFFSET, PartsLayout};
+use crate::base::prelude::*;
 use crate::schema::{Id, Node};
 use crate::{Result, Schema};
+use core::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
-use std::ops::RangeInclusive;
 
 /// The least and the most bytes. Sums stop at the largest number, which stands for no bound.
 #[derive(Clone, Copy, PartialEq)]
@@ -81,10 +82,10 @@ fn bounds(schema: &Schema, shapes: &[NodeLayout]) -> RangeInclusive<u64> {
     let mut known = vec![Sizes::UNKNOWN; shapes.len()];
     // Parts come before their holders, so only a recursive type changes after the first round.
     let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
+    while core::mem::take(&mut has_changed) {
         for &id in schema.order() {
             let sizes = Sizes::of(&schema.nodes()[id], &shapes[id], &known);
-            has_changed |= std::mem::replace(&mut known[id], sizes) != sizes;
+            has_changed |= core::mem::replace(&mut known[id], sizes) != sizes;
         }
     }
     known[Schema::ROOT].least..=known[Schema::ROOT].most

@@ -7,13 +7,14 @@ use super::json::Canonical;
 use super::merkle::{GeneralizedIndex, Hasher, Multiproof, PairHasher, Proof};
 use super::options::Settings;
 use super::path::{self, End, Goal};
+use crate::base::prelude::*;
 use crate::codec::Format;
 use crate::codec::driver::Driver;
 use crate::schema::Id;
 use crate::wire::{Depth, Source};
 use crate::{Error, Result, Schema};
+use core::fmt;
 use serde::{Deserialize, Serialize};
-use std::fmt;
 
 /// A value, or a part of one, that is still in its bytes. It comes from [`view`](super::view).
 ///

@@ -6,9 +6,10 @@ mod wrapper;
 pub use wrapper::Dynamic;
 
 use crate::base::for_each_prim;
+use crate::base::prelude::*;
+use core::fmt;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::fmt;
 
 /// Any value. Floats compare by their bits.
 ///

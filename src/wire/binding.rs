@@ -3,8 +3,9 @@
 
 use super::Memo;
 use crate::Result;
+use crate::base::prelude::*;
 use crate::schema::{Id, Node};
-use std::borrow::Cow;
+use alloc::borrow::Cow;
 
 /// For a file with a table of types: what was worked out for each pair of a node and a type.
 /// A format chooses the entry `T`, and has one for each field.
@@ -25,7 +26,7 @@ pub(crate) struct Binding {
 
 impl<T: Copy> Bindings<'_, T> {
     /// `own` has the numbers of the file's types. Those of other files are lower.
-    pub fn new(own: std::ops::Range<u32>) -> Self {
+    pub fn new(own: core::ops::Range<u32>) -> Self {
         Bindings { memo: Memo::new(own), entries: Cow::default() }
     }
 
@@ -86,7 +87,7 @@ impl<'a> FieldRow<'a> {
     #[inline]
     pub fn new<At: Copy>(node: &'a Node, places: &mut Vec<Option<At>>) -> Self {
         let start = places.len();
-        places.extend(std::iter::repeat_n(None, node.parts.len()));
+        places.extend(core::iter::repeat_n(None, node.parts.len()));
         FieldRow { node, start, absent: node.parts.len() }
     }
 

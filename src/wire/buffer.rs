@@ -1,7 +1,8 @@
 //! The caller's `Vec`, while a file is appended to it.
 
 use crate::base::append::SHORT;
-use std::ops::{Deref, DerefMut};
+use crate::base::prelude::*;
+use core::ops::{Deref, DerefMut};
 
 /// Unless the file is [kept](Buffer::keep), the `Vec` is as it was once this is dropped. That holds
 /// after an error, a restart and a panic alike.
@@ -15,7 +16,7 @@ pub(crate) struct Buffer<'a> {
 impl<'a> Buffer<'a> {
     #[inline]
     pub fn new(home: &'a mut Vec<u8>) -> Self {
-        Buffer { start: home.len(), bytes: std::mem::take(home), home }
+        Buffer { start: home.len(), bytes: core::mem::take(home), home }
     }
 
     /// For a file that is written in place, and is `likely` to have so many bytes. A `Vec` that has
@@ -26,7 +27,7 @@ impl<'a> Buffer<'a> {
         if buffer.capacity() == 0 {
             // The last bytes of a small file are much of its time, and need room to be short stores.
             let room = Vec::with_capacity(if likely < 1024 { likely + SHORT } else { likely });
-            std::mem::forget(std::mem::replace(&mut buffer.bytes, room));
+            core::mem::forget(core::mem::replace(&mut buffer.bytes, room));
         }
         buffer
     }
@@ -64,6 +65,6 @@ impl Drop for Buffer<'_> {
     #[inline]
     fn drop(&mut self) {
         self.bytes.truncate(self.start);
-        std::mem::swap(self.home, &mut self.bytes);
+        core::mem::swap(self.home, &mut self.bytes);
     }
 }

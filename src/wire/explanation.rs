@@ -1,11 +1,12 @@
 //! A file's bytes, each with the field it belongs to and what it means.
 
 use super::Spans;
+use crate::base::OnceLock;
+use crate::base::prelude::*;
 use crate::{Error, Result};
-use std::convert::Infallible;
-use std::fmt::{self, Display};
-use std::ops::Range;
-use std::sync::OnceLock;
+use core::convert::Infallible;
+use core::fmt::{self, Display};
+use core::ops::Range;
 
 /// Printing holds spans of at most this many times the size of the file. More would save passes.
 const BUDGET_PER_BYTE: usize = 3;

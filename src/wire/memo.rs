@@ -1,8 +1,9 @@
 //! For a reader whose file has types of its own, and which matches each to a node only once.
 
+use crate::base::HashMap;
+use crate::base::prelude::*;
 use crate::schema::Id;
-use foldhash::HashMap;
-use std::borrow::Cow;
+use alloc::borrow::Cow;
 
 /// Remembers something for each node and type of the file. Most types meet only one node.
 pub(crate) struct Memo<'a, T: Copy> {
@@ -14,7 +15,7 @@ pub(crate) struct Memo<'a, T: Copy> {
 
 impl<T: Copy> Memo<'_, T> {
     /// `own` has the numbers of the file's types. Those of other files are lower, and may be many.
-    pub fn new(own: std::ops::Range<u32>) -> Self {
+    pub fn new(own: core::ops::Range<u32>) -> Self {
         Memo { first: own.start, recent: vec![None; own.len()].into(), earlier: None }
     }
 

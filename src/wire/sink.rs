@@ -2,10 +2,11 @@
 //! nothing of serde.
 
 use crate::base::Scalar;
+use crate::base::prelude::*;
 use crate::pointer::faults::LIVE_WEAK;
 use crate::schema::{Choice, Id, Tag};
 use crate::{Error, Result};
-use std::convert::Infallible;
+use core::convert::Infallible;
 
 /// Takes one value, depth first, in the order of the schema's parts.
 ///

@@ -1,6 +1,7 @@
 //! What a format implements in order to read. It answers questions about places in a file, and
 //! knows nothing of serde.
 
+use crate::base::prelude::*;
 use crate::base::{Prim, Reference, Scalar};
 use crate::schema::{Choice, Id, Tag};
 use crate::{Error, Result};

@@ -2,8 +2,9 @@
 //! it describes, so one pass over a file keeps only those of a window, and the next pass goes on there.
 
 use crate::base::escape::Plain;
-use std::fmt::{Display, Write};
-use std::ops::Range;
+use crate::base::prelude::*;
+use core::fmt::{Display, Write};
+use core::ops::Range;
 
 /// The spans that start in one window of the file. They may be reported in any order.
 ///
@@ -114,7 +115,7 @@ impl Spans {
         self.entries.retain(|entry| entry.bytes.start < end);
 
         self.entries.sort_unstable_by_key(|entry| entry.text_start);
-        let (mut text, mut len) = (std::mem::take(&mut self.text).into_bytes(), 0);
+        let (mut text, mut len) = (core::mem::take(&mut self.text).into_bytes(), 0);
         for entry in &mut self.entries {
             text.copy_within(entry.text_start..entry.text_start + entry.text_len, len);
             entry.text_start = len;

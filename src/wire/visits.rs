@@ -1,12 +1,13 @@
 //! For a reader that follows references: refuses a cycle, and pays for each object that it reads
 //! again. A small file can refer to one object many times, so copies are what the meter bounds.
 
+use crate::base::HashMap;
 use crate::base::limits::Meter;
+use crate::base::prelude::*;
 use crate::pointer::faults::COPIED_CYCLE;
 use crate::schema::{Kind, Node};
 use crate::{Error, ErrorCode, Result};
-use foldhash::HashMap;
-use std::ops::Range;
+use core::ops::Range;
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -32,7 +33,7 @@ impl Visits {
     #[inline]
     pub fn new(own: Range<usize>, meter: Meter) -> Self {
         // `vec![0; n]` calls `calloc`, which is slow for the few objects of a message.
-        let levels = std::iter::repeat_n(UNSEEN, own.len()).collect();
+        let levels = core::iter::repeat_n(UNSEEN, own.len()).collect();
         let (foreign_levels, path) = (None, vec![usize::MAX; 8]);
         Visits { first: own.start, levels, foreign_levels, path, depth: 0, meter }
     }
@@ -77,7 +78,7 @@ impl Visits {
     /// As [`Visits::enter`], for an object of the file that refers to no other.
     #[inline(always)]
     pub fn enter_leaf(&mut self, object: usize) -> bool {
-        std::mem::replace(&mut self.levels[object - self.first], 0) != UNSEEN
+        core::mem::replace(&mut self.levels[object - self.first], 0) != UNSEEN
     }
 
     /// Pays for reading `bytes` bytes of the file once more.

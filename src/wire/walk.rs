@@ -1,11 +1,11 @@
 //! Reads all that a schema reaches in a file, without a Rust type: to check it, or to explain it.
 
 use super::{Depth, Place, Source, Spans, Variant, Want};
-use crate::base::Stack;
+use crate::base::prelude::*;
+use crate::base::{HashSet, Stack};
 use crate::schema::{Id, Kind, Node};
 use crate::{Error, ErrorCode, Limits, Result, Schema};
-use foldhash::HashSet;
-use std::fmt::{self, Display, Write};
+use core::fmt::{self, Display, Write};
 
 /// A path keeps this many bytes at its end, so that a deep file's explanation stays linear in size.
 const LONGEST_PATH: usize = 200;
@@ -225,7 +225,7 @@ impl<'w, 'de, S: Walked<'de>> Walk<'w, S> {
         if self.spans.is_some() {
             // The text may lie in the source's buffer, and the source is about to be asked again.
             let end = text.char_indices().nth(LONGEST_TEXT).map_or(text.len(), |(end, _)| end);
-            let mut start = std::mem::take(&mut self.excerpt);
+            let mut start = core::mem::take(&mut self.excerpt);
             start.replace_range(.., &text[..end]);
             let more = if end < text.len() { "…" } else { "" };
             self.report(Step::Leaf(at, &format_args!("text {start:?}{more}")), id);
@@ -296,7 +296,7 @@ struct Seen {
 
 impl Seen {
     fn is_first_pointer(&mut self, object: u64) -> bool {
-        !std::mem::replace(entry(&mut self.pointed_to, object), true)
+        !core::mem::replace(entry(&mut self.pointed_to, object), true)
     }
 
     fn is_first_visit(&mut self, object: u64, id: Id) -> bool {

@@ -7,12 +7,12 @@ use crate::codec::Format;
 use crate::codec::format::{SourceAt, SourceOpen};
 use crate::wire::{Depth, Source};
 use crate::{Error, Result};
+use core::marker::PhantomData;
 use serde::de::value::{StrDeserializer, U32Deserializer};
 use serde::de::{
     Deserialize, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess,
     Visitor,
 };
-use std::marker::PhantomData;
 
 impl<'s, 'de, F: Format> HotReader<'s, 'de, F> {
     /// Reads a part that must be there.

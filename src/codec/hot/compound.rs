@@ -59,7 +59,7 @@ impl<'w, 's, F: Format> Compound<'w, 's, F> {
             self.next += 1;
             return Ok(());
         };
-        let index = std::mem::replace(&mut self.next, FAILED);
+        let index = core::mem::replace(&mut self.next, FAILED);
         Err(in_part(self.hot, self.step, index, self.variant, error))
     }
 

@@ -13,12 +13,13 @@ use crate::codec::format::SourceAt;
 use crate::codec::general::de::converted;
 use crate::codec::{Format, ReaderOf};
 use crate::erased;
-use crate::pointer::reading::{Pointer, offer};
+use crate::pointer::Pointer;
+use crate::pointer::reading::offer;
 use crate::schema::{Packed, annotation};
 use crate::wire::{Depth, Source, Variant};
 use crate::{Error, Result};
+use core::marker::PhantomData;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Visitor};
-use std::marker::PhantomData;
 
 /// Takes the whole value from either path, for a driver that does not know its type.
 pub(crate) trait Slot<'s, 'de: 's, F: Format> {
@@ -31,12 +32,12 @@ pub(crate) trait Slot<'s, 'de: 's, F: Format> {
 impl<'s, 'de: 's, F: Format, T: Deserialize<'de>> Slot<'s, 'de, F> for Option<T> {
     fn read_hot(&mut self, hot: &mut HotReader<'s, 'de, F>) -> Result<()> {
         let value = hot.read(&hot.plan.root, hot.reader.place.at, Depth::default(), PhantomData)?;
-        std::mem::forget(self.replace(value));
+        core::mem::forget(self.replace(value));
         Ok(())
     }
 
     fn read_generally(&mut self, root: &mut dyn erased::Items<'de>) -> Result<()> {
-        std::mem::forget(self.replace(erased::read_root(root)?));
+        core::mem::forget(self.replace(erased::read_root(root)?));
         Ok(())
     }
 

@@ -3,8 +3,9 @@
 
 use crate::Schema;
 use crate::base::Prim;
+use crate::base::prelude::*;
 use crate::schema::{Annotation, Form, Id, Kind, Name, Node, Packed};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub(crate) struct Plan {
     pub(in crate::codec) root: Step,

@@ -3,6 +3,7 @@
 use super::compound::ItemSerializer;
 use super::packed;
 use crate::base::Prim;
+use crate::base::prelude::*;
 use crate::codec::Format;
 use crate::schema::Packed;
 use crate::wire::{PackedSink, Sink};

@@ -156,7 +156,8 @@ impl<'w, 's, F: Format> ValueSerializer<'w, 's, F> {
         let ValueSerializer { hot, step, at, depth } = self.enter(Op::Enum)?;
         let variants = hot.plan.parts(step);
         // Both names mostly are one literal, which spares a call of `memcmp`.
-        let is_named = |variant: &&Step| std::ptr::eq(&*variant.name, name) || variant.name == name;
+        let is_named =
+            |variant: &&Step| core::ptr::eq(&*variant.name, name) || variant.name == name;
         let (step, at) = match variants.get(index as usize).filter(is_named) {
             Some(variant) => {
                 (variant, hot.writer.sink.variant(at, step.id, Choice::of(index as usize))?)

@@ -5,13 +5,14 @@
 //! what the empty slot holds, let the type read that, and see whether the unknown field follows.
 
 use crate::Result;
+use crate::base::prelude::*;
 use crate::codec::general::ser::omitted::FILLED;
 use crate::codec::general::ser::substitutes::{Substitute, Substitutes};
 use crate::codec::general::ser::{Recipe, UnknownField};
 use crate::codec::round_trip::ReadBack;
 use crate::codec::tape::{Deferred, Edit, Tape};
 use crate::schema::Id;
-use std::collections::{BTreeMap, BTreeSet};
+use alloc::collections::{BTreeMap, BTreeSet};
 
 /// Decides the unknown fields of `tape`. True if it has each where it belongs, and false if the
 /// value must be recorded again.

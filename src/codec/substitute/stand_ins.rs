@@ -4,6 +4,7 @@
 //! Each such part gets its next candidate, the Rust type reads the result, and is written again.
 //! A candidate is right if the same part is then left out, or renamed, as often as before.
 
+use crate::base::prelude::*;
 use crate::codec::general::ser::Recipe;
 use crate::codec::general::ser::Rules;
 use crate::codec::general::ser::omitted::{has_absent_tag, stand_ins};
@@ -12,7 +13,7 @@ use crate::codec::round_trip::ReadBack;
 use crate::codec::tape::{Deferred, Mark, Tape};
 use crate::schema::Id;
 use crate::{Error, ErrorCode, Result, Schema};
-use std::collections::BTreeMap;
+use alloc::collections::BTreeMap;
 
 /// One part in question, and how the search for its substitute stands.
 struct Case {

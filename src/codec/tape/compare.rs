@@ -2,13 +2,13 @@
 //! that of a sequence which is not known to be a list: it may be a set or a heap.
 
 use super::{Op, Tape, after};
-use crate::base::Stack;
 use crate::base::escape::Short;
+use crate::base::prelude::*;
+use crate::base::{HashMap, HashSet, Stack};
 use crate::schema::{Id, Kind, Node};
 use crate::{Error, Result};
+use core::hash::BuildHasher;
 use foldhash::quality::FixedState;
-use foldhash::{HashMap, HashSet};
-use std::hash::BuildHasher;
 
 /// How many pointers deep a digest looks. It must end on a cycle, wherever it enters it.
 const POINTER_LEVELS: u8 = 3;
@@ -66,7 +66,7 @@ impl Tape {
     }
 
     fn parts_at(&self, position: usize) -> Vec<usize> {
-        let starts = std::iter::successors(Some(after(position, 2)), |&at| {
+        let starts = core::iter::successors(Some(after(position, 2)), |&at| {
             (at < self.len()).then(|| self.skip(at))
         });
         starts.take(self.operand(position, 0)).collect()

@@ -11,11 +11,12 @@ pub(super) use source::Playback;
 
 use super::general::ser::UnknownField;
 use crate::Result;
+use crate::base::prelude::*;
 use crate::base::{Prim, Scalar};
-use crate::pointer::writing::Numbering;
+use crate::pointer::Numbering;
 use crate::schema::{Choice, Id};
 use crate::wire::{Label, Sink};
-use std::collections::BTreeSet;
+use alloc::collections::BTreeSet;
 
 const WORD: usize = size_of::<usize>();
 
@@ -292,7 +293,7 @@ impl Sink for Tape {
         if self.targets.len() <= object {
             self.targets.resize(object + 1, None);
         }
-        if std::mem::take(&mut self.on_cycle) || self.identity && self.targets[object].is_some() {
+        if core::mem::take(&mut self.on_cycle) || self.identity && self.targets[object].is_some() {
             self.push(Op::Again, [object]);
             return Ok(None);
         }

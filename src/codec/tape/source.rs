@@ -74,7 +74,7 @@ impl<'de> Source<'de> for Playback<'de> {
     }
 
     fn len(&self, open: &Remaining) -> Option<usize> {
-        let mut starts = std::iter::successors(Some(open.next), |&at| {
+        let mut starts = core::iter::successors(Some(open.next), |&at| {
             (at < self.tape.len()).then(|| self.tape.skip(at))
         });
         let whole = starts

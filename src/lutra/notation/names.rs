@@ -2,6 +2,7 @@
 
 use crate::base::Prim;
 use crate::base::escape::Plain;
+use crate::base::prelude::*;
 use crate::schema::{Kind, Node};
 
 const KEYWORDS: [&str; 22] = [

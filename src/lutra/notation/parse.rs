@@ -1,12 +1,13 @@
 //! Reads Lutra's type definitions into a schema.
 
 use super::names::{built_in, built_in_names, is_keyword};
+use crate::base::prelude::*;
+use crate::base::{HashMap, HashSet};
 use crate::lutra::heads::heads;
 use crate::lutra::recursion::Recursion;
 use crate::schema::text::{Tokens, suggest};
 use crate::schema::{Form, Id, Kind, Node, Part};
 use crate::{Error, Result, Schema};
-use std::collections::{HashMap, HashSet};
 
 const COMMENT: &str = "#";
 
@@ -34,7 +35,7 @@ pub fn parse_schema(definitions: &str, root: &str) -> Result<Schema> {
         tokens: Tokens::new(definitions, COMMENT),
         text: definitions,
         drafts: Vec::new(),
-        definitions: HashMap::new(),
+        definitions: HashMap::default(),
     };
     while !parser.tokens.peek().is_empty() {
         parser.definition()?;
@@ -195,7 +196,7 @@ impl<'a> Parser<'a> {
 
     fn tuple(&mut self) -> Result<Node> {
         let mut parts = Vec::new();
-        let mut names = HashSet::new();
+        let mut names = HashSet::default();
         while self.tokens.has_item(parts.is_empty(), "}")? {
             let name = self.label()?;
             names.extend(name);
@@ -212,7 +213,7 @@ impl<'a> Parser<'a> {
     fn variants(&mut self) -> Result<Node> {
         self.tokens.expect("{")?;
         let mut parts = Vec::new();
-        let mut names = HashSet::new();
+        let mut names = HashSet::default();
         while self.tokens.has_item(parts.is_empty(), "}")? {
             let offset = self.tokens.offset();
             let name = self.name("a variant's name")?;
@@ -262,7 +263,7 @@ impl<'a> Parser<'a> {
 
     /// Follows names until a node is reached. A definition hides a standard type of its name.
     fn resolve(&mut self, start: Id) -> Result<Id> {
-        let mut passed = HashSet::new();
+        let mut passed = HashSet::default();
         let mut id = start;
         loop {
             let mention = match &self.drafts[id] {

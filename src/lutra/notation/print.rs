@@ -1,13 +1,13 @@
 //! Writes a schema as Lutra source.
 
 use super::names::{basic_name, identifier, is_taken, measure_name, member};
-use crate::base::Prim;
+use crate::base::prelude::*;
+use crate::base::{HashSet, Prim};
 use crate::lutra::heads::OFFSET;
 use crate::lutra::layout::Layout;
 use crate::lutra::recursion::{Recursion, Use, is_enum, is_tuple};
 use crate::schema::{Id, Kind, Node, Part, post_order};
 use crate::{Error, Result, Schema};
-use std::collections::HashSet;
 
 /// Lutra has no arrays of a fixed length, so each of their items is spelled out.
 const LONGEST_SOURCE: usize = 16 << 20;
@@ -174,7 +174,7 @@ impl Printer<'_> {
     }
 
     fn members(&mut self, node: &Node) -> Result<()> {
-        let mut spelled = HashSet::new();
+        let mut spelled = HashSet::default();
         self.push("{")?;
         for (index, Part { name, node: id, .. }) in node.parts.iter().enumerate() {
             self.push(if index == 0 { "" } else { ", " })?;

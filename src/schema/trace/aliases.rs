@@ -4,8 +4,9 @@ use super::key::Key;
 use super::pass::Step;
 use super::probe::Probe;
 use super::{Tracer, join};
+use crate::base::prelude::*;
 use crate::schema::annotation;
-use std::rc::Rc;
+use alloc::rc::Rc;
 
 impl Tracer<'_> {
     /// The names of each member, and whether the visitor also knows members by their index.

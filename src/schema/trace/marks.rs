@@ -5,6 +5,7 @@
 
 use super::newtypes::Traced;
 use super::pass::Request;
+use crate::base::prelude::*;
 use crate::schema::annotation::PREFIX;
 use crate::schema::{Annotation, Kind};
 use crate::{Error, Result};

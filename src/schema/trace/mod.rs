@@ -9,21 +9,23 @@ mod newtypes;
 mod pass;
 mod probe;
 mod self_check;
+mod tracing;
 
 pub(crate) use cache::Traceable;
 pub(crate) use self_check::self_check;
 
 use super::{Form, Id, Kind, Name, Node, Part, Schema, annotation};
+use crate::base::prelude::*;
+use crate::base::{HashMap, unless_panic};
 use crate::erased::Deserializer;
 use crate::{Error, Result};
+use alloc::collections::VecDeque;
+use alloc::rc::Rc;
+use core::any::TypeId;
 use key::Key;
 use newtypes::{Traced, fold_newtypes};
 use pass::{Call, Finding, Request, Steer, Step};
 use probe::Probe;
-use std::any::TypeId;
-use std::collections::{HashMap, VecDeque};
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::rc::Rc;
 
 /// A visitor that keeps making up new shapes must not hang the tracer.
 const MAX_NODES: usize = 1 << 16;
@@ -79,7 +81,7 @@ impl<'de> Tracer<'de> {
     fn ask(&self, route: &[Step]) -> Finding {
         let mut finding = Finding::new(route);
         let input = Deserializer(&mut Steer::new(route, &mut finding));
-        let _ = catch_unwind(AssertUnwindSafe(|| (self.of.deserialize)(input)));
+        unless_panic(|| (self.of.deserialize)(input));
         finding
     }
 

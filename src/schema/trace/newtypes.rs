@@ -1,5 +1,6 @@
 //! Folds newtypes into their content, as a schema has no node for them.
 
+use crate::base::prelude::*;
 use crate::schema::{Annotation, Form, Id, Kind, Node};
 
 /// A node, or a newtype that is yet to be folded into its content.

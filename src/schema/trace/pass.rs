@@ -4,14 +4,15 @@
 use super::key::{Key, halt};
 use super::probe::{Probe, Prober};
 use crate::base::TypeName;
+use crate::base::prelude::*;
 use crate::erased::{
     self, Answer, Described, Input, Leaf, LeafRequest, SeedType, Visit, VisitorType,
 };
 use crate::schema::{Annotation, Form, Kind, annotation};
 use crate::{ErrorCode, Result};
+use alloc::rc::Rc;
+use core::any::TypeId;
 use serde::de::{Deserialize, IgnoredAny};
-use std::any::TypeId;
-use std::rc::Rc;
 
 /// How many elements of a custom sequence must have one type.
 const UNIFORM_ELEMENTS: usize = 16;

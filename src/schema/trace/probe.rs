@@ -4,12 +4,13 @@
 
 use super::key::{Key, halt};
 use crate::Result;
+use crate::base::prelude::*;
 use crate::base::{Prim, Reference, Scalar};
 use crate::erased::{
     self, Answer, Described, Form, Input, Leaf, LeafRequest, Request, SeedType, Visit,
 };
-use std::any::TypeId;
-use std::cell::{Cell, RefCell};
+use core::any::TypeId;
+use core::cell::{Cell, RefCell};
 
 /// Passes spent on one element.
 pub(super) const BUDGET: usize = 1024;
@@ -125,7 +126,7 @@ impl<'a> Prober<'a> {
     fn variant(self, variants: &'static [&'static str], visitor: &mut dyn Visit<'_>) -> Result<()> {
         // The smallest value of an enum never holds that enum, so blame the variant that led here.
         let this = visitor.visitor_type().id;
-        if let Some(again) = std::iter::successors(self.inside, |inside| inside.outer)
+        if let Some(again) = core::iter::successors(self.inside, |inside| inside.outer)
             .find(|inside| inside.visitor == this)
         {
             self.probe.made.set(again.made);

@@ -3,10 +3,10 @@
 //! every call fails instead.
 
 use super::{Traceable, Tracer};
-use crate::base::TypeName;
+use crate::base::prelude::*;
+use crate::base::{OnceLock, TypeName};
 use crate::{Error, Result};
-use std::sync::OnceLock;
-use std::time::Duration;
+use core::time::Duration;
 
 pub(crate) fn self_check() -> Result<()> {
     static BROKEN: OnceLock<Option<&'static str>> = OnceLock::new();

@@ -10,6 +10,7 @@ pub(super) use write::Canonical;
 
 use super::{Options, View};
 use crate::Schema;
+use crate::base::prelude::*;
 use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 

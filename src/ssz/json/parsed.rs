@@ -2,10 +2,11 @@
 //! in any order and each fork is tried, and a [`Value`] would take up to twenty times as much.
 
 use crate::Value;
+use crate::base::prelude::*;
 use crate::base::{Stack, for_each_prim};
+use core::fmt;
 use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
-use std::fmt;
 
 // Each value starts with one of these tags. No SSZ type reads `NUMBER` to `SOME`, so those
 // keep no content.
@@ -100,7 +101,7 @@ impl Builder {
         let start = self.0.len();
         let result = Stack::with_room(0, || content(self));
         let len = (self.0.len() - start) as u64;
-        let digits: [u8; LEN] = std::array::from_fn(|place| (len >> (7 * place)) as u8 & 0x7f);
+        let digits: [u8; LEN] = core::array::from_fn(|place| (len >> (7 * place)) as u8 & 0x7f);
         self.0[start - LEN..start].copy_from_slice(&digits);
         result
     }
@@ -131,7 +132,7 @@ impl<'j> Item<'j> {
 
     pub fn as_object(self) -> Option<impl Iterator<Item = (Item<'j>, Item<'j>)>> {
         let mut items = Items(self.content);
-        (self.tag == OBJECT).then_some(std::iter::from_fn(move || items.next().zip(items.next())))
+        (self.tag == OBJECT).then_some(core::iter::from_fn(move || items.next().zip(items.next())))
     }
 
     /// What it is, for a message.

@@ -2,7 +2,8 @@
 
 use super::parsed::{Item, Parsed};
 use crate::base::append::trim;
-use crate::base::{Prim, Scalar, Stack};
+use crate::base::prelude::*;
+use crate::base::{HashMap, Prim, Scalar, Stack};
 use crate::codec::Format;
 use crate::schema::{Choice, Id, Kind, Node};
 use crate::ssz::Options;
@@ -14,8 +15,7 @@ use crate::ssz::ser::Writer;
 use crate::wire::Buffer;
 use crate::wire::{Depth, Sink};
 use crate::{Error, ErrorCode, Limits, Result, Schema};
-use foldhash::HashMap;
-use std::borrow::Cow;
+use alloc::borrow::Cow;
 
 pub(in crate::ssz) fn encode(options: &Options, schema: &Schema, json: &Parsed) -> Result<Vec<u8>> {
     let (settings, limits) = (&options.0.settings, &options.0.limits);
@@ -232,7 +232,7 @@ impl<'a> Encoder<'a> {
         }
         let key = (json.address(), id);
         if !self.variants.contains_key(&key) {
-            let was_exact = std::mem::replace(&mut self.exact, true);
+            let was_exact = core::mem::replace(&mut self.exact, true);
             let variant = self.try_variants(json, id, depth);
             self.exact = was_exact;
             self.variants.insert(key, variant);

@@ -1,14 +1,15 @@
 //! Shows valid bytes as canonical JSON.
 
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::schema::Id;
 use crate::ssz::class::{self, Class};
 use crate::ssz::de::{Reader, Scope};
 use crate::ssz::digits::{Hex, decimal};
 use crate::wire::Source;
+use core::cell::RefCell;
 use serde::ser::{Error as _, SerializeMap, SerializeSeq};
 use serde::{Serialize, Serializer};
-use std::cell::RefCell;
 
 pub(in crate::ssz) struct Canonical<'a, 'de>(RefCell<Reader<'a, 'de>>);
 

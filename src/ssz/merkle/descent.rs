@@ -1,6 +1,7 @@
 //! Finds any node of a value's tree, by the path of bits that leads to it. True is to the right.
 
 use super::{Chunk, Outline, PairHasher, ZERO};
+use crate::base::prelude::*;
 use crate::schema::Node;
 use crate::{Error, Result};
 

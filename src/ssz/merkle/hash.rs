@@ -1,8 +1,9 @@
 //! Hashes pairs of chunks, a layer at a time.
 
+use crate::base::prelude::*;
+use alloc::borrow::Cow;
 use core::ops::Range;
 use polywire_sha256::{ZERO_ROOTS, hash_pairs};
-use std::borrow::Cow;
 
 pub(in crate::ssz) type Chunk = [u8; 32];
 pub(in crate::ssz) type HashPairs = fn(&[[u8; 64]], &mut [[u8; 32]]);

@@ -7,6 +7,7 @@ use super::descent::{self, Leaves};
 use super::hash::fill;
 use super::{Chunk, Opened, Outline, PairHasher, ZERO, holds_fork, leaf_node, padded, threads};
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::schema::Id;
 use crate::ssz::class::{self, Class};
 use crate::ssz::de::{Reader, Scope};

@@ -1,11 +1,12 @@
 //! The place of a node in a tree, as a number of any size.
 
+use crate::base::HashSet;
+use crate::base::prelude::*;
 use crate::ssz::digits::{decimal, parse_decimal};
 use crate::{Error, Result};
-use foldhash::HashSet;
-use std::cmp::Ordering;
-use std::fmt::{self, Debug, Display};
-use std::str::FromStr;
+use core::cmp::Ordering;
+use core::fmt::{self, Debug, Display};
+use core::str::FromStr;
 
 /// The longest text that is parsed, as that takes quadratic time. It is over 33,000 levels.
 const MOST_DIGITS: usize = 10_000;

@@ -1,6 +1,7 @@
 //! The shape of a value's Merkle tree: what its type says, and what its bytes add.
 
 use super::{Chunk, ZERO, padded};
+use crate::base::prelude::*;
 use crate::schema::{Id, Node};
 use crate::ssz::class::{self, Bound, Class, tag};
 use crate::ssz::de::{Open, Reader, Scope};

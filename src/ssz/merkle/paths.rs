@@ -2,6 +2,7 @@
 //! bits, so no node is stored: each is a prefix of one of the indices.
 
 use super::GeneralizedIndex;
+use crate::base::prelude::*;
 use crate::{Error, Result};
 
 pub(super) struct Paths<'a> {
@@ -73,7 +74,7 @@ impl<'a> Paths<'a> {
                 level.push((rank, leaf(self.leaves[rank].position)));
             }
             if level.len() > climbed {
-                level.sort_by_key(|(rank, _)| std::cmp::Reverse(*rank));
+                level.sort_by_key(|(rank, _)| core::cmp::Reverse(*rank));
             }
             if depth == 0 {
                 return Ok(level[0].1);
@@ -90,7 +91,7 @@ impl<'a> Paths<'a> {
                 });
             }
             drop(nodes);
-            std::mem::swap(&mut level, &mut above);
+            core::mem::swap(&mut level, &mut above);
             depth -= 1;
         }
     }

@@ -2,6 +2,7 @@
 
 use super::paths::Paths;
 use super::{Chunk, GeneralizedIndex, PairHasher};
+use crate::base::prelude::*;
 use crate::{Error, Result};
 
 /// A leaf, its place, and the siblings on its way to a root.

@@ -1,12 +1,13 @@
 //! Indices and proofs through serde. In JSON they have the keys that `polywire prove` prints.
 
 use super::{Chunk, GeneralizedIndex, Multiproof, Proof};
+use crate::base::prelude::*;
 use crate::ssz::ByteVector;
+use core::fmt;
+use core::marker::PhantomData;
 use serde::de::value::{SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::fmt;
-use std::marker::PhantomData;
 
 /// It is hex where the format is for people.
 type Hash = ByteVector<32>;

@@ -1,5 +1,7 @@
 //! Spreads hashing over threads, with the feature `rayon`.
 
+use crate::base::prelude::*;
+
 /// Whether hashing this many bytes takes far longer than waking a thread does.
 pub(in crate::ssz) fn are_worthwhile(bytes: usize) -> bool {
     cfg!(feature = "rayon") && bytes >= 512 << 10

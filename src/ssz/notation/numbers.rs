@@ -3,10 +3,10 @@
 use super::resolve::DEEPEST;
 use super::syntax::{Body, Expr, Operator, Run};
 use crate::Result;
-use crate::base::Stack;
+use crate::base::prelude::*;
+use crate::base::{HashMap, Stack};
 use crate::schema::text::suggest;
 use crate::ssz::legal::MOST_POSITIONS;
-use foldhash::HashMap;
 
 pub(super) type Definitions<'d, 'a> = HashMap<&'a str, &'d Expr<'a>>;
 

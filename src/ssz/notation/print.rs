@@ -1,11 +1,12 @@
 //! Writes the SSZ type of a schema in the notation.
 
 use super::resolve::is_built_in;
+use crate::base::HashSet;
+use crate::base::prelude::*;
 use crate::schema::{Id, Kind, Node};
 use crate::ssz::class::{self, Bound, Class, MOST_OPTIONS, NESTED, tag};
 use crate::ssz::layout::Layouts;
 use crate::{Error, Result, Schema};
-use foldhash::HashSet;
 
 /// The SSZ type that a schema has, as definitions for [`parse_schema`](super::parse_schema).
 /// The last one is the root.
@@ -37,7 +38,8 @@ pub fn print_schema(schema: &Schema) -> Result<String> {
         );
     }
     layouts.shapes(schema, None, false)?;
-    let wanted = |node: &Node| !node.label().is_empty() || std::ptr::eq(node, &nodes[Schema::ROOT]);
+    let wanted =
+        |node: &Node| !node.label().is_empty() || core::ptr::eq(node, &nodes[Schema::ROOT]);
     let printer = Printer {
         nodes: schema.nodes(),
         names: schema.definitions(wanted, identifier, is_built_in, false),

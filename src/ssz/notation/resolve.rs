@@ -2,14 +2,14 @@
 
 use super::numbers::{Definitions, Numbers};
 use super::syntax::{self, Body, Definition, Expr, Run};
-use crate::base::{Prim, Stack};
+use crate::base::prelude::*;
+use crate::base::{HashMap, HashSet, Prim, Stack};
 use crate::schema::text::suggest;
 use crate::schema::{Annotation, Form, Id, Kind, MAX_NESTING, Node, Part};
 use crate::ssz::class::{Class, MOST_OPTIONS, tag};
 use crate::ssz::layout::Layouts;
 use crate::ssz::legal;
 use crate::{Error, Result, Schema};
-use foldhash::{HashMap, HashSet};
 
 /// A level of a printed schema can take two steps here: its name, and its definition.
 pub(super) const DEEPEST: usize = 2 * MAX_NESTING;

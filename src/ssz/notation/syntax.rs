@@ -1,6 +1,7 @@
 //! Parses the notation without looking at what the names mean.
 
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::schema::text::Tokens;
 use crate::{Error, Result};
 

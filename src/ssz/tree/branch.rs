@@ -4,8 +4,9 @@
 //! marks them as stale. Every branch of a subtree is full, but for the last on each level.
 
 use super::part::Part;
+use crate::base::prelude::*;
 use crate::ssz::merkle::{Chunk, PairHasher, padded};
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 pub(super) const LEVELS: u32 = 5;
 pub(super) const SLOTS: usize = 1 << LEVELS;

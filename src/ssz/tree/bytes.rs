@@ -3,6 +3,7 @@
 use super::part::{Compound, Part};
 use super::types::{Type, Types, VALID};
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::schema::Id;
 use crate::ssz::class::{self, Bound, Class};
 use crate::ssz::de::{Reader, Scope};
@@ -10,7 +11,7 @@ use crate::ssz::layout::{NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 use crate::ssz::merkle::Opened;
 use crate::ssz::options::Settings;
 use crate::{Error, Result};
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 impl Types<'_> {
     /// Copies the valid value in `scope`. This fails only if `reader` must search for a fork's variant.

@@ -3,9 +3,10 @@
 use super::part::{Compound, Part};
 use super::types::{Type, Types, VALID};
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::schema::Id;
+use alloc::sync::Arc;
 use core::ops::Range;
-use std::sync::Arc;
 
 pub(super) enum Change {
     Replace(Part),

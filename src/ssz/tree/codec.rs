@@ -2,15 +2,16 @@
 
 use super::cursor::PartType;
 use super::types::Types;
+use crate::base::OnceLock;
+use crate::base::prelude::*;
 use crate::schema::{Annotation, Id, Kind, Node, Traceable};
 use crate::ssz::Options;
 use crate::ssz::class::{self, Bound, Class};
 use crate::{Error, Result, Schema};
+use alloc::collections::BTreeSet;
 use core::any::TypeId;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
-use std::sync::OnceLock;
 
 /// For each node of a schema, the schema that has it as its root.
 struct PartSchemas(Vec<OnceLock<Result<Schema>>>);

@@ -5,6 +5,7 @@ use super::part::{Compound, Part};
 use super::types::{Type, Types, VALID};
 use crate::Result;
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::schema::Id;
 use crate::ssz::de::{Reader, Scope};
 use crate::ssz::merkle::Opened;
@@ -94,7 +95,7 @@ pub(super) struct PageComparer<'t> {
     old_len: usize,
     /// The old bytes that have not been compared yet: the rest of one page, and the later pages.
     page: &'t [u8],
-    pages: std::vec::IntoIter<&'t [u8]>,
+    pages: alloc::vec::IntoIter<&'t [u8]>,
     /// How many bytes have come.
     pub offset: usize,
     patch: Patch,

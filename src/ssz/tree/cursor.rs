@@ -2,6 +2,7 @@
 
 use super::part::Part;
 use super::types::{Type, Types};
+use crate::base::prelude::*;
 use crate::schema::{Id, Kind};
 use crate::ssz::class::Class;
 use crate::ssz::merkle::field_leaf;

@@ -4,10 +4,11 @@ use super::part::{Compound, Part};
 use super::types::{Type, Types};
 use crate::Schema;
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::schema::{Id, Kind};
 use crate::ssz::class::{self, Class};
+use alloc::sync::Arc;
 use core::ptr;
-use std::sync::Arc;
 
 pub(super) fn diff(types: Types<'_>, old: &Part, new: &Part) -> Vec<String> {
     let mut diff = Diff { types, path: String::new(), found: Vec::new() };

@@ -5,6 +5,7 @@ use super::codec::PartCodec;
 use super::cursor::{Cursor, PartType};
 use super::part::Part;
 use super::types::{Type, Types};
+use crate::base::prelude::*;
 use crate::codec::pack;
 use crate::schema::Packed;
 use crate::ssz::class::{Bound, Class};

@@ -9,6 +9,7 @@ use super::compare::{Compared, PageComparer};
 use super::part::{Compound, Part};
 use super::types::{Type, Types};
 use crate::base::plain::PlainVec;
+use crate::base::prelude::*;
 use crate::codec::pack;
 use crate::schema::{Id, Kind, Packed};
 use crate::ssz::class::Class;

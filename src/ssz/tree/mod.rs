@@ -19,6 +19,7 @@ mod untyped;
 
 use super::{Multiproof, Options, Proof};
 use crate::Result;
+use crate::base::prelude::*;
 use core::fmt;
 use core::marker::PhantomData;
 use mask::Root;

@@ -3,8 +3,9 @@
 use super::branch::{Branch, SLOTS, Slots, Subtree};
 use super::types::Type;
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::ssz::merkle::Chunk;
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 /// A part does not know its type. Whoever walks a tree walks the schema beside it.
 #[derive(Clone)]

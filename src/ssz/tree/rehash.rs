@@ -7,11 +7,12 @@ use super::part::{Compound, Part, Place};
 use super::types::{Type, Types, VALID};
 use crate::Result;
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::schema::Id;
 use crate::ssz::de::Scope;
 use crate::ssz::merkle::descent::{self, Leaves};
 use crate::ssz::merkle::{Chunk, Hasher, ZERO, threads};
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 /// How many branches are hashed together. More would not stay in the cache.
 const BATCH: usize = 64;

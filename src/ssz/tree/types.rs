@@ -1,5 +1,6 @@
 //! What a tree knows of its type: how it keeps the values of each node, and how it hashes them.
 
+use crate::base::prelude::*;
 use crate::codec::Format;
 use crate::schema::{Id, Node};
 use crate::ssz::Options;

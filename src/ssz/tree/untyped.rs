@@ -9,11 +9,12 @@ use super::list::ListEditor;
 use super::mask::{Lists, Mask};
 use super::part::Part;
 use super::types::Setup;
+use crate::base::prelude::*;
 use crate::ssz::merkle::{Chunk, GeneralizedIndex, Multiproof};
 use crate::ssz::path::Goal;
 use crate::ssz::{Options, View};
 use crate::{Error, Result, Schema};
-use std::sync::Arc;
+use alloc::sync::Arc;
 
 #[derive(Clone)]
 pub(super) struct Untyped {

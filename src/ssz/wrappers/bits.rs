@@ -2,12 +2,13 @@
 
 use super::text::{self, refusal};
 use super::{Const, Len, annotated, by_content, within};
+use crate::base::prelude::*;
 use crate::ssz::class::{self, Bound, Class};
 use crate::{Error, Result};
+use core::fmt::{self, Debug};
+use core::marker::PhantomData;
+use core::ops::Index;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::fmt::{self, Debug};
-use std::marker::PhantomData;
-use std::ops::Index;
 
 /// `BitList[N]`: at most `N` bits.
 pub type BitList<const N: u64> = BitListOf<Const<N>>;
@@ -174,7 +175,7 @@ macro_rules! bitfield {
 
         impl<$($generics)*> IntoIterator for &$ty {
             type Item = bool;
-            type IntoIter = std::vec::IntoIter<bool>;
+            type IntoIter = alloc::vec::IntoIter<bool>;
 
             fn into_iter(self) -> Self::IntoIter {
                 self.iter().collect::<Vec<bool>>().into_iter()

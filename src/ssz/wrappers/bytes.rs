@@ -3,16 +3,17 @@
 use super::list::serialize_array;
 use super::text::{self, AnyBytes, refusal};
 use super::{Const, Len, annotated, as_slice, by_content, checked_from, limited_growth, within};
+use crate::base::prelude::*;
 use crate::schema::annotation::{self, Annotated};
 use crate::ssz::class::Bound;
 use crate::ssz::digits::{Hex, parse_hex};
 use crate::{Error, Result};
+use core::fmt::{self, Debug, Display};
+use core::marker::PhantomData;
+use core::ops::{Deref, DerefMut};
+use core::str::FromStr;
 use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::fmt::{self, Debug, Display};
-use std::marker::PhantomData;
-use std::ops::{Deref, DerefMut};
-use std::str::FromStr;
 
 /// `Byte`: the same bytes and root as a `u8`, and hex in JSON.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,7 +35,7 @@ impl From<Byte> for u8 {
 
 impl AsRef<[u8]> for Byte {
     fn as_ref(&self) -> &[u8] {
-        std::slice::from_ref(&self.0)
+        core::slice::from_ref(&self.0)
     }
 }
 

@@ -3,6 +3,7 @@
 use super::list::{deserialize_hex, is_byte, serialize_hex};
 use super::text::refusal;
 use super::{Const, Len, annotated, as_slice, by_content, checked_from, limited_growth};
+use crate::base::prelude::*;
 use crate::schema::annotation;
 use crate::ssz::class::Bound;
 use core::fmt::{self, Debug};

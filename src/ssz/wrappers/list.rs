@@ -3,16 +3,17 @@
 use super::text::{self, refusal};
 use super::{Byte, Const, Len, annotated, as_slice, by_content, checked_from, limited_growth};
 use crate::base::plain::OwnLoop;
+use crate::base::prelude::*;
 use crate::schema::annotation::{self, Annotated};
 use crate::schema::newtype;
 use crate::ssz::class::Bound;
 use crate::ssz::digits::Hex;
+use core::fmt::{self, Debug};
+use core::marker::PhantomData;
 use serde::de::value::U8Deserializer;
 use serde::de::{self, SeqAccess, Visitor};
 use serde::ser::SerializeTupleStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::fmt::{self, Debug};
-use std::marker::PhantomData;
 
 /// `List[T, N]`: at most `N` items. It derefs to a slice, and what would grow it can fail.
 pub type List<T, const N: u64> = ListOf<T, Const<N>>;

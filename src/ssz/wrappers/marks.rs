@@ -1,11 +1,12 @@
 //! Wrappers that say something about a plain struct or enum.
 
 use super::{annotated, by_content};
+use crate::base::prelude::*;
 use crate::schema::annotation::{self, Annotated};
 use crate::schema::newtype;
+use core::fmt::{self, Debug};
+use core::marker::PhantomData;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::fmt::{self, Debug};
-use std::marker::PhantomData;
 
 /// The `active_fields` of a [`ProgressiveContainer`].
 pub trait ActiveFields {

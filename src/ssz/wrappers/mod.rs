@@ -68,7 +68,7 @@ macro_rules! by_content {
     ([$($generics:tt)*] $ty:ty, $content:ty) => {
         impl<$($generics)*> Clone for $ty where $content: Clone {
             fn clone(&self) -> Self {
-                Self(self.0.clone(), std::marker::PhantomData)
+                Self(self.0.clone(), core::marker::PhantomData)
             }
         }
 
@@ -82,19 +82,19 @@ macro_rules! by_content {
 
         #[allow(clippy::non_canonical_partial_ord_impl, reason = "the content may lack `Ord`")]
         impl<$($generics)*> PartialOrd for $ty where $content: PartialOrd {
-            fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+            fn partial_cmp(&self, other: &Self) -> Option<core::cmp::Ordering> {
                 self.0.partial_cmp(&other.0)
             }
         }
 
         impl<$($generics)*> Ord for $ty where $content: Ord {
-            fn cmp(&self, other: &Self) -> std::cmp::Ordering {
+            fn cmp(&self, other: &Self) -> core::cmp::Ordering {
                 self.0.cmp(&other.0)
             }
         }
 
-        impl<$($generics)*> std::hash::Hash for $ty where $content: std::hash::Hash {
-            fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        impl<$($generics)*> core::hash::Hash for $ty where $content: core::hash::Hash {
+            fn hash<H: core::hash::Hasher>(&self, state: &mut H) {
                 self.0.hash(state);
             }
         }
@@ -117,7 +117,7 @@ macro_rules! as_slice {
             }
         }
 
-        impl<$($generics)*> std::ops::Deref for $ty {
+        impl<$($generics)*> core::ops::Deref for $ty {
             type Target = [$item];
 
             fn deref(&self) -> &[$item] {
@@ -125,7 +125,7 @@ macro_rules! as_slice {
             }
         }
 
-        impl<$($generics)*> std::ops::DerefMut for $ty {
+        impl<$($generics)*> core::ops::DerefMut for $ty {
             fn deref_mut(&mut self) -> &mut [$item] {
                 &mut self.0
             }
@@ -151,7 +151,7 @@ macro_rules! as_slice {
 
         impl<$($generics)*> IntoIterator for $ty {
             type Item = $item;
-            type IntoIter = std::vec::IntoIter<$item>;
+            type IntoIter = alloc::vec::IntoIter<$item>;
 
             fn into_iter(self) -> Self::IntoIter {
                 self.0.into_iter()
@@ -160,7 +160,7 @@ macro_rules! as_slice {
 
         impl<'a, $($generics)*> IntoIterator for &'a $ty {
             type Item = &'a $item;
-            type IntoIter = std::slice::Iter<'a, $item>;
+            type IntoIter = core::slice::Iter<'a, $item>;
 
             fn into_iter(self) -> Self::IntoIter {
                 self.0.iter()
@@ -169,7 +169,7 @@ macro_rules! as_slice {
 
         impl<'a, $($generics)*> IntoIterator for &'a mut $ty {
             type Item = &'a mut $item;
-            type IntoIter = std::slice::IterMut<'a, $item>;
+            type IntoIter = core::slice::IterMut<'a, $item>;
 
             fn into_iter(self) -> Self::IntoIter {
                 self.0.iter_mut()
@@ -188,7 +188,7 @@ macro_rules! checked_from {
             #[inline]
             fn try_from(items: Vec<$item>) -> $crate::Result<Self> {
                 super::within($bound, items.len(), $what)?;
-                Ok(Self(items, std::marker::PhantomData))
+                Ok(Self(items, core::marker::PhantomData))
             }
         }
 
@@ -228,7 +228,7 @@ macro_rules! limited_growth {
 
             /// An empty list.
             pub const fn new() -> Self {
-                Self(Vec::new(), std::marker::PhantomData)
+                Self(Vec::new(), core::marker::PhantomData)
             }
 
             /// Collects the items, and fails at the first that is beyond the limit.

@@ -4,11 +4,11 @@ use super::text::{self, AnyBytes, refusal};
 use super::{ByteVector, annotated};
 use crate::ssz::digits::{decimal, parse_decimal};
 use crate::{Error, Result};
+use core::cmp::Ordering;
+use core::fmt::{self, Debug, Display};
+use core::str::FromStr;
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use std::cmp::Ordering;
-use std::fmt::{self, Debug, Display};
-use std::str::FromStr;
 
 /// `Uint256`. It compares, converts and prints; for arithmetic, use alloy's `U256` as the field.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

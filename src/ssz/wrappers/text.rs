@@ -1,10 +1,11 @@
 //! Bytes through serde: as they are, or as `0x` hex where the format is for people.
 
+use crate::base::prelude::*;
 use crate::schema::annotation::{self, Annotated};
 use crate::ssz::digits::{Hex, parse_hex};
+use core::fmt;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 use serde::{Serialize, Serializer};
-use std::fmt;
 
 /// Writes the bytes of the wrapper `N`.
 #[inline]

@@ -2,9 +2,11 @@
 
 use super::Reader;
 use super::found::Found;
+use crate::base::prelude::*;
 use crate::base::{Prim, Scalar};
 use crate::erased::Leaf;
-use crate::pointer::reading::{Pointer, offer};
+use crate::pointer::Pointer;
+use crate::pointer::reading::offer;
 use crate::schema::{Form, Kind};
 use crate::wire::Place;
 use crate::wire::{Reference, Source, Want};

@@ -2,6 +2,7 @@
 
 use super::Reader;
 use crate::base::Prim;
+use crate::base::prelude::*;
 use crate::schema::{Kind, Tag};
 use crate::wire::Place;
 use crate::wire::{Source, Variant, Want};

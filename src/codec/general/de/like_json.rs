@@ -6,6 +6,7 @@
 
 use super::Reader;
 use super::found::Found;
+use crate::base::prelude::*;
 use crate::base::{Prim, Scalar};
 use crate::erased::Input;
 use crate::schema::Kind;
@@ -77,7 +78,7 @@ impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
     /// After `error`, prepares another attempt at the value at `place`, if that is a dynamic position
     /// with more ways to be offered. Values inside one are tried again only as its parts.
     pub(super) fn try_like_json(&mut self, place: Place<S::At>, error: Error) -> Result<()> {
-        let mut behind = std::iter::successors(Some(&self.nodes[place.id]), |node| {
+        let mut behind = core::iter::successors(Some(&self.nodes[place.id]), |node| {
             matches!(node.kind, Kind::Option | Kind::Shared).then(|| &self.nodes[node.inner()])
         })
         .take(self.nodes.len());

@@ -12,6 +12,7 @@ mod variant;
 pub(in crate::codec) use coerce::converted;
 
 use crate::base::Stack;
+use crate::base::prelude::*;
 use crate::erased::{Deserializer, Input, Items, SeedType};
 use crate::pointer::reading::Scope;
 use crate::schema::{Id, Node};

@@ -1,13 +1,14 @@
 //! The name of a field or a variant, as an input.
 
 use crate::Result;
+use crate::base::prelude::*;
 use crate::base::{Prim, Reference, Scalar};
 use crate::erased::{
     Answer, Described, Form, Input, Key, Leaf, LeafRequest, Request, VariantInput, Visit,
 };
 use crate::schema::Part;
+use alloc::borrow::Cow;
 use serde::de::{Error as _, Unexpected};
-use std::borrow::Cow;
 
 #[derive(Clone, Copy)]
 pub(super) struct Name<'a> {
@@ -40,7 +41,7 @@ impl<'a> Name<'a> {
             part.names().find(|name| known.contains(name)).unwrap_or(spelled)
         };
         let lasting = match part.name {
-            Cow::Borrowed(name) if std::ptr::eq(name, text) => Some(name),
+            Cow::Borrowed(name) if core::ptr::eq(name, text) => Some(name),
             _ => None,
         };
         Name { text, lasting, index: Some(index as u32), by_index: false }

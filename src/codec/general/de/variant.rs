@@ -3,6 +3,7 @@
 use super::Reader;
 use super::found::Found;
 use super::name::Name;
+use crate::base::prelude::*;
 use crate::codec::general::not_one_entry;
 use crate::erased::{Answer, Input, Key, VariantInput, Visit};
 use crate::schema::{Choice, Form, Kind};

@@ -5,6 +5,7 @@ use super::Writer;
 use super::dynamic::DynamicCompound;
 use super::reorder::ReorderBuffer;
 use super::variants::Chosen;
+use crate::base::prelude::*;
 use crate::codec::general::not_one_entry;
 use crate::codec::tape::Deferred;
 use crate::erased::{Value, capture};
@@ -264,7 +265,7 @@ impl<S: Sink> Compound<S> {
             Compound::Open(open) => {
                 open.take_key().and_then(|name| open.unexpected_field(writer, &name, true, value))
             }
-            Compound::Coerced(coerced) => match std::mem::replace(&mut **coerced, Coerced::Done) {
+            Compound::Coerced(coerced) => match core::mem::replace(&mut **coerced, Coerced::Done) {
                 Coerced::Payload(place, name) => {
                     writer.put(place, value).map_err(|error| error.in_field(&name))
                 }
@@ -307,7 +308,7 @@ impl<S: Sink> Compound<S> {
             Compound::Open(open) => {
                 open.end(writer)?;
                 // All that it owns is gone, so that its holder has nothing to drop.
-                std::mem::forget(std::mem::replace(self, Compound::Closed));
+                core::mem::forget(core::mem::replace(self, Compound::Closed));
                 Ok(())
             }
             Compound::Coerced(coerced) => match &**coerced {
@@ -327,7 +328,7 @@ impl<S: Sink> OpenCompound<S> {
     fn expects(&self, writer: &Writer<'_, S>, name: &str) -> bool {
         let node = &writer.nodes[self.id];
         // Both names mostly are one literal, which spares a call of `memcmp`.
-        let is_named = |part: &Part| std::ptr::eq(&*part.name, name) || part.name == name;
+        let is_named = |part: &Part| core::ptr::eq(&*part.name, name) || part.name == name;
         self.reorder.is_none() && node.parts.get(self.next).is_some_and(is_named)
     }
 

@@ -10,7 +10,7 @@ use crate::pointer::writing;
 use crate::schema::{Choice, Id, Kind, Packed, Tag};
 use crate::wire::{Label, PackedSink, Place, Sink};
 use crate::{Error, Result};
-use std::fmt::Display;
+use core::fmt::Display;
 
 impl<S: Sink> Writer<'_, S> {
     #[cold]

@@ -17,8 +17,9 @@ use crate::base::Stack;
 use crate::codec::tape::{Deferred, Tape};
 use crate::codec::{Attempt, Restart};
 use crate::erased::Value;
+use crate::pointer::Numbering;
 use crate::pointer::faults::ORPHAN;
-use crate::pointer::writing::{Keeping, Numbering};
+use crate::pointer::writing::Keeping;
 use crate::schema::{Id, Node};
 use crate::wire::{Depth, Place, Sink};
 use crate::{Error, Limits, Result, Schema};
@@ -174,8 +175,8 @@ impl<'s, S: Sink> Writer<'s, S> {
         let place = writer.enter(depth, (), id)?;
         writer.put(place, value)?;
         let mut tape = writer.into_tape();
-        self.keep_echoes(std::mem::take(&mut tape.echoes));
-        std::mem::take(&mut tape.unknown)
+        self.keep_echoes(core::mem::take(&mut tape.echoes));
+        core::mem::take(&mut tape.unknown)
             .into_iter()
             .try_for_each(|field| self.keep_unknown(field))?;
         Ok(tape)

@@ -4,6 +4,7 @@ use super::Writer;
 use super::compound::Compound;
 use super::substitutes::Substitute;
 use crate::base::Scalar;
+use crate::base::prelude::*;
 use crate::codec::Restart;
 use crate::codec::tape::Deferred;
 use crate::schema::{Annotation, Choice, Id, Kind, Node, Part, Tag};

@@ -6,12 +6,13 @@ use super::value::ValueWriter;
 use super::{Recipe, Rules};
 use crate::base::Scalar;
 use crate::base::plain::PlainVec;
+use crate::base::prelude::*;
 use crate::codec::tape::Tape;
 use crate::erased::{Output, Start, Value, Variant, compound_traits};
 use crate::schema::Kind;
 use crate::{Error, Limits, Result, Schema};
+use core::{fmt, mem};
 use serde::ser::{self, Serialize};
-use std::{fmt, mem};
 
 type Encode = Box<dyn FnOnce(&Tape, &mut Vec<u8>) -> Result<()> + Send + Sync>;
 

@@ -8,10 +8,11 @@
 use super::compound::{OpenCompound, unpaired};
 use super::{UnknownField, Writer};
 use crate::Result;
+use crate::base::prelude::*;
 use crate::codec::tape::{Deferred, Tape};
 use crate::erased::Value;
 use crate::wire::Sink;
-use std::collections::{BTreeMap, BTreeSet};
+use alloc::collections::{BTreeMap, BTreeSet};
 
 /// A recorded field, or `None` for one that was skipped.
 type Held = Option<Tape>;
@@ -156,7 +157,7 @@ impl<S: Sink> OpenCompound<S> {
         if self.reorder().key.is_some() {
             return Err(unpaired());
         }
-        let runs = std::mem::take(&mut self.reorder().runs);
+        let runs = core::mem::take(&mut self.reorder().runs);
         if !runs.is_empty() {
             let slots = self.next..writer.nodes[self.id].parts.len();
             let waiting = &self.reorder().waiting;
@@ -208,7 +209,7 @@ impl<S: Sink> OpenCompound<S> {
 impl ReorderBuffer {
     /// The slot that the guess gives the next unknown name.
     fn extend_run(&mut self) -> usize {
-        if !std::mem::replace(&mut self.in_run, true) {
+        if !core::mem::replace(&mut self.in_run, true) {
             self.runs.push(UnknownNames { start: self.cursor, fields: Vec::new() });
         }
         self.cursor + self.runs.last().map_or(0, |run| run.fields.len())

@@ -1,10 +1,12 @@
 //! What has been found out about the places where one type's `Serialize` and `Deserialize` differ.
 
 use crate::Schema;
+use crate::base::Lock;
+use crate::base::prelude::*;
 use crate::schema::{Id, Kind, Node};
-use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, PoisonError, RwLock};
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
+use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// What reads back as a field's omitted value, or whether a variant's index can be trusted.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,7 +23,7 @@ pub(crate) struct Substitutes {
     /// For each part of the schema: where fields cannot be left out, and where they can.
     parts: Arc<[[AtomicU32; 2]]>,
     /// For each struct, the slot of each name that it lacks, or `None` if that field is dropped.
-    names: RwLock<BTreeMap<Id, BTreeMap<String, Option<usize>>>>,
+    names: Lock<BTreeMap<Id, BTreeMap<String, Option<usize>>>>,
 }
 
 impl Substitutes {
@@ -29,7 +31,7 @@ impl Substitutes {
         let parts: usize = schema.nodes().iter().map(|node| node.parts.len()).sum();
         Substitutes {
             parts: (0..parts).map(|_| Default::default()).collect(),
-            names: RwLock::default(),
+            names: Lock::default(),
         }
     }
 
@@ -45,23 +47,23 @@ impl Substitutes {
 
     /// Where a field of the struct `id` goes that comes under an unknown name, if that is decided.
     pub(super) fn slot_of(&self, id: Id, name: &str) -> Option<Option<usize>> {
-        self.names.read().unwrap_or_else(PoisonError::into_inner).get(&id)?.get(name).copied()
+        self.names.read().get(&id)?.get(name).copied()
     }
 
     pub(in crate::codec) fn set_slot_of(&self, id: Id, name: &str, slot: Option<usize>) {
-        let mut names = self.names.write().unwrap_or_else(PoisonError::into_inner);
+        let mut names = self.names.write();
         names.entry(id).or_default().insert(name.to_owned(), slot);
     }
 
     /// The same, except that from now on each side keeps its verdicts on names to itself.
     pub(in crate::codec) fn with_own_names(&self) -> Self {
-        let names = self.names.read().unwrap_or_else(PoisonError::into_inner).clone();
-        Substitutes { parts: self.parts.clone(), names: RwLock::new(names) }
+        let names = self.names.read().clone();
+        Substitutes { parts: self.parts.clone(), names: Lock::new(names) }
     }
 
     /// Takes over the verdicts of `other` on names.
     pub(in crate::codec) fn learn_names(&self, other: &Self) {
-        for (&id, names) in other.names.read().unwrap_or_else(PoisonError::into_inner).iter() {
+        for (&id, names) in other.names.read().iter() {
             names.iter().for_each(|(name, &slot)| self.set_slot_of(id, name, slot));
         }
     }

@@ -1,12 +1,13 @@
 //! Keeps, for a tape, what is seen of fields that come under a name which the schema lacks.
 
 use super::{Recipe, Rules, Writer};
+use crate::base::prelude::*;
 use crate::codec::Restart;
 use crate::erased::Value;
 use crate::schema::{Id, Node};
 use crate::wire::Sink;
 use crate::{Error, Result, Schema};
-use std::ops::Range;
+use core::ops::Range;
 
 /// A field of the struct `id` that may be another under a split `rename`, as some slot stays empty.
 pub(in crate::codec) struct UnknownField {

@@ -33,7 +33,7 @@ impl<'w, 's, S: Sink> ValueWriter<'w, 's, S> {
             self.compound,
             Compound::Closed | Compound::DynamicSeq(_) | Compound::DynamicMap(_)
         ) {
-            std::mem::forget(self);
+            core::mem::forget(self);
         }
     }
 
@@ -144,7 +144,7 @@ impl<S: Sink> Output for ValueWriter<'_, '_, S> {
             _ => return self.fit(start),
         };
         // serde starts one compound for a value, so the one before is `Closed` and owns nothing.
-        std::mem::forget(std::mem::replace(&mut self.compound, compound));
+        core::mem::forget(core::mem::replace(&mut self.compound, compound));
         Ok(())
     }
 

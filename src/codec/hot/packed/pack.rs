@@ -130,7 +130,7 @@ impl<'a> PartPacker<'a> {
     #[inline]
     fn part<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<u64, GiveUp> {
         let done =
-            put(value, std::mem::take(&mut self.rest)).inspect_err(|_| self.print.spoil())?;
+            put(value, core::mem::take(&mut self.rest)).inspect_err(|_| self.print.spoil())?;
         self.rest = done.rest;
         Ok(done.print)
     }

@@ -1,14 +1,13 @@
 //! Reads a packed value from bytes that are known to be all there.
 
-use crate::base::Primitive;
 use crate::base::plain::{GiveUp, OwnLoop, PlainItem, is_visitor_of};
-use crate::base::{Prim, Scalar, for_each_prim};
+use crate::base::{Prim, Primitive, Scalar, for_each_prim};
 use crate::codec::hot::ByRef;
 use crate::schema::annotation;
 use crate::schema::{Fingerprint, Packed};
 use castaway::cast;
+use core::marker::PhantomData;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, SeqAccess, Visitor};
-use std::marker::PhantomData;
 
 /// Reads all of `window`, if the type asks for the shape `packed`, and else calls `give_up`.
 #[cfg_attr(not(debug_assertions), inline(always))]
