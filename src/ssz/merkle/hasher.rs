@@ -12,7 +12,7 @@ use crate::schema::Id;
 use crate::ssz::class::{self, Class};
 use crate::ssz::de::{Reader, Scope};
 use crate::ssz::layout::FieldSlot;
-use crate::{Result, Schema};
+use crate::{Error, Result, Schema};
 
 /// The fewest values that fill the widest kernel, and the most that are hashed side by side.
 const BATCH: (usize, usize) = (16, 128);
@@ -118,7 +118,10 @@ impl<'a, 'de> Hasher<'a, 'de> {
         if threads::are_worthwhile(bytes) && (keep_fork_selectors || !holds_fork(schema)[ty.id]) {
             let results = threads::map(jobs, &|job| {
                 let reader = Reader::new(schema, shapes, keep_fork_selectors, limits, input)?;
-                work(&mut Hasher::new(schema, reader, pairs), ty, job)
+                let mut chunks = work(&mut Hasher::new(schema, reader, pairs), ty, job)?;
+                // All results wait together, and each still has the room of its leaves.
+                chunks.shrink_to_fit();
+                Ok::<_, Error>(chunks)
             });
             for result in results {
                 chunks.extend(result?);
