@@ -86,3 +86,14 @@ fn an_index_past_the_length_proves_a_zero() {
     proof.verify(&ssz::hash_tree_root(&state()).unwrap()).unwrap();
     assert_eq!((proof.leaves()[0], proof.leaves()[1][0]), ([0; 32], 5));
 }
+
+/// `polywire prove` prints the root too, and takes it from the proof.
+#[test]
+fn a_proof_with_its_root_hashes_the_value_once() {
+    let (options, state) = (crate::counting(), crate::state(2000));
+    let root = options.hash_tree_root(&state).unwrap();
+    let once = crate::HASHES.take();
+    let proof = options.prove_many(&state, &["validators[7].balance", "slot"]).unwrap();
+    assert!((once * 9 / 10..once * 11 / 10).contains(&crate::HASHES.take()));
+    assert_eq!(proof.root().unwrap(), root);
+}
