@@ -105,3 +105,14 @@ fn trees_of_two_schemas_have_no_diff() {
     });
     bytes.diff(&numbers).unwrap_err();
 }
+
+#[test]
+fn a_progressive_list_keeps_its_limit() {
+    type Limited = (ssz::LimitedProgressiveList<u16, 2>, ssz::LimitedProgressiveBitList<1>);
+    let mut tree = Tree::<Limited>::new(&([7].try_into().unwrap(), Default::default())).unwrap();
+    tree.push("0", &8_u16).unwrap();
+    tree.push("1", &true).unwrap();
+    assert!(tree.push("0", &9_u16).unwrap_err().message().contains("the limit is 2"));
+    assert!(tree.push("1", &true).unwrap_err().message().contains("the limit is 1"));
+    assert_holds(&mut tree, &([7, 8].try_into().unwrap(), [true].try_into().unwrap()));
+}
