@@ -98,10 +98,15 @@ impl<F: Fuzzed> Reader<F> {
         schema: Schema,
         bytes: &[u8],
     ) {
+        let is_dynamic = Schema::of::<polywire::Value>().is_ok_and(|dynamic| dynamic == schema);
         let reading = reading.clone().schema(schema);
-        let [hot, general] = [self.read, self.read_generally].map(|read| {
-            read(&reading, writing, bytes).ok().map(|value| (value.shown, value.written.ok()))
-        });
+        let both = [self.read, self.read_generally].map(|read| read(&reading, writing, bytes));
+        // `from_bytes` offers a dynamic root again as JSON has it, and a `Deserializer` cannot.
+        if is_dynamic && both[1].as_ref().is_err_and(|error| error.kind() == ErrorKind::Mismatch) {
+            return;
+        }
+        let [hot, general] =
+            both.map(|read| read.ok().map(|value| (value.shown, value.written.ok())));
         assert_eq!(hot, general, "the two paths differ");
     }
 
