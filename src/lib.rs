@@ -69,10 +69,16 @@ pub mod onegui;
 #[cfg(any(feature = "ssz", feature = "ssz-alloc"))]
 pub mod ssz;
 
+#[cfg(feature = "std")]
+pub mod stream;
+
 pub use base::error::{Error, ErrorCode, ErrorKind, Result};
 pub use base::limits::Limits;
+pub use codec::format::Format;
+pub use codec::{from_value, to_value};
 #[cfg(feature = "std")]
-pub use pointer::{Shared, Weak};
-pub use schema::Schema;
-pub use value::{Dynamic, Value, dynamic};
+pub use pointer::{ByIdentity, Shared, Weak};
+pub use schema::{Schema, reflect};
+pub use value::{Dynamic, Index, Value, dynamic};
 pub use wire::explanation::{Explanation, Span};
+pub use wire::row::Row;

@@ -7,11 +7,11 @@ use std::path::Path;
 const LAYERS: [(&str, &[&str]); 7] = [
     ("base", &["Error", "ErrorCode", "ErrorKind", "Result", "Limits"]),
     ("erased", &[]),
-    ("schema", &["Schema"]),
-    ("pointer", &["Shared", "Weak"]),
-    ("wire", &["Explanation", "Span"]),
-    ("value", &["Value", "Dynamic", "dynamic"]),
-    ("codec", &[]),
+    ("schema", &["Schema", "reflect"]),
+    ("pointer", &["Shared", "Weak", "ByIdentity"]),
+    ("wire", &["Explanation", "Span", "Row"]),
+    ("value", &["Value", "Dynamic", "dynamic", "Index"]),
+    ("codec", &["Format", "to_value", "from_value"]),
 ];
 
 /// The code of a file, or of all in a folder, without comments and unit tests.
@@ -41,7 +41,7 @@ fn a_folder_imports_only_from_the_layers_before_it() {
     let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src")).unwrap();
     for folder in entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()) {
         let own = folder.file_name().unwrap().to_str().unwrap();
-        // A folder that is no layer is a format, which may use them all.
+        // A folder that is no layer is a format or `stream`, which may use them all.
         let last = LAYERS.iter().position(|layer| layer.0 == own).unwrap_or(LAYERS.len() - 1);
         let code = code(&folder);
         assert!(!imports(&code).is_empty(), "no imports were found in {own}");

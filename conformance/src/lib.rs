@@ -5,7 +5,7 @@
 //! - Its vectors are the files `vectors/FORMAT/*.json`. The build finds them, and each case
 //!   becomes a test: `cargo test --test vectors -- FORMAT/FILE/CASE`.
 //! - `src/FORMAT/mod.rs` checks one [`vectors::Case`] and gives a [`verdict::Verdict`].
-//! - Its `Options` implements `Format`, and `tests/FORMAT/main.rs` joins the checks of
+//! - `tests/FORMAT/main.rs` joins the checks of
 //!   `tests/common/mod.rs` with one macro call.
 
 // Each format uses its own share of the helpers.
@@ -22,7 +22,7 @@
 
 mod assertions;
 mod external;
-mod format;
+mod rewrite;
 mod show;
 
 // What follows serves the binary, the tests and the fuzzers, and may change in any release.
@@ -58,7 +58,9 @@ pub use assertions::{assert_golden, assert_round_trip, assert_round_trip_with};
 #[doc(hidden)]
 pub use external::external;
 #[doc(hidden)]
-pub use format::Format;
+pub use polywire::Format;
+#[doc(hidden)]
+pub use rewrite::rewrite;
 
 /// Runs the examples of the manual.
 #[cfg(all(

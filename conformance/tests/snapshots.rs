@@ -10,8 +10,7 @@
 ))]
 
 use insta::assert_snapshot;
-use polywire::{Dynamic, Limits, Result, Schema, Shared, Value, Weak};
-use polywire_conformance::Format;
+use polywire::{Dynamic, Format, Limits, Result, Schema, Shared, Value, Weak};
 use polywire_conformance::catalogue::{self, RoundTrip};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};

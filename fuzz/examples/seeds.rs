@@ -2,14 +2,14 @@
 //! the targets' own types.
 
 use arbitrary::Unstructured;
-use polywire::{Schema, Shared, Value, astbin, icepack, lutra, onegui, ssz};
+use polywire::{Format, Schema, Shared, Value, astbin, icepack, lutra, onegui, ssz};
 use polywire_conformance::astbin::coconut;
 use polywire_conformance::icepack::{declared, mapping};
 use polywire_conformance::vectors::{Case, cases};
 use polywire_fuzz::bytes::{SAVED, readers};
 use polywire_fuzz::shape::Shape;
 use polywire_fuzz::types::{Dynamic, Graph, Vertex};
-use polywire_fuzz::{Format, Fuzzed, TARGETS, notations, ssz_peer};
+use polywire_fuzz::{Fuzzed, TARGETS, notations, ssz_peer, stream};
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 use std::path::PathBuf;
@@ -50,6 +50,7 @@ fn seeds(target: &str) -> Vec<Vec<u8>> {
             })
             .collect(),
         "notations" => texts(),
+        "stream" => stream::seeds(),
         _ => (0..200).map(noise).collect(),
     }
 }

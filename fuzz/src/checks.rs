@@ -67,7 +67,7 @@ macro_rules! reader {
             schema: || polywire::Schema::of::<$ty>().expect("the type can be traced"),
             is_exact: $is_exact,
             read: |reading, writing, bytes| {
-                use $crate::Format;
+                use polywire::Format;
                 let value: $ty =
                     $crate::checks::ends_well(bytes, || Format::from_bytes(reading, bytes))?;
                 let written =
@@ -75,7 +75,7 @@ macro_rules! reader {
                 Ok($crate::checks::Decoded { shown: format!("{value:?}"), written })
             },
             read_generally: |reading, writing, bytes| {
-                use $crate::Format;
+                use polywire::Format;
                 let value: $ty =
                     serde::Deserialize::deserialize(Format::deserializer(reading, bytes)?)?;
                 let written = Format::to_bytes_as::<$ty>(writing, &value);

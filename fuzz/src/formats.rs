@@ -1,13 +1,12 @@
 //! What differs between the formats: their settings, their own types and their own calls.
 
-use crate::Format;
 use crate::checks::{Reader, ends_well, in_proportion, is_plain, reader};
 use crate::shape::Shape;
 use crate::types::{DotNet, Ethereum, Heads, List, Loose, Plain};
 use arbitrary::{Result, Unstructured};
 use polywire::icepack::{As, Class, Int};
 use polywire::onegui::{Dialect, Modules};
-use polywire::{Value, astbin, icepack, lutra, onegui, ssz};
+use polywire::{Format, Value, astbin, icepack, lutra, onegui, ssz};
 
 /// A format's part in the properties.
 pub trait Fuzzed: Format {
@@ -22,6 +21,11 @@ pub trait Fuzzed: Format {
     /// Options that write a value of `shape`, and read it back.
     fn for_writing(_shape: &Shape, _input: &mut Unstructured<'_>) -> Result<Self> {
         Ok(Self::default())
+    }
+
+    /// Reads `bytes` as a `Document` and writes that, if the format has one.
+    fn rewrite(_bytes: &[u8]) -> Option<polywire::Result<Vec<u8>>> {
+        None
     }
 
     /// Checks the calls that only this format has. `is_read` tells whether `bytes` gave a `Value`.
@@ -69,6 +73,10 @@ impl Fuzzed for lutra::Options {
 impl Fuzzed for icepack::Options {
     const OWN: Reader<Self> = reader!(DotNet, exact: true);
 
+    fn rewrite(bytes: &[u8]) -> Option<polywire::Result<Vec<u8>>> {
+        Some(icepack::Document::from_bytes(bytes).and_then(|file| file.to_bytes()))
+    }
+
     fn for_reading(settings: u8) -> (Self, Self) {
         let options = Self::new().allow_cycles(bit(settings, 0));
         (options.clone(), options)
@@ -112,6 +120,10 @@ impl Fuzzed for icepack::Options {
 impl Fuzzed for onegui::Options {
     const OWN: Reader<Self> = reader!(Plain, exact: true);
 
+    fn rewrite(bytes: &[u8]) -> Option<polywire::Result<Vec<u8>>> {
+        Some(onegui::Document::from_bytes(bytes).and_then(|file| file.to_bytes()))
+    }
+
     fn for_reading(settings: u8) -> (Self, Self) {
         let writing = Self::new().allow_cycles(bit(settings, 0));
         let reading = match settings >> 1 & 3 {
@@ -150,6 +162,10 @@ impl Fuzzed for onegui::Options {
 
 impl Fuzzed for astbin::Options {
     const OWN: Reader<Self> = reader!(List, exact: true);
+
+    fn rewrite(bytes: &[u8]) -> Option<polywire::Result<Vec<u8>>> {
+        Some(astbin::Document::from_bytes(bytes).and_then(|file| file.to_bytes()))
+    }
 
     fn for_reading(settings: u8) -> (Self, Self) {
         let writing = Self::new().allow_cycles(bit(settings, 0));

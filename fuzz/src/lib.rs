@@ -3,9 +3,6 @@
 
 pub mod bytes;
 mod checks;
-// The rest of that crate takes many minutes to build with instrumentation.
-#[path = "../../conformance/src/format.rs"]
-mod format;
 mod formats;
 pub mod lutra_peer;
 pub mod notations;
@@ -14,10 +11,10 @@ pub mod schemas;
 pub mod shape;
 pub mod ssz_peer;
 pub mod ssz_tree;
+pub mod stream;
 pub mod types;
 mod values;
 
-pub use format::Format;
 pub use formats::Fuzzed;
 
 use polywire::{astbin, icepack, lutra, onegui, ssz};
@@ -28,7 +25,7 @@ use std::path::{Path, PathBuf};
 pub type Property = fn(&[u8]);
 
 /// Each target's name and property.
-pub const TARGETS: [(&str, Property); 14] = [
+pub const TARGETS: [(&str, Property); 15] = [
     ("ssz_bytes", bytes::check::<ssz::Options>),
     ("ssz_schemas", schemas::check::<ssz::Options>),
     ("ssz_peer", ssz_peer::check),
@@ -43,6 +40,7 @@ pub const TARGETS: [(&str, Property); 14] = [
     ("astbin_bytes", bytes::check::<astbin::Options>),
     ("astbin_schemas", schemas::check::<astbin::Options>),
     ("notations", notations::check),
+    ("stream", stream::check),
 ];
 
 /// The property of the target that has this name.

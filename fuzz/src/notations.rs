@@ -3,11 +3,11 @@
 //! The first byte of an input says which. Text inputs have parts that end in a zero byte.
 
 use crate::checks::{FRUGAL, in_proportion, is_plain};
+use crate::proofs;
 use crate::schemas::{Change, changed};
 use crate::shape::{MEMBERS, Shape};
-use crate::{Format, proofs};
 use arbitrary::Unstructured;
-use polywire::{Result, Schema, Value, icepack, lutra, ssz};
+use polywire::{Format, Result, Schema, Value, icepack, lutra, ssz};
 
 /// SSZ definitions, a type, a value in canonical JSON, and paths or indices, one to a line.
 pub const SSZ: u8 = 0;

@@ -11,26 +11,9 @@ mod vectors;
 #[path = "../../conformance/src/verdict.rs"]
 mod verdict;
 
-use polywire::{Explanation, Schema};
+use polywire::{Format, Schema};
 use polywire_no_std::{root_after, to_lutra};
 use serde::{Deserialize, Deserializer};
-
-/// As much of the suite's trait as those modules use.
-trait Format {
-    fn explain<'a>(&self, bytes: &'a [u8]) -> Explanation<'a>;
-}
-
-impl Format for polywire::ssz::Options {
-    fn explain<'a>(&self, bytes: &'a [u8]) -> Explanation<'a> {
-        self.explain(bytes)
-    }
-}
-
-impl Format for polywire::lutra::Options {
-    fn explain<'a>(&self, bytes: &'a [u8]) -> Explanation<'a> {
-        self.explain(bytes)
-    }
-}
 
 #[test]
 fn every_vector_passes() {

@@ -48,4 +48,4 @@ pub use document::{Attribute, AttributeValue, Child, Document, EnumType, Node, N
 pub use wire::{ByteOrder, Revision};
 pub use wrappers::{CInt, CUint, Chain};
 
-crate::codec::interface!(options::Settings, graphs);
+crate::codec::interface!("astbin", options::Settings, graphs);

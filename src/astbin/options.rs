@@ -5,7 +5,7 @@ use super::de::Reader;
 use super::layout::Layout;
 use super::ser::Writer;
 use super::wire::{ByteOrder, Header, Revision};
-use crate::codec::{Format, General};
+use crate::codec::{Backend, General};
 use crate::wire::Spans;
 use crate::{Error, Limits, Result, Schema};
 
@@ -115,7 +115,7 @@ impl Settings {
     }
 }
 
-impl Format for Settings {
+impl Backend for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
 

@@ -71,6 +71,11 @@ pub enum ErrorCode {
     SeveralChunks,
     /// There are more strings than revision 1 of AstBin can pool.
     StringPoolFull,
+    /// A stream ends inside a frame, as a killed writer leaves it. Truncating it at
+    /// [`Error::offset`] makes it whole, and loses no value that was.
+    TornStream,
+    /// A frame of a stream fails its check. Truncating the stream would lose the frames after it.
+    DamagedStream,
 }
 
 /// An error that reads like `orders[3].sku: text is not UTF-8 at byte 1042`.
@@ -87,6 +92,7 @@ struct Details {
     advice: Range<usize>,
     path: String,
     offset: Option<usize>,
+    frame: Option<u64>,
     line_column: Option<(usize, usize)>,
     #[cfg(feature = "std")]
     io: Option<alloc::sync::Arc<std::io::Error>>,
@@ -148,6 +154,12 @@ impl Error {
         &self.0.path
     }
 
+    /// The frame of a stream that has the fault. They count from 0, so this is also how many values
+    /// came before it.
+    pub fn frame(&self) -> Option<u64> {
+        self.0.frame
+    }
+
     /// The line and column, both from 1, if the fault lies in a schema's text.
     pub fn line_column(&self) -> Option<(usize, usize)> {
         self.0.line_column
@@ -163,6 +175,7 @@ impl Error {
             advice: 0..0,
             path: String::new(),
             offset: None,
+            frame: None,
             line_column: None,
             #[cfg(feature = "std")]
             io: None,
@@ -258,6 +271,16 @@ impl Error {
         self
     }
 
+    /// For an error about bytes that lie at `start` in a stream. `frame` is `None` for the header.
+    #[cold]
+    #[cfg(feature = "std")]
+    pub(crate) fn in_frame(mut self, frame: Option<u64>, start: u64) -> Self {
+        let offset = start.saturating_add(self.0.offset.unwrap_or(0) as u64);
+        // Where `usize` is too small, no offset is better than a wrong place to truncate.
+        (self.0.frame, self.0.offset) = (frame, offset.try_into().ok());
+        self
+    }
+
     fn prefixed(mut self, step: &str) -> Self {
         let path = &mut self.0.path;
         if !path.is_empty() && !path.starts_with('[') {
@@ -293,6 +316,9 @@ impl Error {
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Details { path, message, .. } = &*self.0;
+        if let Some(frame) = self.0.frame {
+            write!(f, "frame {frame}: ")?;
+        }
         let letters: Vec<char> = path.chars().collect();
         if letters.len() > SHOWN_PATH {
             let start: String = letters[..SHOWN_PATH / 4].iter().collect();
@@ -331,6 +357,20 @@ impl From<std::io::Error> for Error {
         let mut wrapped = Self::new(ErrorKind::Io, &error);
         wrapped.0.io = Some(error.into());
         wrapped
+    }
+}
+
+/// A failure of the reader or the writer keeps its kind, a torn stream is `UnexpectedEof`, and all
+/// else is `InvalidData`. `io::Error::downcast` gives this error back.
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match (&error.0.io, error.code()) {
+            (Some(cause), _) => cause.kind(),
+            (None, ErrorCode::TornStream) => std::io::ErrorKind::UnexpectedEof,
+            (None, _) => std::io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
     }
 }
 

@@ -60,7 +60,7 @@ impl Limits {
         self
     }
 
-    /// The most that `from_reader` takes and `to_writer` gives: 4 GiB.
+    /// The most that `from_reader` takes and `to_writer` gives, and the largest value in a stream: 4 GiB.
     #[must_use]
     pub const fn input(mut self, bytes: u64) -> Self {
         self.input = bytes;

@@ -17,14 +17,14 @@ use super::lending::Lending;
 use super::substitute;
 use super::tape::Tape;
 use super::verify::verify;
-use super::{Format, ReadBack, ReaderOf, Target, WriterOf};
+use super::{Backend, ReadBack, ReaderOf, Target, WriterOf};
 use crate::base::TypeName;
 use crate::base::append::{append_zeros, trim};
 use crate::base::prelude::*;
 use crate::erased::{Deserializer, Items, Value, read_root};
 use crate::schema::{Id, Packed, Traceable};
 use crate::wire::{Buffer, Sink, Source};
-use crate::{Explanation, Limits, Result, Schema};
+use crate::{Error, Explanation, Limits, Result, Schema};
 use core::marker::PhantomData;
 use serde::{Deserialize, Serialize};
 
@@ -47,7 +47,7 @@ pub(crate) struct Driver<F> {
 
 /// A value to write, in the forms that the paths take. With these the driver's work is not generic.
 #[derive(Clone, Copy)]
-pub(crate) struct Job<'a, 'de, F: Format> {
+pub(crate) struct Job<'a, 'de, F: Backend> {
     /// `None` if `serialize` may be called only once.
     hot: Option<&'a dyn hot::Root<F>>,
     value: &'a dyn Value,
@@ -72,7 +72,7 @@ pub(crate) enum Restart {
 }
 
 #[allow(clippy::wrong_self_convention, reason = "the names are those of the public functions")]
-impl<F: Format> Driver<F> {
+impl<F: Backend> Driver<F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn to_bytes<'de, T: Serialize + Deserialize<'de>>(&self, value: &T) -> Result<Vec<u8>> {
         let target = self.target::<T>()?;
@@ -275,7 +275,7 @@ impl<F: Format> Driver<F> {
 }
 
 #[allow(clippy::wrong_self_convention, reason = "the names are those of the public functions")]
-impl<F: Format> Driver<F> {
+impl<F: Backend> Driver<F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn target<'de, T: Deserialize<'de>>(&self) -> Result<Target<'_>> {
         Target::of(Traceable::of::<T>(), self.schema.as_ref())
@@ -399,4 +399,10 @@ impl<F: Format> Driver<F> {
             own.settings.explain(own.untyped(), &own.limits, input, spans)
         })
     }
+}
+
+/// For a `Serializer` or a `Deserializer` that is used again through a reference.
+#[cold]
+pub(crate) fn spent() -> Error {
+    Error::unsupported("a file has one value, and this is a second; `polywire::stream` holds many")
 }

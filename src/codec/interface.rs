@@ -2,11 +2,17 @@
 
 /// Defines `Options`, `Serializer`, `Deserializer` and the free functions in a format's module.
 ///
-/// `$settings` implements [`Format`](super::Format). The module adds its own setters to `Options`,
+/// `$settings` implements [`Backend`](super::Backend). The module adds its own setters to `Options`,
 /// which reach the settings as `self.0.settings`. A format that keeps identity adds `graphs`.
 macro_rules! interface {
-    ($settings:ty, graphs) => {
-        $crate::codec::interface!($settings);
+    ($name:literal, $settings:ty) => {
+        $crate::codec::interface!(@items $settings);
+        $crate::codec::format::impl_format!($name, graph: false);
+    };
+
+    ($name:literal, $settings:ty, graphs) => {
+        $crate::codec::interface!(@items $settings);
+        $crate::codec::format::impl_format!($name, graph: true);
 
         impl Options {
             /// Whether [`Shared`](crate::Shared) pointers may form a cycle, which is never freed
@@ -19,7 +25,7 @@ macro_rules! interface {
         }
     };
 
-    ($settings:ty) => {
+    (@items $settings:ty) => {
         /// Limits, a schema and this format's settings. The free functions use the defaults.
         #[derive(Clone, Debug, Default)]
         pub struct Options($crate::codec::driver::Driver<$settings>);
@@ -122,7 +128,7 @@ macro_rules! interface {
             ///
             /// It has no type to trace. Without [`Options::schema`] the root is dynamic.
             pub fn deserializer<'de>(&self, input: &'de [u8]) -> $crate::Result<Deserializer<'de>> {
-                Ok(Deserializer { driver: self.0.clone(), input })
+                Ok(Deserializer { driver: self.0.clone(), input: Some(input) })
             }
 
             /// What each byte of a file means, as far as the first fault.
@@ -136,6 +142,7 @@ macro_rules! interface {
         /// # Errors
         ///
         /// If the format cannot hold the value, or the value is beyond a [limit](crate::Limits).
+        #[doc(alias("to_vec", "serialize", "encode"))]
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub fn to_bytes<'de, T>(value: &T) -> $crate::Result<Vec<u8>>
         where
@@ -175,7 +182,11 @@ macro_rules! interface {
 
         /// Writes a slice or a view in the layout of `T`, with one call of its `serialize`. A field
         /// that `T` does not know can take a second call, the first time that it is met.
-        /// With [`Value`](crate::Value) as `T` it takes any type that is only `Serialize`.
+        ///
+        /// With [`Value`](crate::Value) as `T` it takes any type that is only `Serialize`. The bytes
+        /// are then dynamic: they have tags and names, and are not those of [`to_bytes`]. Read them
+        /// as [`Dynamic<T>`](crate::Dynamic) or as a `Value`. In SSZ and Lutra a plain type can take
+        /// the tags for data, and give a wrong value with `Ok`.
         ///
         /// A slice of `T`'s own items is written as [`to_bytes`] writes a `Vec` of them, and as fast.
         /// Any other view takes several times as long.
@@ -196,6 +207,7 @@ macro_rules! interface {
         ///
         /// If the bytes are not valid, do not fit `T`, or are beyond a [limit](crate::Limits).
         /// The error has the offset and the path of the field.
+        #[doc(alias("from_slice", "deserialize", "decode"))]
         #[cfg_attr(not(debug_assertions), inline(always))]
         pub fn from_bytes<'de, T: serde::Deserialize<'de>>(bytes: &'de [u8]) -> $crate::Result<T> {
             Options::new().from_bytes(bytes)
@@ -225,6 +237,8 @@ macro_rules! interface {
 
     (@serializer) => {
         /// This format's `serde::Serializer`, from [`Options::serializer`].
+        ///
+        /// Pass it by value or as `&mut`. It takes one value: see [`stream`](crate::stream) for many.
         pub struct Serializer<'a>($crate::codec::general::ser::recorder::Recorder<'a>);
 
         impl core::fmt::Debug for Serializer<'_> {
@@ -238,17 +252,22 @@ macro_rules! interface {
                 &mut self.0
             }
 
-            fn into_compound(self) -> $crate::codec::general::ser::recorder::Recording<'a> {
-                $crate::codec::general::ser::recorder::Recording(self.0)
+            fn start_compound(&mut self) -> $crate::codec::general::ser::recorder::Recording<'a> {
+                $crate::codec::general::ser::recorder::Recording(self.0.take())
             }
 
-            fn finish(self) -> $crate::Result<()> {
+            fn finish(&mut self) -> $crate::Result<()> {
                 self.0.finish()
             }
         }
 
-        impl<'a> serde::Serializer for Serializer<'a> {
-            $crate::erased::serializer_methods!($crate::codec::general::ser::recorder::Recording<'a>);
+        $crate::codec::interface!(@write Serializer<'a>, 'a);
+        $crate::codec::interface!(@write &mut Serializer<'a>, 'a);
+    };
+    (@write $serializer:ty, $a:lifetime) => {
+        #[allow(unused_mut, reason = "the methods are the same for a value and for a reference")]
+        impl<$a> serde::Serializer for $serializer {
+            $crate::erased::serializer_methods!($crate::codec::general::ser::recorder::Recording<$a>);
 
             fn is_human_readable(&self) -> bool {
                 $crate::erased::Output::is_human_readable(&self.0)
@@ -258,9 +277,12 @@ macro_rules! interface {
 
     (@deserializer $settings:ty) => {
         /// This format's `serde::Deserializer`, from [`Options::deserializer`].
+        ///
+        /// Pass it by value or as `&mut`. It gives one value, and refuses bytes after that.
         pub struct Deserializer<'de> {
             driver: $crate::codec::driver::Driver<$settings>,
-            input: &'de [u8],
+            /// `None` once the value has been asked for.
+            input: Option<&'de [u8]>,
         }
 
         impl core::fmt::Debug for Deserializer<'_> {
@@ -269,10 +291,15 @@ macro_rules! interface {
             }
         }
 
-        impl<'de> serde::Deserializer<'de> for Deserializer<'de> {
+        $crate::codec::interface!(@read Deserializer<'de>, 'de);
+        $crate::codec::interface!(@read &mut Deserializer<'de>, 'de);
+    };
+    (@read $deserializer:ty, $de:lifetime) => {
+        #[allow(unused_mut, reason = "the methods are the same for a value and for a reference")]
+        impl<$de> serde::Deserializer<$de> for $deserializer {
             type Error = $crate::Error;
 
-            $crate::codec::interface! { @read
+            $crate::codec::interface! { @requests $de;
                 deserialize_any() deserialize_bool() deserialize_char() deserialize_f32() deserialize_f64()
                 deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
                 deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
@@ -290,9 +317,10 @@ macro_rules! interface {
             }
         }
     };
-    (@read $($method:ident($($arg:ident: $ty:ty),*))*) => {$(
-        fn $method<V: serde::de::Visitor<'de>>(self, $($arg: $ty,)* visitor: V) -> $crate::Result<V::Value> {
-            self.driver.read_untyped(self.input, |root| root.$method($($arg,)* visitor))
+    (@requests $de:lifetime; $($method:ident($($arg:ident: $ty:ty),*))*) => {$(
+        fn $method<V: serde::de::Visitor<$de>>(mut self, $($arg: $ty,)* visitor: V) -> $crate::Result<V::Value> {
+            let input = self.input.take().ok_or_else($crate::codec::driver::spent)?;
+            self.driver.read_untyped(input, |root| root.$method($($arg,)* visitor))
         }
     )*};
 }

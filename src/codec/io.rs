@@ -1,6 +1,6 @@
 //! The root calls that take a reader or a writer.
 
-use super::Format;
+use super::Backend;
 use super::driver::Driver;
 use crate::Result;
 use serde::de::DeserializeOwned;
@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use std::io::{Read, Write};
 
 #[allow(clippy::wrong_self_convention, reason = "the names are those of the public functions")]
-impl<F: Format> Driver<F> {
+impl<F: Backend> Driver<F> {
     pub fn to_writer<'de, T: Serialize + Deserialize<'de>>(
         &self,
         mut writer: impl Write,

@@ -4,8 +4,10 @@
 //! Start reading at [`driver`], which has the way of a value through the [`hot`] path and the
 //! [`general`] one.
 
+mod backend;
+mod convert;
 pub(crate) mod driver;
-mod format;
+pub(crate) mod format;
 pub(crate) mod general;
 mod hot;
 mod interface;
@@ -18,11 +20,12 @@ mod substitute;
 mod tape;
 mod verify;
 
-pub(crate) use format::{Format, General};
+pub(crate) use backend::{Backend, General};
+pub use convert::{from_value, to_value};
 pub(crate) use hot::packed::pack;
 pub(crate) use interface::interface;
 
+use backend::{ReaderOf, WriterOf};
 use driver::{Attempt, Restart};
-use format::{ReaderOf, WriterOf};
 use pairing::Target;
 use round_trip::ReadBack;

@@ -1,6 +1,6 @@
 //! `Options::verify`: reads the written bytes as the type, and refuses a value that has changed.
 
-use super::Format;
+use super::Backend;
 use super::general::ser::Recipe;
 use super::lending::{Lending, Loan};
 use super::round_trip::ReadBack;
@@ -21,7 +21,7 @@ enum Outcome {
 }
 
 /// `file` was written from `tape`.
-pub(super) fn verify<F: Format>(
+pub(super) fn verify<F: Backend>(
     settings: &F,
     recipe: Recipe<'_>,
     tape: &Tape,

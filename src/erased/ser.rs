@@ -26,7 +26,7 @@ impl Serializer<'_> {
     }
 
     #[inline]
-    fn into_compound(self) -> Self {
+    fn start_compound(self) -> Self {
         self
     }
 
@@ -59,7 +59,7 @@ pub(crate) fn exact_len((least, most): (usize, Option<usize>)) -> Option<usize> 
     most.filter(|&most| most == least)
 }
 
-/// The items of `serde::Serializer`, for a type with the methods `output`, `into_compound`, and
+/// The items of `serde::Serializer`, for a type with the methods `output`, `start_compound`, and
 /// `finish`, which is called once the value is complete.
 macro_rules! serializer_methods {
     ($compound:ty) => {
@@ -110,7 +110,7 @@ macro_rules! serializer_methods {
             let items = items.into_iter();
             let is_list = $crate::base::TypeName::of::<I>().is_list();
             self.output().start($crate::erased::Start::sequence(is_list, items.size_hint()))?;
-            let mut compound = self.into_compound();
+            let mut compound = self.start_compound();
             for item in items {
                 serde::ser::SerializeSeq::serialize_element(&mut compound, &item)?;
             }
@@ -133,7 +133,7 @@ macro_rules! serializer_methods {
     (@start $compound:ty; $($method:ident($($arg:ident: $ty:ty),*) => $start:ident($($given:expr),*);)*) => {$(
         fn $method(mut self, $($arg: $ty),*) -> $crate::Result<$compound> {
             self.output().start($crate::erased::Start::$start($($given),*))?;
-            Ok(self.into_compound())
+            Ok(self.start_compound())
         }
     )*};
 }

@@ -53,7 +53,7 @@ pub use wrappers::{Array, DateTime, DateTimeKind, Decimal, Guid, Set, TimeSpan, 
 
 use crate::{Result, Schema};
 
-crate::codec::interface!(options::Settings, graphs);
+crate::codec::interface!("icepack", options::Settings, graphs);
 
 impl Options {
     /// C# source that declares the types of `schema` as these options write them, and a method

@@ -6,7 +6,7 @@ use super::explain::explain;
 use super::layout::{Layout, Layouts};
 use super::ser::Writer;
 use crate::base::Prim;
-use crate::codec::{Format, General};
+use crate::codec::{Backend, General};
 use crate::wire::Spans;
 use crate::{Limits, Result, Schema};
 use std::collections::{BTreeMap, BTreeSet};
@@ -44,7 +44,7 @@ impl Settings {
     }
 }
 
-impl Format for Settings {
+impl Backend for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
 

@@ -52,4 +52,4 @@ mod ser;
 use crate::base::prelude::*;
 pub use notation::{parse_schema, print_schema};
 
-crate::codec::interface!(options::Settings);
+crate::codec::interface!("lutra", options::Settings);

@@ -4,7 +4,7 @@ use super::de::Reader;
 use super::layout::Layout;
 use super::ser::Writer;
 use crate::base::prelude::*;
-use crate::codec::{Format, General};
+use crate::codec::{Backend, General};
 use crate::wire::{Buffer, Spans, walk};
 use crate::{Limits, Result, Schema};
 
@@ -12,7 +12,7 @@ use crate::{Limits, Result, Schema};
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings;
 
-impl Format for Settings {
+impl Backend for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
 

@@ -46,4 +46,4 @@ pub use modules::Modules;
 pub use parser::{Chunks, chunks};
 pub use tables::{DataRef, Dialect, Field, Import, Kind, Type, TypeRef};
 
-crate::codec::interface!(options::Settings, graphs);
+crate::codec::interface!("onegui", options::Settings, graphs);

@@ -6,7 +6,7 @@ use super::layout::ROOT;
 use super::parser::Loader;
 use super::ser::Writer;
 use super::{Dialect, Document, Modules, Options};
-use crate::codec::{Format, General};
+use crate::codec::{Backend, General};
 use crate::wire::Spans;
 use crate::{Error, ErrorCode, Limits, Result, Schema};
 use serde::{Deserialize, Serialize};
@@ -28,7 +28,7 @@ impl Settings {
     }
 }
 
-impl Format for Settings {
+impl Backend for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
 

@@ -3,6 +3,8 @@
 
 #[cfg(not(feature = "std"))]
 mod absent;
+#[cfg(feature = "std")]
+mod by_identity;
 pub(crate) mod faults;
 mod numbering;
 #[cfg(feature = "std")]
@@ -15,6 +17,8 @@ pub(crate) mod writing;
 use crate::schema::Id;
 #[cfg(not(feature = "std"))]
 pub(crate) use absent::{reading, writing};
+#[cfg(feature = "std")]
+pub use by_identity::ByIdentity;
 pub(crate) use numbering::Numbering;
 #[cfg(feature = "std")]
 pub use shared::{Shared, Weak};

@@ -14,7 +14,8 @@ use std::sync::{Arc, OnceLock};
 ///
 /// A cycle of `Shared` pointers is never freed, so it is an error unless `Options::allow_cycles`
 /// is set. While such a file is being read, the target of a back edge is empty: [`Shared::get`]
-/// gives `None` and dereferencing panics. That is why there is no `Hash` or `Ord`.
+/// gives `None` and dereferencing panics. That is why there is no `Hash` or `Ord`: as the key of
+/// a map, use [`ByIdentity`](crate::ByIdentity).
 ///
 /// ```
 /// use polywire::{Shared, Weak};
@@ -76,6 +77,20 @@ impl<T> Shared<T> {
     /// A weak pointer to the same object.
     pub fn downgrade(this: &Self) -> Weak<T> {
         Weak(Arc::downgrade(&this.0))
+    }
+
+    /// The value, if this is the last `Shared` that points to it.
+    ///
+    /// ```
+    /// use polywire::Shared;
+    ///
+    /// let first = Shared::new(7);
+    /// let second = first.clone();
+    /// assert_eq!(Shared::into_inner(first), None);
+    /// assert_eq!(Shared::into_inner(second), Some(7));
+    /// ```
+    pub fn into_inner(this: Self) -> Option<T> {
+        Arc::into_inner(this.0)?.value.take()
     }
 
     pub(super) fn identity(this: &Self) -> u64 {
@@ -165,12 +180,30 @@ impl<T: PartialEq> PartialEq for Shared<T> {
 
 impl<T: Eq> Eq for Shared<T> {}
 
-impl<T: fmt::Debug> fmt::Debug for Shared<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (writing::Inside::enter(self.0.identity), Self::get(self)) {
-            (Some(_inside), Some(value)) => Stack::with_room(0, || value.fmt(f)),
+impl<T> Shared<T> {
+    fn show(
+        this: &Self,
+        f: &mut fmt::Formatter<'_>,
+        show: fn(&T, &mut fmt::Formatter<'_>) -> fmt::Result,
+    ) -> fmt::Result {
+        match (writing::Inside::enter(this.0.identity), Self::get(this)) {
+            (Some(_inside), Some(value)) => Stack::with_room(0, || show(value, f)),
             _ => f.write_str("(cycle)"),
         }
+    }
+}
+
+/// Prints the value, or `(cycle)` inside itself.
+impl<T: fmt::Debug> fmt::Debug for Shared<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Self::show(self, f, T::fmt)
+    }
+}
+
+/// Prints the value, or `(cycle)` inside itself.
+impl<T: fmt::Display> fmt::Display for Shared<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Self::show(self, f, T::fmt)
     }
 }
 

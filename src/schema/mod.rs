@@ -5,15 +5,17 @@ pub(crate) mod annotation;
 mod display;
 mod fingerprint;
 mod node;
-mod saved;
+mod packed;
+pub mod reflect;
+pub(crate) mod saved;
 pub(crate) mod text;
 mod trace;
 mod wrapper;
 
 pub(crate) use crate::erased::Form;
 pub(crate) use analysis::{MAX_NESTING, post_order};
-pub(crate) use fingerprint::{Fingerprint, Packed};
 pub(crate) use node::{Annotation, Choice, Id, Kind, Name, Node, Part, Tag};
+pub(crate) use packed::{Packed, Signature};
 pub(crate) use trace::{Traceable, self_check};
 pub(crate) use wrapper::{annotated, newtype, serde_as_content, tag_of};
 
@@ -22,6 +24,7 @@ use crate::base::{LazyLock, Stack, TypeList};
 use crate::{Limits, Result};
 use alloc::sync::Arc;
 use core::any::{Any, TypeId};
+use core::hash::{Hash, Hasher};
 
 /// The shape of a type, from which each format works out its bytes. Cloning is cheap.
 ///
@@ -192,14 +195,21 @@ impl Schema {
 /// Two schemas are equal if they have the same nodes and names.
 impl PartialEq for Schema {
     fn eq(&self, other: &Self) -> bool {
-        let same = |(a, b): (&Node, &Node)| {
-            (a.kind, &a.name, &a.alias, &a.parts, &a.annotations)
-                == (b.kind, &b.name, &b.alias, &b.parts, &b.annotations)
-        };
         Arc::ptr_eq(&self.0, &other.0)
-            || self.nodes().len() == other.nodes().len()
-                && self.nodes().iter().zip(other.nodes()).all(same)
+            || self.own_nodes().iter().map(stated).eq(other.own_nodes().iter().map(stated))
     }
 }
 
 impl Eq for Schema {}
+
+impl Hash for Schema {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_usize(self.own_nodes().len());
+        self.own_nodes().iter().for_each(|node| stated(node).hash(state));
+    }
+}
+
+/// What the saved form keeps of a node. The rest is worked out, or is about one Rust type.
+fn stated(node: &Node) -> (Kind, &str, &str, &[Part], &[Annotation]) {
+    (node.kind, &node.name, &node.alias, &node.parts, &node.annotations)
+}

@@ -63,7 +63,7 @@ pub(crate) struct Node {
 }
 
 /// A field, element, variant or target.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub(crate) struct Part {
     /// Empty for elements and targets.
     pub name: Name,

@@ -1,7 +1,7 @@
 //! A schema's own serialized form, which `docs/evolution.md` describes. It is stored format:
 //! a change needs a new version, and old versions keep loading.
 
-use super::{Annotation, Form, Kind, Name, Node, Part, Schema};
+use super::{Annotation, Form, Id, Kind, Name, Node, Part, Schema, reflect};
 use crate::base::Prim;
 use crate::base::prelude::*;
 use crate::{Error, Result};
@@ -12,70 +12,53 @@ const VERSION: u32 = 1;
 /// Every field is always written, so that positional formats can hold a schema too.
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Schema")]
-struct Saved {
-    version: u32,
+pub(crate) struct Saved {
+    pub version: u32,
     /// The root comes first.
-    nodes: Vec<SavedNode>,
+    pub nodes: Vec<SavedNode>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Node", deny_unknown_fields)]
-struct SavedNode {
-    kind: Name,
+pub(crate) struct SavedNode {
+    pub kind: Name,
     #[serde(default)]
-    name: Name,
+    pub name: Name,
     #[serde(default)]
-    alias: Name,
+    pub alias: Name,
     /// The length of an array.
     #[serde(default)]
-    len: u64,
+    pub len: u64,
     #[serde(default)]
-    parts: Vec<SavedPart>,
+    pub parts: Vec<SavedPart>,
     #[serde(default)]
-    notes: Vec<(Name, Vec<u64>)>,
+    pub notes: Vec<(Name, Vec<u64>)>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "Part", deny_unknown_fields)]
-struct SavedPart {
+pub(crate) struct SavedPart {
     #[serde(default)]
-    name: Name,
+    pub name: Name,
     #[serde(default)]
-    aliases: Vec<Name>,
+    pub aliases: Vec<Name>,
     /// For a variant: `unit`, `newtype`, `tuple` or `struct`.
     #[serde(default)]
-    form: Name,
-    node: u32,
+    pub form: Name,
+    pub node: u32,
 }
 
-const KINDS: [(Kind, &str); 12] = [
-    (Kind::Unit, "unit"),
-    (Kind::String, "string"),
-    (Kind::Bytes, "bytes"),
-    (Kind::Option, "option"),
-    (Kind::Seq, "seq"),
-    (Kind::Tuple, "tuple"),
-    (Kind::Struct, "struct"),
-    (Kind::Map, "map"),
-    (Kind::Enum, "enum"),
-    (Kind::Dynamic, "dynamic"),
-    (Kind::Shared, "shared"),
-    (Kind::Weak, "weak"),
-];
+/// The kinds that are neither a number nor an array.
+const KINDS: [Kind; 12] = {
+    use Kind::*;
+    [Unit, String, Bytes, Option, Seq, Tuple, Struct, Map, Enum, Dynamic, Shared, Weak]
+};
 
-const FORMS: [(Form, &str); 4] = [
-    (Form::Unit, "unit"),
-    (Form::Newtype, "newtype"),
-    (Form::Tuple, "tuple"),
-    (Form::Struct, "struct"),
-];
+const FORMS: [Form; 4] = [Form::Unit, Form::Newtype, Form::Tuple, Form::Struct];
 
-fn word<T: PartialEq>(table: &[(T, &'static str)], meaning: T) -> &'static str {
-    table.iter().find(|entry| entry.0 == meaning).map_or("", |entry| entry.1)
-}
-
-fn meaning<T: Copy>(table: &[(T, &str)], word: &str) -> Result<T> {
-    let found = table.iter().find(|entry| entry.1 == word).map(|entry| entry.0);
+/// The one of `all` that `word_of` gives this word for.
+fn meaning<T: Copy>(all: &[T], word_of: fn(T) -> &'static str, word: &str) -> Result<T> {
+    let found = all.iter().copied().find(|&one| word_of(one) == word);
     found
         .ok_or_else(|| Error::schema(format_args!("`{word}` is no kind or form of a saved schema")))
 }
@@ -83,19 +66,19 @@ fn meaning<T: Copy>(table: &[(T, &str)], word: &str) -> Result<T> {
 impl Kind {
     /// The kind's name in a saved schema and in messages.
     pub(crate) fn word(self) -> &'static str {
-        match self {
-            Kind::Prim(prim) => prim.name(),
-            Kind::Array(_) => "array",
-            kind => word(&KINDS, kind),
-        }
+        reflect::Kind::of(self).name()
     }
+}
+
+fn form_word(form: Form) -> &'static str {
+    reflect::Form::of(form).name()
 }
 
 fn save(node: &Node) -> SavedNode {
     let part = |part: &Part| SavedPart {
         name: part.name.clone(),
         aliases: part.aliases.clone(),
-        form: if node.kind == Kind::Enum { word(&FORMS, part.form) } else { "" }.into(),
+        form: if node.kind == Kind::Enum { form_word(part.form) } else { "" }.into(),
         node: part.node as u32,
     };
     SavedNode {
@@ -112,11 +95,11 @@ fn load(saved: SavedNode) -> Result<Node> {
     let kind = match Prim::ALL.into_iter().find(|prim| prim.name() == saved.kind) {
         Some(prim) => Kind::Prim(prim),
         None if saved.kind == "array" => Kind::Array(saved.len.try_into().map_err(Error::schema)?),
-        None => meaning(&KINDS, &saved.kind)?,
+        None => meaning(&KINDS, Kind::word, &saved.kind)?,
     };
     let part = |part: SavedPart| {
         let is_variant = kind == Kind::Enum && !part.form.is_empty();
-        let form = if is_variant { meaning(&FORMS, &part.form)? } else { Form::Newtype };
+        let form = if is_variant { meaning(&FORMS, form_word, &part.form)? } else { Form::Newtype };
         Ok(Part { aliases: part.aliases, ..Part::variant(part.name, form, part.node as usize) })
     };
     let parts = saved.parts.into_iter().map(part).collect::<Result<_>>()?;
@@ -124,22 +107,33 @@ fn load(saved: SavedNode) -> Result<Node> {
     Ok(Node { alias: saved.alias, annotations, ..Node::new(kind, parts).named(saved.name) })
 }
 
+impl Schema {
+    pub(crate) fn save(&self) -> Saved {
+        Saved { version: VERSION, nodes: self.own_nodes().iter().map(save).collect() }
+    }
+}
+
+impl Saved {
+    /// The schema of the node `root`.
+    pub(crate) fn load(self, root: Id) -> Result<Schema> {
+        let Saved { version, nodes } = self;
+        if version != VERSION {
+            return Err(Error::schema(format_args!(
+                "the schema has version {version}, and this polywire reads version {VERSION}"
+            )));
+        }
+        Schema::new(nodes.into_iter().map(load).collect::<Result<_>>()?, root)
+    }
+}
+
 impl Serialize for Schema {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        Saved { version: VERSION, nodes: self.own_nodes().iter().map(save).collect() }
-            .serialize(output)
+        self.save().serialize(output)
     }
 }
 
 impl<'de> Deserialize<'de> for Schema {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let Saved { version, nodes } = Saved::deserialize(input)?;
-        if version != VERSION {
-            return Err(serde::de::Error::custom(format_args!(
-                "the schema has version {version}, and this polywire reads version {VERSION}"
-            )));
-        }
-        let nodes: Result<Vec<Node>> = nodes.into_iter().map(load).collect();
-        nodes.and_then(|nodes| Schema::new(nodes, Schema::ROOT)).map_err(serde::de::Error::custom)
+        Saved::deserialize(input)?.load(Schema::ROOT).map_err(serde::de::Error::custom)
     }
 }

@@ -5,7 +5,7 @@ use super::merkle::{GeneralizedIndex, Multiproof, Proof};
 use super::path::{self, Goal};
 use super::{Options, View};
 use crate::base::prelude::*;
-use crate::codec::Format;
+use crate::codec::Backend;
 use crate::wire::Depth;
 use crate::{Result, Schema, Value};
 use serde::de::DeserializeOwned;

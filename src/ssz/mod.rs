@@ -76,4 +76,4 @@ pub use tree::Tree;
 pub use view::View;
 pub use wrappers::*;
 
-crate::codec::interface!(options::Settings);
+crate::codec::interface!("ssz", options::Settings);

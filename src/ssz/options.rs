@@ -6,7 +6,7 @@ use super::layout::{Layouts, NodeLayout};
 use super::merkle::HashPairs;
 use super::ser::Writer;
 use crate::base::prelude::*;
-use crate::codec::{Format, General};
+use crate::codec::{Backend, General};
 use crate::wire::{Buffer, Spans, walk};
 use crate::{Limits, Result, Schema};
 use alloc::sync::Arc;
@@ -94,7 +94,7 @@ impl Settings {
     }
 }
 
-impl Format for Settings {
+impl Backend for Settings {
     type Sink<'a> = Writer<'a>;
     type Source<'a, 'de: 'a> = Reader<'a, 'de>;
 

@@ -8,7 +8,7 @@ use super::merkle::{GeneralizedIndex, Hasher, Multiproof, PairHasher, Proof};
 use super::options::Settings;
 use super::path::{self, End, Goal};
 use crate::base::prelude::*;
-use crate::codec::Format;
+use crate::codec::Backend;
 use crate::codec::driver::Driver;
 use crate::schema::Id;
 use crate::wire::{Depth, Source};

@@ -1,8 +1,10 @@
 //! [`Value`], for callers without a Rust type.
 
+mod access;
 pub mod dynamic;
 mod wrapper;
 
+pub use access::Index;
 pub use wrapper::Dynamic;
 
 use crate::base::for_each_prim;

@@ -1,6 +1,7 @@
 //! A file's bytes, each with the field it belongs to and what it means.
 
 use super::Spans;
+use super::row::Row;
 use crate::base::OnceLock;
 use crate::base::prelude::*;
 use crate::{Error, Result};
@@ -110,45 +111,56 @@ impl<'a> Explanation<'a> {
         spans.get(spans.partition_point(|span| span.range.end <= offset))
     }
 
+    /// Gives `visit` each line of the printed form, for a program that shows them in its own way.
+    /// Like printing, this holds only some of the spans at a time.
+    ///
+    /// ```
+    /// # #[cfg(feature = "ssz")] {
+    /// let explanation = polywire::ssz::explain::<(u8, u16)>(&[7, 1, 0]);
+    /// let mut rows = Vec::new();
+    /// explanation.for_each_row(|row| {
+    ///     rows.push(format!("{} {:?}", row.path(), row.bytes()));
+    ///     Ok::<(), std::fmt::Error>(())
+    /// })?;
+    /// assert_eq!(rows, ["[0] [7]", "[1] [1, 0]"]);
+    /// # }
+    /// # Ok::<(), std::fmt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The first error of `visit`.
+    pub fn for_each_row<E>(
+        &self,
+        mut visit: impl FnMut(Row<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut fault = self.fault.as_ref();
+        let budget = self.input.len().saturating_mul(BUDGET_PER_BYTE).max(LEAST_BUDGET);
+        self.each_span(budget, |range, path, meaning| {
+            let (mut offset, mut label) = (range.start, Some((path, meaning)));
+            for bytes in self.input[range].chunks(Row::MOST_BYTES) {
+                let end = offset + bytes.len();
+                let fault = fault.take_if(|error| error.offset().is_some_and(|at| at < end));
+                visit(Row { offset, bytes, label: label.take(), fault })?;
+                offset = end;
+            }
+            Ok(())
+        })?;
+        match fault {
+            Some(_) => visit(Row { offset: self.input.len(), bytes: &[], label: None, fault }),
+            None => Ok(()),
+        }
+    }
+
     /// What is wrong with the file, if anything.
     pub fn fault(&self) -> Option<&Error> {
         self.fault.as_ref()
     }
 }
 
-/// Bytes on one line of the printed form.
-const ROW: usize = 16;
-const DIGITS: &[u8; 16] = b"0123456789abcdef";
-
 impl Display for Explanation<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fault = self.fault.as_ref();
-        let budget = self.input.len().saturating_mul(BUDGET_PER_BYTE).max(LEAST_BUDGET);
-        self.each_span(budget, |range, path, meaning| {
-            for (row, bytes) in self.input[range.clone()].chunks(ROW).enumerate() {
-                let offset = range.start + row * ROW;
-                write!(f, "{offset:>6} ")?;
-                let mut hex = [b' '; 3 * ROW + 2];
-                for (byte, cell) in bytes.iter().zip(hex.chunks_exact_mut(3)) {
-                    cell[1] = DIGITS[usize::from(byte >> 4)];
-                    cell[2] = DIGITS[usize::from(byte & 15)];
-                }
-                let width = if row == 0 { hex.len() } else { 3 * bytes.len() };
-                f.write_str(str::from_utf8(&hex[..width]).expect("hex is ASCII"))?;
-                if row == 0 {
-                    let colon = if path.is_empty() { "" } else { ": " };
-                    write!(f, "{path}{colon}{meaning}")?;
-                }
-                writeln!(f)?;
-                let here = |e: &mut &Error| e.offset().is_some_and(|at| at < offset + bytes.len());
-                if let Some(error) = fault.take_if(here) {
-                    let pad = 8 + 3 * error.offset().unwrap_or(offset).saturating_sub(offset);
-                    writeln!(f, "{:pad$}^^ {error}", "")?;
-                }
-            }
-            Ok(())
-        })?;
-        fault.map_or(Ok(()), |error| writeln!(f, "        ^^ {error}"))
+        self.for_each_row(|row| row.fmt(f))
     }
 }
 

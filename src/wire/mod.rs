@@ -6,6 +6,7 @@ mod buffer;
 mod depth;
 pub(crate) mod explanation;
 mod memo;
+pub(crate) mod row;
 mod sink;
 mod source;
 mod spans;

@@ -5,14 +5,13 @@
 #[path = "../../../conformance/src/catalogue/mod.rs"]
 #[allow(dead_code, reason = "only its values are used")]
 mod catalogue;
-#[path = "../../../conformance/src/format.rs"]
-#[allow(dead_code, reason = "only the calls that write and read are used")]
-mod format;
 #[path = "../../../conformance/src/verdict.rs"]
 #[allow(dead_code, reason = "the catalogue imports it")]
 mod verdict;
 
 mod calls;
+#[allow(dead_code, reason = "only the calls that write and read are used")]
+mod format;
 mod graph;
 mod own_types;
 

@@ -1,10 +1,8 @@
 //! `append_to`, and the memory that writing takes.
 
 use super::{Plain, format, is_graph, s};
-use crate::append_to;
 use allocation_counter::measure;
-use polywire::Value;
-use polywire_conformance::Format;
+use polywire::{Format, Value};
 use serde::{Deserialize, Serialize, Serializer};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -33,8 +31,8 @@ fn each_value_is_appended_as_its_own_file() {
     fn check<T: Plain>(value: T) {
         for verify in [false, true] {
             let mut output = b"odd".to_vec();
-            append_to(verify, &mut output, &value).unwrap();
-            append_to(verify, &mut output, &value).unwrap();
+            format().verify(verify).append_to(&mut output, &value).unwrap();
+            format().verify(verify).append_to(&mut output, &value).unwrap();
             let file = format().to_bytes(&value).unwrap();
             assert_eq!(output, [b"odd", &file[..], &file[..]].concat());
         }
@@ -57,9 +55,9 @@ fn an_error_or_a_panic_appends_nothing() {
     }
     fn check<T: Serialize + serde::de::DeserializeOwned>(value: impl Fn(u8) -> T) {
         let mut output = b"kept".to_vec();
-        assert_eq!(append_to(false, &mut output, &value(1)).unwrap_err().message(), "blown");
+        assert_eq!(format().append_to(&mut output, &value(1)).unwrap_err().message(), "blown");
         assert!(
-            catch_unwind(AssertUnwindSafe(|| append_to(false, &mut output, &value(2)))).is_err()
+            catch_unwind(AssertUnwindSafe(|| format().append_to(&mut output, &value(2)))).is_err()
         );
         assert_eq!(output, b"kept");
     }
@@ -70,10 +68,11 @@ fn an_error_or_a_panic_appends_nothing() {
 #[test]
 fn with_a_warm_buffer_only_the_table_formats_allocate() {
     let (rows, mut output) = (Vec::from_iter((0..50).map(row)), Vec::new());
-    append_to(false, &mut output, &rows).unwrap();
+    format().append_to(&mut output, &rows).unwrap();
     output.shrink_to_fit();
     output.clear();
-    let allocations = measure(|| append_to(false, &mut output, &rows).unwrap()).count_total;
+    let format = format();
+    let allocations = measure(|| format.append_to(&mut output, &rows).unwrap()).count_total;
     assert_eq!(allocations > 0, is_graph());
 }
 

@@ -1,8 +1,7 @@
 //! Derived types beyond the catalogue: attributes in combination, and odd shapes.
 
 use super::{equal_or_refused, fails_at, format, is_graph, round_trip, s};
-use polywire::Value;
-use polywire_conformance::Format;
+use polywire::{Format, Value};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;

@@ -2,8 +2,7 @@
 //! out of proportion to the input.
 
 use super::{Plain, format, formats, is_graph};
-use polywire::{Error, ErrorKind, Limits, Result, Schema, Value};
-use polywire_conformance::Format;
+use polywire::{Error, ErrorKind, Format, Limits, Result, Schema, Value};
 use polywire_conformance::catalogue::{self, RoundTrip};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -44,7 +43,7 @@ pub fn survives<F: Format>(format: &F, bytes: &[u8]) {
         Ok(())
     });
     ends_well(bytes, &|| {
-        let again = F::rewrite(bytes).transpose()?;
+        let again = polywire_conformance::rewrite(F::NAME, bytes).transpose()?;
         assert!(again.is_none_or(|again| again == bytes), "an unedited `Document` changed");
         Ok(())
     });

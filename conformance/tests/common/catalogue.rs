@@ -1,8 +1,7 @@
 //! The catalogue's values under each of the format's options, and through `Value` and `explain`.
 
 use super::{Plain, format, formats, is_graph};
-use polywire::{Schema, Value};
-use polywire_conformance::Format;
+use polywire::{Format, Schema, Value};
 use polywire_conformance::catalogue::{self, RoundTrip};
 use polywire_conformance::verdict::{Failure, same_bytes};
 
@@ -85,7 +84,7 @@ fn every_byte_is_explained() {
 #[test]
 fn a_document_gives_back_every_file() {
     fn rewrite<F: Format>(_: F, bytes: &[u8]) -> Result<(), Failure> {
-        let again = F::rewrite(bytes).transpose()?;
+        let again = polywire_conformance::rewrite(F::NAME, bytes).transpose()?;
         assert_eq!(again.is_some(), F::GRAPH);
         again.map_or(Ok(()), |again| same_bytes(&format(), bytes, &again))
     }

@@ -2,8 +2,7 @@
 //! and the rest is refused by name. `to_bytes_as` lets any value stand for such an impl.
 
 use super::{Plain, fails_at, format, round_trip, s};
-use polywire::Result;
-use polywire_conformance::Format;
+use polywire::{Format, Result};
 use serde::ser::{SerializeMap, SerializeSeq, SerializeStruct};
 use serde::{Serialize, Serializer};
 use std::collections::BTreeMap;

@@ -1,8 +1,7 @@
 //! Bytes written by an older version of a type, read into a newer one.
 
 use super::{Plain, fails_at, format, is_graph, name, s};
-use polywire::{Result, Schema};
-use polywire_conformance::Format;
+use polywire::{Format, Result, Schema};
 use std::collections::BTreeMap;
 
 /// Reads under the old schema, which is stored and loaded as a program would.

@@ -1,8 +1,7 @@
 //! Types whose `Deserialize` is written by hand, and so takes less than a derived one does.
 
 use super::{equal_or_refused, fails_at, format, round_trip, s};
-use polywire::{Dynamic, ErrorKind};
-use polywire_conformance::Format;
+use polywire::{Dynamic, ErrorKind, Format};
 use serde::de::{self, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 use serde::ser::{SerializeMap, SerializeSeq, SerializeTuple};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};

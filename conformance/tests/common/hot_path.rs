@@ -4,8 +4,7 @@
 use super::bad_input::frugal;
 use super::random::{Dice, for_all};
 use super::{format, is_graph};
-use polywire::{Error, Schema, Shared, Value};
-use polywire_conformance::Format;
+use polywire::{Error, Format, Schema, Shared, Value};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize, Serializer};
 use std::cell::Cell;

@@ -1,8 +1,7 @@
 //! The public functions beside `to_bytes` and `from_bytes`, borrowing, and serde's own tools.
 
 use super::{fails_at, format, name, round_trip, s};
-use polywire::{ErrorKind, Schema, Value};
-use polywire_conformance::Format;
+use polywire::{ErrorKind, Format, Schema, Value};
 use serde::de::{DeserializeSeed, IgnoredAny, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::json;

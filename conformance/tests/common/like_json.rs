@@ -1,8 +1,7 @@
 //! Types that read a dynamic position as JSON offers it, and no other way.
 
 use super::{format, is_graph, round_trip, s};
-use polywire::Value;
-use polywire_conformance::Format;
+use polywire::{Format, Value};
 use serde::de::{Error, Visitor};
 use serde::{Deserialize, Deserializer, Serializer};
 use std::collections::BTreeMap;

@@ -1,8 +1,7 @@
 //! Each limit just under and just over, for writer and reader alike, on a small stack.
 
 use super::{Plain, comes_back, fails_at, format, name, on_small_stack, over_limit};
-use polywire::{Limits, Schema, Value};
-use polywire_conformance::Format;
+use polywire::{Format, Limits, Schema, Value};
 use std::collections::BTreeMap;
 use std::num::NonZeroU8;
 use std::ops::RangeInclusive;

@@ -2,8 +2,7 @@
 
 use super::{Plain, format, formats, s};
 use allocation_counter::measure;
-use polywire::{Schema, Shared, Value, Weak};
-use polywire_conformance::Format;
+use polywire::{Format, Schema, Shared, Value, Weak};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -18,7 +17,7 @@ const HUGE: [&[u8]; 5] = [
 ];
 
 fn rewrite<F: Format>(_: &F, bytes: &[u8]) -> Option<polywire::Result<Vec<u8>>> {
-    F::rewrite(bytes)
+    polywire_conformance::rewrite(F::NAME, bytes)
 }
 
 /// Forges each count by writing a huge number at every byte, in each width that a count has.

@@ -41,8 +41,7 @@ mod vectors;
 mod verify;
 
 use crate::formats;
-use polywire::{Error, ErrorKind, Result};
-use polywire_conformance::Format;
+use polywire::{Error, ErrorKind, Format, Result};
 use polywire_conformance::verdict::same_value;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -51,19 +50,8 @@ use std::fmt::Debug;
 /// Names the options that the checks run under. Call it once, at the root of the test.
 macro_rules! checks {
     ($($options:expr),+ $(,)?) => {
-        fn formats() -> Vec<impl polywire_conformance::Format> {
+        fn formats() -> Vec<impl polywire::Format> {
             vec![$($options),+]
-        }
-
-        fn append_to<'de, T>(verify: bool, output: &mut Vec<u8>, value: &T) -> polywire::Result<()>
-        where
-            T: serde::Serialize + serde::Deserialize<'de>,
-        {
-            [$($options),+][0].clone().verify(verify).append_to(output, value)
-        }
-
-        fn verifying() -> impl polywire_conformance::Format {
-            vec![$($options),+].swap_remove(0).verify(true)
         }
     };
 }

@@ -1,8 +1,7 @@
 //! `Shared` and `Weak`: one object in the graph formats, and copies or a refusal in the others.
 
 use super::{fails_at, format, formats, is_graph, on_small_stack, over_limit, s};
-use polywire::{Limits, Result, Shared, Weak};
-use polywire_conformance::Format;
+use polywire::{Format, Limits, Result, Shared, Weak};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::cell::{Cell, RefCell};
@@ -168,7 +167,7 @@ fn a_cycle_of_owners_needs_allow_cycles() {
         let error = fails_at(format().to_bytes(ring), "next");
         assert_eq!(error.to_string().contains("allow_cycles"), is_graph(), "{error}");
 
-        let allowing = format().allow_cycles();
+        let allowing = format().allow_cycles(true);
         let Some(first) = linked(&allowing, ring) else { return };
         let last = first.next.take().unwrap();
         assert_eq!((first.mark, last.mark), (1, 2));
@@ -200,7 +199,7 @@ fn a_cycle_that_fails_to_read_leaks_nothing() {
         }
     }
     with_ring([1, 2], |ring| {
-        let format = format().allow_cycles();
+        let format = format().allow_cycles(true);
         let read = format.to_bytes(&(ring.clone(), 0u8)).and_then(|bytes| {
             format.from_bytes::<(Shared<Ring<Counted>>, std::num::NonZeroU8)>(&bytes)
         });

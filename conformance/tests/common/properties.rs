@@ -3,8 +3,7 @@
 use super::bad_input::{frugal, survives};
 use super::random::{Dice, for_all};
 use super::{format, formats, is_graph, name};
-use polywire::{ErrorKind, Limits, Shared, Value, Weak};
-use polywire_conformance::Format;
+use polywire::{ErrorKind, Format, Limits, Shared, Value, Weak};
 use serde::{Deserialize, Serialize};
 use std::cell::{Cell, RefCell};
 
@@ -136,7 +135,7 @@ fn a_random_graph_keeps_its_identity_or_is_refused() {
                 vertex.link.replace(Shared::downgrade(target));
             }
         }
-        let allowing = |format: _| if cycles { Format::allow_cycles(format) } else { format };
+        let allowing = |format: _| if cycles { Format::allow_cycles(format, true) } else { format };
         let formats: Vec<_> = formats().into_iter().map(allowing).collect();
         let files: Vec<_> = formats.iter().map(|format| format.to_bytes(&all)).collect();
         let shape = take_shape(&all);

@@ -2,7 +2,7 @@
 //! field only under a split `rename`.
 
 use super::{fails_at, format, round_trip, s};
-use polywire_conformance::Format;
+use polywire::Format;
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize, Serializer};
 

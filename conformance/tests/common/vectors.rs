@@ -2,9 +2,9 @@
 
 use super::bad_input::{frugal, survives};
 use super::{format, is_graph, name};
-use polywire::Schema;
+use polywire::{Format, Schema};
+use polywire_conformance::suite;
 use polywire_conformance::vectors::{self, Case};
-use polywire_conformance::{Format, suite};
 use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 

@@ -1,10 +1,8 @@
 //! `Options::verify`, and what only it can find.
 
 use super::{Plain, fails_at, format, is_graph, name, s};
-use crate::verifying;
 use allocation_counter::measure;
-use polywire::{ErrorCode, Schema, Shared};
-use polywire_conformance::Format;
+use polywire::{ErrorCode, Format, Schema, Shared};
 use serde::{Deserialize, Deserializer, Serialize};
 use std::cell::RefCell;
 use std::collections::{BinaryHeap, HashMap, HashSet};
@@ -13,7 +11,7 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 #[track_caller]
 fn refused<T: Plain>(value: &T, path: &str) -> String {
     format().to_bytes(value).unwrap();
-    let error = fails_at(verifying().to_bytes(value), path);
+    let error = fails_at(format().verify(true).to_bytes(value), path);
     assert_eq!(error.code(), ErrorCode::NotVerified, "{error}");
     error.to_string()
 }
@@ -40,7 +38,7 @@ fn the_order_within_a_map_a_set_or_a_heap_is_no_difference() {
         shared: (0..30).map(|n| (n, one.clone())).collect(),
         tagged: Tagged::Set { items: (0..50).collect() },
     };
-    assert_eq!(verifying().to_bytes(&bags).unwrap(), format().to_bytes(&bags).unwrap());
+    assert_eq!(format().verify(true).to_bytes(&bags).unwrap(), format().to_bytes(&bags).unwrap());
 }
 
 #[test]
@@ -64,7 +62,7 @@ fn what_serdes_buffer_loses_is_refused() {
     assert!(refused(&Holder { held: Tagged::Wide { n: 5 } }, "held").contains("128-bit"));
     let null = Holder { held: Tagged::Json { any: Some(serde_json::Value::Null) } };
     match format().from_bytes::<Holder<Tagged>>(&format().to_bytes(&null).unwrap()) {
-        Ok(read) if read == null => drop(verifying().to_bytes(&null).unwrap()),
+        Ok(read) if read == null => drop(format().verify(true).to_bytes(&null).unwrap()),
         _ => drop(refused(&null, "held")),
     }
 }
@@ -77,7 +75,7 @@ fn a_some_that_the_type_does_not_read_is_refused() {
     types! {
         struct Patch { #[serde(deserialize_with = "flat")] age: Option<Option<u8>> }
     }
-    verifying().to_bytes(&Patch { age: Some(Some(3)) }).unwrap();
+    format().verify(true).to_bytes(&Patch { age: Some(Some(3)) }).unwrap();
     assert!(refused(&Patch { age: Some(None) }, "age").contains("`Some(None)` has become `None`"));
 }
 
@@ -102,8 +100,8 @@ fn an_owned_type_that_parses_from_a_borrow_is_refused_only_where_the_format_cann
         assert!(refused(&strict, "held").contains("`Deserialize` impl, reads a `&str`"));
         assert!(refused(&lenient, "held").contains("\"80\" has become \"0\""));
     } else {
-        verifying().to_bytes(&strict).unwrap();
-        verifying().to_bytes(&lenient).unwrap();
+        format().verify(true).to_bytes(&strict).unwrap();
+        format().verify(true).to_bytes(&lenient).unwrap();
     }
 }
 
@@ -124,7 +122,7 @@ fn leaked_by(write: impl Fn(&Borrowing<'_>)) -> i64 {
 #[test]
 fn a_type_that_borrows_leaks_nothing_for_each_call() {
     let verify = |value: &Borrowing<'_>| {
-        assert_eq!(verifying().to_bytes(value).is_ok(), name() != "icepack");
+        assert_eq!(format().verify(true).to_bytes(value).is_ok(), name() != "icepack");
     };
     assert_eq!(leaked_by(verify), 0);
 }
@@ -147,7 +145,8 @@ fn a_cycle_is_read_back_without_a_leak() {
     struct Ring(RefCell<Option<Shared<Ring>>>);
     let ring = Shared::new(Ring(RefCell::new(None)));
     ring.0.replace(Some(ring.clone()));
-    let write = || assert_eq!(verifying().allow_cycles().to_bytes(&ring).is_ok(), is_graph());
+    let write =
+        || assert_eq!(format().verify(true).allow_cycles(true).to_bytes(&ring).is_ok(), is_graph());
     write();
     assert_eq!(measure(write).bytes_current, 0);
     ring.0.take();

@@ -13,8 +13,7 @@ mod cases;
 
 use allocation_counter::measure;
 use cases::Case;
-use polywire::{Schema, Value, astbin, icepack, lutra, onegui, ssz};
-use polywire_conformance::Format;
+use polywire::{Format, Schema, Value, astbin, icepack, lutra, onegui, ssz};
 use std::fmt::Write;
 
 /// The calls of the allocator, the bytes asked of it and the peak, each for one item.

@@ -3,8 +3,8 @@
 use super::ByRef;
 use super::de::{HotReader, ValueDeserializer};
 use super::plan::Step;
-use crate::codec::Format;
-use crate::codec::format::{SourceAt, SourceOpen};
+use crate::codec::Backend;
+use crate::codec::backend::{SourceAt, SourceOpen};
 use crate::wire::{Depth, Source};
 use crate::{Error, Result};
 use core::marker::PhantomData;
@@ -14,7 +14,7 @@ use serde::de::{
     Visitor,
 };
 
-impl<'s, 'de, F: Format> HotReader<'s, 'de, F> {
+impl<'s, 'de, F: Backend> HotReader<'s, 'de, F> {
     /// Reads a part that must be there.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn part<T: DeserializeSeed<'de>>(
@@ -38,7 +38,7 @@ impl<'s, 'de, F: Format> HotReader<'s, 'de, F> {
 }
 
 /// The fields of a struct, none of which is absent.
-pub(super) struct Fields<'h, 's, 'de: 's, F: Format> {
+pub(super) struct Fields<'h, 's, 'de: 's, F: Backend> {
     pub hot: &'h mut HotReader<'s, 'de, F>,
     pub steps: &'s [Step],
     pub depth: Depth,
@@ -46,7 +46,7 @@ pub(super) struct Fields<'h, 's, 'de: 's, F: Format> {
     pub next: usize,
 }
 
-impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Fields<'_, '_, 'de, F>> {
+impl<'de, F: Backend> SeqAccess<'de> for ByRef<'_, Fields<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -70,13 +70,13 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Fields<'_, '_, 'de, F>> {
 }
 
 /// The fields of a struct by name, for a file that leaves some out or has them in another order.
-pub(super) struct NamedFields<'h, 's, 'de: 's, F: Format> {
+pub(super) struct NamedFields<'h, 's, 'de: 's, F: Backend> {
     of: Fields<'h, 's, 'de, F>,
     /// The field whose name was given last, until its value is taken.
     value: Option<(&'s Step, SourceAt<'s, 'de, F>)>,
 }
 
-impl<'h, 's, 'de, F: Format> NamedFields<'h, 's, 'de, F> {
+impl<'h, 's, 'de, F: Backend> NamedFields<'h, 's, 'de, F> {
     #[inline(never)]
     pub fn visit<V: Visitor<'de>>(of: Fields<'h, 's, 'de, F>, visitor: V) -> Result<V::Value> {
         let mut fields = NamedFields { of, value: None };
@@ -104,7 +104,7 @@ impl<'h, 's, 'de, F: Format> NamedFields<'h, 's, 'de, F> {
     }
 }
 
-impl<'de, F: Format> MapAccess<'de> for ByRef<'_, NamedFields<'_, '_, 'de, F>> {
+impl<'de, F: Backend> MapAccess<'de> for ByRef<'_, NamedFields<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[inline]
@@ -123,7 +123,7 @@ impl<'de, F: Format> MapAccess<'de> for ByRef<'_, NamedFields<'_, '_, 'de, F>> {
 }
 
 /// The elements of a tuple, or of an array, whose one step serves them all.
-pub(super) struct Elements<'h, 's, 'de: 's, F: Format> {
+pub(super) struct Elements<'h, 's, 'de: 's, F: Backend> {
     pub hot: &'h mut HotReader<'s, 'de, F>,
     pub steps: &'s [Step],
     pub len: usize,
@@ -132,7 +132,7 @@ pub(super) struct Elements<'h, 's, 'de: 's, F: Format> {
     pub next: usize,
 }
 
-impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Elements<'_, '_, 'de, F>> {
+impl<'de, F: Backend> SeqAccess<'de> for ByRef<'_, Elements<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[inline]
@@ -153,7 +153,7 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Elements<'_, '_, 'de, F>> {
 }
 
 /// The items of a sequence.
-pub(super) struct Items<'h, 's, 'de: 's, F: Format> {
+pub(super) struct Items<'h, 's, 'de: 's, F: Backend> {
     pub hot: &'h mut HotReader<'s, 'de, F>,
     pub item: &'s Step,
     pub depth: Depth,
@@ -162,7 +162,7 @@ pub(super) struct Items<'h, 's, 'de: 's, F: Format> {
     pub ended: bool,
 }
 
-impl<F: Format> Items<'_, '_, '_, F> {
+impl<F: Backend> Items<'_, '_, '_, F> {
     #[inline]
     fn left(&self) -> Option<usize> {
         Some(self.hot.reader.source.len(&self.open)?.saturating_sub(self.next))
@@ -175,7 +175,7 @@ impl<F: Format> Items<'_, '_, '_, F> {
     }
 }
 
-impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Items<'_, '_, 'de, F>> {
+impl<'de, F: Backend> SeqAccess<'de> for ByRef<'_, Items<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -202,13 +202,13 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Items<'_, '_, 'de, F>> {
 }
 
 /// The entries of a map.
-pub(super) struct Entries<'h, 's, 'de: 's, F: Format> {
+pub(super) struct Entries<'h, 's, 'de: 's, F: Backend> {
     pub of: Items<'h, 's, 'de, F>,
     /// The value of the key that was given last, until it is taken.
     pub value: Option<SourceAt<'s, 'de, F>>,
 }
 
-impl<'s, 'de, F: Format> Entries<'_, 's, 'de, F> {
+impl<'s, 'de, F: Backend> Entries<'_, 's, 'de, F> {
     /// The place of the next key.
     #[inline]
     fn next_key(&mut self) -> Result<Option<SourceAt<'s, 'de, F>>> {
@@ -226,7 +226,7 @@ impl<'s, 'de, F: Format> Entries<'_, 's, 'de, F> {
     }
 }
 
-impl<'de, F: Format> MapAccess<'de> for ByRef<'_, Entries<'_, '_, 'de, F>> {
+impl<'de, F: Backend> MapAccess<'de> for ByRef<'_, Entries<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[inline]
@@ -251,12 +251,12 @@ impl<'de, F: Format> MapAccess<'de> for ByRef<'_, Entries<'_, '_, 'de, F>> {
 }
 
 /// A variant's index, unless the type must be told its name, and its payload.
-pub(super) struct Payload<'h, 's, 'de: 's, F: Format>(
+pub(super) struct Payload<'h, 's, 'de: 's, F: Backend>(
     pub Option<u32>,
     pub ValueDeserializer<'h, 's, 'de, F>,
 );
 
-impl<'h, 's, 'de, F: Format> EnumAccess<'de> for Payload<'h, 's, 'de, F> {
+impl<'h, 's, 'de, F: Backend> EnumAccess<'de> for Payload<'h, 's, 'de, F> {
     type Error = Error;
     type Variant = ValueDeserializer<'h, 's, 'de, F>;
 
@@ -270,7 +270,7 @@ impl<'h, 's, 'de, F: Format> EnumAccess<'de> for Payload<'h, 's, 'de, F> {
     }
 }
 
-impl<'de, F: Format> VariantAccess<'de> for ValueDeserializer<'_, '_, 'de, F> {
+impl<'de, F: Backend> VariantAccess<'de> for ValueDeserializer<'_, '_, 'de, F> {
     type Error = Error;
 
     #[cfg_attr(not(debug_assertions), inline(always))]

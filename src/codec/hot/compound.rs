@@ -5,8 +5,8 @@
 
 use super::plan::{Op, Step};
 use super::ser::{HotWriter, ValueSerializer};
-use crate::codec::Format;
-use crate::codec::format::{SinkAt, SinkOpen};
+use crate::codec::Backend;
+use crate::codec::backend::{SinkAt, SinkOpen};
 use crate::wire::{Depth, Sink};
 use crate::{Error, Result};
 use serde::ser::{self, Serialize};
@@ -15,7 +15,7 @@ use serde::ser::{self, Serialize};
 const FAILED: usize = usize::MAX;
 
 /// What all compounds have. No call borrows it, so it can stay in registers.
-pub(super) struct Compound<'w, 's, F: Format> {
+pub(super) struct Compound<'w, 's, F: Backend> {
     pub hot: &'w mut HotWriter<'s, F>,
     step: &'s Step,
     depth: Depth,
@@ -25,7 +25,7 @@ pub(super) struct Compound<'w, 's, F: Format> {
     variant: &'static str,
 }
 
-impl<'w, 's, F: Format> Compound<'w, 's, F> {
+impl<'w, 's, F: Backend> Compound<'w, 's, F> {
     /// Starts a sequence or a map, and gives the step of its items.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn counted(
@@ -81,7 +81,7 @@ impl<'w, 's, F: Format> Compound<'w, 's, F> {
 
 #[cold]
 #[inline(never)]
-fn in_part<F: Format>(
+fn in_part<F: Backend>(
     hot: &HotWriter<'_, F>,
     step: &Step,
     index: usize,
@@ -91,12 +91,12 @@ fn in_part<F: Format>(
     hot.writer.nodes[step.id].in_part(index, error).under(variant)
 }
 
-pub(super) struct FieldSerializer<'w, 's, F: Format> {
+pub(super) struct FieldSerializer<'w, 's, F: Backend> {
     of: Compound<'w, 's, F>,
     fields: &'s [Step],
 }
 
-impl<'w, 's, F: Format> FieldSerializer<'w, 's, F> {
+impl<'w, 's, F: Backend> FieldSerializer<'w, 's, F> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(value: ValueSerializer<'w, 's, F>, variant: &'static str) -> Result<Self> {
         let ValueSerializer { hot, step, at, depth } = value.enter(Op::Struct)?;
@@ -117,7 +117,7 @@ impl<'w, 's, F: Format> FieldSerializer<'w, 's, F> {
 
 macro_rules! struct_traits {
     ($($trait:ident)*) => {$(
-        impl<F: Format> ser::$trait for FieldSerializer<'_, '_, F> {
+        impl<F: Backend> ser::$trait for FieldSerializer<'_, '_, F> {
             type Ok = ();
             type Error = Error;
 
@@ -152,13 +152,13 @@ macro_rules! struct_traits {
 struct_traits!(SerializeStruct SerializeStructVariant);
 
 /// A tuple, or an array, whose one step serves every element.
-pub(super) struct TupleSerializer<'w, 's, F: Format> {
+pub(super) struct TupleSerializer<'w, 's, F: Backend> {
     of: Compound<'w, 's, F>,
     elements: &'s [Step],
     len: usize,
 }
 
-impl<'w, 's, F: Format> TupleSerializer<'w, 's, F> {
+impl<'w, 's, F: Backend> TupleSerializer<'w, 's, F> {
     #[inline]
     pub fn new(
         value: ValueSerializer<'w, 's, F>,
@@ -182,7 +182,7 @@ impl<'w, 's, F: Format> TupleSerializer<'w, 's, F> {
 
 macro_rules! tuple_traits {
     ($($trait:ident $method:ident)*) => {$(
-        impl<F: Format> ser::$trait for TupleSerializer<'_, '_, F> {
+        impl<F: Backend> ser::$trait for TupleSerializer<'_, '_, F> {
             type Ok = ();
             type Error = Error;
 
@@ -210,12 +210,12 @@ macro_rules! tuple_traits {
 }
 tuple_traits!(SerializeTuple serialize_element SerializeTupleStruct serialize_field SerializeTupleVariant serialize_field);
 
-pub(super) struct ItemSerializer<'w, 's, F: Format> {
+pub(super) struct ItemSerializer<'w, 's, F: Backend> {
     pub of: Compound<'w, 's, F>,
     pub item: &'s Step,
 }
 
-impl<'w, 's, F: Format> ItemSerializer<'w, 's, F> {
+impl<'w, 's, F: Backend> ItemSerializer<'w, 's, F> {
     #[inline]
     pub fn new(value: ValueSerializer<'w, 's, F>, hint: Option<usize>) -> Result<Self> {
         Compound::counted(value, Op::Seq, hint).map(|(of, item)| ItemSerializer { of, item })
@@ -243,7 +243,7 @@ impl<'w, 's, F: Format> ItemSerializer<'w, 's, F> {
     }
 }
 
-impl<F: Format> ser::SerializeSeq for ItemSerializer<'_, '_, F> {
+impl<F: Backend> ser::SerializeSeq for ItemSerializer<'_, '_, F> {
     type Ok = ();
     type Error = Error;
 
@@ -258,14 +258,14 @@ impl<F: Format> ser::SerializeSeq for ItemSerializer<'_, '_, F> {
     }
 }
 
-pub(super) struct MapSerializer<'w, 's, F: Format> {
+pub(super) struct MapSerializer<'w, 's, F: Backend> {
     of: Compound<'w, 's, F>,
     entry: &'s Step,
     /// The entry, between its key and its value.
     pair: Option<SinkOpen<'s, F>>,
 }
 
-impl<'w, 's, F: Format> MapSerializer<'w, 's, F> {
+impl<'w, 's, F: Backend> MapSerializer<'w, 's, F> {
     #[inline]
     pub fn new(value: ValueSerializer<'w, 's, F>, hint: Option<usize>) -> Result<Self> {
         Compound::counted(value, Op::Map, hint).map(|(of, entry)| MapSerializer {
@@ -296,7 +296,7 @@ impl<'w, 's, F: Format> MapSerializer<'w, 's, F> {
     }
 }
 
-impl<F: Format> ser::SerializeMap for MapSerializer<'_, '_, F> {
+impl<F: Backend> ser::SerializeMap for MapSerializer<'_, '_, F> {
     type Ok = ();
     type Error = Error;
 

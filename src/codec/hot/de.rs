@@ -9,9 +9,9 @@ use super::plan::{Op, Plan, Step};
 use super::{ByRef, packed};
 use crate::base::plain;
 use crate::base::{Prim, Primitive, for_each_prim};
-use crate::codec::format::SourceAt;
+use crate::codec::backend::SourceAt;
 use crate::codec::general::de::converted;
-use crate::codec::{Format, ReaderOf};
+use crate::codec::{Backend, ReaderOf};
 use crate::erased;
 use crate::pointer::Pointer;
 use crate::pointer::reading::offer;
@@ -22,14 +22,14 @@ use core::marker::PhantomData;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, Visitor};
 
 /// Takes the whole value from either path, for a driver that does not know its type.
-pub(crate) trait Slot<'s, 'de: 's, F: Format> {
+pub(crate) trait Slot<'s, 'de: 's, F: Backend> {
     fn read_hot(&mut self, hot: &mut HotReader<'s, 'de, F>) -> Result<()>;
     fn read_generally(&mut self, root: &mut dyn erased::Items<'de>) -> Result<()>;
     fn clear(&mut self);
 }
 
 /// The slot is empty when it is read into. Forgetting that spares the code that would drop a value.
-impl<'s, 'de: 's, F: Format, T: Deserialize<'de>> Slot<'s, 'de, F> for Option<T> {
+impl<'s, 'de: 's, F: Backend, T: Deserialize<'de>> Slot<'s, 'de, F> for Option<T> {
     fn read_hot(&mut self, hot: &mut HotReader<'s, 'de, F>) -> Result<()> {
         let value = hot.read(&hot.plan.root, hot.reader.place.at, Depth::default(), PhantomData)?;
         core::mem::forget(self.replace(value));
@@ -48,7 +48,7 @@ impl<'s, 'de: 's, F: Format, T: Deserialize<'de>> Slot<'s, 'de, F> for Option<T>
 
 /// Reads the value at which `reader` stands. False means that the hot path gave up.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(in crate::codec) fn read<'s, 'de: 's, F: Format>(
+pub(in crate::codec) fn read<'s, 'de: 's, F: Backend>(
     reader: ReaderOf<'s, 'de, F>,
     plan: &'s Plan,
     allows_cycles: bool,
@@ -59,14 +59,14 @@ pub(in crate::codec) fn read<'s, 'de: 's, F: Format>(
     value.read_hot(&mut hot).is_ok() && !hot.has_failed && hot.reader.finish(pointers).is_ok()
 }
 
-pub(crate) struct HotReader<'s, 'de: 's, F: Format> {
+pub(crate) struct HotReader<'s, 'de: 's, F: Backend> {
     pub reader: ReaderOf<'s, 'de, F>,
     pub plan: &'s Plan,
     /// A type may swallow an error and go on, so the attempt remembers that there was one.
     pub has_failed: bool,
 }
 
-impl<'s, 'de, F: Format> HotReader<'s, 'de, F> {
+impl<'s, 'de, F: Backend> HotReader<'s, 'de, F> {
     /// Reads one value. `depth` is that of its holder: a turn is counted by the step itself.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read<T: DeserializeSeed<'de>>(
@@ -152,14 +152,14 @@ fn give_up(has_failed: &mut bool) -> Error {
     Error::mismatch("polywire reads this value again, in another way")
 }
 
-pub(super) struct ValueDeserializer<'h, 's, 'de: 's, F: Format> {
+pub(super) struct ValueDeserializer<'h, 's, 'de: 's, F: Backend> {
     pub hot: &'h mut HotReader<'s, 'de, F>,
     pub step: &'s Step,
     pub at: SourceAt<'s, 'de, F>,
     pub depth: Depth,
 }
 
-impl<'h, 's, 'de, F: Format> ValueDeserializer<'h, 's, 'de, F> {
+impl<'h, 's, 'de, F: Backend> ValueDeserializer<'h, 's, 'de, F> {
     /// The source, if the step is the leaf `op`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(self, op: Op) -> Result<&'h mut F::Source<'s, 'de>> {
@@ -208,7 +208,7 @@ macro_rules! deserialize_prim {
     };
 }
 
-impl<'s, 'de, F: Format> Deserializer<'de> for ValueDeserializer<'_, 's, 'de, F> {
+impl<'s, 'de, F: Backend> Deserializer<'de> for ValueDeserializer<'_, 's, 'de, F> {
     type Error = Error;
 
     for_each_prim!(deserialize_prim);

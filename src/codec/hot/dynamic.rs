@@ -7,8 +7,8 @@
 use super::ByRef;
 use super::de::HotReader;
 use crate::base::{Prim, Scalar};
-use crate::codec::Format;
-use crate::codec::format::{SourceAt, SourceOpen};
+use crate::codec::Backend;
+use crate::codec::backend::{SourceAt, SourceOpen};
 use crate::codec::general::de::converted;
 use crate::erased;
 use crate::schema::{Id, Kind, Tag};
@@ -16,12 +16,12 @@ use crate::wire::{Depth, Place, Source, Want};
 use crate::{Error, Result};
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
-pub(super) struct HandedOver<'h, 's, 'de: 's, F: Format> {
+pub(super) struct HandedOver<'h, 's, 'de: 's, F: Backend> {
     pub hot: &'h mut HotReader<'s, 'de, F>,
     pub place: Place<SourceAt<'s, 'de, F>>,
 }
 
-impl<'h, 's, 'de, F: Format> HandedOver<'h, 's, 'de, F> {
+impl<'h, 's, 'de, F: Backend> HandedOver<'h, 's, 'de, F> {
     #[inline]
     fn general(self) -> erased::Deserializer<'h, 'de> {
         erased::Deserializer(F::general().input(&mut self.hot.reader, self.place))
@@ -103,7 +103,7 @@ macro_rules! forward {
     )*};
 }
 
-impl<'de, F: Format> Deserializer<'de> for HandedOver<'_, '_, 'de, F> {
+impl<'de, F: Backend> Deserializer<'de> for HandedOver<'_, '_, 'de, F> {
     type Error = Error;
 
     #[inline]
@@ -173,7 +173,7 @@ impl<'de, F: Format> Deserializer<'de> for HandedOver<'_, '_, 'de, F> {
 }
 
 /// The items of a dynamic sequence, or the entries of a dynamic map.
-struct Parts<'h, 's, 'de: 's, F: Format> {
+struct Parts<'h, 's, 'de: 's, F: Backend> {
     hot: &'h mut HotReader<'s, 'de, F>,
     open: SourceOpen<'s, 'de, F>,
     depth: Depth,
@@ -186,7 +186,7 @@ struct Parts<'h, 's, 'de: 's, F: Format> {
     value: Option<SourceAt<'s, 'de, F>>,
 }
 
-impl<'h, 's, 'de, F: Format> Parts<'h, 's, 'de, F> {
+impl<'h, 's, 'de, F: Backend> Parts<'h, 's, 'de, F> {
     #[inline]
     fn new(
         of: HandedOver<'h, 's, 'de, F>,
@@ -229,7 +229,7 @@ impl<'h, 's, 'de, F: Format> Parts<'h, 's, 'de, F> {
     }
 }
 
-impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Parts<'_, '_, 'de, F>> {
+impl<'de, F: Backend> SeqAccess<'de> for ByRef<'_, Parts<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[inline]
@@ -245,7 +245,7 @@ impl<'de, F: Format> SeqAccess<'de> for ByRef<'_, Parts<'_, '_, 'de, F>> {
     }
 }
 
-impl<'de, F: Format> MapAccess<'de> for ByRef<'_, Parts<'_, '_, 'de, F>> {
+impl<'de, F: Backend> MapAccess<'de> for ByRef<'_, Parts<'_, '_, 'de, F>> {
     type Error = Error;
 
     #[inline]

@@ -4,7 +4,7 @@ use super::compound::ItemSerializer;
 use super::packed;
 use crate::base::Prim;
 use crate::base::prelude::*;
-use crate::codec::Format;
+use crate::codec::Backend;
 use crate::schema::Packed;
 use crate::wire::{PackedSink, Sink};
 use serde::Serialize;
@@ -13,7 +13,7 @@ use serde::Serialize;
 /// fetches the next lines of the output: at 8 KiB, a list beyond the cache takes 1.7 times as long.
 const RUN: usize = 1024;
 
-impl<F: Format> ItemSerializer<'_, '_, F> {
+impl<F: Backend> ItemSerializer<'_, '_, F> {
     /// Writes items for as long as they are packed, and gives the first that is left to write.
     #[inline]
     pub(super) fn write_runs<I: Iterator<Item: Serialize>>(

@@ -5,8 +5,8 @@ use super::packed;
 use super::plan::{Op, Plan, Step};
 use crate::base::plain::PlainVec;
 use crate::base::{Prim, TypeName, for_each_prim};
-use crate::codec::format::SinkAt;
-use crate::codec::{Attempt, Format, Restart, WriterOf};
+use crate::codec::backend::SinkAt;
+use crate::codec::{Attempt, Backend, Restart, WriterOf};
 use crate::erased::exact_len;
 use crate::pointer::writing::take_offer;
 use crate::schema::{Choice, Packed, annotation};
@@ -15,18 +15,18 @@ use crate::{Error, Result};
 use serde::ser::{Serialize, Serializer};
 
 /// A whole value, for a driver that does not know its type.
-pub(crate) trait Root<F: Format> {
+pub(crate) trait Root<F: Backend> {
     fn write_hot<'s>(&self, hot: &mut HotWriter<'s, F>, at: SinkAt<'s, F>) -> Result<()>;
 }
 
-impl<F: Format, T: Serialize + ?Sized> Root<F> for &T {
+impl<F: Backend, T: Serialize + ?Sized> Root<F> for &T {
     fn write_hot<'s>(&self, hot: &mut HotWriter<'s, F>, at: SinkAt<'s, F>) -> Result<()> {
         hot.write(&hot.plan.root, at, Depth::default(), *self)
     }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(in crate::codec) fn write<'s, F: Format>(
+pub(in crate::codec) fn write<'s, F: Backend>(
     writer: WriterOf<'s, F>,
     plan: &'s Plan,
     value: &dyn Root<F>,
@@ -40,12 +40,12 @@ pub(in crate::codec) fn write<'s, F: Format>(
     hot.writer.conclude(written)
 }
 
-pub(crate) struct HotWriter<'s, F: Format> {
+pub(crate) struct HotWriter<'s, F: Backend> {
     pub writer: WriterOf<'s, F>,
     pub plan: &'s Plan,
 }
 
-impl<'s, F: Format> HotWriter<'s, F> {
+impl<'s, F: Backend> HotWriter<'s, F> {
     /// Writes one value. `depth` is that of its holder: a turn is counted by the step itself.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn write<T: Serialize + ?Sized>(
@@ -120,14 +120,14 @@ impl<'s, F: Format> HotWriter<'s, F> {
     }
 }
 
-pub(super) struct ValueSerializer<'w, 's, F: Format> {
+pub(super) struct ValueSerializer<'w, 's, F: Backend> {
     pub hot: &'w mut HotWriter<'s, F>,
     pub step: &'s Step,
     pub at: SinkAt<'s, F>,
     pub depth: Depth,
 }
 
-impl<'w, 's, F: Format> ValueSerializer<'w, 's, F> {
+impl<'w, 's, F: Backend> ValueSerializer<'w, 's, F> {
     /// The sink, if the step is the leaf `op`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn leaf(self, op: Op) -> Result<&'w mut F::Sink<'s>> {
@@ -192,7 +192,7 @@ macro_rules! serialize_prim {
     };
 }
 
-impl<'w, 's, F: Format> Serializer for ValueSerializer<'w, 's, F> {
+impl<'w, 's, F: Backend> Serializer for ValueSerializer<'w, 's, F> {
     type Ok = ();
     type Error = Error;
     type SerializeSeq = ItemSerializer<'w, 's, F>;

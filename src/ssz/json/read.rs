@@ -4,7 +4,7 @@ use super::parsed::{Item, Parsed};
 use crate::base::append::trim;
 use crate::base::prelude::*;
 use crate::base::{HashMap, Prim, Scalar, Stack};
-use crate::codec::Format;
+use crate::codec::Backend;
 use crate::schema::{Choice, Id, Kind, Node};
 use crate::ssz::Options;
 use crate::ssz::class::{self, Class, MOST_OPTIONS, NESTED};

@@ -1,7 +1,7 @@
 //! What a tree knows of its type: how it keeps the values of each node, and how it hashes them.
 
 use crate::base::prelude::*;
-use crate::codec::Format;
+use crate::codec::Backend;
 use crate::schema::{Id, Node};
 use crate::ssz::Options;
 use crate::ssz::class::{self, Class};

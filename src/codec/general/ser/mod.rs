@@ -57,6 +57,13 @@ impl<'s> Recipe<'s> {
         Ok(writer.into_tape())
     }
 
+    /// As [`Recipe::record`], for a tape that is read and not replayed.
+    pub(in crate::codec) fn record_settled(self, value: &dyn Value) -> Result<Tape> {
+        let mut writer = Writer { sink: Tape::settled(self.rules.identity), ..self.recording() };
+        writer.write(value)?;
+        Ok(writer.into_tape())
+    }
+
     fn recording(self) -> Writer<'s, Tape> {
         Writer { as_tape: Some(|tape| tape), ..Writer::new(Tape::new(self.rules.identity), self) }
     }

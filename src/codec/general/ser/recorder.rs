@@ -7,6 +7,7 @@ use super::{Recipe, Rules};
 use crate::base::Scalar;
 use crate::base::plain::PlainVec;
 use crate::base::prelude::*;
+use crate::codec::driver::spent;
 use crate::codec::tape::Tape;
 use crate::erased::{Output, Start, Value, Variant, compound_traits};
 use crate::schema::Kind;
@@ -16,7 +17,10 @@ use serde::ser::{self, Serialize};
 
 type Encode = Box<dyn FnOnce(&Tape, &mut Vec<u8>) -> Result<()> + Send + Sync>;
 
-pub(crate) struct Recorder<'a> {
+/// Empty once its value has been written, has failed, or has been [taken](Recorder::take).
+pub(crate) struct Recorder<'a>(Option<State<'a>>);
+
+struct State<'a> {
     schema: Schema,
     limits: Limits,
     rules: Rules,
@@ -36,9 +40,24 @@ impl<'a> Recorder<'a> {
         output: &'a mut Vec<u8>,
     ) -> Self {
         let (tape, open) = (Tape::new(rules.identity), (Compound::Closed, ""));
-        Recorder { schema, limits, rules, tape, open, encode, output }
+        Recorder(Some(State { schema, limits, rules, tape, open, encode, output }))
     }
 
+    pub fn take(&mut self) -> Self {
+        Recorder(self.0.take())
+    }
+
+    pub fn finish(&mut self) -> Result<()> {
+        let state = self.0.take().ok_or_else(spent)?;
+        (state.encode)(&state.tape, state.output)
+    }
+
+    fn at_root<R>(&mut self, call: impl FnOnce(&mut dyn Output) -> Result<R>) -> Result<R> {
+        self.0.as_mut().ok_or_else(spent)?.at_root(call).inspect_err(|_| self.0 = None)
+    }
+}
+
+impl State<'_> {
     /// A writer borrows its schema, so one is made for each of serde's calls at the root.
     fn at_root<R>(&mut self, call: impl FnOnce(&mut dyn Output) -> Result<R>) -> Result<R> {
         let (schema, limits, rules) = (&self.schema, &self.limits, self.rules);
@@ -54,10 +73,6 @@ impl<'a> Recorder<'a> {
         self.tape = writer.into_tape();
         result
     }
-
-    pub fn finish(self) -> Result<()> {
-        (self.encode)(&self.tape, self.output)
-    }
 }
 
 macro_rules! at_root {
@@ -70,7 +85,9 @@ macro_rules! at_root {
 
 impl Output for Recorder<'_> {
     fn is_human_readable(&self) -> bool {
-        self.schema.nodes()[Schema::ROOT].kind == Kind::Dynamic
+        self.0
+            .as_ref()
+            .is_some_and(|state| state.schema.nodes()[Schema::ROOT].kind == Kind::Dynamic)
     }
 
     at_root! {
@@ -102,7 +119,7 @@ impl Recording<'_> {
         &mut self.0
     }
 
-    fn finish(self) -> Result<()> {
+    fn finish(mut self) -> Result<()> {
         self.0.finish()
     }
 }

@@ -1,7 +1,7 @@
 //! The shortcut for types of a fixed size whose bytes are their leaves end to end.
 //!
 //! It never looks at the plan while it runs, so the compiler reduces it to plain loads and stores.
-//! It sums up the calls that it saw in a [fingerprint](crate::schema::Fingerprint), which is then a
+//! It sums up the calls that it saw in a [signature](crate::schema::Signature), which is then a
 //! constant too. If that is not the node's own, or anything else goes wrong, it gives up.
 
 mod pack;

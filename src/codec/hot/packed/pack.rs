@@ -2,7 +2,7 @@
 
 use crate::base::plain::{GiveUp, PlainItem};
 use crate::base::{Prim, Scalar, for_each_prim};
-use crate::schema::{Fingerprint, Packed};
+use crate::schema::{Packed, Signature};
 use castaway::cast;
 use serde::ser::{self, Impossible, Serialize, Serializer};
 
@@ -32,7 +32,7 @@ struct Done<'a> {
 
 struct PartPacker<'a> {
     rest: &'a mut [u8],
-    print: Fingerprint,
+    print: Signature,
 }
 
 macro_rules! pack_prim {
@@ -83,7 +83,7 @@ impl<'a> Serializer for Packer<'a> {
 
     #[inline]
     fn serialize_unit(self) -> Result<Done<'a>, GiveUp> {
-        Ok(Done { rest: self.0, print: Fingerprint::UNIT })
+        Ok(Done { rest: self.0, print: Signature::UNIT })
     }
 
     #[inline]
@@ -106,7 +106,7 @@ impl<'a> Serializer for Packer<'a> {
         if self.0.len() < len {
             return Err(GiveUp);
         }
-        Ok(PartPacker { rest: self.0, print: Fingerprint::new() })
+        Ok(PartPacker { rest: self.0, print: Signature::new() })
     }
 
     #[inline]
@@ -116,7 +116,7 @@ impl<'a> Serializer for Packer<'a> {
 
     #[inline]
     fn serialize_struct(self, _: &'static str, _: usize) -> Result<PartPacker<'a>, GiveUp> {
-        Ok(PartPacker { rest: self.0, print: Fingerprint::new() })
+        Ok(PartPacker { rest: self.0, print: Signature::new() })
     }
 
     #[inline]
@@ -126,7 +126,7 @@ impl<'a> Serializer for Packer<'a> {
 }
 
 impl<'a> PartPacker<'a> {
-    /// A failure leaves no window and a spoilt fingerprint, in case the caller goes on.
+    /// A failure leaves no window and a spoilt signature, in case the caller goes on.
     #[inline]
     fn part<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<u64, GiveUp> {
         let done =
@@ -176,7 +176,7 @@ impl<'a> ser::SerializeStruct for PartPacker<'a> {
         value: &T,
     ) -> Result<(), GiveUp> {
         let print = self.part(value)?;
-        self.print.add(Fingerprint::named(name, print));
+        self.print.add(Signature::named(name, print));
         Ok(())
     }
 

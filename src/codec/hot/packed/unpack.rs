@@ -4,7 +4,7 @@ use crate::base::plain::{GiveUp, OwnLoop, PlainItem, is_visitor_of};
 use crate::base::{Prim, Primitive, Scalar, for_each_prim};
 use crate::codec::hot::ByRef;
 use crate::schema::annotation;
-use crate::schema::{Fingerprint, Packed};
+use crate::schema::{Packed, Signature};
 use castaway::cast;
 use core::marker::PhantomData;
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, SeqAccess, Visitor};
@@ -80,7 +80,7 @@ pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
 /// `OWN` changes only the type: see [`OwnLoop`].
 struct Unpacker<'de, const OWN: bool> {
     rest: &'de [u8],
-    /// The fingerprint of the value that was read last, or 0 if that failed.
+    /// The signature of the value that was read last, or 0 if that failed.
     print: u64,
 }
 
@@ -97,8 +97,7 @@ impl<'de, const OWN: bool> Unpacker<'de, OWN> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn parts<V: Visitor<'de>>(&mut self, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
-        let mut parts =
-            PartUnpacker::<OWN> { rest: self.rest, left: len, print: Fingerprint::new() };
+        let mut parts = PartUnpacker::<OWN> { rest: self.rest, left: len, print: Signature::new() };
         let value = visitor.visit_seq(ByRef(&mut parts));
         *self = Unpacker { rest: parts.rest, print: parts.print.finish() };
         value
@@ -131,7 +130,7 @@ impl<'de, const OWN: bool> Deserializer<'de> for &mut Unpacker<'de, OWN> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GiveUp> {
-        self.print = Fingerprint::UNIT;
+        self.print = Signature::UNIT;
         visitor.visit_unit()
     }
 
@@ -185,7 +184,7 @@ impl<'de, const OWN: bool> Deserializer<'de> for &mut Unpacker<'de, OWN> {
     ) -> Result<V::Value, GiveUp> {
         if name == annotation::BYTE_ARRAY {
             let (bytes, rest) = self.rest.split_at_checked(len).ok_or(GiveUp)?;
-            *self = Unpacker { rest, print: Fingerprint::repeat(Packed::leaf(Prim::U8).read, len) };
+            *self = Unpacker { rest, print: Signature::repeat(Packed::leaf(Prim::U8).read, len) };
             return visitor.visit_bytes(bytes);
         }
         self.deserialize_tuple(len, visitor)
@@ -210,7 +209,7 @@ impl<'de, const OWN: bool> Deserializer<'de> for &mut Unpacker<'de, OWN> {
 struct PartUnpacker<'de, const OWN: bool> {
     rest: &'de [u8],
     left: usize,
-    print: Fingerprint,
+    print: Signature,
 }
 
 impl<'de, const OWN: bool> PartUnpacker<'de, OWN> {
@@ -222,7 +221,7 @@ impl<'de, const OWN: bool> PartUnpacker<'de, OWN> {
         let Some(left) = self.left.checked_sub(1) else { return Ok(None) };
         self.left = left;
         let mut unpacker = Unpacker::<OWN> { rest: self.rest, print: 0 };
-        // A failure spoils the fingerprint, in case the visitor goes on.
+        // A failure spoils the signature, in case the visitor goes on.
         let value = seed.deserialize(&mut unpacker).inspect_err(|_| self.print.spoil())?;
         self.rest = unpacker.rest;
         self.print.add(unpacker.print);

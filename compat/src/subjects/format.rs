@@ -1,4 +1,4 @@
-//! The interface that every format offers, as a trait, so that a check is written once.
+//! The interface that every format offers, as a trait. The released commit has no `polywire::Format`.
 
 use polywire::{Error, Explanation, Limits, Result, Schema};
 use serde::de::DeserializeOwned;
@@ -38,8 +38,6 @@ pub trait Format: Clone + Debug + Default + Send + Sync + 'static {
     fn serializer<'a>(&self, output: &'a mut Vec<u8>) -> Result<Self::Serializer<'a>>;
     fn deserializer<'de>(&self, input: &'de [u8]) -> Result<Self::Deserializer<'de>>;
     fn explain<'a>(&self, bytes: &'a [u8]) -> Explanation<'a>;
-    /// Reads `bytes` as a `Document` and writes that. `None` if the format has no `Document`.
-    fn rewrite(bytes: &[u8]) -> Option<Result<Vec<u8>>>;
 }
 
 macro_rules! implement {
@@ -50,9 +48,6 @@ macro_rules! implement {
             fn allow_cycles(self) -> Self {
                 self
             }
-            fn rewrite(_: &[u8]) -> Option<Result<Vec<u8>>> {
-                None
-            }
         });
     };
     ($module:ident, graph) => {
@@ -61,9 +56,6 @@ macro_rules! implement {
 
             fn allow_cycles(self) -> Self {
                 self.allow_cycles(true)
-            }
-            fn rewrite(bytes: &[u8]) -> Option<Result<Vec<u8>>> {
-                Some(polywire::$module::Document::from_bytes(bytes).and_then(|file| file.to_bytes()))
             }
         });
     };
@@ -117,13 +109,8 @@ macro_rules! implement {
     };
 }
 
-#[cfg(feature = "ssz")]
 implement!(ssz, positional);
-#[cfg(feature = "lutra")]
 implement!(lutra, positional);
-#[cfg(feature = "icepack")]
 implement!(icepack, graph);
-#[cfg(feature = "onegui")]
 implement!(onegui, graph);
-#[cfg(feature = "astbin")]
 implement!(astbin, graph);
