@@ -29,7 +29,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Print a file's value as JSON
+    /// Print a file's value as JSON, or a stream's values as JSON Lines
     #[command(after_help = "\
 Examples:
   polywire decode tree.ast
@@ -117,6 +117,9 @@ pub struct Decode {
 pub struct Encode {
     /// The JSON, or `-`. For SSZ it may be a whole reply of the Beacon API
     pub file: PathBuf,
+    /// Take JSON Lines, and write a stream of their values
+    #[arg(long)]
+    pub stream: bool,
     /// SSZ: drop the keys that the type lacks, instead of refusing them
     #[arg(long)]
     pub ignore_unknown_keys: bool,
@@ -358,7 +361,7 @@ pub struct LimitArgs {
     /// What they may cost beyond that, for each byte of input
     #[arg(long, global = true, value_name = "SIZE", default_value = "256", value_parser = size)]
     max_work_per_byte: u64,
-    /// The largest file to read, also once it is decompressed
+    /// The largest file to read, also once it is decompressed, or the largest value in a stream
     #[arg(long, global = true, value_name = "SIZE", default_value = "4G", value_parser = size)]
     pub max_input: u64,
 }

@@ -3,9 +3,11 @@
 use crate::args::{CsharpArgs, LimitArgs, ReadArgs};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
+use crate::json::fit::Root;
 use crate::types::{self, Type};
 use crate::{input, progress};
-use polywire::{ErrorCode, Value, astbin, icepack, lutra, onegui, ssz};
+use polywire::stream::Writer;
+use polywire::{ErrorCode, Explanation, Value, astbin, icepack, lutra, onegui, ssz};
 use serde::de::DeserializeSeed;
 use std::path::Path;
 
@@ -18,40 +20,77 @@ pub enum Codec {
     Astbin(astbin::Options),
 }
 
-/// Evaluates `$body` with whichever `Options` the codec has. They share methods, but no trait.
-macro_rules! with_options {
-    ($codec:expr, $options:ident => $body:expr) => {
-        match $codec {
-            $crate::codec::Codec::Ssz($options) => $body,
-            $crate::codec::Codec::Lutra($options) => $body,
-            $crate::codec::Codec::Icepack($options) => $body,
-            $crate::codec::Codec::Onegui($options) => $body,
-            $crate::codec::Codec::Astbin($options) => $body,
-        }
-    };
+/// What the commands need of every format, in a form that can be chosen as the program runs.
+pub trait AnyFormat {
+    fn encode(&self, json: &Root<'_>) -> polywire::Result<Vec<u8>>;
+    fn explain<'a>(&self, bytes: &'a [u8]) -> Explanation<'a>;
+    /// The stream of values that are encoded already.
+    fn stream(&self, values: &mut dyn Iterator<Item = Result<Vec<u8>>>) -> Result<Vec<u8>>;
 }
-pub(crate) use with_options;
+
+impl<F: polywire::Format> AnyFormat for F {
+    fn encode(&self, json: &Root<'_>) -> polywire::Result<Vec<u8>> {
+        self.to_bytes(json)
+    }
+
+    fn explain<'a>(&self, bytes: &'a [u8]) -> Explanation<'a> {
+        polywire::Format::explain(self, bytes)
+    }
+
+    fn stream(&self, values: &mut dyn Iterator<Item = Result<Vec<u8>>>) -> Result<Vec<u8>> {
+        let mut writer: Writer<F, Vec<u8>, Value> = Writer::new(self.clone(), Vec::new())?;
+        for value in values {
+            writer.write_encoded(&value?)?;
+        }
+        Ok(writer.finish()?)
+    }
+}
 
 impl Codec {
     pub fn new(format: Format, ty: Option<&Type>, limits: &LimitArgs) -> Result<Codec> {
-        let mut codec = match (format, ty) {
+        Ok(match (format, ty) {
             (Format::Ssz, Some(ty)) => Codec::Ssz(ty.ssz(limits)),
-            (Format::Lutra, Some(_)) => Codec::Lutra(lutra::Options::new()),
+            (Format::Lutra, Some(_)) => Codec::Lutra(options(ty, limits)),
             (Format::Ssz | Format::Lutra, None) => {
                 return Err(types::missing(format_args!("{format} files do not hold their type")));
             }
-            (Format::Icepack, _) => Codec::Icepack(icepack::Options::new()),
-            (Format::Onegui, _) => Codec::Onegui(onegui::Options::new()),
-            (Format::Astbin, _) => Codec::Astbin(astbin::Options::new().type_key(ty.is_none())),
-        };
-        with_options!(&mut codec, options => {
-            *options = options.clone().limits(limits.limits());
-            if let Some(ty) = ty {
-                *options = options.clone().schema(ty.schema.clone());
+            (Format::Icepack, _) => Codec::Icepack(options(ty, limits)),
+            (Format::Onegui, _) => Codec::Onegui(options(ty, limits)),
+            (Format::Astbin, _) => {
+                Codec::Astbin(options::<astbin::Options>(ty, limits).type_key(ty.is_none()))
             }
-        });
-        Ok(codec)
+        })
     }
+
+    /// As [`Codec::new`], with the flags that say how to read.
+    pub fn reading(
+        format: Format,
+        args: &ReadArgs,
+        ty: Option<&Type>,
+        limits: &LimitArgs,
+    ) -> Result<Codec> {
+        Ok(match Codec::new(format, ty, limits)? {
+            Codec::Onegui(options) => {
+                let options = options.modules(modules(args, limits)?);
+                Codec::Onegui(args.export.iter().fold(options, onegui::Options::export))
+            }
+            other => other,
+        })
+    }
+
+    pub fn any(&self) -> &dyn AnyFormat {
+        match self {
+            Codec::Ssz(options) => options,
+            Codec::Lutra(options) => options,
+            Codec::Icepack(options) => options,
+            Codec::Onegui(options) => options,
+            Codec::Astbin(options) => options,
+        }
+    }
+}
+
+fn options<F: polywire::Format>(ty: Option<&Type>, limits: &LimitArgs) -> F {
+    ty.iter().fold(F::default().limits(limits.limits()), |all, ty| all.schema(ty.schema.clone()))
 }
 
 impl CsharpArgs {
@@ -74,19 +113,23 @@ impl Source {
         ty: Option<&Type>,
         limits: &LimitArgs,
     ) -> Result<Source> {
-        let mut bytes = input::binary(path, &args.wrapping, limits.max_input)?;
+        Source::new(input::binary(path, &args.wrapping, limits.max_input)?, path, args, ty, limits)
+    }
+
+    /// For the `bytes` of the file at `path`.
+    pub fn new(
+        mut bytes: Vec<u8>,
+        path: &Path,
+        args: &ReadArgs,
+        ty: Option<&Type>,
+        limits: &LimitArgs,
+    ) -> Result<Source> {
         let format = args.format.map_or_else(|| Format::detect(path, &bytes, ty), Ok);
         let format = format.map_err(|failure| failure.hint(input::guess(&bytes)))?;
-        let codec = match Codec::new(format, ty, limits)? {
-            Codec::Onegui(options) => {
-                if let Some(number) = args.chunk {
-                    bytes = chunk(&bytes, number)?.to_vec();
-                }
-                let options = options.modules(modules(args, limits)?);
-                Codec::Onegui(args.export.iter().fold(options, onegui::Options::export))
-            }
-            other => other,
-        };
+        if let (Format::Onegui, Some(number)) = (format, args.chunk) {
+            bytes = chunk(&bytes, number)?.to_vec();
+        }
+        let codec = Codec::reading(format, args, ty, limits)?;
         progress::stage("decoding");
         Ok(Source { bytes, format, codec })
     }
@@ -97,7 +140,14 @@ impl Source {
         bytes: &'de [u8],
         seed: S,
     ) -> polywire::Result<S::Value> {
-        with_options!(&self.codec, options => seed.deserialize(options.deserializer(bytes)?))
+        // A seed is generic, so this cannot go through `AnyFormat`.
+        match &self.codec {
+            Codec::Ssz(options) => seed.deserialize(options.deserializer(bytes)?),
+            Codec::Lutra(options) => seed.deserialize(options.deserializer(bytes)?),
+            Codec::Icepack(options) => seed.deserialize(options.deserializer(bytes)?),
+            Codec::Onegui(options) => seed.deserialize(options.deserializer(bytes)?),
+            Codec::Astbin(options) => seed.deserialize(options.deserializer(bytes)?),
+        }
     }
 
     /// The failure for a fault in this file, with what else the bytes could be.

@@ -3,8 +3,10 @@
 use crate::args::WrappingArgs;
 use crate::failure::{Failure, Result};
 use crate::{progress, terminal, text};
-use std::fs::File;
-use std::io::{self, IsTerminal, Read};
+use polywire::Limits;
+use polywire::stream::{Frames, MAGIC};
+use std::fs::{File, Metadata};
+use std::io::{self, Cursor, IsTerminal, Read};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -36,10 +38,16 @@ pub fn is_named_snappy(path: &Path) -> bool {
     matches!(last.as_deref(), Some("ssz_snappy" | "snappy"))
 }
 
-/// The bytes as they are. Like the other failures here, this one does not name the file.
-pub fn raw(path: &Path, most: u64) -> Result<Vec<u8>> {
+/// A file or standard input that is being read.
+struct Opened {
+    reader: Box<dyn Read>,
+    /// `None` for a pipe, whose bytes may be yet to come.
+    size: Option<u64>,
+}
+
+/// Like the other failures here, this one does not name the file.
+fn open(path: &Path) -> Result<Opened> {
     static STDIN_TAKEN: AtomicBool = AtomicBool::new(false);
-    let unreadable = |error: io::Error| Failure::usage(error);
     if is_stdin(path) {
         if STDIN_TAKEN.swap(true, Ordering::Relaxed) {
             return Err(Failure::usage("`-` can stand for only one file"));
@@ -49,12 +57,53 @@ pub fn raw(path: &Path, most: u64) -> Result<Vec<u8>> {
         } else {
             progress::stage("reading")
         }
-        return within(most, io::stdin().lock(), 0, unreadable);
+        return Ok(Opened { reader: Box::new(io::stdin().lock()), size: None });
     }
     progress::stage("reading");
-    let file = File::open(path).map_err(unreadable)?;
-    let size = file.metadata().map_or(0, |metadata| metadata.len());
-    within(most, file, size, unreadable)
+    let file = File::open(path).map_err(Failure::usage)?;
+    let size = file.metadata().ok().filter(Metadata::is_file).map(|metadata| metadata.len());
+    Ok(Opened { reader: Box::new(file), size })
+}
+
+/// The bytes as they are.
+pub fn raw(path: &Path, most: u64) -> Result<Vec<u8>> {
+    let Opened { reader, size } = open(path)?;
+    within(most, reader, size.unwrap_or(0), Failure::usage)
+}
+
+pub enum Content {
+    File(Vec<u8>),
+    /// It is read as it is used, and so may be of any length.
+    Stream {
+        reader: Box<dyn Read>,
+        is_live: bool,
+    },
+}
+
+/// As [`binary`], for a command that takes streams too.
+///
+/// A value of a given type may start with any bytes, so if one `is_typed`, it takes a whole header
+/// to make a stream.
+pub fn file_or_stream(
+    path: &Path,
+    wrapping: &WrappingArgs,
+    is_typed: bool,
+    most: u64,
+) -> Result<Content> {
+    let Opened { mut reader, size } = open(path)?;
+    let mut start: Vec<u8> = Vec::new();
+    reader.by_ref().take(MAGIC.len() as u64).read_to_end(&mut start).map_err(Failure::usage)?;
+    let is_stream = start == MAGIC && !is_typed;
+    let reader = Box::new(Cursor::new(start).chain(reader));
+    if is_stream {
+        return Ok(Content::Stream { reader, is_live: size.is_none() });
+    }
+    let bytes = within(most, reader, size.unwrap_or(0), Failure::usage)?;
+    let bytes = unwrapped(bytes, path, wrapping, most)?;
+    if bytes.starts_with(&MAGIC) && (!is_typed || Frames::new(Limits::new(), &bytes[..]).is_ok()) {
+        return Ok(Content::Stream { reader: Box::new(Cursor::new(bytes)), is_live: false });
+    }
+    Ok(Content::File(bytes))
 }
 
 /// Reads to the end, unless that is more than `most` bytes away.
@@ -86,9 +135,13 @@ pub fn text(path: &Path, most: u64) -> Result<String> {
 
 /// The bytes of a format.
 pub fn binary(path: &Path, wrapping: &WrappingArgs, most: u64) -> Result<Vec<u8>> {
+    unwrapped(raw(path, most)?, path, wrapping, most)
+}
+
+fn unwrapped(bytes: Vec<u8>, path: &Path, wrapping: &WrappingArgs, most: u64) -> Result<Vec<u8>> {
     let bytes = match wrapping.hex || is_named_hex(path) {
-        true => text::hex(&text(path, most)?).map_err(Failure::data)?,
-        false => raw(path, most)?,
+        true => text::decode(bytes).and_then(|text| text::hex(&text)).map_err(Failure::data)?,
+        false => bytes,
     };
     // Such text is often valid SSZ too, of another value.
     if bytes.strip_prefix(b"0x").is_some_and(|digits| {
@@ -138,7 +191,9 @@ pub fn guess(bytes: &[u8]) -> Option<&'static str> {
                 && snap::raw::Decoder::new().decompress_vec(bytes).is_ok()
         })
     };
-    if start.len() > 1 && start.chars().all(is_hex) {
+    if bytes.starts_with(&MAGIC) {
+        Some("the file looks like a stream, which only `decode` and `check` read")
+    } else if start.len() > 1 && start.chars().all(is_hex) {
         Some("the file looks like hex: try `--hex`")
     } else if looks_like_json(bytes) && start.contains('"') {
         Some("the file looks like JSON, which `polywire encode` turns into bytes")

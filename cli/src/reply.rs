@@ -2,7 +2,7 @@
 
 use crate::failure::{Failure, Result};
 use crate::json::{Canonical, Json};
-use crate::saved::SavedSchema;
+use crate::nodes::{canonical_keys, item_of_list};
 use crate::types::Type;
 use polywire::{Value, ssz};
 use serde::de::value::SeqDeserializer;
@@ -21,17 +21,17 @@ enum Content<'a> {
 }
 
 impl<'a> Reply<'a> {
-    pub fn open(json: Json<'a>, saved: &SavedSchema) -> Result<Self> {
+    pub fn open(json: Json<'a>, ty: &Type) -> Result<Self> {
         let mut versions = BTreeSet::new();
         let mut data_of = |envelope: Json<'a>| {
             versions.extend(envelope.get("version").and_then(|name| Some(name.as_text()?.into())));
             envelope.get("data").unwrap_or(envelope)
         };
-        let keys = saved.canonical_keys(SavedSchema::ROOT);
+        let keys = canonical_keys(ty.schema.root());
         let json = if is_envelope(&json, &keys) { data_of(json) } else { json };
 
-        let item = saved.item_of_list(SavedSchema::ROOT);
-        let keys = item.map_or(keys, |item| saved.canonical_keys(Some(item)));
+        let item = item_of_list(ty.schema.root());
+        let keys = item.map_or(keys, canonical_keys);
         let is_versioned =
             |item: Json<'_>| item.get("version").is_some() && is_envelope(&item, &keys);
         let content = match json {

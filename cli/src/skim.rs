@@ -1,20 +1,23 @@
 //! Reads a value and keeps nothing of it: to check a file, or to see which fields its root has.
 
 use crate::codec::Source;
-use crate::saved::{SavedSchema, listed};
+use crate::nearest::listed;
+use crate::nodes::lacking;
+use crate::types::Type;
+use polywire::reflect::Kind;
 use serde::Deserializer;
 use serde::de::{DeserializeSeed, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use std::fmt;
 
 /// Formats with names may leave any field out, so a file of another type reads as an empty struct.
-pub fn absent_fields(source: &Source, saved: &SavedSchema) -> Option<String> {
-    let root = saved.node(SavedSchema::ROOT).filter(|root| root.kind == "struct")?;
+pub fn absent_fields(source: &Source, ty: Option<&Type>) -> Option<String> {
+    let root = Some(ty?.schema.root()).filter(|root| root.kind() == Kind::Struct)?;
     if source.format.is_positional() {
         return None;
     }
     let names = source.read(&source.bytes, FieldNames).ok()?;
-    let present = names.iter().filter_map(|name| root.place(name));
-    listed("the file lacks the type's fields", "", saved.lacking(root, present))
+    let present = names.iter().filter_map(|name| Some(root.find(name)?.index()));
+    listed("the file lacks the type's fields", "", lacking(root, present))
 }
 
 struct FieldNames;

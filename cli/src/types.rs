@@ -4,8 +4,7 @@ use crate::args::{LimitArgs, TypeArgs};
 use crate::ethereum::{Fork, Preset};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::saved::SavedSchema;
-use crate::{ethereum, input, json, text};
+use crate::{ethereum, input, json, nodes, text};
 use clap::ValueEnum;
 use polywire::{Schema, lutra, ssz};
 use std::path::Path;
@@ -58,6 +57,11 @@ impl Type {
             expression,
         });
         Ok(Some(Type { schema, notation, ethereum, variant: args.variant.clone() }))
+    }
+
+    /// The type that a stream's header gives.
+    pub fn stored(schema: Schema, args: &TypeArgs) -> Type {
+        Type { schema, notation: None, ethereum: None, variant: args.variant.clone() }
     }
 
     /// As [`Type::load`], for a command that can do nothing without one.
@@ -173,7 +177,7 @@ fn saved(text: &str, name: Option<&str>) -> Result<Schema> {
     let schema: Schema = serde_json::from_value(saved)
         .map_err(|error| Failure::usage(format_args!("this is no saved schema: {error}")))?;
     match name {
-        Some(name) => SavedSchema::of(&schema).rooted_at(name),
+        Some(name) => nodes::rooted_at(&schema, name),
         None => Ok(schema),
     }
 }

@@ -1,30 +1,25 @@
 //! `polywire check`: whether files are valid.
 
 use super::about;
-use crate::args::{Check, LimitArgs};
+use crate::args::{Check, LimitArgs, SourceArgs};
 use crate::codec::{self, Codec, Source};
 use crate::failure::{Failure, Result};
+use crate::input::{self, Content};
 use crate::output::STDOUT;
-use crate::saved::SavedSchema;
 use crate::skim::{Skim, absent_fields};
+use crate::stream::Stream;
+use crate::terminal;
 use crate::types::Type;
-use crate::{input, terminal};
 use polywire::{ErrorCode, ErrorKind, astbin, onegui};
 use serde::de::IgnoredAny;
+use std::path::Path;
 
 /// Goes on after a bad file, and ends with the worst status.
 pub fn run(args: &Check, limits: &LimitArgs) -> Result<()> {
     let ty = Type::load(&args.source.ty, args.source.read.format, limits)?;
-    let saved = ty.as_ref().map(|ty| SavedSchema::of(&ty.schema));
     let mut status: u8 = 0;
     for file in &args.files {
-        let verdict = about(file, || {
-            let source = Source::open(file, &args.source.read, ty.as_ref(), limits)?;
-            let extent = check(&source, ty.as_ref(), limits)?;
-            let absent = saved.as_ref().and_then(|saved| absent_fields(&source, saved));
-            let absent = absent.map(|remark| format!(", but {remark}")).unwrap_or_default();
-            Ok(format!("{}: valid {}{extent}{absent}", input::name(file), source.format))
-        });
+        let verdict = about(file, || verdict(file, &args.source, ty.as_ref(), limits));
         match verdict {
             Ok(_) if args.quiet => {}
             Ok(verdict) => STDOUT.print(terminal::plain(&verdict) + "\n")?,
@@ -32,6 +27,33 @@ pub fn run(args: &Check, limits: &LimitArgs) -> Result<()> {
         }
     }
     if status == 0 { Ok(()) } else { Err(Failure::reported(status)) }
+}
+
+fn verdict(
+    file: &Path,
+    args: &SourceArgs,
+    ty: Option<&Type>,
+    limits: &LimitArgs,
+) -> Result<String> {
+    let name = input::name(file);
+    match input::file_or_stream(file, &args.read.wrapping, ty.is_some(), limits.max_input)? {
+        Content::File(bytes) => {
+            let source = Source::new(bytes, file, &args.read, ty, limits)?;
+            let extent = check(&source, ty, limits)?;
+            let absent = absent_fields(&source, ty).map(|remark| format!(", but {remark}"));
+            Ok(format!("{name}: valid {}{extent}{}", source.format, absent.unwrap_or_default()))
+        }
+        Content::Stream { reader, .. } => {
+            let mut stream = Stream::open(reader, args, limits)?;
+            let (mut count, mut extent) = (0_u64, String::new());
+            while let Some(remark) = stream.next_with(|source, ty| check(source, ty, limits))? {
+                count += 1;
+                extent = if extent.is_empty() { remark } else { extent };
+            }
+            let values = if count == 1 { "value" } else { "values" };
+            Ok(format!("{name}: valid {} stream of {count} {values}{extent}", stream.format()))
+        }
+    }
 }
 
 /// Gives what the verdict must add about how far the check went.

@@ -1,13 +1,12 @@
-//! `polywire encode`: a file from JSON.
+//! `polywire encode`: a file from JSON, or a stream from JSON Lines.
 
 use super::about;
 use crate::args::{Encode, LimitArgs, Snappy};
 use crate::codec::Codec;
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::json::{self, fit};
+use crate::json::{self, Json, fit};
 use crate::reply::Reply;
-use crate::saved::SavedSchema;
 use crate::types::Type;
 use crate::{input, progress, terminal, text};
 use polywire::astbin::Revision;
@@ -22,29 +21,34 @@ pub fn run(args: &Encode, limits: &LimitArgs) -> Result<()> {
     let format = format
         .or(ty.and_then(|ty| ty.notation))
         .ok_or_else(|| Failure::usage("cannot tell which format to write: give `--format`"))?;
-    let codec = Codec::new(format, ty, limits)?;
+    let codec = configured(Codec::new(format, ty, limits)?, args);
     let is_hex = args.hex || target.is_some_and(input::is_named_hex);
     if !is_hex && args.output.is_terminal() {
         return Err(Failure::usage("raw bytes would go to the terminal: give `-o OUT` or `--hex`"));
     }
 
+    let encode = |json: Json<'_>| match (&codec, ty) {
+        (Codec::Ssz(options), Some(ty)) => {
+            let reply = Reply::open(json, ty)?;
+            let bytes = reply.to_bytes(options, ty, args.ignore_unknown_keys)?;
+            // Forks often differ in a type's root and not in its bytes, so this is no error.
+            reply.clash(ty).inspect(|clash| terminal::note(clash));
+            Ok(bytes)
+        }
+        _ => fit::to_bytes(json, ty.map(|ty| &ty.schema), &codec, format, limits.nesting()),
+    };
     let bytes = about(&args.file, || {
         let text = input::text(&args.file, limits.max_input)?;
         progress::stage("encoding");
-        let parsed = json::parse(&text, limits.nesting())?;
-        let saved = ty.map(|ty| SavedSchema::of(&ty.schema));
-        match (configured(codec, args), ty.zip(saved.as_ref())) {
-            (Codec::Ssz(options), Some((ty, saved))) => {
-                let reply = Reply::open(parsed.root(), saved)?;
-                let bytes = reply.to_bytes(&options, ty, args.ignore_unknown_keys)?;
-                // Forks often differ in a type's root and not in its bytes, so this is no error.
-                reply.clash(ty).inspect(|clash| terminal::note(clash));
-                Ok(bytes)
-            }
-            (codec, _) => {
-                fit::to_bytes(parsed.root(), saved.as_ref(), &codec, format, limits.nesting())
-            }
+        if !args.stream {
+            return encode(json::parse(&text, limits.nesting())?.root());
         }
+        codec.any().stream(&mut json::parse_each(&text, limits.nesting()).map(|parsed| {
+            let parsed = parsed?;
+            let within =
+                |failure: Failure| failure.within(format_args!("the value {}", parsed.position()));
+            encode(parsed.root()).map_err(within)
+        }))
     })?;
 
     let named = target.is_some_and(input::is_named_snappy).then_some(Snappy::Raw);

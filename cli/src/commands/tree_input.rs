@@ -4,7 +4,6 @@ use crate::args::{LimitArgs, TreeArgs};
 use crate::failure::{Failure, Result};
 use crate::json::{self, Json};
 use crate::reply::Reply;
-use crate::saved::SavedSchema;
 use crate::types::Type;
 use crate::{codec, input, progress, terminal, text};
 use polywire::ssz;
@@ -19,7 +18,7 @@ pub fn read(
 ) -> Result<Vec<u8>> {
     let encode = |json: Json<'_>| {
         progress::stage("encoding");
-        let reply = Reply::open(json, &SavedSchema::of(&ty.schema))?;
+        let reply = Reply::open(json, ty)?;
         match reply.clash(ty) {
             Some(clash) => Err(Failure::data(clash).hint(["give that fork as the `--schema`"])),
             None => reply.to_bytes(options, ty, args.ignore_unknown_keys),

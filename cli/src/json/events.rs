@@ -3,9 +3,10 @@
 use super::print::Atom;
 use super::{TOO_DEEP, scalar};
 use crate::codec::Source;
-use crate::saved::{Id, Node, SavedSchema};
+use crate::nodes::{NodeExt, Typed, typed};
 use crate::text::Hex;
 use polywire::Value;
+use polywire::reflect::Kind;
 use serde::Deserializer;
 use serde::de::{DeserializeSeed, Error, MapAccess, SeqAccess, Visitor};
 use std::fmt;
@@ -29,7 +30,7 @@ pub enum Event<'a> {
 /// A file, and what decides how its value is shown.
 pub struct Events<'a> {
     pub source: &'a Source,
-    pub saved: &'a SavedSchema,
+    pub root: Typed<'a>,
     /// Whether a value without a static type keeps its own in a tag.
     pub exact: bool,
     pub nesting: usize,
@@ -47,13 +48,9 @@ impl Events<'_> {
             !is_over
         };
         let mut listener = Listener { events: self, listen: &mut listen };
-        let root = Part {
-            listener: &mut listener,
-            id: SavedSchema::ROOT,
-            nesting: self.nesting,
-            owner: None,
-        };
-        match self.source.read(&self.source.bytes, root) {
+        let root =
+            Part { listener: &mut listener, node: self.root, nesting: self.nesting, owner: None };
+        match self.source.read(&self.source.bytes, root).map(drop) {
             Err(error) if !is_over => Err(error),
             _ => Ok(()),
         }
@@ -69,27 +66,23 @@ struct Listener<'a> {
 /// One value. If it is the name of a part of `owner`, it gives that part's node.
 struct Part<'l, 'a> {
     listener: &'l mut Listener<'a>,
-    id: Id,
+    node: Typed<'a>,
     nesting: usize,
-    owner: Option<&'a Node>,
+    owner: Typed<'a>,
 }
 
 impl<'a> Part<'_, 'a> {
-    fn node(&self) -> Option<&'a Node> {
-        self.listener.events.saved.node(self.id)
+    fn inner(&mut self, node: Typed<'a>) -> Part<'_, 'a> {
+        Part { listener: self.listener, node, nesting: self.nesting, owner: None }
     }
 
-    fn inner(&mut self, id: Id) -> Part<'_, 'a> {
-        Part { listener: self.listener, id, nesting: self.nesting, owner: None }
-    }
-
-    fn tell<E: Error>(&mut self, event: Event<'_>) -> Result<Id, E> {
+    fn tell<E: Error>(&mut self, event: Event<'_>) -> Result<Typed<'a>, E> {
         if (self.listener.listen)(event) { Ok(None) } else { Err(E::custom("stopped")) }
     }
 
-    fn scalar<E: Error>(mut self, value: &Value) -> Result<Id, E> {
+    fn scalar<E: Error>(mut self, value: &Value) -> Result<Typed<'a>, E> {
         let scalar = scalar::show(value).expect("a number or a char");
-        let is_typed = self.node().is_some();
+        let is_typed = self.node.is_some();
         match scalar.bare.filter(|_| !is_typed && !self.listener.events.exact) {
             Some(bare) => self.tell(Event::Leaf(None, Atom::of(&bare))),
             None => {
@@ -104,19 +97,19 @@ impl<'a> Part<'_, 'a> {
         kind: &'static str,
         needs_tag: bool,
         atom: Atom<'_>,
-    ) -> Result<Id, E> {
-        self.tell(Event::Leaf((needs_tag && self.node().is_none()).then_some(kind), atom))
+    ) -> Result<Typed<'a>, E> {
+        self.tell(Event::Leaf((needs_tag && self.node.is_none()).then_some(kind), atom))
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Part<'_, '_> {
-    type Value = Id;
+impl<'de, 'a> DeserializeSeed<'de> for Part<'_, 'a> {
+    type Value = Typed<'a>;
 
-    fn deserialize<D: Deserializer<'de>>(mut self, input: D) -> Result<Id, D::Error> {
+    fn deserialize<D: Deserializer<'de>>(mut self, input: D) -> Result<Typed<'a>, D::Error> {
         loop {
             self.nesting = self.nesting.checked_sub(1).ok_or_else(|| Error::custom(TOO_DEEP))?;
-            match self.node() {
-                Some(node) if node.kind == "shared" => self.id = node.inner(),
+            match self.node {
+                Some(node) if node.kind() == Kind::Shared => self.node = node.inner(),
                 _ => return input.deserialize_any(self),
             }
         }
@@ -125,14 +118,14 @@ impl<'de> DeserializeSeed<'de> for Part<'_, '_> {
 
 macro_rules! visit_scalars {
     ($($visit:ident($ty:ty))*) => {$(
-        fn $visit<E: Error>(self, value: $ty) -> Result<Id, E> {
+        fn $visit<E: Error>(self, value: $ty) -> Result<Typed<'a>, E> {
             self.scalar(&value.into())
         }
     )*};
 }
 
-impl<'de> Visitor<'de> for Part<'_, '_> {
-    type Value = Id;
+impl<'de, 'a> Visitor<'de> for Part<'_, 'a> {
+    type Value = Typed<'a>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("any value")
@@ -144,38 +137,38 @@ impl<'de> Visitor<'de> for Part<'_, '_> {
         visit_f32(f32) visit_f64(f64) visit_char(char)
     }
 
-    fn visit_bool<E: Error>(mut self, value: bool) -> Result<Id, E> {
+    fn visit_bool<E: Error>(mut self, value: bool) -> Result<Typed<'a>, E> {
         self.tell(Event::Leaf(None, Atom::Other(&value.into())))
     }
 
-    fn visit_str<E: Error>(mut self, text: &str) -> Result<Id, E> {
+    fn visit_str<E: Error>(mut self, text: &str) -> Result<Typed<'a>, E> {
         self.tell(Event::Leaf(None, Atom::Text(text)))?;
-        Ok(self.owner.and_then(|owner| owner.find(text)).map(|part| part.node))
+        Ok(self.owner.and_then(|owner| owner.find(text)).and_then(|part| typed(part.node())))
     }
 
-    fn visit_bytes<E: Error>(self, bytes: &[u8]) -> Result<Id, E> {
+    fn visit_bytes<E: Error>(self, bytes: &[u8]) -> Result<Typed<'a>, E> {
         self.leaf("bytes", true, Atom::Hex(Hex(bytes)))
     }
 
-    fn visit_unit<E: Error>(self) -> Result<Id, E> {
+    fn visit_unit<E: Error>(self) -> Result<Typed<'a>, E> {
         let Events { exact, source, .. } = *self.listener.events;
         self.leaf("unit", exact || source.format.null() != Value::Unit, Atom::Null)
     }
 
-    fn visit_none<E: Error>(self) -> Result<Id, E> {
+    fn visit_none<E: Error>(self) -> Result<Typed<'a>, E> {
         let exact = self.listener.events.exact;
         self.leaf("none", exact, Atom::Null)
     }
 
-    fn visit_some<D: Deserializer<'de>>(mut self, input: D) -> Result<Id, D::Error> {
-        let node = self.node();
+    fn visit_some<D: Deserializer<'de>>(mut self, input: D) -> Result<Typed<'a>, D::Error> {
+        let node = self.node;
         self.tell(Event::Some { needs_tag: node.is_none() && self.listener.events.exact })?;
-        self.inner(node.and_then(Node::inner)).deserialize(input)?;
+        self.inner(node.and_then(NodeExt::inner)).deserialize(input)?;
         self.tell(Event::End)
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Id, A::Error> {
-        let (node, mut index) = (self.node(), 0);
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Typed<'a>, A::Error> {
+        let (node, mut index) = (self.node, 0);
         self.tell(Event::Array)?;
         while items.next_element_seed(self.inner(node.and_then(|n| n.item(index))))?.is_some() {
             index += 1;
@@ -183,10 +176,10 @@ impl<'de> Visitor<'de> for Part<'_, '_> {
         self.tell(Event::End)
     }
 
-    fn visit_map<A: MapAccess<'de>>(mut self, mut entries: A) -> Result<Id, A::Error> {
-        let (saved, node) = (self.listener.events.saved, self.node());
-        let owner = node.filter(|node| node.kind != "map");
-        let entry = node.filter(|_| owner.is_none()).and_then(|map| saved.node(map.inner()));
+    fn visit_map<A: MapAccess<'de>>(mut self, mut entries: A) -> Result<Typed<'a>, A::Error> {
+        let node = self.node;
+        let owner = node.filter(|node| node.kind() != Kind::Map);
+        let entry = node.filter(|_| owner.is_none()).and_then(NodeExt::inner);
         let [key, value] = [0, 1].map(|index| entry?.item(index));
         self.tell(Event::Map { is_named: owner.is_some() })?;
         while let Some(named) = entries.next_key_seed(Part { owner, ..self.inner(key) })? {

@@ -3,58 +3,62 @@
 use super::misfit::Misfit;
 use super::parse::{Items, Members};
 use super::{Json, TAGS, TOO_DEEP, scalar};
-use crate::codec::{Codec, with_options};
+use crate::codec::Codec;
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::saved::{Id, Node, SavedSchema, listed};
+use crate::nearest::listed;
+use crate::nodes::{NodeExt, Typed, lacking, typed};
 use crate::terminal;
-use polywire::Value;
+use polywire::reflect::{Form, Kind, Node};
+use polywire::{Schema, Value};
 use serde::ser::{Error as _, SerializeMap, SerializeSeq, SerializeStruct};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
+use std::sync::Once;
 
-/// Writes the file. `saved` is `None` if there is no schema.
+/// Writes the file.
 pub fn to_bytes(
     json: Json<'_>,
-    saved: Option<&SavedSchema>,
+    schema: Option<&Schema>,
     codec: &Codec,
     format: Format,
     nesting: usize,
 ) -> Result<Vec<u8>> {
-    let dynamic = SavedSchema::default();
     let fitter = Fitter {
-        saved: saved.unwrap_or(&dynamic),
         format,
-        makes_nodes: format == Format::Astbin && saved.is_none(),
+        makes_nodes: format == Format::Astbin && schema.is_none(),
         misfit: Cell::new(None),
-        names: RefCell::default(),
         has_links: Cell::new(false),
     };
-    let root = Root(Some(Fitted { fitter: &fitter, json, id: SavedSchema::ROOT, nesting }));
-    let written = with_options!(codec, options => options.to_bytes(&root));
+    let node = schema.and_then(|schema| typed(schema.root()));
+    let written = codec.any().encode(&Root(Some(Fitted { fitter: &fitter, json, node, nesting })));
     let bytes =
         written.map_err(|error| fitter.misfit.take().map_or(error.into(), Failure::from))?;
     if fitter.has_links.get() {
-        terminal::note("each `$link` is written as a map with that key, and is no link any more");
+        // Once is enough for all the values of a stream.
+        static SAID: Once = Once::new();
+        SAID.call_once(|| {
+            terminal::note(
+                "each `$link` is written as a map with that key, and is no link any more",
+            )
+        });
     }
     Ok(bytes)
 }
 
-struct Fitter<'a> {
-    saved: &'a SavedSchema,
+struct Fitter {
     format: Format,
     /// Whether an object with a `$type` is an AstBin node of that type.
     makes_nodes: bool,
     /// Why writing has failed. The error that serde passes up can hold only text.
     misfit: Cell<Option<Misfit>>,
-    names: RefCell<HashSet<&'static str>>,
     has_links: Cell<bool>,
 }
 
 /// The library traces the type that it writes. This one has no shape of its own, as `Value` has none.
-struct Root<'a>(Option<Fitted<'a>>);
+pub struct Root<'a>(Option<Fitted<'a>>);
 
 impl<'de> Deserialize<'de> for Root<'_> {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
@@ -70,9 +74,9 @@ impl Serialize for Root<'_> {
 
 /// Some JSON, with the node that it must fit.
 struct Fitted<'a> {
-    fitter: &'a Fitter<'a>,
+    fitter: &'a Fitter,
     json: Json<'a>,
-    id: Id,
+    node: Typed<'a>,
     nesting: usize,
 }
 
@@ -81,14 +85,14 @@ enum Meaning<'a> {
     Leaf(Value),
     Text(Cow<'a, str>),
     /// The target of a `Shared`.
-    Target(Id),
-    Some(Json<'a>, Id),
-    Items(Items<'a>, Option<&'a Node>),
+    Target(Typed<'a>),
+    Some(Json<'a>, Typed<'a>),
+    Items(Items<'a>, Typed<'a>),
     Bytes(Items<'a>),
     /// The fields of a struct or the one variant of an enum, each with its index in the node.
-    Named(Vec<(usize, Cow<'a, str>, Json<'a>)>, &'a Node),
+    Named(Vec<(usize, Cow<'a, str>, Json<'a>)>, Node<'a>),
     /// With the node of the map's entry.
-    Map(Entries<'a>, Id),
+    Map(Entries<'a>, Typed<'a>),
 }
 
 /// The keys and values of a map.
@@ -155,12 +159,16 @@ fn read_scalar(kind: &str, json: &Json<'_>) -> Result<Value, Misfit> {
     Ok(value.ok_or_else(|| json.is_not(scalar::describe(kind)))?)
 }
 
-fn unknown(what: &str, name: &str, node: &Node) -> Misfit {
+fn unknown(what: &str, name: &str, node: Node<'_>) -> Misfit {
     let known = listed("; the type has", name, node.names()).unwrap_or_default();
     format!("there is no {what} `{name:.64}`{known}").into()
 }
 
-fn map<'a>(json: &Json<'a>, members: &Members<'a>, entry: Id) -> Result<Meaning<'a>, Misfit> {
+fn map<'a>(
+    json: &Json<'a>,
+    members: &Members<'a>,
+    entry: Typed<'a>,
+) -> Result<Meaning<'a>, Misfit> {
     match tag(json) {
         Some(("$map", Json::Array(pairs))) => Ok(Meaning::Map(Entries::Pairs(pairs), entry)),
         Some(("$map", other)) => Err(other.is_not("an array of pairs in `$map`").into()),
@@ -168,57 +176,59 @@ fn map<'a>(json: &Json<'a>, members: &Members<'a>, entry: Id) -> Result<Meaning<
     }
 }
 
-impl<'a> Fitter<'a> {
-    fn meaning(&self, json: &Json<'a>, id: Id) -> Result<Meaning<'a>, Misfit> {
-        let Some(node) = self.saved.node(id) else { return self.dynamic(json) };
-        let holds_bytes = || self.saved.node(node.inner()).is_some_and(|item| item.kind == "u8");
-        let expected: Cow<'_, str> = match (&*node.kind, json) {
-            ("shared", _) => return Ok(Meaning::Target(node.inner())),
-            ("option" | "weak", Json::Null) => return Ok(Meaning::Leaf(Value::None)),
-            ("option", _) => {
+impl Fitter {
+    fn meaning<'a>(&self, json: &Json<'a>, node: Typed<'a>) -> Result<Meaning<'a>, Misfit> {
+        let Some(node) = node else { return self.dynamic(json) };
+        let holds_bytes = || node.inner().is_some_and(|item| item.kind() == Kind::U8);
+        let expected: Cow<'_, str> = match (node.kind(), json) {
+            (Kind::Shared, _) => return Ok(Meaning::Target(node.inner())),
+            (Kind::Option | Kind::Weak, Json::Null) => return Ok(Meaning::Leaf(Value::None)),
+            (Kind::Option, _) => {
                 let tagged = tag(json).filter(|tag| tag.0 == "$some");
                 return Ok(Meaning::Some(
                     tagged.map_or_else(|| json.clone(), |tag| tag.1),
                     node.inner(),
                 ));
             }
-            ("seq" | "array" | "tuple", Json::Array(items))
-                if node.fixed_len().is_none_or(|len| len == items.len() as u64) =>
+            (Kind::Seq | Kind::Array(_) | Kind::Tuple, Json::Array(items))
+                if node.fixed_len().is_none_or(|len| len == items.len()) =>
             {
                 return Ok(Meaning::Items(items.clone(), Some(node)));
             }
-            ("struct", Json::Object(members)) => return self.named(members, node, "field"),
-            ("enum", Json::Object(members)) if members.len() == 1 => {
+            (Kind::Struct, Json::Object(members)) => return self.named(members, node, "field"),
+            (Kind::Enum, Json::Object(members)) if members.len() == 1 => {
                 return self.named(members, node, "variant");
             }
-            ("map", Json::Object(members)) => return map(json, members, node.inner()),
-            ("unit", Json::Null) => return Ok(Meaning::Leaf(Value::Unit)),
-            ("bool", Json::Bool(value)) => return Ok(Meaning::Leaf(Value::Bool(*value))),
-            ("string", Json::String(text)) => return Ok(Meaning::Text(text.clone())),
-            ("enum", Json::String(name)) => match node.find(name) {
-                Some(part) if part.form == "unit" => return Ok(Meaning::Text(name.clone())),
+            (Kind::Map, Json::Object(members)) => return map(json, members, node.inner()),
+            (Kind::Unit, Json::Null) => return Ok(Meaning::Leaf(Value::Unit)),
+            (Kind::Bool, Json::Bool(value)) => return Ok(Meaning::Leaf(Value::Bool(*value))),
+            (Kind::String, Json::String(text)) => return Ok(Meaning::Text(text.clone())),
+            (Kind::Enum, Json::String(name)) => match node.find(name) {
+                Some(part) if part.form() == Some(Form::Unit) => {
+                    return Ok(Meaning::Text(name.clone()));
+                }
                 Some(_) => format!("{{\"{name}\": ...}}").into(),
                 None => return Err(unknown("variant", name, node)),
             },
-            ("seq" | "array", Json::String(_)) if holds_bytes() => {
+            (Kind::Seq | Kind::Array(_), Json::String(_)) if holds_bytes() => {
                 return read_scalar("bytes", json).map(Meaning::Leaf);
             }
-            ("bytes", Json::Array(items)) => return Ok(Meaning::Bytes(items.clone())),
-            ("unit", _) => "null".into(),
-            ("weak", _) => "null, as JSON cannot say which object a weak pointer means".into(),
-            ("bool", _) => "true or false".into(),
-            ("string", _) => "a string".into(),
-            ("enum", _) => "a variant's name, or an object with one key".into(),
-            ("struct" | "map", _) => "an object".into(),
-            ("seq" | "array" | "tuple", _) => node
+            (Kind::Bytes, Json::Array(items)) => return Ok(Meaning::Bytes(items.clone())),
+            (Kind::Unit, _) => "null".into(),
+            (Kind::Weak, _) => "null, as JSON cannot say which object a weak pointer means".into(),
+            (Kind::Bool, _) => "true or false".into(),
+            (Kind::String, _) => "a string".into(),
+            (Kind::Enum, _) => "a variant's name, or an object with one key".into(),
+            (Kind::Struct | Kind::Map, _) => "an object".into(),
+            (Kind::Seq | Kind::Array(_) | Kind::Tuple, _) => node
                 .fixed_len()
                 .map_or("an array".into(), |len| format!("an array of {len}").into()),
-            (kind, _) => return read_scalar(kind, json).map(Meaning::Leaf),
+            (kind, _) => return read_scalar(kind.name(), json).map(Meaning::Leaf),
         };
         Err(json.is_not(expected).into())
     }
 
-    fn dynamic(&self, json: &Json<'a>) -> Result<Meaning<'a>, Misfit> {
+    fn dynamic<'a>(&self, json: &Json<'a>) -> Result<Meaning<'a>, Misfit> {
         Ok(Meaning::Leaf(match (json, tag(json)) {
             (_, Some(("$some", content))) => return Ok(Meaning::Some(content, None)),
             (Json::Object(members), None | Some(("$map", _))) => return map(json, members, None),
@@ -235,20 +245,21 @@ impl<'a> Fitter<'a> {
         }))
     }
 
-    fn named(
+    fn named<'a>(
         &self,
         members: &Members<'a>,
-        node: &'a Node,
+        node: Node<'a>,
         what: &str,
     ) -> Result<Meaning<'a>, Misfit> {
-        let mut parts = Vec::with_capacity(members.len().min(node.parts.len()));
+        let mut parts = Vec::with_capacity(members.len().min(node.parts().len()));
         for (name, json) in members.clone() {
-            parts.push((node.place(&name).ok_or_else(|| unknown(what, &name, node))?, name, json));
+            let part = node.find(&name).ok_or_else(|| unknown(what, &name, node))?;
+            parts.push((part.index(), name, json));
         }
         // The other formats can store that a field is absent, and `decode` then leaves it out.
-        if node.kind == "struct"
+        if node.kind() == Kind::Struct
             && self.format.is_positional()
-            && let Some(name) = self.saved.lacking(node, parts.iter().map(|part| part.0)).next()
+            && let Some(name) = lacking(node, parts.iter().map(|part| part.0)).next()
         {
             return Err(format!("the field `{name}` is missing").into());
         }
@@ -270,14 +281,16 @@ impl<'a> Fitter<'a> {
     ) -> Result<(), E> {
         written.inspect_err(|_| self.misfit.set(self.misfit.take().map(step)))
     }
+}
 
-    /// serde's names are static. Each is leaked once, by a process that is about to end.
-    fn intern(&self, name: &str) -> &'static str {
-        let mut names = self.names.borrow_mut();
+/// serde's names are static. Each is leaked once, by a process that is about to end.
+fn intern(name: &str) -> &'static str {
+    thread_local!(static NAMES: RefCell<HashSet<&'static str>> = RefCell::default());
+    NAMES.with_borrow_mut(|names| {
         let name: &'static str = names.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
         names.insert(name);
         name
-    }
+    })
 }
 
 impl Serialize for Fitted<'_> {
@@ -285,13 +298,13 @@ impl Serialize for Fitted<'_> {
         let fitter = self.fitter;
         let meaning = match self.nesting {
             0 => Err(TOO_DEEP.to_owned().into()),
-            _ => fitter.meaning(&self.json, self.id),
+            _ => fitter.meaning(&self.json, self.node),
         };
         match meaning.map_err(|misfit| fitter.refuse::<S::Error>(misfit))? {
             Meaning::Leaf(value) => value.serialize(output),
             Meaning::Text(text) => output.serialize_str(&text),
-            Meaning::Target(id) => self.part(self.json.clone(), id).serialize(output),
-            Meaning::Some(content, id) => output.serialize_some(&self.part(content, id)),
+            Meaning::Target(node) => self.part(self.json.clone(), node).serialize(output),
+            Meaning::Some(content, node) => output.serialize_some(&self.part(content, node)),
             Meaning::Items(items, node) => {
                 let mut seq = output.serialize_seq(Some(items.len()))?;
                 for (index, item) in items.enumerate() {
@@ -325,25 +338,25 @@ impl Serialize for Fitted<'_> {
 }
 
 impl<'a> Fitted<'a> {
-    fn part(&self, json: Json<'a>, id: Id) -> Self {
-        Fitted { fitter: self.fitter, json, id, nesting: self.nesting - 1 }
+    fn part(&self, json: Json<'a>, node: Typed<'a>) -> Self {
+        Fitted { fitter: self.fitter, json, node, nesting: self.nesting - 1 }
     }
 
     fn write_map<S: Serializer>(
         &self,
         entries: &Entries<'a>,
-        entry: Id,
+        entry: Typed<'a>,
         output: S,
     ) -> Result<S::Ok, S::Error> {
         let fitter = self.fitter;
-        let [key_id, value_id] = [0, 1].map(|index| fitter.saved.node(entry)?.item(index));
+        let [key_node, value_node] = [0, 1].map(|index| entry?.item(index));
         let mut map = output.serialize_map(Some(entries.len()))?;
         for (index, pair) in entries.clone().enumerate() {
             let written = pair.map_err(|misfit| fitter.refuse(misfit)).and_then(|[key, value]| {
                 if fitter.makes_nodes && entries.len() == 1 && key.as_text() == Some("$link") {
                     fitter.has_links.set(true);
                 }
-                map.serialize_entry(&self.part(key, key_id), &self.part(value, value_id))
+                map.serialize_entry(&self.part(key, key_node), &self.part(value, value_node))
             });
             fitter.within(written, |misfit| entries.locate(misfit, index))?;
         }
@@ -359,10 +372,10 @@ impl<'a> Fitted<'a> {
         output: S,
     ) -> Result<S::Ok, S::Error> {
         let fitter = self.fitter;
-        let mut node = output.serialize_struct(fitter.intern(ty), entries.len() - 1)?;
+        let mut node = output.serialize_struct(intern(ty), entries.len() - 1)?;
         let members = entries.clone().flatten().enumerate();
         for (index, [key, value]) in members.filter(|(index, _)| *index != type_index) {
-            let name = fitter.intern(key.as_text().unwrap_or_default());
+            let name = intern(key.as_text().unwrap_or_default());
             let written = node.serialize_field(name, &self.part(value, None));
             fitter.within(written, |misfit| entries.locate(misfit, index))?;
         }

@@ -13,8 +13,8 @@ pub mod show;
 mod survey;
 
 pub use canonical::Canonical;
-pub use parse::{Json, parse, skip_blank};
-pub use print::print;
+pub use parse::{Json, parse, parse_each, skip_blank};
+pub use print::{print, write_line};
 
 /// An object with one of these as its only key stands for a value that JSON lacks.
 const TAGS: [&str; 18] = [

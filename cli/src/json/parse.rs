@@ -14,6 +14,8 @@ use std::fmt::Display;
 /// from the text again as they are needed.
 pub struct Parsed<'a> {
     text: &'a str,
+    /// Where the value starts in the text.
+    start: usize,
     /// One for each array and object, in the order of their starts.
     lists: Vec<List>,
 }
@@ -53,7 +55,12 @@ pub struct Members<'a>(Items<'a>);
 
 impl Parsed<'_> {
     pub fn root(&self) -> Json<'_> {
-        Items { parsed: self, rest: self.text, next_list: 0, len: 1 }.value()
+        Items { parsed: self, rest: &self.text[self.start..], next_list: 0, len: 1 }.value()
+    }
+
+    /// Says where the value starts, as in `at line 2, column 1`.
+    pub fn position(&self) -> String {
+        position(self.text, self.start)
     }
 }
 
@@ -154,12 +161,17 @@ impl Json<'_> {
 /// Parses one value, which may nest `nesting` levels deep.
 pub fn parse(text: &str, nesting: usize) -> Result<Parsed<'_>> {
     let mut parser = Parser { text, rest: text };
-    let mut lists: Vec<List> = Vec::new();
-    parser.value(nesting, &mut lists)?;
+    let parsed = parser.whole_value(nesting)?;
     match parser.peek() {
-        None => Ok(Parsed { text, lists }),
+        None => Ok(parsed),
         Some(_) => Err(parser.expected("the end of the JSON")),
     }
+}
+
+/// Parses JSON Lines. A value may also take several lines, as `jq` prints them.
+pub fn parse_each(text: &str, nesting: usize) -> impl Iterator<Item = Result<Parsed<'_>>> {
+    let mut parser = Parser { text, rest: text };
+    std::iter::from_fn(move || parser.peek().map(|_| parser.whole_value(nesting)))
 }
 
 struct Parser<'a> {
@@ -196,6 +208,11 @@ impl<'a> Parser<'a> {
     fn word(&self) -> &'a str {
         let ends = |c: char| !c.is_ascii_alphanumeric() && !matches!(c, '+' | '-' | '.');
         &self.rest[..self.rest.find(ends).unwrap_or(self.rest.len())]
+    }
+
+    fn whole_value(&mut self, nesting: usize) -> Result<Parsed<'a>> {
+        let (start, mut lists) = (self.text.len() - skip_blank(self.rest).len(), Vec::new());
+        self.value(nesting, &mut lists).map(|()| Parsed { text: self.text, start, lists })
     }
 
     /// Checks a value, and appends its lists.

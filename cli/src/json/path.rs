@@ -2,7 +2,7 @@
 
 use super::print::Token;
 use crate::failure::{Failure, Result};
-use crate::saved::{keep_nearest, listed};
+use crate::nearest::{keep_nearest, listed};
 
 /// A path may start with a dot, as in jq.
 pub fn trimmed(path: &str) -> &str {

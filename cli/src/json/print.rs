@@ -10,13 +10,15 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 pub fn print(output: &OutputArgs, value: &impl Serialize, compact: bool) -> Result<()> {
-    output.write(|sink| {
-        match compact {
-            true => write(&mut *sink, value, CompactFormatter)?,
-            false => write(&mut *sink, value, PrettyFormatter::new())?,
-        }
-        writeln!(sink)
-    })
+    output.write(|sink| write_line(sink, value, compact))
+}
+
+pub fn write_line(mut sink: impl Write, value: &impl Serialize, compact: bool) -> io::Result<()> {
+    match compact {
+        true => write(&mut sink, value, CompactFormatter)?,
+        false => write(&mut sink, value, PrettyFormatter::new())?,
+    }
+    writeln!(sink)
 }
 
 fn write(sink: impl Write, value: &impl Serialize, layout: impl Formatter) -> io::Result<()> {

@@ -6,8 +6,8 @@ use super::events::Event;
 use super::path::Picker;
 use super::print::{Atom, Token, TokenWriter};
 use super::survey::{self, Bits};
-use crate::args::OutputArgs;
 use crate::failure::Result;
+use crate::output::Sink;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 
@@ -22,32 +22,34 @@ impl<'a> Surveyed<'a> {
         survey::tags(&events).map(|tags| Surveyed { events, tags })
     }
 
-    /// Prints the part at `path`.
-    pub fn print(&self, output: &OutputArgs, path: &str, compact: bool) -> Result<()> {
-        if !path.is_empty() {
-            // A path that leads nowhere must not touch the output.
-            let mut picker = Picker::new(path);
-            self.tokens(&mut |token| match picker.picks(token) || picker.is_done() {
+    /// Fails if `path` leads nowhere.
+    pub fn find(&self, path: &str) -> Result<()> {
+        if path.is_empty() {
+            return Ok(());
+        }
+        let mut picker = Picker::new(path);
+        self.tokens(&mut |token| match picker.picks(token) || picker.is_done() {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        })?;
+        picker.finish()
+    }
+
+    /// Writes the part at `path`, which has been [found](Surveyed::find).
+    pub fn write(&self, sink: &mut Sink<'_>, path: &str, compact: bool) -> io::Result<()> {
+        let (mut picker, mut written) = (Picker::new(path), Ok(()));
+        let mut writer = TokenWriter::new(&mut *sink, compact);
+        let read = self.tokens(&mut |token| {
+            if picker.picks(token) {
+                written = writer.write(token);
+            }
+            match written.is_err() || picker.is_done() {
                 true => ControlFlow::Break(()),
                 false => ControlFlow::Continue(()),
-            })?;
-            picker.finish()?;
-        }
-        output.write(|sink| {
-            let (mut picker, mut written) = (Picker::new(path), Ok(()));
-            let mut writer = TokenWriter::new(&mut *sink, compact);
-            let read = self.tokens(&mut |token| {
-                if picker.picks(token) {
-                    written = writer.write(token);
-                }
-                match written.is_err() || picker.is_done() {
-                    true => ControlFlow::Break(()),
-                    false => ControlFlow::Continue(()),
-                }
-            });
-            written.and(read.map_err(io::Error::other))?;
-            writeln!(sink)
-        })
+            }
+        });
+        written.and(read.map_err(io::Error::other))?;
+        writeln!(sink)
     }
 
     fn tokens(&self, emit: &mut dyn FnMut(Token<'_>) -> ControlFlow<()>) -> polywire::Result<()> {

@@ -7,7 +7,8 @@ use super::graph::search;
 use super::names::{Scope, camel_case, snake_case};
 use super::plan::{Plan, Role};
 use super::spelling::Spelling;
-use crate::saved::Part;
+use crate::nodes::NodeExt;
+use polywire::reflect::{Form, Kind, Part};
 use std::collections::{BTreeSet, HashSet};
 
 /// A program seldom uses every type. An inner attribute would not do for `include!`.
@@ -85,17 +86,17 @@ impl Printer<'_> {
             _ if label != name => format!("#[serde(rename = {label:?})]\n"),
             _ => String::new(),
         };
-        let item = match &*node.kind {
+        let item = match node.kind() {
             _ if plan.roles[id] == Role::Newtype => {
                 format!("struct {name}(pub {});", self.spelled(id, true))
             }
-            "unit" => format!("struct {name};"),
+            Kind::Unit => format!("struct {name};"),
             // A struct with one unnamed field would be a newtype.
-            "tuple" if node.parts.len() == 1 => {
+            Kind::Tuple if node.parts().len() == 1 => {
                 format!("struct {name}(pub {});", self.tuple(id, true))
             }
-            "tuple" => format!("struct {name}({});", self.elements(id, "pub ", true)),
-            "struct" => format!("struct {name} {{\n{}}}", self.fields(id, "    ", "pub ")),
+            Kind::Tuple => format!("struct {name}({});", self.elements(id, "pub ", true)),
+            Kind::Struct => format!("struct {name} {{\n{}}}", self.fields(id, "    ", "pub ")),
             _ => format!("enum {name} {{\n{}}}", self.variants(id)),
         };
         format!("\n{ALLOW}\n#[derive({derives})]\n{serde}pub {item}\n")
@@ -103,42 +104,45 @@ impl Printer<'_> {
 
     fn fields(&mut self, id: usize, indent: &str, visibility: &str) -> String {
         let (nodes, mut scope) = (self.plan.nodes, Scope::members());
-        let field = |part: &Part| {
-            let name = scope.claim(snake_case(&part.name));
+        let field = |part: Part<'_>| {
+            let name = scope.claim(snake_case(part.name()));
             // AstBin leaves an empty chain out.
-            let is_chain = nodes[part.node].notes.iter().any(|(tag, _)| tag == "Chain");
+            let is_chain = part.node().has_annotation("Chain");
             let serde = attribute(part, &name, is_chain, indent);
-            format!("{serde}{indent}{visibility}{name}: {},\n", self.reference(part.node, true))
+            format!(
+                "{serde}{indent}{visibility}{name}: {},\n",
+                self.reference(part.node().index(), true)
+            )
         };
-        nodes[id].parts.iter().map(field).collect()
+        nodes[id].parts().map(field).collect()
     }
 
     fn variants(&mut self, id: usize) -> String {
         let (plan, mut scope) = (self.plan, Scope::members());
-        let variant = |part: &Part| {
-            let name = scope.claim(camel_case(&part.name, "V"));
-            let payload = match (&*part.form, plan.roles[part.node]) {
-                ("unit", _) => String::new(),
-                ("struct", Role::Payload) => {
-                    format!(" {{\n{}    }}", self.fields(part.node, "        ", ""))
+        let variant = |part: Part<'_>| {
+            let name = scope.claim(camel_case(part.name(), "V"));
+            let payload = match (part.form(), plan.roles[part.node().index()]) {
+                (Some(Form::Unit), _) => String::new(),
+                (Some(Form::Struct), Role::Payload) => {
+                    format!(" {{\n{}    }}", self.fields(part.node().index(), "        ", ""))
                 }
-                (_, Role::Payload) => format!("({})", self.elements(part.node, "", true)),
-                _ => format!("({})", self.reference(part.node, true)),
+                (_, Role::Payload) => format!("({})", self.elements(part.node().index(), "", true)),
+                _ => format!("({})", self.reference(part.node().index(), true)),
             };
             format!("{}    {name}{payload},\n", attribute(part, &name, false, "    "))
         };
-        plan.nodes[id].parts.iter().map(variant).collect()
+        plan.nodes[id].parts().map(variant).collect()
     }
 
     fn elements(&mut self, id: usize, visibility: &str, is_inline: bool) -> String {
-        let parts = self.plan.nodes[id].parts.iter();
-        let elements =
-            parts.map(|part| format!("{visibility}{}", self.reference(part.node, is_inline)));
+        let parts = self.plan.nodes[id].parts();
+        let elements = parts
+            .map(|part| format!("{visibility}{}", self.reference(part.node().index(), is_inline)));
         elements.collect::<Vec<String>>().join(", ")
     }
 
     fn tuple(&mut self, id: usize, is_inline: bool) -> String {
-        match self.plan.nodes[id].parts.len() {
+        match self.plan.nodes[id].parts().len() {
             // serde takes `()` for a unit.
             0 => "[u8; 0]".to_owned(),
             1 => format!("({},)", self.elements(id, "", is_inline)),
@@ -164,7 +168,8 @@ impl Printer<'_> {
 
     fn spelled(&mut self, id: usize, is_inline: bool) -> String {
         let plan = self.plan;
-        let inner = || plan.nodes[id].parts[0].node;
+        let first = |id: usize| plan.nodes[id].part(0).expect("it has a part").node().index();
+        let inner = || first(id);
         match &plan.spellings[id] {
             Spelling::Leaf(text) => self.imported(text).to_owned(),
             Spelling::Around { open, close, is_inline: holds_inline } => {
@@ -172,7 +177,7 @@ impl Printer<'_> {
                 format!("{}{content}{close}", self.imported(open))
             }
             Spelling::Map => {
-                let is_ordered = plan.traits[plan.nodes[inner()].parts[0].node].ord;
+                let is_ordered = plan.traits[first(inner())].ord;
                 self.needs_entries |= !is_ordered;
                 let map = if is_ordered { "std::collections::BTreeMap" } else { "Entries" };
                 format!("{map}<{}>", self.elements(inner(), "", false))
@@ -189,9 +194,9 @@ impl Printer<'_> {
 }
 
 /// The line that gives a field or a variant its serde names, if it needs one.
-fn attribute(part: &Part, identifier: &str, has_default: bool, indent: &str) -> String {
-    let rename = (part.name != identifier).then(|| format!("rename = {:?}", part.name));
-    let aliases = part.names().skip(1).map(|alias| format!("alias = {alias:?}"));
+fn attribute(part: Part<'_>, identifier: &str, has_default: bool, indent: &str) -> String {
+    let rename = (part.name() != identifier).then(|| format!("rename = {:?}", part.name()));
+    let aliases = part.aliases().map(|alias| format!("alias = {alias:?}"));
     let default = has_default.then(|| "default".to_owned());
     let settings: Vec<String> = rename.into_iter().chain(aliases).chain(default).collect();
     if settings.is_empty() {

@@ -11,8 +11,8 @@ mod spelling;
 
 use crate::failure::Result;
 use crate::format::Format;
-use crate::saved::SavedSchema;
 use polywire::Schema;
+use polywire::reflect::Node;
 
 pub struct Settings {
     /// The notation that the schema was written in. Without one it was traced from Rust types, and
@@ -23,6 +23,6 @@ pub struct Settings {
 }
 
 pub fn print(schema: &Schema, settings: &Settings) -> Result<String> {
-    let saved = SavedSchema::of(schema);
-    Ok(items::module(&plan::Plan::new(saved.nodes(), settings)?))
+    let nodes: Vec<Node<'_>> = schema.iter().collect();
+    Ok(items::module(&plan::Plan::new(&nodes, settings)?))
 }

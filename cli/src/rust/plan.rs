@@ -6,7 +6,8 @@ use super::names::{Scope, camel_case};
 use super::spelling::Spelling;
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::saved::{Node, Part};
+use crate::nodes::NodeExt;
+use polywire::reflect::{Form, Kind, Node};
 use std::collections::HashSet;
 
 /// A nameless type of more nodes than this gets a definition, or sharing could make the text explode.
@@ -36,7 +37,7 @@ pub struct Traits {
 
 /// Each list has one entry for each node.
 pub struct Plan<'a> {
-    pub nodes: &'a [Node],
+    pub nodes: &'a [Node<'a>],
     pub spellings: Vec<Spelling>,
     pub roles: Vec<Role>,
     pub names: Vec<String>,
@@ -44,11 +45,10 @@ pub struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(nodes: &'a [Node], settings: &Settings) -> Result<Self> {
-        nodes.iter().try_for_each(check_names)?;
+    pub fn new(nodes: &'a [Node<'a>], settings: &Settings) -> Result<Self> {
+        nodes.iter().copied().try_for_each(check_names)?;
         let is_ssz = settings.notation == Some(Format::Ssz);
-        let spellings =
-            nodes.iter().map(|node| spelling(node, nodes, is_ssz)).collect::<Result<_>>()?;
+        let spellings = nodes.iter().map(|&node| spelling(node, is_ssz)).collect::<Result<_>>()?;
         let mut plan = Plan { nodes, spellings, roles: vec![], names: vec![], traits: vec![] };
         plan.assign_roles(settings);
         plan.assign_names();
@@ -58,9 +58,9 @@ impl<'a> Plan<'a> {
 
     /// The nodes that the spelling of `id` names. Those of a map are its key and its value.
     fn children(&self, id: usize) -> impl Iterator<Item = usize> {
-        let node = &self.nodes[id];
-        let node = if node.kind == "map" { &self.nodes[node.parts[0].node] } else { node };
-        node.parts.iter().map(|part| part.node)
+        let node = self.nodes[id];
+        let node = node.inner().filter(|_| node.kind() == Kind::Map).unwrap_or(node);
+        node.parts().map(|part| part.node().index())
     }
 
     fn successors(&self, follows: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
@@ -69,9 +69,9 @@ impl<'a> Plan<'a> {
     }
 
     fn assign_roles(&mut self, settings: &Settings) {
-        let role = |(node, spelling): (&Node, &Spelling)| match spelling {
+        let role = |(node, spelling): (&Node<'_>, &Spelling)| match spelling {
             Spelling::Nominal { .. } => Role::Nominal,
-            _ if node.alias.is_empty() => Role::Inline,
+            _ if node.alias().is_empty() => Role::Inline,
             _ if settings.notation.is_some() => Role::Alias,
             _ => Role::Newtype,
         };
@@ -102,17 +102,20 @@ impl<'a> Plan<'a> {
 
     fn find_payloads(&mut self) {
         let mut uses = vec![0; self.nodes.len()];
-        self.nodes.iter().flat_map(|node| &node.parts).for_each(|part| uses[part.node] += 1);
+        self.nodes
+            .iter()
+            .flat_map(|node| node.parts())
+            .for_each(|part| uses[part.node().index()] += 1);
         for node in self.nodes {
-            for part in &node.parts {
-                let payload = &self.nodes[part.node];
-                let is_plain = payload.label().is_empty() && payload.notes.is_empty();
+            for part in node.parts() {
+                let payload = part.node();
+                let is_plain = payload.label().is_empty() && payload.annotations().len() == 0;
                 // A variant with one unnamed field would be a newtype variant.
-                let is_fields =
-                    part.form == "struct" || part.form == "tuple" && payload.parts.len() != 1;
-                let is_own = part.node != 0 && uses[part.node] == 1;
-                if is_plain && is_own && (is_fields || node.kind == "map") {
-                    self.roles[part.node] = Role::Payload;
+                let is_fields = part.form() == Some(Form::Struct)
+                    || part.form() == Some(Form::Tuple) && payload.parts().len() != 1;
+                let is_own = part.node().index() != 0 && uses[part.node().index()] == 1;
+                if is_plain && is_own && (is_fields || node.kind() == Kind::Map) {
+                    self.roles[part.node().index()] = Role::Payload;
                 }
             }
         }
@@ -128,10 +131,11 @@ impl<'a> Plan<'a> {
             } else if id == 0 {
                 wanted[id] = "Root".into();
             }
-            for part in node.parts.iter().filter(|part| part.node > id) {
-                if wanted[part.node].is_empty() {
-                    let step = if part.name.is_empty() { "Item" } else { &part.name };
-                    wanted[part.node] = camel_case(&format!("{} {step}", wanted[id]), "Type");
+            for part in node.parts().filter(|part| part.node().index() > id) {
+                if wanted[part.node().index()].is_empty() {
+                    let step = if part.name().is_empty() { "Item" } else { part.name() };
+                    wanted[part.node().index()] =
+                        camel_case(&format!("{} {step}", wanted[id]), "Type");
                 }
             }
         }
@@ -150,16 +154,19 @@ impl<'a> Plan<'a> {
         self.traits = vec![Traits::default(); self.nodes.len()];
         for id in search(&self.successors(|_| true)).order {
             let node = &self.nodes[id];
-            let all =
-                |has: fn(Traits) -> bool| node.parts.iter().all(|part| has(self.traits[part.node]));
-            let is_foreign = node.notes.iter().any(|(tag, _)| tag.starts_with("DotNet"));
-            let default = match &*node.kind {
-                "option" | "seq" | "map" | "weak" => true,
-                "enum" => false,
+            let all = |has: fn(Traits) -> bool| {
+                node.parts().all(|part| has(self.traits[part.node().index()]))
+            };
+            let is_foreign = node.annotations().any(|(tag, _)| tag.starts_with("DotNet"));
+            let default = match node.kind() {
+                Kind::Option | Kind::Seq | Kind::Map | Kind::Weak => true,
+                Kind::Enum => false,
                 _ => !is_foreign && all(|traits| traits.default),
             };
-            let ord = match &*node.kind {
-                "f32" | "f64" | "dynamic" | "shared" | "weak" | "map" => false,
+            let ord = match node.kind() {
+                Kind::F32 | Kind::F64 | Kind::Dynamic | Kind::Shared | Kind::Weak | Kind::Map => {
+                    false
+                }
                 _ => !is_foreign && all(|traits| traits.ord),
             };
             self.traits[id] = Traits { default, partial_eq: !holds_weak[id], ord };
@@ -170,11 +177,11 @@ impl<'a> Plan<'a> {
     fn holders_of_weak(&self) -> Vec<bool> {
         let mut users = vec![Vec::new(); self.nodes.len()];
         for (id, node) in self.nodes.iter().enumerate() {
-            node.parts.iter().for_each(|part| users[part.node].push(id));
+            node.parts().for_each(|part| users[part.node().index()].push(id));
         }
         let mut holds = vec![false; self.nodes.len()];
         let mut pending: Vec<usize> =
-            (0..holds.len()).filter(|&id| self.nodes[id].kind == "weak").collect();
+            (0..holds.len()).filter(|&id| self.nodes[id].kind() == Kind::Weak).collect();
         while let Some(id) = pending.pop() {
             holds[id] = true;
             pending.append(&mut users[id]);
@@ -191,24 +198,25 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn spelling(node: &Node, nodes: &[Node], is_ssz: bool) -> Result<Spelling> {
+fn spelling(node: Node<'_>, is_ssz: bool) -> Result<Spelling> {
     // `ssz::Vector<u8, N>` would have numbers in JSON, where a plain array has hex.
-    if let ("array", [item], []) = (&*node.kind, &node.parts[..], &node.notes[..])
-        && nodes[item.node].kind == "u8"
-        && node.len > 32
+    if let Kind::Array(len @ 33..) = node.kind()
+        && node.annotations().len() == 0
+        && node.inner().is_some_and(|item| item.kind() == Kind::U8)
     {
-        return Ok(Spelling::Leaf(format!("ssz::ByteVector<{}>", node.len)));
+        return Ok(Spelling::Leaf(format!("ssz::ByteVector<{len}>")));
     }
     Spelling::of(node, is_ssz).ok_or_else(|| {
         Failure::usage(format_args!(
             "no Rust type is a `{}` with the notes {:?}",
-            node.kind, node.notes
+            node.kind().name(),
+            node.annotations().collect::<Vec<_>>()
         ))
     })
 }
 
 /// Refuses the names that serde or the library would take for something else.
-fn check_names(node: &Node) -> Result<()> {
+fn check_names(node: Node<'_>) -> Result<()> {
     let label = node.label();
     if label.contains("__polywire_") || label.starts_with("$serde_json::private") {
         return Err(Failure::usage(format_args!(
@@ -216,9 +224,9 @@ fn check_names(node: &Node) -> Result<()> {
         )));
     }
     let mut seen = HashSet::new();
-    let mut names = node.parts.iter().flat_map(Part::names);
+    let mut names = node.parts().flat_map(|part| part.aliases().chain([part.name()]));
     match names.find(|&name| !seen.insert(name)) {
-        Some(name) if matches!(&*node.kind, "struct" | "enum") => {
+        Some(name) if matches!(node.kind(), Kind::Struct | Kind::Enum) => {
             Err(Failure::usage(format_args!("the name `{name}` comes twice in `{label}`")))
         }
         _ => Ok(()),

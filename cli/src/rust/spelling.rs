@@ -1,11 +1,11 @@
 //! The Rust type that stands for one node: a plain one, or the wrapper that its notes come from.
 
-use crate::saved::Node;
+use polywire::reflect::{Kind, Node};
 
 /// A longer tuple lacks the standard traits.
 const LONGEST_TUPLE: usize = 12;
 /// A longer array lacks serde's.
-const LONGEST_ARRAY: u64 = 32;
+const LONGEST_ARRAY: usize = 32;
 /// More bytes than this, such as a blob's, belong on the heap.
 const MOST_INLINE_BYTES: u64 = 4096;
 
@@ -27,38 +27,39 @@ pub enum Spelling {
 
 impl Spelling {
     /// `None` if no Rust type has such notes. Where only SSZ's bytes count, fixed bytes need no other crate.
-    pub fn of(node: &Node, is_ssz: bool) -> Option<Spelling> {
-        let notes: Vec<(&str, &[u64])> =
-            node.notes.iter().map(|(tag, args)| (&**tag, &args[..])).collect();
-        let (len, is_named) = (node.len, !node.name.is_empty());
+    pub fn of(node: Node<'_>, is_ssz: bool) -> Option<Spelling> {
+        let notes: Vec<(&str, &[u64])> = node.annotations().collect();
+        let is_named = !node.name().is_empty();
         let nominal = |mark: String| Spelling::Nominal { mark };
-        Some(match (&*node.kind, &notes[..]) {
-            ("unit", []) if !is_named => Spelling::Leaf("()".into()),
-            ("tuple", []) if !is_named && node.parts.len() <= LONGEST_TUPLE => Spelling::Tuple,
-            ("unit" | "tuple" | "struct" | "enum", []) => nominal(String::new()),
-            ("tuple" | "struct", [.., (tag @ "ActiveFields", args)])
-            | ("enum", [.., (tag @ ("Selectors" | "Transparent"), args)])
+        Some(match (node.kind(), &notes[..]) {
+            (Kind::Unit, []) if !is_named => Spelling::Leaf("()".into()),
+            (Kind::Tuple, []) if !is_named && node.parts().len() <= LONGEST_TUPLE => {
+                Spelling::Tuple
+            }
+            (Kind::Unit | Kind::Tuple | Kind::Struct | Kind::Enum, []) => nominal(String::new()),
+            (Kind::Tuple | Kind::Struct, [.., (tag @ "ActiveFields", args)])
+            | (Kind::Enum, [.., (tag @ ("Selectors" | "Transparent"), args)])
                 if notes.iter().all(|(other, _)| other == tag) =>
             {
                 nominal(mark(tag, args))
             }
-            ("map", []) => Spelling::Map,
-            ("option", []) => inline("Option<", ">"),
-            ("shared", []) => on_heap("polywire::Shared", None),
-            ("weak", []) => on_heap("polywire::Weak", None),
-            ("array", []) if len <= LONGEST_ARRAY => inline("[", &format!("; {len}]")),
-            ("array", [] | [("Vector", [])]) => on_heap("ssz::Vector", Some(len)),
-            ("seq", []) => on_heap("Vec", None),
-            ("seq", [("List", [limit])]) => on_heap("ssz::List", Some(*limit)),
-            ("seq", [("ProgressiveList", [])]) => on_heap("ssz::ProgressiveList", None),
-            ("seq", [("ProgressiveList", [limit])]) => {
+            (Kind::Map, []) => Spelling::Map,
+            (Kind::Option, []) => inline("Option<", ">"),
+            (Kind::Shared, []) => on_heap("polywire::Shared", None),
+            (Kind::Weak, []) => on_heap("polywire::Weak", None),
+            (Kind::Array(len), []) if len <= LONGEST_ARRAY => inline("[", &format!("; {len}]")),
+            (Kind::Array(len), [] | [("Vector", [])]) => on_heap("ssz::Vector", Some(len as u64)),
+            (Kind::Seq, []) => on_heap("Vec", None),
+            (Kind::Seq, [("List", [limit])]) => on_heap("ssz::List", Some(*limit)),
+            (Kind::Seq, [("ProgressiveList", [])]) => on_heap("ssz::ProgressiveList", None),
+            (Kind::Seq, [("ProgressiveList", [limit])]) => {
                 on_heap("ssz::LimitedProgressiveList", Some(*limit))
             }
-            ("seq", [("DotNetArray", [])]) => on_heap("polywire::icepack::Array", None),
-            ("seq", [("DotNetSet", [])]) => on_heap("polywire::icepack::Set", None),
-            ("seq", [("Chain", [])]) => on_heap("polywire::astbin::Chain", None),
-            ("bytes", notes) => Spelling::Leaf(bytes(notes, is_ssz)?),
-            (kind, notes) if node.parts.is_empty() => Spelling::Leaf(leaf(kind, notes)?.into()),
+            (Kind::Seq, [("DotNetArray", [])]) => on_heap("polywire::icepack::Array", None),
+            (Kind::Seq, [("DotNetSet", [])]) => on_heap("polywire::icepack::Set", None),
+            (Kind::Seq, [("Chain", [])]) => on_heap("polywire::astbin::Chain", None),
+            (Kind::Bytes, notes) => Spelling::Leaf(bytes(notes, is_ssz)?),
+            (kind, notes) if node.parts().len() == 0 => Spelling::Leaf(leaf(kind, notes)?.into()),
             _ => return None,
         })
     }
@@ -104,20 +105,20 @@ fn bytes(notes: &[(&str, &[u64])], is_ssz: bool) -> Option<String> {
     })
 }
 
-fn leaf<'a>(kind: &'a str, notes: &[(&str, &[u64])]) -> Option<&'a str> {
+fn leaf(kind: Kind, notes: &[(&str, &[u64])]) -> Option<&'static str> {
     Some(match (kind, notes) {
-        ("string", []) => "String",
-        ("dynamic", []) => "polywire::Value",
+        (Kind::String, []) => "String",
+        (Kind::Dynamic, []) => "polywire::Value",
         // The other kinds without parts are named as in Rust.
-        (_, []) => kind,
-        ("u8", [("Byte", [])]) => "ssz::Byte",
-        ("i32", [("CInteger", [])]) => "polywire::astbin::CInt",
-        ("u32", [("CInteger", [])]) => "polywire::astbin::CUint",
-        ("string", [("DotNetType", [])]) => "polywire::icepack::TypeName",
-        ("u128", [("DotNetDecimal", [])]) => "polywire::icepack::Decimal",
-        ("u128", [("DotNetGuid", [])]) => "polywire::icepack::Guid",
-        ("u128", [("DotNetDateTime", [])]) => "polywire::icepack::DateTime",
-        ("u128", [("DotNetTimeSpan", [])]) => "polywire::icepack::TimeSpan",
+        (_, []) => kind.name(),
+        (Kind::U8, [("Byte", [])]) => "ssz::Byte",
+        (Kind::I32, [("CInteger", [])]) => "polywire::astbin::CInt",
+        (Kind::U32, [("CInteger", [])]) => "polywire::astbin::CUint",
+        (Kind::String, [("DotNetType", [])]) => "polywire::icepack::TypeName",
+        (Kind::U128, [("DotNetDecimal", [])]) => "polywire::icepack::Decimal",
+        (Kind::U128, [("DotNetGuid", [])]) => "polywire::icepack::Guid",
+        (Kind::U128, [("DotNetDateTime", [])]) => "polywire::icepack::DateTime",
+        (Kind::U128, [("DotNetTimeSpan", [])]) => "polywire::icepack::TimeSpan",
         _ => return None,
     })
 }

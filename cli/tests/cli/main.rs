@@ -13,5 +13,6 @@ mod replies;
 mod round_trips;
 mod run;
 mod rust;
+mod streams;
 #[cfg(unix)]
 mod unix;
