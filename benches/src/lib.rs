@@ -37,6 +37,8 @@ pub use grid::Grid;
 pub use harness::{Entry, Harness};
 pub use random::Random;
 pub use table::Table;
+#[cfg(feature = "all")]
+pub use values::{Message, message};
 
 /// The title of the table that has all five formats, and that the chart shows.
 pub const OVER_JSON: &str = "Time over that of serde_json, encode / decode";

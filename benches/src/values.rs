@@ -59,15 +59,17 @@ pub(crate) fn mesh(count: usize) -> Vec<Triangle> {
     (0..count).map(|_| Triangle { a: point(), b: point(), c: point(), normal: point() }).collect()
 }
 
+/// Four fields, as a sensor might send them.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Message {
+pub struct Message {
     id: u64,
     topic: String,
     reply_to: Option<u32>,
     readings: Vec<f32>,
 }
 
-pub(crate) fn message() -> Message {
+/// One small message.
+pub fn message() -> Message {
     Message {
         id: 81_985_529_216_486_895,
         topic: "boiler/pressure".into(),
