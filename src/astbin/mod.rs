@@ -35,6 +35,7 @@
 mod de;
 mod document;
 mod explain;
+mod interface;
 mod layout;
 mod options;
 mod parser;
@@ -45,7 +46,9 @@ mod wire;
 mod wrappers;
 
 pub use document::{Attribute, AttributeValue, Child, Document, EnumType, Node, NodeId, StringId};
+pub use interface::{
+    Deserializer, Options, Serializer, append_to, explain, from_bytes, from_reader, to_bytes,
+    to_bytes_as, to_writer,
+};
 pub use wire::{ByteOrder, Revision};
 pub use wrappers::{CInt, CUint, Chain};
-
-crate::codec::interface!("astbin", options::Settings, graphs);

@@ -79,6 +79,25 @@ pub enum ErrorCode {
 }
 
 /// An error that reads like `orders[3].sku: text is not UTF-8 at byte 1042`.
+///
+/// A program goes by its [`kind`](Error::kind) and its [`code`](Error::code), as the wording may
+/// change. It prints as one line, in which no text from the input can steer a terminal.
+///
+/// ```
+/// # #[cfg(feature = "ssz")] {
+/// use polywire::{ErrorKind, ssz};
+///
+/// #[derive(serde::Deserialize, Debug)]
+/// struct Order {
+///     id: u16,
+///     note: String,
+/// }
+///
+/// let error = ssz::from_bytes::<Order>(b"\x02\x01\x06\0\0\0h\xff").unwrap_err();
+/// assert_eq!(error.to_string(), "note: text is not UTF-8 at byte 7");
+/// assert_eq!((error.kind(), error.path(), error.offset()), (ErrorKind::Invalid, "note", Some(7)));
+/// # }
+/// ```
 pub struct Error(Box<Details>);
 
 #[derive(Clone, Debug)]

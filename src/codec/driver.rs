@@ -22,7 +22,7 @@ use crate::base::TypeName;
 use crate::base::append::{append_zeros, trim};
 use crate::base::prelude::*;
 use crate::erased::{Deserializer, Items, Value, read_root};
-use crate::schema::{Id, Packed, Traceable};
+use crate::schema::{Id, Kind, Packed, Traceable};
 use crate::wire::{Buffer, Sink, Source};
 use crate::{Error, Explanation, Limits, Result, Schema};
 use core::marker::PhantomData;
@@ -355,7 +355,7 @@ impl<F: Backend> Driver<F> {
     }
 
     /// Makes one request, for a `Deserializer`, which has no type to trace.
-    pub fn read_untyped<'de, T>(
+    fn read_untyped<'de, T>(
         &self,
         input: &'de [u8],
         read: impl FnOnce(Deserializer<'_, 'de>) -> Result<T>,
@@ -393,11 +393,40 @@ impl<F: Backend> Driver<F> {
         Ok(Recorder::new(self.untyped().clone(), self.limits, self.rules(true), encode, output))
     }
 
+    /// With the default options, under a schema that tracing may have failed to give.
+    pub fn explain_as(schema: Result<Schema>, input: &[u8]) -> Explanation<'_> {
+        match schema {
+            Ok(schema) => Driver { schema: Some(schema), ..Self::default() }.explain(input),
+            Err(fault) => Explanation::of_fault(input, fault),
+        }
+    }
+
     pub fn explain<'de>(&self, input: &'de [u8]) -> Explanation<'de> {
         let own = self.clone();
         Explanation::new(input, move |input, spans| {
             own.settings.explain(own.untyped(), &own.limits, input, spans)
         })
+    }
+}
+
+/// What a format's `Deserializer` holds.
+pub(crate) struct OneValue<'de, F> {
+    driver: Driver<F>,
+    /// `None` once the value has been asked for.
+    input: Option<&'de [u8]>,
+}
+
+impl<'de, F: Backend> OneValue<'de, F> {
+    pub fn new(driver: Driver<F>, input: &'de [u8]) -> Self {
+        OneValue { driver, input: Some(input) }
+    }
+
+    pub fn is_human_readable(&self) -> bool {
+        self.driver.untyped().nodes()[Schema::ROOT].kind == Kind::Dynamic
+    }
+
+    pub fn read<T>(&mut self, read: impl FnOnce(Deserializer<'_, 'de>) -> Result<T>) -> Result<T> {
+        self.driver.read_untyped(self.input.take().ok_or_else(spent)?, read)
     }
 }
 

@@ -1,17 +1,17 @@
-//! The public items that every format has, written once.
+//! The methods and the traits of every format's `Options`, `Serializer` and `Deserializer`.
 
-/// Defines `Options`, `Serializer`, `Deserializer` and the free functions in a format's module.
+/// Implements them for the three types in scope, which the format's `interface.rs` declares.
 ///
-/// `$settings` implements [`Backend`](super::Backend). The module adds its own setters to `Options`,
-/// which reach the settings as `self.0.settings`. A format that keeps identity adds `graphs`.
+/// The format adds its own setters to `Options`, which reach its settings as `self.0.settings`. One
+/// that keeps the identity of objects adds `graphs`.
 macro_rules! interface {
-    ($name:literal, $settings:ty) => {
-        $crate::codec::interface!(@items $settings);
+    ($name:literal) => {
+        $crate::codec::interface!(@options $name);
         $crate::codec::format::impl_format!($name, graph: false);
     };
 
-    ($name:literal, $settings:ty, graphs) => {
-        $crate::codec::interface!(@items $settings);
+    ($name:literal, graphs) => {
+        $crate::codec::interface!(@options $name);
         $crate::codec::format::impl_format!($name, graph: true);
 
         impl Options {
@@ -25,11 +25,7 @@ macro_rules! interface {
         }
     };
 
-    (@items $settings:ty) => {
-        /// Limits, a schema and this format's settings. The free functions use the defaults.
-        #[derive(Clone, Debug, Default)]
-        pub struct Options($crate::codec::driver::Driver<$settings>);
-
+    (@options $name:literal) => {
         impl Options {
             /// The defaults.
             #[inline]
@@ -38,6 +34,15 @@ macro_rules! interface {
             }
 
             /// Sets how deep and how large a value may be.
+            ///
+            /// ```
+            #[doc = concat!("use polywire::{ErrorCode, Limits, ", $name, "::Options};")]
+            ///
+            /// let options = Options::new().limits(Limits::new().input(4));
+            /// let error = options.from_reader::<Vec<i32>>(std::io::repeat(0)).unwrap_err();
+            /// assert_eq!(error.code(), ErrorCode::InputLimit);
+            /// # Ok::<(), polywire::Error>(())
+            /// ```
             #[must_use]
             pub fn limits(mut self, limits: $crate::Limits) -> Self {
                 self.0.limits = limits;
@@ -48,6 +53,15 @@ macro_rules! interface {
             ///
             /// Fields and variants are then matched by name. So the schema of an older version of
             /// a type opens the data that it stored.
+            ///
+            /// ```
+            #[doc = concat!("use polywire::{Schema, Value, ", $name, "::Options};")]
+            ///
+            /// let bytes = Options::new().to_bytes(&vec![3, 5])?;
+            /// let untyped: Value = Options::new().schema(Schema::of::<Vec<i32>>()?).from_bytes(&bytes)?;
+            /// assert_eq!(untyped[1], Value::I32(5));
+            /// # Ok::<(), polywire::Error>(())
+            /// ```
             #[must_use]
             pub fn schema(mut self, schema: $crate::Schema) -> Self {
                 self.0.schema = Some(schema);
@@ -71,6 +85,10 @@ macro_rules! interface {
             }
 
             /// [`to_bytes`], with these options.
+            ///
+            /// # Errors
+            ///
+            /// As for [`to_bytes`].
             #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn to_bytes<'de, T>(&self, value: &T) -> $crate::Result<Vec<u8>>
             where
@@ -80,6 +98,10 @@ macro_rules! interface {
             }
 
             /// [`append_to`], with these options.
+            ///
+            /// # Errors
+            ///
+            /// As for [`append_to`].
             #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn append_to<'de, T>(&self, output: &mut Vec<u8>, value: &T) -> $crate::Result<()>
             where
@@ -89,6 +111,10 @@ macro_rules! interface {
             }
 
             /// [`to_writer`], with these options.
+            ///
+            /// # Errors
+            ///
+            /// As for [`to_writer`].
             #[cfg(feature = "std")]
             pub fn to_writer<'de, T>(&self, writer: impl std::io::Write, value: &T) -> $crate::Result<()>
             where
@@ -98,6 +124,10 @@ macro_rules! interface {
             }
 
             /// [`to_bytes_as`], with these options.
+            ///
+            /// # Errors
+            ///
+            /// As for [`to_bytes_as`].
             pub fn to_bytes_as<'de, T>(&self, value: &(impl serde::Serialize + ?Sized)) -> $crate::Result<Vec<u8>>
             where
                 T: serde::Serialize + serde::Deserialize<'de>,
@@ -106,12 +136,20 @@ macro_rules! interface {
             }
 
             /// [`from_bytes`], with these options.
+            ///
+            /// # Errors
+            ///
+            /// As for [`from_bytes`].
             #[cfg_attr(not(debug_assertions), inline(always))]
             pub fn from_bytes<'de, T: serde::Deserialize<'de>>(&self, bytes: &'de [u8]) -> $crate::Result<T> {
                 self.0.from_bytes(bytes)
             }
 
             /// [`from_reader`], with these options.
+            ///
+            /// # Errors
+            ///
+            /// As for [`from_reader`].
             #[cfg(feature = "std")]
             pub fn from_reader<T: serde::de::DeserializeOwned>(&self, reader: impl std::io::Read) -> $crate::Result<T> {
                 self.0.from_reader(reader)
@@ -120,6 +158,10 @@ macro_rules! interface {
             /// A serializer that appends one value to `output`, and nothing if it fails.
             ///
             /// It has no type to trace. Without [`Options::schema`] the root is dynamic.
+            ///
+            /// # Errors
+            ///
+            /// If the format cannot hold the schema.
             pub fn serializer<'a>(&self, output: &'a mut Vec<u8>) -> $crate::Result<Serializer<'a>> {
                 self.0.recorder(output).map(Serializer)
             }
@@ -127,120 +169,25 @@ macro_rules! interface {
             /// A deserializer for the one value in `input`.
             ///
             /// It has no type to trace. Without [`Options::schema`] the root is dynamic.
+            ///
+            /// # Errors
+            ///
+            /// None today: the bytes are checked as they are read.
             pub fn deserializer<'de>(&self, input: &'de [u8]) -> $crate::Result<Deserializer<'de>> {
-                Ok(Deserializer { driver: self.0.clone(), input: Some(input) })
+                Ok(Deserializer($crate::codec::driver::OneValue::new(self.0.clone(), input)))
             }
 
-            /// What each byte of a file means, as far as the first fault.
+            /// [`explain`], with these options. Without [`Options::schema`] the root is dynamic.
             pub fn explain<'de>(&self, bytes: &'de [u8]) -> $crate::Explanation<'de> {
                 self.0.explain(bytes)
             }
         }
 
-        /// Writes a value. The layout is traced from the type's `Deserialize` impl, once.
-        ///
-        /// # Errors
-        ///
-        /// If the format cannot hold the value, or the value is beyond a [limit](crate::Limits).
-        #[doc(alias("to_vec", "serialize", "encode"))]
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub fn to_bytes<'de, T>(value: &T) -> $crate::Result<Vec<u8>>
-        where
-            T: serde::Serialize + serde::Deserialize<'de>,
-        {
-            Options::new().to_bytes(value)
-        }
-
-        /// Appends the bytes of [`to_bytes`] to `output`, so that one buffer can serve many values.
-        ///
-        /// Nothing marks where a value ends: give [`from_bytes`] just the bytes that were appended.
-        ///
-        /// # Errors
-        ///
-        /// As for [`to_bytes`]. Nothing is appended then.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub fn append_to<'de, T>(output: &mut Vec<u8>, value: &T) -> $crate::Result<()>
-        where
-            T: serde::Serialize + serde::Deserialize<'de>,
-        {
-            Options::new().append_to(output, value)
-        }
-
-        /// Writes the bytes of [`to_bytes`] to `writer`, which gets nothing unless they are complete,
-        /// and flushes it.
-        ///
-        /// # Errors
-        ///
-        /// As for [`to_bytes`], and if the writer fails.
-        #[cfg(feature = "std")]
-        pub fn to_writer<'de, T>(writer: impl std::io::Write, value: &T) -> $crate::Result<()>
-        where
-            T: serde::Serialize + serde::Deserialize<'de>,
-        {
-            Options::new().to_writer(writer, value)
-        }
-
-        /// Writes a slice or a view in the layout of `T`, with one call of its `serialize`. A field
-        /// that `T` does not know can take a second call, the first time that it is met.
-        ///
-        /// With [`Value`](crate::Value) as `T` it takes any type that is only `Serialize`. The bytes
-        /// are then dynamic: they have tags and names, and are not those of [`to_bytes`]. Read them
-        /// as [`Dynamic<T>`](crate::Dynamic) or as a `Value`. In SSZ and Lutra a plain type can take
-        /// the tags for data, and give a wrong value with `Ok`.
-        ///
-        /// A slice of `T`'s own items is written as [`to_bytes`] writes a `Vec` of them, and as fast.
-        /// Any other view takes several times as long.
-        ///
-        /// # Errors
-        ///
-        /// As for [`to_bytes`], and if the value does not fit `T`.
-        pub fn to_bytes_as<'de, T>(value: &(impl serde::Serialize + ?Sized)) -> $crate::Result<Vec<u8>>
-        where
-            T: serde::Serialize + serde::Deserialize<'de>,
-        {
-            Options::new().to_bytes_as::<T>(value)
-        }
-
-        /// Reads a value, which may borrow from `bytes`.
-        ///
-        /// # Errors
-        ///
-        /// If the bytes are not valid, do not fit `T`, or are beyond a [limit](crate::Limits).
-        /// The error has the offset and the path of the field.
-        #[doc(alias("from_slice", "deserialize", "decode"))]
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        pub fn from_bytes<'de, T: serde::Deserialize<'de>>(bytes: &'de [u8]) -> $crate::Result<T> {
-            Options::new().from_bytes(bytes)
-        }
-
-        /// Reads `reader` to its end, as one value.
-        ///
-        /// # Errors
-        ///
-        /// As for [`from_bytes`], and if the reader fails.
-        #[cfg(feature = "std")]
-        pub fn from_reader<T: serde::de::DeserializeOwned>(reader: impl std::io::Read) -> $crate::Result<T> {
-            Options::new().from_reader(reader)
-        }
-
-        /// What each byte of a file of `T` means, as far as the first fault.
-        pub fn explain<'de, T: serde::Deserialize<'de>>(bytes: &'de [u8]) -> $crate::Explanation<'de> {
-            match $crate::Schema::of::<T>() {
-                Ok(schema) => Options::new().schema(schema).explain(bytes),
-                Err(fault) => $crate::Explanation::of_fault(bytes, fault),
-            }
-        }
-
         $crate::codec::interface!(@serializer);
-        $crate::codec::interface!(@deserializer $settings);
+        $crate::codec::interface!(@deserializer);
     };
 
     (@serializer) => {
-        /// This format's `serde::Serializer`, from [`Options::serializer`].
-        ///
-        /// Pass it by value or as `&mut`. It takes one value: see [`stream`](crate::stream) for many.
-        pub struct Serializer<'a>($crate::codec::general::ser::recorder::Recorder<'a>);
-
         impl core::fmt::Debug for Serializer<'_> {
             fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 f.debug_struct("Serializer").finish_non_exhaustive()
@@ -275,16 +222,7 @@ macro_rules! interface {
         }
     };
 
-    (@deserializer $settings:ty) => {
-        /// This format's `serde::Deserializer`, from [`Options::deserializer`].
-        ///
-        /// Pass it by value or as `&mut`. It gives one value, and refuses bytes after that.
-        pub struct Deserializer<'de> {
-            driver: $crate::codec::driver::Driver<$settings>,
-            /// `None` once the value has been asked for.
-            input: Option<&'de [u8]>,
-        }
-
+    (@deserializer) => {
         impl core::fmt::Debug for Deserializer<'_> {
             fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
                 f.debug_struct("Deserializer").finish_non_exhaustive()
@@ -313,14 +251,13 @@ macro_rules! interface {
             }
 
             fn is_human_readable(&self) -> bool {
-                self.driver.untyped().nodes()[$crate::Schema::ROOT].kind == $crate::schema::Kind::Dynamic
+                self.0.is_human_readable()
             }
         }
     };
     (@requests $de:lifetime; $($method:ident($($arg:ident: $ty:ty),*))*) => {$(
         fn $method<V: serde::de::Visitor<$de>>(mut self, $($arg: $ty,)* visitor: V) -> $crate::Result<V::Value> {
-            let input = self.input.take().ok_or_else($crate::codec::driver::spent)?;
-            self.driver.read_untyped(input, |root| root.$method($($arg,)* visitor))
+            self.0.read(|root| root.$method($($arg,)* visitor))
         }
     )*};
 }

@@ -35,6 +35,7 @@ mod csharp;
 mod de;
 mod document;
 mod explain;
+mod interface;
 mod known;
 mod layout;
 mod name;
@@ -47,13 +48,15 @@ mod types;
 mod wrappers;
 
 pub use document::{Content, Document, Object, Slot};
+pub use interface::{
+    Deserializer, Options, Serializer, append_to, explain, from_bytes, from_reader, to_bytes,
+    to_bytes_as, to_writer,
+};
 pub use options::{As, Class, Int};
 pub use types::{Category, Field, Type};
 pub use wrappers::{Array, DateTime, DateTimeKind, Decimal, Guid, Set, TimeSpan, TypeName};
 
 use crate::{Result, Schema};
-
-crate::codec::interface!("icepack", options::Settings, graphs);
 
 impl Options {
     /// C# source that declares the types of `schema` as these options write them, and a method

@@ -43,13 +43,16 @@
 mod de;
 mod explain;
 mod heads;
+mod interface;
 mod layout;
 mod notation;
 mod options;
 mod recursion;
 mod ser;
 
-use crate::base::prelude::*;
+pub use interface::{
+    Deserializer, Options, Serializer, append_to, explain, from_bytes, to_bytes, to_bytes_as,
+};
+#[cfg(feature = "std")]
+pub use interface::{from_reader, to_writer};
 pub use notation::{parse_schema, print_schema};
-
-crate::codec::interface!("lutra", options::Settings);

@@ -32,6 +32,7 @@
 mod de;
 mod document;
 mod explain;
+mod interface;
 mod layout;
 mod modules;
 mod options;
@@ -42,8 +43,10 @@ mod tables;
 mod wire;
 
 pub use document::{Data, Definition, Document};
+pub use interface::{
+    Deserializer, Options, Serializer, append_to, explain, from_bytes, from_reader, to_bytes,
+    to_bytes_as, to_writer,
+};
 pub use modules::Modules;
 pub use parser::{Chunks, chunks};
 pub use tables::{DataRef, Dialect, Field, Import, Kind, Type, TypeRef};
-
-crate::codec::interface!("onegui", options::Settings, graphs);

@@ -70,12 +70,12 @@ impl Bound {
     pub fn allows(self, len: u64) -> bool {
         match self {
             Bound::Exactly(n) => len == n,
-            Bound::AtMost(n) | Bound::Progressive(Some(n)) => len <= n,
-            Bound::Progressive(None) => true,
+            _ => self.most().is_none_or(|most| len <= most),
         }
     }
 
     /// The most items, if there is a limit.
+    #[inline]
     pub fn most(self) -> Option<u64> {
         match self {
             Bound::Exactly(n) | Bound::AtMost(n) => Some(n),
@@ -210,7 +210,9 @@ pub(super) fn positions(node: &Node) -> Vec<usize> {
 pub(super) fn check_bytes(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> {
     match class {
         Class::Bytes(bound) if bound.allows(bytes.len() as u64) => Ok(()),
-        Class::Bits(Bound::AtMost(most)) if marked_len(bytes).is_some_and(|len| len <= most) => {
+        Class::Bits(bound @ (Bound::AtMost(_) | Bound::Progressive(_)))
+            if marked_len(bytes).is_some_and(|len| bound.allows(len)) =>
+        {
             Ok(())
         }
         _ => check_bytes_slow(class, bytes),
@@ -231,7 +233,6 @@ fn check_bytes_slow(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> {
             }
         }
         Class::Bits(bound) => match marked_len(bytes) {
-            Some(len) if bound.allows(len) => Ok(()),
             Some(len) => Err((0, bound.refusal(len, "bits"))),
             None => Err((
                 bytes.len().saturating_sub(1),

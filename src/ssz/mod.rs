@@ -52,6 +52,7 @@ mod digits;
 mod explain;
 mod faults;
 mod forks;
+mod interface;
 mod json;
 mod layout;
 mod legal;
@@ -66,8 +67,12 @@ mod tree;
 mod view;
 mod wrappers;
 
-use crate::base::prelude::*;
 pub use calls::{generalized_index, hash_tree_root, prove, prove_many, view};
+pub use interface::{
+    Deserializer, Options, Serializer, append_to, explain, from_bytes, to_bytes, to_bytes_as,
+};
+#[cfg(feature = "std")]
+pub use interface::{from_reader, to_writer};
 pub use json::Json;
 pub use merkle::{GeneralizedIndex, Multiproof, Proof};
 pub use notation::{parse_schema, print_schema};
@@ -75,5 +80,3 @@ pub use sizes::{encoded_len, size_bounds};
 pub use tree::Tree;
 pub use view::View;
 pub use wrappers::*;
-
-crate::codec::interface!("ssz", options::Settings);

@@ -3,7 +3,7 @@
 use crate::schema::newtype;
 use crate::ssz::class::{self, Bound, Class};
 use crate::ssz::layout::{Layouts, OFFSET};
-use crate::ssz::{append_to, from_bytes, hash_tree_root, to_bytes};
+use crate::ssz::{append_to, encoded_len, from_bytes, hash_tree_root, to_bytes};
 use crate::{Result, Schema};
 use ::ssz::{Decode, DecodeError, Encode};
 use serde::de::DeserializeOwned;
@@ -64,7 +64,7 @@ impl<T: Serialize + DeserializeOwned> Encode for Bridged<T> {
     }
 
     fn ssz_bytes_len(&self) -> usize {
-        fixed_size::<T>().unwrap_or_else(|| infallible(to_bytes(&self.0)).len())
+        infallible(encoded_len(&self.0))
     }
 
     fn ssz_append(&self, output: &mut Vec<u8>) {

@@ -79,12 +79,37 @@ impl<T, const N: usize> From<[T; N]> for ProgressiveList<T> {
     }
 }
 
+/// `ProgressiveList[T, N]`: the bytes and the root of a [`ProgressiveList`],
+/// and at most `N` items. A longer one is refused before any item is read.
+///
+/// It derefs to a slice, and what would grow it can fail.
+///
+/// ```
+/// use polywire::ssz::{self, LimitedProgressiveList, ProgressiveList};
+///
+/// let limited = LimitedProgressiveList::<u16, 2>::try_from([1, 2])?;
+/// let plain = ProgressiveList::<u16>::from([1, 2]);
+/// assert_eq!(ssz::hash_tree_root(&limited)?, ssz::hash_tree_root(&plain)?);
+/// assert!(ssz::from_bytes::<LimitedProgressiveList<u16, 2>>(&[1, 0, 2, 0, 3, 0]).is_err());
+/// # Ok::<(), polywire::Error>(())
+/// ```
+pub type LimitedProgressiveList<T, const N: u64> = LimitedProgressiveListOf<T, Const<N>>;
+
+/// A [`LimitedProgressiveList`] whose limit is a type.
+pub struct LimitedProgressiveListOf<T, L>(Vec<T>, PhantomData<fn() -> L>);
+
+by_content!([T, L] LimitedProgressiveListOf<T, L>, Vec<T>);
+as_slice!([T, L] LimitedProgressiveListOf<T, L>, T);
+checked_from!([T, L: Len] LimitedProgressiveListOf<T, L>, T, Bound::AtMost(L::N), "items");
+limited_growth!([T, L: Len] LimitedProgressiveListOf<T, L>, T, "items");
+annotated!([T, L: Len] LimitedProgressiveListOf<T, L>, "ProgressiveList", vec![L::N]);
+
 /// Items of `Byte` are hex where the format is for people.
-pub(super) fn is_byte<T>() -> bool {
+fn is_byte<T>() -> bool {
     typeid::of::<T>() == typeid::of::<Byte>()
 }
 
-pub(super) fn serialize_hex<T, S: Serializer>(items: &[T], output: S) -> Result<S::Ok, S::Error>
+fn serialize_hex<T, S: Serializer>(items: &[T], output: S) -> Result<S::Ok, S::Error>
 where
     T: Serialize,
 {
@@ -93,7 +118,7 @@ where
     output.collect_str(&Hex(&bytes.map_err(serde::ser::Error::custom)?))
 }
 
-pub(super) fn deserialize_hex<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+fn deserialize_hex<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
     input: D,
 ) -> Result<Vec<T>, D::Error> {
     text::hex(input)?.into_iter().map(|byte| T::deserialize(U8Deserializer::new(byte))).collect()
@@ -134,6 +159,7 @@ macro_rules! list_serde {
 
 list_serde!([L: Len] ListOf<T, L>, AsList, Items<T>, Self::try_from);
 list_serde!([] ProgressiveList<T>, AsList, Items<T>, |items| Ok(Self(items)));
+list_serde!([L: Len] LimitedProgressiveListOf<T, L>, AsList, Items<T>, Self::try_from);
 list_serde!([L: Len] VectorOf<T, L>, AsArray, Array<T, L>, Self::try_from);
 
 /// The codec copies a vector of numbers whole only if it is handed the `Vec` itself.

@@ -2,7 +2,6 @@
 
 mod bits;
 mod bytes;
-mod limited;
 mod list;
 mod marks;
 mod number;
@@ -13,8 +12,10 @@ pub use bits::{
     LimitedProgressiveBitListOf, ProgressiveBitList,
 };
 pub use bytes::{Byte, ByteList, ByteListOf, ByteVector};
-pub use limited::{LimitedProgressiveList, LimitedProgressiveListOf};
-pub use list::{List, ListOf, ProgressiveList, Vector, VectorOf};
+pub use list::{
+    LimitedProgressiveList, LimitedProgressiveListOf, List, ListOf, ProgressiveList, Vector,
+    VectorOf,
+};
 pub use marks::{ActiveFields, CompatibleUnion, ProgressiveContainer, Selectors, Transparent};
 pub use number::U256;
 
