@@ -81,7 +81,7 @@ impl<F: Format, T: DeserializeOwned> Decoder<F, T> {
             return header.require_format(F::NAME).map(|()| true);
         }
         let Some(header) = self.splitter.header()? else { return Ok(false) };
-        self.options = self.header.insert(header).apply(self.options.clone())?;
+        self.options = self.header.insert(header).apply::<F, T>(self.options.clone())?;
         Ok(true)
     }
 }

@@ -80,7 +80,7 @@ pub(super) fn open(frame: &mut Vec<u8>) {
 }
 
 /// Completes the frame that [`open`] began.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn close(frame: &mut Vec<u8>, crc: &mut RunningCrc) {
     let len = frame.len() - SHORT_HEAD;
     let short = u16::try_from(len).unwrap_or(LONG);

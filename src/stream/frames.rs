@@ -65,7 +65,7 @@ impl<R: Read> Frames<R> {
     ///
     /// If the frame is torn, damaged or too long, or the reader fails. A later call tries the same
     /// frame again, so it can follow a file that is still being written.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_frame(&mut self) -> Result<Option<Frame<'_>>> {
         loop {
             if let Some(payload) = self.splitter.advance()? {
@@ -117,7 +117,7 @@ impl<'a> Frame<'a> {
     /// # Errors
     ///
     /// Those of `from_bytes`, with the frame's number, and an offset in the stream.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn decode<T: Deserialize<'a>>(&self, options: &impl Format) -> Result<T> {
         options
             .from_bytes(self.bytes)

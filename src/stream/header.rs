@@ -7,6 +7,7 @@ use crate::base::escape::Short;
 use crate::schema::Name;
 use crate::schema::saved::{Saved, SavedNode, SavedPart};
 use crate::{Error, Format, Result, Schema};
+use serde::de::DeserializeOwned;
 
 const VERSION: u64 = 1;
 /// `Limits::input` is about values, and may be smaller than any schema.
@@ -49,9 +50,13 @@ impl Header {
         Err(Error::mismatch(format_args!("the stream is in `{found}`, and not in `{wanted}`")))
     }
 
-    /// The options that read this stream's values.
-    pub fn apply<F: Format>(&self, options: F) -> Result<F> {
-        self.require_format(F::NAME).map(|()| options.schema(self.schema.clone()))
+    /// The options that read this stream's values as `T`.
+    pub fn apply<F: Format, T: DeserializeOwned>(&self, options: F) -> Result<F> {
+        self.require_format(F::NAME)?;
+        // A schema that is given would cost each value a second lookup.
+        let is_own = Schema::of::<T>().is_ok_and(|own| own == self.schema);
+        let is_needed = !is_own || options.common().schema.is_some();
+        Ok(if is_needed { options.schema(self.schema.clone()) } else { options })
     }
 }
 

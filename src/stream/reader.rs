@@ -42,7 +42,7 @@ impl<F: Format, R: Read, T: DeserializeOwned> Reader<F, R, T> {
     /// If the input is no stream of this format, its header is torn or damaged, or the reader fails.
     pub fn new(options: F, reader: R) -> Result<Self> {
         let frames = Frames::new(*options.common().limits, reader)?;
-        let options = frames.header.apply(options)?;
+        let options = frames.header.apply::<F, T>(options)?;
         Ok(Reader { frames, options, has_failed: false, values: PhantomData })
     }
 

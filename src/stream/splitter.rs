@@ -90,7 +90,7 @@ impl Splitter {
 
     /// Takes the next frame, if all of it is there, and gives its payload for [`Splitter::frame`].
     /// After an error nothing has been taken.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn advance(&mut self) -> Result<Option<Range<usize>>> {
         let Some((payload, crc)) = self.check(self.start, self.limits.input)? else {
             return Ok(None);
@@ -108,7 +108,7 @@ impl Splitter {
     }
 
     /// The payload of the frame at `start`, and the stream's CRC after it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn check(&mut self, start: usize, most: u64) -> Result<Option<(Range<usize>, RunningCrc)>> {
         let pending = &self.buffer[start..self.end];
         let (head, len) = match Head::read(pending) {
