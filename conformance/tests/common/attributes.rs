@@ -67,7 +67,7 @@ fn a_short_tuple_struct_is_never_garbled() {
         struct Version(u8, #[serde(default, skip_serializing_if = "is_default")] u8);
     }
     round_trip(&Version(1, 2));
-    equal_or_refused(&Version(1, 0));
+    round_trip(&Version(1, 0));
 }
 
 #[test]
@@ -85,13 +85,8 @@ fn a_tuple_struct_may_leave_out_its_last_elements() {
             #[serde(default, skip_serializing_if = "is_default")] u8,
         );
     }
-    if super::is_graph() {
-        equal_or_refused(&Last(1, 8080));
-        equal_or_refused(&Both(None, 0));
-    } else {
-        round_trip(&Last(1, 8080));
-        round_trip(&Both(None, 0));
-    }
+    round_trip(&Last(1, 8080));
+    round_trip(&Both(None, 0));
 }
 
 #[test]

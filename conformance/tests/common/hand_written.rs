@@ -1,6 +1,6 @@
 //! Types whose `Deserialize` is written by hand, and so takes less than a derived one does.
 
-use super::{equal_or_refused, fails_at, format, round_trip, s};
+use super::{fails_at, format, round_trip, s};
 use polywire::{Dynamic, ErrorKind, Format};
 use serde::de::{self, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 use serde::ser::{SerializeMap, SerializeSeq, SerializeTuple};
@@ -202,8 +202,10 @@ fn an_element_that_picks_the_next_type_needs_a_dynamic_position() {
     types! {
         struct Cured(#[serde(with = "polywire::dynamic")] Packet);
     }
+    // The tracer meets only the count.
+    round_trip(&Packet::Count(5));
+    fails_at(format().to_bytes(&Packet::Text(s("five"))), "[1]");
     for packet in [Packet::Count(5), Packet::Text(s("five"))] {
-        equal_or_refused(&packet);
         round_trip(&Cured(packet));
     }
 }

@@ -95,23 +95,26 @@ fn round_trip<T: Plain>(value: &T) {
 }
 
 /// The least that is promised of any value: it comes back equal, or the writer refuses it.
+#[must_use = "a test must say which of the two it expects"]
 #[track_caller]
 fn equal_or_refused<T: Plain>(value: &T) -> Option<Error> {
     format().to_bytes(value).map(|bytes| comes_back(&format(), value, &bytes)).err()
 }
 
-/// The error of a call that must fail, in the field `path` or below it.
+/// The error of a call that must fail, in the field `path` or below it. An empty path is the
+/// root alone.
 #[track_caller]
 fn fails_at<T>(result: Result<T>, path: &str) -> Error {
     let Err(error) = result else { panic!("expected an error at `{path}`") };
-    assert!(error.path().starts_with(path), "expected an error at `{path}`: {error}");
+    let is_there = error.path() == path || !path.is_empty() && error.path().starts_with(path);
+    assert!(is_there, "expected an error at `{path}`: {error}");
     error
 }
 
 /// Requires an error that names the limit which would cure it.
 #[track_caller]
 fn over_limit<T>(result: Result<T>, limit: &str) {
-    let error = fails_at(result, "");
+    let Err(error) = result else { panic!("expected to pass `Limits::{limit}`") };
     assert_eq!(error.kind(), ErrorKind::Limit, "{error}");
     assert!(error.to_string().contains(&format!("Limits::{limit}")), "{error}");
 }

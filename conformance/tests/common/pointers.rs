@@ -135,9 +135,9 @@ fn a_weak_whose_target_has_no_owner_is_refused_both_ways() {
     }
     let owner = Shared::new(s("outside"));
     let link = || Shared::downgrade(&owner);
-    fails_at(format().to_bytes(&Orphan { link: link() }), "");
+    fails_at(format().to_bytes(&Orphan { link: link() }), "link");
     if let Ok(bytes) = format().to_bytes(&Owned { link: link(), owner: owner.clone() }) {
-        assert!(fails_at(format().from_bytes::<Orphan>(&bytes), "").offset().is_some());
+        assert!(fails_at(format().from_bytes::<Orphan>(&bytes), "link").offset().is_some());
     }
 }
 
