@@ -83,7 +83,7 @@ fn is_device(path: &Path) -> bool {
     path.as_os_str().eq_ignore_ascii_case("con")
 }
 
-fn stream(
+pub fn stream(
     target: &mut dyn Write,
     fill: impl FnOnce(&mut Sink<'_>) -> io::Result<()>,
 ) -> io::Result<()> {

@@ -8,6 +8,7 @@ mod commands;
 mod ethereum;
 mod failure;
 mod format;
+mod in_memory;
 mod input;
 mod interrupt;
 mod json;
@@ -28,10 +29,15 @@ use clap::Parser;
 use failure::{Failure, Result};
 use std::process::ExitCode;
 
+#[doc(hidden)]
+pub use in_memory::Converter;
+
 /// The stack that any recursion over a value may take for one level of nesting, in a debug build.
 const STACK_PER_LEVEL: usize = 6 << 10;
 
-fn main() -> ExitCode {
+/// Runs the command of this process's arguments. This library has no stable interface.
+#[doc(hidden)]
+pub fn main() -> ExitCode {
     let result = run(Arguments::parse());
     progress::clear();
     match result {
