@@ -1,5 +1,8 @@
 //! Golden vectors, a runner and test assertions for the formats of polywire.
 //!
+//! The assertions are those of `polywire-assert`, which builds far sooner. Here its feature
+//! `count-memory` is off by default, since it sets the global allocator.
+//!
 //! # How a format joins
 //!
 //! - Its vectors are the files `vectors/FORMAT/*.json`. The build finds them, and each case
@@ -20,7 +23,7 @@
     allow(dead_code, unused_imports, unused_macros)
 )]
 
-mod assertions;
+mod catalogue_check;
 mod external;
 mod rewrite;
 mod show;
@@ -28,6 +31,8 @@ mod show;
 // What follows serves the binary, the tests and the fuzzers, and may change in any release.
 #[doc(hidden)]
 pub mod catalogue;
+#[doc(hidden)]
+pub mod rules;
 #[doc(hidden)]
 pub mod suite;
 #[doc(hidden)]
@@ -54,11 +59,16 @@ pub mod ssz;
 #[doc(hidden)]
 pub mod ssz_generic;
 
-pub use assertions::{assert_golden, assert_round_trip, assert_round_trip_with};
+#[doc(hidden)]
+pub use catalogue_check::check_catalogue;
 #[doc(hidden)]
 pub use external::external;
 #[doc(hidden)]
 pub use polywire::Format;
+#[doc(inline)]
+pub use polywire_assert::{
+    assert_fuzz_input, assert_fuzz_sample, assert_golden, assert_round_trip, assert_round_trip_with,
+};
 #[doc(hidden)]
 pub use rewrite::rewrite;
 

@@ -2,7 +2,7 @@
 
 use crate::vectors::{Case, Entry, Source, Unreadable, listing};
 use crate::verdict::Failure;
-use serde_json::{Map, Value as Json, json};
+use serde_json::{Value as Json, json};
 use std::fs;
 use std::path::Path;
 use yaml_rust2::{Yaml, YamlLoader};
@@ -67,9 +67,7 @@ fn read(folder: &Path, handler: &str, verdict: &str, name: &str) -> Result<Case,
         types: if ty.contains("Struct") || ty.contains("Union") { TYPES } else { "" }.into(),
         ty,
         bytes: decompress(&file("serialized.ssz_snappy")?)?,
-        value: None,
-        invalid: None,
-        extra: Map::new(),
+        ..Case::default()
     };
     match verdict {
         "valid" => {

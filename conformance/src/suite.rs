@@ -1,11 +1,15 @@
 //! The list of formats, each with its checks.
 
-use crate::catalogue;
 use crate::vectors::Case;
-use crate::verdict::{Failure, Verdict, same_bytes};
+use crate::verdict::{Failure, Pass, Verdict, refused, same_bytes};
+use crate::{check_catalogue, rewrite};
 use polywire::Schema;
+use polywire_assert::compare::panic_text;
 use serde_json::Value as Json;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// The crate's version and a digest of all vectors, which tells two states of one version apart.
+pub const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("VECTORS_DIGEST"));
 
 type Comparison = fn(Option<Schema>, &[u8], &[u8]) -> Result<(), Failure>;
 
@@ -46,7 +50,7 @@ macro_rules! suite {
             name: stringify!($module),
             keys: crate::$module::KEYS,
             check: crate::$module::check,
-            catalogue: |name| catalogue::check(&polywire::$module::Options::new(), name),
+            catalogue: |name| check_catalogue(&polywire::$module::Options::new(), name),
             schema: $schema,
             same_bytes: |schema, expected, written| {
                 let options = polywire::$module::Options::new();
@@ -77,6 +81,9 @@ impl Suite {
     pub fn of(case: &Case) -> Result<&'static Suite, Failure> {
         let suite = SUITES.iter().find(|suite| suite.name == case.format);
         let suite = suite.ok_or_else(|| format!("this build has no format `{}`", case.format))?;
+        if case.altered && suite.notation.is_some() {
+            return Err("unknown shape: only a format with tables has `altered` files".into());
+        }
         match case.extra.keys().find(|key| !suite.keys.contains(&key.as_str())) {
             Some(key) => Err(format!("unknown shape: no check knows the key `{key}`").into()),
             None => Ok(suite),
@@ -101,14 +108,20 @@ impl Suite {
 
 /// Checks polywire against one case.
 pub fn check(case: &Case) -> Verdict {
-    caught(|| (Suite::of(case)?.check)(case))
+    caught(|| {
+        let suite = Suite::of(case)?;
+        match case.altered.then(|| rewrite(suite.name, &case.bytes)).flatten() {
+            None => (suite.check)(case),
+            Some(written) if case.invalid.is_some() => refused(written),
+            Some(written) => {
+                suite.same_bytes(case, &case.bytes, &written?).map(|()| Pass::Document)
+            }
+        }
+    })
 }
 
 /// A panic fails one case, and the run goes on.
 pub(crate) fn caught<T>(check: impl FnOnce() -> Result<T, Failure>) -> Result<T, Failure> {
-    catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied());
-        Err(Failure::new(text.unwrap_or("no message")).during("panicked"))
-    })
+    catch_unwind(AssertUnwindSafe(check))
+        .unwrap_or_else(|panic| Err(Failure::new(panic_text(&*panic)).during("panicked")))
 }

@@ -9,18 +9,20 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 /// Who decided what a case expects.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Source {
     /// The format's original implementation wrote the bytes.
     Original,
     /// They follow from the written rules, as does every refusal.
     Rules,
     /// polywire wrote them, to pin a convention of its own.
+    #[default]
     Polywire,
 }
 
-/// One case of a vector file. Exactly one of `value` and `invalid` is set.
-#[derive(Clone, Debug)]
+/// One case of a vector file. Exactly one of `value` and `invalid` is set, except that an
+/// `altered` file has no `value`.
+#[derive(Clone, Debug, Default)]
 pub struct Case {
     /// The folder, such as `ssz`.
     pub format: String,
@@ -40,6 +42,14 @@ pub struct Case {
     pub value: Option<Json>,
     /// Why the bytes or the type must be refused.
     pub invalid: Option<String>,
+    /// The stable name of the rule that the bytes, the type or a bad proof break.
+    pub rule: Option<String>,
+    /// Why the case is counted apart.
+    pub tags: Vec<String>,
+    /// The case of the same file that this one was a part of in an earlier release.
+    pub split_from: Option<String>,
+    /// Whether the bytes are a changed file, which is only loaded and stored.
+    pub altered: bool,
     /// Every other key but `note`.
     pub extra: Map<String, Json>,
 }
@@ -193,15 +203,22 @@ pub fn parse(format: &str, file: &str, text: &str) -> Vec<Entry> {
 impl File {
     fn case(&self, file: &str, mut keys: Map<String, Json>) -> Result<Case, String> {
         let value = keys.remove("value");
+        let tags = keys.remove("tags").map_or(Ok(Vec::new()), serde_json::from_value);
+        let altered = keys.remove("altered").map_or(Some(false), |flag| flag.as_bool());
+        let altered = altered.ok_or("`altered` is not true or false")?;
         let mut text = |key| match keys.remove(key) {
             None => Ok(None),
             Some(Json::String(text)) => Ok(Some(text)),
             Some(_) => Err(format!("`{key}` is not a string")),
         };
         let (note, invalid) = (text("note")?, text("invalid")?);
+        let (rule, split_from) = (text("rule")?, text("split_from")?);
         let mut needed = |key| text(key)?.ok_or_else(|| format!("`{key}` is missing"));
         let (name, ty, bytes) = (needed("name")?, needed("type")?, needed("bytes")?);
-        if value.is_some() == invalid.is_some() {
+        if altered && value.is_some() {
+            return Err("an altered file has no `value`".into());
+        }
+        if !altered && value.is_some() == invalid.is_some() {
             return Err("a case has either `value` or `invalid`".into());
         }
         Ok(Case {
@@ -214,6 +231,10 @@ impl File {
             bytes: hex::decode(bytes).map_err(|error| format!("`bytes` is not hex: {error}"))?,
             value,
             invalid,
+            rule,
+            tags: tags.map_err(|_| "`tags` is not a list of names")?,
+            split_from,
+            altered,
             extra: keys,
         })
     }

@@ -1,7 +1,7 @@
 //! What checking one case comes to, and the comparisons that the checks of all formats share.
 
-use crate::Format;
-use polywire::{Explanation, Result};
+use polywire::{Format, Result};
+use polywire_assert::compare;
 use std::fmt::{self, Debug, Display};
 
 /// The outcome of one case.
@@ -65,55 +65,23 @@ macro_rules! failure_from {
 }
 failure_from!(&str, String, serde_json::Error, hex::FromHexError, std::io::Error);
 
-/// Requires `written` to equal `expected`. Otherwise the failure has the first byte that differs,
-/// and its field, for which `options` needs a schema in SSZ and Lutra.
+/// As [`compare::same_bytes`], with the offset and the field in the failure.
 pub fn same_bytes(options: &impl Format, expected: &[u8], written: &[u8]) -> Result<(), Failure> {
-    if expected == written {
-        return Ok(());
-    }
-    Err(difference(expected, written, [options.explain(expected), options.explain(written)]))
+    compare::same_bytes(options, expected, written).map_err(|difference| Failure {
+        message: difference.message,
+        offset: Some(difference.offset),
+        field: difference.field,
+    })
 }
 
-fn difference(expected: &[u8], written: &[u8], both: [Explanation<'_>; 2]) -> Failure {
-    let offset = expected.iter().zip(written).take_while(|(a, b)| a == b).count();
-    // One side may be malformed or end early, so the side that reads well names the field.
-    let spans =
-        both.iter().filter_map(|side| Some((side.fault().is_some(), side.span_at(offset)?)));
-    let span = spans.min_by_key(|(faulty, _)| *faulty).map(|(_, span)| span);
-    let field = span.map(|span| span.path()).filter(|path| !path.is_empty());
-    let place = match (field, span) {
-        (Some(field), Some(span)) => format!(", in {field} ({})", span.meaning()),
-        (None, Some(span)) => format!(", in the root ({})", span.meaning()),
-        (_, None) => String::new(),
-    };
-    let [expected, written] = [expected, written].map(|bytes| match &bytes[offset..] {
-        [] => "the end".to_owned(),
-        rest if rest.len() > 8 => hex::encode(&rest[..8]) + "..",
-        rest => hex::encode(rest),
-    });
-    Failure {
-        message: format!("byte {offset} differs{place}: expected {expected}, wrote {written}"),
-        offset: Some(offset),
-        field: field.map(str::to_owned),
-    }
-}
-
-/// Requires a value that was read to equal the expected one.
+/// As [`compare::same_value`].
 pub fn same_value<T: PartialEq + Debug + ?Sized>(expected: &T, read: &T) -> Result<(), Failure> {
-    if expected == read { Ok(()) } else { Err(unequal(&expected, &read)) }
+    Ok(compare::same_value(expected, read)?)
 }
 
-/// Shows both values around the first place where their printed forms part.
+/// As [`compare::unequal`].
 pub fn unequal(expected: &dyn Debug, read: &dyn Debug) -> Failure {
-    let both = [format!("{expected:?}"), format!("{read:?}")];
-    let alike = both[0].chars().zip(both[1].chars()).take_while(|(a, b)| a == b).count();
-    let start = alike.saturating_sub(80);
-    let [expected, read] = both.map(|text| {
-        let before = if start > 0 { ".." } else { "" };
-        let after = if text.chars().count() > start + 160 { ".." } else { "" };
-        format!("{before}{}{after}", text.chars().skip(start).take(160).collect::<String>())
-    });
-    Failure::new(format_args!("the value differs: expected {expected}, read {read}"))
+    compare::unequal(expected, read).into()
 }
 
 /// Requires bad bytes to have been refused, with an offset.

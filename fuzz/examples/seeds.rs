@@ -1,22 +1,23 @@
 //! Writes the first inputs of each target to `FOLDER/TARGET/`: the golden vectors, and samples of
-//! the targets' own types.
+//! the targets' own types. The runs with large inputs have theirs in `FOLDER/TARGET_large/`.
 
 use arbitrary::Unstructured;
 use polywire::{Format, Schema, Shared, Value, astbin, icepack, lutra, onegui, ssz};
+use polywire_assert::shape::Shape;
 use polywire_conformance::astbin::coconut;
 use polywire_conformance::icepack::{declared, mapping};
 use polywire_conformance::vectors::{Case, cases};
-use polywire_fuzz::bytes::{SAVED, readers};
-use polywire_fuzz::shape::Shape;
+use polywire_fuzz::bytes::{Reader, SAVED, readers};
 use polywire_fuzz::types::{Dynamic, Graph, Vertex};
-use polywire_fuzz::{Fuzzed, TARGETS, notations, ssz_peer, stream};
+use polywire_fuzz::{Fuzzed, TARGETS, cli_json, notations, ssz_peer, stream};
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 use std::path::PathBuf;
 use std::{env, fs, io};
 
-/// The length that `fuzz/run` lets an input have.
+/// The lengths that `fuzz/limits` lets an input have, in an ordinary run and in a large one.
 const MAX_LEN: usize = 8192;
+const LARGE_LEN: usize = 1 << 20;
 
 macro_rules! schemas {
     ($($ty:ty),* $(,)?) => {
@@ -26,12 +27,25 @@ macro_rules! schemas {
 
 fn main() -> io::Result<()> {
     let root = PathBuf::from(env::args_os().nth(1).ok_or(io::Error::other("usage: seeds FOLDER"))?);
-    for (target, _) in TARGETS {
-        let folder = root.join(target);
+    let write = |run: &str, seeds: &[Vec<u8>], most: usize| {
+        let folder = root.join(run);
         fs::create_dir_all(&folder)?;
-        for (number, seed) in seeds(target).iter().filter(|it| it.len() <= MAX_LEN).enumerate() {
-            fs::write(folder.join(format!("seed-{number}")), seed)?;
-        }
+        let mut fitting = seeds.iter().filter(|seed| seed.len() <= most).enumerate();
+        fitting
+            .try_for_each(|(number, seed)| fs::write(folder.join(format!("seed-{number}")), seed))
+    };
+    for (target, _) in TARGETS {
+        let seeds = seeds(target);
+        write(target, &seeds, MAX_LEN)?;
+        let large = match target {
+            "ssz_bytes" => large::<ssz::Options>(),
+            "lutra_bytes" => large::<lutra::Options>(),
+            "icepack_bytes" => large::<icepack::Options>(),
+            "onegui_bytes" => large::<onegui::Options>(),
+            "astbin_bytes" => large::<astbin::Options>(),
+            _ => continue,
+        };
+        write(&format!("{target}_large"), &[large, seeds].concat(), LARGE_LEN)?;
     }
     Ok(())
 }
@@ -50,6 +64,10 @@ fn seeds(target: &str) -> Vec<Vec<u8>> {
             })
             .collect(),
         "notations" => texts(),
+        "cli_json" => {
+            let rng = &mut fastrand::Rng::with_seed(1);
+            cli_json::seeds(&mut || polywire_assert::random::noise(rng))
+        }
         "stream" => stream::seeds(),
         _ => (0..200).map(noise).collect(),
     }
@@ -65,6 +83,25 @@ fn samples<F: Format>(schema: &Schema) -> impl Iterator<Item = Vec<u8>> + use<F>
     let (shape, options) = (Shape::of(schema), F::default().schema(schema.clone()));
     let values = (0..16).filter_map(move |n| shape.value(&mut Unstructured::new(&noise(n))).ok());
     values.filter_map(move |value| options.to_bytes(&value).ok())
+}
+
+/// Long lists, dynamic and packed, in files just below the limit. Mutation alone seldom gets there,
+/// since a longer input is kept only if it reaches new code.
+fn large<F: Fuzzed>() -> Vec<Vec<u8>> {
+    let long = |(choice, reader): (u8, Reader<F>)| {
+        let schema = (reader.schema)();
+        let (shape, options) = (Shape::of(&schema), F::default().schema(schema));
+        let values = (0..16).filter_map(|n| shape.value(&mut Unstructured::new(&noise(n))).ok());
+        let items: Vec<Value> = values
+            .flat_map(|it| if let Value::Seq(items) = it { items } else { vec![it] })
+            .collect();
+        let file = |count| {
+            let list = Value::Seq(items.iter().cycle().take(count).cloned().collect());
+            options.to_bytes(&list).expect("a list of such items is written")
+        };
+        [vec![choice, 1], file(1000 * (LARGE_LEN * 15 / 16) / file(1000).len())].concat()
+    };
+    (1..=2).zip(readers::<F>()).map(long).collect()
 }
 
 /// Saved schemas with a file each: of other versions of a type, and of the type as a dynamic root.

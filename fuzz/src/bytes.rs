@@ -7,9 +7,9 @@
 use crate::Fuzzed;
 pub use crate::checks::Reader;
 use crate::checks::{FRUGAL, reader, untyped};
-use crate::shape::Shape;
 use crate::types::{Borrowed, Dynamic, Expr, Graph, Point, Record};
 use polywire::Schema;
+use polywire_assert::shape::Shape;
 
 /// The first byte of an input that brings its own schema.
 pub const SAVED: u8 = 0;

@@ -2,27 +2,10 @@
 
 use crate::Fuzzed;
 use crate::types::Loose;
-use polywire::{Error, ErrorKind, Limits, Result, Schema};
+use polywire::{Error, ErrorKind, Result, Schema};
+use polywire_assert::bounds::GENEROUS;
+pub use polywire_assert::bounds::{FRUGAL, in_proportion};
 use serde::de::IgnoredAny;
-
-/// A low work limit, so that a forged count of zero-size items is refused soon.
-pub const FRUGAL: Limits = Limits::new().work(1 << 14).work_per_byte(16);
-
-/// For writing what was read, which may take more nodes or fewer bytes than the input did.
-const GENEROUS: Limits = Limits::new().depth(1 << 12).dynamic_depth(1 << 13);
-
-/// The memory that a reader may hold: this much, and `MEMORY_PER_BYTE` for each byte of input.
-const MEMORY: u64 = 4 << 20;
-const MEMORY_PER_BYTE: u64 = 4 << 10;
-
-/// Runs `work`, which must take memory in proportion to `input`.
-pub fn in_proportion<T>(input: &[u8], work: impl FnOnce() -> T) -> T {
-    let mut outcome = None;
-    let held = allocation_counter::measure(|| outcome = Some(work())).bytes_max;
-    let len = input.len() as u64;
-    assert!(held <= MEMORY + MEMORY_PER_BYTE * len, "{held} bytes of memory for {len} of input");
-    outcome.expect("`measure` runs its closure")
-}
 
 /// An error is one line, whatever the input held.
 pub fn is_plain(error: &Error) {

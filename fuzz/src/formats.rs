@@ -1,12 +1,12 @@
 //! What differs between the formats: their settings, their own types and their own calls.
 
 use crate::checks::{Reader, ends_well, in_proportion, is_plain, reader};
-use crate::shape::Shape;
 use crate::types::{DotNet, Ethereum, Heads, List, Loose, Plain};
 use arbitrary::{Result, Unstructured};
 use polywire::icepack::{As, Class, Int};
 use polywire::onegui::{Dialect, Modules};
 use polywire::{Format, Value, astbin, icepack, lutra, onegui, ssz};
+use polywire_assert::shape::Shape;
 
 /// A format's part in the properties.
 pub trait Fuzzed: Format {

@@ -3,17 +3,16 @@
 
 pub mod bytes;
 mod checks;
+pub mod cli_json;
 mod formats;
 pub mod lutra_peer;
 pub mod notations;
 mod proofs;
 pub mod schemas;
-pub mod shape;
 pub mod ssz_peer;
 pub mod ssz_tree;
 pub mod stream;
 pub mod types;
-mod values;
 
 pub use formats::Fuzzed;
 
@@ -25,7 +24,7 @@ use std::path::{Path, PathBuf};
 pub type Property = fn(&[u8]);
 
 /// Each target's name and property.
-pub const TARGETS: [(&str, Property); 15] = [
+pub const TARGETS: [(&str, Property); 16] = [
     ("ssz_bytes", bytes::check::<ssz::Options>),
     ("ssz_schemas", schemas::check::<ssz::Options>),
     ("ssz_peer", ssz_peer::check),
@@ -41,6 +40,7 @@ pub const TARGETS: [(&str, Property); 15] = [
     ("astbin_schemas", schemas::check::<astbin::Options>),
     ("notations", notations::check),
     ("stream", stream::check),
+    ("cli_json", cli_json::check),
 ];
 
 /// The property of the target that has this name.

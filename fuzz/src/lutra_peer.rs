@@ -4,13 +4,13 @@
 //! Recursive types are left out, because only Lutra's compiler can lay them out.
 
 use crate::checks::{FRUGAL, ends_well};
-use crate::schemas::{Change, changed};
-use crate::shape::{Node, Shape};
 use arbitrary::{Result, Unstructured};
 use lutra_bin::Value as Theirs;
 use lutra_bin::ir::{Ty, TyEnumVariant, TyKind, TyPrimitive, TyTupleField};
 use polywire::Value;
 use polywire::lutra::Options;
+use polywire_assert::random::{Change, changed};
+use polywire_assert::shape::{Node, Shape};
 
 /// The most nodes of a type once it is spelled out, which a recursive one never is.
 const FUEL: usize = 600;

@@ -4,10 +4,10 @@
 
 use crate::checks::{FRUGAL, in_proportion, is_plain};
 use crate::proofs;
-use crate::schemas::{Change, changed};
-use crate::shape::{MEMBERS, Shape};
 use arbitrary::Unstructured;
 use polywire::{Format, Result, Schema, Value, icepack, lutra, ssz};
+use polywire_assert::random::{Change, changed};
+use polywire_assert::shape::{MEMBERS, Shape};
 
 /// SSZ definitions, a type, a value in canonical JSON, and paths or indices, one to a line.
 pub const SSZ: u8 = 0;

@@ -2,11 +2,12 @@
 
 use crate::Fuzzed;
 use crate::checks::{FRUGAL, ends_well, is_plain, untyped};
-use crate::shape::Shape;
 use crate::types::{Fields, Variants};
-use crate::values::normal;
 use arbitrary::{Result, Unstructured};
 use polywire::{ErrorKind, Limits, Value};
+use polywire_assert::random::{Change, changed};
+use polywire_assert::shape::Shape;
+use polywire_assert::values::normal;
 use serde_bytes::ByteBuf;
 
 /// The property of the targets `*_schemas`.
@@ -73,27 +74,4 @@ fn limits(input: &mut Unstructured<'_>) -> Result<Limits> {
     }
     let limits = Limits::new().depth(input.choose_index(6)?).dynamic_depth(input.choose_index(4)?);
     Ok(limits.work(64 * input.int_in_range(0..=8)?).work_per_byte(input.int_in_range(0..=2)?))
-}
-
-/// How, where counting from the end, and with which byte.
-pub(crate) type Change = (u8, u16, u8);
-
-/// Places count from the end, since the graph formats keep their values there.
-pub(crate) fn changed(bytes: &[u8], changes: &[Change]) -> Vec<u8> {
-    let mut bytes = bytes.to_vec();
-    for &(how, place, byte) in changes {
-        let Some(last) = bytes.len().checked_sub(1) else { break };
-        let at = last - usize::from(place) % bytes.len();
-        match how % 10 {
-            0..=2 => {}
-            3 => bytes[at] = byte,
-            4 => bytes[at] ^= 1 << (byte % 8),
-            5 => bytes[at] = bytes[at].wrapping_add(byte % 17).wrapping_sub(8),
-            6 => bytes[at..].iter_mut().take(4).for_each(|old| *old = byte),
-            7 => bytes.insert(at + 1, byte),
-            8 => _ = bytes.remove(at),
-            _ => bytes.truncate(at),
-        }
-    }
-    bytes
 }

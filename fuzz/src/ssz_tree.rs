@@ -1,10 +1,10 @@
 //! An arbitrary type, and arbitrary edits that are made both to a `Tree` and to a plain value.
 
 use crate::checks::is_plain;
-use crate::shape::{Node, Part, Shape};
 use arbitrary::{Result, Unstructured};
 use polywire::Value;
 use polywire::ssz::{Options, Tree};
+use polywire_assert::shape::{Node, Part, Shape};
 
 const EDITS: usize = 8;
 /// Lengths on both sides of where a tree starts a new leaf, page, level or progressive subtree.

@@ -2,10 +2,10 @@
 
 #![allow(missing_docs, reason = "the fields and variants mean nothing")]
 
-use crate::values::normal;
 use polywire::astbin::{CInt, CUint, Chain};
 use polywire::icepack::{Array, DateTime, Decimal, Guid, Set, TimeSpan, TypeName};
 use polywire::{Shared, Value, Weak, ssz};
+use polywire_assert::values::normal;
 use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 use std::borrow::Cow;

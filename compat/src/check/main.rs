@@ -4,10 +4,10 @@
 #[path = "../../../benches/src/random.rs"]
 #[allow(dead_code, reason = "the benchmarks use the rest")]
 mod random;
-#[path = "../../../fuzz/src/shape.rs"]
+#[path = "../../../assert/src/shape.rs"]
 #[allow(dead_code, reason = "the fuzzers use the rest")]
 mod shape;
-#[path = "../../../fuzz/src/values.rs"]
+#[path = "../../../assert/src/values.rs"]
 #[allow(dead_code, reason = "the fuzzers use the rest")]
 mod values;
 

@@ -5,9 +5,6 @@
 #[path = "../../../conformance/src/catalogue/mod.rs"]
 #[allow(dead_code, reason = "only its values are used")]
 mod catalogue;
-#[path = "../../../conformance/src/verdict.rs"]
-#[allow(dead_code, reason = "the catalogue imports it")]
-mod verdict;
 
 mod calls;
 #[allow(dead_code, reason = "only the calls that write and read are used")]

@@ -1,8 +1,11 @@
 //! Another implementation as a child process: one line in, one line out, and a fresh process
 //! after a crash, a time-out or an answer that makes no sense.
 
+use crate::output::in_file;
+use crate::text::json_line;
 use serde_json::{Map, Value as Json, json};
-use std::io::{BufRead, BufReader, Read, Write};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -23,11 +26,19 @@ pub struct Adapter {
     name: String,
     formats: Option<Vec<String>>,
     requests: u64,
+    trace: Trace,
 }
 
 impl Adapter {
     /// Starts the program and agrees on the protocol.
-    pub fn start(program: &str, arguments: &[String], timeout: Duration) -> Result<Self, String> {
+    pub fn start(
+        program: &str,
+        arguments: &[String],
+        timeout: Duration,
+        trace: Option<&Path>,
+    ) -> Result<Self, String> {
+        let file = trace.map(|path| File::create(path).map_err(in_file(path))).transpose()?;
+        let mut trace = Trace { file, error: None };
         let words: Vec<&str> = match Path::new(program).is_file() {
             true => vec![program],
             false => program.split_whitespace().collect(),
@@ -36,11 +47,11 @@ impl Adapter {
         let mut command = Command::new(first);
         command.args(rest).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped());
         let (process, mut hello) =
-            greet(&mut command, timeout).map_err(|why| format!("{program}: {why}"))?;
+            greet(&mut command, timeout, &mut trace).map_err(|why| format!("{program}: {why}"))?;
         let formats = serde_json::from_value(hello.remove("formats").unwrap_or_default())
             .map_err(|_| format!("{program}: `formats` is not a list of names"))?;
         let name = hello.get("name").and_then(Json::as_str).unwrap_or(program).to_owned();
-        Ok(Adapter { command, timeout, process: Some(process), name, formats, requests: 0 })
+        Ok(Adapter { command, timeout, process: Some(process), name, formats, requests: 0, trace })
     }
 
     pub fn name(&self) -> &str {
@@ -51,15 +62,20 @@ impl Adapter {
         self.formats.as_ref().is_none_or(|formats| formats.iter().any(|known| known == format))
     }
 
+    /// Whether all of the trace could be written.
+    pub fn check_trace(&self) -> Result<(), String> {
+        self.trace.error.as_ref().map_or(Ok(()), |error| Err(format!("the trace: {error}")))
+    }
+
     /// Numbers the request, sends it and waits for its answer.
     pub fn ask(&mut self, mut request: Json) -> Result<Map<String, Json>, String> {
         let mut process = match self.process.take() {
             Some(process) => process,
-            None => greet(&mut self.command, self.timeout)?.0,
+            None => greet(&mut self.command, self.timeout, &mut self.trace)?.0,
         };
         self.requests += 1;
         request["id"] = self.requests.into();
-        let answer = process.exchange(&request, self.timeout)?;
+        let answer = process.exchange(&request, self.timeout, &mut self.trace)?;
         if answer.get("id") != request.get("id") {
             return Err(format!(
                 "the answer does not repeat the request's `id`, {}",
@@ -79,9 +95,30 @@ impl Drop for Adapter {
     }
 }
 
-fn greet(command: &mut Command, timeout: Duration) -> Result<(Process, Map<String, Json>), String> {
+/// A record of the conversation. Each line is written at once, so that it shows where a run hangs.
+struct Trace {
+    file: Option<File>,
+    error: Option<io::Error>,
+}
+
+impl Trace {
+    fn line(&mut self, sign: char, text: &str) {
+        if let Some(file) = &mut self.file
+            && let Err(error) = file.write_all(format!("{sign} {}\n", json_line(text)).as_bytes())
+        {
+            (self.file, self.error) = (None, Some(error));
+        }
+    }
+}
+
+fn greet(
+    command: &mut Command,
+    timeout: Duration,
+    trace: &mut Trace,
+) -> Result<(Process, Map<String, Json>), String> {
     let mut process = Process::spawn(command)?;
-    let hello = process.exchange(&json!({"op": "hello", "protocol": PROTOCOL}), timeout.max(START));
+    let hello = json!({"op": "hello", "protocol": PROTOCOL});
+    let hello = process.exchange(&hello, timeout.max(START), trace);
     let hello = hello.map_err(|why| format!("hello: {why}"))?;
     match hello.get("protocol").unwrap_or(&Json::Null) {
         version if *version == PROTOCOL => Ok((process, hello)),
@@ -117,16 +154,29 @@ impl Process {
         Ok(Process { child, requests: Some(requests), answers })
     }
 
-    fn exchange(&mut self, request: &Json, timeout: Duration) -> Result<Map<String, Json>, String> {
+    fn exchange(
+        &mut self,
+        request: &Json,
+        timeout: Duration,
+        trace: &mut Trace,
+    ) -> Result<Map<String, Json>, String> {
+        let request = request.to_string();
+        trace.line('>', &request);
         if let Some(requests) = &self.requests {
             // A closed pipe shows below, as the lack of an answer.
-            let _ = requests.send(format!("{request}\n"));
+            let _ = requests.send(request + "\n");
         }
+        let line = self.next_line(timeout).inspect_err(|why| trace.line('!', why))?;
+        trace.line('<', String::from_utf8_lossy(&line).trim_end());
+        serde_json::from_slice(&line).map_err(|error| {
+            let start = String::from_utf8_lossy(&line[..line.len().min(80)]);
+            format!("the answer `{}` is not a JSON object: {error}", start.trim_end())
+        })
+    }
+
+    fn next_line(&mut self, timeout: Duration) -> Result<Vec<u8>, String> {
         match self.answers.recv_timeout(timeout) {
-            Ok(line) => serde_json::from_slice(&line).map_err(|error| {
-                let start = String::from_utf8_lossy(&line[..line.len().min(80)]);
-                format!("the answer `{}` is not a JSON object: {error}", start.trim_end())
-            }),
+            Ok(line) => Ok(line),
             Err(RecvTimeoutError::Timeout) => Err(format!("no answer within {timeout:?}")),
             Err(RecvTimeoutError::Disconnected) => Err(match self.finish() {
                 Some(status) => format!("the adapter ended without an answer ({status})"),

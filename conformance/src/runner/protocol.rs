@@ -2,7 +2,9 @@
 //! describes the messages.
 
 use crate::adapter::Adapter;
-use crate::report::Outcome;
+use crate::outcome::{Exchange, Fault, Outcome};
+use crate::text::clipped;
+use polywire_conformance::rules::OPEN;
 use polywire_conformance::suite::Suite;
 use polywire_conformance::vectors::Case;
 use polywire_conformance::verdict::{Failure, unequal};
@@ -19,28 +21,51 @@ struct Step<'a> {
 }
 
 enum Expected<'a> {
-    Refusal,
+    /// An `error`, and not this key.
+    Refusal(&'static str),
+    /// `valid` as false, or an `error`.
+    BadProof,
     Value(&'a Json),
     Bytes(Vec<u8>),
     /// These keys, with these values.
     Keys(Json),
 }
 
-/// Checks the adapter against one case.
-pub fn check(adapter: &mut Adapter, case: &Case) -> Outcome {
-    converse(adapter, case).unwrap_or_else(Outcome::Failed)
+impl Expected<'_> {
+    /// An answer that would pass.
+    fn example(&self, case: &Case) -> Json {
+        match self {
+            Expected::Refusal(_) => json!({"error": case.invalid}),
+            Expected::BadProof => json!({"valid": false}),
+            Expected::Value(value) => json!({"value": value}),
+            Expected::Bytes(bytes) => json!({"bytes": hex::encode(bytes)}),
+            Expected::Keys(keys) => keys.clone(),
+        }
+    }
 }
 
-fn converse(adapter: &mut Adapter, case: &Case) -> Result<Outcome, Failure> {
-    let suite = Suite::of(case)?;
+/// Checks the adapter against one case.
+pub fn check(adapter: &mut Adapter, case: &Case) -> Outcome {
+    match converse(adapter, case) {
+        Ok(outcome) => outcome,
+        Err(fault) if !fault.is_error && case.tags.iter().any(|tag| tag == OPEN) => {
+            Outcome::Differs(fault)
+        }
+        Err(fault) => Outcome::Failed(fault),
+    }
+}
+
+fn converse(adapter: &mut Adapter, case: &Case) -> Result<Outcome, Fault> {
+    let suite = Suite::of(case).map_err(Fault::error)?;
     if !adapter.supports(&case.format) {
         return Ok(Outcome::Unsupported(format!("the adapter has no {}", case.format)));
     }
     let settings = case.extra.iter().filter(|(key, _)| SETTINGS.contains(&key.as_str()));
     let settings: Json = settings.map(|(key, value)| (key.as_str(), value.clone())).collect();
-    let tree = suite.type_tree(case)?;
-    let (steps, mut passed, mut unsupported) = (steps(suite, case)?, false, Vec::new());
-    for Step { op, input: mut request, expected } in steps {
+    let tree = suite.type_tree(case).map_err(Fault::error)?;
+    let (mut passed, mut unsupported) = (false, Vec::new());
+    for Step { op, input, expected } in steps(suite, case).map_err(Fault::error)? {
+        let mut request = input.clone();
         request["op"] = json!(op);
         request["case"] = json!(case.id());
         request["format"] = json!(case.format);
@@ -48,13 +73,19 @@ fn converse(adapter: &mut Adapter, case: &Case) -> Result<Outcome, Failure> {
         request["types"] = json!(&*case.types);
         request["tree"] = json!(tree);
         request["settings"] = settings.clone();
-        let answer = adapter.ask(request).map_err(|why| Failure::new(why).during(op))?;
-        match answer.get("unsupported") {
-            Some(why) => unsupported.push(format!("{op}: {}", words(why))),
-            None => {
-                judge(suite, case, &expected, &answer).map_err(|failure| failure.during(op))?;
-                passed = true;
-            }
+        let failed = |fault: Fault, answer| {
+            fault.at(Exchange::new(case, op, input, expected.example(case), answer))
+        };
+        let answer = match adapter.ask(request) {
+            Ok(answer) => answer,
+            Err(why) => return Err(failed(Fault::error(why), None)),
+        };
+        if let Some(why) = answer.get("unsupported") {
+            unsupported.push(format!("{op}: {}", words(why)));
+        } else if let Err(fault) = judge(suite, case, &expected, &answer) {
+            return Err(failed(fault, Some(answer)));
+        } else {
+            passed = true;
         }
     }
     unsupported.dedup();
@@ -69,7 +100,12 @@ fn steps<'a>(suite: &Suite, case: &'a Case) -> Result<Vec<Step<'a>>, Failure> {
     let step = |op, input, expected| Step { op, input, expected };
     let bytes = |bytes: &[u8]| json!({"bytes": hex::encode(bytes)});
     let Some(value) = &case.value else {
-        return Ok(vec![step("decode", bytes(&case.bytes), Expected::Refusal)]);
+        let (op, expected) = match (case.altered, &case.invalid) {
+            (false, _) => ("decode", Expected::Refusal("value")),
+            (true, Some(_)) => ("rewrite", Expected::Refusal("bytes")),
+            (true, None) => ("rewrite", Expected::Bytes(case.bytes.clone())),
+        };
+        return Ok(vec![step(op, bytes(&case.bytes), expected)]);
     };
     let mut steps = Vec::new();
     for file in [Some(case.bytes.clone()), case.hex("bytes_rev2")?].into_iter().flatten() {
@@ -92,7 +128,9 @@ fn steps<'a>(suite: &Suite, case: &'a Case) -> Result<Vec<Step<'a>>, Failure> {
         let [gindices, leaves, helpers] = proof;
         let input =
             json!({"root": root, "gindices": gindices, "leaves": leaves, "helpers": helpers});
-        step("verify", input, Expected::Keys(json!({"valid": valid})))
+        let expected =
+            if valid { Expected::Keys(json!({"valid": true})) } else { Expected::BadProof };
+        step("verify", input, expected)
     };
     for proof in list(case, "proofs")? {
         let (gindices, leaves) = (json!([proof["gindex"]]), json!([proof["leaf"]]));
@@ -126,15 +164,26 @@ fn judge(
     case: &Case,
     expected: &Expected<'_>,
     answer: &Map<String, Json>,
-) -> Result<(), Failure> {
-    let key = |key: &str| answer.get(key).ok_or_else(|| format!("the answer has no `{key}`"));
+) -> Result<(), Fault> {
+    let key = |key: &str| {
+        answer.get(key).ok_or_else(|| Fault::error(format!("the answer has no `{key}`")))
+    };
+    if let Some(why) = answer.get("crash") {
+        return Err(Fault::error(format!("crashed: {}", words(why))));
+    }
     match (expected, answer.get("error")) {
-        (Expected::Refusal, Some(_)) => Ok(()),
-        (_, Some(error)) => Err(format!("refused: {}", words(error)).into()),
-        (Expected::Refusal, None) => {
-            key("value")?;
-            Err(format!("accepted, though {}", case.invalid.as_deref().unwrap_or("invalid")).into())
+        (Expected::Refusal(_) | Expected::BadProof, Some(_)) => Ok(()),
+        (_, Some(error)) => Err(Fault::wrong(format!("refused: {}", words(error)))),
+        (Expected::Refusal(acceptance), None) => {
+            key(acceptance)?;
+            let why = case.invalid.as_deref().unwrap_or("invalid");
+            Err(Fault::wrong(format!("accepted, though {why}")))
         }
+        (Expected::BadProof, None) => match key("valid")?.as_bool() {
+            Some(false) => Ok(()),
+            Some(true) => Err(Fault::wrong("accepted a bad proof")),
+            None => Err(Fault::error("`valid` is not true or false")),
+        },
         (Expected::Value(value), None) => {
             let read = key("value")?;
             // Lutra spells a float as a number or as its bits, and hex has two cases.
@@ -146,11 +195,12 @@ fn judge(
             if alike(value, read) || read_back() || respelled() {
                 return Ok(());
             }
-            Err(unequal(&format_args!("{value}"), &format_args!("{read}")))
+            Err(Fault::wrong(unequal(&format_args!("{value}"), &format_args!("{read}"))))
         }
         (Expected::Bytes(bytes), None) => {
             let written = key("bytes")?.as_str().and_then(|text| hex::decode(text).ok());
-            suite.same_bytes(case, bytes, &written.ok_or("`bytes` is not hex")?)
+            let written = written.ok_or_else(|| Fault::error("`bytes` is not hex"))?;
+            suite.same_bytes(case, bytes, &written).map_err(Fault::wrong)
         }
         (Expected::Keys(keys), None) => {
             keys.as_object().into_iter().flatten().try_for_each(|(name, value)| {
@@ -158,7 +208,8 @@ fn judge(
                 if value.to_string().eq_ignore_ascii_case(&found.to_string()) {
                     return Ok(());
                 }
-                Err(unequal(&format_args!("{value}"), &format_args!("{found}")).during(name))
+                let failure = unequal(&format_args!("{value}"), &format_args!("{found}"));
+                Err(Fault::wrong(failure.during(name)))
             })
         }
     }
@@ -181,5 +232,5 @@ fn alike(a: &Json, b: &Json) -> bool {
 }
 
 fn words(reason: &Json) -> String {
-    reason.as_str().map_or_else(|| reason.to_string(), str::to_owned)
+    clipped(&reason.as_str().map_or_else(|| reason.to_string(), str::to_owned), 1000)
 }

@@ -1,222 +1,168 @@
-//! The results of a run, as a table, as JSON and as JUnit XML.
+//! The results of a run, as a table and as JSON.
 
-use polywire_conformance::vectors::Source;
-use polywire_conformance::verdict::{Failure, Pass, Verdict};
-use serde_json::{Map, Value as Json, json};
+use crate::args::Reports;
+use crate::junit;
+use crate::outcome::{Label, Row, SOURCES, STATUSES};
+use crate::output::{print, print_json, write_file};
+use crate::text::{clipped, plain};
+use indexmap::IndexMap;
+use polywire_conformance::suite::VERSION;
+use serde_json::{Value as Json, json};
+use std::collections::BTreeMap;
 use std::fmt::{self, Display};
-
-pub enum Outcome {
-    Passed,
-    /// Passed through `Document`, with no check of the value.
-    Document,
-    /// The adapter passed some steps and does not support the others.
-    Partial(String),
-    Unsupported(String),
-    /// Failed, and is listed as known to.
-    Expected(Failure),
-    Failed(Failure),
-}
-
-impl From<Verdict> for Outcome {
-    fn from(verdict: Verdict) -> Self {
-        match verdict {
-            Ok(Pass::Value) => Outcome::Passed,
-            Ok(Pass::Document) => Outcome::Document,
-            Err(failure) => Outcome::Failed(failure),
-        }
-    }
-}
-
-pub enum Origin {
-    Vector(Source),
-    Catalogue,
-    Unknown,
-}
-
-pub struct Row {
-    /// The line of the table that counts it.
-    pub group: String,
-    pub id: String,
-    pub origin: Origin,
-    pub outcome: Outcome,
-}
-
-const SOURCES: [&str; 4] = ["original", "rules", "polywire", "catalogue"];
-const STATUSES: [&str; 6] =
-    ["passed", "document_only", "partial", "unsupported", "expected_failure", "failed"];
-
-impl Row {
-    fn source(&self) -> Option<&'static str> {
-        match self.origin {
-            Origin::Vector(Source::Original) => Some("original"),
-            Origin::Vector(Source::Rules) => Some("rules"),
-            Origin::Vector(Source::Polywire) => Some("polywire"),
-            Origin::Catalogue => Some("catalogue"),
-            Origin::Unknown => None,
-        }
-    }
-
-    fn status(&self) -> &'static str {
-        match self.outcome {
-            Outcome::Passed => "passed",
-            Outcome::Document => "document_only",
-            Outcome::Partial(_) => "partial",
-            Outcome::Unsupported(_) => "unsupported",
-            Outcome::Expected(_) => "expected_failure",
-            Outcome::Failed(_) => "failed",
-        }
-    }
-
-    fn json(&self) -> Json {
-        let mut row = json!({"name": self.id, "source": self.source(), "status": self.status()});
-        match &self.outcome {
-            Outcome::Passed | Outcome::Document => {}
-            Outcome::Partial(why) | Outcome::Unsupported(why) => row["message"] = json!(why),
-            Outcome::Expected(failure) | Outcome::Failed(failure) => {
-                row["message"] = json!(failure.message);
-                row["offset"] = json!(failure.offset);
-                row["field"] = json!(failure.field);
-            }
-        }
-        row
-    }
-
-    fn junit(&self) -> String {
-        let tag = |tag, why: &dyn Display| format!("<{tag} message=\"{}\"/>", xml(why));
-        let note = |text: &dyn Display| format!("<system-out>{}</system-out>", xml(text));
-        let body = match &self.outcome {
-            Outcome::Passed => String::new(),
-            Outcome::Document => note(&"checked through Document alone"),
-            Outcome::Partial(why) => note(&format_args!("unsupported: {why}")),
-            Outcome::Unsupported(why) => tag("skipped", &format_args!("unsupported: {why}")),
-            Outcome::Expected(why) => tag("skipped", &format_args!("expected failure: {why}")),
-            Outcome::Failed(why) => tag("failure", why),
-        };
-        let (group, id) = (xml(&self.group), xml(&self.id));
-        format!("    <testcase classname=\"{group}\" name=\"{id}\">{body}</testcase>\n")
-    }
-}
-
-/// How many of `rows` have the source or the status `column`.
-fn count<'a>(rows: impl IntoIterator<Item = &'a Row>, column: &str) -> usize {
-    let counted =
-        |row: &&Row| ["cases", row.status(), row.source().unwrap_or("")].contains(&column);
-    rows.into_iter().filter(counted).count()
-}
 
 fn columns() -> impl Iterator<Item = &'static str> {
     ["cases"].into_iter().chain(SOURCES).chain(STATUSES)
 }
 
+/// How many cases have each source and each status.
+#[derive(Default)]
+pub struct Counts(BTreeMap<&'static str, u64>);
+
+impl Counts {
+    fn add(&mut self, label: &Label, status: &str) {
+        let applying = ["cases", status, label.source.as_deref().unwrap_or_default()];
+        for column in columns().filter(|column| applying.contains(column)) {
+            *self.0.entry(column).or_default() += 1;
+        }
+    }
+
+    pub fn of(&self, column: &str) -> u64 {
+        self.0.get(column).copied().unwrap_or(0)
+    }
+
+    fn json(&self) -> Json {
+        columns().map(|column| (column, self.of(column))).collect()
+    }
+}
+
+/// The counts of all cases, and apart from each other those with no tag and with each tag.
+#[derive(Default)]
+pub struct Tally {
+    pub total: Counts,
+    untagged: Counts,
+    tags: BTreeMap<String, Counts>,
+}
+
+impl Tally {
+    pub fn add(&mut self, label: &Label, status: &str) {
+        self.total.add(label, status);
+        if label.tags.is_empty() {
+            self.untagged.add(label, status);
+        }
+        for tag in &label.tags {
+            self.tags.entry(tag.clone()).or_default().add(label, status);
+        }
+    }
+
+    /// Empty if no case has a tag.
+    pub fn by_tag(&self) -> impl Iterator<Item = (&str, &Counts)> {
+        let untagged = (!self.tags.is_empty()).then_some(("untagged", &self.untagged));
+        untagged.into_iter().chain(self.tags.iter().map(|(tag, counts)| (&**tag, counts)))
+    }
+}
+
 pub struct Report {
     /// The implementation under test.
     pub subject: String,
+    /// The cases that are named. A run of generated cases counts many more than it keeps.
     pub rows: Vec<Row>,
+    tally: Tally,
+    groups: IndexMap<String, Counts>,
 }
 
 impl Report {
+    pub fn new(subject: &str) -> Self {
+        let (tally, groups) = Default::default();
+        Report { subject: subject.into(), rows: Vec::new(), tally, groups }
+    }
+
+    pub fn count(&mut self, Row { label, outcome, .. }: &Row) {
+        self.tally.add(label, outcome.status());
+        self.groups.entry(label.group.clone()).or_default().add(label, outcome.status());
+    }
+
+    /// Keeps the row for the reports, and prints it now if it fails.
+    pub fn keep(&mut self, row: Row, wanted: &Reports, with_input: bool) -> Result<(), String> {
+        if let Some(fault) = row.outcome.failure().filter(|_| !wanted.json) {
+            let mut lines = vec![fault.failure.message.clone()];
+            lines.extend(row.label.rule.iter().map(|rule| format!("rule:  {rule}")));
+            if let Some(exchange) = fault.exchange.as_ref().filter(|_| with_input) {
+                lines.extend(exchange.types.lines().take(20).map(|line| format!("with:  {line}")));
+                lines.push(format!("type:  {}", exchange.ty));
+                lines.push(format!("input: {}", exchange.input));
+            }
+            let lines: String = lines
+                .iter()
+                .map(|line| format!("     {}\n", plain(&clipped(line, 2000))))
+                .collect();
+            print(&format!("FAIL {}\n{lines}\n", plain(&row.label.name)))?;
+        }
+        self.rows.push(row);
+        Ok(())
+    }
+
     /// Why the run fails, if it does.
     pub fn fault(&self) -> Option<String> {
-        let all = self.rows.len();
-        match count(&self.rows, "failed") {
-            0 if all == 0 => Some("there is no case to run".into()),
-            0 if count(&self.rows, "unsupported") == all => Some("no case is supported".into()),
-            0 => None,
-            failed => Some(format!("{failed} of {all} cases failed")),
+        let total = &self.tally.total;
+        match (total.of("failed"), total.of("cases")) {
+            (0, 0) => Some("there is no case to run".into()),
+            (0, all) if total.of("unsupported") == all => Some("no case is supported".into()),
+            (0, _) => None,
+            (failed, all) => Some(format!("{failed} of {all} cases failed")),
         }
     }
 
-    /// The rows by group, in the order in which the groups first come.
-    fn groups(&self) -> Vec<(&str, Vec<&Row>)> {
-        let mut groups = indexmap::IndexMap::<&str, Vec<&Row>>::new();
-        self.rows.iter().for_each(|row| groups.entry(&row.group).or_default().push(row));
-        groups.into_iter().collect()
+    /// Gives whether the run passes.
+    pub fn publish(&self, wanted: &Reports) -> Result<bool, String> {
+        if wanted.json { print_json(&self.json()) } else { print(&self.to_string()) }?;
+        if let Some(path) = &wanted.junit {
+            write_file(path, &junit::xml(self))?;
+        }
+        Ok(self.fault().is_none())
     }
 
-    pub fn json(&self) -> Json {
-        let counts = |rows: &[&Row]| -> Json {
-            columns().map(|column| (column, count(rows.iter().copied(), column))).collect()
-        };
-        let groups = self.groups().into_iter().map(|(name, rows)| (name.into(), counts(&rows)));
+    fn json(&self) -> Json {
         json!({
             "implementation": self.subject,
+            "suite": VERSION,
             "ok": self.fault().is_none(),
             "fault": self.fault(),
-            "total": counts(&self.rows.iter().collect::<Vec<_>>()),
-            "formats": groups.collect::<Map<_, _>>(),
+            "total": self.tally.total.json(),
+            "formats": self.groups.iter().map(|(name, it)| (name, it.json())).collect::<Json>(),
+            "tags": self.tally.by_tag().map(|(tag, it)| (tag, it.json())).collect::<Json>(),
             "cases": self.rows.iter().map(Row::json).collect::<Json>(),
         })
-    }
-
-    pub fn junit(&self) -> String {
-        let mut groups = self.groups();
-        // A reader of the report must see a run that fails as a whole, too.
-        let whole = self.fault().filter(|_| count(&self.rows, "failed") == 0).map(|why| Row {
-            group: "run".into(),
-            id: "run".into(),
-            origin: Origin::Unknown,
-            outcome: Outcome::Failed(why.into()),
-        });
-        groups.extend(whole.iter().map(|row| ("run", vec![row])));
-
-        let mut text = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
-        text += &format!("<testsuites name=\"{}\">\n", xml(&self.subject));
-        for (name, rows) in groups {
-            let count = |column| count(rows.iter().copied(), column);
-            text += &format!(
-                "  <testsuite name=\"{}\" tests=\"{}\" failures=\"{}\" skipped=\"{}\">\n",
-                xml(&name),
-                rows.len(),
-                count("failed"),
-                count("unsupported") + count("expected_failure"),
-            );
-            text.extend(rows.iter().map(|row| row.junit()));
-            text += "  </testsuite>\n";
-        }
-        text + "</testsuites>\n"
     }
 }
 
 impl Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for row in &self.rows {
-            if let Outcome::Failed(failure) = &row.outcome {
-                writeln!(f, "FAIL {}\n     {}\n", plain(&row.id), plain(&failure.message))?;
-            }
-        }
         let always = ["cases", "original", "rules", "passed", "failed"];
-        let shown = |column: &&str| always.contains(column) || count(&self.rows, column) > 0;
-        let columns: Vec<_> = columns().filter(shown).collect();
-        let mut lines = self.groups();
-        lines.push(("total", self.rows.iter().collect()));
-        let width = lines.iter().map(|(name, _)| plain(name).len()).fold(6, usize::max);
+        let total = &self.tally.total;
+        let shown = columns().filter(|column| always.contains(column) || total.of(column) > 0);
+        let columns: Vec<_> =
+            shown.map(|it| (it, it.len().max(total.of(it).to_string().len()))).collect();
+        let mut lines: Vec<_> = self.groups.iter().map(|(name, it)| (plain(name), it)).collect();
+        lines.push(("total".into(), total));
+        lines.extend(self.tally.by_tag().map(|(tag, it)| (format!("  {}", plain(tag)), it)));
+        // A width above 65,535 panics, and a tag is a file's text.
+        let width = lines.iter().map(|(name, _)| name.len()).fold(6, usize::max).min(80);
 
         write!(f, "{:width$}", "format")?;
-        columns.iter().try_for_each(|column| write!(f, "  {}", column.replace('_', " ")))?;
-        for (name, rows) in lines {
-            write!(f, "\n{:width$}", plain(name))?;
-            for column in &columns {
-                write!(f, "  {:>1$}", count(rows.iter().copied(), column), column.len())?;
+        for &(column, width) in &columns {
+            write!(f, "  {:>width$}", column.replace('_', " "))?;
+        }
+        for (name, counts) in lines {
+            write!(f, "\n{name:width$}")?;
+            for &(column, width) in &columns {
+                write!(f, "  {:>width$}", counts.of(column))?;
             }
         }
+        writeln!(f, "\n\nsuite {VERSION}")?;
         match self.fault() {
-            None => writeln!(f, "\n\n{}: ok", plain(&self.subject)),
-            Some(why) => writeln!(f, "\n\n{}: FAILED, {why}", plain(&self.subject)),
+            None => writeln!(f, "{}: ok", plain(&self.subject)),
+            Some(why) => writeln!(f, "{}: FAILED, {why}", plain(&self.subject)),
         }
     }
-}
-
-/// Text from a file or an adapter, with whatever could steer a terminal or break XML escaped.
-pub fn plain(text: &str) -> String {
-    let mut shown = String::new();
-    for c in text.chars() {
-        let odd = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
-        if odd || c.is_control() { shown.extend(c.escape_default()) } else { shown.push(c) }
-    }
-    shown
-}
-
-fn xml(text: &dyn Display) -> String {
-    let text = plain(&text.to_string()).replace('&', "&amp;");
-    text.replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -62,19 +62,8 @@ pub fn encode(case: &Case, value: &Json) -> Result<Vec<u8>, Failure> {
     Ok(options.json_to_bytes::<Value>(&Value::deserialize(value)?)?)
 }
 
-/// The case's type for an adapter, with every name resolved. A node is `{"kind": K, ..}`:
-///
-/// | `kind` | Other keys |
-/// |---|---|
-/// | `boolean`, `byte`, `progressive_bit_list` | |
-/// | `uint` | `bits` |
-/// | `vector`; `list`; `progressive_list` | `item`, `length`; `item`, `limit`; `item` |
-/// | `bit_vector`; `bit_list` | `length`; `limit` |
-/// | `container` | `fields`, a list of `{"name", "type"}` |
-/// | `progressive_container` | `fields`, and `active_fields`, a list of 0 and 1 |
-/// | `union`, `compatible_union` | `options`, a list of `{"selector", "type"}`; `None` is `null` |
-///
-/// All counts are JSON numbers. An illegal type has a tree too, for the adapter to refuse.
+/// The case's type for an adapter, with every name resolved, as `docs/conformance.md` describes
+/// it. An illegal type has a tree too, for the adapter to refuse.
 pub fn type_tree(case: &Case) -> Result<Json, Failure> {
     tree::parse(&case.types, &case.ty)
 }

@@ -70,6 +70,14 @@ fn until<'t, 'a, T>(
     next(input).map(|_| items)
 }
 
+/// The limit is given as text too, since JavaScript rounds a number above 2^53.
+fn limited(mut node: Json, input: &mut Input<'_, '_>) -> Result<Json, Failure> {
+    let limit = number(input)?;
+    node["limit"] = json!(limit);
+    node["limit_decimal"] = json!(limit.to_string());
+    Ok(node)
+}
+
 struct Parser<'t, 'a> {
     definitions: Input<'t, 'a>,
     nodes: usize,
@@ -86,14 +94,17 @@ impl Parser<'_, '_> {
         if let Some(at) = self.definitions.windows(2).position(|pair| pair == [name, "="]) {
             return self.tree(&mut &self.definitions[at + 2..], depth);
         }
+        let has_brackets = input.first() == Some(&"[");
         Ok(match (name, numbered("Uint"), numbered("Bytes")) {
             (_, Some(bits), _) => json!({"kind": "uint", "bits": bits}),
             (_, _, Some(length)) => json!({"kind": "vector", "item": byte, "length": length}),
             ("None", ..) => Json::Null,
             ("Byte", ..) => byte,
             ("Boolean", ..) => json!({"kind": "boolean"}),
-            ("ProgressiveBitList", ..) => json!({"kind": "progressive_bit_list"}),
-            ("ProgressiveByteList", ..) => json!({"kind": "progressive_list", "item": byte}),
+            ("ProgressiveBitList", ..) if !has_brackets => json!({"kind": "progressive_bit_list"}),
+            ("ProgressiveByteList", ..) if !has_brackets => {
+                json!({"kind": "progressive_list", "item": byte})
+            }
             ("Container", ..) => json!({"kind": "container", "fields": self.fields(input, depth)?}),
             ("ProgressiveContainer", ..) => {
                 expect(input, &["(", "active_fields", "=", "["])?;
@@ -134,16 +145,19 @@ impl Parser<'_, '_> {
             "Vector" => {
                 json!({"kind": "vector", "item": self.tree(input, depth)?, "length": number(input)?})
             }
-            "List" => {
-                json!({"kind": "list", "item": self.tree(input, depth)?, "limit": number(input)?})
-            }
+            "List" => limited(json!({"kind": "list", "item": self.tree(input, depth)?}), input)?,
             "ProgressiveList" => {
-                json!({"kind": "progressive_list", "item": self.tree(input, depth)?})
+                let list = json!({"kind": "progressive_list", "item": self.tree(input, depth)?});
+                if input.first() == Some(&"]") { list } else { limited(list, input)? }
             }
+            "ProgressiveByteList" => {
+                limited(json!({"kind": "progressive_list", "item": byte}), input)?
+            }
+            "ProgressiveBitList" => limited(json!({"kind": "progressive_bit_list"}), input)?,
             "ByteVector" => json!({"kind": "vector", "item": byte, "length": number(input)?}),
-            "ByteList" => json!({"kind": "list", "item": byte, "limit": number(input)?}),
+            "ByteList" => limited(json!({"kind": "list", "item": byte}), input)?,
             "BitVector" => json!({"kind": "bit_vector", "length": number(input)?}),
-            "BitList" => json!({"kind": "bit_list", "limit": number(input)?}),
+            "BitList" => limited(json!({"kind": "bit_list"}), input)?,
             _ => return Err(format!("there is no type `{name}`").into()),
         };
         expect(input, &["]"]).map(|()| tree)

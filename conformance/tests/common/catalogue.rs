@@ -3,6 +3,7 @@
 use super::{Plain, format, formats, is_graph};
 use polywire::{Format, Schema, Value};
 use polywire_conformance::catalogue::{self, RoundTrip};
+use polywire_conformance::check_catalogue;
 use polywire_conformance::verdict::{Failure, same_bytes};
 
 #[track_caller]
@@ -16,7 +17,7 @@ fn every_value_comes_back_equal() {
     assert_eq!(names.len(), 122);
     for format in formats() {
         let failures = names.iter().filter_map(|name| {
-            catalogue::check(&format, name).err().map(|failure| format!("{name}: {failure}"))
+            check_catalogue(&format, name).err().map(|failure| format!("{name}: {failure}"))
         });
         assert_none(&failures.collect::<Vec<_>>());
     }

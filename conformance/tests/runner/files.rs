@@ -1,6 +1,7 @@
 //! Running polywire itself on built-in and on given vectors, and the reports.
 
 use crate::{Folder, Run, own_vectors, run, tests};
+use polywire_conformance::suite::VERSION;
 use polywire_conformance::{catalogue, vectors};
 use serde_json::{Value as Json, json};
 
@@ -18,6 +19,7 @@ tests! {
     the_junit_report_has_every_case,
     the_official_folder_is_run_beside_the_vectors,
     the_official_cases_pass,
+    missing_official_data_fails_where_it_is_required,
 }
 
 fn altered(key: &str, new: Json, arguments: &[&str]) -> Run {
@@ -47,15 +49,18 @@ fn the_built_in_cases_pass_and_are_all_counted() {
 fn the_table_counts_by_format_and_by_source() {
     let mut vectors = own_vectors();
     vectors["origin"] = json!("some library 1.0");
-    let expected = "\
+    let expected = format!(
+        "\
 format  cases  original  rules  passed  failed
 ssz         3         2      1       3       0
 total       3         2      1       3       0
 
+suite {VERSION}
 polywire: ok
-";
+"
+    );
     let run = Folder::with(&vectors).run(&[]);
-    assert_eq!((run.status, &*run.text), (0, expected));
+    assert_eq!((run.status, &*run.text), (0, &*expected));
 }
 
 fn a_format_and_a_filter_narrow_the_run() {
@@ -141,7 +146,7 @@ fn the_junit_report_has_every_case() {
     let junit = folder.path(".junit.xml");
     altered("bytes", json!("070203"), &["--junit", &junit]).gives(1, &[]);
     let xml = std::fs::read_to_string(&junit).unwrap();
-    assert!(xml.contains(r#"<testsuite name="ssz" tests="3" failures="1" skipped="0">"#), "{xml}");
+    assert!(xml.contains(r#"<testsuite name="ssz" tests="3" failures="1" errors="0""#), "{xml}");
     assert!(xml.contains(r#"name="ssz/own/pair"><failure message=""#), "{xml}");
     assert_eq!(xml.matches("<testcase ").count(), 3);
     folder.run(&["--junit", &folder.path("absent/junit.xml")]).gives(2, &["junit.xml"]);
@@ -174,4 +179,15 @@ fn the_official_cases_pass() {
         run(&["--json", "--format", "ssz", "valid/", "--ssz-generic", folder.to_str().unwrap()]);
     assert_eq!(run.json()["formats"]["ssz_generic"]["passed"], 3437);
     assert_eq!(run.status, 0);
+}
+
+/// Runs the test above in a child, since a test may not set its own environment.
+fn missing_official_data_fails_where_it_is_required() {
+    let folder = Folder::with(&own_vectors());
+    let passes = |required| {
+        let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+        child.arg("the_official_cases_pass").env("POLYWIRE_EXTERNAL", folder.path("absent"));
+        child.env("POLYWIRE_REQUIRE_EXTERNAL", required).output().unwrap().status.success()
+    };
+    assert_eq!(["", "0", "1"].map(passes), [true, true, false]);
 }

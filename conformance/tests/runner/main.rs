@@ -2,7 +2,10 @@
 
 mod adapter;
 mod files;
+mod generate;
+mod labels;
 mod protocol;
+mod reports;
 
 use libtest_mimic::{Arguments, Trial};
 use serde_json::{Value as Json, json};
@@ -26,7 +29,8 @@ fn main() {
     {
         return adapter::serve(faults);
     }
-    let trials = files::TESTS.iter().chain(protocol::TESTS).map(|&(name, test)| {
+    let tests = [files::TESTS, generate::TESTS, labels::TESTS, protocol::TESTS, reports::TESTS];
+    let trials = tests.concat().into_iter().map(|(name, test)| {
         Trial::test(name, move || {
             test();
             Ok(())

@@ -15,11 +15,11 @@ tests! {
     an_adapters_words_stay_text,
 }
 
-fn this_program() -> String {
+pub fn this_program() -> String {
     std::env::current_exe().unwrap().to_str().unwrap().to_owned()
 }
 
-fn against(folder: &Folder, arguments: &[&str], faults: &[&str]) -> Run {
+pub fn against(folder: &Folder, arguments: &[&str], faults: &[&str]) -> Run {
     folder.run(&[arguments, &["--command", &this_program(), "--", "--adapter"], faults].concat())
 }
 

@@ -16,7 +16,7 @@ impl Shape {
     }
 
     /// A value of one of its nodes.
-    pub(crate) fn value_of(&self, id: usize, input: &mut Unstructured<'_>) -> Result<Value> {
+    pub fn value_of(&self, id: usize, input: &mut Unstructured<'_>) -> Result<Value> {
         Maker { nodes: &self.nodes, input, fuel: FUEL }.value(id, 0)
     }
 }

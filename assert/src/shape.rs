@@ -9,11 +9,11 @@ use std::collections::BTreeSet;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Shape {
     version: u32,
-    pub(crate) nodes: Vec<Node>,
+    pub nodes: Vec<Node>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Node {
+pub struct Node {
     pub kind: String,
     pub name: String,
     alias: String,
@@ -23,21 +23,21 @@ pub(crate) struct Node {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Part {
+pub struct Part {
     pub name: String,
     aliases: Vec<String>,
     pub form: String,
     pub node: usize,
 }
 
-pub(crate) const LEAVES: [&str; 18] = [
+pub const LEAVES: [&str; 18] = [
     "u8", "bool", "u16", "u32", "u64", "u128", "i8", "i16", "i32", "i64", "i128", "f32", "f64",
     "char", "string", "bytes", "unit", "dynamic",
 ];
 const COMPOUNDS: [&str; 9] =
     ["struct", "tuple", "option", "seq", "array", "map", "enum", "shared", "weak"];
 /// Some of these mean something to one of the formats.
-pub(crate) const MEMBERS: [&str; 8] = ["a", "b", "next", "$0", "Item1", "é `b\n", "value", "A"];
+pub const MEMBERS: [&str; 8] = ["a", "b", "next", "$0", "Item1", "é `b\n", "value", "A"];
 const TYPES: [&str; 6] = ["A", "B", "C", "$seq", "root", "Text"];
 const MOST_NODES: usize = 40;
 const MOST_LEVELS: usize = 6;
@@ -56,21 +56,26 @@ impl Shape {
         postcard::from_bytes(&saved).expect("a shape mirrors the saved form")
     }
 
+    /// The shape that any bytes describe.
+    pub fn of_noise(noise: &[u8]) -> Option<Shape> {
+        Unstructured::new(noise).arbitrary().ok()
+    }
+
     /// The schema, unless the nodes break one of its rules.
     pub fn schema(&self) -> Option<Schema> {
         postcard::from_bytes(&postcard::to_stdvec(self).ok()?).ok()
     }
 
-    pub(crate) fn has_kind(&self, kind: &str) -> bool {
+    pub fn has_kind(&self, kind: &str) -> bool {
         self.nodes.iter().any(|node| node.kind == kind)
     }
 
-    pub(crate) fn has_note(&self, tag: &str) -> bool {
+    pub fn has_note(&self, tag: &str) -> bool {
         self.nodes.iter().any(|node| node.note(tag).is_some())
     }
 
     /// Whether two fields or variants of a type share a name, so that no `Value` can tell them apart.
-    pub(crate) fn repeats_a_name(&self) -> bool {
+    pub fn repeats_a_name(&self) -> bool {
         self.nodes.iter().filter(|node| matches!(&*node.kind, "struct" | "enum")).any(|node| {
             let mut seen = BTreeSet::new();
             let mut names = node.parts.iter().flat_map(|it| it.aliases.iter().chain([&it.name]));
@@ -79,7 +84,7 @@ impl Shape {
     }
 
     /// The same shape, in which the larger limits of lists are far larger.
-    pub(crate) fn with_long_lists(mut self) -> Shape {
+    pub fn with_long_lists(mut self) -> Shape {
         for (tag, args) in self.nodes.iter_mut().flat_map(|node| &mut node.notes) {
             if let ("List" | "BitList", [limit @ (9..)]) = (&**tag, &mut args[..]) {
                 *limit = limit.pow(4);

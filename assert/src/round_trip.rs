@@ -1,8 +1,7 @@
-//! Assertions for the tests of programs that store their own types.
+//! Assertions on one value: that it comes back equal, and that it has the bytes of a golden file.
 
-use crate::Format;
-use crate::verdict::{Failure, same_bytes, same_value};
-use polywire::Schema;
+use crate::compare::{Difference, same_bytes, same_value};
+use polywire::{Format, Schema};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::fmt::Debug;
@@ -21,7 +20,7 @@ const BLESS: &str = "POLYWIRE_BLESS";
 ///     items: Vec<String>,
 /// }
 ///
-/// polywire_conformance::assert_round_trip(&Save { level: 3, items: vec!["key".into()] });
+/// polywire_assert::assert_round_trip(&Save { level: 3, items: vec!["key".into()] });
 /// ```
 ///
 /// # Panics
@@ -41,12 +40,17 @@ pub fn assert_round_trip<T: Serialize + DeserializeOwned + PartialEq + Debug>(va
         #[cfg(feature = "astbin")]
         round_trip(&polywire::astbin::Options::new(), value),
     ];
-    assert!(!outcomes.is_empty(), "polywire-conformance was built without any format");
+    assert!(!outcomes.is_empty(), "no format's feature is on");
     let failures: String = outcomes.iter().flatten().map(|line| format!("\n  {line}")).collect();
     assert!(failures.is_empty(), "the value does not round-trip:{failures}");
 }
 
 /// Asserts that `value` comes back equal under `options`, which are any format's `Options`.
+///
+/// ```
+/// # #[cfg(feature = "ssz")]
+/// polywire_assert::assert_round_trip_with(&polywire::ssz::Options::new(), &(7_u16, true));
+/// ```
 ///
 /// # Panics
 ///
@@ -72,15 +76,15 @@ where
 fn write<T: Serialize + DeserializeOwned>(
     options: &impl Format,
     value: &T,
-) -> Result<Vec<u8>, Failure> {
-    options.to_bytes(value).map_err(|error| Failure::from(error).during("writing"))
+) -> Result<Vec<u8>, String> {
+    options.to_bytes(value).map_err(|error| format!("writing: {error}"))
 }
 
-fn reads_as<T>(options: &impl Format, bytes: &[u8], value: &T) -> Result<(), Failure>
+fn reads_as<T>(options: &impl Format, bytes: &[u8], value: &T) -> Result<(), String>
 where
     T: DeserializeOwned + PartialEq + Debug,
 {
-    let read = options.from_bytes(bytes).map_err(|error| Failure::from(error).during("reading"))?;
+    let read = options.from_bytes(bytes).map_err(|error| format!("reading: {error}"))?;
     same_value(value, &read)
 }
 
@@ -93,7 +97,7 @@ where
 /// ```no_run
 /// # #[cfg(feature = "lutra")] {
 /// let options = polywire::lutra::Options::new();
-/// polywire_conformance::assert_golden(&options, "tests/golden/scores.lutra", &vec![3u32, 1]);
+/// polywire_assert::assert_golden(&options, "tests/golden/scores.lutra", &vec![3u32, 1]);
 /// # }
 /// ```
 ///
@@ -112,19 +116,20 @@ where
     }
 }
 
-fn golden<T>(options: &impl Format, path: &Path, value: &T) -> Result<(), Failure>
+fn golden<T>(options: &impl Format, path: &Path, value: &T) -> Result<(), String>
 where
     T: Serialize + DeserializeOwned + PartialEq + Debug,
 {
     let written = write(options, value)?;
     if env::var_os(BLESS).is_some_and(|flag| flag == "1") {
-        path.parent().map(fs::create_dir_all).transpose()?;
-        fs::write(path, &written)?;
+        let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+        folder.and_then(|()| fs::write(path, &written)).map_err(|error| error.to_string())?;
     }
     let stored = fs::read(path).map_err(|error| format!("{error}; `{BLESS}=1` writes it"))?;
     let reading = reads_as(options, &stored, value);
-    let Err(difference) =
-        same_bytes(&options.clone().schema(Schema::of::<T>()?), &stored, &written)
+    let schema = Schema::of::<T>().map_err(|error| error.to_string())?;
+    let Err(Difference { message, .. }) =
+        same_bytes(&options.clone().schema(schema), &stored, &written)
     else {
         return reading;
     };
@@ -132,5 +137,5 @@ where
         Ok(()) => "The stored file still reads as this value.".to_owned(),
         Err(failure) => format!("The stored file no longer reads as this value: {failure}"),
     };
-    Err(format!("{difference}\n{fate}\nIf the change is meant, `{BLESS}=1` rewrites it.").into())
+    Err(format!("{message}\n{fate}\nIf the change is meant, `{BLESS}=1` rewrites it."))
 }
