@@ -1,14 +1,21 @@
 #!/usr/bin/env python3
-"""Connects eth-remerkleable to the conformance runner, as docs/conformance.md describes.
+"""Connects eth-remerkleable to the conformance runner, as docs/conformance.md describes."""
 
-    pip install eth-remerkleable
-    cargo conformance --command "python3 conformance/adapters/remerkleable_adapter.py"
-"""
+from typing import Any
 
-import json
-import sys
-from importlib.metadata import version
-
+from protocol import (
+    CONTAINERS,
+    SEQUENCES,
+    Json,
+    Message,
+    Node,
+    Unsupported,
+    fields_of,
+    from_hex,
+    is_hex,
+    options_of,
+    serve,
+)
 from remerkleable import basic
 from remerkleable.bitfields import Bitlist, Bitvector
 from remerkleable.complex import Container, List, Vector
@@ -21,17 +28,10 @@ from remerkleable.progressive import (
 from remerkleable.tree import zero_node
 from remerkleable.union import Union
 
-BITFIELDS = ("bit_vector", "bit_list", "progressive_bit_list")
-SEQUENCES = ("vector", "list", "progressive_list")
-CONTAINERS = ("container", "progressive_container")
 ZERO_DEPTHS = {zero_node(depth).merkle_root(): depth for depth in range(1, 65)}
 
 
-class Unsupported(Exception):
-    """The request is beyond remerkleable, which is not the same as refusing it."""
-
-
-def make_type(node):
+def make_type(node: Node | None) -> Any:
     """The remerkleable class for a node of the type tree."""
     if node is None:
         return None
@@ -62,36 +62,26 @@ def make_type(node):
     raise Unsupported(f"the kind {kind}")
 
 
-def is_hex(node):
-    """Whether the canonical JSON of this type is its bytes in hex."""
-    kind = node["kind"]
-    return kind == "byte" or kind in BITFIELDS or kind in SEQUENCES and node["item"]["kind"] == "byte"
-
-
-def option_of(node, selector):
-    return next(option["type"] for option in node["options"] if option["selector"] == selector)
-
-
-def from_json(node, cls, value):
+def from_json(node: Node | None, cls: Any, value: Json) -> Any:
     """A view of the class `cls`, which was made from `node`."""
     if node is None:
         return None
     kind = node["kind"]
     if is_hex(node):
-        return cls.decode_bytes(bytes.fromhex(value.removeprefix("0x")))
+        return cls.decode_bytes(from_hex(value))
     if kind in ("boolean", "uint"):
         return cls(int(value))
     if kind in SEQUENCES:
         return cls([from_json(node["item"], cls.element_cls(), item) for item in value])
     if kind in CONTAINERS:
-        types = {field["name"]: field["type"] for field in node["fields"]}
+        types = fields_of(node)
         return cls(**{name: from_json(types[name], of, value[name]) for name, of in cls.fields().items()})
     selector = int(value["selector"])
-    data = from_json(option_of(node, selector), cls.options()[selector], value["data"])
+    data = from_json(options_of(node)[selector], cls.options()[selector], value["data"])
     return cls(selector=selector, **{"value" if kind == "union" else "data": data})
 
 
-def to_json(node, view):
+def to_json(node: Node | None, view: Any) -> Json:
     if node is None:
         return None
     kind = node["kind"]
@@ -107,10 +97,10 @@ def to_json(node, view):
         return {field["name"]: to_json(field["type"], getattr(view, field["name"])) for field in node["fields"]}
     selector = int(view.selector())
     data = view.value() if kind == "union" else view.data()
-    return {"selector": str(selector), "data": to_json(option_of(node, selector), data)}
+    return {"selector": str(selector), "data": to_json(options_of(node)[selector], data)}
 
 
-def node_at(tree, gindex):
+def node_at(tree: Any, gindex: int) -> str:
     """The hash of a node. remerkleable keeps a subtree of zeros as one node, so that is opened here."""
     for bit in bin(gindex)[3:]:
         if tree.is_leaf():
@@ -120,7 +110,7 @@ def node_at(tree, gindex):
     return tree.merkle_root().hex()
 
 
-def prove(view, gindices):
+def prove(view: Any, gindices: list[int]) -> Message:
     paths = {gindex >> up for gindex in gindices for up in range(gindex.bit_length() - 1)}
     helpers = sorted({gindex ^ 1 for gindex in paths} - paths, reverse=True)
     tree = view.get_backing()
@@ -130,12 +120,8 @@ def prove(view, gindices):
     }
 
 
-def answer(request):
+def answer(request: Message) -> Message:
     op = request["op"]
-    if op == "hello":
-        return {"protocol": 1, "name": f"eth-remerkleable {version('eth-remerkleable')}", "formats": ["ssz"]}
-    if op not in ("decode", "encode", "root", "prove"):
-        raise Unsupported(f"remerkleable has no `{op}`")
     node = request["tree"]
     cls = make_type(node)
     if op == "decode":
@@ -148,17 +134,5 @@ def answer(request):
     return prove(view, [int(gindex) for gindex in request["gindices"]])
 
 
-def main():
-    for line in sys.stdin:
-        request = json.loads(line)
-        try:
-            reply = answer(request)
-        except Unsupported as reason:
-            reply = {"unsupported": str(reason)}
-        except Exception as error:  # remerkleable refuses with a bare `Exception`.
-            reply = {"error": f"{type(error).__name__}: {error}"}
-        print(json.dumps({"id": request.get("id"), **reply}), flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    serve("eth-remerkleable", ("decode", "encode", "root", "prove"), answer)
