@@ -10,16 +10,17 @@ permissions:
   contents: read
 
 concurrency:
-  group: fuzz
+  group: fuzz-corpus
 
 jobs:
-  clusterfuzzlite:
+  batch:
     runs-on: ubuntu-latest
-    timeout-minutes: 240
+    timeout-minutes: 330
     steps:
       - name: Build
         uses: google/clusterfuzzlite/actions/build_fuzzers@v1
         with:
+          github-token: ${{ secrets.GITHUB_TOKEN }}
           language: rust
           sanitizer: address
       - name: Fuzz
@@ -29,14 +30,5 @@ jobs:
           language: rust
           sanitizer: address
           mode: batch
-          fuzz-seconds: 7800 # Ten minutes a target.
+          fuzz-seconds: 13200 # For all targets together: about ten minutes each.
           parallel-fuzzing: true
-      - name: Minimise the corpus
-        if: ${{ !cancelled() }}
-        uses: google/clusterfuzzlite/actions/run_fuzzers@v1
-        with:
-          github-token: ${{ secrets.GITHUB_TOKEN }}
-          language: rust
-          sanitizer: address
-          mode: prune
-          fuzz-seconds: 1200
