@@ -5,6 +5,7 @@ pub(crate) mod cursor;
 pub(crate) mod error;
 pub(crate) mod escape;
 pub(crate) mod limits;
+pub(crate) mod path;
 pub(crate) mod plain;
 mod platform;
 #[cfg(any(feature = "icepack", feature = "astbin"))]

@@ -190,6 +190,32 @@ impl Scalar {
         }
     }
 
+    /// As [`Scalar::convert`], but a number without a static type is rounded to a float, as JSON's are.
+    pub fn fitted(self, to: Prim, is_dynamic: bool) -> Option<Self> {
+        let is_rounded = is_dynamic && matches!(to, Prim::F32 | Prim::F64);
+        let is_number = self.prim.is_integer() || self.prim == Prim::F64;
+        let rounded = || Scalar::parse(&self.to_string(), to).filter(|_| is_rounded && is_number);
+        self.convert(to).or_else(rounded)
+    }
+
+    /// The value that some text spells, as JSON's keys and its largest numbers do.
+    pub fn parse(text: &str, prim: Prim) -> Option<Self> {
+        // Digits that are too large for a float parse as infinity.
+        let is_fair = |is_finite: bool| is_finite || !text.contains(|c: char| c.is_ascii_digit());
+        match prim {
+            Prim::Bool => text.parse::<bool>().ok().map(Scalar::from),
+            Prim::Char => text.parse::<char>().ok().map(Scalar::from),
+            Prim::F32 => {
+                text.parse::<f32>().ok().filter(|n| is_fair(n.is_finite())).map(Into::into)
+            }
+            Prim::F64 => {
+                text.parse::<f64>().ok().filter(|n| is_fair(n.is_finite())).map(Into::into)
+            }
+            Prim::U128 => text.parse::<u128>().ok().map(Scalar::from),
+            _ => Scalar::from(text.parse::<i128>().ok()?).convert(prim),
+        }
+    }
+
     /// Hands the value to the visitor as the type that it is.
     #[inline]
     pub(crate) fn visit<'de, V: Visitor<'de>, E: serde::de::Error>(

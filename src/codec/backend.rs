@@ -11,7 +11,7 @@ use crate::base::plain::PlainVec;
 use crate::base::prelude::*;
 use crate::erased::{Input, Items, Value};
 use crate::schema::Id;
-use crate::wire::{Depth, Place, Sink, Source, Spans};
+use crate::wire::{Depth, Piece, Place, Sink, Source, Spans};
 use crate::{Limits, Result, Schema};
 
 /// Implemented by each format's own settings. [`interface!`](super::interface) makes the public
@@ -51,6 +51,17 @@ pub(crate) trait Backend:
         input: &[u8],
         spans: &mut Spans,
     ) -> Result<()>;
+
+    /// Whether, under these settings, [`Backend::write_whole`] takes the place of the sink.
+    #[inline]
+    fn needs_whole_value(&self) -> bool {
+        false
+    }
+
+    /// Gives the file of a value that is all in memory.
+    fn write_whole(&self, _: &Schema, _: &Limits, _value: Piece<'_>) -> Result<Vec<u8>> {
+        unreachable!("only a format that needs the whole value is given it")
+    }
 
     /// Whether, under these settings, the file of a packed root is its leaves and no more.
     fn packs_root(&self, _schema: &Schema) -> bool {

@@ -147,7 +147,7 @@ impl<F: Backend> Driver<F> {
     ) -> Result<()> {
         let (start, is_new) = (output.len(), output.capacity() == 0);
         let attempt = match job.hot {
-            Some(value) if !self.verifies => {
+            Some(value) if !self.verifies && !self.settings.needs_whole_value() => {
                 hot::write(self.writer(target, output)?, &target.pairing.plan, value)
             }
             _ => Attempt::Again(Restart::Tape),
@@ -190,7 +190,8 @@ impl<F: Backend> Driver<F> {
             Restart::Tape => {
                 let tape = substitute::record(recipe, job.value, job.read_back)?;
                 let mut buffer = Buffer::new(output);
-                self.replay(recipe, &tape, &mut buffer, target.pairing.likely_size())?;
+                let likely = target.pairing.likely_size();
+                self.replay(recipe, &tape, Some(job.read_back), &mut buffer, likely)?;
                 if self.verifies {
                     verify(&self.settings, recipe, &tape, buffer.file(), job.read_back)?;
                 }
@@ -325,9 +326,17 @@ impl<F: Backend> Driver<F> {
         &self,
         recipe: Recipe<'_>,
         tape: &Tape,
+        ty: Option<ReadBack<'_>>,
         output: &mut Vec<u8>,
         likely: usize,
     ) -> Result<()> {
+        if self.settings.needs_whole_value() {
+            return super::whole::offer(recipe, tape, ty, &mut |schema, value| {
+                let file = self.settings.write_whole(schema, &self.limits, value)?;
+                output.extend_from_slice(&file);
+                Ok(())
+            });
+        }
         let sink = self.settings.sink(recipe.schema, &self.limits, output, likely)?;
         let mut writer = Writer::new(sink, recipe);
         writer.replay(tape)?;
@@ -386,6 +395,7 @@ impl<F: Backend> Driver<F> {
             driver.replay(
                 Recipe { schema, limits, rules, substitutes: None, echoes: false },
                 tape,
+                None,
                 output,
                 0,
             )

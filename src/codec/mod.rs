@@ -19,11 +19,13 @@ mod round_trip;
 mod substitute;
 mod tape;
 mod verify;
+mod whole;
 
 pub(crate) use backend::{Backend, General};
 pub use convert::{from_value, to_value};
 pub(crate) use hot::packed::pack;
 pub(crate) use interface::interface;
+pub(crate) use whole::Whole;
 
 use backend::{ReaderOf, WriterOf};
 use driver::{Attempt, Restart};

@@ -149,7 +149,7 @@ pub(crate) fn suggest<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str
     if names.is_empty() { String::new() } else { format!(" (near names: {})", names.join(", ")) }
 }
 
-fn edit_distance(from: &[char], to: &str) -> usize {
+pub(crate) fn edit_distance(from: &[char], to: &str) -> usize {
     let mut row: Vec<usize> = (0..=from.len()).collect();
     for b in to.chars() {
         let mut diagonal = row[0];

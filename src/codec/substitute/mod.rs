@@ -27,3 +27,8 @@ pub(super) fn record(recipe: Recipe<'_>, value: &dyn Value, ty: ReadBack<'_>) ->
     stand_ins::decide(&tape, recipe, substitutes, ty)?;
     Ok(tape)
 }
+
+/// Decides the stand-ins of a tape again, for a `recipe` with other rules.
+pub(super) fn decide_stand_ins(tape: &Tape, recipe: Recipe<'_>, ty: ReadBack<'_>) -> Result<()> {
+    recipe.substitutes.map_or(Ok(()), |known| stand_ins::decide(tape, recipe, known, ty))
+}

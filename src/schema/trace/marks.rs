@@ -11,7 +11,7 @@ use crate::schema::{Annotation, Kind};
 use crate::{Error, Result};
 
 /// A format passes over a tag that it does not know, so a misspelled one is refused here.
-const TAGS: [&str; 3] = ["ActiveFields", "Selectors", "Transparent"];
+const TAGS: [&str; 4] = ["ActiveFields", "Selectors", "Transparent", "DotNetValues"];
 /// No tag takes more numbers than this.
 const MOST_ARGS: usize = 256;
 
