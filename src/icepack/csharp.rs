@@ -56,6 +56,12 @@ pub(super) fn print(layout: &Layout) -> Result<String> {
         }
         printer.learn(&decl.name)?;
         let (namespace, nesting) = decl.name.rsplit_once('.').unwrap_or(("", &decl.name));
+        if namespace.is_empty() && nesting.split('+').next() == Some("System") {
+            return Err(Error::unsupported(
+                "a type called `System` in the empty namespace hides all of .NET from C# source; \
+                 give it a `namespace` or a `type_name`",
+            ));
+        }
         let scope = nesting.split('+').fold(namespaces.entry(namespace).or_default(), Scope::child);
         // A base class is there once for each child, and the enum of its name has it without fields.
         let weight = |decl: &Decl| (!is_abstract(decl), decl.fields.len(), decl.base().is_some());
@@ -94,6 +100,22 @@ fn segments(full: &str) -> Result<impl Iterator<Item = &str>> {
         return Err(Error::unsupported(fault));
     }
     Ok(segments)
+}
+
+/// C# measures a type as it is registered, so each struct must come before all that hold it.
+fn registration_order(types: &[Decl]) -> Vec<Ty> {
+    let (mut order, mut is_started) = (Vec::new(), vec![false; types.len()]);
+    let mut stack: Vec<(Ty, bool)> = (0..types.len()).rev().map(|ty| (ty, false)).collect();
+    while let Some((ty, has_its_needs)) = stack.pop() {
+        if has_its_needs {
+            order.push(ty);
+        } else if !std::mem::replace(&mut is_started[ty], true) {
+            let needs: Vec<Ty> = types[ty].needs(|ty| &types[ty]).collect();
+            stack.push((ty, true));
+            stack.extend(needs.into_iter().rev().map(|needed| (needed, false)));
+        }
+    }
+    order
 }
 
 fn is_abstract(decl: &Decl) -> bool {
@@ -242,7 +264,8 @@ impl<'a> Printer<'a> {
         let (action, ty) = (self.framework("System.Action"), self.framework(name::TYPE));
         self.open(format!("public static void Register({action}<{ty}> register)"));
         let mut seen = BTreeSet::new();
-        for (ty, decl) in self.types.iter().enumerate() {
+        for ty in registration_order(self.types) {
+            let decl = &self.types[ty];
             let is_record = matches!(decl.shape, DeclKind::Struct | DeclKind::Class { .. });
             if (is_record || decl.is_user) && decl.name != name::OBJECT && seen.insert(&decl.name) {
                 self.line(format!("register(typeof({}));", self.spell(ty)));

@@ -39,7 +39,9 @@ pub(super) fn explain(
     if spans.are_wanted() {
         untyped_slots(&tables, &known, spans);
     }
-    parsed.and(typed).and_then(|()| tables.check_bodies(&known))
+    parsed.and(typed)?;
+    tables.check_bodies(&known)?;
+    tables.check_nested(&known, &Default::default())
 }
 
 fn untyped_slots(tables: &Tables<'_>, known: &[Known], spans: &mut Spans) {

@@ -3,12 +3,13 @@
 
 use super::builtin::{Builtin, Wrapped};
 use super::name::{self, TUPLE_ITEMS};
-use super::tables::{BodyKind, Tables, in_entry};
+use super::tables::{BodyKind, Tables, in_entry, levels};
 use super::types::{Category, ID, Type};
 use crate::base::word::word_at;
 use crate::schema::Tag;
 use crate::{Error, Result};
 use foldhash::{HashMap, HashMapExt};
+use std::collections::BTreeSet;
 
 /// The declared type of a slot, as far as it is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +21,10 @@ pub(super) enum Declared {
     Struct,
     /// The key and the value of a dictionary, side by side.
     Entry,
+    /// The name of a field that has no type, for a dynamic position under `Options::like`.
+    FieldName,
+    /// The bytes of such a field.
+    Raw,
 }
 
 /// The framework types that stand for something in serde's data model.
@@ -138,6 +143,43 @@ fn framework(ty: &Type, plain: &str) -> Option<Framework> {
     }
 }
 
+/// Whether it is .NET's `Queue<T>`, a ring in an array.
+pub(super) fn is_queue(ty: &Type, plain: &str) -> bool {
+    let fields = ty.fields().iter().map(|field| (&*field.name, field.size as usize));
+    name::head(plain) == name::QUEUE
+        && matches!(ty.category, Category::Class { parent: 0, .. })
+        && fields.eq(["_array", "_head", "_tail", "_size", "_version"].map(|name| (name, ID)))
+}
+
+/// Where the items of a `Queue<T>` lie in its array.
+#[derive(Clone, Copy)]
+pub(super) struct Ring {
+    pub head: u32,
+    pub len: u32,
+    pub capacity: u32,
+}
+
+impl Ring {
+    /// `body` is the queue's, and `capacity` the length of its array.
+    pub fn new(body: &[u8], capacity: u32) -> Result<Self> {
+        let (head, len) = (word_at(body, ID), word_at(body, 3 * ID));
+        if len > capacity || head >= capacity.max(1) {
+            return Err(Error::mismatch("the items of the `Queue` lie outside its array"));
+        }
+        Ok(Ring { head, len, capacity })
+    }
+
+    /// The place in the array of item number `index`.
+    pub fn place(self, index: usize) -> usize {
+        (self.head as usize + index) % self.capacity.max(1) as usize
+    }
+}
+
+/// Whether a slot of this size can hold nothing but a struct.
+pub(super) fn is_size_of_struct(size: u32) -> bool {
+    !matches!(size, 1 | 2 | 3 | 4 | 8 | 16)
+}
+
 impl Tables<'_> {
     /// The object id in the slot at `offset`, or 0 for null.
     #[inline]
@@ -183,11 +225,59 @@ impl Tables<'_> {
             for place in &known[object.ty as usize - 1].places {
                 let offset = first + index * stride + place.offset as usize;
                 match place.declared {
-                    Declared::Unknown | Declared::Entry => {}
                     Declared::Reference => _ = self.reference(offset)?,
                     Declared::Value(builtin) => _ = builtin.read(self.input, offset)?,
                     Declared::Struct => _ = self.struct_at(offset, place.size)?,
+                    _ => {}
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks the known slots inside structs too, and the fields that are known to be `references`.
+    pub fn check_nested(&self, known: &[Known], references: &BTreeSet<(u32, usize)>) -> Result<()> {
+        let mut pending = Vec::new();
+        for (id, &object) in (1..).zip(&self.objects) {
+            let (count, stride) = match self.outline(object.ty).body_kind {
+                BodyKind::Items(stride) => (object.len as usize, stride as usize),
+                BodyKind::Fields(_) => (1, 0),
+                _ => continue,
+            };
+            let first = object.at + if self.outline(object.ty).is_struct { ID } else { 0 };
+            for index in 0..count {
+                pending.push((object.ty, first + index * stride));
+                while let Some((ty, offset)) = pending.pop() {
+                    self.check_slots(known, references, ty, offset, &mut pending)
+                        .map_err(|error| in_entry(&format!("object {id}"), &error))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks the slots of one `ty` from `offset` on, and adds the structs among them to `pending`.
+    fn check_slots(
+        &self,
+        known: &[Known],
+        references: &BTreeSet<(u32, usize)>,
+        ty: u32,
+        mut offset: usize,
+        pending: &mut Vec<(u32, usize)>,
+    ) -> Result<()> {
+        for (level, entry) in levels(&self.types, ty) {
+            if level != ty && entry.fields().is_empty() {
+                continue;
+            }
+            for (index, place) in known[level as usize - 1].places.iter().enumerate() {
+                let is_reference = place.declared == Declared::Reference
+                    || place.size as usize == ID && references.contains(&(level, index));
+                if is_reference {
+                    self.reference(offset)?;
+                } else if place.declared == Declared::Struct || is_size_of_struct(place.size) {
+                    pending.extend(self.struct_in(offset, place.size).map(|ty| (ty, offset + ID)));
+                }
+                offset += place.size as usize;
             }
         }
         Ok(())

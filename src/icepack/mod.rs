@@ -27,8 +27,9 @@
 //! # Ok::<(), polywire::Error>(())
 //! ```
 //!
-//! **Fields that the Rust type leaves out are lost** when a file is read and written back. To
-//! change a file that you know only in part, use [`Document`].
+//! To change a file that C# wrote, use [`Document::set_path`], or write the whole value back with
+//! [`Options::like`]. **Without `like`, a file that is read and written back takes this crate's
+//! own mapping**, and loses the fields that the Rust type leaves out.
 
 mod builtin;
 mod csharp;
@@ -38,6 +39,8 @@ mod explain;
 mod interface;
 mod known;
 mod layout;
+mod like;
+mod members;
 mod name;
 mod options;
 mod parser;

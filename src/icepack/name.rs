@@ -6,6 +6,7 @@ pub(super) const TYPE: &str = "System.Type";
 pub(super) const LIST: &str = "System.Collections.Generic.List`1";
 pub(super) const SET: &str = "System.Collections.Generic.HashSet`1";
 pub(super) const DICTIONARY: &str = "System.Collections.Generic.Dictionary`2";
+pub(super) const QUEUE: &str = "System.Collections.Generic.Queue`1";
 pub(super) const PAIR: &str = "System.Collections.Generic.KeyValuePair`2";
 pub(super) const TUPLE: &str = "System.ValueTuple";
 pub(super) const NULLABLE: &str = "System.Nullable`1";
@@ -67,6 +68,24 @@ pub(super) fn head(plain: &str) -> &str {
 pub(super) fn arguments(plain: &str) -> impl Iterator<Item = &str> {
     let list = plain.strip_suffix("[]").or_else(|| plain.split_once('[')?.1.strip_suffix(']'));
     list.into_iter().flat_map(pieces)
+}
+
+/// A name as a file spells it, without its assembly, and that assembly.
+pub(super) fn split_assembly(spelled: &str) -> (&str, &str) {
+    let name = pieces(spelled).next().unwrap_or_default();
+    (name.trim(), spelled.get(name.len() + 1..).unwrap_or_default().trim())
+}
+
+/// Argument number `index` of a name as a file spells it, or the element of an array, spelled so too.
+pub(super) fn spelled_argument(spelled: &str, index: usize) -> Option<String> {
+    let (name, assembly) = split_assembly(spelled);
+    if let Some(element) = name.strip_suffix("[]") {
+        let comma = if assembly.is_empty() { "" } else { ", " };
+        return (index == 0).then(|| [element, comma, assembly].concat());
+    }
+    let argument = arguments(name).nth(index)?.trim();
+    let enclosed = argument.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    Some(enclosed.unwrap_or(argument).to_owned())
 }
 
 /// The last segment of a plain name: `Circle` for `Game.Shape+Circle`.

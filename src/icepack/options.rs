@@ -1,13 +1,14 @@
 //! What the user states about a C# program, because serde cannot.
 
-use super::Options;
 use super::de::Reader;
 use super::explain::explain;
 use super::layout::{Layout, Layouts};
+use super::like;
 use super::ser::Writer;
+use super::{Document, Options};
 use crate::base::Prim;
 use crate::codec::{Backend, General};
-use crate::wire::Spans;
+use crate::wire::{Piece, Spans};
 use crate::{Limits, Result, Schema};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
@@ -16,6 +17,7 @@ use std::sync::{Arc, LazyLock};
 pub(super) struct Settings {
     stated: Option<Arc<Stated>>,
     layouts: Layouts,
+    original: Option<Arc<Document>>,
 }
 
 /// Everything that bears on a [`Layout`]. Types go by their serde names.
@@ -33,10 +35,15 @@ pub(super) struct Stated {
     pub fields: BTreeMap<String, Vec<(String, As)>>,
 }
 
+static NOTHING: LazyLock<Stated> = LazyLock::new(Stated::default);
+
 impl Settings {
+    pub fn stated(&self) -> &Stated {
+        self.stated.as_deref().unwrap_or(&NOTHING)
+    }
+
     #[inline]
     pub fn layout<'a>(&'a self, schema: &'a Schema) -> Result<&'a Layout> {
-        static NOTHING: LazyLock<Stated> = LazyLock::new(Stated::default);
         match &self.stated {
             None => schema.layout(|schema| Layout::new(schema, &NOTHING)),
             Some(stated) => self.layouts.get(schema, stated),
@@ -70,7 +77,21 @@ impl Backend for Settings {
         limits: &'a Limits,
         input: &'de [u8],
     ) -> Result<Self::Source<'a, 'de>> {
-        Reader::for_file(input, schema, self.layout(schema), limits)
+        let mut reader = Reader::for_file(input, schema, self.layout(schema), limits)?;
+        if self.original.is_some() {
+            reader.raw_fields = Some(Box::default());
+        }
+        Ok(reader)
+    }
+
+    #[inline]
+    fn needs_whole_value(&self) -> bool {
+        self.original.is_some()
+    }
+
+    fn write_whole(&self, schema: &Schema, limits: &Limits, value: Piece<'_>) -> Result<Vec<u8>> {
+        let original = self.original.as_deref().expect("only `like` needs the whole value");
+        like::write(original, self.stated(), schema, limits, value)
     }
 
     fn explain(
@@ -107,9 +128,13 @@ pub enum Int {
 }
 
 impl Int {
-    pub(super) fn prim(self) -> Prim {
+    pub(super) const PRIMS: [Prim; 8] = {
         use Prim::*;
-        [I8, U8, I16, U16, I32, U32, I64, U64][self as usize]
+        [I8, U8, I16, U16, I32, U32, I64, U64]
+    };
+
+    pub(super) fn prim(self) -> Prim {
+        Self::PRIMS[self as usize]
     }
 }
 
@@ -127,6 +152,8 @@ pub enum As {
     Char,
     /// An auto-property, in place of a field.
     Property,
+    /// `List<T>`. That is the default, but [`Options::like`] does not guess it.
+    List,
 }
 
 /// A C# base class, and which fields of a flat Rust struct it declares. See [`Options::parent`].
@@ -168,6 +195,41 @@ impl Options {
     fn state(mut self, change: impl FnOnce(&mut Stated)) -> Self {
         change(Arc::make_mut(self.0.settings.stated.get_or_insert_default()));
         self.0.settings.layouts = Layouts::default();
+        self
+    }
+
+    /// Writes values with the types of a file that C# wrote: its names, assemblies, parents,
+    /// structs, properties, enum widths, nullables, collections, boxed types and version.
+    ///
+    /// A value that was read from `original` and is not changed gives the very same bytes. Writing
+    /// is refused if it would contradict the file's types, or drop a field that the Rust type
+    /// lacks. A type that the file never held follows the other options, or is refused if that
+    /// would be a guess. A file holds no values of enums, so those that are not 0, 1, 2 and so on
+    /// still need [`Options::enum_values`].
+    ///
+    /// In reading, a dynamic position takes a class or a struct as a map from the names of its
+    /// fields to the bytes of their slots, so that it can be written back.
+    ///
+    /// ```
+    /// use polywire::icepack::{self, Document, Int, Options};
+    ///
+    /// #[derive(serde::Serialize, serde::Deserialize)]
+    /// enum Ground { Grass, Water }
+    /// #[derive(serde::Serialize, serde::Deserialize)]
+    /// struct Tile { ground: Ground, gold: i32 }
+    ///
+    /// # let game = Options::new().assembly("Game").enum_values("Ground", Int::U8, [0, 1]);
+    /// # let save = game.to_bytes(&Tile { ground: Ground::Water, gold: 100 })?;
+    /// let mut tile: Tile = icepack::from_bytes(&save)?;
+    /// let options = Options::new().like(&Document::from_bytes(&save)?);
+    /// assert_eq!(options.to_bytes(&tile)?, save);
+    /// tile.gold += 50;
+    /// assert_eq!(options.to_bytes(&tile)?.len(), save.len());
+    /// # Ok::<(), polywire::Error>(())
+    /// ```
+    #[must_use]
+    pub fn like(mut self, original: &Document) -> Self {
+        self.0.settings.original = Some(Arc::new(original.without_options()));
         self
     }
 

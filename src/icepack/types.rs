@@ -107,6 +107,12 @@ impl Type {
         }
     }
 
+    /// Whether it is a class whose one field is `Item1`, which in a class of that name has a `_`.
+    pub(super) fn is_holder(&self) -> bool {
+        matches!(self.category, Category::Class { .. })
+            && matches!(self.fields(), [field] if matches!(&*field.name, "Item1" | "Item1_"))
+    }
+
     pub(super) fn instance_size(&self) -> u64 {
         self.fields().iter().map(|field| u64::from(field.size)).sum()
     }

@@ -15,7 +15,7 @@ pub(in crate::icepack) struct At {
     context: Pair,
 }
 
-const FIRST_NUMBER: u32 = 6;
+const FIRST_NUMBER: u32 = 8;
 
 #[inline]
 const fn code(declared: Declared) -> u32 {
@@ -26,6 +26,8 @@ const fn code(declared: Declared) -> u32 {
         Declared::Entry => 3,
         Declared::Value(Builtin::Char) => 4,
         Declared::Value(Builtin::Decimal) => 5,
+        Declared::FieldName => 6,
+        Declared::Raw => 7,
         Declared::Value(Builtin::Number(prim)) => FIRST_NUMBER + prim as u32,
     }
 }
@@ -37,7 +39,7 @@ impl At {
     pub const NOWHERE: At = At::new(0, 0, Declared::Unknown);
 
     #[inline]
-    pub(super) const fn new(offset: u32, size: u32, declared: Declared) -> At {
+    pub const fn new(offset: u32, size: u32, declared: Declared) -> At {
         At { span: Pair::new(offset, size), context: Pair::new(0, code(declared)) }
     }
 
@@ -74,7 +76,8 @@ impl At {
         self.span.low()
     }
 
-    /// For [`Declared::Entry`], the type id of the dictionary.
+    /// For [`Declared::Entry`], the type id of the dictionary. For a name, its place among the
+    /// reader's raw fields.
     #[inline]
     pub fn size(self) -> u32 {
         self.span.high()
@@ -99,6 +102,7 @@ impl At {
             None => others
                 .into_iter()
                 .chain(builtins)
+                .chain([Declared::FieldName, Declared::Raw])
                 .find(|&other| self.is(other))
                 .unwrap_or(Declared::Unknown),
         }

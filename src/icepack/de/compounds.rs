@@ -2,7 +2,7 @@
 
 use super::slots::Found;
 use super::{At, Open, PartLocator, Reader};
-use crate::icepack::known::{Declared, Framework};
+use crate::icepack::known::{Declared, Framework, Ring, is_queue};
 use crate::icepack::name::TUPLE_ITEMS;
 use crate::icepack::tables::{BodyKind, Entry};
 use crate::icepack::types::ID;
@@ -33,6 +33,14 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             }
             (BodyKind::Fields(_), Kind::Struct | Kind::Tuple) => {
                 Open::fields(self.bind(id, found.ty)?)
+            }
+            (BodyKind::Fields(_), Kind::Seq) if self.is_queue(found) => {
+                return self.queue(at, found, id);
+            }
+            (BodyKind::Fields(_), Kind::Map)
+                if self.raw_fields.is_some() && id >= self.own_nodes =>
+            {
+                Open::fields(self.bind_raw(id, found.ty)?)
             }
             _ => return Err(self.misfit(found, id)),
         };
@@ -81,6 +89,9 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// An item of a list that is read as the entry of a map.
     #[inline(never)]
     pub(super) fn other_entry(&mut self, at: At, entry: Id) -> Result<Option<[At; 2]>> {
+        if at.is(Declared::FieldName) {
+            return Ok(Some([at, self.raw_slot(at)]));
+        }
         let mut pair = self.open_other(at, entry)?;
         Ok(self.other_part(&mut pair, 0)?.zip(self.other_part(&mut pair, 1)?).map(Into::into))
     }
@@ -92,6 +103,24 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             _ => At::new(0, ty, Declared::Entry),
         };
         Open { first, len: len as usize, parts: PartLocator::Items(stride as usize) }
+    }
+
+    pub(super) fn is_queue(&self, found: Found) -> bool {
+        found.ty != 0 && is_queue(self.tables.ty(found.ty), &self.tables.outline(found.ty).plain)
+    }
+
+    fn queue(&mut self, at: At, queue: Found, id: Id) -> Result<Open> {
+        let level = self.enter(at, queue)?;
+        let slot = self.field(queue, 0, level);
+        let array = self.find(slot, id)?;
+        let (BodyKind::Items(_), &[item]) = (array.body_kind, &self.known(array.ty).places[..])
+        else {
+            return Err(self.misfit(array, id));
+        };
+        let ring = Ring::new(&self.input[queue.offset as usize..], array.len)?;
+        let parts = PartLocator::Ring(u64::from(ring.capacity) << 32 | u64::from(ring.head));
+        let open = Open { first: At::of(item), len: ring.len as usize, parts };
+        Ok(open.moved(array.offset, self.enter(slot, array)?))
     }
 
     fn tuple_len(&self, found: Found) -> Result<usize> {

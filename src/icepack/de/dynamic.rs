@@ -12,6 +12,9 @@ use crate::{Error, ErrorCode, Result};
 impl Reader<'_, '_> {
     #[inline(never)]
     pub(super) fn tag(&mut self, mut at: At, id: Id) -> Result<(Tag, At)> {
+        if at.is(Declared::FieldName) || at.is(Declared::Raw) {
+            return Ok((if at.is(Declared::Raw) { Tag::Bytes } else { Tag::String }, at));
+        }
         if at.is(Declared::Unknown) && matches!(at.size(), 1 | 2 | 8 | 16) {
             let size = at.size();
             let fault = format!("the file does not say what type this field of {size} bytes has");
@@ -43,6 +46,8 @@ impl Reader<'_, '_> {
             (.., Some(Framework::StrongBox)) => {
                 return self.enter(at, found).map(|level| (Tag::Some, self.field(found, 0, level)));
             }
+            _ if self.is_queue(found) => Tag::Seq,
+            _ if self.raw_fields.is_some() => Tag::Map,
             _ => {
                 let class = self.shown(found);
                 let fault =
@@ -59,6 +64,9 @@ impl Reader<'_, '_> {
     /// A string at the root, the name of a `System.Type`, or the text of a decimal or a GUID.
     #[inline(never)]
     pub(super) fn coerce_text(&mut self, at: At, id: Id) -> Result<&str> {
+        if at.is(Declared::FieldName) {
+            return self.raw_name(at);
+        }
         let found = self.find(at, id)?;
         if found.body_kind == BodyKind::String {
             return self.string(found.object, self.tables.object(found.object));

@@ -6,14 +6,16 @@ mod catalog;
 mod compounds;
 mod dynamic;
 mod fields;
+mod raw;
 mod slots;
 mod variants;
 
 pub(super) use at::At;
 pub(super) use catalog::Catalog;
+pub(super) use variants::Chosen;
 
 use super::builtin::{Builtin, Leaf};
-use super::known::{Declared, Framework, Known, survey};
+use super::known::{Declared, Framework, Known, Ring, survey};
 use super::layout::Layout;
 use super::parser::parse;
 use super::tables::{BodyKind, Tables};
@@ -44,6 +46,10 @@ pub(super) struct Reader<'a, 'de> {
     visits: Visits,
     /// The text of the last decimal or GUID in a dynamic position.
     text: String,
+    /// The slot to start at.
+    pub root: At,
+    /// Set if a dynamic position takes a class as the bytes of its fields.
+    pub raw_fields: Option<Box<raw::RawFields>>,
 }
 
 /// What a reader works out about the types of a file.
@@ -66,6 +72,8 @@ enum PartLocator {
     SomeFields(usize),
     /// The slots of a type in order. Above its id is the count of items in the tuples round it.
     Tuple(u64),
+    /// The items of a `Queue`, by the head and the capacity of its [`Ring`].
+    Ring(u64),
 }
 
 impl Open {
@@ -132,7 +140,20 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     ) -> Self {
         let visits = Visits::new(0..tables.objects.len() + 1, Meter::reading(limits, input.len()));
         let (nodes, own_nodes, text) = (schema.nodes(), schema.own_nodes().len(), String::new());
-        Reader { input, tables, known, nodes, own_nodes, layout, bindings, choices, visits, text }
+        Reader {
+            input,
+            tables,
+            known,
+            nodes,
+            own_nodes,
+            layout,
+            bindings,
+            choices,
+            visits,
+            text,
+            root: At::ROOT,
+            raw_fields: None,
+        }
     }
 
     #[inline(never)]
@@ -222,7 +243,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     const IDENTITY: bool = true;
 
     fn root(&mut self) -> Result<At> {
-        Ok(At::ROOT)
+        Ok(self.root)
     }
 
     fn offset(&self, at: At) -> usize {
@@ -273,6 +294,9 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     }
 
     fn bytes(&mut self, at: At, id: Id) -> Result<Reference<'de, '_, [u8]>> {
+        if at.is(Declared::Raw) {
+            return Ok(Reference::Input(&self.input[at.offset() as usize..][..at.size() as usize]));
+        }
         let found = self.find(at, id)?;
         if !self.is_bytes(found) {
             return Err(self.misfit(found, id));
@@ -337,6 +361,10 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
             }
             PartLocator::Items(stride) => Ok(Some(open.first.moved((index * stride) as u32, 0))),
             PartLocator::Tuple(tuple) => self.tuple_part(open, index, tuple).map(Some),
+            PartLocator::Ring(ring) => {
+                let ring = Ring { head: ring as u32, len: 0, capacity: (ring >> 32) as u32 };
+                Ok(Some(open.first.moved(ring.place(index) as u32 * open.first.size(), 0)))
+            }
         }
     }
 

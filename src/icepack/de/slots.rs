@@ -160,10 +160,8 @@ impl Reader<'_, '_> {
         Ok(Some(self.find(at, id)?).filter(|found| self.is_holder(found.ty)))
     }
 
-    /// Whether the type is a class whose one field is `Item1`, which in a class of that name has a `_`.
     pub(super) fn is_holder(&self, ty: u32) -> bool {
-        !self.tables.outline(ty).is_struct
-            && matches!(self.tables.ty(ty).fields(), [field] if matches!(&*field.name, "Item1" | "Item1_"))
+        self.tables.ty(ty).is_holder()
     }
 
     /// If the slot holds a `Nullable`, the place of its value.

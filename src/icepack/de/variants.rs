@@ -20,10 +20,10 @@ const DEEPEST: usize = 4;
 pub(super) type Choices<'a> = Memo<'a, Option<Chosen>>;
 
 #[derive(Clone, Copy)]
-pub(super) struct Chosen {
-    choice: Choice,
+pub(in crate::icepack) struct Chosen {
+    pub choice: Choice,
     /// Whether the payload is in the object's field `Item1`, and is not the object itself.
-    is_held: bool,
+    pub is_held: bool,
 }
 
 impl<'a> Reader<'a, '_> {
@@ -127,7 +127,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     #[cold]
-    pub(super) fn choose(&mut self, id: Id, ty: u32) -> Option<Chosen> {
+    pub fn choose(&mut self, id: Id, ty: u32) -> Option<Chosen> {
         let chosen = self
             .by_name(id, ty)
             .or_else(|| self.by_payload(id, ty, DEEPEST))

@@ -91,7 +91,7 @@ impl Content {
     }
 
     /// Appends the value, if it is one of this type.
-    pub(super) fn write_as(&self, builtin: Builtin, output: &mut Vec<u8>) -> bool {
+    pub(in crate::icepack) fn write_as(&self, builtin: Builtin, output: &mut Vec<u8>) -> bool {
         let value = match (self, builtin) {
             (&Content::Bool(value), Builtin::Number(Prim::Bool)) => Some(value.into()),
             (&Content::F32(value), Builtin::Number(Prim::F32)) => Some(value.into()),

@@ -2,9 +2,13 @@
 
 mod content;
 mod listing;
+mod path;
+mod scan;
 mod slots;
+mod steps;
 
 pub use content::{Content, Object};
+pub(super) use scan::Site;
 pub use slots::Slot;
 
 use super::builtin::STRING;
@@ -12,11 +16,12 @@ use super::known::survey;
 use super::parser::parse;
 use super::tables::{BodyKind, Entry, Tables, in_entry};
 use super::types::{self, Category, Type, VERSION};
-use super::{name, text};
+use super::{Options, name, text};
 use crate::base::word::write_word;
 use crate::{Error, Result};
 use listing::Listing;
-use std::fmt::Display;
+use std::collections::BTreeSet;
+use std::fmt::{self, Display};
 
 /// Every type and object of a file. An unedited document writes the same bytes back.
 ///
@@ -31,19 +36,39 @@ use std::fmt::Display;
 /// struct Hero { health: i32, name: String }
 ///
 /// let mut file = Document::from_bytes(&icepack::to_bytes(&Hero { health: 3, name: "Ann".into() })?)?;
-/// file.set_field(Document::ROOT, "health", 100i32.to_le_bytes())?;
-/// let name = file.push_string("Bea");
-/// file.set_field(Document::ROOT, "name", name.to_le_bytes())?;
+/// file.set_path("health", &100i32)?;
+/// file.set_path("name", &"Bea")?;
 ///
 /// let hero: Hero = icepack::from_bytes(&file.to_bytes()?)?;
 /// assert_eq!(hero, Hero { health: 100, name: "Bea".into() });
 /// # Ok::<(), polywire::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 pub struct Document {
     version: u16,
     types: Vec<Type>,
     objects: Vec<Object>,
+    /// Those of [`Options::document`].
+    options: Option<Box<Options>>,
+    /// The fields that [`Document::set_path`] has found to be references, by type and index.
+    references: BTreeSet<(u32, usize)>,
+}
+
+/// Two documents are equal if their files are.
+impl PartialEq for Document {
+    fn eq(&self, other: &Self) -> bool {
+        (self.version, &self.types, &self.objects) == (other.version, &other.types, &other.objects)
+    }
+}
+
+impl fmt::Debug for Document {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Document")
+            .field("version", &self.version)
+            .field("types", &self.types)
+            .field("objects", &self.objects)
+            .finish()
+    }
 }
 
 impl Document {
@@ -52,7 +77,8 @@ impl Document {
 
     /// A file whose root is null.
     pub fn new() -> Self {
-        Document { version: VERSION, types: Vec::new(), objects: Vec::new() }
+        let (types, objects, references) = Default::default();
+        Document { version: VERSION, types, objects, options: None, references }
     }
 
     /// Reads a file of version 4 to 7.
@@ -65,7 +91,8 @@ impl Document {
         let tables = checked(bytes)?;
         let object = |&entry: &Entry| Ok(Object::new(entry.ty, Content::read(&tables, entry)?));
         let objects = tables.objects.iter().map(object).collect::<Result<_>>()?;
-        Ok(Document { version: tables.version, types: tables.types.into_owned(), objects })
+        let (version, types) = (tables.version, tables.types.into_owned());
+        Ok(Document { version, types, objects, ..Document::new() })
     }
 
     /// The text that a document of this file prints, without the document, which takes several times
@@ -82,9 +109,25 @@ impl Document {
     ///
     /// # Errors
     ///
-    /// If an object's content does not suit its type, or [`Document::from_bytes`] would refuse
-    /// the result.
+    /// If an object's content does not suit its type, [`Document::from_bytes`] would refuse the
+    /// result, or a slot that is known to be a reference leads nowhere. It is known from the name of
+    /// a generic type, from [`Document::set_path`], or from the schema of [`Options::document`].
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        let output = self.unchecked_bytes()?;
+        let tables = parse(&output)?;
+        let known = survey(&tables);
+        tables.check_bodies(&known)?;
+        tables.check_nested(&known, &self.references)?;
+        if let Some(options) = self.options.as_ref().filter(|options| options.0.schema.is_some())
+            && let Some(fault) = options.explain(&output).fault()
+        {
+            return Err(fault.duplicate());
+        }
+        Ok(output)
+    }
+
+    /// Each object has a content of its type's kind and size, and no more is checked.
+    pub(super) fn unchecked_bytes(&self) -> Result<Vec<u8>> {
         let mut entries = Vec::new();
         self.types.iter().try_for_each(|ty| ty.write(&mut entries).map(drop))?;
         let table = (self.types.len(), &entries[..]);
@@ -103,8 +146,22 @@ impl Document {
         for object in &self.objects {
             output.extend_from_slice(object.body());
         }
-        checked(&output)?;
         Ok(output)
+    }
+
+    /// A copy of the file alone.
+    pub(super) fn without_options(&self) -> Self {
+        let (types, objects) = (self.types.clone(), self.objects.clone());
+        Document { version: self.version, types, objects, ..Document::new() }
+    }
+
+    /// Makes a copy of an object the root. For null, no object is left.
+    pub(super) fn move_to_root(&mut self, id: u32) {
+        match self.object(id) {
+            Some(_) if id == Document::ROOT => {}
+            Some(object) => self.objects[0] = object.clone(),
+            None => self.objects.clear(),
+        }
     }
 
     /// The version in the file's first two bytes.

@@ -1,8 +1,10 @@
 //! Cuts an object's body into its slots, and finds a field by its name.
 
-use super::{Content, Document, index};
+use super::{Content, Document, Site, index};
 use crate::base::escape::Plain;
 use crate::base::word::word_at;
+use crate::icepack::known::Declared;
+use crate::icepack::members::TypeTable;
 use crate::icepack::name;
 use crate::icepack::tables::levels;
 use crate::icepack::types::{Category, ID, Type};
@@ -17,6 +19,7 @@ pub struct Slot<'a> {
     level: u32,
     offset: usize,
     bytes: &'a [u8],
+    declared: Declared,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -58,6 +61,18 @@ impl<'a> Slot<'a> {
         self.bytes
     }
 
+    /// The value, if this comes from [`Document::for_each_leaf`] and the file says what it is.
+    pub fn value(&self) -> Option<Content> {
+        let Declared::Value(builtin) = self.declared else { return None };
+        Some(Content::of(builtin, builtin.read(self.bytes, 0).ok()?))
+    }
+
+    /// The object id, or 0 for null, if this comes from [`Document::for_each_leaf`] and the file
+    /// says that it is a reference.
+    pub fn reference(&self) -> Option<u32> {
+        (self.declared == Declared::Reference).then(|| word_at(self.bytes, 0))
+    }
+
     /// The slots of `body`, which belongs to an object of type `ty`. They end where it does.
     pub(in crate::icepack) fn all(
         types: &'a [Type],
@@ -82,7 +97,13 @@ impl<'a> Slot<'a> {
         items.chain(fields).map_while(move |(role, level, size)| {
             let bytes = body.get(end..)?.get(..size as usize).filter(|_| size > 0)?;
             end += bytes.len();
-            Some(Slot { role, level, offset: end - bytes.len(), bytes })
+            Some(Slot {
+                role,
+                level,
+                offset: end - bytes.len(),
+                bytes,
+                declared: Declared::Unknown,
+            })
         })
     }
 }
@@ -100,6 +121,45 @@ impl Document {
     pub fn slots(&self, object: u32) -> impl Iterator<Item = Slot<'_>> {
         let object = self.object(object).into_iter();
         object.flat_map(|object| Slot::all(&self.types, object.ty(), object.body()))
+    }
+
+    /// Calls `visit` with each slot that is no struct, in the order of the objects: its object, its
+    /// path in there, such as `Spot.x` or `[2].key`, and the slot. An inherited field comes once. A
+    /// slot of 8 or 16 bytes is never taken for a struct unless the file says that it is one.
+    ///
+    /// ```
+    /// use polywire::icepack::{self, Document};
+    ///
+    /// let file = Document::from_bytes(&icepack::to_bytes(&vec![(7u8, "Ann")])?)?;
+    /// let mut edges = Vec::new();
+    /// file.for_each_leaf(|from, path, slot| {
+    ///     edges.extend(slot.reference().map(|to| (from, path.to_owned(), to)));
+    /// })?;
+    /// assert_eq!(edges, [(1, "[0].Item2".into(), 2)]);
+    /// # Ok::<(), polywire::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If edits have left a type table that is not valid.
+    pub fn for_each_leaf(&self, mut visit: impl FnMut(u32, &str, Slot<'_>)) -> Result<()> {
+        let table = TypeTable::new(&self.types)?;
+        self.each_slot(&table, false, &mut |found| {
+            if found.is_leaf {
+                let (level, declared) = (found.member.owner.0, found.member.declared);
+                let role = match table.field_name(found.member.owner) {
+                    "" => Role::Item(found.item, ""),
+                    field => Role::Field(field),
+                };
+                let Site { object, offset } = found.site;
+                visit(
+                    object,
+                    found.path,
+                    Slot { role, level, offset, bytes: found.bytes, declared },
+                );
+            }
+        });
+        Ok(())
     }
 
     /// The slot of a field. `path` is a name, as in `Health`, or goes on into structs, as in

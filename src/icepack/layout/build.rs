@@ -23,6 +23,7 @@ const LONGEST_TUPLE: usize = 256;
 pub(super) struct Hints {
     pub array: bool,
     pub set: bool,
+    pub list: bool,
     pub nullable: bool,
     pub char: bool,
 }
@@ -95,6 +96,7 @@ impl Builder<'_> {
             repeats,
             numbers,
             by_text,
+            is_guess: false,
         });
         self.plans.len() as PlanId - 1
     }
@@ -168,8 +170,12 @@ impl Builder<'_> {
                     _ if hints.set || node.annotation(tag::SET).is_some() => DeclKind::Set,
                     _ => DeclKind::List,
                 };
+                let is_guess =
+                    shape == DeclKind::List && !hints.list && node.annotation(tag::LIST).is_none();
                 let item = self.plan(node.inner(), below)?;
-                self.items(shape, item)
+                let plan = self.items(shape, item)?;
+                self.plans[plan as usize].is_guess = is_guess;
+                Ok(plan)
             }
             Kind::Array(len) => {
                 let item = self.plan(node.inner(), below)?;

@@ -262,6 +262,7 @@ pub(super) fn hints(nodes: &[Node], id: Id, statements: &[As]) -> Result<Hints> 
                 (&mut hints.array, |kind| matches!(kind, Kind::Seq | Kind::Array(_) | Kind::Bytes))
             }
             As::HashSet => (&mut hints.set, |kind| kind == Kind::Seq),
+            As::List => (&mut hints.list, |kind| kind == Kind::Seq),
             As::Nullable => (&mut hints.nullable, |kind| kind == Kind::Option),
             As::Char => (&mut hints.char, |kind| kind == Kind::Prim(Prim::Char)),
             As::Property => continue,

@@ -7,6 +7,8 @@ use super::{Encoding, PlanId, PlannedSlot, Written};
 use crate::base::{Prim, Scalar};
 use crate::icepack::builtin::Builtin;
 use crate::icepack::name;
+use crate::icepack::options::Int;
+use crate::icepack::wrappers::tag;
 use crate::schema::{Choice, Form, Id, Kind, Node, Part};
 use crate::{Error, Result};
 use foldhash::HashSet;
@@ -46,9 +48,11 @@ impl<'a> Builder<'a> {
 
     fn numbered(&mut self, id: Id) -> Result<PlanId> {
         let (parts, key) = (&self.nodes[id].parts, self.keys[id].clone());
-        let (prim, values) = match self.stated.enums.get(&key) {
-            Some((underlying, values)) => (underlying.prim(), values.clone()),
-            None => (Prim::I32, (0..parts.len() as i128).collect()),
+        let noted = self.nodes[id].annotation(tag::VALUES);
+        let (prim, values) = match (self.stated.enums.get(&key), noted) {
+            (Some((underlying, values)), _) => (underlying.prim(), values.clone()),
+            (None, Some(noted)) => noted_values(noted)?,
+            (None, None) => (Prim::I32, (0..parts.len() as i128).collect()),
         };
         let scalars = values.iter().map(|&value| Scalar::from(value).convert(prim));
         let distinct = values.iter().collect::<HashSet<_>>().len();
@@ -156,6 +160,16 @@ impl<'a> Builder<'a> {
         }
         Ok((self.reference(plan), ty))
     }
+}
+
+/// The underlying type and the values in the arguments of [`tag::VALUES`].
+fn noted_values(noted: &[u64]) -> Result<(Prim, Vec<i128>)> {
+    let underlying = noted.first().and_then(|&place| Int::PRIMS.get(usize::try_from(place).ok()?));
+    let Some(&prim) = underlying else {
+        return Err(Error::schema(format_args!("`{}` must start with 0 to 7", tag::VALUES)));
+    };
+    let value = |&bits: &u64| if prim.is_signed() { (bits as i64).into() } else { bits.into() };
+    Ok((prim, noted[1..].iter().map(value).collect()))
 }
 
 /// A reader tells variants apart by their run-time types alone.

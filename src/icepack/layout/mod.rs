@@ -57,6 +57,8 @@ pub(super) struct Plan {
     pub numbers: Vec<Scalar>,
     /// The type of a dynamic map whose keys are all strings.
     pub by_text: Option<Ty>,
+    /// Whether this is a `List<T>` only because nothing says what else.
+    pub is_guess: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -56,8 +56,8 @@ impl<'a> Registry<'a> {
     pub fn user(&self, key: &str, shape: DeclKind) -> Decl {
         let (name, assembly) = match self.stated.type_names.get(key) {
             Some(stated) => {
-                let name = name::pieces(stated).next().unwrap_or_default();
-                (name.trim().to_owned(), stated.get(name.len() + 1..).unwrap_or_default().trim())
+                let (name, assembly) = name::split_assembly(stated);
+                (name.to_owned(), assembly)
             }
             None if self.namespace().is_empty() => (name::identifier(key), ""),
             None => (format!("{}.{}", self.namespace(), name::identifier(key)), ""),

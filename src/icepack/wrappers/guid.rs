@@ -30,6 +30,10 @@ impl Guid {
     pub(in crate::icepack) fn from_bits(bits: u128) -> Self {
         Guid(swap_groups(bits.to_le_bytes()))
     }
+
+    pub(in crate::icepack) fn to_bits(self) -> u128 {
+        u128::from_le_bytes(swap_groups(self.0))
+    }
 }
 
 impl From<[u8; 16]> for Guid {
@@ -84,7 +88,7 @@ impl FromStr for Guid {
 
 impl Serialize for Guid {
     fn serialize<S: Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
-        serialize_bits::<Self, S>(self, u128::from_le_bytes(swap_groups(self.0)), output)
+        serialize_bits::<Self, S>(self, self.to_bits(), output)
     }
 }
 

@@ -28,6 +28,10 @@ pub(super) mod tag {
     use crate::schema::tag_of;
 
     pub const ARRAY: &str = tag_of::<super::Array<()>>();
+    /// On a sequence: it is known to be a `List<T>`. Only a saved schema has it.
+    pub const LIST: &str = "DotNetList";
+    /// On an enum without data: the place of its underlying type in `Int`, and each value's low bits.
+    pub const VALUES: &str = "DotNetValues";
     pub const SET: &str = tag_of::<super::Set<()>>();
     pub const TYPE: &str = tag_of::<super::TypeName>();
     pub const DECIMAL: &str = tag_of::<super::Decimal>();

@@ -57,6 +57,11 @@ impl DateTime {
         Ok(DateTime((kind as u64) << KIND_SHIFT | ticks))
     }
 
+    pub(in crate::icepack) fn from_bits(bits: u64) -> Result<Self> {
+        let time = DateTime(bits);
+        DateTime::new(time.ticks(), time.kind()).map(|_| time)
+    }
+
     /// The ticks since the start of the year 1.
     pub fn ticks(self) -> u64 {
         self.0 & ((1 << KIND_SHIFT) - 1)
@@ -113,8 +118,8 @@ impl Serialize for DateTime {
 
 impl<'de> Deserialize<'de> for DateTime {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let time = DateTime(annotation::deserialize::<Self, u64, D>(input)?);
-        DateTime::new(time.ticks(), time.kind()).map(|_| time).map_err(D::Error::custom)
+        let bits = annotation::deserialize::<Self, u64, D>(input)?;
+        DateTime::from_bits(bits).map_err(D::Error::custom)
     }
 }
 

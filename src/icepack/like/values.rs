@@ -1,0 +1,429 @@
+//! Fills a slot, or makes the object that it refers to. Each choice here is the inverse of one that
+//! the reader makes in `de`.
+
+use super::heap::Body;
+use super::resolve::Within;
+use super::{Place, Rewriter};
+use crate::base::Stack;
+use crate::base::word::word_at;
+use crate::icepack::de::Chosen;
+use crate::icepack::known::{Declared, Framework};
+use crate::icepack::layout::{Encoding, Layout, PlanId};
+use crate::icepack::name;
+use crate::icepack::tables::BodyKind;
+use crate::icepack::types::ID;
+use crate::schema::{Form, Id, Kind, Tag};
+use crate::wire::{Item, Piece};
+use crate::{Error, ErrorCode, Result};
+use std::rc::Rc;
+
+/// The plans say what a type is written as if the file never held it.
+impl Layout {
+    fn unboxed(&self, plan: PlanId) -> PlanId {
+        let own = self.plan(plan);
+        if own.encoding == Encoding::Boxed { own.slots[0].plan } else { plan }
+    }
+
+    /// The plan of a field, an item, a variant or a content.
+    pub(super) fn part_plan(&self, plan: PlanId, index: usize) -> PlanId {
+        let own = self.plan(plan);
+        let slot = own.slots.get(if own.encoding == Encoding::Items { 0 } else { index });
+        slot.map_or(Layout::NOTHING, |slot| self.unboxed(slot.plan))
+    }
+
+    /// The plan of the value itself, without a box or a tag.
+    fn plan_of(&self, value: Piece<'_>, plan: PlanId) -> PlanId {
+        match value.tag().filter(|&tag| tag != Tag::Some) {
+            Some(tag) if self.plan(plan).encoding == Encoding::Dynamic => {
+                self.part_plan(plan, tag.index())
+            }
+            _ => self.unboxed(plan),
+        }
+    }
+
+    /// The plans of the `StrongBox` in an option or a pointer, if it has one, and of the content.
+    fn content_plans(&self, plan: PlanId) -> (Option<PlanId>, PlanId) {
+        if self.plan(plan).encoding == Encoding::Dynamic {
+            return (Some(self.part_plan(plan, Tag::Some.index())), plan);
+        }
+        let inner = self.part_plan(plan, 0);
+        let is_box = self.plan(inner).encoding == Encoding::Holder
+            && !self.types[self.plan(inner).ty].is_user;
+        if is_box { (Some(inner), self.part_plan(inner, 0)) } else { (None, inner) }
+    }
+}
+
+impl Rewriter<'_> {
+    /// Appends the slot.
+    pub(super) fn slot(
+        &mut self,
+        value: Piece<'_>,
+        place: Place,
+        plan: PlanId,
+        output: &mut Body,
+    ) -> Result<()> {
+        if !self.refers(value, &place) {
+            return self.inline(value, place, plan, output);
+        }
+        let twin = self.twin_slot(&place).map(|slot| word_at(slot, 0));
+        if let Some(id) = twin.filter(|&id| id as usize > self.original.objects().len()) {
+            let wanted = value.describe();
+            return Err(Error::mismatch(format_args!(
+                "the slot holds the number {id}, which is no object's id, and so cannot take {wanted}"
+            )));
+        }
+        let id = self.object(value, place, plan)?;
+        self.heap.is_reshaped |= twin != Some(id);
+        output.object_id(id);
+        Ok(())
+    }
+
+    pub(super) fn refers(&self, value: Piece<'_>, place: &Place) -> bool {
+        if !place.can_refer() || place.declared == Declared::Reference {
+            return place.can_refer();
+        }
+        match value.item() {
+            Item::Scalar(_) => value.is_dynamic() && !place.is_untyped,
+            Item::Variant(..) => !value.node().is_unit_enum(),
+            Item::Unit | Item::Parts(_) if !value.is_dynamic() && value.node().parts.is_empty() => {
+                !self.is_empty_struct(value, place)
+            }
+            _ => true,
+        }
+    }
+
+    /// Its slot is only a type id, and so looks like a reference.
+    fn is_empty_struct(&self, value: Piece<'_>, place: &Place) -> bool {
+        if let Some(twin) = self.twin_slot(place) {
+            return self.table.struct_in(twin).is_some();
+        }
+        let own = &*self.layout.outlines[value.id()].name;
+        let own = if own.is_empty() { name::simple(name::TUPLE) } else { own };
+        self.table.ids().any(|ty| {
+            self.table.value_size(ty) == Some(ID as u32)
+                && self.table.is_struct(ty)
+                && name::simple(self.table.plain(ty)) == own
+        })
+    }
+
+    /// The id for a reference.
+    fn object(&mut self, value: Piece<'_>, place: Place, plan: PlanId) -> Result<u32> {
+        Stack::with_room(0, || {
+            let plan = self.layout.plan_of(value, plan);
+            if self.layout.outlines[value.id()].is_cut && !value.is_dynamic() {
+                return self.cut(value, place, plan);
+            }
+            self.uncut(value, place, plan)
+        })
+    }
+
+    /// A type that holds itself is inside a class with `Item1`, unless C# has declared it otherwise.
+    fn cut(&mut self, value: Piece<'_>, place: Place, plan: PlanId) -> Result<u32> {
+        let content = self.layout.part_plan(plan, 0);
+        let holder = match self.twin_object(&place) {
+            Some((_, ty)) => Some(ty).filter(|&ty| self.table.ty(ty).is_holder()),
+            None if self.follows_options(&place) => Some(self.import(self.layout.plan(plan).ty)?),
+            None => None,
+        };
+        let Some(holder) = holder else { return self.uncut(value, place, content) };
+        let inner = self.only_field(holder, &place);
+        let mut body = Body::default();
+        match self.refers(value, &inner) {
+            true => {
+                let twin = self.twin_slot(&inner).map(|slot| word_at(slot, 0));
+                let id = self.uncut(value, inner, content)?;
+                self.heap.is_reshaped |= twin != Some(id);
+                body.object_id(id);
+            }
+            false => self.inline(value, inner, content, &mut body)?,
+        }
+        self.put(holder, body, &place)
+    }
+
+    fn uncut(&mut self, value: Piece<'_>, place: Place, plan: PlanId) -> Result<u32> {
+        match *value.item() {
+            Item::Absent => Err(absent()),
+            Item::Unit if self.is_null_unit(value, &place) => Ok(0),
+            Item::None => Ok(0),
+            Item::Some(content) => self.some(value.at(content), place, plan),
+            Item::Shared(number) => self.shared(value.target(number), number, place, plan),
+            Item::Weak(number) => {
+                let twin = self.twin_object(&place).map_or(0, |twin| twin.0);
+                let pointer = self.heap.pointer(number);
+                pointer.twin = if pointer.is_started { pointer.twin } else { twin };
+                Ok(self.heap.reserve(number))
+            }
+            Item::Variant(index, payload) if !self.is_number(value, &place) => {
+                let written = self.variant(value, index, value.at(payload), place, plan);
+                written.map_err(|error| value.node().in_part(index, error))
+            }
+            _ => {
+                let ty = self.resolve(value, &place, plan, Within::Object)?;
+                let body = self.body(ty, value, &place, plan)?;
+                self.put(ty, body, &place)
+            }
+        }
+    }
+
+    pub(super) fn put(&mut self, ty: u32, body: Body, place: &Place) -> Result<u32> {
+        let twin = self.twin_object(place).map_or(0, |twin| twin.0);
+        self.heap.put(&self.table, ty, body, twin, place.pointer)
+    }
+
+    fn is_null_unit(&self, value: Piece<'_>, place: &Place) -> bool {
+        match self.twin_object(place) {
+            _ if place.required.is_some() => false,
+            Some((_, ty)) => value.is_dynamic() && self.table.plain(ty) != name::TUPLE,
+            None => {
+                value.is_dynamic()
+                    || self.twin_slot(place).is_some() && value.node().name.is_empty()
+            }
+        }
+    }
+
+    /// An enum without data is a number, but may also be read from classes of its variants' names.
+    fn is_number(&self, value: Piece<'_>, place: &Place) -> bool {
+        let is_class = |(_, ty)| matches!(self.table.body_kind(ty), BodyKind::Fields(_));
+        value.node().is_unit_enum() && !self.twin_object(place).is_some_and(is_class)
+    }
+
+    fn body(&mut self, ty: u32, value: Piece<'_>, place: &Place, plan: PlanId) -> Result<Body> {
+        let mut body = Body::default();
+        match (self.table.body_kind(ty), value.item()) {
+            (BodyKind::String, Item::Text(text)) => body = Body::of(text.as_bytes()),
+            (BodyKind::Type, Item::Text(text)) => body.type_id(self.type_called(text, place)?),
+            (BodyKind::Value(builtin), _) => self.builtin(value, builtin, place, &mut body)?,
+            (BodyKind::Items(_), _) => self.collection(ty, value, place, plan, &mut body)?,
+            _ if self.table.is_queue(ty) && value.node().kind == Kind::Seq => {
+                self.queue(ty, value, place, plan, &mut body)?;
+            }
+            _ => self.record(ty, value, self.twin_body(place, ty), plan, &mut body)?,
+        }
+        Ok(body)
+    }
+
+    /// The place of the one field of a class that serde does not show.
+    fn only_field(&self, holder: u32, place: &Place) -> Place {
+        Place::of(&self.table.members(holder)[0], self.twin_body(place, holder))
+    }
+
+    fn held(&mut self, holder: u32, value: Piece<'_>, place: &Place, plan: PlanId) -> Result<u32> {
+        if let [_, lost, ..] = &*self.table.members(holder) {
+            return Err(self.dropped(holder, lost));
+        }
+        let mut body = Body::default();
+        self.slot(value, self.only_field(holder, place), plan, &mut body)?;
+        self.put(holder, body, place)
+    }
+
+    /// The `StrongBox` that the original has here, or else `planned`.
+    fn strong_box(&mut self, place: &Place, planned: Option<PlanId>) -> Result<Option<u32>> {
+        let is_box = |ty: &u32| self.table.framework(*ty) == Some(Framework::StrongBox);
+        if let Some(ty) =
+            place.required.or(self.twin_object(place).map(|twin| twin.1)).filter(is_box)
+        {
+            return Ok(Some(ty));
+        }
+        if let Some(ty) = self.declared_type(place).filter(is_box) {
+            return Ok(Some(ty));
+        }
+        planned.map(|plan| self.import(self.layout.plan(plan).ty)).transpose()
+    }
+
+    fn some(&mut self, content: Piece<'_>, place: Place, plan: PlanId) -> Result<u32> {
+        let (planned, inner) = self.layout.content_plans(plan);
+        if planned.is_none() {
+            return self.object(content, place, inner);
+        }
+        // Without a box, `Some(None)` would be read as `None`.
+        let mut innermost = content;
+        while let Item::Some(next) = *innermost.item() {
+            innermost = innermost.at(next);
+        }
+        let is_dynamic = self.layout.plan(plan).encoding == Encoding::Dynamic;
+        let is_usual =
+            !is_dynamic && self.follows_options(&place) && self.twin_object(&place).is_none();
+        let planned = planned.filter(|_| innermost.is_null() || is_usual);
+        match self.strong_box(&place, planned)? {
+            Some(holder) => self.held(holder, content, &place, inner),
+            None => self.object(content, place, inner),
+        }
+    }
+
+    fn shared(
+        &mut self,
+        target: Piece<'_>,
+        number: usize,
+        place: Place,
+        plan: PlanId,
+    ) -> Result<u32> {
+        let twin = self.twin_object(&place);
+        let pointer = self.heap.pointer(number);
+        if std::mem::replace(&mut pointer.is_started, true) {
+            return Ok(self.heap.reserve(number));
+        }
+        pointer.twin = twin.map_or(0, |twin| twin.0);
+        let (planned, inner) = self.layout.content_plans(plan);
+        let planned = planned.filter(|_| self.follows_options(&place) && place.required.is_none());
+        let holder = self.strong_box(&place, planned.filter(|_| twin.is_none()))?;
+        let place = Place { pointer: Some(number), ..place };
+        let id = match holder {
+            Some(holder) => self.held(holder, target, &place, inner)?,
+            None => self.object(target, place, inner)?,
+        };
+        self.heap.pointer(number).id = Some(id);
+        Ok(id)
+    }
+
+    pub(super) fn choices(&mut self, id: Id) -> Rc<[Option<Chosen>]> {
+        let new = || self.table.choices(self.schema, self.layout, id).into();
+        self.choices.entry(id).or_insert_with(new).clone()
+    }
+
+    fn variant(
+        &mut self,
+        value: Piece<'_>,
+        index: usize,
+        payload: Piece<'_>,
+        place: Place,
+        plan: PlanId,
+    ) -> Result<u32> {
+        let (id, plan) = (value.id(), self.layout.part_plan(plan, index));
+        let mut written = self.layout.outlines[id].variants.iter();
+        let has_class = written.any(|written| written.choice.index == index && !written.is_bare);
+        let is_newtype = value.node().parts[index].form == Form::Newtype;
+        let inner = if has_class && is_newtype { self.layout.part_plan(plan, 0) } else { plan };
+
+        let mut ty = self.variant_type(id, index, payload, &place)?;
+        if ty.is_none() && has_class {
+            // C# has no class round a payload, unless it was declared from our mapping.
+            let class = self.layout.plan(plan).ty;
+            let is_named = self.conventions.type_name(&self.layout.types[class]).is_some();
+            if !is_newtype || is_named || self.has_variant_classes(id, &place) {
+                ty = Some(self.import(class)?);
+            }
+        }
+        let choices = self.choices(id);
+        let is_held = |ty: &u32| choices[*ty as usize - 1].is_some_and(|chosen| chosen.is_held);
+        let object = match ty.filter(is_held) {
+            Some(holder) => self.held(holder, payload, &place, inner)?,
+            None => {
+                self.object(payload, Place { required: ty, is_polymorphic: true, ..place }, inner)?
+            }
+        };
+        // The target of a pointer on a cycle has no type yet.
+        let ty = self.heap.drafts.get(&object).map(|draft| draft.ty);
+        match ty.filter(|&ty| ty != 0).map(|ty| (ty, self.choices(id)[ty as usize - 1])) {
+            _ if object == 0 => Err(Error::mismatch("null does not say which variant it is")),
+            Some((ty, chosen)) if chosen.is_none_or(|chosen| chosen.choice.index != index) => {
+                Err(Error::mismatch(format_args!(
+                    "a `{}` would not be read as this variant; give it a `type_name`",
+                    self.table.shown(ty)
+                )))
+            }
+            _ => Ok(object),
+        }
+    }
+
+    /// Whether the variants of the enum `id` are classes round their payloads, as in our mapping.
+    fn has_variant_classes(&mut self, id: Id, place: &Place) -> bool {
+        let choices = self.choices(id);
+        let mut objects = self.table.ids().filter_map(|ty| choices[ty as usize - 1]);
+        self.follows_options(place) || objects.any(|chosen| chosen.is_held)
+    }
+
+    /// Appends a value that lies in its slot.
+    fn inline(
+        &mut self,
+        value: Piece<'_>,
+        place: Place,
+        plan: PlanId,
+        output: &mut Body,
+    ) -> Result<()> {
+        let plan = self.layout.plan_of(value, plan);
+        if let Declared::Value(builtin) = place.declared
+            && !matches!(value.item(), Item::Some(_) | Item::Shared(_) | Item::Absent)
+        {
+            return self.builtin(value, builtin, &place, output);
+        }
+        if self.untyped_number(value, &place, output)? {
+            return Ok(());
+        }
+        let is_spelled_out =
+            value.node().kind == Kind::Struct && value.node().find("hasValue").is_some();
+        if let Some(ty) = self.nullable(&place).filter(|_| !is_spelled_out) {
+            return self.optional(ty, value, &place, plan, output);
+        }
+        let inner = self.layout.content_plans(plan).1;
+        Stack::with_room(0, || match *value.item() {
+            Item::Absent => Err(absent()),
+            Item::Some(content) => self.inline(value.at(content), place, inner, output),
+            Item::Shared(number) => {
+                // A slot holds a copy, so a pointer that is met again while it is written has no end.
+                if std::mem::replace(&mut self.heap.pointer(number).is_started, true) {
+                    return Err(Error::mismatch(
+                        "this `Shared` has a C# struct as its target, and no identity",
+                    ));
+                }
+                self.inline(value.target(number), place, inner, output)?;
+                self.heap.pointer(number).is_started = false;
+                Ok(())
+            }
+            Item::Variant(index, payload) if !value.node().is_unit_enum() => {
+                let ty = self.resolve(value.at(payload), &place, Layout::NOTHING, Within::Slot)?;
+                if self.choices(value.id())[ty as usize - 1]
+                    .is_none_or(|it| it.choice.index != index)
+                {
+                    return Err(self.misfit(ty, value));
+                }
+                let place = Place { required: Some(ty), ..place };
+                self.inline(value.at(payload), place, self.layout.part_plan(plan, index), output)
+            }
+            _ => {
+                let ty = self.resolve(value, &place, plan, Within::Slot)?;
+                self.field_types.insert(place.owner, ty);
+                let twin = self.twin_slot(&place).and_then(|slot| self.table.struct_in(slot));
+                let first = place.twin.filter(|_| twin == Some(ty)).map(|twin| twin.moved(ID));
+                self.record(ty, value, first, plan, output)
+            }
+        })
+    }
+
+    fn nullable(&self, place: &Place) -> Option<u32> {
+        let is_nullable = |ty: &u32| self.table.framework(*ty) == Some(Framework::Nullable);
+        self.struct_of(place).filter(is_nullable)
+    }
+
+    fn optional(
+        &mut self,
+        ty: u32,
+        value: Piece<'_>,
+        place: &Place,
+        plan: PlanId,
+        output: &mut Body,
+    ) -> Result<()> {
+        let (content, plan) = match *value.item() {
+            Item::Absent => return Err(absent()),
+            Item::Some(content) => (value.at(content), self.layout.content_plans(plan).1),
+            _ => (value, plan),
+        };
+        self.field_types.insert(place.owner, ty);
+        let inner = Place::of(&self.table.members(ty)[1], place.twin.map(|twin| twin.moved(ID)));
+        output.type_id(ty);
+        output.bytes.push(u8::from(!value.is_null()));
+        if value.is_null() {
+            self.blank(&inner, output);
+            return Ok(());
+        }
+        // What an empty one holds is no precedent for an enum's values.
+        let had_value = self.twin_slot(place).is_some_and(|twin| twin[ID] != 0);
+        let inner = Place { twin: inner.twin.filter(|_| had_value), ..inner };
+        self.slot(content, inner, plan, output)
+    }
+}
+
+/// The codec answers this code with stand-ins, if the type has any.
+fn absent() -> Error {
+    Error::mismatch("the value leaves out a field that the file's type has; write it always")
+        .with_code(ErrorCode::MissingField)
+}
