@@ -5,7 +5,7 @@
 //! it opens without its Rust type, as a [`Value`](crate::Value) or a [`Document`].
 //!
 //! ```
-//! use polywire::astbin::{self, CInt, Options, Revision};
+//! use polywire::astbin::{self, CInt, Options};
 //! use serde::{Deserialize, Serialize};
 //!
 //! #[derive(Serialize, Deserialize, Debug, PartialEq)]
@@ -15,7 +15,7 @@
 //! }
 //!
 //! let tree = Expr::Neg { operand: Box::new(Expr::Num { n: CInt(7) }) };
-//! let for_coconut = Options::new().revision(Revision::Two).to_bytes(&tree)?;
+//! let for_coconut = Options::new().coconut(true).to_bytes(&tree)?;
 //! assert_eq!(astbin::from_bytes::<Expr>(&for_coconut)?, tree);
 //! # Ok::<(), polywire::Error>(())
 //! ```
@@ -32,6 +32,7 @@
 //!
 //! `docs/astbin.md` has the bytes and the whole mapping.
 
+mod coconut;
 mod de;
 mod document;
 mod explain;

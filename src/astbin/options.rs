@@ -16,6 +16,7 @@ pub(super) struct Settings {
     pub(super) type_key: bool,
     pub(super) check_node_types: bool,
     check_specification: bool,
+    pub(super) is_for_coconut: bool,
 }
 
 impl Default for Settings {
@@ -26,13 +27,37 @@ impl Default for Settings {
             type_key: false,
             check_node_types: false,
             check_specification: false,
+            is_for_coconut: false,
         }
     }
 }
 
 impl Options {
-    /// The revision to write: [`Revision::One`], unless you choose [`Revision::Two`] to talk to
-    /// CoCoNut. Reading takes either.
+    /// Whether to write for CoCoNut: in [`Revision::Two`], and nothing that its reader would drop or
+    /// break on. Off by default.
+    ///
+    /// That refuses sequences, maps, tuples, bytes, units and dynamic values, a variant without data
+    /// in a nodeset, a number or an enum that is `None` or left out, a second owner of a node, and a
+    /// string with a NUL or of over 65,535 bytes. Reading then refuses a file that has any of those
+    /// that a file can show. Links are written as CoCoNut writes them, and as with its own, its reader
+    /// leaves them null.
+    ///
+    /// ```
+    /// use polywire::astbin::Options;
+    ///
+    /// #[derive(serde::Serialize, serde::Deserialize)]
+    /// struct Var { name: String }
+    ///
+    /// let error = Options::new().coconut(true).to_bytes(&Var { name: "a\0b".into() }).unwrap_err();
+    /// assert_eq!(error.to_string(), "name: CoCoNut ends a string at its first NUL");
+    /// ```
+    #[must_use]
+    pub fn coconut(mut self, coconut: bool) -> Self {
+        self.0.settings.is_for_coconut = coconut;
+        if coconut { self.revision(Revision::Two) } else { self }
+    }
+
+    /// The revision to write: [`Revision::One`] by default. Reading takes either.
     #[must_use]
     pub fn revision(mut self, revision: Revision) -> Self {
         self.0.settings.header.revision = revision;
@@ -132,6 +157,9 @@ impl Backend for Settings {
         output: &'a mut Vec<u8>,
         likely: usize,
     ) -> Result<Writer<'a>> {
+        if self.is_for_coconut {
+            super::coconut::check_schema(schema)?;
+        }
         Ok(Writer::new(self, schema, Layout::of(schema)?, limits, output, likely))
     }
 

@@ -103,7 +103,7 @@ impl<'de> Reader<'_, 'de> {
 
 /// The Rust type of a number or a bool.
 #[inline(always)]
-pub(super) fn prim_of(ty: Type) -> Option<Prim> {
+pub(in crate::astbin) fn prim_of(ty: Type) -> Option<Prim> {
     Some(match ty {
         Type::Int8 => Prim::I8,
         Type::Int16 => Prim::I16,

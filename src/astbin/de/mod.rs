@@ -21,7 +21,7 @@ use crate::wire::{Reference, Source, Variant, Want};
 use crate::wire::{Visits, advise_weak};
 use crate::{Error, Limits, Result, Schema};
 use compounds::SlotContent;
-use leaves::prim_of;
+pub(super) use leaves::prim_of;
 use place::{PlaceKind, Position};
 use symbols::Symbols;
 
@@ -36,6 +36,16 @@ pub(super) struct Reader<'a, 'de> {
     slots: Vec<Option<Position>>,
     /// The last blob.
     buffer: Vec<u8>,
+    root: Position,
+}
+
+/// Where a reader of one part of a file starts.
+pub(super) enum Start {
+    Root,
+    /// A node, and the place of one of its members.
+    Member(u32, u32),
+    /// A member of this node that has no record.
+    Null(u32),
 }
 
 /// A compound's share of [`Reader::slots`]. Those beyond it belong to compounds inside it, which
@@ -58,7 +68,12 @@ impl<'a, 'de> Reader<'a, 'de> {
     ) -> Result<Self> {
         let tables = parse(input)?;
         settings.check_header(&tables.header)?;
+        if settings.is_for_coconut {
+            super::coconut::check_file(&tables)?;
+        }
+        let root = if tables.nodes.is_empty() { PlaceKind::NoneNode } else { PlaceKind::Node };
         Ok(Reader {
+            root: Position::new(root, 0, 0),
             nodes: schema.nodes(),
             layout,
             settings,
@@ -68,6 +83,29 @@ impl<'a, 'de> Reader<'a, 'de> {
             buffer: Vec::new(),
             tables,
         })
+    }
+
+    /// Moves the root. Its node may be the payload of a variant of its name, or an item of a chain.
+    pub(super) fn start_at(
+        &mut self,
+        start: Start,
+        is_payload: bool,
+        is_chained: bool,
+    ) -> Result<()> {
+        match start {
+            Start::Root => {}
+            Start::Member(node, place) => {
+                let index = self.tables.node(node).first + place;
+                self.root = Position::member(index, &self.tables.members[index as usize], 0);
+            }
+            Start::Null(node) => self.root = Position::new(PlaceKind::NoneNode, node, 0),
+        }
+        if is_payload || is_chained && self.is_link(self.root) {
+            self.root = self.follow(self.root)?;
+        }
+        self.root = if is_payload { self.root.spent() } else { self.root };
+        self.root = if is_chained { self.root.chained() } else { self.root };
+        Ok(())
     }
 
     /// The variant and the place of its payload, if they are as we write them for a variant that has
@@ -223,11 +261,7 @@ impl<'de> Source<'de> for Reader<'_, 'de> {
     const IDENTITY: bool = true;
 
     fn root(&mut self) -> Result<Position> {
-        Ok(Position::new(
-            if self.tables.nodes.is_empty() { PlaceKind::NoneNode } else { PlaceKind::Node },
-            0,
-            0,
-        ))
+        Ok(self.root)
     }
 
     fn offset(&self, at: Position) -> usize {

@@ -2,6 +2,10 @@
 
 mod bytes;
 mod entries;
+mod graft;
+mod patch;
+mod path;
+mod steps;
 
 pub use entries::{Attribute, AttributeValue, Child, EnumType, Node, NodeId, StringId};
 

@@ -8,9 +8,11 @@ mod symbols;
 mod tree;
 mod wrap;
 
+use super::coconut;
 use super::de::Reader;
 use super::layout::{Layout, NodeMapping, Symbol, escape, name};
 use super::options::Settings;
+use super::parser::parse;
 use super::wire::Type;
 use crate::base::limits::Meter;
 use crate::base::{Prim, Scalar};
@@ -252,6 +254,9 @@ impl<'a> Sink for Writer<'a> {
             &mut self.output,
         )?;
         let file = self.output.file();
+        if self.settings.is_for_coconut {
+            coconut::check_file(&parse(file)?).map_err(Error::without_offset)?;
+        }
         self.meter.settle(self.limits, file.len()).map_err(|error| {
             let reader = Reader::new(self.settings, self.schema, self.layout, self.limits, file);
             walk::locate_overspending(error, reader, self.nodes, self.limits)
@@ -294,7 +299,10 @@ impl<'a> Sink for Writer<'a> {
     }
 
     #[inline]
-    fn none(&mut self, at: At, _: Id) -> Result<()> {
+    fn none(&mut self, at: At, id: Id) -> Result<()> {
+        if self.settings.is_for_coconut {
+            coconut::check_null(self.nodes, id)?;
+        }
         self.put_none(at)
     }
 
@@ -309,6 +317,11 @@ impl<'a> Sink for Writer<'a> {
             return self.tag(at, id, Tag::from_index(choice.index));
         }
         match self.nodes[id].parts[choice.index].form {
+            Form::Unit if self.settings.is_for_coconut && !self.nodes[id].is_unit_enum() => {
+                return Err(coconut::refusal(
+                    "reads a variant without data in a nodeset as a null child; write it `Name {}`",
+                ));
+            }
             Form::Unit if choice.spelling == 0 => {
                 self.put(at, Type::Enum, u64::from(shape.first_value) + choice.index as u64)?
             }
@@ -420,12 +433,23 @@ impl<'a> Sink for Writer<'a> {
     }
 
     /// A node has only the members that are written.
-    fn absent(&mut self, _: &mut Open<'a>, _: usize) -> Result<()> {
-        Ok(())
+    fn absent(&mut self, open: &mut Open<'a>, index: usize) -> Result<()> {
+        if !self.settings.is_for_coconut {
+            return Ok(());
+        }
+        let is_open = |shape: &NodeMapping| std::ptr::eq(&shape.members.parts[..], open.fields);
+        let holder = self.shapes.iter().position(is_open);
+        let field = holder.and_then(|holder| self.nodes[holder].child(index));
+        field.map_or(Ok(()), |field| coconut::check_null(self.nodes, field))
     }
 
     fn shared(&mut self, at: At, id: Id, object: usize) -> Result<Option<At>> {
         if std::mem::replace(self.begun(object), true) {
+            if self.settings.is_for_coconut {
+                return Err(coconut::refusal(
+                    "gives a node one owner, and would lose this child; use a `Weak` or a copy",
+                ));
+            }
             return self.weak(at, id, object).map(|()| None);
         }
         Ok(Some(self.inside(at, Wrapper::Shared(object as u32))))

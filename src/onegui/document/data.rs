@@ -80,6 +80,14 @@ impl Data {
         }
     }
 
+    pub(super) fn target_mut(&mut self) -> Option<&mut DataRef> {
+        match self {
+            Data::Pointer(target) | Data::WeakPointer { target, .. } => target.as_mut(),
+            Data::Typed(_, data) => data.target_mut(),
+            _ => None,
+        }
+    }
+
     /// The fields or elements. Other values have none.
     pub fn parts(&self) -> &[Data] {
         match self.untyped() {

@@ -146,7 +146,7 @@ impl Document {
 }
 
 /// Visits a value and all inside it, in the order of the file.
-fn each_value(data: &mut Data, mut visit: impl FnMut(&mut Data)) {
+pub(super) fn each_value(data: &mut Data, mut visit: impl FnMut(&mut Data)) {
     let mut stack = vec![data];
     while let Some(data) = stack.pop() {
         visit(data);

@@ -2,6 +2,8 @@
 
 mod data;
 mod exports;
+mod fit;
+mod path;
 mod read;
 mod walk;
 mod write;

@@ -138,12 +138,12 @@ impl<'a> Walker<'a> {
         Ok(Walker { document, shapes, linked, dialect })
     }
 
-    fn shape(&self, ty: TypeRef) -> Result<ShapeId> {
+    pub fn shape(&self, ty: TypeRef) -> Result<ShapeId> {
         let is_own = ty.0.is_within(self.document.type_imports.len(), self.document.types.len());
         if is_own { Ok(self.linked.shape(ty)) } else { Err(foreign("TypeRef")) }
     }
 
-    fn meet(&self, declared: ShapeId, data: &'a Data) -> Result<Met<'a>> {
+    pub fn meet(&self, declared: ShapeId, data: &'a Data) -> Result<Met<'a>> {
         let met = match data {
             Data::Typed(ty, _) => {
                 Met { shape: self.shape(*ty)?, is_typed: true, data: data.untyped() }
