@@ -3,6 +3,7 @@
 mod names;
 mod parse;
 mod print;
+mod source;
 
 pub use parse::parse_schema;
 pub use print::print_schema;

@@ -65,6 +65,16 @@ const MEASURES: [(&str, Prim); 5] = [
     ("Decimal", Prim::I64),
 ];
 
+/// The result of `std::cmp`, which the standard library also imports at its top.
+pub(super) const ORDERING: [&str; 2] = ["std::ops::Ordering", "std::Ordering"];
+pub(super) const ORDERING_VARIANTS: [&str; 3] = ["less", "equal", "greater"];
+
+/// Whether a path is that of a standard type, or of the module that has one.
+pub(super) fn is_standard(path: &str) -> bool {
+    path.starts_with(STANDARD)
+        && (built_in(path).is_some() || ORDERING.contains(&path) || path == "std::ops")
+}
+
 pub(super) fn built_in_names<'a>() -> impl Iterator<Item = &'a str> {
     BASIC.iter().map(|basic| basic.0).chain(MEASURES.iter().map(|measure| measure.0))
 }

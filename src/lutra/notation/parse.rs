@@ -1,6 +1,7 @@
 //! Reads Lutra's type definitions into a schema.
 
-use super::names::{built_in, built_in_names, is_keyword};
+use super::names::{ORDERING, ORDERING_VARIANTS, built_in, built_in_names, is_keyword};
+use super::source::{SKIPPED, Scopes, qualified, skip_definitions, skip_token};
 use crate::base::prelude::*;
 use crate::base::{HashMap, HashSet};
 use crate::lutra::heads::heads;
@@ -8,14 +9,18 @@ use crate::lutra::recursion::Recursion;
 use crate::schema::text::{Tokens, suggest};
 use crate::schema::{Form, Id, Kind, Node, Part};
 use crate::{Error, Result, Schema};
+use alloc::rc::Rc;
 
 const COMMENT: &str = "#";
+/// Each definition and import keeps its whole path, which must not outgrow the source.
+const LONGEST_PATH: usize = 512;
 
 /// The schema of `root`, a type in Lutra's notation, which may use the definitions in `definitions`.
 ///
-/// Those are `type` definitions and comments. A tuple whose fields all have names is a struct,
+/// That may be a whole source file: functions, constants and annotations are passed over, and a type
+/// in a module goes by its path, as in `shop::Order`. A tuple whose fields all have names is a struct,
 /// and `enum {none, some: T}` is an option. `Date`, `Time`, `Timestamp`, `Duration` and `Decimal`
-/// are their integers.
+/// are their integers, and `Ordering` is its enum.
 ///
 /// ```
 /// use polywire::{Value, lutra};
@@ -36,10 +41,10 @@ pub fn parse_schema(definitions: &str, root: &str) -> Result<Schema> {
         text: definitions,
         drafts: Vec::new(),
         definitions: HashMap::default(),
+        scopes: Scopes::default(),
+        module: "".into(),
     };
-    while !parser.tokens.peek().is_empty() {
-        parser.definition()?;
-    }
+    parser.definitions("")?;
     (parser.tokens, parser.text) = (Tokens::new(root, COMMENT), root);
     let draft = parser.ty()?;
     if !parser.tokens.peek().is_empty() {
@@ -49,8 +54,10 @@ pub fn parse_schema(definitions: &str, root: &str) -> Result<Schema> {
     let schema = parser.link(draft)?;
     if let Err(unfit) = heads(schema.nodes(), &Recursion::of(&schema)) {
         let error = Error::schema(unfit.reason);
-        return Err(match parser.definitions.get(schema.nodes()[unfit.id].label()) {
-            Some(definition) => error.in_text(definitions, definition.offset),
+        let label = schema.nodes()[unfit.id].label();
+        let alike = parser.definitions.values().filter(|definition| definition.name == label);
+        return Err(match alike.map(|definition| definition.offset).min() {
+            Some(offset) => error.in_text(definitions, offset),
             None => schema.blame(unfit.id, error).in_text(root, 0),
         });
     }
@@ -61,7 +68,11 @@ struct Parser<'a> {
     tokens: Tokens<'a>,
     text: &'a str,
     drafts: Vec<ParsedType<'a>>,
-    definitions: HashMap<&'a str, Definition>,
+    /// By their paths.
+    definitions: HashMap<String, Definition<'a>>,
+    scopes: Scopes<'a>,
+    /// The path of the module being read.
+    module: Rc<str>,
 }
 
 enum ParsedType<'a> {
@@ -73,14 +84,16 @@ enum ParsedType<'a> {
 
 /// A name where a type stands.
 struct Mention<'a> {
-    name: String,
+    path: Vec<&'a str>,
+    module: Rc<str>,
     /// The definition whose whole body this is, if any.
     defines: &'a str,
     text: &'a str,
     offset: usize,
 }
 
-struct Definition {
+struct Definition<'a> {
+    name: &'a str,
     draft: Id,
     offset: usize,
 }
@@ -127,11 +140,90 @@ impl<'a> Parser<'a> {
         Ok(Some(name))
     }
 
-    /// `type Name: T`, `type Name(T)` or `type Name(label: T)`.
-    fn definition(&mut self) -> Result<()> {
-        if !self.tokens.eat("type") {
-            return Err(self.tokens.expected("a `type` definition"));
+    /// The content of a module, up to the token `end`.
+    fn definitions(&mut self, end: &str) -> Result<()> {
+        while !self.tokens.eat(end) {
+            if self.tokens.eat("type") {
+                self.definition()?;
+            } else if self.tokens.eat("module") {
+                self.module()?;
+            } else if self.tokens.eat("import") {
+                self.import(&[])?;
+            } else if SKIPPED.contains(&self.tokens.peek()) {
+                skip_definitions(&mut self.tokens)?;
+            } else {
+                return Err(self.tokens.expected("a `type` definition"));
+            }
         }
+        Ok(())
+    }
+
+    fn check_length(&self, len: usize) -> Result<()> {
+        if len > LONGEST_PATH {
+            let fault = format_args!("a path of modules is longer than {LONGEST_PATH} bytes");
+            return Err(self.tokens.error(self.tokens.offset(), fault));
+        }
+        Ok(())
+    }
+
+    fn module(&mut self) -> Result<()> {
+        let name = self.name("the module's name")?;
+        let path = qualified(&self.module, name);
+        self.check_length(path.len())?;
+        self.tokens.expect("{")?;
+        self.tokens.enter()?;
+        let outer = core::mem::replace(&mut self.module, (&*path).into());
+        self.scopes.defined.insert(path);
+        self.definitions("}")?;
+        self.tokens.leave();
+        self.module = outer;
+        Ok(())
+    }
+
+    /// `a::b`, `a::b as c`, `a::*` or `a::(b, c)`, after the steps of `prefix`.
+    fn import(&mut self, prefix: &[&'a str]) -> Result<()> {
+        let mut path = prefix.to_vec();
+        loop {
+            path.push(self.step("a name to import")?);
+            self.check_length(path.iter().map(|step| step.len() + 2).sum())?;
+            if !self.eat_separator() {
+                let name =
+                    if self.tokens.eat("as") { self.name("a name")? } else { path[path.len() - 1] };
+                self.scopes.imports.insert(qualified(&self.module, name), path);
+                return Ok(());
+            }
+            if self.tokens.eat("*") {
+                self.scopes.stars.entry(self.module.to_string()).or_default().push(path);
+                return Ok(());
+            }
+            if self.tokens.eat("(") {
+                self.tokens.enter()?;
+                let mut is_first = true;
+                while self.tokens.has_item(core::mem::take(&mut is_first), ")")? {
+                    self.import(&path)?;
+                }
+                self.tokens.leave();
+                return Ok(());
+            }
+        }
+    }
+
+    fn step(&mut self, what: &str) -> Result<&'a str> {
+        if self.tokens.rest().starts_with("module::") && self.tokens.eat("module") {
+            Ok("module")
+        } else {
+            self.name(what)
+        }
+    }
+
+    fn eat_separator(&mut self) -> bool {
+        let is_next = self.tokens.rest().starts_with("::");
+        self.tokens.advance(if is_next { 2 } else { 0 });
+        is_next
+    }
+
+    /// `Name: T`, `Name(T)` or `Name(label: T)`, after `type`.
+    fn definition(&mut self) -> Result<()> {
         let offset = self.tokens.offset();
         let name = self.name("the type's name")?;
         let is_framed = self.tokens.eat("(");
@@ -152,7 +244,9 @@ impl<'a> Parser<'a> {
         if name.is_empty() {
             return Err(self.tokens.error(offset, "a type's name cannot be empty"));
         }
-        match self.definitions.insert(name, Definition { draft, offset }) {
+        let path = qualified(&self.module, name);
+        self.scopes.defined.insert(path.clone());
+        match self.definitions.insert(path, Definition { name, draft, offset }) {
             Some(_) => Err(self.tokens.error(offset, format_args!("`{name}` is defined twice"))),
             None => Ok(()),
         }
@@ -185,13 +279,26 @@ impl<'a> Parser<'a> {
 
     fn mention(&mut self) -> Result<Mention<'a>> {
         let offset = self.tokens.offset();
-        let mut name = self.name("a type")?.to_owned();
-        while self.tokens.rest().starts_with("::") {
-            self.tokens.advance(2);
-            name += "::";
-            name += self.name("a type")?;
+        let module = self.module.clone();
+        // A function is a type too, but has no bytes, and so is never defined.
+        if self.tokens.peek() == "func" {
+            self.tokens.advance("func".len());
+            skip_token(&mut self.tokens)?;
+            self.tokens.expect(":")?;
+            self.ty()?;
+            return Ok(Mention {
+                path: vec!["func(..)"],
+                module,
+                defines: "",
+                text: self.text,
+                offset,
+            });
         }
-        Ok(Mention { name, defines: "", text: self.text, offset })
+        let mut path = vec![self.step("a type")?];
+        while self.eat_separator() {
+            path.push(self.name("a type")?);
+        }
+        Ok(Mention { path, module, defines: "", text: self.text, offset })
     }
 
     fn tuple(&mut self) -> Result<Node> {
@@ -246,9 +353,9 @@ impl<'a> Parser<'a> {
     /// Makes a schema of the drafts that `root` reaches. Names elsewhere need not be defined.
     fn link(&mut self, root: Id) -> Result<Schema> {
         let root = self.resolve(root)?;
-        let mut nodes: Vec<Option<Node>> = vec![None; self.drafts.len()];
-        let mut pending = vec![root];
+        let (mut nodes, mut pending): (Vec<Option<Node>>, _) = (Vec::new(), vec![root]);
         while let Some(id) = pending.pop() {
+            nodes.resize(self.drafts.len(), None);
             let (None, ParsedType::Node(node)) = (&nodes[id], &self.drafts[id]) else { continue };
             let mut node = node.clone();
             for part in &mut node.parts {
@@ -274,22 +381,30 @@ impl<'a> Parser<'a> {
                 }
                 ParsedType::Name(mention) => mention,
             };
-            let Mention { name, defines, text, offset } = mention;
+            let Mention { path, module, defines, text, offset } = mention;
+            let (name, meant) =
+                (path.join("::"), self.scopes.resolve(module, path).unwrap_or_default());
             let fault = |message: String| Error::schema(message).in_text(text, *offset);
-            if let Some(definition) = self.definitions.get(&**name) {
+            if let Some(definition) = self.definitions.get(&meant) {
                 if !passed.insert(id) {
                     return Err(fault(format!(
                         "`{name}` has infinite size: it is only a name for itself"
                     )));
                 }
                 id = definition.draft;
-            } else if let Some(mut node) = built_in(name) {
+            } else if let Some(mut node) = built_in(&meant) {
                 if node.label().is_empty() {
                     give_name(&mut node, defines);
                 }
                 self.drafts[id] = ParsedType::Node(node);
+            } else if ORDERING.contains(&&*meant) {
+                let name = if defines.is_empty() { "Ordering" } else { defines }.to_owned();
+                let unit = self.add(ParsedType::Node(Node::leaf(Kind::Unit)));
+                let parts = ORDERING_VARIANTS.map(|name| Part::variant(name, Form::Unit, unit));
+                self.drafts[id] = ParsedType::Node(Node::new(Kind::Enum, parts.into()).named(name));
             } else {
-                let near = suggest(name, self.definitions.keys().copied().chain(built_in_names()));
+                let defined = self.definitions.keys().map(|path| &**path);
+                let near = suggest(&name, defined.chain(built_in_names()));
                 return Err(fault(format!("there is no type `{name:.80}`{near}")));
             }
         }
