@@ -6,7 +6,7 @@ use super::steps::Slot;
 use crate::astbin::Options;
 use crate::astbin::de::{Reader, Start};
 use crate::base::path;
-use crate::codec::Format;
+use crate::codec::Backend;
 use crate::schema::Kind;
 use crate::{Result, Schema};
 use serde::de::DeserializeOwned;

@@ -5,7 +5,7 @@ use super::fit::Fitter;
 use super::walk::{Met, OwnTypes, Walker};
 use super::{Data, Document};
 use crate::base::path::{self, Step};
-use crate::codec::{Format, Whole};
+use crate::codec::{Backend, Whole};
 use crate::onegui::Options;
 use crate::onegui::shapes::{Marker, ShapeId};
 use crate::onegui::tables::{Code, DataRef, Dialect};
