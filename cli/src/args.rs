@@ -2,8 +2,10 @@
 
 use crate::ethereum::Preset;
 use crate::format::Format;
+use crate::set::Stated;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 use polywire::Limits;
+use polywire::icepack::Int;
 use polywire::ssz::GeneralizedIndex;
 use std::path::PathBuf;
 
@@ -42,6 +44,19 @@ Examples:
   polywire encode order.json --schema shop.lt --type Order -o order.lutra
   echo '[1, 2]' | polywire encode - --type 'List[Uint16, 8]' --hex")]
     Encode(Encode),
+    /// Change one value in a file, and keep all else as it is
+    #[command(after_help = "\
+Examples:
+  polywire set tile.icepack Hp 30 --as i32 -o healed.icepack
+  polywire set block.ssz slot 7 --schema deneb --type BeaconBlock -o changed.ssz")]
+    Set(Set),
+    /// Print the paths at which two files' values differ, with both values
+    #[command(after_help = "\
+Examples:
+  polywire diff tile.icepack healed.icepack || echo they differ
+
+The exit status is 0 if the values are equal, 1 if they differ, and 2 for any trouble.")]
+    Diff(Diff),
     /// Say whether files are valid, or where their fault is
     #[command(after_help = "\
 Examples:
@@ -54,7 +69,7 @@ Examples:
   polywire explain tree.ast
   polywire explain block.ssz --schema deneb --type BeaconBlock --color always")]
     Explain(Explain),
-    /// Print the objects and references of a OneGUI or AstBin file as Graphviz DOT
+    /// Print the objects and references of a OneGUI, AstBin or Icepack file as Graphviz DOT
     #[command(after_help = "\
 Examples:
   polywire graph tree.ast -o tree.dot")]
@@ -64,6 +79,7 @@ Examples:
 Examples:
   polywire schema --schema deneb --type Attestation --to lutra
   polywire schema --schema gloas --preset minimal --to rust -o gloas.rs
+  polywire schema tree.ast --to rust
   polywire schema --schema save.schema.json --to csharp --namespace Game")]
     Schema(Schema),
     /// Print the hash tree root of an SSZ file, or of its JSON
@@ -135,6 +151,9 @@ pub struct Encode {
     /// AstBin: the revision to write. CoCoNut reads 2
     #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=2))]
     pub revision: u8,
+    /// AstBin: write for CoCoNut, and refuse what it would drop or break on
+    #[arg(long, conflicts_with = "revision")]
+    pub coconut: bool,
     /// OneGUI: the name to export the value under [default: root]
     #[arg(long, value_name = "NAME")]
     pub export: Option<String>,
@@ -155,6 +174,35 @@ pub enum Snappy {
 }
 
 #[derive(Args)]
+pub struct Set {
+    /// The file, or `-`
+    pub file: PathBuf,
+    /// The value to change, as in `Guests[0].Purse`. `.` is the whole
+    pub path: String,
+    /// The new value, as `decode` would print it
+    #[arg(allow_negative_numbers = true)]
+    pub json: String,
+    /// The value's type, where neither the file nor a schema gives it
+    #[arg(long = "as", value_name = "TYPE", ignore_case = true)]
+    pub stated: Option<Stated>,
+    /// Write to this file, whole or not at all [default: replace FILE]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub source: SourceArgs,
+}
+
+#[derive(Args)]
+pub struct Diff {
+    /// The earlier file, or `-`
+    pub old: PathBuf,
+    /// The later file, or `-`
+    pub new: PathBuf,
+    #[command(flatten)]
+    pub source: SourceArgs,
+}
+
+#[derive(Args)]
 pub struct Check {
     /// The files, or `-`
     #[arg(required = true, value_name = "FILE")]
@@ -162,6 +210,9 @@ pub struct Check {
     /// Print only faults
     #[arg(short, long)]
     pub quiet: bool,
+    /// AstBin: also refuse what CoCoNut would drop or break on
+    #[arg(long)]
+    pub coconut: bool,
     #[command(flatten)]
     pub source: SourceArgs,
 }
@@ -191,6 +242,9 @@ pub struct Graph {
 
 #[derive(Args)]
 pub struct Schema {
+    /// A OneGUI or AstBin file to take the types from, in place of `--schema`
+    #[arg(conflicts_with_all = ["schema", "name"])]
+    pub file: Option<PathBuf>,
     /// The notation to print
     #[arg(long, value_name = "NOTATION", ignore_case = true)]
     pub to: Notation,
@@ -287,9 +341,15 @@ pub struct TypeArgs {
     /// SSZ: the variant of a saved schema's transparent enums
     #[arg(long, value_name = "NAME")]
     pub variant: Option<String>,
+    /// Icepack: the numbers of a C# enum, as in Grade=10,20,50 or Ground:u8=0,1
+    #[arg(long, value_name = "ENUM[:INT]=N,..", value_parser = enum_values)]
+    pub enum_values: Vec<EnumValues>,
 }
 
-#[derive(Args)]
+/// The enum's name, its underlying type, and the value of each variant.
+pub type EnumValues = (String, Int, Vec<i128>);
+
+#[derive(Args, Default)]
 #[command(next_help_heading = "Input")]
 pub struct WrappingArgs {
     /// The file is hex, with or without `0x` and white space [default for *.hex]
@@ -300,7 +360,7 @@ pub struct WrappingArgs {
     pub snappy: bool,
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 #[command(next_help_heading = "Input")]
 pub struct ReadArgs {
     /// The file's format [default: detected, or else by the schema's notation]
@@ -399,4 +459,18 @@ fn size(text: &str) -> Result<u64, &'static str> {
 fn module(text: &str) -> Result<(String, PathBuf), &'static str> {
     let (name, file) = text.split_once('=').ok_or("expected NAME=FILE")?;
     Ok((name.into(), file.into()))
+}
+
+fn enum_values(text: &str) -> Result<EnumValues, &'static str> {
+    use Int::*;
+    let (name, values) = text.rsplit_once('=').ok_or("expected ENUM=N,N,..")?;
+    let (name, int) = name.rsplit_once(':').unwrap_or((name, "i32"));
+    let is_meant = |known: &Int| format!("{known:?}").eq_ignore_ascii_case(int);
+    let int = [I8, U8, I16, U16, I32, U32, I64, U64].into_iter().find(is_meant);
+    let values = values.split(',').map(|value| value.trim().parse().ok()).collect::<Option<_>>();
+    Ok((
+        name.into(),
+        int.ok_or("expected a type from i8 to u64")?,
+        values.ok_or("expected integers")?,
+    ))
 }

@@ -9,6 +9,7 @@ use crate::{input, progress};
 use polywire::stream::Writer;
 use polywire::{ErrorCode, Explanation, Value, astbin, icepack, lutra, onegui, ssz};
 use serde::de::DeserializeSeed;
+use std::ops::Range;
 use std::path::Path;
 
 /// One format's `Options`.
@@ -54,7 +55,9 @@ impl Codec {
             (Format::Ssz | Format::Lutra, None) => {
                 return Err(types::missing(format_args!("{format} files do not hold their type")));
             }
-            (Format::Icepack, _) => Codec::Icepack(options(ty, limits)),
+            (Format::Icepack, _) => {
+                Codec::Icepack(ty.iter().fold(options(ty, limits), |all, ty| ty.with_enums(all)))
+            }
             (Format::Onegui, _) => Codec::Onegui(options(ty, limits)),
             (Format::Astbin, _) => {
                 Codec::Astbin(options::<astbin::Options>(ty, limits).type_key(ty.is_none()))
@@ -127,7 +130,7 @@ impl Source {
         let format = args.format.map_or_else(|| Format::detect(path, &bytes, ty), Ok);
         let format = format.map_err(|failure| failure.hint(input::guess(&bytes)))?;
         if let (Format::Onegui, Some(number)) = (format, args.chunk) {
-            bytes = chunk(&bytes, number)?.to_vec();
+            bytes = bytes[chunk(&bytes, number)?].to_vec();
         }
         let codec = Codec::reading(format, args, ty, limits)?;
         progress::stage("decoding");
@@ -150,6 +153,13 @@ impl Source {
         }
     }
 
+    /// Checks an Icepack file by its explanation, which visits each object once, so that cycles are
+    /// no obstacle.
+    pub fn check_slots(&self, ty: Option<&Type>) -> Result<()> {
+        let Codec::Icepack(options) = &self.codec else { return Ok(()) };
+        options.explain(&self.bytes).fault().map_or(Ok(()), |error| Err(self.fault(error, ty)))
+    }
+
     /// The failure for a fault in this file, with what else the bytes could be.
     pub fn fault(&self, error: &polywire::Error, ty: Option<&Type>) -> Failure {
         let failure = Failure::data(error);
@@ -160,11 +170,14 @@ impl Source {
     }
 }
 
-fn chunk(file: &[u8], number: u32) -> Result<&[u8]> {
+/// Where a OneGUI file has the chunk of this number.
+pub fn chunk(file: &[u8], number: u32) -> Result<Range<usize>> {
     let chunks: Vec<&[u8]> =
         onegui::chunks(file).take(number as usize).collect::<Result<_, _>>()?;
     let missing = || Failure::usage(format_args!("the last chunk is number {}", chunks.len()));
-    chunks.get(number as usize - 1).copied().ok_or_else(missing)
+    let len = chunks.get(number as usize - 1).ok_or_else(missing)?.len();
+    let end: usize = chunks.iter().map(|chunk| chunk.len()).sum();
+    Ok(end - len..end)
 }
 
 fn modules(args: &ReadArgs, limits: &LimitArgs) -> Result<onegui::Modules> {

@@ -1,7 +1,8 @@
 //! Reads a file or standard input, and takes off its hex and its compression.
 
-use crate::args::WrappingArgs;
+use crate::args::{Snappy, WrappingArgs};
 use crate::failure::{Failure, Result};
+use crate::wrapping::Wrapping;
 use crate::{progress, terminal, text};
 use polywire::Limits;
 use polywire::stream::{Frames, MAGIC};
@@ -99,7 +100,7 @@ pub fn file_or_stream(
         return Ok(Content::Stream { reader, is_live: size.is_none() });
     }
     let bytes = within(most, reader, size.unwrap_or(0), Failure::usage)?;
-    let bytes = unwrapped(bytes, path, wrapping, most)?;
+    let (bytes, _) = unwrapped(bytes, path, wrapping, most)?;
     if bytes.starts_with(&MAGIC) && (!is_typed || Frames::new(Limits::new(), &bytes[..]).is_ok()) {
         return Ok(Content::Stream { reader: Box::new(Cursor::new(bytes)), is_live: false });
     }
@@ -135,11 +136,23 @@ pub fn text(path: &Path, most: u64) -> Result<String> {
 
 /// The bytes of a format.
 pub fn binary(path: &Path, wrapping: &WrappingArgs, most: u64) -> Result<Vec<u8>> {
+    wrapped(path, wrapping, most).map(|(bytes, _)| bytes)
+}
+
+/// As [`binary`], with what was round the bytes.
+pub fn wrapped(path: &Path, wrapping: &WrappingArgs, most: u64) -> Result<(Vec<u8>, Wrapping)> {
     unwrapped(raw(path, most)?, path, wrapping, most)
 }
 
-fn unwrapped(bytes: Vec<u8>, path: &Path, wrapping: &WrappingArgs, most: u64) -> Result<Vec<u8>> {
-    let bytes = match wrapping.hex || is_named_hex(path) {
+fn unwrapped(
+    bytes: Vec<u8>,
+    path: &Path,
+    wrapping: &WrappingArgs,
+    most: u64,
+) -> Result<(Vec<u8>, Wrapping)> {
+    let is_hex = wrapping.hex || is_named_hex(path);
+    let with = |snappy| move |bytes| (bytes, Wrapping { is_hex, snappy });
+    let bytes = match is_hex {
         true => text::decode(bytes).and_then(|text| text::hex(&text)).map_err(Failure::data)?,
         false => bytes,
     };
@@ -155,10 +168,11 @@ fn unwrapped(bytes: Vec<u8>, path: &Path, wrapping: &WrappingArgs, most: u64) ->
     };
     if bytes.starts_with(SNAPPY_FRAMES) {
         progress::stage("decompressing");
-        return within(most, snap::read::FrameDecoder::new(&bytes[..]), 0, |error| broken(&error));
+        return within(most, snap::read::FrameDecoder::new(&bytes[..]), 0, |error| broken(&error))
+            .map(with(Some(Snappy::Framed)));
     }
     if !wrapping.snappy && !is_named_snappy(path) {
-        return Ok(bytes);
+        return Ok(with(None)(bytes));
     }
     progress::stage("decompressing");
     let size = snap::raw::decompress_len(&bytes).map_err(|error| broken(&error))?;
@@ -166,7 +180,10 @@ fn unwrapped(bytes: Vec<u8>, path: &Path, wrapping: &WrappingArgs, most: u64) ->
         return Err(broken(&format_args!("{} bytes of snappy cannot hold {size}", bytes.len())));
     }
     check_size(size as u64, most)?;
-    snap::raw::Decoder::new().decompress_vec(&bytes).map_err(|error| broken(&error))
+    snap::raw::Decoder::new()
+        .decompress_vec(&bytes)
+        .map(with(Some(Snappy::Raw)))
+        .map_err(|error| broken(&error))
 }
 
 /// The first of the bytes as text, or nothing if they are none.

@@ -99,6 +99,44 @@ pub fn item_of_list(node: Node<'_>) -> Option<Node<'_>> {
     Some(unwrapped(node).into_iter().find(|&node| is_list(node))?.part(0)?.node())
 }
 
+/// The type at a path, if it is the same whichever variants lie on the way.
+pub fn at<'a>(root: Node<'a>, steps: &[&str]) -> Typed<'a> {
+    let (mut seen, mut ends, mut pending) = (BTreeSet::new(), Vec::new(), vec![(root, steps)]);
+    while let Some((node, steps)) = pending.pop() {
+        if !seen.insert((node.index(), steps.len())) {
+            continue;
+        }
+        let [step, rest @ ..] = steps else {
+            ends.push(node);
+            continue;
+        };
+        let part = |index| node.part(index).map(|part| (part.node(), rest));
+        match (node.kind(), node.find(step)) {
+            (Kind::Struct | Kind::Tuple | Kind::Enum, Some(named)) if !step.is_empty() => {
+                pending.push((named.node(), rest))
+            }
+            (Kind::Option | Kind::Shared | Kind::Weak | Kind::Enum, _) => {
+                pending.extend(node.parts().map(|part| (part.node(), steps)));
+            }
+            (Kind::Seq | Kind::Array(_), _) => {
+                pending.extend(step.parse::<usize>().ok().and(part(0)))
+            }
+            (Kind::Tuple, _) => pending.extend(step.parse().ok().and_then(part)),
+            // An entry stands for its value, unless the next step names one of its halves.
+            (Kind::Map, _) => {
+                let (entry, value) = (node.inner()?, node.inner()?.part(1)?.node());
+                let is_half = rest.first().is_some_and(|half| entry.find(half).is_some());
+                pending.push((
+                    if is_half && at(value, &rest[..1]).is_none() { entry } else { value },
+                    rest,
+                ));
+            }
+            _ => {}
+        }
+    }
+    if let [only] = ends[..] { typed(only) } else { None }
+}
+
 /// The schema of the type `name`, which is the root or one of its parts.
 pub fn rooted_at(schema: &Schema, name: &str) -> Result<Schema> {
     let Some(root) = schema.iter().find(|node| node.name() == name || node.alias() == name) else {

@@ -1,12 +1,12 @@
 //! Turns `--schema` and `--type` into a schema.
 
-use crate::args::{LimitArgs, TypeArgs};
+use crate::args::{EnumValues, LimitArgs, TypeArgs};
 use crate::ethereum::{Fork, Preset};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
 use crate::{ethereum, input, json, nodes, text};
 use clap::ValueEnum;
-use polywire::{Schema, lutra, ssz};
+use polywire::{Schema, icepack, lutra, ssz};
 use std::path::Path;
 
 pub struct Type {
@@ -15,6 +15,7 @@ pub struct Type {
     pub notation: Option<Format>,
     ethereum: Option<BuiltIn>,
     variant: Option<String>,
+    enum_values: Vec<EnumValues>,
 }
 
 /// What a type of a built-in fork was asked for by.
@@ -56,12 +57,16 @@ impl Type {
             preset,
             expression,
         });
-        Ok(Some(Type { schema, notation, ethereum, variant: args.variant.clone() }))
+        for (name, ..) in &args.enum_values {
+            nodes::rooted_at(&schema, name).map_err(|failure| failure.within("--enum-values"))?;
+        }
+        Ok(Some(Type { notation, ethereum, ..Type::stored(schema, args) }))
     }
 
-    /// The type that a stream's header gives.
+    /// The type that a stream's header gives, or a file itself.
     pub fn stored(schema: Schema, args: &TypeArgs) -> Type {
-        Type { schema, notation: None, ethereum: None, variant: args.variant.clone() }
+        let (variant, enum_values) = (args.variant.clone(), args.enum_values.clone());
+        Type { schema, notation: None, ethereum: None, variant, enum_values }
     }
 
     /// As [`Type::load`], for a command that can do nothing without one.
@@ -73,6 +78,13 @@ impl Type {
     pub fn ssz(&self, limits: &LimitArgs) -> ssz::Options {
         let options = ssz::Options::new().limits(limits.limits()).strict(false);
         self.variant.iter().fold(options.schema(self.schema.clone()), |all, name| all.variant(name))
+    }
+
+    /// Adds what `--enum-values` says.
+    pub fn with_enums(&self, options: icepack::Options) -> icepack::Options {
+        self.enum_values.iter().fold(options, |all, (name, int, values)| {
+            all.enum_values(name, *int, values.iter().copied())
+        })
     }
 
     /// For data that failed under one fork, says under which it would not. If there is none, it
@@ -156,19 +168,25 @@ fn from_file(
     }
     let (notation, root) = match first_lutra_type(&text) {
         Some(first) => (Format::Lutra, first),
+        None if path.extension().is_some_and(|extension| extension == "lt") => (Format::Lutra, ""),
         None => (Format::Ssz, ""),
     };
     let schema = parse(notation, &text, name.unwrap_or(root)).map_err(Failure::usage)?;
     Ok((schema, Some(notation)))
 }
 
-/// The name after the first `type` that starts a line, which SSZ's notation never has.
+/// The name after the first `type` that starts a line, which SSZ's notation never has. The types of
+/// a module are indented, and count only if there are no others.
 fn first_lutra_type(text: &str) -> Option<&str> {
-    text.split(['\n', '\r']).find_map(|line| {
-        let rest = line.trim_start().strip_prefix("type")?.strip_prefix(char::is_whitespace)?;
+    fn name(line: &str) -> Option<&str> {
+        let rest = line.strip_prefix("type")?.strip_prefix(char::is_whitespace)?;
         let name = rest.split([':', '(', '=', '#']).next()?.trim();
         (!name.is_empty()).then_some(name)
-    })
+    }
+    let mut lines = text.split(['\n', '\r']);
+    let has_modules = lines.clone().any(|line| line.starts_with("module "));
+    let outermost = lines.clone().find_map(name).filter(|_| has_modules);
+    outermost.or_else(|| lines.find_map(|line| name(line.trim_start())))
 }
 
 fn saved(text: &str, name: Option<&str>) -> Result<Schema> {

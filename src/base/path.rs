@@ -43,7 +43,7 @@ pub(crate) fn after(steps: &[Step], error: Error) -> Error {
     })
 }
 
-/// The empty path has no steps. Between quotes, a backslash takes the next character as it is.
+/// The empty path has no steps. A quoted key ends at the first `"]`.
 pub(crate) fn steps(path: &str) -> Result<Vec<Step>> {
     let (mut steps, mut rest) = (Vec::new(), path);
     while !rest.is_empty() {
@@ -61,14 +61,7 @@ pub(crate) fn steps(path: &str) -> Result<Vec<Step>> {
 
 fn first_step(path: &str, is_start: bool) -> Option<(Step, &str)> {
     if let Some(quoted) = path.strip_prefix("[\"") {
-        let (mut name, mut letters) = (String::new(), quoted.chars());
-        loop {
-            match letters.next()? {
-                '"' => return Some((Step::Name(name), letters.as_str().strip_prefix(']')?)),
-                '\\' => name.push(letters.next()?),
-                letter => name.push(letter),
-            }
-        }
+        return quoted.split_once("\"]").map(|(key, rest)| (Step::Name(key.to_owned()), rest));
     }
     if let Some(rest) = path.strip_prefix('[') {
         let (digits, rest) = rest.split_once(']').filter(|_| !rest.starts_with('+'))?;
@@ -84,10 +77,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_quoted_key_may_hold_any_text() {
+    fn a_quoted_key_may_hold_dots_and_brackets() {
         let name = |name: &str| Step::Name(name.into());
-        let found = steps(r#"a[3]["b.\"]"].c"#).unwrap();
-        assert_eq!(found, [name("a"), Step::Index(3), name("b.\"]"), name("c")]);
+        let found = steps(r#"a[3]["b.[\"].c"#).unwrap();
+        assert_eq!(found, [name("a"), Step::Index(3), name("b.[\\"), name("c")]);
     }
 
     #[test]

@@ -96,13 +96,14 @@ impl Options {
         self
     }
 
-    /// [`Document::from_bytes`], with these modules, limits and dialect.
+    /// [`Document::from_bytes`], with these modules, limits and dialect. Its paths start at the export.
     ///
     /// # Errors
     ///
     /// If the bytes are not exactly one valid chunk, or one of its type imports does not resolve.
     pub fn document(&self, bytes: &[u8]) -> Result<Document> {
-        Document::read(bytes, self.0.settings.loader(), &self.0.limits)
+        let document = Document::read(bytes, self.0.settings.loader(), &self.0.limits)?;
+        Ok(document.starting_at(self.0.settings.export.as_deref()))
     }
 
     /// Writes a module, with one export for each field of `exports`.

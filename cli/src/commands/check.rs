@@ -1,7 +1,7 @@
 //! `polywire check`: whether files are valid.
 
 use super::about;
-use crate::args::{Check, LimitArgs, SourceArgs};
+use crate::args::{Check, LimitArgs};
 use crate::codec::{self, Codec, Source};
 use crate::failure::{Failure, Result};
 use crate::input::{self, Content};
@@ -19,7 +19,7 @@ pub fn run(args: &Check, limits: &LimitArgs) -> Result<()> {
     let ty = Type::load(&args.source.ty, args.source.read.format, limits)?;
     let mut status: u8 = 0;
     for file in &args.files {
-        let verdict = about(file, || verdict(file, &args.source, ty.as_ref(), limits));
+        let verdict = about(file, || verdict(file, args, ty.as_ref(), limits));
         match verdict {
             Ok(_) if args.quiet => {}
             Ok(verdict) => STDOUT.print(terminal::plain(&verdict) + "\n")?,
@@ -31,7 +31,7 @@ pub fn run(args: &Check, limits: &LimitArgs) -> Result<()> {
 
 fn verdict(
     file: &Path,
-    args: &SourceArgs,
+    Check { source: args, coconut, .. }: &Check,
     ty: Option<&Type>,
     limits: &LimitArgs,
 ) -> Result<String> {
@@ -40,6 +40,9 @@ fn verdict(
         Content::File(bytes) => {
             let source = Source::new(bytes, file, &args.read, ty, limits)?;
             let extent = check(&source, ty, limits)?;
+            if let (Codec::Astbin(options), true) = (&source.codec, coconut) {
+                options.clone().coconut(true).from_bytes::<IgnoredAny>(&source.bytes)?;
+            }
             let absent = absent_fields(&source, ty).map(|remark| format!(", but {remark}"));
             Ok(format!("{name}: valid {}{extent}{}", source.format, absent.unwrap_or_default()))
         }
@@ -65,12 +68,10 @@ fn check(source: &Source, ty: Option<&Type>, limits: &LimitArgs) -> Result<Strin
         (Codec::Lutra(options), _) => {
             options.from_bytes(bytes).map(|IgnoredAny| String::new()).map_err(fault)
         }
-        // Its explanation visits each object once, so cycles are no obstacle.
-        (Codec::Icepack(options), _) => match (options.explain(bytes).fault(), ty) {
-            (Some(error), _) => Err(source.fault(error, ty)),
-            (None, Some(_)) => Ok(String::new()),
-            (None, None) => Ok(" (the tables; fields need `--schema`)".into()),
-        },
+        (Codec::Icepack(_), _) => source.check_slots(ty).map(|()| match ty {
+            Some(_) => String::new(),
+            None => " (the tables; fields need `--schema`)".into(),
+        }),
         (Codec::Onegui(options), _) => {
             let mut remark = String::new();
             for (number, chunk) in (1..).zip(onegui::chunks(bytes)) {

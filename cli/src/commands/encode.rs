@@ -8,10 +8,10 @@ use crate::format::Format;
 use crate::json::{self, Json, fit};
 use crate::reply::Reply;
 use crate::types::Type;
-use crate::{input, progress, terminal, text};
+use crate::wrapping::Wrapping;
+use crate::{input, progress, terminal};
 use polywire::astbin::Revision;
 use polywire::onegui;
-use std::io::Write;
 
 pub fn run(args: &Encode, limits: &LimitArgs) -> Result<()> {
     let target = args.output.file();
@@ -21,11 +21,16 @@ pub fn run(args: &Encode, limits: &LimitArgs) -> Result<()> {
     let format = format
         .or(ty.and_then(|ty| ty.notation))
         .ok_or_else(|| Failure::usage("cannot tell which format to write: give `--format`"))?;
-    let codec = configured(Codec::new(format, ty, limits)?, args);
-    let is_hex = args.hex || target.is_some_and(input::is_named_hex);
-    if !is_hex && args.output.is_terminal() {
-        return Err(Failure::usage("raw bytes would go to the terminal: give `-o OUT` or `--hex`"));
+    if args.coconut && (format != Format::Astbin || ty.is_none()) {
+        return Err(Failure::usage("`--coconut` is for AstBin, and needs `--schema`: JSON has neither `int` nor enums")
+            .hint(["`polywire schema FILE --to json` gives the schema of a file, and `polywire set` needs none"]));
     }
+    let codec = configured(Codec::new(format, ty, limits)?, args);
+    let wrapping = Wrapping {
+        is_hex: args.hex || target.is_some_and(input::is_named_hex),
+        snappy: args.snappy.or(target.is_some_and(input::is_named_snappy).then_some(Snappy::Raw)),
+    };
+    wrapping.check(&args.output)?;
 
     let encode = |json: Json<'_>| match (&codec, ty) {
         (Codec::Ssz(options), Some(ty)) => {
@@ -50,13 +55,7 @@ pub fn run(args: &Encode, limits: &LimitArgs) -> Result<()> {
             encode(parsed.root()).map_err(within)
         }))
     })?;
-
-    let named = target.is_some_and(input::is_named_snappy).then_some(Snappy::Raw);
-    let bytes = compress(bytes, args.snappy.or(named)).map_err(Failure::data)?;
-    args.output.write(|sink| match is_hex {
-        true => writeln!(sink, "{}", text::Hex(&bytes)),
-        false => sink.write_all(&bytes),
-    })
+    wrapping.write(bytes, &args.output)
 }
 
 fn configured(codec: Codec, args: &Encode) -> Codec {
@@ -65,23 +64,10 @@ fn configured(codec: Codec, args: &Encode) -> Codec {
         Codec::Onegui(options) => {
             Codec::Onegui(args.export.iter().fold(options, onegui::Options::export))
         }
+        Codec::Astbin(options) if args.coconut => Codec::Astbin(options.coconut(true)),
         Codec::Astbin(options) if args.revision == 2 => {
             Codec::Astbin(options.revision(Revision::Two))
         }
         other => other,
-    }
-}
-
-fn compress(bytes: Vec<u8>, snappy: Option<Snappy>) -> std::io::Result<Vec<u8>> {
-    match snappy {
-        None => Ok(bytes),
-        Some(Snappy::Raw) => Ok(snap::raw::Encoder::new().compress_vec(&bytes)?),
-        // The encoder starts a stream only at its first byte.
-        Some(Snappy::Framed) if bytes.is_empty() => Ok(input::SNAPPY_FRAMES.to_vec()),
-        Some(Snappy::Framed) => {
-            let mut frames = snap::write::FrameEncoder::new(Vec::new());
-            frames.write_all(&bytes)?;
-            frames.into_inner().map_err(|error| error.into_error())
-        }
     }
 }

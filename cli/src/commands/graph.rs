@@ -4,8 +4,10 @@ use super::about;
 use crate::args::{Graph, LimitArgs};
 use crate::codec::{Codec, Source};
 use crate::failure::{Failure, Result};
+use crate::references;
 use crate::terminal::plain;
 use polywire::astbin::{self, AttributeValue};
+use polywire::icepack;
 use polywire::onegui::{self, Data};
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -17,7 +19,7 @@ const LONGEST_LINE: usize = 60;
 
 pub fn run(args: &Graph, limits: &LimitArgs) -> Result<()> {
     let drawing = about(&args.file, || {
-        let refusal = "only OneGUI and AstBin files say which of their bytes are references";
+        let refusal = "SSZ and Lutra files have no objects or references";
         if args.read.format.is_some_and(crate::format::Format::is_positional) {
             return Err(Failure::usage(refusal));
         }
@@ -28,6 +30,9 @@ pub fn run(args: &Graph, limits: &LimitArgs) -> Result<()> {
             }
             Codec::Astbin(_) => {
                 astbin::Document::from_bytes(&source.bytes).map(|tree| of_tree(&tree))
+            }
+            Codec::Icepack(options) => {
+                options.document(&source.bytes).and_then(|file| of_save(&file))
             }
             _ => return Err(Failure::usage(refusal)),
         }
@@ -56,6 +61,20 @@ fn of_chunk(chunk: &onegui::Document) -> polywire::Result<Drawing> {
             None if path.is_empty() => drawing.line(from, data),
             None => drawing.line(from, format_args!("{path} = {data}")),
         }
+    })?;
+    Ok(drawing)
+}
+
+/// A slot that may as well be a number gets no arrow.
+fn of_save(file: &icepack::Document) -> polywire::Result<Drawing> {
+    let mut drawing = Drawing::default();
+    for (id, object) in (1..).zip(file.objects()) {
+        drawing.line(id, format_args!("{id}: {}", references::type_name(file, object.ty())));
+        references::content(file, object).into_iter().for_each(|text| drawing.line(id, text));
+    }
+    references::each_leaf(file, &mut |from, path, text, target| match target {
+        Some(to) => drawing.edge(from as usize, to as usize, path, false),
+        None => drawing.line(from as usize, format_args!("{path} = {text}")),
     })?;
     Ok(drawing)
 }

@@ -2,11 +2,13 @@
 
 mod check;
 mod decode;
+mod diff;
 mod encode;
 mod explain;
 mod graph;
 mod merkle;
 mod schema;
+mod set;
 mod tree_input;
 
 use crate::args::{Arguments, Command, LimitArgs};
@@ -21,6 +23,8 @@ pub fn run(command: &Command, limits: &LimitArgs) -> Result<()> {
     match command {
         Command::Decode(args) => decode::run(args, limits),
         Command::Encode(args) => encode::run(args, limits),
+        Command::Set(args) => set::run(args, limits),
+        Command::Diff(args) => diff::run(args, limits),
         Command::Check(args) => check::run(args, limits),
         Command::Explain(args) => explain::run(args, limits),
         Command::Graph(args) => graph::run(args, limits),

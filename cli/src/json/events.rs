@@ -1,7 +1,7 @@
 //! Reads a file's value without keeping it, and tells a listener of each part as JSON shows it.
 
 use super::print::Atom;
-use super::{TOO_DEEP, scalar};
+use super::{TOO_DEEP, dotnet, scalar};
 use crate::codec::Source;
 use crate::nodes::{NodeExt, Typed, typed};
 use crate::text::Hex;
@@ -81,6 +81,9 @@ impl<'a> Part<'_, 'a> {
     }
 
     fn scalar<E: Error>(mut self, value: &Value) -> Result<Typed<'a>, E> {
+        if let Some(text) = self.node.and_then(|node| dotnet::show(node, value)) {
+            return self.tell(Event::Leaf(None, Atom::Text(&text)));
+        }
         let scalar = scalar::show(value).expect("a number or a char");
         let is_typed = self.node.is_some();
         match scalar.bare.filter(|_| !is_typed && !self.listener.events.exact) {

@@ -2,7 +2,7 @@
 
 use super::misfit::Misfit;
 use super::parse::{Items, Members};
-use super::{Json, TAGS, TOO_DEEP, scalar};
+use super::{Json, TAGS, TOO_DEEP, dotnet, scalar};
 use crate::codec::Codec;
 use crate::failure::{Failure, Result};
 use crate::format::Format;
@@ -26,16 +26,10 @@ pub fn to_bytes(
     format: Format,
     nesting: usize,
 ) -> Result<Vec<u8>> {
-    let fitter = Fitter {
-        format,
-        makes_nodes: format == Format::Astbin && schema.is_none(),
-        misfit: Cell::new(None),
-        has_links: Cell::new(false),
-    };
+    let fitter = Fitter::new(format, format == Format::Astbin && schema.is_none());
     let node = schema.and_then(|schema| typed(schema.root()));
     let written = codec.any().encode(&Root(Some(Fitted { fitter: &fitter, json, node, nesting })));
-    let bytes =
-        written.map_err(|error| fitter.misfit.take().map_or(error.into(), Failure::from))?;
+    let bytes = written.map_err(|error| fitter.failure(error))?;
     if fitter.has_links.get() {
         // Once is enough for all the values of a stream.
         static SAID: Once = Once::new();
@@ -46,6 +40,13 @@ pub fn to_bytes(
         });
     }
     Ok(bytes)
+}
+
+/// The value by itself, for a part of a file.
+pub fn to_value(json: Json<'_>, node: Typed<'_>, format: Format, nesting: usize) -> Result<Value> {
+    let fitter = Fitter::new(format, false);
+    polywire::to_value(&Root(Some(Fitted { fitter: &fitter, json, node, nesting })))
+        .map_err(|error| fitter.failure(error))
 }
 
 struct Fitter {
@@ -148,7 +149,7 @@ impl Entries<'_> {
 }
 
 /// The key and the content of an object that is a tag.
-fn tag<'a>(json: &Json<'a>) -> Option<(&'static str, Json<'a>)> {
+pub fn tag<'a>(json: &Json<'a>) -> Option<(&'static str, Json<'a>)> {
     let Json::Object(members) = json else { return None };
     let (key, content) = (members.len() == 1).then(|| members.clone().next())??;
     Some((TAGS.into_iter().find(|tag| *tag == key)?, content))
@@ -177,6 +178,14 @@ fn map<'a>(
 }
 
 impl Fitter {
+    fn new(format: Format, makes_nodes: bool) -> Self {
+        Fitter { format, makes_nodes, misfit: Cell::new(None), has_links: Cell::new(false) }
+    }
+
+    fn failure(&self, error: polywire::Error) -> Failure {
+        self.misfit.take().map_or(error.into(), Failure::from)
+    }
+
     fn meaning<'a>(&self, json: &Json<'a>, node: Typed<'a>) -> Result<Meaning<'a>, Misfit> {
         let Some(node) = node else { return self.dynamic(json) };
         let holds_bytes = || node.inner().is_some_and(|item| item.kind() == Kind::U8);
@@ -223,7 +232,11 @@ impl Fitter {
             (Kind::Seq | Kind::Array(_) | Kind::Tuple, _) => node
                 .fixed_len()
                 .map_or("an array".into(), |len| format!("an array of {len}").into()),
-            (kind, _) => return read_scalar(kind.name(), json).map(Meaning::Leaf),
+            (kind, _) => {
+                let value =
+                    dotnet::read(node, json).map_or_else(|| read_scalar(kind.name(), json), Ok);
+                return value.map(Meaning::Leaf);
+            }
         };
         Err(json.is_not(expected).into())
     }

@@ -2,19 +2,20 @@
 //! held whole: `fit` writes straight from the text, and `show` prints straight from the file.
 
 mod canonical;
+pub mod dotnet;
 mod events;
 pub mod fit;
 mod misfit;
 mod parse;
 pub mod path;
 mod print;
-mod scalar;
+pub mod scalar;
 pub mod show;
 mod survey;
 
 pub use canonical::Canonical;
-pub use parse::{Json, parse, parse_each, skip_blank};
-pub use print::{print, write_line};
+pub use parse::{Json, Members, parse, parse_each, skip_blank};
+pub use print::{print, write_compact, write_line};
 
 /// An object with one of these as its only key stands for a value that JSON lacks.
 const TAGS: [&str; 18] = [

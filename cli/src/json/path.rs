@@ -136,6 +136,17 @@ impl<'p> Picker<'p> {
     }
 }
 
+/// `None` if the text is no path.
+pub fn steps(mut path: &str) -> Option<Vec<&str>> {
+    let mut steps = Vec::new();
+    while !trimmed(path).is_empty() {
+        let (step, rest) = first_step(trimmed(path))?;
+        steps.push(step);
+        path = rest;
+    }
+    Some(steps)
+}
+
 /// Splits off `name`, `[3]` or `["any key"]`.
 fn first_step(path: &str) -> Option<(&str, &str)> {
     match (path.strip_prefix("[\""), path.strip_prefix('[')) {

@@ -1,5 +1,6 @@
 //! Streams JSON in which no character can steer a terminal.
 
+use super::Json;
 use crate::args::OutputArgs;
 use crate::failure::Result;
 use crate::terminal::is_unsafe;
@@ -21,6 +22,48 @@ pub fn write_line(mut sink: impl Write, value: &impl Serialize, compact: bool) -
     writeln!(sink)
 }
 
+/// As a part of a line.
+pub fn write_compact(sink: impl Write, value: &impl Serialize) -> io::Result<()> {
+    write(sink, value, CompactFormatter)
+}
+
+impl Json<'_> {
+    /// In one line, and with each number's own digits.
+    pub fn to_text(&self) -> String {
+        text_of(|writer| self.write_to(writer))
+    }
+
+    pub(super) fn write_to(&self, writer: &mut TokenWriter<&mut Vec<u8>>) -> io::Result<()> {
+        match self {
+            Json::Null => return writer.write(Token::Atom(Atom::Null)),
+            Json::Bool(truth) => return writer.write(Token::Atom(Atom::Other(&(*truth).into()))),
+            Json::Number(digits) => return writer.write(Token::Atom(Atom::Digits(digits))),
+            Json::String(text) => return writer.write(Token::Atom(Atom::Text(text))),
+            Json::Array(items) => {
+                writer.write(Token::Array)?;
+                items.clone().try_for_each(|item| item.write_to(writer))?;
+            }
+            Json::Object(members) => {
+                writer.write(Token::Object)?;
+                for (key, value) in members.clone() {
+                    writer.write(Token::Atom(Atom::Text(&key)))?;
+                    value.write_to(writer)?;
+                }
+            }
+        }
+        writer.write(Token::End)
+    }
+}
+
+/// The line of the tokens that `fill` writes.
+pub(super) fn text_of(
+    fill: impl FnOnce(&mut TokenWriter<&mut Vec<u8>>) -> io::Result<()>,
+) -> String {
+    let mut text = Vec::new();
+    fill(&mut TokenWriter::new(&mut text, true)).expect("memory takes any bytes");
+    String::from_utf8(text).expect("JSON is text")
+}
+
 fn write(sink: impl Write, value: &impl Serialize, layout: impl Formatter) -> io::Result<()> {
     Ok(value.serialize(&mut Serializer::with_formatter(sink, Escaping(layout)))?)
 }
@@ -39,6 +82,8 @@ pub enum Atom<'a> {
     Null,
     Text(&'a str),
     Hex(Hex<'a>),
+    /// A number as some JSON had it.
+    Digits(&'a str),
     /// A number or a boolean.
     Other(&'a serde_json::Value),
 }
@@ -53,7 +98,7 @@ impl<'a> Atom<'a> {
         match self {
             Atom::Text(text) => Some(text.into()),
             Atom::Hex(hex) => Some(hex.to_string().into()),
-            Atom::Null | Atom::Other(_) => None,
+            Atom::Null | Atom::Digits(_) | Atom::Other(_) => None,
         }
     }
 }
@@ -100,11 +145,12 @@ fn write_token(
         }
         Token::End if matches!(open.pop(), Some((true, _))) => layout.end_object(sink)?,
         Token::End => layout.end_array(sink)?,
+        Token::Atom(Atom::Digits(digits)) => sink.write_all(digits.as_bytes())?,
         Token::Atom(atom) => {
             let output = &mut Serializer::with_formatter(&mut *sink, Escaping(CompactFormatter));
             match atom {
                 Atom::Null => output.serialize_unit(),
-                Atom::Text(text) => output.serialize_str(text),
+                Atom::Text(text) | Atom::Digits(text) => output.serialize_str(text),
                 Atom::Hex(hex) => output.collect_str(&hex),
                 Atom::Other(json) => json.serialize(output),
             }?;

@@ -64,6 +64,11 @@ pub fn show(value: &Value) -> Option<Scalar> {
     })
 }
 
+/// A number or a char as JSON, for a reader that knows the type.
+pub fn text(value: &Value) -> String {
+    show(value).map(|scalar| scalar.typed.to_string()).unwrap_or_default()
+}
+
 /// Reads the text of a JSON number or string, if it is a value of the type `kind`.
 pub fn read(kind: &str, text: &str) -> Option<Value> {
     macro_rules! float {

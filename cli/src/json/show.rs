@@ -2,9 +2,10 @@
 
 pub use super::events::Events;
 
+use super::Json;
 use super::events::Event;
 use super::path::Picker;
-use super::print::{Atom, Token, TokenWriter};
+use super::print::{Atom, Token, TokenWriter, text_of};
 use super::survey::{self, Bits};
 use crate::failure::Result;
 use crate::output::Sink;
@@ -50,6 +51,38 @@ impl<'a> Surveyed<'a> {
         });
         written.and(read.map_err(io::Error::other))?;
         writeln!(sink)
+    }
+
+    /// The whole value, in one line.
+    pub fn to_text(&self) -> polywire::Result<String> {
+        self.edited(None)
+    }
+
+    /// As [`Surveyed::to_text`], with `part` in place of what is at `path`.
+    pub fn with_part(&self, path: &str, part: &Json<'_>) -> polywire::Result<String> {
+        self.edited(Some((Picker::new(path), Some(part))))
+    }
+
+    fn edited(
+        &self,
+        mut edit: Option<(Picker<'_>, Option<&Json<'_>>)>,
+    ) -> polywire::Result<String> {
+        let mut read = Ok(());
+        let text = text_of(|writer| {
+            let mut written = Ok(());
+            read = self.tokens(&mut |token| {
+                let picked = edit
+                    .as_mut()
+                    .and_then(|(picker, part)| picker.picks(token).then(|| part.take()));
+                written = match picked {
+                    Some(part) => part.map_or(Ok(()), |part| part.write_to(writer)),
+                    None => writer.write(token),
+                };
+                if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            });
+            written
+        });
+        read.map(|()| text)
     }
 
     fn tokens(&self, emit: &mut dyn FnMut(Token<'_>) -> ControlFlow<()>) -> polywire::Result<()> {

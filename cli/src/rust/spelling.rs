@@ -38,7 +38,7 @@ impl Spelling {
             }
             (Kind::Unit | Kind::Tuple | Kind::Struct | Kind::Enum, []) => nominal(String::new()),
             (Kind::Tuple | Kind::Struct, [.., (tag @ "ActiveFields", args)])
-            | (Kind::Enum, [.., (tag @ ("Selectors" | "Transparent"), args)])
+            | (Kind::Enum, [.., (tag @ ("Selectors" | "Transparent" | "DotNetValues"), args)])
                 if notes.iter().all(|(other, _)| other == tag) =>
             {
                 nominal(mark(tag, args))
@@ -49,7 +49,7 @@ impl Spelling {
             (Kind::Weak, []) => on_heap("polywire::Weak", None),
             (Kind::Array(len), []) if len <= LONGEST_ARRAY => inline("[", &format!("; {len}]")),
             (Kind::Array(len), [] | [("Vector", [])]) => on_heap("ssz::Vector", Some(len as u64)),
-            (Kind::Seq, []) => on_heap("Vec", None),
+            (Kind::Seq, [] | [("DotNetList", [])]) => on_heap("Vec", None),
             (Kind::Seq, [("List", [limit])]) => on_heap("ssz::List", Some(*limit)),
             (Kind::Seq, [("ProgressiveList", [])]) => on_heap("ssz::ProgressiveList", None),
             (Kind::Seq, [("ProgressiveList", [limit])]) => {
@@ -117,8 +117,8 @@ fn leaf(kind: Kind, notes: &[(&str, &[u64])]) -> Option<&'static str> {
         (Kind::String, [("DotNetType", [])]) => "polywire::icepack::TypeName",
         (Kind::U128, [("DotNetDecimal", [])]) => "polywire::icepack::Decimal",
         (Kind::U128, [("DotNetGuid", [])]) => "polywire::icepack::Guid",
-        (Kind::U128, [("DotNetDateTime", [])]) => "polywire::icepack::DateTime",
-        (Kind::U128, [("DotNetTimeSpan", [])]) => "polywire::icepack::TimeSpan",
+        (Kind::U64, [("DotNetDateTime", [])]) => "polywire::icepack::DateTime",
+        (Kind::I64, [("DotNetTimeSpan", [])]) => "polywire::icepack::TimeSpan",
         _ => return None,
     })
 }

@@ -12,6 +12,7 @@ use crate::icepack::like::{self, Changes};
 use crate::icepack::members::TypeTable;
 use crate::icepack::parser::parse;
 use crate::schema::Kind;
+use crate::wire::Item;
 use crate::{Error, ErrorCode, Result, Schema};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -141,11 +142,7 @@ impl Document {
         let (schema, place) = (given.map_or(own, Ok)?, &cursor.place);
         let is_dynamic = schema.nodes()[Schema::ROOT].kind == Kind::Dynamic;
         if is_own && is_dynamic && place.declared == Declared::Unknown && place.can_refer() {
-            let error =
-                Error::unsupported("the file does not say whether this is a number or a reference");
-            return Err(error
-                .cured_by(ErrorCode::UntypedFields, "give it a Rust type")
-                .under(path));
+            return Err(untyped().under(path));
         }
         let root = match cursor.site() {
             Site::ROOT => At::ROOT,
@@ -160,6 +157,9 @@ impl Document {
         cursor.place.is_untyped = given.is_none();
         let (stated, limits, mut changes) = (options.0.settings.stated(), &options.0.limits, None);
         let offered = value.offer(given.as_ref(), limits, &mut |schema, value| {
+            if given.is_none() && value.is_dynamic() && !matches!(value.item(), Item::Scalar(_)) {
+                self.expect_object(&table, &cursor)?;
+            }
             changes = Some(like::edit(self, stated, schema, limits, value, cursor.place.clone())?);
             Ok(())
         });
@@ -185,6 +185,27 @@ impl Document {
         Ok(())
     }
 
+    /// Dynamic text may be the name of an enum's value, so it proves nothing about a slot. The only
+    /// slot that holds an object's id is a reference, as C# writes no object that lacks one.
+    fn expect_object(&self, table: &TypeTable, cursor: &Cursor) -> Result<()> {
+        if cursor.place.declared != Declared::Unknown || !cursor.place.can_refer() {
+            return Ok(());
+        }
+        let slot = self.slot_at(cursor.site(), cursor.place.size);
+        let id = slot.map_or(0, |slot| word_at(slot, 0));
+        let is_object = id > Document::ROOT && id as usize <= self.objects.len();
+        if is_object && self.is_only_holder(table, cursor, id) { Ok(()) } else { Err(untyped()) }
+    }
+
+    fn is_only_holder(&self, table: &TypeTable, cursor: &Cursor, id: u32) -> bool {
+        let mut holders = 0;
+        self.each_slot(table, true, &mut |slot| {
+            let can_refer = matches!(slot.member.declared, Declared::Unknown | Declared::Reference);
+            holders += usize::from(can_refer && slot.bytes == id.to_le_bytes());
+        });
+        holders == 1 + cursor.repeats.len()
+    }
+
     /// Lets a new object take the id of the one that it replaces, if no other slot can refer to that.
     fn reuse_id(&self, table: &TypeTable, cursor: &Cursor, changes: &mut Changes) {
         let old = self.slot_at(cursor.site(), cursor.place.size).map_or(0, |slot| word_at(slot, 0));
@@ -195,23 +216,25 @@ impl Document {
             return;
         }
         let mentions = |body: &[u8]| body.windows(4).any(|it| [old, new].contains(&word_at(it, 0)));
-        let mut holders = 0;
-        self.each_slot(table, true, &mut |slot| {
-            let can_refer = matches!(slot.member.declared, Declared::Unknown | Declared::Reference);
-            holders += usize::from(can_refer && slot.bytes == old.to_le_bytes());
-        });
         let can_refer = |ty: u32| {
             let is_plain =
                 |ty| table.members(ty).iter().all(|it| matches!(it.declared, Declared::Value(_)));
             !table.tables.own_id(ty).is_some_and(is_plain)
         };
         let mut others = changes.objects.values().filter(|object| can_refer(object.ty()));
-        if holders == 1 + cursor.repeats.len() && !others.any(|object| mentions(object.body())) {
+        if self.is_only_holder(table, cursor, old) && !others.any(|object| mentions(object.body()))
+        {
             let object = changes.objects.remove(&new);
             changes.objects.extend(object.map(|object| (old, object)));
             set_word(&mut changes.slot, 0, old);
         }
     }
+}
+
+#[cold]
+fn untyped() -> Error {
+    Error::unsupported("the file does not say whether this is a number or a reference")
+        .cured_by(ErrorCode::UntypedFields, "give it a Rust type")
 }
 
 fn reader_at<'a>(

@@ -219,6 +219,10 @@ impl<'a> Fitter<'a> {
             return Ok(number(shape, value.scalar_as(prim).or(truth).ok_or_else(misfit)?));
         }
         Ok(match (value.item(), shape.code) {
+            // JSON spells bytes as text, whose letters are not what was meant.
+            (Item::Text(_), _) if shape.marker == Marker::Bytes && value.is_dynamic() => {
+                return Err(misfit());
+            }
             (Item::Text(text), Code::String) => Data::String(text.as_bytes().into()),
             (Item::Bytes(bytes), Code::String) => Data::String(bytes.to_vec()),
             (&Item::Variant(index, _), Code::String)

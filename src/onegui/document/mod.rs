@@ -52,6 +52,8 @@ pub struct Document {
     limits: Limits,
     /// The length of the chunk that this was read from.
     input_len: usize,
+    /// The export at which paths start, if the options named one.
+    path_start: Option<String>,
 }
 
 impl Document {

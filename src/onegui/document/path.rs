@@ -4,6 +4,7 @@ use super::exports::each_value;
 use super::fit::Fitter;
 use super::walk::{Met, OwnTypes, Walker};
 use super::{Data, Document};
+use crate::base::escape::Short;
 use crate::base::path::{self, Step};
 use crate::codec::{Backend, Whole};
 use crate::onegui::Options;
@@ -73,6 +74,10 @@ impl Document {
         value: &T,
     ) -> Result<()> {
         self.set_whole(path, Whole::of(&value))
+    }
+
+    pub(in crate::onegui) fn starting_at(self, export: Option<&str>) -> Self {
+        Document { path_start: export.map(str::to_owned), ..self }
     }
 
     /// A chunk whose root is the value at `path`, and the options that read it.
@@ -167,9 +172,14 @@ impl<'a> Walker<'a> {
     }
 
     fn find(&self, steps: &[Step]) -> Result<Cursor<'a>> {
-        let empty =
-            || Error::mismatch("the chunk defines no data").with_code(ErrorCode::MissingExport);
-        let root = self.document.root().and_then(|root| root.0.definition()).ok_or_else(empty)?;
+        let (root, lack) = match &self.document.path_start {
+            Some(name) => (self.document.export(name), format!("export `{}`", Short(name))),
+            None => (self.document.root(), "data".into()),
+        };
+        let root = root.and_then(|root| root.0.definition()).ok_or_else(|| {
+            Error::mismatch(format_args!("the chunk defines no {lack}"))
+                .with_code(ErrorCode::MissingExport)
+        })?;
         let (mut cursor, mut taken) = (self.start(root)?, 0);
         while taken < steps.len() {
             let step = self.step(&cursor, &steps[taken..]);

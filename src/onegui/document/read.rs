@@ -38,6 +38,7 @@ impl Document {
             modules: loader.modules.clone(),
             limits: *limits,
             input_len: input.len(),
+            path_start: None,
         })
     }
 }

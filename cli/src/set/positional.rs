@@ -1,0 +1,58 @@
+//! Changes a value in SSZ or Lutra, where the schema gives every type.
+
+use super::Edit;
+use crate::codec;
+use crate::failure::{Failure, Result};
+use crate::json::show::{Events, Surveyed};
+use crate::json::{self, Canonical, fit};
+use crate::nodes;
+use polywire::{Value, ssz};
+
+impl Edit<'_> {
+    pub(super) fn in_ssz(&self, options: &ssz::Options) -> Result<Vec<u8>> {
+        let (bytes, ty) = (&self.source.bytes, self.ty.expect("SSZ has a type"));
+        let old = codec::view(bytes, options, ty)?.get(self.path);
+        // A bit and a byte of a string have no node.
+        let value = match self.node() {
+            Some(node) => {
+                let own = options.clone().schema(node.to_schema()?).deny_unknown_keys(true);
+                let new = own.transcode_json::<Value>(Canonical(self.json.clone()));
+                let new = new.map_err(|error| Failure::from(error).within("the new value"))?;
+                // With no offset to move, a large state needs no tree.
+                if let Some(old) =
+                    old.ok().map(|old| old.as_bytes()).filter(|old| old.len() == new.len())
+                {
+                    let (start, mut changed) =
+                        (old.as_ptr().addr() - bytes.as_ptr().addr(), bytes.clone());
+                    changed[start..][..new.len()].copy_from_slice(&new);
+                    if codec::checked(&changed, options).is_ok() {
+                        return Ok(changed);
+                    }
+                }
+                own.from_bytes(&new)?
+            }
+            None => self.value()?,
+        };
+        let mut tree = options.tree_from_bytes::<Value>(bytes)?;
+        tree.set(self.path, &value)?;
+        Ok(tree.to_bytes()?)
+    }
+
+    /// Goes through the JSON that `decode` prints, so that paths are those of `decode --path`.
+    pub(super) fn in_lutra(&self) -> Result<Vec<u8>> {
+        let (source, nesting) = (self.source, self.limits.nesting());
+        let schema = self.ty.map(|ty| &ty.schema);
+        let root = schema.and_then(|schema| nodes::typed(schema.root()));
+        let old = Surveyed::new(Events { source, root, exact: true, nesting });
+        let old = old.map_err(|error| source.fault(&error, self.ty))?;
+        old.find(self.path)?;
+        let text = old.with_part(self.path, &self.json)?;
+        fit::to_bytes(
+            json::parse(&text, nesting)?.root(),
+            schema,
+            &source.codec,
+            source.format,
+            nesting,
+        )
+    }
+}
