@@ -16,7 +16,7 @@
 //! node Arg { children { Expr value, Arg next } };
 //! ```
 
-use polywire::astbin::{self, CInt, Chain, Document, Options, Revision};
+use polywire::astbin::{self, CInt, Chain, Document, Options};
 use polywire::{Shared, Weak};
 use serde::{Deserialize, Serialize};
 
@@ -128,7 +128,7 @@ fn evaluate(expr: &Expr, frame: &[(&Shared<Param>, i32)]) -> Option<i32> {
 }
 
 fn main() -> polywire::Result<()> {
-    let for_coconut = Options::new().revision(Revision::Two).hints(false);
+    let for_coconut = Options::new().coconut(true);
     let bytes = for_coconut.to_bytes(&factorial_of_five())?;
 
     let document = Document::from_bytes(&bytes)?;

@@ -3,7 +3,8 @@
 use crate::json::scalar;
 use crate::text::Hex;
 use polywire::icepack::{Content, Document, Object, Slot};
-use polywire::{Result, Value};
+use polywire::reflect::{Form, Kind, Node};
+use polywire::{Result, Schema, Value};
 use std::collections::{HashMap, HashSet};
 
 /// No name in a label or a path needs more bytes. Any number of objects can share a long one.
@@ -53,16 +54,31 @@ fn possible_id(slot: &Slot<'_>) -> Option<u32> {
     slot.bytes().try_into().ok().filter(|_| slot.value().is_none()).map(u32::from_le_bytes)
 }
 
-/// C# writes an object only if something refers to it. So a field is a reference if no other can
-/// hold some object's id, and it is none if it ever holds a number that is no id.
-fn reference_fields(file: &Document) -> Result<HashSet<Field>> {
+/// The names that a schema gives only to numbers, and to enums without data.
+fn number_names(schema: &Schema) -> HashSet<&str> {
+    let is_number = |node: Node<'_>| match node.kind() {
+        Kind::Enum => node.parts().all(|part| part.form() == Some(Form::Unit)),
+        kind => matches!(kind, Kind::I32 | Kind::U32 | Kind::F32),
+    };
+    let fields = schema.iter().filter(|node| node.kind() == Kind::Struct).flat_map(Node::parts);
+    let (numbers, others): (Vec<_>, Vec<_>) = fields.partition(|field| is_number(field.node()));
+    let others: HashSet<&str> = others.iter().map(|field| field.name()).collect();
+    numbers.iter().map(|field| field.name()).filter(|name| !others.contains(name)).collect()
+}
+
+/// C# gives an object its id when an earlier one first refers to it. So a field is a reference if no
+/// other can be that first one, and it is none if it ever holds a number that is no id.
+fn reference_fields(file: &Document, schema: Option<&Schema>) -> Result<HashSet<Field>> {
     let (mut numbers, mut holders) = (HashSet::new(), HashMap::<u32, HashSet<Field>>::new());
-    file.for_each_leaf(|_, path, slot| match possible_id(&slot) {
-        Some(id) if id as usize > file.objects().len() => _ = numbers.insert(field(path, &slot)),
-        Some(id) if id > Document::ROOT => {
-            _ = holders.entry(id).or_default().insert(field(path, &slot))
+    let names = schema.map(number_names).unwrap_or_default();
+    file.for_each_leaf(|object, path, slot| {
+        let Some(id) = possible_id(&slot) else { return };
+        let field = field(path, &slot);
+        if id as usize > file.objects().len() || names.contains(&*field.1) {
+            numbers.insert(field);
+        } else if id > object {
+            holders.entry(id).or_default().insert(field);
         }
-        _ => {}
     })?;
     let only = |fields: HashSet<Field>| {
         let mut fields = fields.into_iter().filter(|field| !numbers.contains(field));
@@ -75,15 +91,17 @@ fn reference_fields(file: &Document) -> Result<HashSet<Field>> {
 /// object that it surely refers to.
 pub fn each_leaf(
     file: &Document,
+    schema: Option<&Schema>,
     visit: &mut dyn FnMut(u32, &str, String, Option<u32>),
 ) -> Result<()> {
-    let references = reference_fields(file)?;
+    let references = reference_fields(file, schema)?;
     file.for_each_leaf(|object, path, slot| {
         let inferred = || possible_id(&slot).filter(|_| references.contains(&field(path, &slot)));
-        let target = slot.reference().or_else(inferred).filter(|&id| file.object(id).is_some());
+        let id = slot.reference().or_else(inferred);
+        let target = id.filter(|&id| file.object(id).is_some());
         let text = match slot.value() {
             Some(value) => text(&value),
-            None if slot.reference() == Some(0) => "null".into(),
+            None if id == Some(0) => "null".into(),
             None => raw(slot.bytes()),
         };
         visit(object, path, text, target);

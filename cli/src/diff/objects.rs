@@ -7,7 +7,7 @@ use crate::json::scalar;
 use crate::references;
 use crate::types::Type;
 use polywire::astbin::{self, AttributeValue};
-use polywire::{Result, Value, icepack, onegui};
+use polywire::{Result, Schema, Value, icepack, onegui};
 use std::cell::Cell;
 
 /// How many bytes are read again in all, to show differences in the schema's types.
@@ -19,7 +19,7 @@ impl Graph {
         match &source.codec {
             Codec::Icepack(options) => {
                 let file = options.document(bytes)?;
-                let graph = of_save(&file)?;
+                let graph = of_save(&file, ty.map(|ty| &ty.schema))?;
                 Ok(match ty {
                     Some(_) => {
                         Graph { typed: Some(typed(file, bytes.len())), remark: None, ..graph }
@@ -53,13 +53,13 @@ fn typed(file: icepack::Document, size: usize) -> Typed {
 }
 
 /// Objects go by their ids, so the first is not used.
-fn of_save(file: &icepack::Document) -> Result<Graph> {
+fn of_save(file: &icepack::Document, schema: Option<&Schema>) -> Result<Graph> {
     let mut objects = vec![Object::default()];
     objects.extend(file.objects().iter().map(|object| {
         let leaf = references::content(file, object).map(|text| (String::new(), Leaf::of(text)));
         Object { ty: references::type_name(file, object.ty()), leaves: leaf.into_iter().collect() }
     }));
-    references::each_leaf(file, &mut |object, path, text, target| {
+    references::each_leaf(file, schema, &mut |object, path, text, target| {
         let leaf = Leaf { text, target: target.map(|id| id as usize) };
         objects[object as usize].leaves.push((path.to_owned(), leaf));
     })?;

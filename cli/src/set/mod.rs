@@ -15,6 +15,7 @@ use crate::json::{Json, dotnet, fit, path};
 use crate::nodes::{self, Typed};
 use crate::types::Type;
 use polywire::{Error, ErrorCode, Value, astbin, icepack};
+use serde::de::IgnoredAny;
 
 pub struct Edit<'a> {
     pub source: &'a Source,
@@ -41,12 +42,14 @@ impl Edit<'_> {
             }
             Codec::Onegui(options) => {
                 let mut file = options.document(bytes).map_err(fault)?;
-                file.set_path(self.path, &self.value()?).map_err(refused)?;
+                let done = file.set_path(self.path, &self.value()?);
+                done.map_err(|error| refused(error, file.get_path(self.path)))?;
                 Ok(file.to_bytes()?)
             }
             Codec::Astbin(_) => {
                 let mut file = astbin::Document::from_bytes(bytes).map_err(fault)?;
-                file.set_path(self.path, &self.value()?).map_err(refused)?;
+                let done = file.set_path(self.path, &self.value()?);
+                done.map_err(|error| refused(error, file.get_path(self.path)))?;
                 Ok(file.to_bytes()?)
             }
         }
@@ -87,14 +90,18 @@ impl Edit<'_> {
             }
             _ => file.set_path(path, &value),
         }
-        .map_err(refused)
+        .map_err(|error| refused(error, file.get_path(path)))
     }
 }
 
-fn refused(error: Error) -> Failure {
+/// If `reading` the old value fails in the same way, the fault is in the path.
+fn refused(error: Error, reading: polywire::Result<IgnoredAny>) -> Failure {
     match error.code() {
         ErrorCode::UntypedFields => {
             Failure::usage(error.with_advice("give its type with `--as` or `--schema`").to_string())
+        }
+        _ if reading.is_err_and(|other| other.to_string() == error.to_string()) => {
+            Failure::usage(error)
         }
         _ => error.into(),
     }

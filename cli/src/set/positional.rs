@@ -1,6 +1,6 @@
 //! Changes a value in SSZ or Lutra, where the schema gives every type.
 
-use super::Edit;
+use super::{Edit, refused};
 use crate::codec;
 use crate::failure::{Failure, Result};
 use crate::json::show::{Events, Surveyed};
@@ -34,7 +34,8 @@ impl Edit<'_> {
             None => self.value()?,
         };
         let mut tree = options.tree_from_bytes::<Value>(bytes)?;
-        tree.set(self.path, &value)?;
+        let done = tree.set(self.path, &value);
+        done.map_err(|error| refused(error, tree.get(self.path)))?;
         Ok(tree.to_bytes()?)
     }
 

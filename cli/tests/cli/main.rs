@@ -1,5 +1,6 @@
 //! Runs the `polywire` binary as its users do.
 
+mod edits;
 mod ethereum;
 #[path = "../../../conformance/src/external.rs"]
 mod external;

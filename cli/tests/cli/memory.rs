@@ -35,18 +35,24 @@ fn peak(scratch: &Scratch, arguments: &str) -> usize {
         peak = kilobytes.map_or(peak, |kilobytes| kilobytes.trim().parse::<usize>().unwrap() << 10);
         std::thread::sleep(Duration::from_millis(2));
     }
-    assert!(child.wait().unwrap().success(), "{arguments}");
+    let status = child.wait().unwrap().code();
+    assert_eq!(status, Some(arguments.starts_with("diff").into()), "{arguments}");
     peak
 }
 
 fn stays_within_twice_the_file(validators: usize) {
+    /// The pages of a debug build count too.
+    const CODE: usize = 8 << 20;
     let (scratch, state) = (Scratch::new(), state(validators));
     scratch.write("state.ssz", &state);
     for command in ["root", "decode"] {
         let peak = peak(&scratch, &format!("{command} state.ssz -s phase0 -t BeaconState"));
         println!("{command}: {peak} bytes for a file of {}", state.len());
-        assert!((state.len()..2 * state.len()).contains(&peak), "{command}: {peak} bytes");
+        assert!((state.len()..2 * state.len() + CODE).contains(&peak), "{command}: {peak} bytes");
     }
+    scratch.ok("set state.ssz slot 7 -s phase0 -t BeaconState -o later.ssz");
+    let peak = peak(&scratch, "diff state.ssz later.ssz -s phase0 -t BeaconState");
+    assert!(peak < 3 * state.len() + CODE, "diff: {peak} bytes");
 }
 
 #[test]

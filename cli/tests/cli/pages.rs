@@ -57,6 +57,8 @@ fn the_manual_and_the_help_run_as_shown() {
         "help",
         "help decode",
         "help encode",
+        "help set",
+        "help diff",
         "help check",
         "help explain",
         "help graph",

@@ -170,7 +170,7 @@ fn a_cycle_is_valid_and_is_drawn_but_is_no_json() {
     for file in ["onegui", "astbin"] {
         assert!(scratch.ok(&format!("graph {file}")).contains("[label=\"me\", style=dashed]"));
     }
-    scratch.says("graph icepack", 2, "only OneGUI and AstBin");
+    assert!(scratch.ok("graph icepack").contains("1: App.Ring"));
 }
 
 #[test]

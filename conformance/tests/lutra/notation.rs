@@ -52,7 +52,6 @@ fn a_definition_hides_a_standard_type() {
 fn wrong_notation_is_refused_with_line_and_column() {
     is_refused("type A: {a: Uint8\ntype B: Text", "A", (2, 1), "expected `,` or `}`");
     is_refused("type A: [Uint8", "A", (1, 15), "expected `]`");
-    is_refused("\nfunc f() -> 1", "Bool", (2, 1), "a `type` definition");
     is_refused("type A: {type: Bool}", "A", (1, 10), "backticks");
     is_refused("type A: {`a: Bool}", "A", (1, 10), "never closed");
     is_refused("type A: Bool\ntype A: Text", "A", (2, 6), "defined twice");

@@ -17,19 +17,21 @@ impl Reader<'_, '_> {
         let fields = &mut self.raw_fields.get_or_insert_default().0;
         self.bindings.get_or_bind(id, ty, |places| {
             for member in members::of(&self.tables, &self.known, ty) {
+                fields.push((member.key, member.size));
+                // A name's number counts from 1, as a place of size 0 is an absent field.
                 places.push(At::new(
                     member.offset as u32,
                     fields.len() as u32,
                     Declared::FieldName,
                 ));
-                fields.push((member.key, member.size));
             }
             Ok(true)
         })
     }
 
     fn raw_field(&self, name: At) -> &(String, u32) {
-        &self.raw_fields.as_ref().expect("only a bound field has a name").0[name.size() as usize]
+        &self.raw_fields.as_ref().expect("only a bound field has a name").0
+            [name.size() as usize - 1]
     }
 
     pub(super) fn raw_name(&mut self, name: At) -> Result<&str> {
