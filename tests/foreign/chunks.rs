@@ -5,7 +5,7 @@ use polywire::{Shared, Value, astbin, onegui};
 use std::collections::BTreeMap;
 
 types! {
-    enum Shape { Dot, Line { len: u16 } }
+    enum Shape { Dot, Line { len: u16 }, Text(String) }
     struct Screen {
         title: Option<String>,
         shapes: Vec<Shape>,
@@ -61,4 +61,11 @@ fn a_tree_keeps_its_types() {
     }
     is_refused(old.clone().set_path("shapes[1].len", &70_000), &["shapes[1].len"]);
     assert_eq!(old.get_path::<Shape>("shapes[1]").unwrap(), Shape::Line { len: 3 });
+}
+
+#[test]
+fn a_variant_that_the_tree_never_held_is_no_field_of_the_old_one() {
+    let mut file = astbin::Document::from_bytes(&astbin::to_bytes(&screen()).unwrap()).unwrap();
+    file.set_path("shapes[1]", &Value::Map(vec![("Text".into(), "a".into())])).unwrap();
+    assert_eq!(file.get_path::<Shape>("shapes[1]").unwrap(), Shape::Text("a".into()));
 }

@@ -156,6 +156,13 @@ fn a_path_follows_references_and_checks_sizes() {
 }
 
 #[test]
+fn a_null_root_takes_a_value_with_parts() {
+    let mut file = Document::from_bytes(&icepack::to_bytes(&None::<String>).unwrap()).unwrap();
+    file.set_path("", &vec!["a".to_owned()]).unwrap();
+    assert_eq!(icepack::from_bytes::<Vec<String>>(&file.to_bytes().unwrap()).unwrap(), ["a"]);
+}
+
+#[test]
 fn a_dangling_reference_is_not_written() {
     let save = save("list_items");
     let mut file = Options::new().schema(Schema::of::<Lists>().unwrap()).document(&save).unwrap();

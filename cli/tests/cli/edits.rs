@@ -51,6 +51,8 @@ fn a_refused_edit_leaves_the_file() {
 #[test]
 fn every_format_changes_one_value_and_shows_it() {
     let scratch = Scratch::new();
+    scratch.write("shop.lt", "type Order: {id: Uint8, lines: [{count: Uint16}]}");
+    scratch.write("order.json", r#"{"id": 7, "lines": [{"count": 2}]}"#);
     for name in ["a.ssz_snappy", "a.lutra.hex", "a.icepack", "a.onegui", "a.ast"] {
         let new = name.replacen('a', "b", 1);
         scratch.ok(&format!("encode order.json -s shop.lt -o {name}"));

@@ -320,8 +320,28 @@ impl<'a> Grafter<'a> {
                 trail,
             );
         }
-        let View { ty, mut members } =
-            self.view(node, entries, named, cursor.is_some_and(|it| it.is_payload));
+        let is_payload = cursor.is_some_and(|it| it.is_payload);
+        let View { ty, mut members } = match entries.as_deref() {
+            // Where a variant is, a map of one entry is a variant too, and no field of the old one.
+            Some([(variant, payload)])
+                if !is_payload
+                    && named.is_some_and(is_variant)
+                    && variant != b"$type"
+                    && self.precedents(&escaped(variant)).is_none() =>
+            {
+                if matches!(*payload, Held::Node(node) if value.type_of(node) == b"$map") {
+                    return Err(Error::mismatch(format_args!(
+                        "the file has no `{}` that shows whether these are its fields; give it the key `$type`",
+                        Short(&String::from_utf8_lossy(variant))
+                    )));
+                }
+                View {
+                    ty: Some(escaped(variant)),
+                    members: vec![(b"$0".to_vec(), Source::Held(*payload))],
+                }
+            }
+            _ => self.view(node, entries, named, is_payload),
+        };
         let Some(ty) = ty else {
             return Err(Error::mismatch(
                 "nothing says what type this node has; give it the key `$type`",
@@ -416,8 +436,9 @@ impl<'a> Grafter<'a> {
         let mut ty = None;
         if let [(variant, payload)] = &entries[..]
             && !is_payload
+            && let variant = &escaped(variant)
             && self.precedents(variant).is_some()
-            && named.is_none_or(|named| document.member(named, variant).is_none())
+            && named.is_none_or(|named| hint.is_some() || document.member(named, variant).is_none())
         {
             let holds_payload =
                 self.precedents(variant).is_some_and(|known| known.contains_key(&b"$0"[..]));
@@ -435,10 +456,7 @@ impl<'a> Grafter<'a> {
         for (key, held) in entries {
             match (&key[..], value.unwrapped(held, &[b"$box"])) {
                 (b"$type", Held::Attribute(name)) => ty = value.text_of(name).map(<[u8]>::to_vec),
-                _ => members.push((
-                    escape(&String::from_utf8_lossy(&key)).as_bytes().to_vec(),
-                    Source::Held(held),
-                )),
+                _ => members.push((escaped(&key), Source::Held(held))),
             }
         }
         members.extend(hint);
@@ -594,6 +612,11 @@ impl<'a> Grafter<'a> {
             Short(new)
         ))
     }
+}
+
+/// A key as the name of a member or of a node's type.
+fn escaped(key: &[u8]) -> Vec<u8> {
+    escape(&String::from_utf8_lossy(key)).as_bytes().to_vec()
 }
 
 /// Whether it is a pointer in C.

@@ -103,7 +103,21 @@ impl Document {
         path: &str,
         value: &T,
     ) -> Result<()> {
-        self.set_whole(path, Whole::of(&value))
+        self.set_checked(path, Whole::of(&value))
+    }
+
+    /// The value is fitted to its own part of the schema, and must suit the whole too.
+    fn set_checked(&mut self, path: &str, value: Whole<'_, '_>) -> Result<()> {
+        let before = self.options().0.schema.is_some().then(|| self.clone());
+        self.set_whole(path, value)?;
+        if let Some(before) = before
+            && let Err(error) = self.to_bytes()
+            && before.to_bytes().is_ok()
+        {
+            *self = before;
+            return Err(error.without_offset());
+        }
+        Ok(())
     }
 
     fn options(&self) -> Cow<'_, Options> {
@@ -156,6 +170,16 @@ impl Document {
         let (mut cursor, given) = self.follow(&options, &table, path)?;
         cursor.place.is_untyped = given.is_none();
         let (stated, limits, mut changes) = (options.0.settings.stated(), &options.0.limits, None);
+        if self.objects.is_empty() {
+            // The root must get the first id, and an edit would give that to one of its parts.
+            let mut bytes = Vec::new();
+            value.offer(given.as_ref(), limits, &mut |schema, value| {
+                like::write(self, stated, schema, limits, value).map(|file| bytes = file)
+            })?;
+            Document { types: self.types, objects: self.objects, .. } =
+                Document::from_bytes(&bytes)?;
+            return Ok(());
+        }
         let offered = value.offer(given.as_ref(), limits, &mut |schema, value| {
             if given.is_none() && value.is_dynamic() && !matches!(value.item(), Item::Scalar(_)) {
                 self.expect_object(&table, &cursor)?;
@@ -168,6 +192,13 @@ impl Document {
 
         let site = cursor.site();
         if changes.is_reference {
+            let id = word_at(&changes.slot, 0);
+            let ty = changes.objects.get(&id).or(self.object(id)).map(|object| object.ty());
+            if let Some(variant) = cursor.variant.filter(|&variant| ty != Some(variant)) {
+                let class = table.shown(variant);
+                let fault = format_args!("this does not fit a `{class}`; set the whole variant");
+                return Err(Error::mismatch(fault).under(path));
+            }
             self.reuse_id(&table, &cursor, &mut changes);
             cursor.followed.push(cursor.place.owner);
         }

@@ -28,6 +28,8 @@ pub(super) struct Cursor {
     pub node: Option<Id>,
     /// The fields on the way that were followed as references.
     pub followed: Vec<(u32, usize)>,
+    /// If the path has named the variant that the slot's object is: that object's type.
+    pub variant: Option<u32>,
 }
 
 impl Cursor {
@@ -54,8 +56,13 @@ pub(super) struct Finder<'a> {
 impl Finder<'_> {
     pub fn find(&self, steps: &[Step]) -> Result<Cursor> {
         let node = self.schema.map(|_| Schema::ROOT);
-        let mut cursor =
-            Cursor { place: Place::root(), repeats: Vec::new(), node, followed: Vec::new() };
+        let mut cursor = Cursor {
+            place: Place::root(),
+            repeats: Vec::new(),
+            node,
+            followed: Vec::new(),
+            variant: None,
+        };
         let (mut taken, mut hops) = (0, 0);
         while taken < steps.len() {
             let mut step = self.step(&cursor, &steps[taken..]);
@@ -110,6 +117,7 @@ impl Finder<'_> {
             repeats,
             node,
             followed: holder.followed.clone(),
+            variant: None,
         }
     }
 
@@ -190,6 +198,7 @@ impl Finder<'_> {
             true => self.enter(holder, 0, 0, Some(part.node)),
             false => {
                 let mut cursor = Cursor { node: Some(part.node), ..cursor.clone() };
+                cursor.variant = Some(holder.ty);
                 if cursor.place.can_refer() {
                     cursor.place.declared = Declared::Reference;
                 }
