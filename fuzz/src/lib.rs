@@ -4,6 +4,7 @@
 pub mod bytes;
 mod checks;
 pub mod cli_json;
+pub mod edits;
 mod formats;
 pub mod lutra_peer;
 pub mod notations;
@@ -24,7 +25,7 @@ use std::path::{Path, PathBuf};
 pub type Property = fn(&[u8]);
 
 /// Each target's name and property.
-pub const TARGETS: [(&str, Property); 16] = [
+pub const TARGETS: [(&str, Property); 18] = [
     ("ssz_bytes", bytes::check::<ssz::Options>),
     ("ssz_schemas", schemas::check::<ssz::Options>),
     ("ssz_peer", ssz_peer::check),
@@ -34,10 +35,12 @@ pub const TARGETS: [(&str, Property); 16] = [
     ("lutra_peer", lutra_peer::check),
     ("icepack_bytes", bytes::check::<icepack::Options>),
     ("icepack_schemas", schemas::check::<icepack::Options>),
+    ("icepack_like", edits::like),
     ("onegui_bytes", bytes::check::<onegui::Options>),
     ("onegui_schemas", schemas::check::<onegui::Options>),
     ("astbin_bytes", bytes::check::<astbin::Options>),
     ("astbin_schemas", schemas::check::<astbin::Options>),
+    ("set_path", edits::set_path),
     ("notations", notations::check),
     ("stream", stream::check),
     ("cli_json", cli_json::check),
