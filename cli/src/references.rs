@@ -92,7 +92,7 @@ fn reference_fields(file: &Document, schema: Option<&Schema>) -> Result<HashSet<
 pub fn each_leaf(
     file: &Document,
     schema: Option<&Schema>,
-    visit: &mut dyn FnMut(u32, &str, String, Option<u32>),
+    mut visit: impl FnMut(u32, &str, String, Option<u32>),
 ) -> Result<()> {
     let references = reference_fields(file, schema)?;
     file.for_each_leaf(|object, path, slot| {

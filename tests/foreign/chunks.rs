@@ -24,7 +24,9 @@ fn screen() -> Screen {
     }
 }
 
-fn edits() -> [(&'static str, Value, fn(&mut Screen)); 6] {
+type Change = fn(&mut Screen);
+
+fn edits() -> [(&'static str, Value, Change); 6] {
     let json = |text| serde_json::from_str(text).unwrap();
     [
         ("title", json("\"Hi\""), |it| it.title = Some("Hi".into())),

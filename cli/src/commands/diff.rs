@@ -9,7 +9,7 @@ use crate::json::show::{Events, Surveyed};
 use crate::output::STDOUT;
 use crate::types::Type;
 use crate::{json, nodes};
-use polywire::ErrorCode;
+use polywire::{ErrorCode, ErrorKind};
 use std::io;
 
 /// As with diff(1), status 1 says that the files differ, and so all trouble is 2.
@@ -71,19 +71,14 @@ fn as_json(
     let root = ty.and_then(|ty| nodes::typed(ty.schema.root()));
     match Surveyed::new(Events { source, root, exact: false, nesting: limits.nesting() }) {
         Ok(value) => Ok(Some(value.to_text()?)),
-        Err(error) => match error.code() {
-            ErrorCode::UntypedFields
-            | ErrorCode::CopiedCycle
-            | ErrorCode::DepthLimit
-            | ErrorCode::DynamicDepthLimit
-            | ErrorCode::WorkLimit
-            | ErrorCode::MissingModule
-                if !source.format.is_positional() =>
-            {
-                Ok(None)
+        Err(error) => {
+            let is_no_fault = matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Limit)
+                || matches!(error.code(), ErrorCode::CopiedCycle | ErrorCode::MissingModule);
+            match is_no_fault && !source.format.is_positional() {
+                true => Ok(None),
+                false => Err(source.fault(&error, ty)),
             }
-            _ => Err(source.fault(&error, ty)),
-        },
+        }
     }
 }
 

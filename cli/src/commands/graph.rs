@@ -72,7 +72,7 @@ fn of_save(file: &icepack::Document) -> polywire::Result<Drawing> {
         drawing.line(id, format_args!("{id}: {}", references::type_name(file, object.ty())));
         references::content(file, object).into_iter().for_each(|text| drawing.line(id, text));
     }
-    references::each_leaf(file, None, &mut |from, path, text, target| match target {
+    references::each_leaf(file, None, |from, path, text, target| match target {
         Some(to) => drawing.edge(from as usize, to as usize, path, false),
         None => drawing.line(from as usize, format_args!("{path} = {text}")),
     })?;

@@ -59,7 +59,7 @@ fn of_save(file: &icepack::Document, schema: Option<&Schema>) -> Result<Graph> {
         let leaf = references::content(file, object).map(|text| (String::new(), Leaf::of(text)));
         Object { ty: references::type_name(file, object.ty()), leaves: leaf.into_iter().collect() }
     }));
-    references::each_leaf(file, schema, &mut |object, path, text, target| {
+    references::each_leaf(file, schema, |object, path, text, target| {
         let leaf = Leaf { text, target: target.map(|id| id as usize) };
         objects[object as usize].leaves.push((path.to_owned(), leaf));
     })?;

@@ -254,6 +254,11 @@ impl<'a> Builder<'a> {
     }
 
     fn narrowest(&mut self, found: &'a Found<'a>, name: &str) -> Option<usize> {
+        // A payload beside other members is an item of a `Chain` of variants.
+        let mut records = found.records.iter().filter_map(|ty| self.records.get(ty));
+        if records.any(|it| it.members.len() > 1 && it.indices.contains_key(&b"$0"[..])) {
+            return None;
+        }
         let has_nodes = !found.records.is_empty() || !found.enums.is_empty();
         let kinds: Vec<&str> = found.kinds.iter().copied().collect();
         let links: Vec<Name<'a>> = found.links.iter().copied().collect();

@@ -45,7 +45,7 @@ pub fn to_bytes(
 /// The value by itself, for a part of a file.
 pub fn to_value(json: Json<'_>, node: Typed<'_>, format: Format, nesting: usize) -> Result<Value> {
     let fitter = Fitter::new(format, false);
-    polywire::to_value(&Root(Some(Fitted { fitter: &fitter, json, node, nesting })))
+    polywire::to_value(Root(Some(Fitted { fitter: &fitter, json, node, nesting })))
         .map_err(|error| fitter.failure(error))
 }
 

@@ -43,6 +43,9 @@ struct Job {
     trail: Option<usize>,
 }
 
+/// What the members of one type of node hold, by their names.
+type Examples<'a> = HashMap<&'a [u8], Held>;
+
 struct Grafter<'a> {
     document: &'a Document,
     value: &'a Document,
@@ -57,7 +60,7 @@ struct Grafter<'a> {
     trail: Vec<(Option<usize>, Vec<u8>)>,
     parents: OnceCell<Vec<u32>>,
     /// By node type, the first example of each member.
-    precedents: OnceCell<HashMap<&'a [u8], HashMap<&'a [u8], Held>>>,
+    precedents: OnceCell<HashMap<&'a [u8], Examples<'a>>>,
 }
 
 pub(super) fn plan(
@@ -105,7 +108,7 @@ impl<'a> Grafter<'a> {
         self.parents.get_or_init(|| Patch::default().parents(self.document))
     }
 
-    fn precedents(&self, ty: &[u8]) -> Option<&HashMap<&'a [u8], Held>> {
+    fn precedents(&self, ty: &[u8]) -> Option<&Examples<'a>> {
         let document = self.document;
         let all = self.precedents.get_or_init(|| {
             let mut all: HashMap<_, HashMap<_, _>> = HashMap::default();

@@ -82,6 +82,9 @@ pub(super) struct Pointer {
     pub twin: u32,
 }
 
+/// The ids of objects by their type and content.
+type Equals<'a> = HashMap<(u32, Cow<'a, [u8]>), u32>;
+
 pub(super) struct Heap<'a> {
     original: &'a Document,
     pub drafts: BTreeMap<u32, Draft>,
@@ -91,7 +94,7 @@ pub(super) struct Heap<'a> {
     pub replaces_root: bool,
     pointers: Vec<Pointer>,
     /// The original's strings and boxed values, by type and content.
-    values: Option<HashMap<(u32, Cow<'a, [u8]>), u32>>,
+    values: Option<Equals<'a>>,
     /// The new objects, by their twin (0 for a value), their type and their content.
     added: HashMap<(u32, u32, Vec<u8>), u32>,
     /// Whether the objects, or the references between them, are not those of the original.
