@@ -2,10 +2,10 @@
 
 use crate::Fuzzed;
 use crate::checks::is_plain;
-use crate::shape::Shape;
-use crate::values::normal;
 use arbitrary::{Result, Unstructured};
 use polywire::{Value, astbin, icepack, onegui};
+use polywire_assert::shape::Shape;
+use polywire_assert::values::normal;
 
 /// The property of the target `icepack_like`.
 pub fn like(input: &[u8]) {
