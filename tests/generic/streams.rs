@@ -202,3 +202,41 @@ fn memory_is_that_of_one_frame() {
     // The frame, and the value that is made from it.
     assert!(measure(count).bytes_max < 220_000);
 }
+
+#[test]
+fn a_frame_knows_its_place_and_the_stream_its_format() {
+    let (stream, ends) = written(&lutra::Options::new(), &[event(1, 1), event(2, 2)]);
+    let mut frames = Frames::new(Limits::new(), &stream[..]).unwrap();
+    assert_eq!(frames.format(), "lutra");
+    for number in 0..2 {
+        let frame = frames.next_frame().unwrap().unwrap();
+        assert_eq!((frame.number(), frame.offset()), (number as u64, ends[number] as u64 + 4));
+    }
+}
+
+#[test]
+fn a_decoder_keeps_no_bytes_of_the_values_that_it_gave() {
+    let (stream, _) = written(&ssz::Options::new(), &vec![event(1, 1000); 500]);
+    let mut decoder = Decoder::<_, Event>::new(ssz::Options::new());
+    let held = measure(|| {
+        for piece in stream.chunks(700) {
+            decoder.feed(piece);
+            while decoder.next_value().unwrap().is_some() {}
+        }
+    });
+    assert!(held.bytes_max < 50_000, "{held:?}");
+}
+
+#[test]
+fn the_largest_header_that_is_written_is_read() {
+    let format = |len: usize| {
+        let saved =
+            serde_json::json!({"version": 1, "nodes": [{"kind": "unit", "name": "x".repeat(len)}]});
+        ssz::Options::new().schema(serde_json::from_value(saved).unwrap())
+    };
+    let start = |len| Writer::<_, _, Value>::new(format(len), Vec::new()).and_then(Writer::finish);
+    // The header has 19 bytes beside the name.
+    let stream = start((1 << 20) - 19).unwrap();
+    assert_eq!(whole::<Value>(&ssz::Options::new(), &stream), []);
+    assert_eq!(start((1 << 20) - 18).unwrap_err().kind(), ErrorKind::Limit);
+}

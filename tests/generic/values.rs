@@ -71,6 +71,7 @@ fn parts_are_found_through_some_and_by_any_key() {
     assert_eq!(value["last"]["note"].as_str(), Some("xx"));
     assert_eq!(value[String::from("state")]["Up"]["load"].as_f64(), Some(0.5));
     assert_eq!(value["ports"][Value::U16(80)][0].as_char(), Some('h'));
+    assert_eq!(value["ports"].get(Value::U16(81)), None);
     assert_eq!(value.as_map().map(<[_]>::len), Some(4));
     assert_eq!((value.get("tags"), value.get(0), value["ports"].get(80)), (None, None, None));
     assert_eq!(value["address"]["none"][9], Value::None);
@@ -79,7 +80,11 @@ fn parts_are_found_through_some_and_by_any_key() {
 #[test]
 fn a_number_is_given_only_in_a_type_that_holds_it() {
     let all = |it: Value| (it.as_u64(), it.as_i64(), it.as_u128(), it.as_i128(), it.as_f64());
-    assert_eq!(all(Value::U8(7)), (Some(7), Some(7), Some(7), Some(7), Some(7.0)));
+    use Value::{I8, I16, I32, I64, I128, U8, U16, U32, U64, U128};
+    for seven in [U8(7), U16(7), U32(7), U64(7), U128(7), I8(7), I16(7), I32(7), I64(7), I128(7)] {
+        assert_eq!(all(seven), (Some(7), Some(7), Some(7), Some(7), Some(7.0)));
+    }
+    assert_eq!(Value::F64(0.1).as_f64(), Some(0.1));
     assert_eq!(all(Value::I128(-1)), (None, Some(-1), None, Some(-1), Some(-1.0)));
     assert_eq!(all(Value::U128(u128::MAX)), (None, None, Some(u128::MAX), None, None));
     assert_eq!(all(Value::F32(2.0)), (None, None, None, None, Some(2.0)));
