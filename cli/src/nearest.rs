@@ -1,19 +1,23 @@
 //! Lists the names that there are, for a message about one that there is not.
 
+use std::cmp::Reverse;
+
 const MOST: usize = 20;
 
 /// Keeps the names that [`listed`] shows, and one more to tell that there are others.
 pub fn keep_nearest<N: AsRef<str> + Ord>(names: &mut Vec<N>, wanted: &str) {
-    let alike = |name: &N| {
-        let pairs = name.as_ref().bytes().zip(wanted.bytes());
-        pairs.take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
-    };
-    names.sort_by(|a, b| alike(b).cmp(&alike(a)).then(a.cmp(b)));
+    // Only the start counts, as the comparison is quadratic and a name may come from a file.
+    let start = |name: &str| format!("{name:.64}").to_lowercase();
+    let wanted = start(wanted);
+    names.sort();
+    // Floats that are not negative are ordered as their bits.
+    names
+        .sort_by_cached_key(|name| Reverse(strsim::jaro(&wanted, &start(name.as_ref())).to_bits()));
     names.dedup();
     names.truncate(MOST + 1);
 }
 
-/// Lists names after `lead`, those that start most like `wanted` first.
+/// Lists names after `lead`, those most like `wanted` first.
 pub fn listed<'a>(
     lead: &str,
     wanted: &str,

@@ -126,15 +126,17 @@ fn replace(path: &Path, fill: impl FnOnce(&mut Sink<'_>) -> io::Result<()>) -> i
     if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
     }
-    let nanos = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().subsec_nanos();
-    let draft = path.with_file_name(format!(".polywire-{}-{nanos}.tmp", std::process::id()));
-    let mut file = interrupt::create_removable(&draft)?;
-    let written = permissions
-        .map_or(Ok(()), |permissions| file.set_permissions(permissions))
-        .and_then(|()| stream(&mut file, fill))
-        .and_then(|()| file.sync_all());
-    drop(file);
-    written.and_then(|()| fs::rename(&draft, path)).inspect_err(|_| _ = fs::remove_file(&draft))
+    // The draft is removed when it is dropped.
+    let mut draft = tempfile::Builder::new()
+        .prefix(".polywire-")
+        .suffix(".tmp")
+        .make_in(path.parent().unwrap_or(path), interrupt::create_removable)?;
+    if let Some(permissions) = permissions {
+        draft.as_file().set_permissions(permissions)?;
+    }
+    stream(draft.as_file_mut(), fill)?;
+    draft.as_file().sync_all()?;
+    Ok(draft.into_temp_path().persist(path)?)
 }
 
 pub struct Counted<'a>(&'a mut dyn Write);

@@ -1,67 +1,49 @@
 //! A line on a terminal that says what takes so long. Short work shows nothing.
 
-use std::io::{IsTerminal, Write, stderr};
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use indicatif::{HumanBytes, ProgressBar, ProgressState, ProgressStyle};
+use std::fmt::Write;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 const PATIENCE: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
 
-struct Line {
-    /// `None` while the terminal belongs to other output.
-    stage: Option<&'static str>,
-    bytes: u64,
-    /// How many columns are on the screen.
-    width: usize,
-}
+/// `None` while the terminal belongs to other output.
+static LINE: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
-static LINE: Mutex<Line> = Mutex::new(Line { stage: None, bytes: 0, width: 0 });
-
-fn line() -> MutexGuard<'static, Line> {
+fn line() -> MutexGuard<'static, Option<ProgressBar>> {
     LINE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Names the work that starts now.
 pub fn stage(stage: &'static str) {
-    static TICKER: LazyLock<()> = LazyLock::new(|| {
-        if stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb") {
-            // Without the thread there is only no progress.
-            _ = std::thread::Builder::new().spawn(tick);
+    let show = move |state: &ProgressState, line: &mut dyn Write| {
+        if state.elapsed() >= PATIENCE {
+            _ = write!(line, "{stage}... {:.1} s", state.elapsed().as_secs_f32());
+            if state.pos() >> 20 > 0 {
+                _ = write!(line, ", {}", HumanBytes(state.pos()));
+            }
         }
-    });
-    LazyLock::force(&TICKER);
+    };
     let mut line = line();
-    (line.stage, line.bytes) = (Some(stage), 0);
+    let is_new = line.is_none();
+    let bar = line.get_or_insert_with(ProgressBar::no_length);
+    if !bar.is_hidden() {
+        let style = ProgressStyle::with_template("{work}").expect("the template is valid");
+        bar.set_style(style.with_key("work", show));
+        bar.set_position(0);
+        if is_new {
+            bar.enable_steady_tick(TICK);
+        }
+    }
 }
 
 /// Counts bytes that this stage has moved.
 pub fn advance(bytes: usize) {
-    line().bytes += bytes as u64;
+    line().iter().for_each(|bar| bar.inc(bytes as u64));
 }
 
 /// Takes the line off the screen until the next stage.
 pub fn clear() {
-    let mut line = line();
-    line.stage = None;
-    if line.width > 0 {
-        _ = write!(stderr(), "\r{:1$}\r", "", std::mem::take(&mut line.width));
-    }
-}
-
-fn tick() {
-    let start = Instant::now();
-    std::thread::sleep(PATIENCE);
-    loop {
-        let mut line = line();
-        if let Some(stage) = line.stage {
-            let mut text = format!("{stage}... {:.1} s", start.elapsed().as_secs_f32());
-            if line.bytes >> 20 > 0 {
-                text += &format!(", {} MiB", line.bytes >> 20);
-            }
-            line.width = line.width.max(text.len());
-            _ = write!(stderr(), "\r{text:0$}", line.width);
-        }
-        drop(line);
-        std::thread::sleep(TICK);
-    }
+    line().take().iter().for_each(ProgressBar::finish_and_clear);
 }

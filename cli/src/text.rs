@@ -56,34 +56,27 @@ pub fn position(text: &str, offset: usize) -> String {
 
 /// Reads hex. White space, commas, colons and quotes part it into groups, which may start with `0x`.
 pub fn hex(text: &str) -> Result<Vec<u8>, String> {
-    let mut bytes: Vec<u8> = Vec::with_capacity(text.len() / 2);
-    let mut high: Option<u8> = None;
+    let mut all = String::with_capacity(text.len());
     for group in text.split(|c: char| c.is_whitespace() || matches!(c, ',' | ':' | '"')) {
-        let start = group.as_ptr().addr() - text.as_ptr().addr();
         let digits = group.strip_prefix("0x").or(group.strip_prefix("0X")).unwrap_or(group);
+        let end = group.as_ptr().addr() - text.as_ptr().addr() + group.len();
         // A line may break inside a byte, but `0x1 0x2` is not the byte 0x12.
-        if high.is_some() && digits.len() < group.len() {
-            return Err(format!("a byte has only one hex digit {}", position(text, start)));
+        if all.len() % 2 == 1 && digits.len() < group.len() {
+            let position = position(text, end - group.len());
+            return Err(format!("a byte has only one hex digit {position}"));
         }
-        for (index, c) in digits.char_indices() {
-            let Some(digit) = c.to_digit(16) else {
-                let offset = start + group.len() - digits.len() + index;
-                return Err(format!("`{c}` is no hex digit {}", position(text, offset)));
-            };
-            match high.take() {
-                Some(high) => bytes.push(high << 4 | digit as u8),
-                None => high = Some(digit as u8),
-            }
+        if let Some((index, c)) = digits.char_indices().find(|(_, c)| !c.is_ascii_hexdigit()) {
+            return Err(format!(
+                "`{c}` is no hex digit {}",
+                position(text, end - digits.len() + index)
+            ));
         }
-        let rest = &text[start + group.len()..];
-        if high.is_some() && !group.is_empty() && !rest.starts_with(['\r', '\n']) {
+        all += digits;
+        if all.len() % 2 == 1 && !group.is_empty() && !text[end..].starts_with(['\r', '\n']) {
             break;
         }
     }
-    match high {
-        None => Ok(bytes),
-        Some(_) => Err(format!("byte {} has only one hex digit", bytes.len())),
-    }
+    hex::decode(&all).map_err(|_| format!("byte {} has only one hex digit", all.len() / 2))
 }
 
 /// Reads a root, or another node of a Merkle tree.

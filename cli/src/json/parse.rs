@@ -1,5 +1,5 @@
-//! Parses JSON, and keeps each number's digits. serde_json rounds integers beyond 64 bits, unless
-//! a feature is set that changes it for every crate of a build.
+//! Parses JSON from the tokens of `jsonc-parser`, which keep each number's digits. serde_json rounds
+//! integers beyond 64 bits, unless a feature is set that changes it for every crate of a build.
 //!
 //! It also takes what editing by hand and Python's `json` leave: comments, a comma after the last
 //! item, and `NaN` and `Infinity` without quotes.
@@ -7,8 +7,19 @@
 use super::{TOO_DEEP, scalar};
 use crate::failure::{Failure, Result};
 use crate::text::position;
+use jsonc_parser::tokens::Token;
+use jsonc_parser::{Scanner, ScannerOptions};
 use std::borrow::Cow;
 use std::fmt::Display;
+
+const TOKENS: ScannerOptions = ScannerOptions {
+    allow_non_finite_numbers: true,
+    allow_single_quoted_strings: false,
+    allow_hexadecimal_numbers: false,
+    allow_unary_plus_numbers: false,
+    allow_bare_decimal_point_numbers: false,
+    allow_extended_string_escapes: false,
+};
 
 /// Text that is known to be JSON. A tree of it would take many times its size, so values are read
 /// from the text again as they are needed.
@@ -197,17 +208,12 @@ impl<'a> Parser<'a> {
     }
 
     fn expected(&self, what: &str) -> Failure {
-        match (self.word(), self.rest.chars().next()) {
+        let word = self.rest.split(|c| !is_in_word(c)).next().unwrap_or_default();
+        match (word, self.rest.chars().next()) {
             (_, None) => self.error(format_args!("expected {what}, found the end of the text")),
             ("", Some(sign)) => self.error(format_args!("expected {what}, found `{sign}`")),
             (word, _) => self.error(format_args!("expected {what}, found `{word:.40}`")),
         }
-    }
-
-    /// The run of characters that could be a number or a keyword.
-    fn word(&self) -> &'a str {
-        let ends = |c: char| !c.is_ascii_alphanumeric() && !matches!(c, '+' | '-' | '.');
-        &self.rest[..self.rest.find(ends).unwrap_or(self.rest.len())]
     }
 
     fn whole_value(&mut self, nesting: usize) -> Result<Parsed<'a>> {
@@ -242,52 +248,45 @@ impl<'a> Parser<'a> {
     }
 
     fn leaf(&mut self) -> Result<Json<'a>> {
-        if self.peek() == Some('"') {
-            return self.string().map(Json::String);
-        }
-        let word = self.word();
-        let json = match word {
-            "null" => Json::Null,
-            "true" | "false" => Json::Bool(word == "true"),
-            "NaN" | "Infinity" | "-Infinity" => Json::Number(word),
-            _ if is_number(word) => Json::Number(word),
+        let is_string = self.peek() == Some('"');
+        let mut scanner = Scanner::new(self.rest, &TOKENS);
+        let token = scanner.scan();
+        let (taken, rest) = self.rest.split_at_checked(scanner.token_end()).unwrap_or_default();
+        let json = match token {
+            // A quote that is missing would else be found far from its place.
+            Ok(_) if taken.contains(['\n', '\r']) => {
+                return Err(self.error("the string does not end"));
+            }
+            Ok(Some(Token::String(text))) => Json::String(text),
+            Err(error) if is_string => {
+                return Err(self.error(error.kind().to_string().to_lowercase()));
+            }
+            // The scanner takes `010`, which could be meant as octal, for two numbers.
+            _ if rest.starts_with(is_in_word) => return Err(self.expected("a JSON value")),
+            Ok(Some(Token::Number(digits))) => Json::Number(digits),
+            Ok(Some(Token::Boolean(value))) => Json::Bool(value),
+            Ok(Some(Token::Null)) => Json::Null,
             _ => return Err(self.expected("a JSON value")),
         };
-        self.rest = &self.rest[word.len()..];
+        self.rest = rest;
         Ok(json)
     }
 
-    fn key(&mut self) -> Result<Cow<'a, str>> {
+    fn key(&mut self) -> Result<()> {
         if self.peek() != Some('"') {
             return Err(self.expected("a key in double quotes"));
         }
-        let key = self.string()?;
-        if self.eat(':') { Ok(key) } else { Err(self.expected("`:`")) }
-    }
-
-    fn string(&mut self) -> Result<Cow<'a, str>> {
-        let (mut end, mut is_plain) = (1, true);
-        loop {
-            match self.rest.as_bytes().get(end) {
-                Some(b'"') => break,
-                Some(b'\\') => (end, is_plain) = (end + 2, false),
-                Some(b'\n' | b'\r') | None => return Err(self.error("the string does not end")),
-                Some(_) => end += 1,
-            }
-        }
-        let (quoted, rest) = self.rest.split_at(end + 1);
-        let text: Cow<'a, str> = match is_plain {
-            true => quoted[1..end].into(),
-            false => serde_json::from_str::<String>(quoted)
-                .map_err(|_| self.error("the string has a bad escape or a control character"))?
-                .into(),
-        };
-        self.rest = rest;
-        Ok(text)
+        self.leaf()?;
+        if self.eat(':') { Ok(()) } else { Err(self.expected("`:`")) }
     }
 }
 
-/// The text after its first white space and comments.
+/// Whether the character could be part of a number or a keyword.
+fn is_in_word(c: char) -> bool {
+    c.is_ascii_alphanumeric() || matches!(c, '+' | '-' | '.')
+}
+
+/// The text after its first white space and comments. The scanner has none that start with `#`.
 pub fn skip_blank(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
@@ -302,15 +301,4 @@ pub fn skip_blank(mut text: &str) -> &str {
             None => return text,
         };
     }
-}
-
-/// By JSON's grammar: `010` could be meant as octal.
-fn is_number(word: &str) -> bool {
-    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
-    let unsigned = word.strip_prefix('-').unwrap_or(word);
-    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, "0"));
-    let exponent = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
-    [whole, fraction, exponent].into_iter().all(is_digits)
-        && (whole == "0" || !whole.starts_with('0'))
 }

@@ -70,7 +70,7 @@ fn a_terminal_gets_colour_and_progress_but_no_raw_bytes() {
 
     let slow = "(sleep 2; cat file) | polywire decode - -t Uint8";
     let shown = on_terminal(slow).1;
-    assert!(shown.contains("\rreading... ") && shown.ends_with(" \r\"7\"\r\n"), "{shown:?}");
+    assert!(shown.contains("reading... ") && shown.ends_with("\r\x1b[2K\"7\"\r\n"), "{shown:?}");
 }
 
 #[test]
