@@ -1,8 +1,8 @@
 //! Five binary formats behind serde: Ethereum's SSZ, Lutra, Icepack, OneGUI and AstBin.
 //!
-//! Each format is a module, and a cargo feature, with the same functions: `to_bytes`, `from_bytes`,
-//! `append_to`, `to_writer`, `from_reader`, `to_bytes_as` and `explain`. Its `Options` sets
-//! [`Limits`] or a [`Schema`], and gives serde's `Serializer` and `Deserializer`.
+//! A plain serde derive gives the bytes of each format's original implementation. A value comes back
+//! equal, or is refused with an error that names the field. New here? Read
+//! [First steps](manual::guide::start), or find your job in [the manual](manual).
 //!
 //! ```
 //! # #[cfg(feature = "ssz")] {
@@ -25,13 +25,39 @@
 //! ```
 //!
 //! The layout of a type is traced from its `Deserialize` impl, so writing needs both derives.
-//! [`Value`] holds data that has no Rust type, [`Dynamic`] stores a value with its own names and
-//! tags, and [`Shared`] and [`Weak`] keep the identity of objects. The manual is in the package's
-//! `docs` folder.
 //!
-//! Without `std`, the features `ssz-alloc` and `lutra-alloc` give those two formats.
+//! # What is where
+//!
+//! Each format is a module with the same functions, `to_bytes` and `from_bytes` first among them,
+//! and an `Options` for [`Limits`], a [`Schema`] and its own settings.
+//!
+//! | For | Use |
+//! |---|---|
+//! | Ethereum: bytes, roots, proofs and JSON | [`ssz`] |
+//! | programs in the Lutra query language | [`lutra`] |
+//! | C# object graphs and game saves | [`icepack`] |
+//! | modules that import from each other | [`onegui`] |
+//! | the syntax trees of CoCoNut | [`astbin`] |
+//! | many values in a log or on a socket | [`stream`] |
+//! | code that works in any format | [`Format`] |
+//! | data that has no Rust type | [`Value`] |
+//! | objects that point to each other | [`Shared`] and [`Weak`] |
+//!
+//! # Features
+//!
+//! No feature changes any bytes.
+//!
+//! | Feature | Default | Gives |
+//! |---|---|---|
+//! | `ssz`, `lutra`, `icepack`, `onegui`, `astbin` | yes | That format. Each implies `std`. |
+//! | `std` | yes | Readers and writers, streams, `Shared` and `Weak` |
+//! | `grow-stack` | yes | A stack that grows, and with it a default depth of 1,024 in place of 128. Leave it out for WebAssembly. |
+//! | `ssz-alloc`, `lutra-alloc` | no | That format [without `std`](manual::guide::no_std) |
+//! | `rayon` | no | Large SSZ roots on several threads |
+//! | `ethereum_ssz` | no | `ssz::bridge`, to the types and traits of that crate, `ssz_types` and `tree_hash` |
 
 #![cfg_attr(not(feature = "std"), no_std)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![forbid(unsafe_code)]
 // Each format uses its own share of the core.
 #![cfg_attr(
@@ -71,6 +97,11 @@ pub mod ssz;
 
 #[cfg(feature = "std")]
 pub mod stream;
+
+// The conformance crate runs the examples, as they need its dependencies.
+#[cfg(all(doc, not(doctest)))]
+#[cfg_attr(docsrs, doc(auto_cfg = false))]
+pub mod manual;
 
 pub use base::error::{Error, ErrorCode, ErrorKind, Result};
 pub use base::limits::Limits;

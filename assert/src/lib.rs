@@ -32,5 +32,5 @@ pub use round_trip::{assert_golden, assert_round_trip, assert_round_trip_with};
 
 /// Runs the examples of the manual.
 #[cfg(all(doctest, feature = "ssz", feature = "lutra"))]
-#[doc = include_str!("../../docs/testing.md")]
+#[doc = include_str!("../../docs/guide/testing.md")]
 struct Page;

@@ -5,7 +5,7 @@ use polywire::Schema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
-/// The saved form of `docs/evolution.md`.
+/// The saved form of `docs/formats/common.md`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Shape {
     version: u32,

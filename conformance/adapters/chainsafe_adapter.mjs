@@ -1,4 +1,4 @@
-// Connects @chainsafe/ssz to the conformance runner, as docs/conformance.md describes.
+// Connects @chainsafe/ssz to the conformance runner, as docs/guide/conformance.md describes.
 
 import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";

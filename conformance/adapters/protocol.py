@@ -1,4 +1,4 @@
-"""What the Python adapters share: the protocol of docs/conformance.md, and its type trees."""
+"""What the Python adapters share: the protocol of docs/guide/conformance.md, and its type trees."""
 
 import json
 import sys

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Connects eth-remerkleable to the conformance runner, as docs/conformance.md describes."""
+"""Connects eth-remerkleable to the conformance runner, as docs/guide/conformance.md describes."""
 
 from typing import Any
 

@@ -1,5 +1,5 @@
 //! The tracer's verdicts are stored format, since each decides between a static and a dynamic
-//! position. These tests pin the ones that `docs/serde.md` states.
+//! position. These tests pin the ones that `docs/internals/tracing.md` states.
 
 use polywire::Schema;
 use serde::de::{DeserializeOwned, Error, SeqAccess, Visitor};

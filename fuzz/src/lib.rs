@@ -1,5 +1,5 @@
 //! The properties that the fuzz targets assert. They live here so that one build serves all
-//! targets, and so that a test can replay the kept findings. `docs/fuzzing.md` is the manual.
+//! targets, and so that a test can replay the kept findings. `docs/internals/fuzzing.md` is the manual.
 
 pub mod bytes;
 mod checks;

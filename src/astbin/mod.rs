@@ -30,7 +30,8 @@
 //! | link | [`Weak`](crate::Weak), to a child that is declared [`Shared`](crate::Shared) |
 //! | `int`, `uint` | [`CInt`], [`CUint`]; to read only, any integer that holds the value |
 //!
-//! `docs/astbin.md` has the bytes and the whole mapping.
+//! [The guide](crate::manual::guide::astbin) has each job, and
+//! [the specification](crate::manual::formats::astbin) the bytes and the whole mapping.
 
 mod coconut;
 mod de;

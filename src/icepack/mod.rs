@@ -30,6 +30,9 @@
 //! To change a file that C# wrote, use [`Document::set_path`], or write the whole value back with
 //! [`Options::like`]. **Without `like`, a file that is read and written back takes this crate's
 //! own mapping**, and loses the fields that the Rust type leaves out.
+//!
+//! [The guide](crate::manual::guide::icepack) has each job, and
+//! [the specification](crate::manual::formats::icepack) the bytes and the mapping.
 
 mod builtin;
 mod csharp;

@@ -38,7 +38,9 @@
 //! | a dynamic position | [`Value`](crate::Value), as a recursive enum |
 //!
 //! The reader follows offsets. It accepts gaps, stale padding, trailing bytes and bodies in any
-//! order, as Lutra's interpreter emits them. `docs/lutra.md` has the bytes and the limits.
+//! order, as Lutra's interpreter emits them.
+//! [The guide](crate::manual::guide::lutra) has each job, and
+//! [the specification](crate::manual::formats::lutra) the bytes and the limits.
 
 mod de;
 mod explain;

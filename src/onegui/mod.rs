@@ -27,7 +27,8 @@
 //! file of several chunks, and [`Document`] edits a chunk without a Rust type.
 //!
 //! The original project is unfinished, and no program of its own reads the document dialect.
-//! `docs/onegui.md` has the bytes and the serde mapping.
+//! [The guide](crate::manual::guide::onegui) has each job, and
+//! [the specification](crate::manual::formats::onegui) the bytes and the serde mapping.
 
 mod de;
 mod document;

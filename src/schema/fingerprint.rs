@@ -1,4 +1,4 @@
-//! One number for a schema's layout. It is stored format: `docs/evolution.md` has the recipe.
+//! One number for a schema's layout. It is stored format: `docs/formats/common.md` has the recipe.
 
 use super::{Kind, Schema, post_order};
 use crate::base::prelude::*;

@@ -1,4 +1,4 @@
-//! A schema's own serialized form, which `docs/evolution.md` describes. It is stored format:
+//! A schema's own serialized form, which `docs/formats/common.md` describes. It is stored format:
 //! a change needs a new version, and old versions keep loading.
 
 use super::{Annotation, Form, Id, Kind, Name, Node, Part, Schema, reflect};

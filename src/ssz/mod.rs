@@ -1,4 +1,18 @@
-//! Ethereum's Simple Serialize.
+//! Ethereum's Simple Serialize: bytes, roots, proofs and the Beacon API's JSON, from plain derives.
+//! It also suits any data that needs one encoding and a hash.
+//!
+//! | To | Use |
+//! |---|---|
+//! | write and read any serde type | [`to_bytes`], [`from_bytes`] |
+//! | get the bytes that Ethereum's clients have | [`Options::strict`], with [`List`], [`ByteVector`], [`BitList`] and their like |
+//! | hash a value, and prove a field | [`hash_tree_root`], [`prove`] |
+//! | keep the root of a value that changes | [`Tree`] |
+//! | read one field of large bytes | [`view()`] |
+//! | speak the Beacon API's JSON | [`Json`] |
+//! | work from the specification's notation, without Rust types | [`parse_schema`] |
+//!
+//! [The guide](crate::manual::guide::ethereum) has each job, and
+//! [the specification](crate::manual::formats::ssz) the mapping of serde's types.
 //!
 //! ```
 //! use polywire::ssz::{self, ByteList, List};

@@ -1,4 +1,5 @@
-#![doc = include_str!("../../docs/streams.md")]
+#![doc = include_str!("../../docs/rustdoc-links.md")]
+#![doc = include_str!("../../docs/guide/streams.md")]
 
 mod decoder;
 mod frame;

@@ -52,7 +52,7 @@ fn in_project(name: &str) -> PathBuf {
 #[test]
 fn the_manual_and_the_help_run_as_shown() {
     let session = Session::new();
-    session.follow(&fs::read_to_string(in_project("docs/cli.md")).unwrap());
+    session.follow(&fs::read_to_string(in_project("docs/guide/cli.md")).unwrap());
     for command in [
         "help",
         "help decode",
@@ -80,7 +80,9 @@ fn the_manual_and_the_help_run_as_shown() {
 
 #[test]
 fn the_other_pages_run_as_shown() {
-    let pages = fs::read_dir(in_project("docs")).unwrap().map(|page| page.unwrap().path());
+    let folders = ["docs", "docs/guide", "docs/formats", "docs/internals"].map(in_project);
+    let pages =
+        folders.iter().flat_map(|it| fs::read_dir(it).unwrap()).map(|it| it.unwrap().path());
     for path in pages.chain([in_project("README.md")]) {
         if path.extension().is_some_and(|extension| extension == "md") && !path.ends_with("cli.md")
         {

@@ -1,4 +1,4 @@
-//! Turns a case into requests for an adapter, and judges the answers. `docs/conformance.md`
+//! Turns a case into requests for an adapter, and judges the answers. `docs/guide/conformance.md`
 //! describes the messages.
 
 use crate::adapter::Adapter;

@@ -62,7 +62,7 @@ pub fn encode(case: &Case, value: &Json) -> Result<Vec<u8>, Failure> {
     Ok(options.json_to_bytes::<Value>(&Value::deserialize(value)?)?)
 }
 
-/// The case's type for an adapter, with every name resolved, as `docs/conformance.md` describes
+/// The case's type for an adapter, with every name resolved, as `docs/guide/conformance.md` describes
 /// it. An illegal type has a tree too, for the adapter to refuse.
 pub fn type_tree(case: &Case) -> Result<Json, Failure> {
     tree::parse(&case.types, &case.ty)

@@ -8,7 +8,7 @@ use polywire_conformance::vectors::case;
 fn a_dynamic_position_is_the_pinned_enum() {
     let source = lutra::print_schema(&Schema::of::<Value>().unwrap()).unwrap();
     assert!(case("lutra/conventions/dynamic_scalars").types.contains(&source), "{source}");
-    assert!(include_str!("../../../docs/lutra.md").replace("\n  ", " ").contains(&source));
+    assert!(include_str!("../../../docs/formats/lutra.md").replace("\n  ", " ").contains(&source));
 
     let unsigned = [1u8.into(), 2u16.into(), 3u32.into(), 4u64.into(), 5u128.into()];
     let signed = [(-1i8).into(), (-2i16).into(), (-3i32).into(), (-4i64).into(), (-5i128).into()];

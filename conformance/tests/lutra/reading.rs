@@ -9,7 +9,7 @@ types! {
     struct Order { id: u16, tags: Vec<String>, qty: Option<u8>, note: Option<String>, state: State }
 }
 
-/// The example of `docs/lutra.md`.
+/// The example of `docs/formats/lutra.md`.
 fn order() -> Vec<u8> {
     let head = "0201 1400000002000000 0107 0000000000 0117000000";
     let bodies = "1000000002000000 0a00000001000000 616263 0800000001000000 78";
@@ -34,7 +34,10 @@ fn every_byte_of_the_documented_example_is_explained() {
     let (value, bytes) = (Order { id: 258, tags, qty: Some(7), note: None, state }, order());
     assert_eq!(lutra::to_bytes(&value).unwrap(), bytes);
     let explanation = lutra::explain::<Order>(&bytes).to_string();
-    assert!(include_str!("../../../docs/lutra.md").contains(&explanation), "\n{explanation}");
+    assert!(
+        include_str!("../../../docs/formats/lutra.md").contains(&explanation),
+        "\n{explanation}"
+    );
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Our own conventions for what SSZ lacks. The bytes are worked out from docs/ssz.md, and are stored format.
+//! Our own conventions for what SSZ lacks. The bytes are worked out from docs/formats/ssz.md, and are stored format.
 
 use crate::{both_ways, fails_with, unhex};
 use polywire::ssz::{self, Options};

@@ -1,5 +1,5 @@
 //! Finds a type's schema by asking its `Deserialize` impl one question per pass.
-//! The verdicts are stored format: `docs/serde.md` states them, and vectors pin them.
+//! The verdicts are stored format: `docs/internals/tracing.md` states them, and vectors pin them.
 
 mod aliases;
 mod cache;

@@ -1,4 +1,4 @@
-//! Connects `lutra-bin`'s dynamic codec to the conformance runner, as `docs/conformance.md` describes.
+//! Connects `lutra-bin`'s dynamic codec to the conformance runner, as `docs/guide/conformance.md` describes.
 //! Lutra's own compiler lays the types out, and the tree only guides the spelling of values.
 
 mod spelling;
