@@ -123,6 +123,9 @@ pub struct Decode {
     /// Where no schema gives a type, tag each value with its own, as in {"$u8": 7}
     #[arg(long)]
     pub exact: bool,
+    /// Show C#'s decimal and Guid as text, and not as their 128 bits
+    #[arg(long)]
+    pub readable: bool,
     #[command(flatten)]
     pub output: OutputArgs,
     #[command(flatten)]

@@ -59,7 +59,8 @@ impl Converter {
             }
             let source = &Source { bytes: bytes.into(), format: *format, codec };
             let root = ty.and_then(|ty| nodes::typed(ty.schema.root()));
-            let events = Events { source, root, exact: *exact, nesting: limits.nesting() };
+            let events =
+                Events { source, root, exact: *exact, readable: false, nesting: limits.nesting() };
             let value = Surveyed::new(events)?;
             output::stream(&mut text, |sink| value.write(sink, "", true)).map_err(Failure::data)
         })?;

@@ -108,7 +108,13 @@ fn survey<'a>(
     limits: &LimitArgs,
 ) -> polywire::Result<Surveyed<'a>> {
     let root = ty.and_then(|ty| nodes::typed(ty.schema.root()));
-    Surveyed::new(Events { source, root, exact: args.exact, nesting: limits.nesting() })
+    Surveyed::new(Events {
+        source,
+        root,
+        exact: args.exact,
+        readable: args.readable,
+        nesting: limits.nesting(),
+    })
 }
 
 /// A value that fits several forks is valid, and fails only as it is printed. That error has passed

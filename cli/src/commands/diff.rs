@@ -69,7 +69,13 @@ fn as_json(
         }
     }
     let root = ty.and_then(|ty| nodes::typed(ty.schema.root()));
-    match Surveyed::new(Events { source, root, exact: false, nesting: limits.nesting() }) {
+    match Surveyed::new(Events {
+        source,
+        root,
+        exact: false,
+        readable: true,
+        nesting: limits.nesting(),
+    }) {
         Ok(value) => Ok(Some(value.to_text()?)),
         Err(error) => {
             let is_no_fault = matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Limit)

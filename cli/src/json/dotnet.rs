@@ -40,10 +40,10 @@ pub fn show(node: Node<'_>, value: &Value) -> Option<String> {
 
 /// `None` if the node is neither of the two, or the JSON may be its bits.
 pub fn read(node: Node<'_>, json: &Json<'_>) -> Option<Value> {
-    let text = json.as_text()?;
-    let is_bits = matches!(json, Json::String(_)) && text.parse::<u128>().is_ok();
-    if node.has_annotation("DotNetDecimal") && !is_bits {
+    // The bits of a whole number are that number, so this takes no decimal for another.
+    let text = json.as_text().filter(|text| text.parse::<u128>().is_err())?;
+    if node.has_annotation("DotNetDecimal") {
         return decimal(text);
     }
-    (node.has_annotation("DotNetGuid") && !is_bits).then(|| guid(text))?
+    node.has_annotation("DotNetGuid").then(|| guid(text))?
 }

@@ -33,6 +33,8 @@ pub struct Events<'a> {
     pub root: Typed<'a>,
     /// Whether a value without a static type keeps its own in a tag.
     pub exact: bool,
+    /// Whether C#'s `decimal` and `Guid` are shown as text, in place of their bits.
+    pub readable: bool,
     pub nesting: usize,
 }
 
@@ -81,7 +83,9 @@ impl<'a> Part<'_, 'a> {
     }
 
     fn scalar<E: Error>(mut self, value: &Value) -> Result<Typed<'a>, E> {
-        if let Some(text) = self.node.and_then(|node| dotnet::show(node, value)) {
+        if self.listener.events.readable
+            && let Some(text) = self.node.and_then(|node| dotnet::show(node, value))
+        {
             return self.tell(Event::Leaf(None, Atom::Text(&text)));
         }
         let scalar = scalar::show(value).expect("a number or a char");

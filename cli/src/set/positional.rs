@@ -44,7 +44,7 @@ impl Edit<'_> {
         let (source, nesting) = (self.source, self.limits.nesting());
         let schema = self.ty.map(|ty| &ty.schema);
         let root = schema.and_then(|schema| nodes::typed(schema.root()));
-        let old = Surveyed::new(Events { source, root, exact: true, nesting });
+        let old = Surveyed::new(Events { source, root, exact: true, readable: false, nesting });
         let old = old.map_err(|error| source.fault(&error, self.ty))?;
         old.find(self.path)?;
         let text = old.with_part(self.path, &self.json)?;

@@ -90,8 +90,10 @@ fn a_decimal_and_an_enum_go_by_their_schema() {
     let (scratch, flags) = (Scratch::new(), "-s schema.json --enum-values Grade:u8=10,20");
     scratch.write("schema.json", serde_json::to_vec(&Schema::of::<Purse>().unwrap()).unwrap());
     scratch.write("save", written("1.50", Grade::Plain));
+    let bits = (2_u128 << 112) + 150;
+    assert_eq!(scratch.ok(&format!("decode save -p gold {flags}")), format!("\"{bits}\""));
     assert_eq!(
-        scratch.ok(&format!("decode save -c {flags}")),
+        scratch.ok(&format!("decode save -c --readable {flags}")),
         r#"{"gold":"1.50m","grade":"Plain"}"#
     );
     scratch.ok(&format!("set save gold 100 {flags}"));
