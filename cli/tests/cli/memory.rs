@@ -40,24 +40,23 @@ fn peak(scratch: &Scratch, arguments: &str) -> usize {
     peak
 }
 
-fn stays_within_twice_the_file(validators: usize) {
-    /// The pages of a debug build count too.
-    const CODE: usize = 8 << 20;
+/// The size of a state, and the peaks of `root`, `decode` and `diff` on it.
+fn peaks_on_a_state(validators: usize) -> (usize, [usize; 3]) {
     let (scratch, state) = (Scratch::new(), state(validators));
     scratch.write("state.ssz", &state);
-    for command in ["root", "decode"] {
-        let peak = peak(&scratch, &format!("{command} state.ssz -s phase0 -t BeaconState"));
-        println!("{command}: {peak} bytes for a file of {}", state.len());
-        assert!((state.len()..2 * state.len() + CODE).contains(&peak), "{command}: {peak} bytes");
-    }
     scratch.ok("set state.ssz slot 7 -s phase0 -t BeaconState -o later.ssz");
-    let peak = peak(&scratch, "diff state.ssz later.ssz -s phase0 -t BeaconState");
-    assert!(peak < 3 * state.len() + CODE, "diff: {peak} bytes");
+    let commands = ["root state.ssz", "decode state.ssz", "diff state.ssz later.ssz"];
+    (state.len(), commands.map(|it| peak(&scratch, &format!("{it} -s phase0 -t BeaconState"))))
 }
 
+/// The pages of a debug build are as large as this state, so only what the validators add counts.
 #[test]
 fn a_hundred_thousand_validators() {
-    stays_within_twice_the_file(100_000);
+    let ((small, small_peaks), (large, peaks)) = (peaks_on_a_state(0), peaks_on_a_state(100_000));
+    for ((peak, small_peak), files) in peaks.into_iter().zip(small_peaks).zip([1, 1, 2]) {
+        let times = peak.saturating_sub(small_peak) as f64 / (files * (large - small)) as f64;
+        assert!((0.5..1.5).contains(&times), "{times:.2} times: {peaks:?} after {small_peaks:?}");
+    }
 }
 
 #[test]
@@ -74,7 +73,8 @@ fn a_root_needs_no_room_for_more_threads() {
 #[test]
 #[ignore = "takes minutes without --release"]
 fn two_million_validators() {
-    stays_within_twice_the_file(2_000_000);
+    let (size, [root, decode, diff]) = peaks_on_a_state(2_000_000);
+    assert!([root, decode, diff / 2].iter().all(|peak| (size..2 * size).contains(peak)));
 }
 
 /// The peak and the input's size for each command, on a list of records in one format.
