@@ -27,6 +27,7 @@ const BLESS: &str = "POLYWIRE_BLESS";
 ///
 /// With a line for each format that refuses the value or changes it, or if no format is on.
 #[track_caller]
+#[allow(unused_variables, reason = "no format's feature may be on")]
 pub fn assert_round_trip<T: Serialize + DeserializeOwned + PartialEq + Debug>(value: &T) {
     let outcomes: &[Option<String>] = &[
         #[cfg(feature = "ssz")]
