@@ -2,6 +2,11 @@
 
 #![expect(dead_code, reason = "the suite's modules have more than a check of vectors needs")]
 
+// That crate itself would bring in `std`, so its one module that the checks use is here.
+extern crate self as polywire_assert;
+
+#[path = "../../assert/src/compare.rs"]
+mod compare;
 #[path = "../../conformance/src/lutra/mod.rs"]
 mod lutra;
 #[path = "../../conformance/src/ssz/mod.rs"]
@@ -11,7 +16,7 @@ mod vectors;
 #[path = "../../conformance/src/verdict.rs"]
 mod verdict;
 
-use polywire::{Format, Schema};
+use polywire::Schema;
 use polywire_no_std::{root_after, to_lutra};
 use serde::{Deserialize, Deserializer};
 
