@@ -127,6 +127,10 @@ impl Source {
         ty: Option<&Type>,
         limits: &LimitArgs,
     ) -> Result<Source> {
+        // Lutra would take its first bytes for a value, and `set` would then replace all the rest.
+        if input::has_stream_header(&bytes) {
+            return Err(Failure::usage("this is a stream, which only `decode` and `check` read"));
+        }
         let format = args.format.map_or_else(|| Format::detect(path, &bytes, ty), Ok);
         let format = format.map_err(|failure| failure.hint(input::guess(&bytes)))?;
         if let (Format::Onegui, Some(number)) = (format, args.chunk) {

@@ -101,10 +101,14 @@ pub fn file_or_stream(
     }
     let bytes = within(most, reader, size.unwrap_or(0), Failure::usage)?;
     let (bytes, _) = unwrapped(bytes, path, wrapping, most)?;
-    if bytes.starts_with(&MAGIC) && (!is_typed || Frames::new(Limits::new(), &bytes[..]).is_ok()) {
+    if bytes.starts_with(&MAGIC) && (!is_typed || has_stream_header(&bytes)) {
         return Ok(Content::Stream { reader: Box::new(Cursor::new(bytes)), is_live: false });
     }
     Ok(Content::File(bytes))
+}
+
+pub fn has_stream_header(bytes: &[u8]) -> bool {
+    Frames::new(Limits::new(), bytes).is_ok()
 }
 
 /// Reads to the end, unless that is more than `most` bytes away.

@@ -27,7 +27,8 @@ pub fn run(args: &Set, limits: &LimitArgs) -> Result<()> {
         let chunks = read.chunk.map(|_| bytes.clone());
         let source = Source::new(bytes, file, read, ty, limits)?;
         let (path, json) = (path::trimmed(&args.path), parsed.root());
-        let edit = Edit { source: &source, ty, path, json, stated: args.stated, limits };
+        let replaces = output.file() == Some(file);
+        let edit = Edit { source: &source, ty, path, json, stated: args.stated, replaces, limits };
         let changed = edit.apply()?;
         match (chunks, read.chunk, &source.codec) {
             (Some(mut chunks), Some(number), Codec::Onegui(_)) => {

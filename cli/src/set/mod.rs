@@ -23,6 +23,8 @@ pub struct Edit<'a> {
     pub path: &'a str,
     pub json: Json<'a>,
     pub stated: Option<Stated>,
+    /// Whether the result takes the place of the file.
+    pub replaces: bool,
     pub limits: &'a LimitArgs,
 }
 
@@ -32,7 +34,7 @@ impl Edit<'_> {
         let (bytes, fault) = (&self.source.bytes, |error| self.source.fault(&error, self.ty));
         match &self.source.codec {
             Codec::Ssz(options) => self.in_ssz(options),
-            Codec::Lutra(_) => self.in_lutra(),
+            Codec::Lutra(options) => self.in_lutra(options),
             Codec::Icepack(options) => {
                 // A schema that is not the file's would put the value in with the wrong type.
                 self.ty.map_or(Ok(()), |ty| self.source.check_slots(Some(ty)))?;

@@ -6,7 +6,7 @@ use crate::failure::{Failure, Result};
 use crate::json::show::{Events, Surveyed};
 use crate::json::{self, Canonical, fit};
 use crate::nodes;
-use polywire::{Value, ssz};
+use polywire::{Value, lutra, ssz};
 
 impl Edit<'_> {
     pub(super) fn in_ssz(&self, options: &ssz::Options) -> Result<Vec<u8>> {
@@ -40,13 +40,24 @@ impl Edit<'_> {
     }
 
     /// Goes through the JSON that `decode` prints, so that paths are those of `decode --path`.
-    pub(super) fn in_lutra(&self) -> Result<Vec<u8>> {
+    pub(super) fn in_lutra(&self, options: &lutra::Options) -> Result<Vec<u8>> {
         let (source, nesting) = (self.source, self.limits.nesting());
         let schema = self.ty.map(|ty| &ty.schema);
         let root = schema.and_then(|schema| nodes::typed(schema.root()));
         let old = Surveyed::new(Events { source, root, exact: true, readable: false, nesting });
         let old = old.map_err(|error| source.fault(&error, self.ty))?;
         old.find(self.path)?;
+        // Lutra's reader passes over bytes that the type does not reach, so a wrong type may well fit.
+        if self.replaces {
+            let used = options.to_bytes(&options.from_bytes::<Value>(&source.bytes)?)?.len();
+            if let unused @ 1.. = source.bytes.len().saturating_sub(used) {
+                let fault =
+                    format_args!("{unused} bytes are no part of the value, and would be lost");
+                return Err(
+                    Failure::data(fault).hint(["check the type, or write a new file with `-o`"])
+                );
+            }
+        }
         let text = old.with_part(self.path, &self.json)?;
         fit::to_bytes(
             json::parse(&text, nesting)?.root(),

@@ -172,3 +172,14 @@ fn the_flag_for_coconut_refuses_what_it_cannot_read() {
     scratch.write("own.ast", bytes(&cases("vectors/astbin/rev2_program")[0]));
     scratch.ok("check own.ast --coconut");
 }
+
+#[test]
+fn a_lutra_file_is_not_replaced_by_the_part_that_a_wrong_type_reaches() {
+    let scratch = Scratch::new();
+    scratch.write("pair.lutra", [7, 8]);
+    scratch.says("set pair.lutra a 9 -t {a:Uint8}", 1, "would be lost");
+    assert_eq!(scratch.read("pair.lutra"), [7, 8]);
+    scratch.ok("set pair.lutra a 9 -t {a:Uint8} -o part.lutra");
+    scratch.ok("set pair.lutra a 9 -t {a:Uint8,b:Uint8}");
+    assert_eq!([scratch.read("part.lutra"), scratch.read("pair.lutra")], [vec![9], vec![9, 8]]);
+}

@@ -110,7 +110,11 @@ fn flags_that_contradict_a_stream_are_named() {
     let scratch = with_log("onegui");
     scratch.says("decode log -f ssz", 2, "the stream is in OneGUI");
     scratch.says("check log -s event.lt", 0, "read by its own schema");
-    scratch.says("explain log", 2, "looks like a stream");
+    let stream = scratch.read("log");
+    for command in ["explain log", "set log id 3 -t {id:Uint8}", "diff log log -s event.lt"] {
+        scratch.says(command, 2, "this is a stream");
+    }
+    assert_eq!(scratch.read("log"), stream);
 }
 
 #[test]
