@@ -208,9 +208,9 @@ fn a_frame_knows_its_place_and_the_stream_its_format() {
     let (stream, ends) = written(&lutra::Options::new(), &[event(1, 1), event(2, 2)]);
     let mut frames = Frames::new(Limits::new(), &stream[..]).unwrap();
     assert_eq!(frames.format(), "lutra");
-    for number in 0..2 {
+    for (number, &start) in (0..2).zip(&ends) {
         let frame = frames.next_frame().unwrap().unwrap();
-        assert_eq!((frame.number(), frame.offset()), (number as u64, ends[number] as u64 + 4));
+        assert_eq!((frame.number(), frame.offset()), (number, start as u64 + 4));
     }
 }
 
