@@ -54,6 +54,10 @@ pub struct Document {
     references: BTreeSet<(u32, usize)>,
 }
 
+// The options hold a schema's caches, which a panic cannot leave half filled.
+impl std::panic::UnwindSafe for Document {}
+impl std::panic::RefUnwindSafe for Document {}
+
 /// Two documents are equal if their files are.
 impl PartialEq for Document {
     fn eq(&self, other: &Self) -> bool {
