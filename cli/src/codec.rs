@@ -92,7 +92,7 @@ impl Codec {
     }
 }
 
-fn options<F: polywire::Format>(ty: Option<&Type>, limits: &LimitArgs) -> F {
+pub fn options<F: polywire::Format>(ty: Option<&Type>, limits: &LimitArgs) -> F {
     ty.iter().fold(F::default().limits(limits.limits()), |all, ty| all.schema(ty.schema.clone()))
 }
 

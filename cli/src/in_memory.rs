@@ -1,16 +1,16 @@
 //! `encode` and `decode` without files, for the fuzz target `cli_json`.
 
 use crate::args::{LimitArgs, TypeArgs};
-use crate::codec::{self, Codec, Source};
+use crate::codec::{Codec, Source};
+use crate::commands::{decode, encode};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::json::show::{Events, Surveyed};
-use crate::json::{self, fit};
-use crate::reply::Reply;
+use crate::json::{self, show::Events};
+use crate::output;
 use crate::types::Type;
-use crate::{nodes, output};
 use clap::Parser;
 use polywire::Schema;
+use std::io::Write;
 
 #[derive(Parser)]
 struct Flags {
@@ -42,27 +42,19 @@ impl Converter {
         let Flags { format, limits, .. } = &self.flags;
         self.with_codec(|codec, ty| {
             let parsed = json::parse(text, limits.nesting())?;
-            if let (Codec::Ssz(options), Some(ty)) = (&codec, ty) {
-                return Reply::open(parsed.root(), ty)?.to_bytes(options, ty, false);
-            }
-            fit::to_bytes(parsed.root(), ty.map(|ty| &ty.schema), &codec, *format, limits.nesting())
+            Ok(encode::to_bytes(parsed.root(), &codec, *format, ty, false, limits)?.0)
         })
     }
 
-    /// What `decode --compact` prints for the file.
+    /// The line that `decode` prints for the file, as a value of a stream.
     pub fn decode(&self, bytes: &[u8]) -> Result<Vec<u8>, String> {
         let (Flags { format, exact, limits, .. }, mut text) = (&self.flags, Vec::new());
         self.with_codec(|codec, ty| {
-            if let (Codec::Ssz(options), Some(ty)) = (&codec, ty) {
-                let view = codec::view(bytes, options, ty)?;
-                return json::write_line(&mut text, &view.to_json()?, true).map_err(Failure::data);
-            }
-            let source = &Source { bytes: bytes.into(), format: *format, codec };
-            let root = ty.and_then(|ty| nodes::typed(ty.schema.root()));
-            let events =
-                Events { source, root, exact: *exact, readable: false, nesting: limits.nesting() };
-            let value = Surveyed::new(events)?;
-            output::stream(&mut text, |sink| value.write(sink, "", true)).map_err(Failure::data)
+            let source = Source { bytes: bytes.into(), format: *format, codec };
+            let events = Events { exact: *exact, ..Events::new(&source, ty, limits) };
+            let mut sink = output::sink(&mut text);
+            let written = decode::print_line(events, ty, "", &mut sink)?;
+            written.and_then(|()| sink.flush()).map_err(Failure::data)
         })?;
         Ok(text)
     }

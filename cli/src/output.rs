@@ -83,11 +83,15 @@ fn is_device(path: &Path) -> bool {
     path.as_os_str().eq_ignore_ascii_case("con")
 }
 
-pub fn stream(
+pub fn sink(target: &mut dyn Write) -> Sink<'_> {
+    BufWriter::with_capacity(1 << 16, Counted(target))
+}
+
+fn stream(
     target: &mut dyn Write,
     fill: impl FnOnce(&mut Sink<'_>) -> io::Result<()>,
 ) -> io::Result<()> {
-    let mut sink = BufWriter::with_capacity(1 << 16, Counted(target));
+    let mut sink = sink(target);
     fill(&mut sink).and_then(|()| sink.flush())
 }
 

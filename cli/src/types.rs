@@ -1,6 +1,7 @@
 //! Turns `--schema` and `--type` into a schema.
 
 use crate::args::{EnumValues, LimitArgs, TypeArgs};
+use crate::codec;
 use crate::ethereum::{Fork, Preset};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
@@ -76,8 +77,8 @@ impl Type {
 
     /// SSZ's options for this type. They take what only polywire's conventions can hold.
     pub fn ssz(&self, limits: &LimitArgs) -> ssz::Options {
-        let options = ssz::Options::new().limits(limits.limits()).strict(false);
-        self.variant.iter().fold(options.schema(self.schema.clone()), |all, name| all.variant(name))
+        let options = codec::options::<ssz::Options>(Some(self), limits).strict(false);
+        self.variant.iter().fold(options, |all, name| all.variant(name))
     }
 
     /// Adds what `--enum-values` says.

@@ -11,7 +11,7 @@ use crate::json::{self, path};
 use crate::output::Sink;
 use crate::stream::Stream;
 use crate::types::{self, Type};
-use crate::{nodes, skim, terminal};
+use crate::{skim, terminal};
 use polywire::{Error, ErrorCode, icepack, ssz};
 use serde::de::IgnoredAny;
 use std::io::{self, Write};
@@ -47,7 +47,7 @@ fn print_value(
         return json::print(&args.output, &part.to_json()?, args.compact)
             .map_err(|failure| ambiguity(&part).unwrap_or(failure));
     }
-    let value = match survey(args, source, ty, limits) {
+    let value = match Surveyed::new(events(args, source, ty, limits)) {
         Err(error) if ty.is_none() && error.code() == ErrorCode::UntypedFields => {
             return list_tables(args, &source.bytes);
         }
@@ -63,10 +63,14 @@ fn print_value(
 
 /// Standard output gets the values before a fault. A file appears only if there is none.
 fn print_lines(args: &Decode, mut stream: Stream, is_live: bool, limits: &LimitArgs) -> Result<()> {
+    let path = args.path.as_deref().unwrap_or_default();
     let mut fault: Option<Failure> = None;
     let printed = args.output.write(|sink| {
         loop {
-            match stream.next_with(|source, ty| print_line(args, source, ty, limits, sink)) {
+            let line = stream.next_with(|source, ty| {
+                print_line(events(args, source, ty, limits), ty, path, sink)
+            });
+            match line {
                 Ok(Some(written)) if is_live => written.and_then(|()| sink.flush())?,
                 Ok(Some(written)) => written?,
                 Ok(None) => return Ok(()),
@@ -80,15 +84,14 @@ fn print_lines(args: &Decode, mut stream: Stream, is_live: bool, limits: &LimitA
     fault.map_or(printed, |fault| about(&args.file, || Err(fault)))
 }
 
-/// The inner result is that of the output.
-fn print_line(
-    args: &Decode,
-    source: &Source,
+/// Prints the part at `path` in one line. The inner result is that of the output.
+pub fn print_line(
+    events: Events<'_>,
     ty: Option<&Type>,
-    limits: &LimitArgs,
+    path: &str,
     sink: &mut Sink<'_>,
 ) -> Result<io::Result<()>> {
-    let path = args.path.as_deref().unwrap_or_default();
+    let source = events.source;
     if let Codec::Ssz(options) = &source.codec {
         let whole = codec::checked(&source.bytes, options)?;
         let (part, mut line) =
@@ -97,24 +100,17 @@ fn print_line(
             .map_err(|error| ambiguity(&part).unwrap_or_else(|| Failure::data(error)))?;
         return Ok(sink.write_all(&line));
     }
-    let value = survey(args, source, ty, limits).map_err(|error| unshowable(&error, source, ty))?;
+    let value = Surveyed::new(events).map_err(|error| unshowable(&error, source, ty))?;
     value.find(path).map(|()| value.write(sink, path, true))
 }
 
-fn survey<'a>(
+fn events<'a>(
     args: &Decode,
     source: &'a Source,
     ty: Option<&'a Type>,
     limits: &LimitArgs,
-) -> polywire::Result<Surveyed<'a>> {
-    let root = ty.and_then(|ty| nodes::typed(ty.schema.root()));
-    Surveyed::new(Events {
-        source,
-        root,
-        exact: args.exact,
-        readable: args.readable,
-        nesting: limits.nesting(),
-    })
+) -> Events<'a> {
+    Events { exact: args.exact, readable: args.readable, ..Events::new(source, ty, limits) }
 }
 
 /// A value that fits several forks is valid, and fails only as it is printed. That error has passed

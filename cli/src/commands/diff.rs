@@ -5,10 +5,10 @@ use crate::args::{Diff, LimitArgs};
 use crate::codec::{self, Codec, Source};
 use crate::diff::{self, Graph, Report};
 use crate::failure::{Failure, Result};
+use crate::json;
 use crate::json::show::{Events, Surveyed};
 use crate::output::STDOUT;
 use crate::types::Type;
-use crate::{json, nodes};
 use polywire::{ErrorCode, ErrorKind};
 use std::io;
 
@@ -68,14 +68,7 @@ fn as_json(
             return Ok(None);
         }
     }
-    let root = ty.and_then(|ty| nodes::typed(ty.schema.root()));
-    match Surveyed::new(Events {
-        source,
-        root,
-        exact: false,
-        readable: true,
-        nesting: limits.nesting(),
-    }) {
+    match Surveyed::new(Events { readable: true, ..Events::new(source, ty, limits) }) {
         Ok(value) => Ok(Some(value.to_text()?)),
         Err(error) => {
             let is_no_fault = matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::Limit)

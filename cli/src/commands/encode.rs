@@ -32,15 +32,10 @@ pub fn run(args: &Encode, limits: &LimitArgs) -> Result<()> {
     };
     wrapping.check(&args.output)?;
 
-    let encode = |json: Json<'_>| match (&codec, ty) {
-        (Codec::Ssz(options), Some(ty)) => {
-            let reply = Reply::open(json, ty)?;
-            let bytes = reply.to_bytes(options, ty, args.ignore_unknown_keys)?;
-            // Forks often differ in a type's root and not in its bytes, so this is no error.
-            reply.clash(ty).inspect(|clash| terminal::note(clash));
-            Ok(bytes)
-        }
-        _ => fit::to_bytes(json, ty.map(|ty| &ty.schema), &codec, format, limits.nesting()),
+    let encode = |json: Json<'_>| {
+        let (bytes, remark) = to_bytes(json, &codec, format, ty, args.ignore_unknown_keys, limits)?;
+        remark.inspect(|remark| terminal::note(remark));
+        Ok(bytes)
     };
     let bytes = about(&args.file, || {
         let text = input::text(&args.file, limits.max_input)?;
@@ -56,6 +51,23 @@ pub fn run(args: &Encode, limits: &LimitArgs) -> Result<()> {
         }))
     })?;
     wrapping.write(bytes, &args.output)
+}
+
+/// The bytes of one value, and perhaps a remark for the user.
+pub fn to_bytes(
+    json: Json<'_>,
+    codec: &Codec,
+    format: Format,
+    ty: Option<&Type>,
+    ignores_unknown_keys: bool,
+    limits: &LimitArgs,
+) -> Result<(Vec<u8>, Option<String>)> {
+    if let (Codec::Ssz(options), Some(ty)) = (codec, ty) {
+        let reply = Reply::open(json, ty)?;
+        // Forks often differ in a type's root and not in its bytes, so a clash is no error.
+        return Ok((reply.to_bytes(options, ty, ignores_unknown_keys)?, reply.clash(ty)));
+    }
+    Ok((fit::to_bytes(json, ty.map(|ty| &ty.schema), codec, format, limits.nesting())?, None))
 }
 
 fn configured(codec: Codec, args: &Encode) -> Codec {

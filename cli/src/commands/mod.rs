@@ -1,9 +1,9 @@
 //! One module for each command.
 
 mod check;
-mod decode;
+pub mod decode;
 mod diff;
-mod encode;
+pub mod encode;
 mod explain;
 mod graph;
 mod merkle;

@@ -2,9 +2,11 @@
 
 use super::print::Atom;
 use super::{TOO_DEEP, dotnet, scalar};
+use crate::args::LimitArgs;
 use crate::codec::Source;
 use crate::nodes::{NodeExt, Typed, typed};
 use crate::text::Hex;
+use crate::types::Type;
 use polywire::Value;
 use polywire::reflect::Kind;
 use serde::Deserializer;
@@ -38,7 +40,13 @@ pub struct Events<'a> {
     pub nesting: usize,
 }
 
-impl Events<'_> {
+impl<'a> Events<'a> {
+    /// Neither exact nor readable.
+    pub fn new(source: &'a Source, ty: Option<&'a Type>, limits: &LimitArgs) -> Self {
+        let root = ty.and_then(|ty| typed(ty.schema.root()));
+        Events { source, root, exact: false, readable: false, nesting: limits.nesting() }
+    }
+
     /// Reads the whole value, unless `listen` breaks off, which is no error.
     pub fn each(
         &self,

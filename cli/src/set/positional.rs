@@ -5,7 +5,6 @@ use crate::codec;
 use crate::failure::{Failure, Result};
 use crate::json::show::{Events, Surveyed};
 use crate::json::{self, Canonical, fit};
-use crate::nodes;
 use polywire::{Value, lutra, ssz};
 
 impl Edit<'_> {
@@ -43,8 +42,8 @@ impl Edit<'_> {
     pub(super) fn in_lutra(&self, options: &lutra::Options) -> Result<Vec<u8>> {
         let (source, nesting) = (self.source, self.limits.nesting());
         let schema = self.ty.map(|ty| &ty.schema);
-        let root = schema.and_then(|schema| nodes::typed(schema.root()));
-        let old = Surveyed::new(Events { source, root, exact: true, readable: false, nesting });
+        let old =
+            Surveyed::new(Events { exact: true, ..Events::new(source, self.ty, self.limits) });
         let old = old.map_err(|error| source.fault(&error, self.ty))?;
         old.find(self.path)?;
         // Lutra's reader passes over bytes that the type does not reach, so a wrong type may well fit.
