@@ -103,6 +103,13 @@ pub mod stream;
 #[cfg_attr(docsrs, doc(auto_cfg = false))]
 pub mod manual;
 
+/// Not public API. The tools of this workspace share these, and depend on this very version.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::base::escape::{Plain, steers_terminal};
+    pub use crate::base::path::split_step;
+}
+
 pub use base::error::{Error, ErrorCode, ErrorKind, Result};
 pub use base::limits::Limits;
 pub use codec::format::Format;

@@ -2,24 +2,16 @@
 
 use crate::progress;
 use clap::builder::styling::{AnsiColor, Style};
+use polywire::__private::Plain;
 use std::io::Write;
 
 pub const FAULT: Style = AnsiColor::Red.on_default().bold();
 pub const NAME: Style = AnsiColor::Cyan.on_default();
 pub const FAINT: Style = Style::new().dimmed();
 
-/// Whether a terminal would act on the character, or reorder the text round it.
-pub fn is_unsafe(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// The text with such characters escaped.
+/// The text with an escape for each character that could steer a terminal.
 pub fn plain(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if is_unsafe(c) { shown.extend(c.escape_default()) } else { shown.push(c) }
-    }
-    shown
+    Plain(text).to_string()
 }
 
 pub fn error(message: &str) {
@@ -33,5 +25,5 @@ pub fn note(message: &str) {
 fn say(style: Style, label: &str, message: &str) {
     progress::clear();
     // There is nowhere to report that standard error is closed.
-    _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", plain(message));
+    _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", Plain(message));
 }

@@ -2,18 +2,18 @@
 
 use core::fmt::{self, Display, Write as _};
 
+/// Whether a terminal would act on the character, or reorder the text round it.
+pub fn steers_terminal(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 /// Escapes whatever could steer a terminal.
-pub(crate) struct Plain<'a>(pub &'a str);
+pub struct Plain<'a>(pub &'a str);
 
 impl Display for Plain<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.chars().try_for_each(|c| {
-            let reorders = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-            if c.is_control() || reorders {
-                write!(f, "{}", c.escape_default())
-            } else {
-                f.write_char(c)
-            }
+            if steers_terminal(c) { write!(f, "{}", c.escape_default()) } else { f.write_char(c) }
         })
     }
 }

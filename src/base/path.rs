@@ -43,14 +43,36 @@ pub(crate) fn after(steps: &[Step], error: Error) -> Error {
     })
 }
 
-/// The empty path has no steps. A quoted key ends at the first `"]`.
+/// The empty path has no steps. Brackets without quotes must hold a number.
 pub(crate) fn steps(path: &str) -> Result<Vec<Step>> {
+    parse(path, "`orders[3].sku` or `prices[\"a key\"]`", |text, is_in_brackets| {
+        match is_in_brackets {
+            true => text.parse().ok().filter(|_| !text.starts_with('+')).map(Step::Index),
+            false => Some(Step::Name(text.to_owned())),
+        }
+    })
+}
+
+/// The steps of `path`. `read` gets the text of each, and whether it stood in brackets without quotes.
+pub(crate) fn parse<'a, T>(
+    path: &'a str,
+    example: &str,
+    read: fn(&'a str, bool) -> Option<T>,
+) -> Result<Vec<T>> {
     let (mut steps, mut rest) = (Vec::new(), path);
     while !rest.is_empty() {
-        let Some((step, after)) = first_step(rest, steps.is_empty()) else {
+        let is_bracket = rest.starts_with('[');
+        let start = match is_bracket || steps.is_empty() {
+            true => Some(rest),
+            false => rest.strip_prefix('.').filter(|name| !name.starts_with('[')),
+        };
+        let step = start.and_then(split_step).and_then(|(text, after)| {
+            Some((read(text, is_bracket && !rest.starts_with("[\""))?, after))
+        });
+        let Some((step, after)) = step else {
             let path = Short(path);
             return Err(Error::mismatch(format_args!(
-                "`{path}` is no path; write it like `orders[3].sku` or `prices[\"a key\"]`"
+                "`{path}` is no path; write it like {example}"
             )));
         };
         steps.push(step);
@@ -59,17 +81,15 @@ pub(crate) fn steps(path: &str) -> Result<Vec<Step>> {
     Ok(steps)
 }
 
-fn first_step(path: &str, is_start: bool) -> Option<(Step, &str)> {
-    if let Some(quoted) = path.strip_prefix("[\"") {
-        return quoted.split_once("\"]").map(|(key, rest)| (Step::Name(key.to_owned()), rest));
+/// Splits `name`, `[3]` or `["any key"]` off the start, and drops its brackets and quotes. A quoted
+/// key ends at the first `"]`.
+pub fn split_step(path: &str) -> Option<(&str, &str)> {
+    match (path.strip_prefix("[\""), path.strip_prefix('[')) {
+        (Some(rest), _) => rest.split_once("\"]"),
+        (None, Some(rest)) => rest.split_once(']'),
+        (None, None) => Some(path.split_at(path.find(['.', '[']).unwrap_or(path.len())))
+            .filter(|(name, _)| !name.is_empty()),
     }
-    if let Some(rest) = path.strip_prefix('[') {
-        let (digits, rest) = rest.split_once(']').filter(|_| !rest.starts_with('+'))?;
-        return Some((Step::Index(digits.parse().ok()?), rest));
-    }
-    let path = if is_start { path } else { path.strip_prefix('.')? };
-    let (name, rest) = path.split_at(path.find(['.', '[']).unwrap_or(path.len()));
-    (!name.is_empty()).then(|| (Step::Name(name.to_owned()), rest))
 }
 
 #[cfg(test)]

@@ -32,29 +32,7 @@ pub(super) enum Goal {
 }
 
 pub(super) fn steps(path: &str) -> Result<Vec<&str>> {
-    let malformed = || {
-        Error::mismatch(format_args!(
-            "`{path}` is no path; write it like `body.deposits[3].amount`"
-        ))
-    };
-    let mut steps: Vec<&str> = Vec::new();
-    for (number, piece) in path.split('.').enumerate().filter(|_| !path.is_empty()) {
-        let (name, mut rest) = piece.split_at(piece.find('[').unwrap_or(piece.len()));
-        match name {
-            "" if number > 0 || rest.is_empty() => return Err(malformed()),
-            "" => {}
-            name => steps.push(name),
-        }
-        while !rest.is_empty() {
-            let (index, after) = rest
-                .strip_prefix('[')
-                .and_then(|rest| rest.split_once(']'))
-                .ok_or_else(malformed)?;
-            steps.push(index);
-            rest = after;
-        }
-    }
-    Ok(steps)
+    crate::base::path::parse(path, "`body.deposits[3].amount`", |text, _| Some(text))
 }
 
 /// What one step leads to.

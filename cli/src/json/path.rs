@@ -3,6 +3,7 @@
 use super::print::Token;
 use crate::failure::{Failure, Result};
 use crate::nearest::{keep_nearest, listed};
+use polywire::__private::split_step;
 
 /// A path may start with a dot, as in jq.
 pub fn trimmed(path: &str) -> &str {
@@ -80,7 +81,7 @@ impl<'p> Picker<'p> {
             self.state = State::Picking;
             return self.picks(token);
         }
-        self.state = match (first_step(trimmed(self.rest)), token) {
+        self.state = match (split_step(trimmed(self.rest)), token) {
             (None, _) => State::Done(Err(Failure::usage(format_args!(
                 "`{}` is no path; write it like `orders[3].sku`",
                 self.path
@@ -140,19 +141,9 @@ impl<'p> Picker<'p> {
 pub fn steps(mut path: &str) -> Option<Vec<&str>> {
     let mut steps = Vec::new();
     while !trimmed(path).is_empty() {
-        let (step, rest) = first_step(trimmed(path))?;
+        let (step, rest) = split_step(trimmed(path))?;
         steps.push(step);
         path = rest;
     }
     Some(steps)
-}
-
-/// Splits off `name`, `[3]` or `["any key"]`.
-fn first_step(path: &str) -> Option<(&str, &str)> {
-    match (path.strip_prefix("[\""), path.strip_prefix('[')) {
-        (Some(rest), _) => rest.split_once("\"]"),
-        (None, Some(rest)) => rest.split_once(']'),
-        (None, None) => Some(path.split_at(path.find(['.', '[']).unwrap_or(path.len())))
-            .filter(|(name, _)| !name.is_empty()),
-    }
 }

@@ -3,8 +3,8 @@
 use super::Json;
 use crate::args::OutputArgs;
 use crate::failure::Result;
-use crate::terminal::is_unsafe;
 use crate::text::Hex;
+use polywire::__private::steers_terminal;
 use serde::{Serialize, Serializer as _};
 use serde_json::ser::{CompactFormatter, Formatter, PrettyFormatter, Serializer};
 use std::borrow::Cow;
@@ -186,7 +186,7 @@ impl<F: Formatter> Formatter for Escaping<F> {
         if text.is_ascii() && !text.as_bytes().contains(&0x7f) {
             return sink.write_all(text.as_bytes());
         }
-        text.chars().try_for_each(|c| match is_unsafe(c) {
+        text.chars().try_for_each(|c| match steers_terminal(c) {
             true => write!(sink, "\\u{:04x}", u32::from(c)),
             false => sink.write_all(c.encode_utf8(&mut [0; 4]).as_bytes()),
         })

@@ -26,6 +26,7 @@ fn a_view_checks_the_way_and_the_target_and_nothing_else() {
     let view = ssz::view::<Ledger>(&bytes).unwrap();
     assert_eq!(view.get("entries[1].memo").unwrap().decode::<&[u8]>().unwrap(), b"bc");
     assert_eq!(view.get("last.Some").unwrap().as_bytes(), [4]);
+    assert_eq!(view.get(r#"entries[1]["memo"]"#).unwrap().as_bytes(), b"bc");
     let first = view.get("entries").unwrap().get("[0]").unwrap();
     fails_with(first.decode::<Entry>(), "entries[0].live: a bool is 0 or 1, not 2 at byte 18");
     fails_with(first.hash_tree_root(), "entries[0].live: a bool is 0 or 1, not 2 at byte 18");
@@ -45,6 +46,8 @@ fn bad_paths_say_what_is_wrong() {
         ("entries[2].live", "the value's tree has no node"),
         ("entries[1", "is no path"),
         ("entries..live", "is no path"),
+        ("entries.[1]", "is no path"),
+        ("entries[1]live", "is no path"),
         ("id.low", "id: `u16` has no field `low`"),
         ("entries.__len__.x", "there is no `x` below this"),
         ("last.0", "holds another option"),
