@@ -114,13 +114,7 @@ impl Rewriter<'_> {
         for group in groups {
             let mut fitting = Vec::new();
             for ty in group {
-                let suits = match within {
-                    Within::Slot => {
-                        self.table.is_struct(ty) && self.table.value_size(ty) == Some(place.size)
-                    }
-                    Within::Object => self.admits(place, ty),
-                };
-                match suits.then(|| self.fit(ty, value)) {
+                match self.suits(place, ty, within).then(|| self.fit(ty, value)) {
                     Some(Ok(())) => fitting.push(ty),
                     Some(Err(error)) if !is_raw => refusal = refusal.or(Some(error)),
                     _ => {}
@@ -180,11 +174,7 @@ impl Rewriter<'_> {
                 self.import(planned.by_text.filter(|_| is_by_text()).unwrap_or(planned.ty))?
             }
         };
-        let suits = match within {
-            Within::Slot => self.table.value_size(ty) == Some(place.size),
-            Within::Object => self.admits(place, ty),
-        };
-        if !suits {
+        if !self.suits(place, ty, within) {
             let declared = place
                 .argument
                 .as_deref()
@@ -255,6 +245,17 @@ impl Rewriter<'_> {
             [] => Ok(None),
             &[ty] => Ok(Some(ty)),
             &[first, second, ..] => Err(self.ambiguous(first, second)),
+        }
+    }
+
+    /// Whether the slot can hold a `ty`, or refer to one. A number that lies in its slot is written
+    /// before any type is resolved, so only a struct is left for [`Within::Slot`].
+    fn suits(&self, place: &Place, ty: u32, within: Within) -> bool {
+        match within {
+            Within::Slot => {
+                self.table.is_struct(ty) && self.table.value_size(ty) == Some(place.size)
+            }
+            Within::Object => self.admits(place, ty),
         }
     }
 
