@@ -73,6 +73,8 @@ impl Finder<'_> {
             (cursor, count) = step.map_err(|error| path::after(&steps[..taken], error))?;
             (taken, hops) = (taken + count, if count == 0 { hops + 1 } else { 0 });
         }
+        // `object_mut` may have left a body that ends before the slot.
+        self.slot(&cursor).map_err(|error| path::after(steps, error))?;
         Ok(cursor)
     }
 
