@@ -418,7 +418,8 @@ impl Rewriter<'_> {
         // What an empty one holds is no precedent for an enum's values.
         let had_value = self.twin_slot(place).is_some_and(|twin| twin[ID] != 0);
         let inner = Place { twin: inner.twin.filter(|_| had_value), ..inner };
-        self.slot(content, inner, plan, output)
+        // A file can nest `Nullable`s to any depth, whatever the depth of the value.
+        Stack::with_room(0, || self.slot(content, inner, plan, output))
     }
 }
 
