@@ -118,9 +118,9 @@ pub(super) fn backing_field(property: &str) -> String {
     format!("<{property}>k__BackingField")
 }
 
-/// The field of a tuple that holds element `index`.
+/// The field of a tuple that holds element `index`, which a user's path may give as any number.
 pub(super) fn item(index: usize) -> String {
-    format!("Item{}", index + 1)
+    format!("Item{}", index.saturating_add(1))
 }
 
 /// Makes a C# identifier of each name, all different from each other and from `owner`, the type
