@@ -1,9 +1,8 @@
 //! Chooses a variant: by the number of a C# enum, or by the run-time type of an object.
 
-use crate::base::word::word_at;
-
 use super::{At, Reader};
 use crate::Result;
+use crate::base::word::word_at;
 use crate::base::{Prim, Scalar};
 use crate::icepack::builtin::{Builtin, Leaf, STRING};
 use crate::icepack::known::Declared;

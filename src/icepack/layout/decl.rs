@@ -119,22 +119,21 @@ impl Decl {
         self.base().into_iter().chain(self.slots().filter(move |&ty| types(ty).is_value()))
     }
 
-    /// Its entry, given the sizes of the types that it needs. The id of its base is left 0.
-    pub fn to_type<'a>(&self, types: impl Fn(Ty) -> &'a Decl) -> Type {
-        let item = |index: usize| types(self.arguments[index]).slot();
+    /// Its entry, given the file's id for its base and the size of each of its [slots](Decl::slots).
+    pub fn to_type(&self, base: u32, sizes: &[u32]) -> Type {
         let fields =
-            self.fields.iter().map(|field| Field::new(&field.name, types(field.ty).slot()));
+            self.fields.iter().zip(sizes).map(|(field, &size)| Field::new(&field.name, size));
         let category = match self.shape {
             DeclKind::Builtin(_) | DeclKind::String => Category::Scalar,
             DeclKind::Type => Category::Type,
-            DeclKind::Array => Category::Array(item(0)),
-            DeclKind::List => Category::List(item(0)),
-            DeclKind::Set => Category::Set(item(0)),
-            DeclKind::Dictionary => Category::Dictionary(item(0), item(1)),
-            DeclKind::Enum { .. } => Category::Enum(0),
+            DeclKind::Array => Category::Array(sizes[0]),
+            DeclKind::List => Category::List(sizes[0]),
+            DeclKind::Set => Category::Set(sizes[0]),
+            DeclKind::Dictionary => Category::Dictionary(sizes[0], sizes[1]),
+            DeclKind::Enum { .. } => Category::Enum(base),
             DeclKind::Struct => Category::Struct(fields.collect()),
             DeclKind::Class { .. } | DeclKind::Object => {
-                Category::Class { parent: 0, fields: fields.collect() }
+                Category::Class { parent: base, fields: fields.collect() }
             }
         };
         Type::new(self.spelled(), category)

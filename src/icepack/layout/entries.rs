@@ -76,7 +76,8 @@ impl Entry {
     /// It is its own twin.
     pub fn new<'a>(ty: Ty, types: impl Fn(Ty) -> &'a Decl) -> Result<Self> {
         let (decl, mut bytes) = (types(ty), Vec::new());
-        let base = decl.base().zip(decl.to_type(&types).write(&mut bytes)?);
+        let sizes: Vec<u32> = decl.slots().map(|slot| types(slot).slot()).collect();
+        let base = decl.base().zip(decl.to_type(0, &sizes).write(&mut bytes)?);
         let body = match decl.shape {
             DeclKind::String => Body::Text,
             DeclKind::Builtin(_) | DeclKind::Enum { .. } => Body::Value,

@@ -182,9 +182,8 @@ impl<'a> Heap<'a> {
                 }
             }
             Some(_) => {}
-            None if was(home) => return Ok(self.store(table, home, draft)),
             None => {
-                if self.is_free(home) {
+                if was(home) || self.is_free(home) {
                     return Ok(self.store(table, home, draft));
                 }
             }

@@ -3,10 +3,10 @@
 use super::{Place, Rewriter};
 use crate::base::Stack;
 use crate::icepack::builtin::{Builtin, STRING};
-use crate::icepack::layout::{DeclKind, PlanId, Ty};
+use crate::icepack::layout::{PlanId, Ty};
 use crate::icepack::members::TypeTable;
 use crate::icepack::types::ID;
-use crate::icepack::{Category, Content, Field, Type, name};
+use crate::icepack::{Category, Content, Type, name};
 use crate::{Error, Result};
 
 impl Rewriter<'_> {
@@ -44,22 +44,7 @@ impl Rewriter<'_> {
             sizes.push(value.and_then(|value| self.table.value_size(value)).unwrap_or(ID as u32));
             values.push(value);
         }
-        let fields =
-            decl.fields.iter().zip(&sizes).map(|(field, &size)| Field::new(&field.name, size));
-        let category = match decl.shape {
-            DeclKind::Builtin(_) | DeclKind::String => Category::Scalar,
-            DeclKind::Type => Category::Type,
-            DeclKind::Array => Category::Array(sizes[0]),
-            DeclKind::List => Category::List(sizes[0]),
-            DeclKind::Set => Category::Set(sizes[0]),
-            DeclKind::Dictionary => Category::Dictionary(sizes[0], sizes[1]),
-            DeclKind::Enum { .. } => Category::Enum(base),
-            DeclKind::Struct => Category::Struct(fields.collect()),
-            DeclKind::Class { .. } | DeclKind::Object => {
-                Category::Class { parent: base, fields: fields.collect() }
-            }
-        };
-        let id = self.add_type(Type::new(decl.spelled(), category))?;
+        let id = self.add_type(decl.to_type(base, &sizes))?;
         let values = values.into_iter().enumerate();
         self.field_types.extend(values.filter_map(|(index, value)| Some(((id, index), value?))));
         Ok(id)

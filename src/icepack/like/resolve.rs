@@ -43,12 +43,8 @@ impl Rewriter<'_> {
             self.table.leaf(ty).is_some() || self.table.body_kind(ty) == BodyKind::String;
         let may_differ = match self.mode {
             _ if within == Within::Slot => false,
-            Mode::Edit
-                if is_boxed && !place.is_polymorphic
-                    || value.is_dynamic() && self.mode == Mode::Edit =>
-            {
-                false
-            }
+            // An edit must not change the type of a boxed value unless it names a variant.
+            Mode::Edit if is_boxed && !place.is_polymorphic || value.is_dynamic() => false,
             _ => {
                 place.is_polymorphic
                     || self.takes_any(place)
@@ -120,16 +116,9 @@ impl Rewriter<'_> {
                     _ => {}
                 }
             }
-            match fitting[..] {
-                [] => {}
-                [first, ref others @ ..] => {
-                    match others.iter().find(|&&ty| self.table.plain(ty) != self.table.plain(first))
-                    {
-                        None => return Ok(first),
-                        Some(&second) => return Err(self.ambiguous(first, second)),
-                    }
-                }
-            }
+            let Some(&first) = fitting.first() else { continue };
+            let other = fitting.iter().find(|&&ty| self.table.plain(ty) != self.table.plain(first));
+            return other.map_or(Ok(first), |&second| Err(self.ambiguous(first, second)));
         }
         match refusal.filter(|_| !self.conventions.is_ours) {
             Some(refusal) => Err(refusal),
