@@ -119,7 +119,7 @@ fn registration_order(types: &[Decl]) -> Vec<Ty> {
 }
 
 fn is_abstract(decl: &Decl) -> bool {
-    matches!(decl.shape, DeclKind::Class { is_abstract: true, .. })
+    matches!(decl.kind, DeclKind::Class { is_abstract: true, .. })
 }
 
 fn word(name: &str) -> String {
@@ -175,7 +175,7 @@ impl<'a> Printer<'a> {
         let decl = &self.types[ty];
         let arguments: Vec<String> = decl.arguments.iter().map(|&ty| self.spell(ty)).collect();
         let head = decl.name.split('`').next().unwrap_or_default();
-        match decl.shape {
+        match decl.kind {
             _ if decl.is_user => {
                 let (namespace, nesting) = head.rsplit_once('.').unwrap_or(("", head));
                 let first = nesting.split('+').next().unwrap_or(nesting);
@@ -212,7 +212,7 @@ impl<'a> Printer<'a> {
     }
 
     fn declare(&mut self, name: &str, scope: &Scope<'_>) {
-        let kind = match scope.decl.map(|decl| &decl.shape) {
+        let kind = match scope.decl.map(|decl| &decl.kind) {
             None => "static class",
             Some(DeclKind::Enum { .. }) => "enum",
             Some(DeclKind::Struct) => "struct",
@@ -232,7 +232,7 @@ impl<'a> Printer<'a> {
     }
 
     fn members(&self, decl: &Decl) -> Vec<String> {
-        if let DeclKind::Enum { members, .. } = &decl.shape {
+        if let DeclKind::Enum { members, .. } = &decl.kind {
             return members
                 .iter()
                 .map(|(name, value)| format!("{} = {value},", word(name)))
@@ -266,7 +266,7 @@ impl<'a> Printer<'a> {
         let mut seen = BTreeSet::new();
         for ty in registration_order(self.types) {
             let decl = &self.types[ty];
-            let is_record = matches!(decl.shape, DeclKind::Struct | DeclKind::Class { .. });
+            let is_record = matches!(decl.kind, DeclKind::Struct | DeclKind::Class { .. });
             if (is_record || decl.is_user) && decl.name != name::OBJECT && seen.insert(&decl.name) {
                 self.line(format!("register(typeof({}));", self.spell(ty)));
             }

@@ -2,7 +2,7 @@
 //! `Document`, the reader and `explain` all start here.
 
 use super::builtin::{Builtin, STRING};
-use super::tables::{BodyKind, Entry, MOST_LEVELS, Outline, Tables, in_entry};
+use super::tables::{BodyKind, Entry, MAX_LEVELS, Outline, Tables, in_entry};
 use super::types::{CATEGORIES, Category, Field, ID, Type, VERSION, too_large};
 use super::{name, text};
 use crate::base::Prim;
@@ -200,8 +200,8 @@ impl<'s, 'de> Parser<'s, 'de> {
             return Err(Error::invalid(at, format_args!("the parent, {id}, is no earlier class")));
         }
         self.report(at, |tables| format!("parent: type {id}, {}", tables.shown(id)));
-        if self.tables.outline(id).levels == MOST_LEVELS {
-            let fault = format_args!("classes derive from each other over {MOST_LEVELS} deep");
+        if self.tables.outline(id).levels == MAX_LEVELS {
+            let fault = format_args!("classes derive from each other over {MAX_LEVELS} deep");
             return Err(Error::limit(fault).at(at));
         }
         Ok(id)

@@ -7,7 +7,7 @@ use crate::{Error, Result};
 use std::borrow::Cow;
 
 /// The most classes in one line of descent. Work per type grows with it, and input does not.
-pub(super) const MOST_LEVELS: usize = 128;
+pub(super) const MAX_LEVELS: usize = 128;
 
 #[derive(Default)]
 pub(super) struct Tables<'de> {

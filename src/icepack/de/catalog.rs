@@ -49,7 +49,7 @@ impl Catalog {
         let mut table = Table::new(&types);
         let ids: Vec<u32> = (0..layout.types.len()).map(|ty| table.id(ty)).collect();
         let mut listed: HashMap<_, Vec<_>> = HashMap::default();
-        for ty in (0..ids.len()).filter(|&ty| types.entry(ty).twin == ty) {
+        for ty in (0..ids.len()).filter(|&ty| types.entry(ty).canonical == ty) {
             let entry = types.entry(ty);
             let name = entry.bytes[..text::size_at(&entry.bytes, 0)].to_vec();
             listed.entry(name).or_default().push(Listed::new(ty, entry, &ids));

@@ -77,23 +77,26 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     }
 
     #[inline(never)]
-    pub(super) fn open_other(&mut self, at: At, id: Id) -> Result<Open> {
+    pub(super) fn open_out_of_line(&mut self, at: At, id: Id) -> Result<Open> {
         self.open(at, id)
     }
 
     #[inline(never)]
-    pub(super) fn other_part(&mut self, open: &mut Open, index: usize) -> Result<Option<At>> {
+    pub(super) fn part_out_of_line(&mut self, open: &mut Open, index: usize) -> Result<Option<At>> {
         self.part(open, index)
     }
 
     /// An item of a list that is read as the entry of a map.
     #[inline(never)]
-    pub(super) fn other_entry(&mut self, at: At, entry: Id) -> Result<Option<[At; 2]>> {
+    pub(super) fn entry_slow(&mut self, at: At, entry: Id) -> Result<Option<[At; 2]>> {
         if at.is(Declared::FieldName) {
             return Ok(Some([at, self.raw_slot(at)]));
         }
-        let mut pair = self.open_other(at, entry)?;
-        Ok(self.other_part(&mut pair, 0)?.zip(self.other_part(&mut pair, 1)?).map(Into::into))
+        let mut pair = self.open_out_of_line(at, entry)?;
+        Ok(self
+            .part_out_of_line(&mut pair, 0)?
+            .zip(self.part_out_of_line(&mut pair, 1)?)
+            .map(Into::into))
     }
 
     #[inline]

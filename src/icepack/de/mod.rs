@@ -376,7 +376,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         {
             return Ok(Open::fields(binding).moved(entry.at as u32, at.level() + 1));
         }
-        self.open_other(at, id)
+        self.open_out_of_line(at, id)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -388,7 +388,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         }
         // The call borrows a copy, or the whole state would be kept in memory.
         let mut copy = *open;
-        let part = self.other_part(&mut copy, index);
+        let part = self.part_out_of_line(&mut copy, index);
         *open = copy;
         part
     }
@@ -399,7 +399,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
             PartLocator::Items(stride) => {
                 Ok((index < open.len).then(|| open.first.moved((index * stride) as u32, 0)))
             }
-            _ => self.other_part(open, index),
+            _ => self.part_out_of_line(open, index),
         }
     }
 
@@ -411,7 +411,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
         {
             return Ok(Some([key, value].map(|half| At::of(half).moved(at.offset(), at.level()))));
         }
-        self.other_entry(at, entry)
+        self.entry_slow(at, entry)
     }
 
     fn shared(&mut self, at: At, id: Id) -> Result<(Option<u64>, At)> {

@@ -14,7 +14,7 @@ use crate::schema::{Choice, Form, Id, Kind};
 use crate::wire::{Memo, Variant};
 
 /// How deep the arguments of a type are compared with a payload.
-const DEEPEST: usize = 4;
+const MAX_ARGUMENT_DEPTH: usize = 4;
 
 pub(super) type Choices<'a> = Memo<'a, Option<Chosen>>;
 
@@ -56,7 +56,7 @@ impl<'a> Reader<'a, '_> {
         } else {
             match self.number_slow(at, id)? {
                 Some(number) => number,
-                None => return self.by_other_type(at, id),
+                None => return self.by_type_slow(at, id),
             }
         };
         let in_place = usize::try_from(number).ok().filter(|&n| values.get(n) == Some(&number));
@@ -105,11 +105,11 @@ impl<'a> Reader<'a, '_> {
             }
             return Ok((Variant::Known(choice), payload));
         }
-        self.by_other_type(at, id)
+        self.by_type_slow(at, id)
     }
 
     #[inline(never)]
-    fn by_other_type(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
+    fn by_type_slow(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
         let found = self.find(at, id)?;
         if found.ty == 0 {
             return Err(self.misfit(found, id));
@@ -129,7 +129,7 @@ impl<'a> Reader<'a, '_> {
     pub fn choose(&mut self, id: Id, ty: u32) -> Option<Chosen> {
         let chosen = self
             .by_name(id, ty)
-            .or_else(|| self.by_payload(id, ty, DEEPEST))
+            .or_else(|| self.by_payload(id, ty, MAX_ARGUMENT_DEPTH))
             .or_else(|| self.by_payload(id, ty, 0))
             .or_else(|| self.by_parent(id, ty))
             .or_else(|| self.newtypes(id).find(|&(_, node)| self.takes_any(node)).map(bare));
@@ -195,11 +195,11 @@ impl<'a> Reader<'a, '_> {
 
     /// Whether the node can be of the C# type with this plain name.
     fn is_called(&self, mut id: Id, mut plain: &str, depth: usize) -> bool {
-        for _ in 0..DEEPEST {
+        for _ in 0..MAX_ARGUMENT_DEPTH {
             if matches!(self.nodes[id].kind, Kind::Option | Kind::Shared | Kind::Weak) {
                 if [name::STRONG_BOX, name::NULLABLE].contains(&name::head(plain)) {
                     plain = name::arguments(plain).next().unwrap_or_default();
-                } else if plain == name::OBJECT && depth < DEEPEST {
+                } else if plain == name::OBJECT && depth < MAX_ARGUMENT_DEPTH {
                     return true;
                 }
                 id = self.nodes[id].inner();
@@ -214,7 +214,7 @@ impl<'a> Reader<'a, '_> {
             Kind::Dynamic => true,
             Kind::Enum if outline.numbers.is_none() => {
                 let is_variant = |simple| node.find(simple).is_some();
-                let is_argument = depth < DEEPEST && depth > 0;
+                let is_argument = depth < MAX_ARGUMENT_DEPTH && depth > 0;
                 is_argument
                     || name::ends_in(plain, &outline.name)
                     || is_variant(name::simple(plain))

@@ -9,7 +9,7 @@ use std::fmt::Write;
 use std::rc::Rc;
 
 /// A path grows no further than this, so that nested structs with long names cost no more than their bytes.
-const LONGEST_PATH: usize = 240;
+const MAX_PATH_LEN: usize = 240;
 
 /// Where a slot starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,12 +64,12 @@ impl Document {
         self.body_of(site.object).get(site.offset..)?.get(..size as usize)
     }
 
-    /// If it `misses_none`, this also enters what only may be a struct, and visits the repeats of
+    /// If it `is_exhaustive`, this also enters what only may be a struct, and visits the repeats of
     /// inherited fields.
     pub(in crate::icepack) fn each_slot(
         &self,
         table: &TypeTable,
-        misses_none: bool,
+        is_exhaustive: bool,
         visit: &mut dyn FnMut(Found<'_>),
     ) {
         let (mut stack, mut path) = (Vec::<Open>::new(), String::new());
@@ -106,18 +106,18 @@ impl Document {
                     let half = if members.len() == 2 { ["key", "value"][open.next] } else { "" };
                     open.next += 1;
                     let bytes = slot(member);
-                    if !misses_none
+                    if !is_exhaustive
                         && member.repeats.is_some_and(|nearer| slot(&members[nearer]) == bytes)
                     {
                         continue;
                     }
                     let name = if member.key.is_empty() { half } else { &member.key };
-                    if !name.is_empty() && path.len() < LONGEST_PATH {
+                    if !name.is_empty() && path.len() < MAX_PATH_LEN {
                         let dot = if path.is_empty() { "" } else { "." };
                         _ = write!(path, "{dot}{name:.120}");
                     }
                     let is_struct = match member.declared {
-                        Declared::Unknown => misses_none || is_size_of_struct(member.size),
+                        Declared::Unknown => is_exhaustive || is_size_of_struct(member.size),
                         declared => declared == Declared::Struct,
                     };
                     let inner = table.struct_in(bytes).filter(|_| is_struct);

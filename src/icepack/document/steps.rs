@@ -15,7 +15,7 @@ use crate::schema::{Id, Kind};
 use crate::{Error, Result, Schema};
 
 /// The most boxes and variants in a row that one step looks through. They can form a loop.
-const MOST_HOPS: usize = 256;
+const MAX_HOPS: usize = 256;
 
 /// The slot that a path has reached.
 #[derive(Clone)]
@@ -66,7 +66,7 @@ impl Finder<'_> {
         let (mut taken, mut hops) = (0, 0);
         while taken < steps.len() {
             let mut step = self.step(&cursor, &steps[taken..]);
-            if hops == MOST_HOPS {
+            if hops == MAX_HOPS {
                 step = Err(steps[taken].missing_in("this chain of boxes"));
             }
             let count;
@@ -177,7 +177,7 @@ impl Finder<'_> {
         let is_wrapper =
             |id: Id| matches!(nodes[id].kind, Kind::Option | Kind::Shared | Kind::Weak);
         let way = std::iter::successors(node, |&id| is_wrapper(id).then(|| nodes[id].inner()));
-        way.take(MOST_HOPS).last().filter(|&id| nodes[id].kind != Kind::Dynamic && !is_wrapper(id))
+        way.take(MAX_HOPS).last().filter(|&id| nodes[id].kind != Kind::Dynamic && !is_wrapper(id))
     }
 
     fn child(&self, node: Option<Id>, index: usize) -> Option<Id> {

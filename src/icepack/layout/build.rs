@@ -16,7 +16,7 @@ use std::collections::VecDeque;
 use std::sync::OnceLock;
 
 /// A longer array of enums is a list: C# cannot read it as an array, and a tuple's name is too long.
-const LONGEST_TUPLE: usize = 256;
+const MAX_TUPLE_LEN: usize = 256;
 
 /// What [`As`](crate::icepack::As) says of a field, on its way down to the node that it suits.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -165,15 +165,15 @@ impl Builder<'_> {
             }
             Kind::Option => self.option(node.inner(), hints),
             Kind::Seq => {
-                let shape = match hints {
+                let kind = match hints {
                     _ if hints.array || node.annotation(tag::ARRAY).is_some() => DeclKind::Array,
                     _ if hints.set || node.annotation(tag::SET).is_some() => DeclKind::Set,
                     _ => DeclKind::List,
                 };
                 let is_guess =
-                    shape == DeclKind::List && !hints.list && node.annotation(tag::LIST).is_none();
+                    kind == DeclKind::List && !hints.list && node.annotation(tag::LIST).is_none();
                 let item = self.plan(node.inner(), below)?;
-                let plan = self.items(shape, item)?;
+                let plan = self.items(kind, item)?;
                 self.plans[plan as usize].is_guess = is_guess;
                 Ok(plan)
             }
@@ -181,7 +181,7 @@ impl Builder<'_> {
                 let item = self.plan(node.inner(), below)?;
                 if hints.array || self.suits_array(len, item) {
                     self.items(DeclKind::Array, item)
-                } else if len > LONGEST_TUPLE {
+                } else if len > MAX_TUPLE_LEN {
                     self.items(DeclKind::List, item)
                 } else {
                     self.tuple(&vec![item; len])
@@ -220,14 +220,14 @@ impl Builder<'_> {
         self.add(encoding, ty, &[])
     }
 
-    fn items(&mut self, shape: DeclKind, item: PlanId) -> Result<PlanId> {
-        let ty = self.registry.collection(shape, &[self.ty(item)])?;
+    fn items(&mut self, kind: DeclKind, item: PlanId) -> Result<PlanId> {
+        let ty = self.registry.collection(kind, &[self.ty(item)])?;
         Ok(self.add(Encoding::Items, ty, &[item]))
     }
 
     fn suits_array(&self, len: usize, item: PlanId) -> bool {
         len > TUPLE_ITEMS
-            && !matches!(self.registry.types[self.ty(item)].shape, DeclKind::Enum { .. })
+            && !matches!(self.registry.types[self.ty(item)].kind, DeclKind::Enum { .. })
     }
 
     fn tuple(&mut self, items: &[PlanId]) -> Result<PlanId> {

@@ -6,7 +6,7 @@ use super::{Encoding, PlanId};
 use crate::base::Prim;
 use crate::icepack::name;
 use crate::icepack::options::{As, Class};
-use crate::icepack::tables::MOST_LEVELS;
+use crate::icepack::tables::MAX_LEVELS;
 use crate::schema::{Id, Kind, Node, Part};
 use crate::{Error, Result};
 
@@ -66,13 +66,13 @@ impl<'a> Builder<'a> {
             self.give_key(id, "Unnamed");
         }
         let key = &self.keys[id];
-        let (encoding, shape) = match self.nodes[id].kind {
+        let (encoding, kind) = match self.nodes[id].kind {
             Kind::Enum => return self.declare_enum(id),
             _ if self.outlines[id].is_cut => (Encoding::Holder, CLASS),
             _ if self.stated.value_types.contains(key) => (Encoding::Inline, DeclKind::Struct),
             _ => (Encoding::Object, CLASS),
         };
-        let ty = self.add_user(id, self.registry.user(key, shape));
+        let ty = self.add_user(id, self.registry.user(key, kind));
         let plan = self.add(encoding, ty, &[]);
         self.queue.push_back((id, plan));
         Ok(plan)
@@ -102,14 +102,14 @@ impl<'a> Builder<'a> {
     /// The base classes that the options give `key`, nearest first.
     pub fn ancestors(&self, key: &str) -> impl Iterator<Item = &'a Class> + use<'a> {
         let parents = &self.stated.parents;
-        std::iter::successors(parents.get(key), |class| parents.get(&class.name)).take(MOST_LEVELS)
+        std::iter::successors(parents.get(key), |class| parents.get(&class.name)).take(MAX_LEVELS)
     }
 
     /// Gives a class or a struct its fields and its ancestors, and returns the plan of each part.
     pub fn record(&mut self, id: Id, record: Record<'_>) -> Result<Vec<PlanId>> {
         let Record { ty, key, node, mut base } = record;
         let ancestors: Vec<&Class> = self.ancestors(key).collect();
-        if ancestors.len() == MOST_LEVELS {
+        if ancestors.len() == MAX_LEVELS {
             return Err(Error::unsupported(format_args!("the parents of `{key}` have no end")));
         }
         if !ancestors.is_empty() && self.registry.types[ty].is_value() {
@@ -195,7 +195,7 @@ impl<'a> Builder<'a> {
         let visible = visible.map(|field| Member { is_inherited: true, ..field.clone() }).collect();
         let decl = &mut self.registry.types[ty];
         decl.fields = fields;
-        if let DeclKind::Class { parent, .. } = &mut decl.shape {
+        if let DeclKind::Class { parent, .. } = &mut decl.kind {
             *parent = base;
         }
         visible

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 pub(in crate::icepack) type Ty = usize;
 
 /// The most bytes in one instance. Tuples of tuples double with each level.
-const LARGEST: u64 = 1 << 24;
+const MAX_INSTANCE_SIZE: u64 = 1 << 24;
 
 #[derive(Clone, Debug)]
 pub(in crate::icepack) struct Decl {
@@ -16,7 +16,7 @@ pub(in crate::icepack) struct Decl {
     pub name: String,
     /// Empty for the core library in the short spelling.
     pub assembly: String,
-    pub shape: DeclKind,
+    pub kind: DeclKind,
     /// The fields of its level.
     pub fields: Vec<Member>,
     /// Those of a generic type or an array.
@@ -70,9 +70,9 @@ impl Member {
 }
 
 impl Decl {
-    pub fn new(name: String, assembly: String, shape: DeclKind) -> Self {
+    pub fn new(name: String, assembly: String, kind: DeclKind) -> Self {
         let (fields, arguments, links) = Default::default();
-        Decl { name, assembly, shape, fields, arguments, is_user: false, size: 0, links }
+        Decl { name, assembly, kind, fields, arguments, is_user: false, size: 0, links }
     }
 
     /// The name as a file has it.
@@ -84,14 +84,11 @@ impl Decl {
     }
 
     pub fn is_value(&self) -> bool {
-        matches!(self.shape, DeclKind::Builtin(_) | DeclKind::Enum { .. } | DeclKind::Struct)
+        matches!(self.kind, DeclKind::Builtin(_) | DeclKind::Enum { .. } | DeclKind::Struct)
     }
 
     pub fn is_collection(&self) -> bool {
-        matches!(
-            self.shape,
-            DeclKind::Array | DeclKind::List | DeclKind::Set | DeclKind::Dictionary
-        )
+        matches!(self.kind, DeclKind::Array | DeclKind::List | DeclKind::Set | DeclKind::Dictionary)
     }
 
     /// The size of a slot that is declared as this type.
@@ -101,7 +98,7 @@ impl Decl {
 
     /// The base class, or the underlying type of an enum.
     pub fn base(&self) -> Option<Ty> {
-        match self.shape {
+        match self.kind {
             DeclKind::Class { parent, .. } => parent,
             DeclKind::Enum { underlying, .. } => Some(underlying),
             _ => None,
@@ -123,7 +120,7 @@ impl Decl {
     pub fn to_type(&self, base: u32, sizes: &[u32]) -> Type {
         let fields =
             self.fields.iter().zip(sizes).map(|(field, &size)| Field::new(&field.name, size));
-        let category = match self.shape {
+        let category = match self.kind {
             DeclKind::Builtin(_) | DeclKind::String => Category::Scalar,
             DeclKind::Type => Category::Type,
             DeclKind::Array => Category::Array(sizes[0]),
@@ -142,7 +139,7 @@ impl Decl {
     /// Its size and its links, given those of the types that it needs. `own` is its index.
     pub fn measure<'a>(&self, own: Ty, types: impl Fn(Ty) -> &'a Decl) -> Result<(u32, Vec<Link>)> {
         const REFERENCE: &[Link] = &[Link { offset: 0, starts: None }];
-        let (mut size, mut links) = match self.shape {
+        let (mut size, mut links) = match self.kind {
             DeclKind::Builtin(builtin) => (builtin.width() as u32, Vec::new()),
             DeclKind::Struct => (ID as u32, vec![Link { offset: 0, starts: Some(own) }]),
             _ => (0, Vec::new()),
@@ -151,9 +148,11 @@ impl Decl {
         let slots = slots.map(|ty| (ty.slot(), if ty.is_value() { &ty.links } else { REFERENCE }));
         let base = self.base().map(|base| (types(base).size, &types(base).links[..]));
         for (more, inner) in slots.chain(base) {
-            if u64::from(size) + u64::from(more) > LARGEST {
+            if u64::from(size) + u64::from(more) > MAX_INSTANCE_SIZE {
                 let name = crate::icepack::name::shown(&self.name);
-                return Err(Error::limit(format_args!("`{name}` takes over {LARGEST} bytes")));
+                return Err(Error::limit(format_args!(
+                    "`{name}` takes over {MAX_INSTANCE_SIZE} bytes"
+                )));
             }
             links.extend(inner.iter().map(|link| Link { offset: size + link.offset, ..*link }));
             size += more;

@@ -48,10 +48,10 @@ impl<'a> Builder<'a> {
 
     fn numbered(&mut self, id: Id) -> Result<PlanId> {
         let (parts, key) = (&self.nodes[id].parts, self.keys[id].clone());
-        let noted = self.nodes[id].annotation(tag::VALUES);
-        let (prim, values) = match (self.stated.enums.get(&key), noted) {
+        let arguments = self.nodes[id].annotation(tag::VALUES);
+        let (prim, values) = match (self.stated.enums.get(&key), arguments) {
             (Some((underlying, values)), _) => (underlying.prim(), values.clone()),
-            (None, Some(noted)) => noted_values(noted)?,
+            (None, Some(arguments)) => annotated_values(arguments)?,
             (None, None) => (Prim::I32, (0..parts.len() as i128).collect()),
         };
         let scalars = values.iter().map(|&value| Scalar::from(value).convert(prim));
@@ -100,7 +100,7 @@ impl<'a> Builder<'a> {
                         true => self.registry.user(&variant_key, CLASS),
                         false => {
                             let name = format!("{}+{nested}", outer.name);
-                            Decl { name, shape: CLASS, ..outer.clone() }
+                            Decl { name, kind: CLASS, ..outer.clone() }
                         }
                     };
                     let base = *base.get_or_insert_with(|| self.registry.add(outer.clone()));
@@ -115,7 +115,7 @@ impl<'a> Builder<'a> {
                     .push(PlannedSlot { offset, plan });
             }
         }
-        refuse_twins(node, &self.outlines[id].variants)?;
+        refuse_same_type(node, &self.outlines[id].variants)?;
         slots.append(&mut aliases);
         Ok(slots)
     }
@@ -151,7 +151,7 @@ impl<'a> Builder<'a> {
         let plan = self.plan(payload, hints(self.nodes, payload, &statements[0])?)?;
         let ty = self.ty(plan);
         if self.can_be_null(plan)
-            || [DeclKind::Object, ABSTRACT].contains(&self.registry.types[ty].shape)
+            || [DeclKind::Object, ABSTRACT].contains(&self.registry.types[ty].kind)
         {
             return Err(Error::unsupported(format_args!(
                 "{} has no one run-time type, so it cannot be among the `bare_variants`",
@@ -163,17 +163,18 @@ impl<'a> Builder<'a> {
 }
 
 /// The underlying type and the values in the arguments of [`tag::VALUES`].
-fn noted_values(noted: &[u64]) -> Result<(Prim, Vec<i128>)> {
-    let underlying = noted.first().and_then(|&place| Int::PRIMS.get(usize::try_from(place).ok()?));
+fn annotated_values(arguments: &[u64]) -> Result<(Prim, Vec<i128>)> {
+    let underlying =
+        arguments.first().and_then(|&place| Int::PRIMS.get(usize::try_from(place).ok()?));
     let Some(&prim) = underlying else {
         return Err(Error::schema(format_args!("`{}` must start with 0 to 7", tag::VALUES)));
     };
     let value = |&bits: &u64| if prim.is_signed() { (bits as i64).into() } else { bits.into() };
-    Ok((prim, noted[1..].iter().map(value).collect()))
+    Ok((prim, arguments[1..].iter().map(value).collect()))
 }
 
 /// A reader tells variants apart by their run-time types alone.
-fn refuse_twins(node: &Node, variants: &[Written]) -> Result<()> {
+fn refuse_same_type(node: &Node, variants: &[Written]) -> Result<()> {
     let mut first = foldhash::HashMap::default();
     for written in variants {
         let index = *first.entry(&written.plain).or_insert(written.choice.index);

@@ -109,7 +109,7 @@ pub(super) struct PlannedSlot {
 pub(super) struct At(Pair);
 
 impl At {
-    const MOST_PLANS: usize = 1 << 24;
+    const MAX_PLANS: usize = 1 << 24;
     /// For a payload that takes no bytes.
     pub const NOTHING: At = At(Pair::new(Layout::NOTHING << 8 | Encoding::Nothing as u32, 0));
 
@@ -192,8 +192,8 @@ impl Layout {
     pub fn new(schema: &Schema, stated: &Stated) -> Result<Self> {
         let mut layout = build::run(schema, stated)?;
         (0..layout.plans.len()).for_each(|plan| layout.place_slots(plan));
-        if layout.plans.len() > At::MOST_PLANS {
-            return Err(Error::too_many("Icepack", At::MOST_PLANS as u64, "types in a schema"));
+        if layout.plans.len() > At::MAX_PLANS {
+            return Err(Error::too_many("Icepack", At::MAX_PLANS as u64, "types in a schema"));
         }
         for plan in 0..layout.plans.len() {
             let slots = layout.plans[plan].slots.iter();
@@ -233,7 +233,7 @@ impl Layout {
         let decl = &types[plan.ty];
         plan.size = decl.size;
         let width = |ty: Ty| types[ty].slot();
-        match (&plan.encoding, &decl.shape) {
+        match (&plan.encoding, &decl.kind) {
             (Encoding::Nullable, _) => plan.slots[0].offset = ID as u32 + 1,
             (Encoding::Inline, DeclKind::Dictionary) => {
                 plan.slots[1].offset = width(decl.arguments[0])

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 const DEFAULT_NAME: &str = "App";
 /// A generic type's name holds those of its arguments, so it can double with each level.
-const LONGEST_NAME: usize = 1 << 16;
+const MAX_NAME_LEN: usize = 1 << 16;
 
 pub(super) struct Registry<'a> {
     stated: &'a Stated,
@@ -53,7 +53,7 @@ impl<'a> Registry<'a> {
     }
 
     /// The user's type that the options know as `key`.
-    pub fn user(&self, key: &str, shape: DeclKind) -> Decl {
+    pub fn user(&self, key: &str, kind: DeclKind) -> Decl {
         let (name, assembly) = match self.stated.type_names.get(key) {
             Some(stated) => {
                 let (name, assembly) = name::split_assembly(stated);
@@ -64,12 +64,12 @@ impl<'a> Registry<'a> {
         };
         let is_user = !(assembly.is_empty() && name.starts_with("System."));
         let assembly = if is_user { self.user_assembly(assembly) } else { self.core_assembly() };
-        Decl { is_user, ..Decl::new(name, assembly, shape) }
+        Decl { is_user, ..Decl::new(name, assembly, kind) }
     }
 
     /// A type of the core library without arguments.
-    pub fn simple(&mut self, name: &str, shape: DeclKind, fields: Vec<Member>) -> Ty {
-        let decl = Decl { fields, ..Decl::new(name.to_owned(), self.core_assembly(), shape) };
+    pub fn simple(&mut self, name: &str, kind: DeclKind, fields: Vec<Member>) -> Ty {
+        let decl = Decl { fields, ..Decl::new(name.to_owned(), self.core_assembly(), kind) };
         self.intern(name, decl)
     }
 
@@ -97,39 +97,39 @@ impl<'a> Registry<'a> {
         &mut self,
         head: &str,
         arguments: &[Ty],
-        shape: DeclKind,
+        kind: DeclKind,
         fields: Vec<Member>,
     ) -> Result<Ty> {
         let spelled: Vec<_> = arguments.iter().map(|&ty| self.types[ty].spelled()).collect();
-        let (name, assembly) = match shape {
+        let (name, assembly) = match kind {
             DeclKind::Array => {
                 let item = &self.types[arguments[0]];
                 (format!("{}[]", item.name), item.assembly.clone())
             }
             _ => (format!("{head}[[{}]]", spelled.join("],[")), self.core_assembly()),
         };
-        if name.len() > LONGEST_NAME {
-            let fault = format_args!("the C# name of this type takes over {LONGEST_NAME} bytes");
+        if name.len() > MAX_NAME_LEN {
+            let fault = format_args!("the C# name of this type takes over {MAX_NAME_LEN} bytes");
             return Err(Error::limit(fault));
         }
-        let decl = Decl { fields, arguments: arguments.into(), ..Decl::new(name, assembly, shape) };
+        let decl = Decl { fields, arguments: arguments.into(), ..Decl::new(name, assembly, kind) };
         Ok(self.intern(head, decl))
     }
 
     /// An array, a list, a set or a dictionary.
-    pub fn collection(&mut self, shape: DeclKind, arguments: &[Ty]) -> Result<Ty> {
-        let head = match shape {
+    pub fn collection(&mut self, kind: DeclKind, arguments: &[Ty]) -> Result<Ty> {
+        let head = match kind {
             DeclKind::List => name::LIST,
             DeclKind::Set => name::SET,
             DeclKind::Dictionary => name::DICTIONARY,
             _ => "",
         };
-        self.generic(head, arguments, shape, Vec::new())
+        self.generic(head, arguments, kind, Vec::new())
     }
 
     pub fn strong_box(&mut self, value: Ty) -> Result<Ty> {
-        let shape = DeclKind::Class { parent: None, is_abstract: false };
-        self.generic(name::STRONG_BOX, &[value], shape, vec![Member::new("Value", value, 0)])
+        let kind = DeclKind::Class { parent: None, is_abstract: false };
+        self.generic(name::STRONG_BOX, &[value], kind, vec![Member::new("Value", value, 0)])
     }
 
     pub fn nullable(&mut self, value: Ty) -> Result<Ty> {

@@ -17,8 +17,8 @@ use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// How many values a sketch takes in, and how many bytes at each end of a string.
-const MOST_VALUES: usize = 48;
-const MOST_BYTES: usize = 128;
+const MAX_VALUES: usize = 48;
+const MAX_BYTES: usize = 128;
 
 pub(super) struct Twin {
     /// The index in the value, and that in the original.
@@ -115,7 +115,7 @@ struct Sketch {
 
 impl Sketch {
     fn new() -> Self {
-        Sketch { hasher: DefaultHasher::new(), left: MOST_VALUES }
+        Sketch { hasher: DefaultHasher::new(), left: MAX_VALUES }
     }
 
     fn of_piece(value: Piece<'_>) -> u64 {
@@ -135,7 +135,7 @@ impl Sketch {
     }
 
     fn bytes(&mut self, bytes: &[u8]) {
-        let kept = bytes.len().min(MOST_BYTES);
+        let kept = bytes.len().min(MAX_BYTES);
         (bytes.len(), &bytes[..kept], &bytes[bytes.len() - kept..]).hash(&mut self.hasher);
     }
 
@@ -150,7 +150,7 @@ impl Sketch {
             Item::Bytes(ref bytes) => self.bytes(bytes),
             Item::Some(content) => self.piece(value.at(content)),
             // A pointer may lead back here, where the reader would refuse to go.
-            Item::Shared(_) if self.left < MOST_VALUES - 4 => {}
+            Item::Shared(_) if self.left < MAX_VALUES - 4 => {}
             Item::Shared(number) => self.piece(value.target(number)),
             Item::Variant(index, payload) => {
                 index.hash(&mut self.hasher);
@@ -159,7 +159,7 @@ impl Sketch {
             Item::Parts(ref parts) if value.node().kind == Kind::Map => {
                 parts.len().hash(&mut self.hasher)
             }
-            Item::Parts(_) => value.parts().take(MOST_VALUES).for_each(|part| self.piece(part)),
+            Item::Parts(_) => value.parts().take(MAX_VALUES).for_each(|part| self.piece(part)),
         }
     }
 
@@ -192,7 +192,7 @@ impl Sketch {
                     self.source(reader, nodes, content, node.inner())?;
                 }
             }
-            Kind::Shared if self.left < MOST_VALUES - 4 => {}
+            Kind::Shared if self.left < MAX_VALUES - 4 => {}
             Kind::Shared => {
                 let (_, target) = reader.shared(at, id)?;
                 self.source(reader, nodes, target, node.inner())?;

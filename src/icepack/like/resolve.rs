@@ -36,7 +36,7 @@ impl Rewriter<'_> {
             Within::Object => self.twin_object(place).map(|twin| twin.1),
         };
         let Some(ty) = place.required.or(twin) else {
-            return self.without_twin(value, place, plan, within);
+            return self.resolve_without_twin(value, place, plan, within);
         };
         let Err(refusal) = self.fit(ty, value) else { return Ok(ty) };
         let is_boxed =
@@ -55,7 +55,7 @@ impl Rewriter<'_> {
         let is_renamed =
             value.is_dynamic() || name::simple(self.table.plain(ty)) != self.own_name(value);
         if may_differ && is_renamed || self.has_namesake(ty) {
-            return self.without_twin(value, place, plan, within).map_err(|_| refusal);
+            return self.resolve_without_twin(value, place, plan, within).map_err(|_| refusal);
         }
         Err(refusal)
     }
@@ -81,7 +81,7 @@ impl Rewriter<'_> {
                 .is_some_and(|it| it.starts_with(name::OBJECT) && name::plain(it) == name::OBJECT)
     }
 
-    fn without_twin(
+    fn resolve_without_twin(
         &mut self,
         value: Piece<'_>,
         place: &Place,
@@ -122,12 +122,12 @@ impl Rewriter<'_> {
         }
         match refusal.filter(|_| !self.conventions.is_ours) {
             Some(refusal) => Err(refusal),
-            None => self.never_held(value, place, plan, within),
+            None => self.resolve_unlisted(value, place, plan, within),
         }
     }
 
     /// The type for a value of which the original has no example at this place.
-    fn never_held(
+    fn resolve_unlisted(
         &mut self,
         value: Piece<'_>,
         place: &Place,
@@ -184,7 +184,7 @@ impl Rewriter<'_> {
                 _ if plan.is_guess => return true,
                 Encoding::Boxed => return true,
                 Encoding::Items | Encoding::Optional => pending.push(plan.slots[0].plan),
-                Encoding::Inline if self.layout.types[plan.ty].shape == DeclKind::Dictionary => {
+                Encoding::Inline if self.layout.types[plan.ty].kind == DeclKind::Dictionary => {
                     pending.extend(plan.slots.iter().map(|slot| slot.plan));
                 }
                 _ => {}

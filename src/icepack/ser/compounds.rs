@@ -1,6 +1,6 @@
 //! Opens, grows and closes the collections and objects that the usual ways of the sink do not cover.
 
-use super::{GROWTH_BITS, Open, TRUSTED, Writer};
+use super::{GROWTH_BITS, MAX_PREALLOCATION, Open, Writer};
 use crate::Result;
 use crate::base::word::word_at;
 use crate::icepack::layout::{At, Encoding, Plan, Ty, levels};
@@ -24,7 +24,8 @@ impl<'a> Writer<'a> {
     /// room. The last step ends just at a hint that is right, so little is left behind in the heap.
     #[cold]
     pub(super) fn enlarge(&mut self, open: Open<'_>) -> Result<(usize, usize)> {
-        let most = (open.count << GROWTH_BITS).max(TRUSTED / open.stride).max(1 << GROWTH_BITS);
+        let most =
+            (open.count << GROWTH_BITS).max(MAX_PREALLOCATION / open.stride).max(1 << GROWTH_BITS);
         let mut room = if open.hint > open.count { open.hint } else { 2 * open.count.max(2) };
         while room > most {
             room = room.div_ceil(1 << GROWTH_BITS);

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 impl Writer<'_> {
     /// The usual boxed numbers have a branch each, in which the width is a constant.
     #[inline(never)]
-    pub(super) fn other_scalar(&mut self, at: At, prim: Prim, bits: u128) -> Result<()> {
+    pub(super) fn scalar_out_of_line(&mut self, at: At, prim: Prim, bits: u128) -> Result<()> {
         let value = Scalar::from_bits(prim, bits, 0)?;
         if !at.is(Encoding::Boxed) {
             return self.scalar_slow(at, value);

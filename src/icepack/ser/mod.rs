@@ -20,7 +20,7 @@ use crate::{Error, Limits, Result, Schema};
 use heap::Heap;
 
 /// The most bytes that a collection is given on the word of serde's hint.
-const TRUSTED: usize = 1 << 16;
+const MAX_PREALLOCATION: usize = 1 << 16;
 /// A collection that is full gets room for up to 2 to this power times its items, if the hint says so.
 const GROWTH_BITS: u32 = 3;
 
@@ -152,7 +152,7 @@ impl<'a> Sink for Writer<'a> {
             return Ok(());
         }
         // In pieces the value goes in registers, and is not stored before the branch.
-        self.other_scalar(at, value.prim(), value.bits())
+        self.scalar_out_of_line(at, value.prim(), value.bits())
     }
 
     fn text(&mut self, at: At, _: Id, value: &str) -> Result<()> {
@@ -252,7 +252,7 @@ impl<'a> Sink for Writer<'a> {
     fn open_items(&mut self, at: At, _: Id, hint: Option<usize>) -> Result<Open<'a>> {
         let (plan, hint) = (self.plan(at), hint.unwrap_or(0));
         let stride = plan.size as usize;
-        let count = if hint.saturating_mul(stride) <= TRUSTED { hint } else { 0 };
+        let count = if hint.saturating_mul(stride) <= MAX_PREALLOCATION { hint } else { 0 };
         let body = self.heap.collection(at.slot(), plan.ty, count * stride)?;
         Ok(Open { places: &plan.places[..1], at, body, count, stride, hint })
     }
@@ -295,7 +295,7 @@ impl<'a> Sink for Writer<'a> {
 
     fn absent(&mut self, open: &mut Open<'a>, index: usize) -> Result<()> {
         let is_class =
-            |plan: &Plan| matches!(self.layout.types[plan.ty].shape, DeclKind::Class { .. });
+            |plan: &Plan| matches!(self.layout.types[plan.ty].kind, DeclKind::Class { .. });
         if !open.at.is(Encoding::Object) || !is_class(self.plan(open.at)) {
             return Err(Error::unsupported(
                 "a C# struct has a fixed size, so a tuple or a `value_type` cannot leave out a field",

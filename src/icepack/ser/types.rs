@@ -77,7 +77,7 @@ impl<'a> Types<'a> {
     fn without(&mut self, ty: Ty, absent: &[usize]) -> Result<Ty> {
         let mut decl = self.get(ty).clone();
         decl.fields.retain(|field| absent.binary_search(&field.part).is_err());
-        if let DeclKind::Class { parent: Some(parent), .. } = &mut decl.shape {
+        if let DeclKind::Class { parent: Some(parent), .. } = &mut decl.kind {
             *parent = self.without(*parent, absent)?;
         }
         self.add(decl)
@@ -90,12 +90,12 @@ impl<'a> Types<'a> {
         }
         let plain = name::plain(spelled);
         let decl = self.layout.type_called(&plain).cloned().unwrap_or_else(|| {
-            let shape = match &*plain {
+            let kind = match &*plain {
                 STRING => DeclKind::String,
                 name::TYPE => DeclKind::Type,
                 _ => Builtin::named(&plain).map_or(DeclKind::Object, DeclKind::Builtin),
             };
-            Decl::new(String::new(), String::new(), shape)
+            Decl::new(String::new(), String::new(), kind)
         });
         let ty = self.add(Decl { name: spelled.to_owned(), assembly: String::new(), ..decl })?;
         self.added.get_or_insert_default().named.insert(spelled.to_owned(), ty);
@@ -145,16 +145,16 @@ impl<'a> Table<'a> {
         for &needed in &entry.needs {
             self.id(needed);
         }
-        if self.ids[entry.twin] == UNLISTED {
+        if self.ids[entry.canonical] == UNLISTED {
             let start = self.head.len();
             self.head.extend_from_slice(&entry.bytes);
             if let Some((base, at)) = entry.base {
                 set_word(&mut self.head, start + at, self.ids[base]);
             }
             self.len += 1;
-            self.ids[entry.twin] = self.len;
+            self.ids[entry.canonical] = self.len;
         }
-        self.ids[ty] = self.ids[entry.twin];
+        self.ids[ty] = self.ids[entry.canonical];
         self.ids[ty]
     }
 

@@ -9,7 +9,7 @@ use std::str::FromStr;
 const MAGNITUDE: u128 = (1 << 96) - 1;
 const SCALE_SHIFT: u32 = 112;
 const SIGN: u128 = 1 << 127;
-const LARGEST_SCALE: u32 = 28;
+const MAX_SCALE: u32 = 28;
 
 /// A C# `decimal`: an integer of 96 bits and a sign, divided by a power of ten.
 ///
@@ -35,7 +35,7 @@ impl Decimal {
     ///
     /// If the magnitude is 2^96 or more, or the scale is above 28.
     pub fn new(mantissa: i128, scale: u32) -> Result<Self> {
-        if mantissa.unsigned_abs() > MAGNITUDE || scale > LARGEST_SCALE {
+        if mantissa.unsigned_abs() > MAGNITUDE || scale > MAX_SCALE {
             return Err(Error::mismatch("a decimal has at most 96 bits and 28 places"));
         }
         let sign = if mantissa < 0 { SIGN } else { 0 };
@@ -60,7 +60,7 @@ impl Decimal {
 
     pub(in crate::icepack) fn from_bits(bits: u128) -> Option<Self> {
         let unused = bits & !(SIGN | 0xff << SCALE_SHIFT | MAGNITUDE);
-        Some(Decimal(bits)).filter(|decimal| unused == 0 && decimal.scale() <= LARGEST_SCALE)
+        Some(Decimal(bits)).filter(|decimal| unused == 0 && decimal.scale() <= MAX_SCALE)
     }
 
     pub(in crate::icepack) fn to_bits(self) -> u128 {
