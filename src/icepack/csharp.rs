@@ -122,6 +122,7 @@ fn is_abstract(decl: &Decl) -> bool {
     matches!(decl.kind, DeclKind::Class { is_abstract: true, .. })
 }
 
+/// A name as source spells it: a keyword needs `@` to be an identifier.
 fn word(name: &str) -> String {
     static SORTED: LazyLock<BTreeSet<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
     if SORTED.contains(name) { format!("@{name}") } else { name.into() }
@@ -142,6 +143,7 @@ impl<'a> Scope<'a> {
 }
 
 impl<'a> Printer<'a> {
+    /// Adds the words of a dotted name to `meanings`.
     fn learn(&mut self, full: &'a str) -> Result<()> {
         let mut end = 0;
         for segment in segments(full)? {
@@ -191,6 +193,7 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// A .NET type by its last word, unless no `using` covers it or a user's type has that word.
     fn framework(&self, full: &str) -> String {
         match full.rsplit_once('.') {
             Some((namespace, last))

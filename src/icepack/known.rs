@@ -1,5 +1,5 @@
-//! What a file tells of its slots without a schema. Fields have no types, but the name of a
-//! collection or of a framework generic has those of its slots.
+//! What a file tells of its slots without a schema, and the checks that this allows. Fields have no
+//! types, but the name of a collection or of a framework generic has those of its slots.
 
 use super::builtin::{Builtin, Wrapped};
 use super::name::{self, TUPLE_ITEMS};
@@ -46,6 +46,7 @@ pub(super) struct KnownSlot {
     pub declared: Declared,
 }
 
+/// What the file alone tells of one type.
 #[derive(Clone)]
 pub(super) struct Known {
     pub framework: Option<Framework>,
@@ -175,7 +176,8 @@ impl Ring {
     }
 }
 
-/// Whether a slot of this size can hold nothing but a struct.
+/// Whether a slot of this size can hold nothing but a struct. A struct starts with a type id, and so
+/// is never below 4 bytes.
 pub(super) fn is_size_of_struct(size: u32) -> bool {
     !matches!(size, 1 | 2 | 3 | 4 | 8 | 16)
 }

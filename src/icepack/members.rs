@@ -1,4 +1,4 @@
-//! A type table without its objects, and the slots of each of its types, for all that edits a file.
+//! A type table without its objects, and the slots of each of its types, for `like` and `Document`.
 
 use super::builtin::Leaf;
 use super::de::{Chosen, Reader};
@@ -80,6 +80,7 @@ pub(super) fn of(tables: &Tables<'_>, known: &[Known], ty: u32) -> Vec<Member> {
     members
 }
 
+/// Works out the members of each type when they are first asked for.
 pub(super) struct TypeTable {
     pub tables: Tables<'static>,
     known: Vec<Known>,

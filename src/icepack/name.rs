@@ -129,7 +129,8 @@ pub(super) fn identifiers(owner: &str, names: &[&str]) -> Vec<String> {
     let mut taken = foldhash::HashSet::from_iter([owner.to_owned()]);
     let own: Vec<bool> =
         names.iter().map(|&name| identifier(name) == name && taken.insert(name.into())).collect();
-    // Names with one spelling go on where the last of them stopped.
+    // Names that clash each get one more `_`. Going on from the last one keeps that from being
+    // searched anew for each.
     let mut latest = foldhash::HashMap::default();
     let spell = |(name, own): (&&str, bool)| {
         if own {
@@ -158,7 +159,7 @@ pub(super) fn identifier(name: &str) -> String {
     (!starts_well).then_some('_').into_iter().chain(name.chars().map(kept)).collect()
 }
 
-/// A name for a message. With its arguments a type's name is longer than most.
+/// A name for a message. It is cut later than other text, as generic arguments make it long.
 pub(super) fn shown(name: &str) -> String {
     format!("{:.120}", crate::base::escape::Short(name))
 }

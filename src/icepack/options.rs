@@ -17,10 +17,12 @@ use std::sync::{Arc, LazyLock};
 pub(super) struct Settings {
     stated: Option<Arc<Stated>>,
     layouts: Layouts,
+    /// The file of [`Options::like`].
     original: Option<Arc<Document>>,
 }
 
-/// Everything that bears on a [`Layout`]. Types go by their serde names.
+/// The options that the user has stated, which are all that bears on a [`Layout`].
+/// Types go by their serde names.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stated {
     pub assembly: Option<String>,
@@ -233,13 +235,13 @@ impl Options {
         self
     }
 
-    /// The assembly of your types: `App`.
+    /// The assembly of your types. The default is `App`.
     #[must_use]
     pub fn assembly(self, name: impl Into<String>) -> Self {
         self.state(|stated| stated.assembly = Some(name.into()))
     }
 
-    /// The namespace of your types: `App`. It may be empty.
+    /// The namespace of your types, which may be empty. The default is `App`.
     #[must_use]
     pub fn namespace(self, name: impl Into<String>) -> Self {
         self.state(|stated| stated.namespace = Some(name.into()))

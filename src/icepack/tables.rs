@@ -6,7 +6,8 @@ use super::types::Type;
 use crate::{Error, Result};
 use std::borrow::Cow;
 
-/// The most classes in one line of descent. Work per type grows with it, and input does not.
+/// The most classes in one line of descent. A class names its parent in 4 bytes but costs work for
+/// every ancestor, so without a limit a small file could take quadratic time.
 pub(super) const MAX_LEVELS: usize = 128;
 
 #[derive(Default)]
@@ -97,7 +98,7 @@ impl<'de> Tables<'de> {
         name::shown(&self.outline(ty).plain)
     }
 
-    /// Admits a type id that was read at `at`.
+    /// [`Tables::own_id`] for a type id that was read at `at`, with an error if there is no such type.
     #[inline]
     pub fn type_id(&self, at: usize, id: u32) -> Result<u32> {
         self.own_id(id).ok_or_else(|| {

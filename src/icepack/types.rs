@@ -107,7 +107,8 @@ impl Type {
         }
     }
 
-    /// Whether it is a class whose one field is `Item1`, which in a class of that name has a `_`.
+    /// Whether it is a class whose one field is `Item1`. A field cannot have the name of its class,
+    /// so in a class called `Item1` it is `Item1_`.
     pub(super) fn is_holder(&self) -> bool {
         matches!(self.category, Category::Class { .. })
             && matches!(self.fields(), [field] if matches!(&*field.name, "Item1" | "Item1_"))
@@ -208,7 +209,7 @@ pub(super) fn write_head(
     Ok(())
 }
 
-/// Admits a count or a size, which the format stores as an `i32`.
+/// Checks a count or a size, which the format stores as an `i32`.
 #[inline]
 pub(super) fn count(count: impl TryInto<i32>, of: &str) -> Result<u32> {
     let refuse = |_| Error::too_many("Icepack", i32::MAX as u64, of);

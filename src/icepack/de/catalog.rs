@@ -25,7 +25,8 @@ pub(in crate::icepack) struct Catalog {
     known: Vec<Known>,
     bindings: Bindings<'static, At>,
     choices: Choices<'static>,
-    /// By the bytes of their name. A base class has one entry for each set of fields that it lends.
+    /// By the bytes of their name. Several can share one, as a base class may have other fields for
+    /// each child.
     listed: HashMap<Vec<u8>, Vec<Listed>>,
 }
 

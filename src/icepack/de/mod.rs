@@ -31,13 +31,13 @@ use std::borrow::Cow;
 use variants::Choices;
 
 pub(super) struct Reader<'a, 'de> {
-    /// That of the tables, for as long as a value may borrow from it.
+    /// The same as `tables.input`, with the lifetime that a value may borrow for.
     input: &'de [u8],
     pub tables: Tables<'a>,
-    /// One for each of their types.
+    /// One for each type of the `tables`.
     known: Cow<'a, [Known]>,
     nodes: &'a [Node],
-    /// How many of them the schema has without the payloads of dynamic positions.
+    /// How many `nodes` the schema has without the payloads of dynamic positions.
     own_nodes: usize,
     layout: &'a Layout,
     /// The slot of each field of a node, counted from the first slot of its object.
@@ -69,6 +69,7 @@ enum PartLocator {
     Items(usize),
     /// The places of a [`Binding`], and none is absent.
     Fields(usize),
+    /// The same, where the file lacks some of the fields.
     SomeFields(usize),
     /// The slots of a type in order. Above its id is the count of items in the tuples round it.
     Tuple(u64),
@@ -190,7 +191,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         }
     }
 
-    /// Its slot is only a type id, and so looks like a reference.
+    /// The slot of a struct without fields is only a type id, and so looks like a reference.
     fn is_empty_struct(&self, at: At) -> bool {
         at.is(Declared::Unknown)
             && at.size() as usize == ID

@@ -130,7 +130,7 @@ impl Document {
         Ok(output)
     }
 
-    /// Each object has a content of its type's kind and size, and no more is checked.
+    /// The file, with no check but that each object's content has its type's kind and size.
     pub(super) fn unchecked_bytes(&self) -> Result<Vec<u8>> {
         let mut entries = Vec::new();
         self.types.iter().try_for_each(|ty| ty.write(&mut entries).map(drop))?;

@@ -106,7 +106,8 @@ impl Document {
         self.set_checked(path, Whole::of(&value))
     }
 
-    /// The value is fitted to its own part of the schema, and must suit the whole too.
+    /// `set_whole` fits the value only to its own part of the schema. This undoes the edit if a file
+    /// that suited the whole schema no longer does.
     fn set_checked(&mut self, path: &str, value: Whole<'_, '_>) -> Result<()> {
         let before = self.options().0.schema.is_some().then(|| self.clone());
         self.set_whole(path, value)?;
@@ -216,8 +217,9 @@ impl Document {
         Ok(())
     }
 
-    /// Dynamic text may be the name of an enum's value, so it proves nothing about a slot. The only
-    /// slot that holds an object's id is a reference, as C# writes no object that lacks one.
+    /// Fails unless the slot is surely a reference. A dynamic value cannot prove that: its text may
+    /// name a value of an enum. But C# writes no object that nothing refers to, so a slot that alone
+    /// holds some object's id is one.
     fn expect_object(&self, table: &TypeTable, cursor: &Cursor) -> Result<()> {
         if cursor.place.declared != Declared::Unknown || !cursor.place.can_refer() {
             return Ok(());

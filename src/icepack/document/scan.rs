@@ -33,6 +33,7 @@ impl Site {
     }
 }
 
+/// A slot that [`Document::each_slot`] has reached.
 pub(in crate::icepack) struct Found<'a> {
     pub site: Site,
     pub member: &'a Member,
@@ -64,8 +65,8 @@ impl Document {
         self.body_of(site.object).get(site.offset..)?.get(..size as usize)
     }
 
-    /// If it `is_exhaustive`, this also enters what only may be a struct, and visits the repeats of
-    /// inherited fields.
+    /// Visits each slot of each object, and a struct before its fields. If it `is_exhaustive`, this
+    /// also enters what only may be a struct, and visits the repeats of inherited fields.
     pub(in crate::icepack) fn each_slot(
         &self,
         table: &TypeTable,

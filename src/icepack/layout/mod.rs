@@ -47,7 +47,7 @@ pub(super) struct Plan {
     pub ty: Ty,
     /// Its fields, its item, its content or its variants.
     pub slots: Vec<PlannedSlot>,
-    /// The same as places in a body that starts at 0.
+    /// The `slots` as the writer takes them, for a body that starts at 0.
     pub places: Box<[At]>,
     /// The bytes of a record's body, or of one item.
     pub size: u32,
@@ -63,7 +63,7 @@ pub(super) struct Plan {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Encoding {
-    /// The slot is complete as it is.
+    /// Nothing is written: the slot keeps its zeros.
     Nothing,
     Scalar,
     /// A scalar behind the type id of a struct.
@@ -141,6 +141,7 @@ impl At {
     }
 }
 
+/// An inherited field, which the writer copies to its place in an ancestor's level.
 pub(super) struct Repeat {
     pub from: u32,
     pub to: u32,

@@ -24,12 +24,13 @@ pub(super) struct Twin {
     /// The index in the value, and that in the original.
     pub new: usize,
     pub old: Option<usize>,
-    /// Whether the two have one sketch. If not, they only stand in the same gap.
+    /// Whether the two have the same sketch. If not, they are matched by position alone.
     pub is_alike: bool,
 }
 
 impl Rewriter<'_> {
     /// One twin for each item, in their order. Entries of a map are matched by their keys alone.
+    /// Unless it `compares`, items are matched by position.
     pub(super) fn align(
         &mut self,
         value: Piece<'_>,
@@ -66,7 +67,8 @@ impl Rewriter<'_> {
             old.inspect(|&old| is_taken[old] = true);
             twins.push(Twin { new: index, old, is_alike: old.is_some() });
         }
-        // An item that was changed follows what its twin followed. A new key is a new entry.
+        // An item without a match was probably changed in place, so it takes the old item after the
+        // previous match, if that is free. In a map, a key without a match is a new entry.
         let mut next = 0;
         for twin in twins.iter_mut().filter(|_| !is_map) {
             if twin.old.is_none() && is_taken.get(next) == Some(&false) {
@@ -81,7 +83,7 @@ impl Rewriter<'_> {
     fn old_sketches(&mut self, value: Piece<'_>, place: &Place) -> Option<Vec<u64>> {
         if self.reader.is_none() {
             let bytes = self.bytes.get_or_init(|| self.original.unchecked_bytes().ok()).as_ref()?;
-            // Each sketch is bounded by itself.
+            // A sketch stops after `MAX_VALUES`, so the reader needs no limit on its work.
             let limits = Limits::new().work(u64::MAX);
             self.reader =
                 Some(Reader::new(bytes, parse(bytes).ok()?, self.schema, self.layout, &limits));
@@ -149,7 +151,8 @@ impl Sketch {
             Item::Text(ref text) => self.bytes(text.as_bytes()),
             Item::Bytes(ref bytes) => self.bytes(bytes),
             Item::Some(content) => self.piece(value.at(content)),
-            // A pointer may lead back here, where the reader would refuse to go.
+            // The reader refuses to follow a cycle, so the two sketches would differ on one. Both
+            // therefore follow a pointer only among their first few values.
             Item::Shared(_) if self.left < MAX_VALUES - 4 => {}
             Item::Shared(number) => self.piece(value.target(number)),
             Item::Variant(index, payload) => {

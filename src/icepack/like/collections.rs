@@ -14,6 +14,7 @@ use crate::{Error, Result};
 use foldhash::HashSet;
 
 impl Rewriter<'_> {
+    /// Appends the body of an array, a list, a set or a dictionary.
     pub(super) fn collection(
         &mut self,
         ty: u32,
@@ -29,7 +30,7 @@ impl Rewriter<'_> {
         let (members, first) = (self.table.members(ty), self.twin_body(place, ty));
         let stride: usize = members.iter().map(|member| member.size as usize).sum();
         let old_len = first.map_or(0, |first| self.original.body_of(first.object).len() / stride);
-        // Rust's maps and sets have an order of their own, which says nothing.
+        // The order of a Rust map or set is arbitrary, so its items keep that of the original.
         let is_unordered = value.node().kind == Kind::Map
             || matches!(self.table.ty(ty).category, Category::Set(_));
         let is_plain = matches!(&*members, [item] if matches!(item.declared, Declared::Value(_)));

@@ -1,7 +1,8 @@
 //! The objects of the new file, under the ids of their twins as far as that goes.
 //!
-//! An id stands for one content. So two copies of an object that the original had once are equal
-//! just if their bodies are, and become one object again.
+//! Reading copies an object for each reference to it, unless it is read as a `Shared`. Objects are
+//! stored children first, so the ids in a body are final, and two such copies are equal just if their
+//! bodies are. They then become one object again.
 
 use crate::base::limits::Meter;
 use crate::base::word::{word_at, write_word};
@@ -56,6 +57,7 @@ impl Body {
     }
 }
 
+/// An object of the new file, before any renumbering.
 pub(super) struct Draft {
     /// 0 while only its id is known.
     pub ty: u32,
@@ -74,6 +76,7 @@ pub(super) fn to_content(table: &TypeTable, ty: u32, bytes: Vec<u8>) -> Result<C
     })
 }
 
+/// What is known of the target of one `Shared`.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pointer {
     /// `None` until its target is complete, or something has needed the id before that.
@@ -141,6 +144,7 @@ impl<'a> Heap<'a> {
         }
     }
 
+    /// Whether an object with a new content may take the id of `twin`.
     fn is_free(&self, twin: u32) -> bool {
         (self.replaces || self.replaces_root && twin == Document::ROOT)
             && self.original.object(twin).is_some()
@@ -169,11 +173,12 @@ impl<'a> Heap<'a> {
             return Ok(self.store(table, id, draft));
         }
         let original = self.original;
-        let was = |id| {
+        let is_unchanged = |id| {
             let old = original.object(id).filter(|old| old.ty() == ty);
             old.is_some_and(|old| content(table, old) == draft.body.bytes)
         };
-        let home = if is_value && !was(twin) { self.old_value(table, &draft) } else { twin };
+        let home =
+            if is_value && !is_unchanged(twin) { self.old_value(table, &draft) } else { twin };
         match self.drafts.get_mut(&home) {
             Some(other) if other.ty == ty && other.body.bytes == draft.body.bytes => {
                 if !(other.is_target && draft.is_target) {
@@ -183,7 +188,7 @@ impl<'a> Heap<'a> {
             }
             Some(_) => {}
             None => {
-                if was(home) || self.is_free(home) {
+                if is_unchanged(home) || self.is_free(home) {
                     return Ok(self.store(table, home, draft));
                 }
             }

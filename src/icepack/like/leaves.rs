@@ -154,7 +154,8 @@ impl Rewriter<'_> {
         self.table.find(builtin.name()).is_some() || listed().any(is_alike) || listed().count() == 0
     }
 
-    /// A number that the enum lacks shows that its values are others than the writer takes them for.
+    /// If the twin holds a number that no variant has, C# numbers the enum in another way than the
+    /// options say, and any number that we wrote could mean another variant.
     fn check_enum_values(&self, value: Piece<'_>, prim: Prim, place: &Place) -> Result<()> {
         let outline = &self.layout.outlines[value.id()];
         let Some(twin) = self.twin_slot(place).filter(|_| outline.numbers.is_some()) else {

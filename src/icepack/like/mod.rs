@@ -50,7 +50,8 @@ pub(super) struct Place {
     is_polymorphic: bool,
     /// The number of the `Shared` whose target goes here.
     pointer: Option<usize>,
-    /// Whether no schema says that a dynamic value here is an `object`, so that it may lie in the slot.
+    /// Whether a dynamic number may lie in the slot itself. Under a schema a dynamic position is an
+    /// `object`, and the number is boxed.
     pub is_untyped: bool,
 }
 
@@ -82,16 +83,18 @@ impl Place {
     }
 }
 
+/// What becomes of an object of the original whose content has changed.
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
     /// A changed object takes the place of its twin.
     Replace,
     /// No object but the root changes, as slots without a type may refer to any of them.
     Append,
-    /// Likewise, and a boxed value keeps its type.
+    /// For `set_path`: as `Append`, and a boxed value keeps its type.
     Edit,
 }
 
+/// The state of one walk of a value beside the original. Each file here adds some of its methods.
 struct Rewriter<'a> {
     original: &'a Document,
     /// The original's bytes, and a reader of them. Only [`align`] needs those.
@@ -106,6 +109,7 @@ struct Rewriter<'a> {
     heap: Heap<'a>,
     /// For each slot of a type, the types that the original has there.
     precedents: OnceCell<HashMap<(u32, usize), BTreeSet<u32>>>,
+    /// Caches of [`TypeTable::choices`] and [`TypeTable::bind`].
     choices: HashMap<Id, Rc<[Option<Chosen>]>>,
     bindings: HashMap<(Id, u32), Rc<[Option<usize>]>>,
     /// The value type of each field, as far as the value has shown it.
@@ -129,6 +133,8 @@ pub(super) fn write(
         Ok((rewriter, word_at(&root, 0)))
     };
     let (mut rewriter, mut root) = attempt(Mode::Replace)?;
+    // C# would number a changed graph anew. That is only safe if we know where every id is, so with
+    // ids in raw bytes the old objects stay as they are, and the changed ones are added.
     let document = if rewriter.heap.is_reshaped && !rewriter.has_hidden_ids {
         rewriter.renumbered(root)?
     } else {

@@ -19,7 +19,7 @@ struct Order {
 }
 
 impl Order {
-    /// Says whether the id is new.
+    /// Adds an id other than 0, and says whether it is new.
     fn push(&mut self, old: u32) -> bool {
         let is_new = old != 0 && !self.new.contains_key(&old);
         if is_new {
@@ -41,6 +41,7 @@ impl Order {
 }
 
 impl Rewriter<'_> {
+    /// The new file, with only the objects that `root` reaches.
     pub(super) fn renumbered(&self, root: u32) -> Result<Document> {
         let (objects, met) = self.breadth_first(root);
         let types = self.type_order(&met);
@@ -90,6 +91,7 @@ impl Rewriter<'_> {
         (objects, [types, in_slots])
     }
 
+    /// The types of the new file, given those that [`Rewriter::breadth_first`] has met.
     fn type_order(&self, [met, in_slots]: &[Order; 2]) -> Order {
         let objects = self.original.objects().iter();
         let before = Order::of(objects.clone().map(Object::ty));
@@ -130,6 +132,7 @@ impl Rewriter<'_> {
         order.push(ty);
     }
 
+    /// The types that C# lists before `ty`: its base, and the value types of its slots.
     fn needs(&self, ty: u32, firsts: &HashSet<u32>) -> Vec<u32> {
         let (entry, table) = (self.table.ty(ty), &self.table);
         let is_value = |ty: &u32| table.value_size(*ty).is_some();
@@ -152,7 +155,8 @@ impl Rewriter<'_> {
             declared.filter(is_value)
         });
         let mut needs: Vec<u32> = [entry.parent()].into_iter().chain(of_member).collect();
-        // An enum that is read as a number shows only in that it was listed just before its holder.
+        // The value does not show every field's type: an enum may be read as a number. But C# lists
+        // those types just before their holder, so take the ones there that have a field's size.
         if !entry.fields().is_empty()
             && table.framework(ty).is_none()
             && ty as usize <= self.original.types().len()

@@ -24,6 +24,8 @@ pub(super) enum Within {
 }
 
 impl Rewriter<'_> {
+    /// The id of the type to write `value` as. If the twin's does not fit, another is tried only
+    /// where the slot is known to take several.
     pub(super) fn resolve(
         &mut self,
         value: Piece<'_>,
@@ -64,7 +66,8 @@ impl Rewriter<'_> {
         &self.layout.outlines[value.id()].name
     }
 
-    /// Whether the table has this class several times, as ours does for fields that are left out.
+    /// Whether there may be another entry of this name. This crate writes one for each set of fields
+    /// that a class leaves out.
     fn has_namesake(&self, ty: u32) -> bool {
         self.conventions.is_ours && !self.table.ty(ty).fields().is_empty()
             || self
@@ -73,6 +76,7 @@ impl Rewriter<'_> {
                 .any(|other| other != ty && self.table.plain(other) == self.table.plain(ty))
     }
 
+    /// Whether the slot is the root, or is known to be declared as `object`.
     fn takes_any(&self, place: &Place) -> bool {
         place.owner.0 == 0
             || place
@@ -88,6 +92,7 @@ impl Rewriter<'_> {
         plan: PlanId,
         within: Within,
     ) -> Result<u32> {
+        // A class that was read as a map of bytes has no name, and is known by its fields alone.
         let is_raw = value.is_dynamic()
             && value.parts().len() > 0
             && value
@@ -101,6 +106,8 @@ impl Rewriter<'_> {
         let own = self.own_name(value);
         let is_called = |ty: &u32| !own.is_empty() && name::simple(self.table.plain(*ty)) == own;
         let is_class = |ty: &u32| matches!(self.table.body_kind(*ty), BodyKind::Fields(_));
+        // The first group with a type that fits decides: those of the value's name that this slot has
+        // held, all of that name, and all that the slot has held.
         let groups: [Vec<u32>; 3] = [
             seen.iter().copied().filter(is_called).collect(),
             self.table.ids().filter(|ty| is_called(ty) || is_raw && is_class(ty)).collect(),

@@ -9,6 +9,7 @@ use crate::{Error, Result, Schema};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
 
+/// What the user has stated, and what the original's names add to that.
 pub(super) struct Conventions<'a> {
     stated: &'a Stated,
     /// The mapping under the completed options.
@@ -78,7 +79,7 @@ impl<'a> Conventions<'a> {
     }
 }
 
-/// The one text that all are.
+/// The text, if all are the same and it is not empty.
 fn only<'t>(texts: impl Iterator<Item = &'t str>) -> Option<&'t str> {
     let mut texts: BTreeSet<&str> = texts.collect();
     texts.pop_first().filter(|first| texts.is_empty() && !first.is_empty())

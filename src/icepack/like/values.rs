@@ -17,7 +17,7 @@ use crate::wire::{Item, Piece};
 use crate::{Error, ErrorCode, Result};
 use std::rc::Rc;
 
-/// The plans say what a type is written as if the file never held it.
+/// The plans are followed beside the value, to give a C# type to whatever the file never held.
 impl Layout {
     fn unboxed(&self, plan: PlanId) -> PlanId {
         let own = self.plan(plan);
@@ -54,7 +54,7 @@ impl Layout {
 }
 
 impl Rewriter<'_> {
-    /// Appends the slot.
+    /// Appends the slot for `value`, and stores the object that it refers to, if any.
     pub(super) fn slot(
         &mut self,
         value: Piece<'_>,
@@ -78,6 +78,7 @@ impl Rewriter<'_> {
         Ok(())
     }
 
+    /// Whether the slot takes a reference. For a field of 4 bytes only the value can tell.
     pub(super) fn refers(&self, value: Piece<'_>, place: &Place) -> bool {
         if !place.can_refer() || place.declared == Declared::Reference {
             return place.can_refer();
@@ -92,7 +93,7 @@ impl Rewriter<'_> {
         }
     }
 
-    /// Its slot is only a type id, and so looks like a reference.
+    /// The slot of a struct without fields is only a type id, and so looks like a reference.
     fn is_empty_struct(&self, value: Piece<'_>, place: &Place) -> bool {
         if let Some(twin) = self.twin_slot(place) {
             return self.table.struct_in(twin).is_some();
@@ -106,7 +107,7 @@ impl Rewriter<'_> {
         })
     }
 
-    /// The id for a reference.
+    /// Stores `value` as an object and gives its id, or 0 for null.
     fn object(&mut self, value: Piece<'_>, place: Place, plan: PlanId) -> Result<u32> {
         Stack::with_room(0, || {
             let plan = self.layout.plan_of(value, plan);
@@ -140,6 +141,7 @@ impl Rewriter<'_> {
         self.put(holder, body, &place)
     }
 
+    /// [`Rewriter::object`], without the class that [`Rewriter::cut`] may put round the value.
     fn uncut(&mut self, value: Piece<'_>, place: Place, plan: PlanId) -> Result<u32> {
         match *value.item() {
             Item::Absent => Err(absent()),
@@ -170,6 +172,7 @@ impl Rewriter<'_> {
         self.heap.put(&self.table, ty, body, twin, place.pointer)
     }
 
+    /// Whether a unit is written as null. The reader takes null, a class and a struct for one.
     fn is_null_unit(&self, value: Piece<'_>, place: &Place) -> bool {
         match self.twin_object(place) {
             _ if place.required.is_some() => false,
@@ -207,6 +210,7 @@ impl Rewriter<'_> {
         Place::of(&self.table.members(holder)[0], self.twin_body(place, holder))
     }
 
+    /// Stores an object of the class `holder` whose one field is `value`.
     fn held(&mut self, holder: u32, value: Piece<'_>, place: &Place, plan: PlanId) -> Result<u32> {
         if let [_, lost, ..] = &*self.table.members(holder) {
             return Err(self.dropped(holder, lost));
@@ -415,7 +419,7 @@ impl Rewriter<'_> {
             self.blank(&inner, output);
             return Ok(());
         }
-        // What an empty one holds is no precedent for an enum's values.
+        // An empty `Nullable` holds only filler, which must not be taken for a twin.
         let had_value = self.twin_slot(place).is_some_and(|twin| twin[ID] != 0);
         let inner = Place { twin: inner.twin.filter(|_| had_value), ..inner };
         // A file can nest `Nullable`s to any depth, whatever the depth of the value.

@@ -1,4 +1,4 @@
-//! Opens, grows and closes the collections and objects that the usual ways of the sink do not cover.
+//! Opens, grows and closes the collections and objects that the sink's inlined code does not cover.
 
 use super::{GROWTH_BITS, MAX_PREALLOCATION, Open, Writer};
 use crate::Result;

@@ -19,7 +19,7 @@ use crate::wire::{Buffer, EntryIds, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
 use heap::Heap;
 
-/// The most bytes that a collection is given on the word of serde's hint.
+/// The most bytes that are reserved for a collection by serde's length hint, which may be wrong.
 const MAX_PREALLOCATION: usize = 1 << 16;
 /// A collection that is full gets room for up to 2 to this power times its items, if the hint says so.
 const GROWTH_BITS: u32 = 3;
@@ -151,7 +151,8 @@ impl<'a> Sink for Writer<'a> {
             value.store(&mut self.heap.bytes, at.slot());
             return Ok(());
         }
-        // In pieces the value goes in registers, and is not stored before the branch.
+        // As two arguments the value is passed in registers. As a `Scalar` it would be stored to memory
+        // before the branch, on the fast path too.
         self.scalar_out_of_line(at, value.prim(), value.bits())
     }
 
