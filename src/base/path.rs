@@ -43,6 +43,23 @@ pub(crate) fn after(steps: &[Step], error: Error) -> Error {
     })
 }
 
+/// Follows `steps` from `start`. `advance` gets the steps that are left, and gives the next cursor
+/// and how many of them it took, which must be at least one.
+#[cfg(any(feature = "onegui", feature = "astbin"))]
+pub(crate) fn follow<C>(
+    start: C,
+    steps: &[Step],
+    advance: impl Fn(&C, &[Step]) -> Result<(C, usize)>,
+) -> Result<C> {
+    let (mut cursor, mut taken) = (start, 0);
+    while taken < steps.len() {
+        let (next, count) =
+            advance(&cursor, &steps[taken..]).map_err(|error| after(&steps[..taken], error))?;
+        (cursor, taken) = (next, taken + count);
+    }
+    Ok(cursor)
+}
+
 /// The empty path has no steps. Brackets without quotes must hold a number.
 pub(crate) fn steps(path: &str) -> Result<Vec<Step>> {
     parse(path, "`orders[3].sku` or `prices[\"a key\"]`", |text, is_in_brackets| {

@@ -113,14 +113,7 @@ impl Document {
     }
 
     pub(super) fn find(&self, steps: &[Step]) -> Result<Cursor> {
-        let (mut cursor, mut taken) = (Cursor::from(Slot::Root), 0);
-        while taken < steps.len() {
-            let step = self.step(&cursor, &steps[taken..]);
-            let count;
-            (cursor, count) = step.map_err(|error| path::after(&steps[..taken], error))?;
-            taken += count;
-        }
-        Ok(cursor)
+        path::follow(Slot::Root.into(), steps, |cursor, rest| self.step(cursor, rest))
     }
 
     fn open(&self, cursor: &Cursor, step: &Step) -> Result<NodeId> {

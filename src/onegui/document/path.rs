@@ -180,14 +180,7 @@ impl<'a> Walker<'a> {
             Error::mismatch(format_args!("the chunk defines no {lack}"))
                 .with_code(ErrorCode::MissingExport)
         })?;
-        let (mut cursor, mut taken) = (self.start(root)?, 0);
-        while taken < steps.len() {
-            let step = self.step(&cursor, &steps[taken..]);
-            let count;
-            (cursor, count) = step.map_err(|error| path::after(&steps[..taken], error))?;
-            taken += count;
-        }
-        Ok(cursor)
+        path::follow(self.start(root)?, steps, |cursor, rest| self.step(cursor, rest))
     }
 
     /// Goes through pointers, and into the payload of a variant whose name is not the step.
