@@ -126,7 +126,14 @@ impl Patch {
                         continue;
                     }
                     Planned::Kept(kept) => {
-                        node.attributes.push(kept);
+                        // A map's value is `$1` in its column and `$0` in a `$box`, and may have
+                        // moved from one to the other.
+                        let is_same = document.bytes(kept.name) == document.bytes(name);
+                        node.attributes.push(if is_same {
+                            kept
+                        } else {
+                            Attribute { name, ..kept }
+                        });
                         continue;
                     }
                     Planned::Value(value) => value,
