@@ -9,6 +9,7 @@ use super::{Attribute, AttributeValue, Document, NodeId};
 use crate::astbin::coconut;
 use crate::astbin::de::prim_of;
 use crate::astbin::layout::{escape, name};
+use crate::astbin::tables::out_of_range;
 use crate::astbin::wire::{Revision, Type};
 use crate::base::escape::Short;
 use crate::base::{Prim, Scalar};
@@ -583,7 +584,9 @@ impl<'a> Grafter<'a> {
     /// CoCoNut lists all values of an enum, and gives it a prefix. We list only those that are used.
     fn enum_value(&self, entry: u16, text: &[u8], new: Attribute) -> Result<Planned> {
         let document = self.document;
-        let known = &document.enums[usize::from(entry)];
+        let Some(known) = document.enums.get(usize::from(entry)) else {
+            return Err(out_of_range("enum", entry.into(), document.enums.len()));
+        };
         if let Some(value) = known.values.iter().position(|&value| document.bytes(value) == text) {
             return Ok(Planned::Value(AttributeValue::Enum { entry, value: value as u16 }));
         }
