@@ -276,6 +276,9 @@ impl<'a> Grafter<'a> {
                 Some(Source::Chain(items.clone(), index + 1)),
             ),
         };
+        // Only a node without a `next` of its own can lead on to the rest of a list.
+        let has_more = matches!(source, Source::Chain(items, index) if index + 1 < items.len());
+        let unless_more = |planned| if has_more { Err(broken_chain()) } else { Ok(planned) };
         let is_like =
             |ty: &[u8]| matches!(example, Held::Node(node) if document.type_of(node) == ty);
         let node = match value.unwrapped(held, &[b"$box"]) {
@@ -286,14 +289,16 @@ impl<'a> Grafter<'a> {
             }
             Held::Node(node) => Some(node),
             Held::Null => None,
-            Held::Attribute(attribute) => return self.attribute(attribute, twin, example),
+            Held::Attribute(attribute) => {
+                return self.attribute(attribute, twin, example).and_then(unless_more);
+            }
         };
         let Some(node) = node else {
             return match self.is_strict && !is_nullable(example) {
                 true => Err(coconut::refusal(
                     "reads a number, a bool or an enum that is not there as 0",
                 )),
-                false => Ok(Planned::Null),
+                false => unless_more(Planned::Null),
             };
         };
         let entries = self.entries(node);
@@ -301,7 +306,7 @@ impl<'a> Grafter<'a> {
             entries.as_deref().filter(|_| self.is_dynamic)
             && key == b"$link"
         {
-            return self.link(*index);
+            return self.link(*index).and_then(unless_more);
         }
         let named = match example {
             Held::Node(named) if !is_reserved(document.type_of(named)) => Some(named),
@@ -361,6 +366,8 @@ impl<'a> Grafter<'a> {
             next.or(old_next.map(Source::Kept)).filter(|_| members.iter().all(|it| it.0 != b"next"))
         {
             members.push((b"next".to_vec(), next));
+        } else if has_more {
+            return Err(broken_chain());
         }
         let twin = twin.filter(|&twin| document.type_of(twin) == ty);
         let id = match twin {
@@ -618,6 +625,11 @@ impl<'a> Grafter<'a> {
             Short(new)
         ))
     }
+}
+
+#[cold]
+fn broken_chain() -> Error {
+    Error::mismatch("a list is joined by `next` here, so each item must be a node without a `next`")
 }
 
 /// A key as the name of a member or of a node's type.
