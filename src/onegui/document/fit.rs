@@ -104,7 +104,7 @@ impl<'a> Fitter<'a> {
         let old = old.filter(|_| !was_absent);
         let shape = self.choose(value, declared, old.map(|old| old.shape))?;
         let twin = Twin { data: old.filter(|old| old.shape == shape).map(|old| old.data), ..twin };
-        let data = Stack::with_room(0, || self.data(value, shape, twin))?;
+        let data = Stack::with_room(0, || self.data(value, shape, twin, 0))?;
         Ok(if shape == declared {
             data
         } else {
@@ -160,7 +160,7 @@ impl<'a> Fitter<'a> {
         };
         match (tag, shape.code, shape.marker) {
             (Tag::Prim(prim), ..) => number_in(shape) == Some(prim),
-            (Tag::Unit, Code::Null, _)
+            (Tag::Unit | Tag::Absent, Code::Null, _)
             | (Tag::String, Code::String, Marker::None)
             | (Tag::Bytes, _, Marker::Bytes) => true,
             (Tag::None, _, Marker::Option) | (Tag::Seq, Code::DynamicArray, Marker::None) => {
@@ -203,14 +203,15 @@ impl<'a> Fitter<'a> {
         }
     }
 
-    fn data(&mut self, value: Piece<'_>, id: ShapeId, twin: Twin<'a>) -> Result<Data> {
+    /// Converts `value` to the type `id`. `hops` is how many pointers lead to this same value.
+    fn data(&mut self, value: Piece<'_>, id: ShapeId, twin: Twin<'a>, hops: u32) -> Result<Data> {
         let shape = self.shape(id);
         if shape.code.is_pointer() {
-            return self.pointer(value, id, twin);
+            return self.pointer(value, id, twin, hops);
         }
         let misfit = || self.misfit(id, value);
         if let &Item::Some(content) = value.item() {
-            return self.data(value.at(content), id, twin);
+            return self.data(value.at(content), id, twin, 0);
         }
         if let Some(prim) = number_in(shape) {
             // Other programs have no mark for a bool.
@@ -322,7 +323,17 @@ impl<'a> Fitter<'a> {
         Ok(Data::Object(fields))
     }
 
-    fn pointer(&mut self, mut value: Piece<'_>, id: ShapeId, twin: Twin<'a>) -> Result<Data> {
+    fn pointer(
+        &mut self,
+        mut value: Piece<'_>,
+        id: ShapeId,
+        twin: Twin<'a>,
+        mut hops: u32,
+    ) -> Result<Data> {
+        // More pointers than there are types: they form a loop, and never come to a value.
+        if hops > self.walker.linked.all().end {
+            return Err(self.misfit(id, value));
+        }
         let shape = self.shape(id);
         let inner = self.shape(shape.inner());
         let to = |target: Option<usize>| match (shape.code, target.map(DataRef::defined)) {
@@ -344,7 +355,7 @@ impl<'a> Fitter<'a> {
             };
         }
         if let (&Item::Some(content), false) = (value.item(), is_any) {
-            value = value.at(content);
+            (value, hops) = (value.at(content), 0);
         }
         let old = twin.data.and_then(Data::target).and_then(|old| old.0.definition());
         let mut object = None;
@@ -355,7 +366,7 @@ impl<'a> Fitter<'a> {
                 if std::mem::replace(&mut self.objects.entry(number).or_default().1, true) {
                     return Ok(to(Some(self.reserve(number))));
                 }
-                (object, value) = (Some(number), value.target(number));
+                (object, value, hops) = (Some(number), value.target(number), 0);
             }
             _ => {}
         }
@@ -368,7 +379,8 @@ impl<'a> Fitter<'a> {
         } else {
             let target = self.choose(value, shape.inner(), old_met.map(|old| old.shape))?;
             let data = old_met.filter(|old| old.shape == target).map(|old| old.data);
-            (target, Stack::with_room(0, || self.data(value, target, Twin { data, is_owned }))?)
+            let twin = Twin { data, is_owned };
+            (target, Stack::with_room(0, || self.data(value, target, twin, hops + 1))?)
         };
         let reserved = object.and_then(|number| self.objects[&number].0);
         let is_same = old_met.is_some_and(|old| old.shape == target && is_same(old.data, &data));
