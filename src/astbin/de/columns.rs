@@ -10,7 +10,7 @@ use crate::astbin::tables::Member;
 use crate::astbin::wire::Type;
 
 /// A sequence with more items than this keeps the places of only one node's items at a time.
-const MOST_SLOTS: usize = 1 << 18;
+const MAX_SLOTS: usize = 1 << 18;
 
 impl Reader<'_, '_> {
     /// Enters node number `step` of a list. Brent's method finds a cycle in constant space: `mark`
@@ -92,7 +92,7 @@ impl Reader<'_, '_> {
     ) -> Result<SlotContent> {
         let mut dropped = 0;
         self.further_chunks(first, next, name::SEQ, |slots| {
-            if dropped + slots.len() - start > MOST_SLOTS {
+            if dropped + slots.len() - start > MAX_SLOTS {
                 dropped += slots.drain(start..).len();
             }
         })?;

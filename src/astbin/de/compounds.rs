@@ -61,7 +61,7 @@ impl Reader<'_, '_> {
     #[inline(always)]
     fn fields(&mut self, at: Position, ty: Symbol, id: Id) -> Result<SlotContent> {
         let shape = &self.layout.shapes[id];
-        if self.settings.check_node_types && ty != shape.name && !at.is_spent() {
+        if self.settings.check_node_types && ty != shape.name && !at.is_payload() {
             return Err(self.unexpected(at, format_args!("a `{}` node", self.nodes[id].label())));
         }
         let mut row = FieldRow::new(&self.nodes[id], &mut self.slots);
@@ -144,7 +144,7 @@ impl Reader<'_, '_> {
 
     fn entries(&mut self, at: Position, id: Id, ty: Option<Symbol>) -> Result<()> {
         let is_named = ty.is_some_and(|ty| !name::is_reserved(ty));
-        let has_payload = is_named && !at.is_spent() && self.member(at, name::FIRST).is_some();
+        let has_payload = is_named && !at.is_payload() && self.member(at, name::FIRST).is_some();
         let entry = match at.kind() {
             _ if ty == Some(name::MAP) => return self.columns(at, name::MAP),
             kind if kind == PlaceKind::Variant || has_payload => {
@@ -187,8 +187,8 @@ impl Reader<'_, '_> {
     /// The payload of the variant that a named node stands for.
     #[inline(always)]
     pub(super) fn variant_payload(&self, node: Position) -> Position {
-        let member = if node.is_spent() { None } else { self.member(node, name::FIRST) };
-        member.unwrap_or(node.spent())
+        let member = if node.is_payload() { None } else { self.member(node, name::FIRST) };
+        member.unwrap_or(node.as_payload())
     }
 }
 

@@ -69,7 +69,7 @@ impl<'de> Reader<'_, 'de> {
 
     /// A scalar that is not simply an attribute of the type asked for.
     pub(super) fn coerce_scalar(&mut self, at: Position, prim: Prim) -> Result<Scalar> {
-        let mut at = self.settle(at)?;
+        let mut at = self.unbox(at)?;
         if self.is_link(at) {
             // A link to one of our own nodes is a shared number, not a reference to a node.
             let is_index = prim.is_integer() && !name::is_reserved(self.type_of(self.target(at)));

@@ -103,7 +103,7 @@ impl<'a, 'de> Reader<'a, 'de> {
         if is_payload || is_chained && self.is_link(self.root) {
             self.root = self.follow(self.root)?;
         }
-        self.root = if is_payload { self.root.spent() } else { self.root };
+        self.root = if is_payload { self.root.as_payload() } else { self.root };
         self.root = if is_chained { self.root.chained() } else { self.root };
         Ok(())
     }
@@ -191,7 +191,7 @@ impl<'a, 'de> Reader<'a, 'de> {
                 _ => (Tag::Map, at),
             });
         }
-        let mut at = self.settle(at)?;
+        let mut at = self.unbox(at)?;
         if self.is_link(at) {
             match want {
                 Want::Any => return Ok((Tag::Map, at.read_as(PlaceKind::LinkIndex))),
@@ -229,7 +229,7 @@ impl<'a, 'de> Reader<'a, 'de> {
         let is_variant = match want {
             Want::Seq => return (Tag::Seq, node),
             Want::Enum => true,
-            _ if node.is_spent() => false,
+            _ if node.is_payload() => false,
             Want::Map => has(name::FIRST),
             _ => has(name::FIRST) || has(name::VARIANT),
         };
@@ -242,7 +242,7 @@ impl<'a, 'de> Reader<'a, 'de> {
         if self.node_at(at) != Some(name::SOME) {
             return Ok(at);
         }
-        let node = self.settle(at)?;
+        let node = self.unbox(at)?;
         self.content(node)
     }
 }

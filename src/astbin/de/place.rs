@@ -36,13 +36,13 @@ pub(super) enum PlaceKind {
 
 const KIND: u64 = 0xf;
 /// The node's type has chosen a variant, and the node is that variant's payload.
-const SPENT: u64 = 1 << 4;
+const PAYLOAD: u64 = 1 << 4;
 /// The node is an item of a chain, and does not see its own `next`.
 const CHAINED: u64 = 1 << 5;
 const DEPTH_SHIFT: u32 = 6;
 
 impl Position {
-    pub(super) const DEEPEST: u32 = u32::MAX >> DEPTH_SHIFT;
+    pub(super) const MAX_DEPTH: u32 = u32::MAX >> DEPTH_SHIFT;
 
     #[inline(always)]
     fn of(bits: u64) -> Self {
@@ -90,8 +90,8 @@ impl Position {
     }
 
     #[inline(always)]
-    pub(super) fn is_spent(self) -> bool {
-        self.0.get() & SPENT != 0
+    pub(super) fn is_payload(self) -> bool {
+        self.0.get() & PAYLOAD != 0
     }
 
     #[inline(always)]
@@ -104,15 +104,15 @@ impl Position {
         Position::of(self.0.get() & !KIND | kind as u64)
     }
 
-    /// This node, one level deeper. The depth must be below [`Position::DEEPEST`].
+    /// This node, one level deeper. The depth must be below [`Position::MAX_DEPTH`].
     #[inline(always)]
     pub(super) fn entered(self) -> Self {
         Position::of(self.read_as(PlaceKind::Entered).0.get() + (1 << DEPTH_SHIFT))
     }
 
     #[inline(always)]
-    pub(super) fn spent(self) -> Self {
-        Position(self.read_as(PlaceKind::Entered).0 | SPENT)
+    pub(super) fn as_payload(self) -> Self {
+        Position(self.read_as(PlaceKind::Entered).0 | PAYLOAD)
     }
 
     #[inline(always)]

@@ -53,7 +53,7 @@ impl Reader<'_, '_> {
 
     #[inline(always)]
     pub(super) fn enter_new(&mut self, at: Position) -> Option<Position> {
-        let is_new = at.depth() < Position::DEEPEST
+        let is_new = at.depth() < Position::MAX_DEPTH
             && self.visits.enter_new(at.index() as usize, at.depth());
         is_new.then(|| at.entered())
     }
@@ -63,7 +63,7 @@ impl Reader<'_, '_> {
         let is_copy =
             self.visits.enter(at.index() as usize, at.depth(), 0).map_err(|_| self.cycle(at))?;
         let paid = match at.depth() {
-            Position::DEEPEST => {
+            Position::MAX_DEPTH => {
                 Err(Error::limit("the nodes nest deeper than any limit can allow"))
             }
             _ if is_copy => self.visits.pay_for_copy(self.tables.node_size(at.index())),
@@ -79,11 +79,11 @@ impl Reader<'_, '_> {
 
     /// Enters the node at `at`, and looks through `$box` and `$shared`. A link stays a link.
     #[inline]
-    pub(super) fn settle(&mut self, at: Position) -> Result<Position> {
+    pub(super) fn unbox(&mut self, at: Position) -> Result<Position> {
         if at.is(PlaceKind::Node) { self.look_through(at, false) } else { Ok(at) }
     }
 
-    /// As [`Reader::settle`], but a link gives its target, to be read as a copy.
+    /// As [`Reader::unbox`], but a link gives its target, to be read as a copy.
     #[inline(always)]
     pub(super) fn follow(&mut self, at: Position) -> Result<Position> {
         if at.is(PlaceKind::Node) && !name::is_wrapper(self.type_of(at)) {

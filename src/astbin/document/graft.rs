@@ -22,11 +22,11 @@ use std::rc::Rc;
 /// A node of the value, as a type and members of the document's kind.
 struct View {
     ty: Option<Vec<u8>>,
-    members: Vec<(Vec<u8>, Source)>,
+    members: Vec<(Vec<u8>, Input)>,
 }
 
 #[derive(Clone)]
-enum Source {
+enum Input {
     Held(Held),
     /// The items of a sequence from this one on, which are to be joined by `next`.
     Chain(Rc<[Held]>, usize),
@@ -35,10 +35,10 @@ enum Source {
 }
 
 /// A node whose members are still to be fitted.
-struct Job {
+struct PendingNode {
     id: NodeId,
     ty: Vec<u8>,
-    members: Vec<(Vec<u8>, Source)>,
+    members: Vec<(Vec<u8>, Input)>,
     twin: Option<NodeId>,
     /// Its entry in [`Grafter::trail`].
     trail: Option<usize>,
@@ -52,10 +52,10 @@ struct Grafter<'a> {
     value: &'a Document,
     is_dynamic: bool,
     /// Whether CoCoNut can have written the document, and so must be able to read the result.
-    is_strict: bool,
+    is_for_coconut: bool,
     patch: Patch,
     count: u32,
-    jobs: Vec<Job>,
+    pending: Vec<PendingNode>,
     taken: HashSet<NodeId>,
     /// For errors: the name of each member on the way, and the entry of the one before it.
     trail: Vec<(Option<usize>, Vec<u8>)>,
@@ -77,19 +77,19 @@ pub(super) fn plan(
         document,
         value,
         is_dynamic,
-        is_strict: document.revision() == Revision::Two && !document.strings().any(is_ours),
+        is_for_coconut: document.revision() == Revision::Two && !document.strings().any(is_ours),
         patch: Patch::default(),
         count: document.nodes.len().max(1) as u32,
-        jobs: Vec::new(),
+        pending: Vec::new(),
         taken: HashSet::default(),
         trail: Vec::new(),
         parents: OnceCell::new(),
         precedents: OnceCell::new(),
     };
     let old = document.held(&cursor.slot);
-    grafter.place(cursor, old)?;
-    while let Some(job) = grafter.jobs.pop() {
-        grafter.fill(job)?;
+    grafter.plan_holder(cursor, old)?;
+    while let Some(node) = grafter.pending.pop() {
+        grafter.fill(node)?;
     }
     if matches!(old, Held::Node(_)) {
         grafter.patch.check_links(document, grafter.parents())?;
@@ -125,8 +125,8 @@ impl<'a> Grafter<'a> {
     }
 
     /// Plans the node that holds the slot.
-    fn place(&mut self, cursor: &Cursor, old: Held) -> Result<()> {
-        let (document, new) = (self.document, Source::Held(self.value.held(&Slot::Root)));
+    fn plan_holder(&mut self, cursor: &Cursor, old: Held) -> Result<()> {
+        let (document, new) = (self.document, Input::Held(self.value.held(&Slot::Root)));
         let (parent, place, name) = match &cursor.slot {
             Slot::Root => {
                 let planned = self.fit(&new, old, Held::Null, Some(cursor), None)?;
@@ -143,10 +143,10 @@ impl<'a> Grafter<'a> {
             Slot::Missing(parent, name) => (*parent, None, name.as_bytes()),
         };
         let ty = document.type_of(parent);
-        let model =
+        let precedent =
             place.map_or_else(|| document.precedent(ty, name), |_| None).unwrap_or(Held::Null);
         self.taken.insert(parent);
-        let planned = self.fit(&new, old, model, Some(cursor), None)?;
+        let planned = self.fit(&new, old, precedent, Some(cursor), None)?;
         let is_its_hint = |own: &[u8], held| {
             own == b"$none"
                 && matches!(held, Held::Attribute(hint) if document.text_of(hint) == Some(name))
@@ -173,7 +173,7 @@ impl<'a> Grafter<'a> {
             Planned::Null => (b"$none".to_vec(), Vec::new()),
             planned => (b"$box".to_vec(), vec![(b"$0".to_vec(), planned)]),
         };
-        if self.is_strict {
+        if self.is_for_coconut {
             return Err(coconut::unknown_node(&ty));
         }
         self.patch.nodes.insert(id, PlannedNode { ty, members });
@@ -199,7 +199,7 @@ impl<'a> Grafter<'a> {
             if is_null && is_reserved(name) || is_attribute(planned) && with_nodes.contains(name) {
                 let id = self.new_id();
                 *planned = self.boxed(id, planned.clone())?;
-            } else if is_null && !self.is_strict && name != b"next" {
+            } else if is_null && !self.is_for_coconut && name != b"next" {
                 *planned = Planned::Text(std::mem::replace(name, b"$none".to_vec()));
             }
         }
@@ -208,33 +208,34 @@ impl<'a> Grafter<'a> {
         Ok(())
     }
 
-    fn fill(&mut self, Job { id, ty, members, twin, trail }: Job) -> Result<()> {
+    fn fill(&mut self, PendingNode { id, ty, members, twin, trail }: PendingNode) -> Result<()> {
         let document = self.document;
         // The members of the twin by name, last first, each with its place.
-        let mut olds: HashMap<&[u8], Vec<(usize, Held)>> = HashMap::default();
+        let mut twins: HashMap<&[u8], Vec<(usize, Held)>> = HashMap::default();
         let all: Vec<_> = twin.into_iter().flat_map(|twin| document.members(twin)).collect();
         for (place, &(name, held)) in all.iter().enumerate().rev() {
-            olds.entry(document.bytes(name)).or_default().push((place, held));
+            twins.entry(document.bytes(name)).or_default().push((place, held));
         }
-        let (mut planned, mut last_olds) = (Vec::new(), HashMap::default());
-        for (name, source) in members {
-            let old = olds.get_mut(&name[..]).and_then(Vec::pop);
-            old.inspect(|old| _ = last_olds.insert(name.clone(), old.1));
-            let model = match is_reserved(&ty) {
-                true => last_olds.get(&name).copied(),
+        let (mut planned, mut last_twins) = (Vec::new(), HashMap::default());
+        for (name, input) in members {
+            let old = twins.get_mut(&name[..]).and_then(Vec::pop);
+            old.inspect(|old| _ = last_twins.insert(name.clone(), old.1));
+            let precedent = match is_reserved(&ty) {
+                true => last_twins.get(&name).copied(),
                 false if old.is_some() => None,
                 false => self.precedents(&ty).and_then(|known| known.get(&name[..])).copied(),
             };
             self.trail.push((trail, name.clone()));
             let here = Some(self.trail.len() - 1);
             let twin = old.map_or(Held::Null, |old| old.1);
-            let fitted = self.fit(&source, twin, model.unwrap_or(Held::Null), None, here);
+            let fitted = self.fit(&input, twin, precedent.unwrap_or(Held::Null), None, here);
             let fitted = fitted.map_err(|error| self.locate(here, error))?;
             let place = old.filter(|_| !is_reserved(&ty)).map_or(usize::MAX, |old| old.0);
             planned.push((place, name, fitted));
         }
         let is_given = |name: &[u8]| planned.iter().any(|member| member.1 == name);
-        let known = self.is_strict.then(|| self.precedents(&ty)).flatten().into_iter().flatten();
+        let known =
+            self.is_for_coconut.then(|| self.precedents(&ty)).flatten().into_iter().flatten();
         if let Some(name) = known
             .filter(|(name, held)| !is_nullable(**held) && !is_given(name))
             .map(|it| *it.0)
@@ -255,29 +256,29 @@ impl<'a> Grafter<'a> {
         error.under(&names.join("."))
     }
 
-    /// `model` stands in for a `twin` that is null. `cursor` is given for the whole value.
+    /// `precedent` stands in for a `twin` that is null. `cursor` is given for the whole value.
     fn fit(
         &mut self,
-        source: &Source,
+        input: &Input,
         twin: Held,
-        model: Held,
+        precedent: Held,
         cursor: Option<&Cursor>,
         trail: Option<usize>,
     ) -> Result<Planned> {
         let (document, value) = (self.document, self.value);
-        let (twin, model) =
-            (document.unwrapped(twin, &[b"$box"]), document.unwrapped(model, &[b"$box"]));
-        let example = if let Held::Null = twin { model } else { twin };
-        let (held, next) = match source {
-            &Source::Kept(held) => return Ok(held.into()),
-            &Source::Held(held) => (held, None),
-            Source::Chain(items, index) => (
+        let (twin, precedent) =
+            (document.unwrapped(twin, &[b"$box"]), document.unwrapped(precedent, &[b"$box"]));
+        let example = if let Held::Null = twin { precedent } else { twin };
+        let (held, next) = match input {
+            &Input::Kept(held) => return Ok(held.into()),
+            &Input::Held(held) => (held, None),
+            Input::Chain(items, index) => (
                 items.get(*index).copied().unwrap_or(Held::Null),
-                Some(Source::Chain(items.clone(), index + 1)),
+                Some(Input::Chain(items.clone(), index + 1)),
             ),
         };
         // Only a node without a `next` of its own can lead on to the rest of a list.
-        let has_more = matches!(source, Source::Chain(items, index) if index + 1 < items.len());
+        let has_more = matches!(input, Input::Chain(items, index) if index + 1 < items.len());
         let unless_more = |planned| if has_more { Err(broken_chain()) } else { Ok(planned) };
         let is_like =
             |ty: &[u8]| matches!(example, Held::Node(node) if document.type_of(node) == ty);
@@ -294,7 +295,7 @@ impl<'a> Grafter<'a> {
             }
         };
         let Some(node) = node else {
-            return match self.is_strict && !is_nullable(example) {
+            return match self.is_for_coconut && !is_nullable(example) {
                 true => Err(coconut::refusal(
                     "reads a number, a bool or an enum that is not there as 0",
                 )),
@@ -317,14 +318,14 @@ impl<'a> Grafter<'a> {
         };
         if value.type_of(node) == b"$seq"
             && next.is_none()
-            && (self.is_strict
+            && (self.is_for_coconut
                 || named.is_some_and(|it| !is_variant(it) || document.child(it, "next").is_some()))
         {
             let items = value.column(node, b"$0").map(|item| item.1).collect();
             return self.fit(
-                &Source::Chain(items, 0),
+                &Input::Chain(items, 0),
                 twin,
-                model,
+                precedent,
                 cursor.filter(|it| matches!(it.slot, Slot::Root)),
                 trail,
             );
@@ -346,7 +347,7 @@ impl<'a> Grafter<'a> {
                 }
                 View {
                     ty: Some(escaped(variant)),
-                    members: vec![(b"$0".to_vec(), Source::Held(*payload))],
+                    members: vec![(b"$0".to_vec(), Input::Held(*payload))],
                 }
             }
             _ => self.view(node, entries, named, is_payload),
@@ -363,7 +364,7 @@ impl<'a> Grafter<'a> {
             .filter(|_| cursor.is_some_and(|it| it.is_chained))
             .and_then(|it| document.member(it, b"next"));
         if let Some(next) =
-            next.or(old_next.map(Source::Kept)).filter(|_| members.iter().all(|it| it.0 != b"next"))
+            next.or(old_next.map(Input::Kept)).filter(|_| members.iter().all(|it| it.0 != b"next"))
         {
             members.push((b"next".to_vec(), next));
         } else if has_more {
@@ -392,7 +393,7 @@ impl<'a> Grafter<'a> {
         }
         self.taken.insert(id);
         self.patch.moved.insert(node, id);
-        self.jobs.push(Job { id, ty, members, twin, trail });
+        self.pending.push(PendingNode { id, ty, members, twin, trail });
         Ok(Planned::Node(id))
     }
 
@@ -417,21 +418,22 @@ impl<'a> Grafter<'a> {
     ) -> View {
         let (document, value) = (self.document, self.value);
         let old_type = named.map(|named| document.type_of(named).to_vec());
-        let hint =
-            named.filter(|_| !self.is_strict).and_then(|named| document.member(named, b"$variant"));
-        let hint = hint.map(|hint| (b"$variant".to_vec(), Source::Kept(hint)));
+        let hint = named
+            .filter(|_| !self.is_for_coconut)
+            .and_then(|named| document.member(named, b"$variant"));
+        let hint = hint.map(|hint| (b"$variant".to_vec(), Input::Kept(hint)));
         let has_type =
             |entries: &Vec<(Vec<u8>, Held)>| entries.iter().any(|entry| entry.0 == b"$type");
         let Some(mut entries) =
-            entries.filter(|it| named.is_some() || self.is_strict || has_type(it))
+            entries.filter(|it| named.is_some() || self.is_for_coconut || has_type(it))
         else {
             let members =
                 value.members(node).filter_map(|(name, held)| match (value.bytes(name), held) {
                     (b"$none", Held::Attribute(hint)) => {
-                        Some((value.text_of(hint)?.to_vec(), Source::Held(Held::Null)))
+                        Some((value.text_of(hint)?.to_vec(), Input::Held(Held::Null)))
                     }
-                    (b"$variant", _) if self.is_strict => None,
-                    (name, _) => Some((name.to_vec(), Source::Held(held))),
+                    (b"$variant", _) if self.is_for_coconut => None,
+                    (name, _) => Some((name.to_vec(), Input::Held(held))),
                 });
             let (own, mut members) = (value.type_of(node), members.collect::<Vec<_>>());
             let is_variant =
@@ -458,7 +460,7 @@ impl<'a> Grafter<'a> {
             let Some(fields) = fields.filter(|_| !holds_payload) else {
                 return View {
                     ty: Some(variant.clone()),
-                    members: vec![(b"$0".to_vec(), Source::Held(*payload))],
+                    members: vec![(b"$0".to_vec(), Input::Held(*payload))],
                 };
             };
             (ty, entries) = (Some(variant.clone()), fields);
@@ -467,7 +469,7 @@ impl<'a> Grafter<'a> {
         for (key, held) in entries {
             match (&key[..], value.unwrapped(held, &[b"$box"])) {
                 (b"$type", Held::Attribute(name)) => ty = value.text_of(name).map(<[u8]>::to_vec),
-                _ => members.push((escaped(&key), Source::Held(held))),
+                _ => members.push((escaped(&key), Input::Held(held))),
             }
         }
         members.extend(hint);
@@ -475,12 +477,12 @@ impl<'a> Grafter<'a> {
     }
 
     fn check_node(&self, ty: &[u8], example: Held) -> Result<()> {
-        if self.is_strict && is_reserved(ty) {
+        if self.is_for_coconut && is_reserved(ty) {
             return Err(coconut::unknown_node(ty));
         }
         let fits = match example {
             Held::Null => true,
-            Held::Attribute(_) if self.is_strict => false,
+            Held::Attribute(_) if self.is_for_coconut => false,
             Held::Attribute(old) if old.ty == Type::Enum => !is_reserved(ty) || ty == b"$map",
             Held::Attribute(old) => {
                 ty == b"$str" && old.ty == Type::String || matches!(ty, b"$some" | b"$shared")
@@ -514,7 +516,7 @@ impl<'a> Grafter<'a> {
     fn attribute(&self, new: Attribute, twin: Held, example: Held) -> Result<Planned> {
         let (document, text) = (self.document, self.value.text_of(new));
         let refusal = || self.misfit(example, &self.value.describe(new.value()));
-        if let Some(text) = text.filter(|_| self.is_strict) {
+        if let Some(text) = text.filter(|_| self.is_for_coconut) {
             coconut::check_text(text)?;
         }
         if let AttributeValue::Link(target) = new.value() {
@@ -523,13 +525,16 @@ impl<'a> Grafter<'a> {
         let old = match example {
             Held::Attribute(old) => old,
             Held::Null
-                if self.is_strict && self.is_dynamic && new.ty != Type::Bool && text.is_none() =>
+                if self.is_for_coconut
+                    && self.is_dynamic
+                    && new.ty != Type::Bool
+                    && text.is_none() =>
             {
                 return Err(coconut::refusal(
                     "wants this attribute's exact type, and no node of the file has it",
                 ));
             }
-            Held::Null => return Ok(self.as_it_is(new)),
+            Held::Null => return Ok(self.unconverted(new)),
             // In our own files a variant, an option or a long string may be a node or an attribute.
             Held::Node(old) => {
                 let fits = match document.type_of(old) {
@@ -545,7 +550,7 @@ impl<'a> Grafter<'a> {
                                 .any(|hint| document.member(old, hint).is_some())
                     }
                 };
-                return if fits { Ok(self.as_it_is(new)) } else { Err(refusal()) };
+                return if fits { Ok(self.unconverted(new)) } else { Err(refusal()) };
             }
         };
         let planned = match (old.value(), text) {
@@ -576,7 +581,7 @@ impl<'a> Grafter<'a> {
         Ok(planned)
     }
 
-    fn as_it_is(&self, new: Attribute) -> Planned {
+    fn unconverted(&self, new: Attribute) -> Planned {
         let text = self.value.text_of(new).unwrap_or_default();
         match new.value() {
             AttributeValue::String(_) => Planned::Text(text.to_vec()),
@@ -598,7 +603,8 @@ impl<'a> Grafter<'a> {
             return Ok(Planned::Value(AttributeValue::Enum { entry, value: value as u16 }));
         }
         let (name, text) = (document.text(known.name), String::from_utf8_lossy(text));
-        if document.bytes(known.prefix).is_empty() && (new.ty == Type::Enum || !self.is_strict) {
+        if document.bytes(known.prefix).is_empty() && (new.ty == Type::Enum || !self.is_for_coconut)
+        {
             return Ok(Planned::Enum(name.into_owned(), text.into_owned()));
         }
         let values: Vec<_> =

@@ -19,7 +19,7 @@ use crate::base::{Prim, Scalar};
 use crate::schema::{Choice, Form, Id, Kind, Node, Tag};
 use crate::wire::{Buffer, EntryIds, Label, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
-use nodes::{Head, MOST_SYMBOLS, Member};
+use nodes::{Head, MAX_SYMBOLS, Member};
 use place::{At, Meaning};
 use symbols::Symbols;
 use tree::{CHUNK, Tree};
@@ -236,8 +236,8 @@ impl<'a> Sink for Writer<'a> {
     }
 
     fn finish(&mut self) -> Result<()> {
-        if self.symbols.len() > MOST_SYMBOLS {
-            return Err(Error::too_many("AstBin", MOST_SYMBOLS as u64, "distinct strings"));
+        if self.symbols.len() > MAX_SYMBOLS {
+            return Err(Error::too_many("AstBin", MAX_SYMBOLS as u64, "distinct strings"));
         }
         let root =
             self.tree.pending.pop().ok_or_else(|| Error::mismatch("no value was written"))?;

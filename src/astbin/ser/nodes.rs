@@ -21,7 +21,7 @@ const SLACK: usize = size_of::<u64>();
 
 /// A word holds a symbol above this many bits, for a type or for flags.
 const CODE_BITS: u32 = 5;
-pub(super) const MOST_SYMBOLS: usize = 1 << (u32::BITS - CODE_BITS);
+pub(super) const MAX_SYMBOLS: usize = 1 << (u32::BITS - CODE_BITS);
 /// The codes beyond those of the types.
 const CHILD_CODE: u32 = 16;
 const SHORT_STRING: u32 = 17;

@@ -65,7 +65,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         } else {
             Scalar::read(at.code().prim().unwrap_or(prim), bytes, at.offset)?.bits()
         };
-        Scalar::from_bits(prim, bits, self.blame(at))
+        Scalar::from_bits(prim, bits, self.offset_of(at))
     }
 
     #[inline(always)]
@@ -102,14 +102,14 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             return self.input_text(at);
         }
         let text = str::from_utf8(&self.bytes_of(at.chunk())[self.string(at)]);
-        let fault = |_| Error::invalid(self.blame(at), "text in a module is not UTF-8");
+        let fault = |_| Error::invalid(self.offset_of(at), "text in a module is not UTF-8");
         text.map(Reference::Buffer).map_err(fault)
     }
 
     fn read_name(&mut self, at: At) -> Result<&str> {
         let name = self.shapes.member_name(at.extent());
         if name.len() > FREE_NAME {
-            self.visits.pay_for_copy(name.len()).map_err(|error| error.at(self.blame(at)))?;
+            self.visits.pay_for_copy(name.len()).map_err(|error| error.at(self.offset_of(at)))?;
         }
         Ok(name)
     }

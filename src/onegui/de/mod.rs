@@ -130,7 +130,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     /// The Object of one field that an `$enum` points to.
     fn variant_object(&mut self, pointer: At) -> Result<At> {
         let Some(object) = self.pointee(pointer)? else {
-            return Err(Error::invalid(self.blame(pointer), "an enum's pointer is null"));
+            return Err(Error::invalid(self.offset_of(pointer), "an enum's pointer is null"));
         };
         self.check_variant(object)
     }
@@ -138,7 +138,10 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     fn check_variant(&self, object: At) -> Result<At> {
         let shape = &self.shapes[object.shape()];
         if shape.code != Code::Object || shape.count != 1 {
-            return Err(Error::invalid(self.blame(object), "a variant is an Object of one field"));
+            return Err(Error::invalid(
+                self.offset_of(object),
+                "a variant is an Object of one field",
+            ));
         }
         Ok(object)
     }
@@ -257,7 +260,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
 
     #[inline]
     fn offset(&self, at: At) -> usize {
-        self.blame(at)
+        self.offset_of(at)
     }
 
     fn advise_on_depth(&self, error: Error) -> Error {

@@ -158,7 +158,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             Some(len) if open.len != len => {
                 let (count, wanted) = (open.len, node.describe());
                 let why = format!("the file has {count} elements here, but the type has {wanted}");
-                Err(Error::mismatch(why).at(self.blame(at)))
+                Err(Error::mismatch(why).at(self.offset_of(at)))
             }
             _ => Ok(open),
         }
@@ -238,7 +238,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         while members.pop_if(|member| member.is_none()).is_some() {}
         match members.iter().position(Option::is_none) {
             None => Ok(Open::listing(at, members, Walk::Listed)),
-            Some(index) => Err(gap().at(self.blame(at)).in_item(index)),
+            Some(index) => Err(gap().at(self.offset_of(at)).in_item(index)),
         }
     }
 
@@ -256,7 +256,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             if let Some(choice) = bound
                 && let Some(value) = member.take()
             {
-                row.fill(&mut fields, choice.index, value).map_err(|e| e.at(self.blame(value)))?;
+                row.fill(&mut fields, choice.index, value)
+                    .map_err(|e| e.at(self.offset_of(value)))?;
             }
         }
         if node.closed
@@ -265,7 +266,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         {
             return Err(node
                 .no_field(self.shapes.field_name(&self.shapes[at.shape()], index))
-                .at(self.blame(value)));
+                .at(self.offset_of(value)));
         }
         Ok(Open::listing(at, fields, Walk::Listed))
     }
@@ -278,7 +279,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         for index in 0..entries.len {
             let Some([key, value]) = self.next_entry(&mut entries, index)? else { break };
             if let Some(choice) = node.field(&self.read_text(key)?)? {
-                row.fill(&mut fields, choice.index, value).map_err(|e| e.at(self.blame(value)))?;
+                row.fill(&mut fields, choice.index, value)
+                    .map_err(|e| e.at(self.offset_of(value)))?;
             }
         }
         Ok(Open::listing(at, fields, Walk::Listed))

@@ -50,7 +50,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         let bytes = self.bytes_of(pointer.chunk());
         if pointer.code() == Code::WeakPointer && word_at(bytes, pointer.offset + 4) != 0 {
             let why = "the weak pointer points inside its target, which only `Document` can read";
-            return Err(Error::unsupported(why).at(self.blame(pointer)));
+            return Err(Error::unsupported(why).at(self.offset_of(pointer)));
         }
         let Some(index) = (word_at(bytes, pointer.offset) as usize).checked_sub(1) else {
             return Ok(None);
@@ -59,15 +59,17 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         let address = match imports.get(index) {
             None => return Ok(Some(Address::new(pointer.chunk(), index - imports.len()))),
             Some(Ok(address)) => *address,
-            Some(Err(unresolved)) => return Err(unresolved.duplicate().at(self.blame(pointer))),
+            Some(Err(unresolved)) => {
+                return Err(unresolved.duplicate().at(self.offset_of(pointer)));
+            }
         };
-        self.crossing = self.blame(pointer);
+        self.crossing = self.offset_of(pointer);
         Ok(Some(address))
     }
 
     /// The offset in the input for errors about a place.
     #[inline(always)]
-    pub(super) fn blame(&self, at: At) -> usize {
+    pub(super) fn offset_of(&self, at: At) -> usize {
         if at.chunk() == 0 { at.offset } else { self.crossing }
     }
 
@@ -82,8 +84,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
     #[inline(always)]
     pub(super) fn enter(&mut self, from: At, address: Address) -> Result<At> {
         let at = self.definition(address, from.level() + 1);
-        if self.visits.enter(self.key(address), from.level(), self.blame(from))? {
-            self.pay_for_copy(at.rebuilt()).map_err(|error| error.at(self.blame(from)))?;
+        if self.visits.enter(self.key(address), from.level(), self.offset_of(from))? {
+            self.pay_for_copy(at.rebuilt()).map_err(|error| error.at(self.offset_of(from)))?;
         }
         Ok(at)
     }
@@ -150,7 +152,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
                 return self.follow(start);
             }
             if hops > FREE_HOPS {
-                self.visits.pay_for_empty(1).map_err(|error| error.at(self.blame(at)))?;
+                self.visits.pay_for_empty(1).map_err(|error| error.at(self.offset_of(at)))?;
             }
             at = self.definition(address, start.level());
         }
@@ -177,7 +179,8 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             && let Some(address) = self.target(at)?
         {
             if at.is_link() {
-                let target = At::new(address.chunk, self.blame(at), address.definition, at.level());
+                let target =
+                    At::new(address.chunk, self.offset_of(at), address.definition, at.level());
                 let target = self.typed(target, TARGET);
                 return Ok((Some(self.key(address) as u64), target));
             }
@@ -230,6 +233,6 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
             false => format!("a value of type {}", self.shapes.label(at.shape())),
         };
         Error::mismatch(format_args!("the file has {found} here, but the type has {wanted}"))
-            .at(self.blame(at))
+            .at(self.offset_of(at))
     }
 }

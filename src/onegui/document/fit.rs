@@ -1,7 +1,7 @@
 //! Turns a serde value into data of a type that the table has. The value's *twin* is what the
 //! document had at the same place: it gives the types that pointers and elements choose for themselves.
 
-use super::walk::{Met, OwnTypes, Walker};
+use super::walk::{Checked, OwnTypes, Walker};
 use super::{Data, Document};
 use crate::base::escape::Short;
 use crate::base::{Prim, Scalar, Stack};
@@ -34,7 +34,7 @@ pub(super) struct Fitter<'a> {
     /// For each definition, how many strong pointers and exports lead to it.
     owners: OnceCell<Vec<u32>>,
     /// Set if the table lacks the type for this kind of dynamic value.
-    pub lacking: Option<Tag>,
+    pub missing_type: Option<Tag>,
 }
 
 impl<'a> Fitter<'a> {
@@ -47,7 +47,7 @@ impl<'a> Fitter<'a> {
             count: walker.document.definitions.len(),
             objects: HashMap::default(),
             owners: OnceCell::new(),
-            lacking: None,
+            missing_type: None,
         }
     }
 
@@ -93,7 +93,7 @@ impl<'a> Fitter<'a> {
 
     /// A field or an element, which may name a type of its own.
     fn part(&mut self, value: Piece<'_>, declared: ShapeId, twin: Twin<'a>) -> Result<Data> {
-        let old = twin.data.and_then(|data| self.walker.meet(declared, data).ok());
+        let old = twin.data.and_then(|data| self.walker.check(declared, data).ok());
         let was_absent = old.is_some_and(|old| old.is_typed && *old.data == Data::Null);
         if matches!(value.item(), Item::Absent) || value.is_null() && was_absent {
             return match twin.data.filter(|_| was_absent) {
@@ -147,7 +147,7 @@ impl<'a> Fitter<'a> {
         };
         let found = self.walker.linked.all().find(|&id| self.is_type_for(tag, self.shape(id)));
         found.ok_or_else(|| {
-            self.lacking = Some(tag);
+            self.missing_type = Some(tag);
             Error::mismatch("the table has no type for this value")
         })
     }
@@ -159,7 +159,7 @@ impl<'a> Fitter<'a> {
                 && self.shape(self.shape(id).inner()).code == Code::Unknown
         };
         match (tag, shape.code, shape.marker) {
-            (Tag::Prim(prim), ..) => number_in(shape) == Some(prim),
+            (Tag::Prim(prim), ..) => prim_of(shape) == Some(prim),
             (Tag::Unit | Tag::Absent, Code::Null, _)
             | (Tag::String, Code::String, Marker::None)
             | (Tag::Bytes, _, Marker::Bytes) => true,
@@ -179,7 +179,7 @@ impl<'a> Fitter<'a> {
     /// Whether the type is of the value's kind, without a look into its parts.
     fn suits(&self, value: Piece<'_>, id: ShapeId) -> bool {
         let (shape, kind) = (self.shape(id), value.node().kind);
-        match (value.item(), number_in(shape)) {
+        match (value.item(), prim_of(shape)) {
             (Item::Scalar(_), Some(prim)) => value.scalar_as(prim).is_some(),
             (_, Some(_)) => false,
             (Item::Text(_), _) => shape.code == Code::String && shape.marker == Marker::None,
@@ -213,7 +213,7 @@ impl<'a> Fitter<'a> {
         if let &Item::Some(content) = value.item() {
             return self.data(value.at(content), id, twin, 0);
         }
-        if let Some(prim) = number_in(shape) {
+        if let Some(prim) = prim_of(shape) {
             // Other programs have no mark for a bool.
             let truth = value.scalar_as(Prim::Bool).filter(|_| prim.is_integer());
             let truth = truth.and_then(|truth| Scalar::from(truth.bits() as u8).convert(prim));
@@ -234,7 +234,7 @@ impl<'a> Fitter<'a> {
             (Item::Unit | Item::None, Code::Null) => Data::Null,
             (Item::Bytes(bytes), _)
                 if shape.code.is_array()
-                    && number_in(self.shape(shape.inner())) == Some(Prim::U8) =>
+                    && prim_of(self.shape(shape.inner())) == Some(Prim::U8) =>
             {
                 self.array(id, bytes.iter().map(|&byte| byte.into()).collect(), twin)
                     .ok_or_else(misfit)?
@@ -370,20 +370,20 @@ impl<'a> Fitter<'a> {
             }
             _ => {}
         }
-        let old_met = old.and_then(|old| self.target(old));
+        let old_target = old.and_then(|old| self.target(old));
         let is_owned = twin.is_owned
             && shape.code == Code::Pointer
             && old.is_some_and(|old| self.is_only_owner(old));
         let (target, data) = if shape.marker == Marker::Enum {
-            self.variant(value, id, old_met, is_owned)?
+            self.variant(value, id, old_target, is_owned)?
         } else {
-            let target = self.choose(value, shape.inner(), old_met.map(|old| old.shape))?;
-            let data = old_met.filter(|old| old.shape == target).map(|old| old.data);
+            let target = self.choose(value, shape.inner(), old_target.map(|old| old.shape))?;
+            let data = old_target.filter(|old| old.shape == target).map(|old| old.data);
             let twin = Twin { data, is_owned };
             (target, Stack::with_room(0, || self.data(value, target, twin, hops + 1))?)
         };
         let reserved = object.and_then(|number| self.objects[&number].0);
-        let is_same = old_met.is_some_and(|old| old.shape == target && is_same(old.data, &data));
+        let is_same = old_target.is_some_and(|old| old.shape == target && is_same(old.data, &data));
         let is_taken = |index: &usize| {
             self.edit.contains_key(index)
                 || object.is_some() && self.objects.values().any(|it| it.0 == Some(*index))
@@ -413,7 +413,7 @@ impl<'a> Fitter<'a> {
         &mut self,
         value: Piece<'_>,
         id: ShapeId,
-        old: Option<Met<'a>>,
+        old: Option<Checked<'a>>,
         is_owned: bool,
     ) -> Result<(ShapeId, Data)> {
         let only = value
@@ -462,9 +462,9 @@ impl<'a> Fitter<'a> {
         Ok((object, Data::Object(vec![field.map_err(|error| error.in_field(name))?])))
     }
 
-    fn target(&self, index: usize) -> Option<Met<'a>> {
+    fn target(&self, index: usize) -> Option<Checked<'a>> {
         let definition = self.walker.document.definitions.get(index)?;
-        self.walker.meet(self.walker.shape(definition.ty).ok()?, &definition.data).ok()
+        self.walker.check(self.walker.shape(definition.ty).ok()?, &definition.data).ok()
     }
 
     fn is_only_owner(&self, index: usize) -> bool {
@@ -510,7 +510,7 @@ impl<'a> Fitter<'a> {
 }
 
 /// The scalar that a type is to serde.
-fn number_in(shape: &Shape) -> Option<Prim> {
+fn prim_of(shape: &Shape) -> Option<Prim> {
     if let Marker::Prim(prim) = shape.marker { Some(prim) } else { shape.code.prim() }
 }
 

@@ -2,7 +2,7 @@
 
 use super::exports::each_value;
 use super::fit::Fitter;
-use super::walk::{Met, OwnTypes, Walker};
+use super::walk::{Checked, OwnTypes, Walker};
 use super::{Data, Document};
 use crate::base::escape::Short;
 use crate::base::path::{self, Step};
@@ -89,12 +89,13 @@ impl Document {
         if cursor.parts.is_empty() {
             chunk.definitions[cursor.definition].name.push('$');
         } else {
-            let met = walker.meet(cursor.declared, cursor.data)?;
-            let ty = OwnTypes::new(&walker.shapes, walker.linked).find(&walker.shapes, met.shape);
+            let checked = walker.check(cursor.declared, cursor.data)?;
+            let ty =
+                OwnTypes::new(&walker.shapes, walker.linked).find(&walker.shapes, checked.shape);
             let ty = ty.ok_or_else(|| {
                 Error::unsupported("this chunk does not import the value's type").under(path)
             })?;
-            chunk.define("$", ty, met.data.clone());
+            chunk.define("$", ty, checked.data.clone());
         }
         let options =
             Options::new().modules(self.modules.clone()).dialect(self.dialect).limits(self.limits);
@@ -126,7 +127,7 @@ impl Document {
             let Cursor { definition, parts, declared, data } = walker.find(steps)?;
             let mut fitter = Fitter::new(&walker, definition, parts.is_empty());
             let fitted = fitter.whole(value, declared, data);
-            match (fitter.lacking, fitter.edit) {
+            match (fitter.missing_type, fitter.edit) {
                 (Some(tag), _) => self.define_dynamic(tag),
                 (None, edit) => break (edit, definition, parts, fitted?),
             }
@@ -184,24 +185,29 @@ impl<'a> Walker<'a> {
     }
 
     /// Goes through pointers, and into the payload of a variant whose name is not the step.
-    fn open(&self, cursor: &Cursor<'a>, step: &Step) -> Result<(Cursor<'a>, Met<'a>)> {
+    fn open(&self, cursor: &Cursor<'a>, step: &Step) -> Result<(Cursor<'a>, Checked<'a>)> {
         let (mut cursor, mut is_variant) = (cursor.clone(), false);
         for _ in 0..=2 * self.document.definitions.len() {
-            let met = self.meet(cursor.declared, cursor.data)?;
-            let shape = &self.shapes[met.shape];
-            cursor = match *met.data {
+            let checked = self.check(cursor.declared, cursor.data)?;
+            let shape = &self.shapes[checked.shape];
+            cursor = match *checked.data {
                 Data::Object(ref fields)
                     if is_variant
                         && fields.len() == 1
                         && !step.is(self.shapes.field_name(shape, 0)) =>
                 {
-                    self.enter(&cursor, met, 0)
+                    self.enter(&cursor, checked, 0)
                 }
                 Data::WeakPointer { offset: 1.., .. } => {
                     return Err(step.missing_in("a pointer into a value"));
                 }
-                _ if !shape.code.is_pointer() => return Ok((cursor, met)),
-                _ => match met.data.target().ok_or_else(|| step.missing_in("null"))?.0.definition()
+                _ if !shape.code.is_pointer() => return Ok((cursor, checked)),
+                _ => match checked
+                    .data
+                    .target()
+                    .ok_or_else(|| step.missing_in("null"))?
+                    .0
+                    .definition()
                 {
                     Some(definition) => self.start(definition)?,
                     None => {
@@ -214,25 +220,25 @@ impl<'a> Walker<'a> {
         Err(step.missing_in("a loop of pointers"))
     }
 
-    fn enter(&self, cursor: &Cursor<'a>, met: Met<'a>, index: usize) -> Cursor<'a> {
+    fn enter(&self, cursor: &Cursor<'a>, checked: Checked<'a>, index: usize) -> Cursor<'a> {
         Cursor {
             definition: cursor.definition,
             parts: cursor.parts.iter().copied().chain([index]).collect(),
-            declared: self.shapes.declared(&self.shapes[met.shape], index as u32),
-            data: &met.data.parts()[index],
+            declared: self.shapes.declared(&self.shapes[checked.shape], index as u32),
+            data: &checked.data.parts()[index],
         }
     }
 
     /// Gives the next value, and how many steps lead there.
     fn step(&self, cursor: &Cursor<'a>, steps: &[Step]) -> Result<(Cursor<'a>, usize)> {
-        let (cursor, met) = self.open(cursor, &steps[0])?;
-        let (shape, len) = (&self.shapes[met.shape], met.data.parts().len());
+        let (cursor, checked) = self.open(cursor, &steps[0])?;
+        let (shape, len) = (&self.shapes[checked.shape], checked.data.parts().len());
         let fields = if shape.code == Code::Object { 0..shape.count } else { 0..0 };
         let names = fields.map(|index| self.shapes.field_name(shape, index));
         let half = |index, half| -> Option<Cursor<'a>> {
-            let entry = self.enter(&cursor, met, index);
-            let met = self.meet(entry.declared, entry.data).ok()?;
-            self.shapes[met.shape].is_entry.then(|| self.enter(&entry, met, half))
+            let entry = self.enter(&cursor, checked, index);
+            let checked = self.check(entry.declared, entry.data).ok()?;
+            self.shapes[checked.shape].is_entry.then(|| self.enter(&entry, checked, half))
         };
         let index = match &steps[0] {
             _ if matches!(shape.marker, Marker::Prim(_)) => None,
@@ -247,14 +253,14 @@ impl<'a> Walker<'a> {
                 if let Step::Name(name) = &steps[0] { suggest(name, names) } else { String::new() };
             return Err(Error::mismatch(format_args!(
                 "this {} has no {}{near}",
-                self.shapes.label(met.shape),
+                self.shapes.label(checked.shape),
                 steps[0]
             )));
         };
         let is_map = shape.marker == Marker::Map
             || shape.code.is_array() && matches!(steps[0], Step::Name(_));
         let Some((key, value)) = half(index, 0).zip(half(index, 1)).filter(|_| is_map) else {
-            return Ok((self.enter(&cursor, met, index), 1));
+            return Ok((self.enter(&cursor, checked, index), 1));
         };
         // An entry stands for its value, unless the next step can only mean one of its halves.
         match steps.get(1).filter(|step| step.is("key") || step.is("value")) {
@@ -266,9 +272,9 @@ impl<'a> Walker<'a> {
     }
 
     fn is_key(&self, key: &Cursor<'a>, wanted: &str) -> bool {
-        let Ok((_, met)) = self.open(key, &Step::Name(wanted.to_owned())) else { return false };
-        let shape = &self.shapes[met.shape];
-        match (met.data, shape.marker) {
+        let Ok((_, checked)) = self.open(key, &Step::Name(wanted.to_owned())) else { return false };
+        let shape = &self.shapes[checked.shape];
+        match (checked.data, shape.marker) {
             (Data::String(text), _) => text == wanted.as_bytes(),
             (&Data::UInt32(letter), Marker::Prim(_)) => wanted.chars().map(u32::from).eq([letter]),
             (&Data::UInt8(truth), Marker::Prim(_)) => wanted.parse() == Ok(truth != 0),

@@ -59,7 +59,7 @@ impl Document {
         let walker = Walker::new(self, Dialect::Document)?;
         (0..self.definitions.len()).try_for_each(|index| {
             walker.walk(index, |event, trail| {
-                if let Event::Value(Met { data, .. }) = event
+                if let Event::Value(Checked { data, .. }) = event
                     && !data.code().is_compound()
                 {
                     visit(DataRef::defined(index), &walker.shapes.path(trail), data);
@@ -75,10 +75,10 @@ impl Document {
         let index =
             index.ok_or_else(|| Error::mismatch("the data is not defined in this chunk"))?;
         let Definition { ty, data, .. } = &self.definitions[index];
-        let mut met = walker.meet(walker.shape(*ty)?, data)?;
+        let mut checked = walker.check(walker.shape(*ty)?, data)?;
         let mut steps = Vec::new();
         for name in path {
-            let (shape, parts) = (&walker.shapes[met.shape], met.data.parts());
+            let (shape, parts) = (&walker.shapes[checked.shape], checked.data.parts());
             let step = match shape.code {
                 Code::Object => {
                     (0..shape.count).find(|&i| walker.shapes.field_name(shape, i) == *name)
@@ -86,13 +86,13 @@ impl Document {
                 _ => name.parse().ok().filter(|&index: &u32| (index as usize) < parts.len()),
             };
             let Some(step) = step else {
-                let holder = walker.shapes.label(met.shape);
+                let holder = walker.shapes.label(checked.shape);
                 return Err(Error::mismatch(format_args!(
                     "this {holder} has no `{}`",
                     Short(name)
                 )));
             };
-            met = walker.meet(walker.shapes.declared(shape, step), &parts[step as usize])?;
+            checked = walker.check(walker.shapes.declared(shape, step), &parts[step as usize])?;
             steps.push(step as usize);
         }
         Ok((index, steps))
@@ -109,14 +109,14 @@ pub(super) struct Walker<'a> {
 
 pub(super) enum Event<'a> {
     /// A leaf, or the start of a compound.
-    Value(Met<'a>),
+    Value(Checked<'a>),
     /// The end of a compound.
     End(ShapeId),
 }
 
 /// A value that fits its type.
 #[derive(Clone, Copy)]
-pub(super) struct Met<'a> {
+pub(super) struct Checked<'a> {
     pub shape: ShapeId,
     /// Whether the value named that type itself.
     pub is_typed: bool,
@@ -143,14 +143,14 @@ impl<'a> Walker<'a> {
         if is_own { Ok(self.linked.shape(ty)) } else { Err(foreign("TypeRef")) }
     }
 
-    pub fn meet(&self, declared: ShapeId, data: &'a Data) -> Result<Met<'a>> {
-        let met = match data {
+    pub fn check(&self, declared: ShapeId, data: &'a Data) -> Result<Checked<'a>> {
+        let checked = match data {
             Data::Typed(ty, _) => {
-                Met { shape: self.shape(*ty)?, is_typed: true, data: data.untyped() }
+                Checked { shape: self.shape(*ty)?, is_typed: true, data: data.untyped() }
             }
-            _ => Met { shape: declared, is_typed: false, data },
+            _ => Checked { shape: declared, is_typed: false, data },
         };
-        let shape = &self.shapes[met.shape];
+        let shape = &self.shapes[checked.shape];
         let counted = matches!(shape.code, Code::Object | Code::FixedArray);
         if shape.code != data.code() {
             let (found, wanted) = (data.code(), shape.code);
@@ -161,7 +161,7 @@ impl<'a> Walker<'a> {
             let (found, wanted) = (data.parts().len(), shape.count);
             Err(Error::mismatch(format_args!("the value has {found} parts, and its type {wanted}")))
         } else {
-            Ok(met)
+            Ok(checked)
         }
     }
 
@@ -188,30 +188,30 @@ impl<'a> Walker<'a> {
         visit: &mut impl FnMut(Event<'a>, &[(ShapeId, u32)]) -> Result<()>,
     ) -> Result<()> {
         let limits = &self.document.limits;
-        let mut open: Vec<(Met<'a>, u32)> = Vec::new();
+        let mut open: Vec<(Checked<'a>, u32)> = Vec::new();
         let mut next = Some((self.shape(definition.ty)?, &definition.data));
         loop {
             if let Some((declared, data)) = next.take() {
-                let met = self.meet(declared, data)?;
-                visit(Event::Value(met), trail)?;
+                let checked = self.check(declared, data)?;
+                visit(Event::Value(checked), trail)?;
                 if data.code().is_compound() {
                     if open.len() >= limits.depth {
                         return Err(limits.too_deep());
                     }
-                    open.push((met, 0));
+                    open.push((checked, 0));
                 }
             }
-            let Some((met, rank)) = open.pop() else { return Ok(()) };
+            let Some((checked, rank)) = open.pop() else { return Ok(()) };
             trail.truncate(open.len());
-            let (shape, parts) = (&self.shapes[met.shape], met.data.parts());
+            let (shape, parts) = (&self.shapes[checked.shape], checked.data.parts());
             if rank as usize == parts.len() {
-                visit(Event::End(met.shape), trail)?;
+                visit(Event::End(checked.shape), trail)?;
                 continue;
             }
             let index = self.shapes.index_at(shape, rank, self.dialect);
             next = Some((self.shapes.declared(shape, index), &parts[index as usize]));
-            open.push((met, rank + 1));
-            trail.push((met.shape, index));
+            open.push((checked, rank + 1));
+            trail.push((checked.shape, index));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Writes a [`Document`] in either dialect.
 
-use super::walk::{Event, Met, OwnTypes, Walker, foreign};
+use super::walk::{Checked, Event, OwnTypes, Walker, foreign};
 use super::{Data, Document};
 use crate::base::limits::Meter;
 use crate::base::word::write_word;
@@ -61,8 +61,8 @@ impl Writer<'_> {
     fn elements(&self, index: usize, output: &mut Vec<u8>) -> Result<()> {
         write_ostr(output, self.walker.document.definitions[index].name.as_bytes())?;
         self.walker.walk(index, |event, _| match event {
-            Event::Value(met) => {
-                self.type_ref(met.shape, output).and_then(|()| self.value(met, output))
+            Event::Value(checked) => {
+                self.type_ref(checked.shape, output).and_then(|()| self.value(checked, output))
             }
             Event::End(_) => Ok(()),
         })
@@ -77,19 +77,19 @@ impl Writer<'_> {
             let field = holder.filter(|(holder, _)| holder.code == Code::Object);
             let member = field.map(|(object, index)| shapes.member(object, index));
             match event {
-                Event::Value(met) => {
+                Event::Value(checked) => {
                     match holder {
-                        None => self.type_ref(met.shape, output)?,
-                        Some(_) if met.is_typed => return Err(typed_in_image()),
+                        None => self.type_ref(checked.shape, output)?,
+                        Some(_) if checked.is_typed => return Err(typed_in_image()),
                         Some(_) => {}
                     }
                     if let Some((member, image)) = member.zip(images.last()) {
                         at = image.locate(member.offset);
                     }
                     bytes.clear();
-                    self.value(met, &mut bytes)?;
+                    self.value(checked, &mut bytes)?;
                     at = memory.put(at, &bytes)?;
-                    if met.data.code().is_compound() {
+                    if checked.data.code().is_compound() {
                         images.push(Image::new(at));
                         return Ok(());
                     }
@@ -125,8 +125,8 @@ impl Writer<'_> {
     }
 
     /// A leaf's bytes, or those before a compound's parts.
-    fn value(&self, met: Met<'_>, output: &mut Vec<u8>) -> Result<()> {
-        match met.data {
+    fn value(&self, checked: Checked<'_>, output: &mut Vec<u8>) -> Result<()> {
+        match checked.data {
             Data::Pointer(target) => write_word(output, self.data_ref(*target)?),
             Data::WeakPointer { target, offset } => {
                 write_word(output, self.data_ref(*target)?);

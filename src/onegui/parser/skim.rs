@@ -10,7 +10,7 @@ use crate::onegui::tables::Code;
 use crate::onegui::wire::read_ostr;
 
 /// Values that nest deeper are left to the scanner, which does not recurse.
-const DEEPEST: u32 = 16;
+const MAX_DEPTH: u32 = 16;
 
 /// A chunk that has no weak pointers.
 pub(in crate::onegui) struct Plain<'a> {
@@ -93,7 +93,7 @@ impl Plain<'_> {
         depth: u32,
     ) -> Option<usize> {
         let own = index.extents.len();
-        if depth == DEEPEST {
+        if depth == MAX_DEPTH {
             return None;
         }
         index.extents.push(Extent::default());
