@@ -46,7 +46,7 @@ pub(super) struct Patch {
 }
 
 impl Patch {
-    /// The children of a node once the patch is applied, and its links.
+    /// The children and the links of a node once the patch is applied. A child comes with `true`.
     fn edges(&self, document: &Document, node: NodeId) -> Vec<(bool, NodeId)> {
         let edge = |planned: &Planned| match *planned {
             Planned::Node(child) => Some((true, child)),
@@ -63,7 +63,7 @@ impl Patch {
         }
     }
 
-    /// For each node, how many children of the tree it is. The root counts as one.
+    /// For each node, how many child edges lead to it from the tree. The root starts with one.
     pub fn parents(&self, document: &Document) -> Vec<u32> {
         let added = self.nodes.last_key_value().map_or(0, |(last, _)| last.0 as usize + 1);
         let (mut parents, mut pending) =

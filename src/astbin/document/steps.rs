@@ -15,6 +15,7 @@ pub(super) enum Held {
     Node(NodeId),
 }
 
+/// Where a value is, or would be.
 #[derive(Clone)]
 pub(super) enum Slot {
     Root,
@@ -24,6 +25,7 @@ pub(super) enum Slot {
     Missing(NodeId, String),
 }
 
+/// The slot that a path has reached.
 #[derive(Clone)]
 pub(super) struct Cursor {
     pub slot: Slot,
@@ -39,7 +41,7 @@ impl From<Slot> for Cursor {
     }
 }
 
-/// Once its indices are checked.
+/// Edits may leave indices that lead nowhere. To these lookups such a node or string is empty.
 impl Document {
     pub(super) fn bytes(&self, id: StringId) -> &[u8] {
         self.string(id).unwrap_or_default()
@@ -66,6 +68,11 @@ impl Document {
 
     pub(super) fn member(&self, node: NodeId, name: &[u8]) -> Option<Held> {
         self.called(node, name).next().map(|(_, held)| held)
+    }
+
+    /// Whether a named node stands for a variant, and so has a payload or the hint.
+    pub(super) fn is_variant(&self, node: NodeId) -> bool {
+        self.member(node, b"$0").is_some() || self.member(node, b"$variant").is_some()
     }
 
     pub(super) fn held(&self, slot: &Slot) -> Held {
@@ -116,6 +123,7 @@ impl Document {
         path::follow(Slot::Root.into(), steps, |cursor, rest| self.step(cursor, rest))
     }
 
+    /// The node in which `step` is taken: that at the cursor, behind any wrappers and links.
     fn open(&self, cursor: &Cursor, step: &Step) -> Result<NodeId> {
         let mut held = self.held(&cursor.slot);
         for _ in 0..=self.nodes.len() {
@@ -156,6 +164,7 @@ impl Document {
         })
     }
 
+    /// The member called `name`, or else the payload of the variant of that name.
     fn named(&self, cursor: &Cursor, node: NodeId, name: &str) -> Option<Cursor> {
         let escaped = escape(name);
         let slot = |name: &[u8]| {
@@ -169,7 +178,8 @@ impl Document {
                 slot(b"$0").map_or(Cursor { is_payload: true, ..cursor.clone() }, Cursor::from),
             );
         }
-        // A slip in a name must not add a member, so the file has to know it.
+        // A misspelt name must not add a member. So a null one is found only if a hint names it, or
+        // another node of this type has it.
         let is_hinted = self.called(node, b"$none").any(|(_, hint)| {
             matches!(hint, Held::Attribute(hint) if self.text_of(hint) == Some(escaped.as_bytes()))
         });
@@ -184,6 +194,7 @@ impl Document {
         nodes.filter(|&node| self.type_of(node) == ty).find_map(|node| self.member(node, name))
     }
 
+    /// Item number `index` of the list that starts at `node` and is joined by `next`.
     fn chained(&self, first: &Cursor, mut node: NodeId, index: usize) -> Option<Cursor> {
         let mut slot = first.slot.clone();
         for _ in 0..(index < self.nodes.len()).then_some(index)? {

@@ -1,32 +1,30 @@
-//! Fits a value, which has been written as a file by itself, into a document.
+//! Works out the [`Patch`] that puts a value into a document, for `set_path`.
 //!
-//! Each member is compared with its *twin*, which is what the document has at the same place, or
-//! else with the same member of another node of that type. That gives it its exact type.
+//! The value comes as a document of its own, with the types that Rust gave it. It must take those
+//! of the file, such as `int` for an `i64`. So each member is converted to match an *example*: its
+//! *twin*, which is what the file has at the same place, or failing that a *precedent*, which is
+//! the same member of another node of that type.
+
+mod attributes;
+mod view;
 
 use super::patch::{Patch, Planned, PlannedNode};
 use super::steps::{Cursor, Held, Slot, is_reserved};
-use super::{Attribute, AttributeValue, Document, NodeId};
+use super::{Document, NodeId};
 use crate::astbin::coconut;
-use crate::astbin::de::prim_of;
-use crate::astbin::layout::{escape, name};
-use crate::astbin::tables::out_of_range;
+use crate::astbin::layout::name;
 use crate::astbin::wire::{Revision, Type};
 use crate::base::escape::Short;
-use crate::base::{Prim, Scalar};
-use crate::schema::text::suggest;
 use crate::{Error, Result};
 use foldhash::{HashMap, HashSet};
 use std::cell::OnceCell;
 use std::rc::Rc;
+use view::{View, escaped};
 
-/// A node of the value, as a type and members of the document's kind.
-struct View {
-    ty: Option<Vec<u8>>,
-    members: Vec<(Vec<u8>, Input)>,
-}
-
+/// What a member is made from.
 #[derive(Clone)]
 enum Input {
+    /// A member of the value.
     Held(Held),
     /// The items of a sequence from this one on, which are to be joined by `next`.
     Chain(Rc<[Held]>, usize),
@@ -50,20 +48,26 @@ type Examples<'a> = HashMap<&'a [u8], Held>;
 struct Grafter<'a> {
     document: &'a Document,
     value: &'a Document,
+    /// Whether the value's type has a dynamic position. As in JSON, a map may then mean a node, a
+    /// unit null, and text a number.
     is_dynamic: bool,
     /// Whether CoCoNut can have written the document, and so must be able to read the result.
     is_for_coconut: bool,
     patch: Patch,
+    /// How many nodes the document has with the new ones.
     count: u32,
     pending: Vec<PendingNode>,
+    /// The nodes whose index no further node of the value may take over.
     taken: HashSet<NodeId>,
     /// For errors: the name of each member on the way, and the entry of the one before it.
     trail: Vec<(Option<usize>, Vec<u8>)>,
+    /// For each node, how many parents it has before the edit.
     parents: OnceCell<Vec<u32>>,
     /// By node type, the first example of each member.
     precedents: OnceCell<HashMap<&'a [u8], Examples<'a>>>,
 }
 
+/// The patch that puts the root of `value` at `cursor`.
 pub(super) fn plan(
     document: &Document,
     cursor: &Cursor,
@@ -94,9 +98,9 @@ pub(super) fn plan(
     if matches!(old, Held::Node(_)) {
         grafter.patch.check_links(document, grafter.parents())?;
     }
-    let is_lost = |planned: &Planned| matches!(planned, Planned::InnerLink(to) if !grafter.patch.moved.contains_key(to));
-    if grafter.patch.nodes.values().flat_map(|node| &node.members).any(|member| is_lost(&member.1))
-    {
+    let Patch { nodes, moved } = &grafter.patch;
+    let mut members = nodes.values().flat_map(|node| &node.members);
+    if members.any(|(_, it)| matches!(it, Planned::InnerLink(to) if !moved.contains_key(to))) {
         return Err(Error::mismatch(
             "a pointer of the value leads to what is no node in this file",
         ));
@@ -167,7 +171,7 @@ impl<'a> Grafter<'a> {
         NodeId(self.count - 1)
     }
 
-    /// Makes a node of what is none.
+    /// Where only a node will do: makes a `$none` of null, and a `$box` of an attribute.
     fn boxed(&mut self, id: NodeId, planned: Planned) -> Result<Planned> {
         let (ty, members) = match planned {
             Planned::Null => (b"$none".to_vec(), Vec::new()),
@@ -180,7 +184,8 @@ impl<'a> Grafter<'a> {
         Ok(Planned::Node(id))
     }
 
-    /// Spells what is null, and makes each column all attributes or all children.
+    /// Adds a node to the patch, by the writer's rules: a null field becomes a hint and a null item
+    /// a node, and each column is all attributes or all children.
     fn finish(
         &mut self,
         id: NodeId,
@@ -208,6 +213,7 @@ impl<'a> Grafter<'a> {
         Ok(())
     }
 
+    /// Fits the members of a node. Those that its twin has keep their order, and new ones go last.
     fn fill(&mut self, PendingNode { id, ty, members, twin, trail }: PendingNode) -> Result<()> {
         let document = self.document;
         // The members of the twin by name, last first, each with its place.
@@ -220,6 +226,7 @@ impl<'a> Grafter<'a> {
         for (name, input) in members {
             let old = twins.get_mut(&name[..]).and_then(Vec::pop);
             old.inspect(|old| _ = last_twins.insert(name.clone(), old.1));
+            // A column that grows takes its type from its last old item.
             let precedent = match is_reserved(&ty) {
                 true => last_twins.get(&name).copied(),
                 false if old.is_some() => None,
@@ -256,7 +263,8 @@ impl<'a> Grafter<'a> {
         error.under(&names.join("."))
     }
 
-    /// `precedent` stands in for a `twin` that is null. `cursor` is given for the whole value.
+    /// Plans one member. If it is a node, its own members are left to [`Grafter::fill`], so that a
+    /// long list takes no stack. `cursor` is given only for the root of the value.
     fn fit(
         &mut self,
         input: &Input,
@@ -313,13 +321,13 @@ impl<'a> Grafter<'a> {
             Held::Node(named) if !is_reserved(document.type_of(named)) => Some(named),
             _ => None,
         };
-        let is_variant = |node| {
-            [&b"$0"[..], b"$variant"].iter().any(|hint| document.member(node, hint).is_some())
-        };
+        // CoCoNut has no `$seq`, so there, and in place of a named node, a sequence means a chain.
         if value.type_of(node) == b"$seq"
             && next.is_none()
             && (self.is_for_coconut
-                || named.is_some_and(|it| !is_variant(it) || document.child(it, "next").is_some()))
+                || named.is_some_and(|it| {
+                    !document.is_variant(it) || document.child(it, "next").is_some()
+                }))
         {
             let items = value.column(node, b"$0").map(|item| item.1).collect();
             return self.fit(
@@ -335,7 +343,7 @@ impl<'a> Grafter<'a> {
             // Where a variant is, a map of one entry is a variant too, and no field of the old one.
             Some([(variant, payload)])
                 if !is_payload
-                    && named.is_some_and(is_variant)
+                    && named.is_some_and(|it| document.is_variant(it))
                     && variant != b"$type"
                     && self.precedents(&escaped(variant)).is_none() =>
             {
@@ -360,6 +368,7 @@ impl<'a> Grafter<'a> {
         self.check_node(&ty, example)?;
 
         let twin = if let Held::Node(twin) = twin { Some(twin) } else { None };
+        // An item that replaces one of a chain keeps the items after it.
         let old_next = twin
             .filter(|_| cursor.is_some_and(|it| it.is_chained))
             .and_then(|it| document.member(it, b"next"));
@@ -371,6 +380,7 @@ impl<'a> Grafter<'a> {
             return Err(broken_chain());
         }
         let twin = twin.filter(|&twin| document.type_of(twin) == ty);
+        // Taking over the twin's index keeps the links to it.
         let id = match twin {
             _ if cursor.is_some_and(|it| matches!(it.slot, Slot::Root)) => NodeId::ROOT,
             Some(twin)
@@ -397,85 +407,7 @@ impl<'a> Grafter<'a> {
         Ok(Planned::Node(id))
     }
 
-    /// The entries of a `$map` whose keys are all text.
-    fn entries(&self, node: NodeId) -> Option<Vec<(Vec<u8>, Held)>> {
-        let value = Some(self.value).filter(|value| value.type_of(node) == b"$map")?;
-        let entries = value.column(node, b"$0").zip(value.column(node, b"$1"));
-        let entry = |((_, key), (_, held))| match key {
-            Held::Attribute(key) => Some((value.text_of(key)?.to_vec(), held)),
-            _ => None,
-        };
-        entries.map(entry).collect()
-    }
-
-    /// A map, as JSON has it, stands for a node if it names a type or the document has a node here.
-    fn view(
-        &self,
-        node: NodeId,
-        entries: Option<Vec<(Vec<u8>, Held)>>,
-        named: Option<NodeId>,
-        is_payload: bool,
-    ) -> View {
-        let (document, value) = (self.document, self.value);
-        let old_type = named.map(|named| document.type_of(named).to_vec());
-        let hint = named
-            .filter(|_| !self.is_for_coconut)
-            .and_then(|named| document.member(named, b"$variant"));
-        let hint = hint.map(|hint| (b"$variant".to_vec(), Input::Kept(hint)));
-        let has_type =
-            |entries: &Vec<(Vec<u8>, Held)>| entries.iter().any(|entry| entry.0 == b"$type");
-        let Some(mut entries) =
-            entries.filter(|it| named.is_some() || self.is_for_coconut || has_type(it))
-        else {
-            let members =
-                value.members(node).filter_map(|(name, held)| match (value.bytes(name), held) {
-                    (b"$none", Held::Attribute(hint)) => {
-                        Some((value.text_of(hint)?.to_vec(), Input::Held(Held::Null)))
-                    }
-                    (b"$variant", _) if self.is_for_coconut => None,
-                    (name, _) => Some((name.to_vec(), Input::Held(held))),
-                });
-            let (own, mut members) = (value.type_of(node), members.collect::<Vec<_>>());
-            let is_variant =
-                [&b"$0"[..], b"$variant"].iter().any(|hint| value.member(node, hint).is_some());
-            // A struct of any name reads a node, so one that the file does not know is not a new type.
-            let stays = !is_variant
-                && !is_reserved(own)
-                && named.is_some()
-                && (is_payload || self.precedents(own).is_none());
-            members.extend(hint.filter(|_| !is_variant));
-            return View { ty: if stays { old_type } else { Some(own.to_vec()) }, members };
-        };
-        let mut ty = None;
-        if let [(variant, payload)] = &entries[..]
-            && !is_payload
-            && let variant = &escaped(variant)
-            && self.precedents(variant).is_some()
-            && named.is_none_or(|named| hint.is_some() || document.member(named, variant).is_none())
-        {
-            let holds_payload =
-                self.precedents(variant).is_some_and(|known| known.contains_key(&b"$0"[..]));
-            let fields =
-                if let Held::Node(payload) = *payload { self.entries(payload) } else { None };
-            let Some(fields) = fields.filter(|_| !holds_payload) else {
-                return View {
-                    ty: Some(variant.clone()),
-                    members: vec![(b"$0".to_vec(), Input::Held(*payload))],
-                };
-            };
-            (ty, entries) = (Some(variant.clone()), fields);
-        }
-        let mut members = Vec::new();
-        for (key, held) in entries {
-            match (&key[..], value.unwrapped(held, &[b"$box"])) {
-                (b"$type", Held::Attribute(name)) => ty = value.text_of(name).map(<[u8]>::to_vec),
-                _ => members.push((escaped(&key), Input::Held(held))),
-            }
-        }
-        members.extend(hint);
-        View { ty: ty.or(old_type), members }
-    }
-
+    /// Refuses a node of type `ty` where the `example` is of another kind.
     fn check_node(&self, ty: &[u8], example: Held) -> Result<()> {
         if self.is_for_coconut && is_reserved(ty) {
             return Err(coconut::unknown_node(ty));
@@ -501,122 +433,6 @@ impl<'a> Grafter<'a> {
         }
     }
 
-    fn link(&self, index: Attribute) -> Result<Planned> {
-        let index = number(index).and_then(|index| index.convert(Prim::U32));
-        match index
-            .map(|index| NodeId(index.bits() as u32))
-            .filter(|&node| self.document.node(node).is_some())
-        {
-            Some(node) => Ok(Planned::Value(AttributeValue::Link(node))),
-            None => Err(Error::mismatch("a link takes the index of a node of this file")),
-        }
-    }
-
-    /// Gives an attribute of the value the type of the `example`.
-    fn attribute(&self, new: Attribute, twin: Held, example: Held) -> Result<Planned> {
-        let (document, text) = (self.document, self.value.text_of(new));
-        let refusal = || self.misfit(example, &self.value.describe(new.value()));
-        if let Some(text) = text.filter(|_| self.is_for_coconut) {
-            coconut::check_text(text)?;
-        }
-        if let AttributeValue::Link(target) = new.value() {
-            return Ok(Planned::InnerLink(target));
-        }
-        let old = match example {
-            Held::Attribute(old) => old,
-            Held::Null
-                if self.is_for_coconut
-                    && self.is_dynamic
-                    && new.ty != Type::Bool
-                    && text.is_none() =>
-            {
-                return Err(coconut::refusal(
-                    "wants this attribute's exact type, and no node of the file has it",
-                ));
-            }
-            Held::Null => return Ok(self.unconverted(new)),
-            // In our own files a variant, an option or a long string may be a node or an attribute.
-            Held::Node(old) => {
-                let fits = match document.type_of(old) {
-                    b"$some" | b"$shared" | b"$unit" => true,
-                    b"$i128" | b"$u128" => {
-                        number(new).is_some_and(|number| number.prim().is_integer())
-                    }
-                    b"$str" => text.is_some(),
-                    _ => {
-                        text.is_some()
-                            && [&b"$0"[..], b"$variant"]
-                                .iter()
-                                .any(|hint| document.member(old, hint).is_some())
-                    }
-                };
-                return if fits { Ok(self.unconverted(new)) } else { Err(refusal()) };
-            }
-        };
-        let planned = match (old.value(), text) {
-            (AttributeValue::Link(_), None) => self.link(new)?,
-            (AttributeValue::String(_) | AttributeValue::Enum { .. }, Some(_))
-                if text == document.text_of(old) && matches!(twin, Held::Attribute(_)) =>
-            {
-                Planned::Kept(old)
-            }
-            (AttributeValue::String(_), Some(text)) => Planned::Text(text.to_vec()),
-            (AttributeValue::Enum { entry, .. }, Some(text)) => {
-                self.enum_value(entry, text, new)?
-            }
-            _ => {
-                let prim = number(old).ok_or_else(refusal)?.prim();
-                let parsed =
-                    || Scalar::parse(str::from_utf8(text.filter(|_| self.is_dynamic)?).ok()?, prim);
-                let fitted = number(new).and_then(|number| number.fitted(prim, self.is_dynamic));
-                let bits = fitted.or_else(parsed).ok_or_else(refusal)?.bits() as u64;
-                match matches!(twin, Held::Attribute(_))
-                    && number(old).is_some_and(|old| old.bits() == bits.into())
-                {
-                    true => Planned::Kept(old),
-                    false => Planned::Value(AttributeValue::from_bits(old.ty, bits)),
-                }
-            }
-        };
-        Ok(planned)
-    }
-
-    fn unconverted(&self, new: Attribute) -> Planned {
-        let text = self.value.text_of(new).unwrap_or_default();
-        match new.value() {
-            AttributeValue::String(_) => Planned::Text(text.to_vec()),
-            AttributeValue::Enum { entry, .. } => {
-                let name = self.value.text(self.value.enums[usize::from(entry)].name);
-                Planned::Enum(name.into_owned(), String::from_utf8_lossy(text).into_owned())
-            }
-            number => Planned::Value(number),
-        }
-    }
-
-    /// CoCoNut lists all values of an enum, and gives it a prefix. We list only those that are used.
-    fn enum_value(&self, entry: u16, text: &[u8], new: Attribute) -> Result<Planned> {
-        let document = self.document;
-        let Some(known) = document.enums.get(usize::from(entry)) else {
-            return Err(out_of_range("enum", entry.into(), document.enums.len()));
-        };
-        if let Some(value) = known.values.iter().position(|&value| document.bytes(value) == text) {
-            return Ok(Planned::Value(AttributeValue::Enum { entry, value: value as u16 }));
-        }
-        let (name, text) = (document.text(known.name), String::from_utf8_lossy(text));
-        if document.bytes(known.prefix).is_empty() && (new.ty == Type::Enum || !self.is_for_coconut)
-        {
-            return Ok(Planned::Enum(name.into_owned(), text.into_owned()));
-        }
-        let values: Vec<_> =
-            known.values.iter().take(256).map(|&value| document.text(value)).collect();
-        let near = suggest(&text, values.iter().map(|value| &**value));
-        Err(Error::mismatch(format_args!(
-            "the enum `{}` has no value `{}`{near}",
-            Short(&name),
-            Short(&text)
-        )))
-    }
-
     #[cold]
     fn misfit(&self, example: Held, new: &str) -> Error {
         let found = match example {
@@ -638,16 +454,7 @@ fn broken_chain() -> Error {
     Error::mismatch("a list is joined by `next` here, so each item must be a node without a `next`")
 }
 
-/// A key as the name of a member or of a node's type.
-fn escaped(key: &[u8]) -> Vec<u8> {
-    escape(&String::from_utf8_lossy(key)).as_bytes().to_vec()
-}
-
-/// Whether it is a pointer in C.
+/// Whether it is a pointer in C, and so may be null: a child, a string or a link.
 fn is_nullable(held: Held) -> bool {
     !matches!(held, Held::Attribute(attribute) if !matches!(attribute.ty, Type::String | Type::Link))
-}
-
-fn number(attribute: Attribute) -> Option<Scalar> {
-    Scalar::checked(prim_of(attribute.ty)?, attribute.bits.into())
 }
