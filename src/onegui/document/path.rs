@@ -105,10 +105,7 @@ impl Document {
     fn set_whole(&mut self, path: &str, value: Whole<'_, '_>) -> Result<()> {
         let (steps, types, limits) = (path::steps(path)?, self.types.len(), self.limits);
         let walker = Walker::new(self, Dialect::Document)?;
-        let declared = &walker.shapes[walker.find(&steps)?.declared];
-        let is_any = declared.code == Code::Pointer
-            && declared.marker == Marker::None
-            && walker.shapes[declared.inner()].code == Code::Unknown;
+        let is_any = walker.is_any(walker.find(&steps)?.declared);
         let mut attempt = |schema| {
             let done = value.offer(schema, &limits, &mut |_, value| self.set_piece(&steps, value));
             done.inspect_err(|_| self.types.truncate(types))
@@ -122,6 +119,7 @@ impl Document {
     }
 
     fn set_piece(&mut self, steps: &[Step], value: Piece<'_>) -> Result<()> {
+        // A fitter borrows the table, so it cannot add a type. It names the one it lacks, and starts over.
         let (edit, definition, parts, data) = loop {
             let walker = Walker::new(self, Dialect::Document)?;
             let Cursor { definition, parts, declared, data } = walker.find(steps)?;

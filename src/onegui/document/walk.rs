@@ -99,6 +99,7 @@ impl Document {
     }
 }
 
+/// A document with its types resolved.
 pub(super) struct Walker<'a> {
     pub document: &'a Document,
     pub shapes: Shapes,
@@ -143,6 +144,15 @@ impl<'a> Walker<'a> {
         if is_own { Ok(self.linked.shape(ty)) } else { Err(foreign("TypeRef")) }
     }
 
+    /// Whether a type is that of a dynamic position: a plain Pointer to Unknown.
+    pub fn is_any(&self, id: ShapeId) -> bool {
+        let shape = &self.shapes[id];
+        shape.code == Code::Pointer
+            && shape.marker == Marker::None
+            && self.shapes[shape.inner()].code == Code::Unknown
+    }
+
+    /// Checks a value against its own type, or else the `declared` one, without a look at its parts.
     pub fn check(&self, declared: ShapeId, data: &'a Data) -> Result<Checked<'a>> {
         let checked = match data {
             Data::Typed(ty, _) => {
