@@ -63,7 +63,9 @@ pub(super) fn check_file(tables: &Tables<'_>) -> Result<()> {
     let strings = (0..tables.strings.len() as u32).map(|index| tables.string(index));
     let kinds: Vec<Text> = strings.map(Text::of).collect();
     // The nodes on the way here, each with the number of its members that are done.
-    let (mut way, mut states) = (vec![(0, 0)], vec![None; tables.nodes.len()]);
+    let mut way = vec![(0, 0)];
+    // By node: `None` until it is reached, and then whether it is done. One that is not is on the way.
+    let mut states = vec![None; tables.nodes.len()];
     while let Some(&(node, done)) = way.last() {
         let record = tables.node(node);
         let member = tables.member_slice(record).get(done);
@@ -122,7 +124,7 @@ impl Text {
 
 fn check_member(tables: &Tables<'_>, kinds: &[Text], member: &Member) -> Result<()> {
     match (kinds[member.name as usize], tables.string(member.name)) {
-        // It passes over attributes that it does not know, and these two say nothing that it needs.
+        // CoCoNut skips attributes that it does not know, and needs neither of these hints.
         (_, b"$none" | b"$variant") if !member.is_child() => Ok(()),
         (_, b"$0") => Err(refusal("has no node round a payload; name the variant as its struct")),
         (Text::Plain | Text::WithNul, _) => {

@@ -41,7 +41,6 @@ mod interface;
 mod layout;
 mod options;
 mod parser;
-
 mod ser;
 mod tables;
 mod wire;

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings {
-    /// `None` stands for `core` alone, whose count of references all threads would contend for.
+    /// `None` stands for `core` alone. Cloning its `Arc` in each call would make all threads contend.
     modules: Option<Modules>,
     dialect: Option<Dialect>,
     export: Option<String>,

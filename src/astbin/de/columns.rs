@@ -120,7 +120,8 @@ impl Reader<'_, '_> {
         Ok(None)
     }
 
-    /// They are entered below the first, which so stays among the ancestors of every cell.
+    /// Adds the cells of the `$next` nodes. Each is entered as a child of `first`, so that `first`
+    /// stays an ancestor of every cell and a cycle back to it is found.
     #[cold]
     fn further_chunks(
         &mut self,

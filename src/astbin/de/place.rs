@@ -16,7 +16,7 @@ pub(super) enum PlaceKind {
     Node,
     /// A node that is paid for and counts in the depth.
     Entered,
-    /// Likewise, and it is read as a map from its type to its payload.
+    /// An entered node that is read as a map from its type to its payload.
     Variant,
     /// *None*: the member that is its hint.
     NoneHint,

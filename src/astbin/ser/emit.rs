@@ -28,7 +28,8 @@ pub(super) fn emit(
     tree.nodes.close();
     tree.nexts.sort_unstable();
     tree.objects.sort_unstable();
-    // The pools come first in the file, and are known last. The strings get the most that they can take.
+    // The pools come first in the file, but are known only once the nodes are written. So the nodes
+    // start after the most that the strings can take, and are moved into place at the end.
     let (for_strings, size) = (Pools::room_for_strings(symbols), size_of_nodes(tree, settings));
     let room = for_strings + size + SLACK;
     output.reserve(LONGEST_HEADER + room + Pools::room_for_enums(symbols, header.revision));

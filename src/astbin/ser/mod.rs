@@ -47,7 +47,7 @@ pub(super) struct Writer<'a> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Open<'a> {
-    /// Its meaning says what kind of compound this is, if that is not itself.
+    /// Its [`Meaning`] says what the compound stands for, where the schema does not.
     at: At,
     /// The node type: that of a struct, `$seq`, `$map`, or [`CHAIN`].
     ty: Symbol,
@@ -109,7 +109,7 @@ impl<'a> Writer<'a> {
         self.put_node(at, node)
     }
 
-    /// Text in a dynamic position that stands for something else.
+    /// Text in a dynamic position that is a field's name or a variant's, as its [`Meaning`] says.
     #[inline(never)]
     fn meant_text(&mut self, at: At, text: &str) -> Result<()> {
         if at.means(Meaning::FieldName) {
@@ -242,7 +242,7 @@ impl<'a> Sink for Writer<'a> {
         let root =
             self.tree.pending.pop().ok_or_else(|| Error::mismatch("no value was written"))?;
         let root = self.tree.boxed(root)?;
-        // These have had room for the longest list and for a search, and the file is about to need it.
+        // Free the scratch space before the file is allocated, to keep the peak of memory low.
         self.tree.pending = Vec::new();
         self.symbols.close();
         emit::emit(

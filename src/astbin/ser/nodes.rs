@@ -189,7 +189,8 @@ impl Nodes {
         Ok(added)
     }
 
-    /// Starts a block, unless the node fits after all. Each is an eighth of those before it.
+    /// Starts a block, unless the node fits after all. A large one is an eighth of the size of those
+    /// before it together, so that little room stays unused.
     #[inline(never)]
     fn make_room(&mut self, members: &[Member]) -> Result<()> {
         let size = members.iter().map(|member| WORD + member.width()).sum::<usize>();

@@ -94,8 +94,8 @@ impl At {
         (self.ty >> 48) as u16
     }
 
-    /// The first extent that starts here or later. For a name, its
-    /// member. For a [`TARGET`], its definition.
+    /// The number, in the chunk's index, of the first compound that starts here or later. For a
+    /// field's name it is that of the member, and for a [`TARGET`] that of the definition.
     #[inline(always)]
     pub(super) fn extent(self) -> u32 {
         self.trail.low()

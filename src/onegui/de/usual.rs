@@ -1,5 +1,5 @@
-//! The short ways through a chunk as we write it: values of the input itself, in the document dialect,
-//! and each behind one pointer. All else takes the long way, from the place that was reached.
+//! The fast paths for a chunk as we write it: values of the input itself, in the document dialect,
+//! and each behind one pointer. For all else the slow paths go on from the place that was reached.
 
 use super::parts::Open;
 use super::{At, Reader};

@@ -23,6 +23,7 @@ pub(in crate::onegui) struct Start {
     pub extent: u32,
 }
 
+/// Where an Object or an array ends.
 #[derive(Clone, Copy, Default)]
 pub(in crate::onegui) struct Extent {
     pub end: usize,

@@ -10,8 +10,6 @@ pub(super) use scan::{Found, Watch};
 pub(super) use skim::Plain;
 
 use super::modules::Modules;
-use scan::Scanner;
-
 use super::shapes::{Elements, Linked, Shapes};
 use super::tables::{Code, Dialect, Entry, Field, Import, Kind, Type, TypeRef};
 use super::wire::{HEADER, MAGIC, narrow, read_ostr};
@@ -19,6 +17,7 @@ use crate::base::cursor::{Cursor, utf8};
 use crate::base::escape::Short;
 use crate::base::limits::Meter;
 use crate::{Error, ErrorCode, Result};
+use scan::Scanner;
 use std::fmt::{Arguments, Display};
 
 /// The tables of a valid chunk. Its values have gone to the watch.
@@ -88,6 +87,7 @@ pub(super) fn frame(file: &[u8], start: usize, watch: &mut impl Watch) -> Result
     }
 }
 
+/// The settings that a chunk is parsed under.
 #[derive(Clone, Copy)]
 pub(super) struct Loader<'a> {
     pub modules: &'a Modules,
@@ -151,6 +151,7 @@ impl Loader<'_> {
     }
 }
 
+/// How far an attempt in one dialect got.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Stage {
     Types,

@@ -135,7 +135,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Its usual way calls nothing, and so saves no registers.
+    /// The fast path makes no call, so the compiler need not save registers for it.
     #[inline(never)]
     fn append<const N: usize>(&mut self, level: usize, slot: usize, bits: u64) {
         match (self.type_refs.get(slot), self.levels.if_room(level, N)) {
