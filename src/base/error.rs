@@ -72,7 +72,7 @@ pub enum ErrorCode {
     /// There are more strings than revision 1 of AstBin can pool.
     StringPoolFull,
     /// A stream ends inside a frame, as a killed writer leaves it. Truncating it at
-    /// [`Error::offset`] makes it whole, and loses no value that was.
+    /// [`Error::offset`] makes it whole, and keeps every value that was written in full.
     TornStream,
     /// A frame of a stream fails its check. Truncating the stream would lose the frames after it.
     DamagedStream,

@@ -45,7 +45,8 @@ pub fn to_value(value: impl Serialize) -> Result<Value> {
 ///
 /// # Errors
 ///
-/// If the value does not fit `T`. The error has the path of the field.
+/// If the value does not fit `T`, or nests deeper than the default [`Limits`] allow. The error has
+/// the path of the field.
 pub fn from_value<T: DeserializeOwned>(value: Value) -> Result<T> {
     // A `Value` that was read under a schema has the compact form of a type such as `IpAddr`, and
     // one from a dynamic position has its text. Only the type's own schema asks for the first.

@@ -13,9 +13,8 @@ use std::sync::{Arc, OnceLock};
 /// copy of `T`. For mutation use `Shared<RefCell<T>>` or `Shared<Mutex<T>>`.
 ///
 /// A cycle of `Shared` pointers is never freed, so it is an error unless `Options::allow_cycles`
-/// is set. While such a file is being read, the target of a back edge is empty: [`Shared::get`]
-/// gives `None` and dereferencing panics. That is why there is no `Hash` or `Ord`: as the key of
-/// a map, use [`ByIdentity`](crate::ByIdentity).
+/// is set. An object on a cycle has no value until the whole file is read. That is why there is no
+/// `Hash` or `Ord`: as the key of a map, use [`ByIdentity`](crate::ByIdentity).
 ///
 /// ```
 /// use polywire::{Shared, Weak};
@@ -27,6 +26,12 @@ use std::sync::{Arc, OnceLock};
 /// let room = Shared::new_cyclic(|this| Room { this: this.clone() });
 /// assert!(Shared::ptr_eq(&room, &room.this.upgrade().unwrap()));
 /// ```
+///
+/// # Panics
+///
+/// Dereferencing panics on the target of a back edge while its file is still being read, and for
+/// good if that reading fails. Only code that runs during the reading, such as a `Deserialize` impl
+/// of your own, can get hold of such a pointer. [`Shared::get`] gives `None` instead.
 pub struct Shared<T>(Arc<Slot<T>>);
 
 /// A pointer to a [`Shared`] object that does not keep it alive.
@@ -130,12 +135,18 @@ impl<T> Weak<T> {
 impl<T> Deref for Shared<T> {
     type Target = T;
 
+    /// # Panics
+    ///
+    /// Where [`Shared::get`] gives `None`.
     fn deref(&self) -> &T {
         Self::get(self).expect("an object on a cycle has no value until the whole file is read")
     }
 }
 
 impl<T> AsRef<T> for Shared<T> {
+    /// # Panics
+    ///
+    /// Where [`Shared::get`] gives `None`.
     fn as_ref(&self) -> &T {
         self
     }
@@ -171,7 +182,8 @@ impl<T> From<T> for Shared<T> {
     }
 }
 
-/// Compares values, as `Rc` does, and so never ends on a cycle.
+/// Compares values, as `Rc` does. On a cycle that recurses until the stack or the memory runs out,
+/// so use [`Shared::ptr_eq`] there.
 impl<T: PartialEq> PartialEq for Shared<T> {
     fn eq(&self, other: &Self) -> bool {
         Stack::with_room(size_of::<T>(), || Self::get(self) == Self::get(other))

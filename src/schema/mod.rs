@@ -64,7 +64,14 @@ impl Schema {
     ///
     /// # Errors
     ///
-    /// If `T` nests more than 256 levels deep without recursing, or has no end of shapes.
+    /// If `T` nests more than 256 levels deep without recursing, shows new types without end, has a
+    /// malformed `__polywire_` mark in a serde name, or asks for its own schema while it is traced.
+    /// Also if this version of Rust or serde names types in a way that polywire does not know.
+    ///
+    /// # Panics
+    ///
+    /// Tracing gives made-up values to `T`'s `Deserialize` impl. A panic there is caught, except
+    /// without the feature `std` or under `panic = "abort"`.
     pub fn of<'de, T: serde::Deserialize<'de>>() -> Result<Schema> {
         Traceable::of::<T>().schema().cloned()
     }

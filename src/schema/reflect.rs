@@ -261,7 +261,8 @@ impl<'a> Node<'a> {
     ///
     /// # Errors
     ///
-    /// If types nest more than 256 levels deep from here, which a recursive type can hide.
+    /// If types nest more than 256 levels deep from here. A recursive type can do so though it did
+    /// not from the old root, as levels are counted from where a cycle is entered.
     pub fn to_schema(self) -> Result<Schema> {
         self.schema.save().load(self.id)
     }
