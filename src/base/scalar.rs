@@ -201,15 +201,16 @@ impl Scalar {
     /// The value that some text spells, as JSON's keys and its largest numbers do.
     pub fn parse(text: &str, prim: Prim) -> Option<Self> {
         // Digits that are too large for a float parse as infinity.
-        let is_fair = |is_finite: bool| is_finite || !text.contains(|c: char| c.is_ascii_digit());
+        let is_in_range =
+            |is_finite: bool| is_finite || !text.contains(|c: char| c.is_ascii_digit());
         match prim {
             Prim::Bool => text.parse::<bool>().ok().map(Scalar::from),
             Prim::Char => text.parse::<char>().ok().map(Scalar::from),
             Prim::F32 => {
-                text.parse::<f32>().ok().filter(|n| is_fair(n.is_finite())).map(Into::into)
+                text.parse::<f32>().ok().filter(|n| is_in_range(n.is_finite())).map(Into::into)
             }
             Prim::F64 => {
-                text.parse::<f64>().ok().filter(|n| is_fair(n.is_finite())).map(Into::into)
+                text.parse::<f64>().ok().filter(|n| is_in_range(n.is_finite())).map(Into::into)
             }
             Prim::U128 => text.parse::<u128>().ok().map(Scalar::from),
             _ => Scalar::from(text.parse::<i128>().ok()?).convert(prim),

@@ -11,7 +11,7 @@ use core::cell::Cell;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The most that is leaked for one type, in the life of the program.
-const MOST_LEAKED: usize = 64 << 10;
+const MAX_LEAKED: usize = 64 << 10;
 /// What a leak costs beside its bytes.
 const OVERHEAD: usize = 48;
 /// What a type gets to borrow in place of any text, once no more may be leaked.
@@ -36,7 +36,7 @@ impl LeakedStrings {
         if let Some(known) = leaked.get(bytes) {
             return Some(known);
         }
-        *size = Some(*size + bytes.len() + OVERHEAD).filter(|&size| size <= MOST_LEAKED)?;
+        *size = Some(*size + bytes.len() + OVERHEAD).filter(|&size| size <= MAX_LEAKED)?;
         let new = bytes.to_vec().leak();
         leaked.insert(new);
         Some(new)

@@ -21,7 +21,7 @@ pub(super) struct Summary {
 pub(super) fn complete(nodes: Vec<Node>, root: Id) -> Result<(Vec<Node>, Summary)> {
     let mut nodes = reachable(nodes, root)?;
     nodes.iter().try_for_each(|node| check(node, &nodes))?;
-    mark_turns(&mut nodes);
+    mark_recursion_points(&mut nodes);
     let own = nodes.len();
     let dynamic = nodes.iter().position(|node| node.kind == Kind::Dynamic);
     if let Some(dynamic) = dynamic {
@@ -130,7 +130,7 @@ fn check(node: &Node, nodes: &[Node]) -> Result<()> {
 }
 
 /// Marks a node on every cycle: the targets of back edges, less the nameless ones that are not needed.
-fn mark_turns(nodes: &mut [Node]) {
+fn mark_recursion_points(nodes: &mut [Node]) {
     let mut on_path = vec![false; nodes.len()];
     let mut seen = vec![false; nodes.len()];
     let mut path = vec![(0, 0)];

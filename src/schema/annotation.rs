@@ -23,11 +23,11 @@ pub(crate) const ARRAY: &str = "__polywire_Array";
 /// The same for `u8`, when the visitor also takes them all at once as bytes.
 pub(crate) const BYTE_ARRAY: &str = "__polywire_ByteArray";
 
-/// A wrapper type that puts a [`Annotation`] on the node of its content.
+/// A wrapper type that puts an [`Annotation`] on the node of its content.
 ///
 /// It is written with [`serialize`], and read with [`deserialize`].
 pub(crate) trait Annotated {
-    /// [`PREFIX`], then the note's tag.
+    /// [`PREFIX`], then the annotation's tag.
     const NAME: &'static str;
 
     fn args() -> Vec<u64> {
@@ -72,7 +72,7 @@ pub(crate) fn deserialize<'de, N: Annotated, T: Deserialize<'de>, D: Deserialize
     input.deserialize_newtype_struct(N::NAME, Content::<N, T>(PhantomData))
 }
 
-/// The note behind a newtype's name, if the name is reserved.
+/// The annotation behind a newtype's name, if the name is reserved.
 pub(super) fn of_newtype(name: &'static str, visitor: &dyn Expected) -> Option<Annotation> {
     let tag = name.strip_prefix(PREFIX)?;
     let args: Vec<u64> =

@@ -70,10 +70,10 @@ impl Printer<'_> {
     }
 
     fn annotations(&self, f: &mut Formatter<'_>, id: Id) -> fmt::Result {
-        self.nodes[id].annotations.iter().rev().try_for_each(|note| {
-            let args: Vec<String> = note.args.iter().map(u64::to_string).collect();
+        self.nodes[id].annotations.iter().rev().try_for_each(|annotation| {
+            let args: Vec<String> = annotation.args.iter().map(u64::to_string).collect();
             let (open, close) = if args.is_empty() { ("", "") } else { ("(", ")") };
-            write!(f, "#[{}{open}{}{close}] ", Plain(&note.tag), args.join(", "))
+            write!(f, "#[{}{open}{}{close}] ", Plain(&annotation.tag), args.join(", "))
         })
     }
 

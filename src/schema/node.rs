@@ -12,7 +12,7 @@ pub(crate) type Name = Cow<'static, str>;
 /// A node's place in its schema. Formats index their layouts by it.
 pub(crate) type Id = usize;
 
-/// What a node is. Newtypes have no kind of their own: see [`Node::alias`] and [`Node::notes`].
+/// What a node is. Newtypes have no kind of their own: see [`Node::alias`] and [`Node::annotations`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
     /// `()`, a unit struct (which has a name), or the payload of a unit variant.
@@ -147,8 +147,8 @@ impl Node {
         self
     }
 
-    pub fn annotated(mut self, note: Annotation) -> Self {
-        self.annotations.push(note);
+    pub fn annotated(mut self, annotation: Annotation) -> Self {
+        self.annotations.push(annotation);
         self
     }
 
@@ -158,9 +158,12 @@ impl Node {
         self.parts[0].node
     }
 
-    /// The arguments of the outermost note with this tag.
+    /// The arguments of the outermost annotation with this tag.
     pub fn annotation(&self, tag: &str) -> Option<&[u64]> {
-        self.annotations.iter().rfind(|note| note.tag == tag).map(|note| &note.args[..])
+        self.annotations
+            .iter()
+            .rfind(|annotation| annotation.tag == tag)
+            .map(|annotation| &annotation.args[..])
     }
 
     /// The name or, failing that, the alias.

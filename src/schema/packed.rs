@@ -50,8 +50,8 @@ impl Packed {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn leaf(prim: Prim) -> Packed {
-        let print = mix(Signature::UNIT, 1 + prim as u64);
-        Packed { size: prim.width(), written: print, read: print }
+        let signature = mix(Signature::UNIT, 1 + prim as u64);
+        Packed { size: prim.width(), written: signature, read: signature }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -122,10 +122,10 @@ impl Signature {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub const fn repeat(part: u64, len: usize) -> u64 {
-        let mut print = Signature::new();
-        print.add(part);
-        print.count = len;
-        print.finish()
+        let mut signature = Signature::new();
+        signature.add(part);
+        signature.count = len;
+        signature.finish()
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

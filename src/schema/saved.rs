@@ -87,7 +87,11 @@ fn save(node: &Node) -> SavedNode {
         alias: node.alias.clone(),
         len: if let Kind::Array(len) = node.kind { len as u64 } else { 0 },
         parts: node.parts.iter().filter(|_| node.kind != Kind::Dynamic).map(part).collect(),
-        notes: node.annotations.iter().map(|note| (note.tag.clone(), note.args.clone())).collect(),
+        notes: node
+            .annotations
+            .iter()
+            .map(|annotation| (annotation.tag.clone(), annotation.args.clone()))
+            .collect(),
     }
 }
 

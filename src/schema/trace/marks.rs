@@ -13,7 +13,7 @@ use crate::{Error, Result};
 /// A format passes over a tag that it does not know, so a misspelled one is refused here.
 const TAGS: [&str; 4] = ["ActiveFields", "Selectors", "Transparent", "DotNetValues"];
 /// No tag takes more numbers than this.
-const MOST_ARGS: usize = 256;
+const MAX_ARGS: usize = 256;
 
 /// Moves the mark in the name that a type gave with `request`, if any, into an annotation.
 pub(super) fn apply(request: Request, traced: &mut Traced) -> Result<()> {
@@ -47,7 +47,7 @@ fn parse(mark: &str) -> Option<Annotation> {
     let mut args: Vec<u64> = Vec::new();
     for word in words {
         let (number, times) = word.split_once('x').unwrap_or((word, "1"));
-        let len = args.len().checked_add(times.parse().ok()?).filter(|&len| len <= MOST_ARGS)?;
+        let len = args.len().checked_add(times.parse().ok()?).filter(|&len| len <= MAX_ARGS)?;
         args.resize(len, number.parse().ok()?);
     }
     Some(Annotation::new(tag, args))

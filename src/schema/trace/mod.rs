@@ -41,9 +41,9 @@ struct Tracer<'de> {
     queue: VecDeque<(Id, Vec<Step>, Call)>,
     largest: usize,
     /// Whether to judge sequences as earlier releases did, by [`TypeName::mentions`](crate::base::TypeName::mentions).
-    as_before: bool,
+    as_version_1: bool,
     /// Whether that would make a difference.
-    has_changed: bool,
+    differs_in_version_1: bool,
 }
 
 fn join(route: &[Step], step: Step) -> Vec<Step> {
@@ -55,9 +55,9 @@ impl<'de> Tracer<'de> {
         Tracer::new(of, false).finish()
     }
 
-    fn new(of: Traceable<'de>, as_before: bool) -> Self {
+    fn new(of: Traceable<'de>, as_version_1: bool) -> Self {
         let (traced, known, queue) = Default::default();
-        Tracer { of, traced, known, queue, largest: 0, as_before, has_changed: false }
+        Tracer { of, traced, known, queue, largest: 0, as_version_1, differs_in_version_1: false }
     }
 
     fn finish(mut self) -> Result<Schema> {
@@ -73,7 +73,8 @@ impl<'de> Tracer<'de> {
             }
         }
         let (nodes, root) = fold_newtypes(&self.traced, root);
-        let earlier = self.has_changed.then(|| Tracer::new(self.of, true).finish()).transpose()?;
+        let earlier =
+            self.differs_in_version_1.then(|| Tracer::new(self.of, true).finish()).transpose()?;
         Schema::traced(nodes, root, self.largest, earlier)
     }
 
@@ -183,11 +184,11 @@ impl<'de> Tracer<'de> {
         let first = join(route, Step::Element(Vec::new()));
         let finding = self.ask(&first);
         let (name, item) = (call.visitor.value_name, finding.element_name);
-        let is_plain = name.is_collection_of(item) || self.as_before && name.mentions(item);
+        let is_plain = name.is_collection_of(item) || self.as_version_1 && name.mentions(item);
         if finding.reached && (is_plain || self.is_uniform(route)) {
             return Some(Node::around(Kind::Seq, self.node(first, finding.call)));
         }
-        self.has_changed |= finding.reached && name.mentions(item);
+        self.differs_in_version_1 |= finding.reached && name.mentions(item);
         None
     }
 

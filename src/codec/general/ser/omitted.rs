@@ -17,9 +17,9 @@ const DYNAMIC_STAND_INS: [Tag; 5] = [Tag::Unit, Tag::None, Tag::Seq, Tag::Map, T
 /// In place of a number: a value that is not empty, for a trial. It is never stored.
 pub(in crate::codec) const FILLED: usize = usize::MAX;
 /// A stand-in deeper than this is going round a recursive type.
-const DEEPEST: usize = 32;
+const MAX_STAND_IN_DEPTH: usize = 32;
 /// The most values, or bytes, in one stand-in.
-const LARGEST: usize = 1 << 24;
+const MAX_STAND_IN_SIZE: usize = 1 << 24;
 
 /// Whether a format that cannot omit a field can tag this one as absent. A tuple ends at an absent
 /// element, so all that follow must be absent too.
@@ -116,7 +116,7 @@ impl<S: Sink> Writer<'_, S> {
         number: usize,
     ) -> Result<()> {
         let place = Place { at: self.sink.part(open, index)?, id, depth: Depth::default() };
-        self.stand_in(place, number, DEEPEST, &mut { LARGEST })
+        self.stand_in(place, number, MAX_STAND_IN_DEPTH, &mut { MAX_STAND_IN_SIZE })
     }
 
     fn stand_in(

@@ -9,7 +9,7 @@ use serde::ser::{self, Impossible, Serialize, Serializer};
 /// Fills `window` and returns true, if the value has the shape `packed`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn pack<T: Serialize + ?Sized>(value: &T, window: &mut [u8], packed: Packed) -> bool {
-    matches!(put(value, window), Ok(Done { rest: [], print }) if print == packed.written)
+    matches!(put(value, window), Ok(Done { rest: [], signature }) if signature == packed.written)
 }
 
 #[inline]
@@ -17,7 +17,7 @@ fn put<'a, T: Serialize + ?Sized>(value: &T, window: &'a mut [u8]) -> Result<Don
     if let Ok(hash) = cast!(value, &[u8; 32]) {
         let (slot, rest) = window.split_first_chunk_mut().ok_or(GiveUp)?;
         *slot = *hash;
-        return Ok(Done { rest, print: Packed::plain(PlainItem::Hash).written });
+        return Ok(Done { rest, signature: Packed::plain(PlainItem::Hash).written });
     }
     value.serialize(Packer(window))
 }
@@ -27,12 +27,12 @@ struct Packer<'a>(&'a mut [u8]);
 
 struct Done<'a> {
     rest: &'a mut [u8],
-    print: u64,
+    signature: u64,
 }
 
 struct PartPacker<'a> {
     rest: &'a mut [u8],
-    print: Signature,
+    signature: Signature,
 }
 
 macro_rules! pack_prim {
@@ -41,7 +41,7 @@ macro_rules! pack_prim {
         fn $serialize(self, value: $ty) -> Result<Done<'a>, GiveUp> {
             let (slot, rest) = self.0.split_at_mut_checked(Prim::$prim.width()).ok_or(GiveUp)?;
             Scalar::from(value).store(slot, 0);
-            Ok(Done { rest, print: const { Packed::leaf(Prim::$prim).written } })
+            Ok(Done { rest, signature: const { Packed::leaf(Prim::$prim).written } })
         }
     };
 }
@@ -83,7 +83,7 @@ impl<'a> Serializer for Packer<'a> {
 
     #[inline]
     fn serialize_unit(self) -> Result<Done<'a>, GiveUp> {
-        Ok(Done { rest: self.0, print: Signature::UNIT })
+        Ok(Done { rest: self.0, signature: Signature::UNIT })
     }
 
     #[inline]
@@ -106,7 +106,7 @@ impl<'a> Serializer for Packer<'a> {
         if self.0.len() < len {
             return Err(GiveUp);
         }
-        Ok(PartPacker { rest: self.0, print: Signature::new() })
+        Ok(PartPacker { rest: self.0, signature: Signature::new() })
     }
 
     #[inline]
@@ -116,7 +116,7 @@ impl<'a> Serializer for Packer<'a> {
 
     #[inline]
     fn serialize_struct(self, _: &'static str, _: usize) -> Result<PartPacker<'a>, GiveUp> {
-        Ok(PartPacker { rest: self.0, print: Signature::new() })
+        Ok(PartPacker { rest: self.0, signature: Signature::new() })
     }
 
     #[inline]
@@ -130,14 +130,14 @@ impl<'a> PartPacker<'a> {
     #[inline]
     fn part<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<u64, GiveUp> {
         let done =
-            put(value, core::mem::take(&mut self.rest)).inspect_err(|_| self.print.spoil())?;
+            put(value, core::mem::take(&mut self.rest)).inspect_err(|_| self.signature.spoil())?;
         self.rest = done.rest;
-        Ok(done.print)
+        Ok(done.signature)
     }
 
     #[inline]
     fn done(self) -> Result<Done<'a>, GiveUp> {
-        Ok(Done { rest: self.rest, print: self.print.finish() })
+        Ok(Done { rest: self.rest, signature: self.signature.finish() })
     }
 }
 
@@ -149,8 +149,8 @@ macro_rules! pack_elements {
 
             #[inline]
             fn $method<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), GiveUp> {
-                let print = self.part(value)?;
-                self.print.add(print);
+                let signature = self.part(value)?;
+                self.signature.add(signature);
                 Ok(())
             }
 
@@ -175,8 +175,8 @@ impl<'a> ser::SerializeStruct for PartPacker<'a> {
         name: &'static str,
         value: &T,
     ) -> Result<(), GiveUp> {
-        let print = self.part(value)?;
-        self.print.add(Signature::named(name, print));
+        let signature = self.part(value)?;
+        self.signature.add(Signature::named(name, signature));
         Ok(())
     }
 

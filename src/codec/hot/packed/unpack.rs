@@ -17,9 +17,9 @@ pub(in crate::codec) fn unpack<'de, T: DeserializeSeed<'de>>(
     packed: Packed,
     give_up: impl FnOnce() -> crate::Result<T::Value>,
 ) -> crate::Result<T::Value> {
-    let mut unpacker = Unpacker::<false> { rest: window, print: 0 };
+    let mut unpacker = Unpacker::<false> { rest: window, signature: 0 };
     match seed.deserialize(&mut unpacker) {
-        Ok(value) if unpacker.print == packed.read => Ok(value),
+        Ok(value) if unpacker.signature == packed.read => Ok(value),
         _ => give_up(),
     }
 }
@@ -49,10 +49,10 @@ pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
             let Some((window, rest)) = self.rest.split_at_checked(self.item.size()) else {
                 return Ok(None);
             };
-            let mut unpacker = Unpacker::<OWN> { rest: window, print: 0 };
+            let mut unpacker = Unpacker::<OWN> { rest: window, signature: 0 };
             let value = seed.deserialize(&mut unpacker);
             // The value is not looked at here: each look would copy it.
-            *self.unread -= usize::from(unpacker.print == self.item.read) * self.item.size();
+            *self.unread -= usize::from(unpacker.signature == self.item.read) * self.item.size();
             self.rest = rest;
             value.map(Some)
         }
@@ -81,7 +81,7 @@ pub(in crate::codec) fn unpack_run<'de, V: Visitor<'de>>(
 struct Unpacker<'de, const OWN: bool> {
     rest: &'de [u8],
     /// The signature of the value that was read last, or 0 if that failed.
-    print: u64,
+    signature: u64,
 }
 
 impl<'de, const OWN: bool> Unpacker<'de, OWN> {
@@ -91,15 +91,16 @@ impl<'de, const OWN: bool> Unpacker<'de, OWN> {
         let mut wide = [0; 16];
         wide[..WIDTH].copy_from_slice(bytes);
         let scalar = Scalar::checked(prim, u128::from_le_bytes(wide))?;
-        *self = Unpacker { rest, print: Packed::leaf(prim).read };
+        *self = Unpacker { rest, signature: Packed::leaf(prim).read };
         Some(scalar)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn parts<V: Visitor<'de>>(&mut self, len: usize, visitor: V) -> Result<V::Value, GiveUp> {
-        let mut parts = PartUnpacker::<OWN> { rest: self.rest, left: len, print: Signature::new() };
+        let mut parts =
+            PartUnpacker::<OWN> { rest: self.rest, left: len, signature: Signature::new() };
         let value = visitor.visit_seq(ByRef(&mut parts));
-        *self = Unpacker { rest: parts.rest, print: parts.print.finish() };
+        *self = Unpacker { rest: parts.rest, signature: parts.signature.finish() };
         value
     }
 }
@@ -130,7 +131,7 @@ impl<'de, const OWN: bool> Deserializer<'de> for &mut Unpacker<'de, OWN> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, GiveUp> {
-        self.print = Signature::UNIT;
+        self.signature = Signature::UNIT;
         visitor.visit_unit()
     }
 
@@ -165,7 +166,7 @@ impl<'de, const OWN: bool> Deserializer<'de> for &mut Unpacker<'de, OWN> {
         {
             let (hash, rest) = self.rest.split_first_chunk().ok_or(GiveUp)?;
             *slot = Some(*hash);
-            *self = Unpacker { rest, print: Packed::plain(PlainItem::Hash).read };
+            *self = Unpacker { rest, signature: Packed::plain(PlainItem::Hash).read };
             return value.ok_or(GiveUp);
         }
         // One check here lets the compiler drop the check of each byte of an array.
@@ -184,7 +185,8 @@ impl<'de, const OWN: bool> Deserializer<'de> for &mut Unpacker<'de, OWN> {
     ) -> Result<V::Value, GiveUp> {
         if name == annotation::BYTE_ARRAY {
             let (bytes, rest) = self.rest.split_at_checked(len).ok_or(GiveUp)?;
-            *self = Unpacker { rest, print: Signature::repeat(Packed::leaf(Prim::U8).read, len) };
+            *self =
+                Unpacker { rest, signature: Signature::repeat(Packed::leaf(Prim::U8).read, len) };
             return visitor.visit_bytes(bytes);
         }
         self.deserialize_tuple(len, visitor)
@@ -209,7 +211,7 @@ impl<'de, const OWN: bool> Deserializer<'de> for &mut Unpacker<'de, OWN> {
 struct PartUnpacker<'de, const OWN: bool> {
     rest: &'de [u8],
     left: usize,
-    print: Signature,
+    signature: Signature,
 }
 
 impl<'de, const OWN: bool> PartUnpacker<'de, OWN> {
@@ -220,11 +222,11 @@ impl<'de, const OWN: bool> PartUnpacker<'de, OWN> {
     ) -> Result<Option<T::Value>, GiveUp> {
         let Some(left) = self.left.checked_sub(1) else { return Ok(None) };
         self.left = left;
-        let mut unpacker = Unpacker::<OWN> { rest: self.rest, print: 0 };
+        let mut unpacker = Unpacker::<OWN> { rest: self.rest, signature: 0 };
         // A failure spoils the signature, in case the visitor goes on.
-        let value = seed.deserialize(&mut unpacker).inspect_err(|_| self.print.spoil())?;
+        let value = seed.deserialize(&mut unpacker).inspect_err(|_| self.signature.spoil())?;
         self.rest = unpacker.rest;
-        self.print.add(unpacker.print);
+        self.signature.add(unpacker.signature);
         Ok(Some(value))
     }
 }
