@@ -80,7 +80,7 @@ impl<'de> Cursor<'de> {
     }
 }
 
-/// Takes no cursor, which can then stay in registers.
+/// The error for input that ends early. It takes no `&Cursor`, so the cursor can stay in registers.
 #[cold]
 fn short(len: usize, offset: usize, needed: usize) -> Error {
     let left = len.saturating_sub(offset);

@@ -14,7 +14,7 @@ pub(crate) mod prelude {
     pub(crate) use alloc::{format, vec};
 }
 
-/// For what is valid after each step, and so after a panic too.
+/// A lock that ignores poisoning. What it guards must be valid after each step, and so after a panic.
 #[derive(Default)]
 pub(crate) struct Lock<T>(RwLock<T>);
 

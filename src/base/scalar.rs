@@ -101,7 +101,7 @@ impl Scalar {
         Self::from_bits(prim, bits, offset)
     }
 
-    /// Zero and false, or one and true.
+    /// One or `true` if `one` is set, and else zero or `false`.
     pub(crate) fn small(prim: Prim, one: bool) -> Self {
         match prim {
             Prim::F32 => f32::from(one).into(),
@@ -166,7 +166,8 @@ impl Scalar {
         self.as_char().map_or_else(|| self.to_string(), String::from)
     }
 
-    /// The same value as another type, if that type holds it exactly.
+    /// The same value as another type, if that type holds it exactly. No float becomes an integer,
+    /// and no integer outside the range of `i64` becomes a float.
     pub fn convert(self, to: Prim) -> Option<Self> {
         let negative = |scalar: Self| scalar.prim.is_signed() && scalar.extended() < 0;
         match (self.prim, to) {
@@ -258,7 +259,7 @@ impl Display for Scalar {
 
 /// The Rust type of a [`Prim`].
 pub(crate) trait Primitive {
-    /// The scalar is of this type.
+    /// The value of `scalar`, which the caller knows to be of this type.
     fn of(scalar: Scalar) -> Self;
 }
 

@@ -9,7 +9,7 @@ use core::cell::Cell;
 
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
-/// The stack that a call may use as any function would, with no reserve below it but this much again.
+/// A call may use this much of the thread's own stack without the full reserve, if twice as much is free.
 const SHALLOW: usize = 48 * KIB;
 /// The same for a recursion that has no root call to measure from, in levels.
 #[cfg(feature = "grow-stack")]
@@ -40,7 +40,7 @@ fn remaining() -> Option<usize> {
     return Some(usize::MAX);
 }
 
-/// Unoptimised code holds many copies of a value in one frame.
+/// The stack to allow for a value of `size` bytes. Unoptimised code holds many copies in one frame.
 fn for_copies(size: usize) -> usize {
     size.saturating_mul(64).min(256 * MIB)
 }

@@ -86,8 +86,8 @@ impl TypeName {
         })
     }
 
-    /// What took the place of [`TypeName::is_collection_of`] for some stored bytes. It holds by
-    /// accident for `menu8::Run` and `u8`.
+    /// Format version 1's looser form of [`TypeName::is_collection_of`], which is needed to read its
+    /// bytes. It also holds by accident, as for `menu8::Run` and `u8`.
     pub fn mentions(self, item: TypeName) -> bool {
         self.0.contains(item.0)
     }

@@ -22,8 +22,8 @@ pub(crate) trait Backend:
     type Sink<'a>: Sink;
     type Source<'a, 'de: 'a>: Source<'de>;
 
-    /// Always `&()`. Each format writes that out, in a function that is not generic and not inlined,
-    /// so that its general path is compiled here.
+    /// Every format returns `&()`. A default body would be generic, and so compile the general path
+    /// in the user's crate. For the same reason this must not be inlined.
     fn general() -> &'static dyn General<Self>;
 
     /// The file is appended to `output`, and is `likely` to have so many bytes.

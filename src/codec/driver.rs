@@ -6,8 +6,8 @@
 //! ```
 //!
 //! Each way gives the result, or hands the whole value to one further right. Every such restart is
-//! in this file. Bytes that the general path refuses get one more reading, if earlier releases
-//! traced another schema from the type.
+//! in this file. Bytes that the general path refuses get one more reading, if format version 1
+//! traces another schema from the type.
 
 use super::general::de::Reader;
 use super::general::ser::recorder::Recorder;
@@ -269,7 +269,7 @@ impl<F: Backend> Driver<F> {
             self.read_generally(reader, |root| value.read_generally(root))
                 .inspect_err(|_| value.clear())
         };
-        // Bytes that do not read may be of the schema that earlier releases traced.
+        // Bytes that do not read may be of the schema that format version 1 traces.
         let exact = read(schema).inspect(|_| pairing.needed_general_path());
         exact.or_else(|error| schema.earlier().and_then(|earlier| read(earlier).ok()).ok_or(error))
     }

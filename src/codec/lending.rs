@@ -20,13 +20,13 @@ const FILLER: &str = "polywire";
 /// The texts that one type has been lent.
 #[derive(Default)]
 pub(super) struct LeakedStrings {
-    /// With their cost in all.
+    /// The texts, and the bytes that they count for against [`MAX_LEAKED`].
     leaked: Lock<(HashSet<&'static [u8]>, usize)>,
     is_needed: AtomicBool,
 }
 
 impl LeakedStrings {
-    /// Whether the type has been seen to borrow, `now` or before.
+    /// Whether the type has ever been seen to borrow. `now` says that it just has, which is remembered.
     pub fn is_needed(&self, now: bool) -> bool {
         self.is_needed.fetch_or(now, Relaxed) || now
     }

@@ -9,7 +9,7 @@ use crate::wire::{Piece, Recorded};
 use crate::{ErrorCode, Limits, Result, Schema};
 use serde::{Deserialize, Serialize};
 
-/// It may be called twice, and must change nothing if it fails.
+/// Fits the value to the file. It may be called twice, and must change nothing if it fails.
 pub(crate) type Fit<'f> = &'f mut dyn FnMut(&Schema, Piece<'_>) -> Result<()>;
 
 /// A value of the user's, with what the codec needs to know of its type.

@@ -6,6 +6,7 @@ use crate::base::prelude::*;
 use crate::base::{Prim, Scalar};
 use crate::{Error, Result};
 
+/// The text of a map's key. A number, a char or a unit variant is spelled out.
 pub(crate) fn name(key: &dyn Value) -> Result<String> {
     let mut leaf = Captured::Other;
     match key.write_to(&mut leaf).map(|()| leaf) {

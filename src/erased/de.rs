@@ -53,7 +53,7 @@ impl<'de, V: Visitor<'de>, K: Takes> Visit<'de> for Slot<V, V::Value, K> {
     fn visit(&mut self, answer: Answer<'de, '_>) -> Result<()> {
         let Some(visitor) = self.0.take() else { return Err(not_visited(Ok(()))) };
         match K::visit(visitor, answer) {
-            // The slot is empty, and forgetting that spares the code that would drop a value.
+            // The old content is `None`. Forgetting it spares the code that would drop a value.
             Ok(value) => core::mem::forget(self.1.replace(value)),
             Err(error) => return Err(error),
         }

@@ -42,13 +42,14 @@ pub struct Shared<T>(Arc<Slot<T>>);
 pub struct Weak<T>(std::sync::Weak<Slot<T>>);
 
 struct Slot<T> {
-    /// Not the address, which a temporary could have again.
+    /// From a counter. An address would not do: a temporary can get that of one that was just dropped.
     identity: u64,
     value: OnceLock<T>,
 }
 
 impl<T> Drop for Slot<T> {
-    /// A flat file can hold a chain of any length.
+    /// Dropping a chain of objects recurses, and a file can hold a chain of any length, so the stack
+    /// may have to grow.
     fn drop(&mut self) {
         if std::mem::needs_drop::<T>() {
             Stack::with_room(size_of::<T>(), || drop(self.value.take()));

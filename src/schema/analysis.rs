@@ -11,7 +11,9 @@ pub(crate) const MAX_NESTING: usize = 256;
 const SHALLOW: usize = 32;
 
 pub(super) struct Summary {
+    /// Every node, each after its parts, apart from parts that are recursion points or dynamic.
     pub order: Vec<Id>,
+    /// The number of nodes before the payloads of dynamic positions.
     pub own: usize,
     pub deep: bool,
     pub pointers: bool,
@@ -74,10 +76,12 @@ fn has_plain_names(node: &Node, nodes: &[Node]) -> bool {
     })
 }
 
+/// Whether heights are counted anew from this node. Every cycle has such a node.
 fn is_cut(node: &Node) -> bool {
     node.facts.is_recursion_point || node.kind == Kind::Dynamic
 }
 
+/// Keeps the nodes that `root` reaches, and numbers them depth first from 0.
 fn reachable(nodes: Vec<Node>, root: Id) -> Result<Vec<Node>> {
     let mut numbers = vec![None; nodes.len()];
     let mut old: Vec<Option<Node>> = nodes.into_iter().map(Some).collect();

@@ -109,7 +109,7 @@ impl Schema {
         &self.0.nodes[..self.0.summary.own]
     }
 
-    /// Every node, each after its parts, apart from parts that are turns or dynamic.
+    /// Every node, each after its parts, apart from parts that are recursion points or dynamic.
     /// Work through this instead of recursing: a schema from a file can be very deep.
     pub(crate) fn order(&self) -> &[Id] {
         &self.0.summary.order
@@ -132,7 +132,7 @@ impl Schema {
         self.0.summary.pointers
     }
 
-    /// The schema that earlier releases traced from the same type, if it is another.
+    /// The schema that format version 1 traces from the same type, if that differs from this one.
     #[inline]
     pub(crate) fn earlier(&self) -> Option<&Schema> {
         self.0.earlier.as_ref()
@@ -176,7 +176,7 @@ impl Schema {
         Ok(self.0.layouts.insert(key, Box::new(build(self)?)))
     }
 
-    /// The names on a shortest way from the root to a node, as an error's path.
+    /// Gives `error` the path of a shortest way from the root to the node `target`.
     #[cold]
     pub(crate) fn blame(&self, target: Id, mut error: crate::Error) -> crate::Error {
         let nodes = self.nodes();

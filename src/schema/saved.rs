@@ -31,6 +31,7 @@ pub(crate) struct SavedNode {
     pub len: u64,
     #[serde(default)]
     pub parts: Vec<SavedPart>,
+    /// The annotations. The name of this field is stored format.
     #[serde(default)]
     pub notes: Vec<(Name, Vec<u64>)>,
 }

@@ -7,7 +7,7 @@ use core::ops::{Deref, DerefMut};
 /// Unless the file is [kept](Buffer::keep), the `Vec` is as it was once this is dropped. That holds
 /// after an error, a restart and a panic alike.
 pub(crate) struct Buffer<'a> {
-    /// They are moved here, which spares each write a load.
+    /// The content of `home`, moved here so that each write follows one pointer less.
     bytes: Vec<u8>,
     start: usize,
     home: &'a mut Vec<u8>,
@@ -25,7 +25,7 @@ impl<'a> Buffer<'a> {
     pub fn expecting(home: &'a mut Vec<u8>, likely: usize) -> Self {
         let mut buffer = Buffer::new(home);
         if buffer.capacity() == 0 {
-            // The last bytes of a small file are much of its time, and need room to be short stores.
+            // `append_zeros` is fast only with `SHORT` bytes to spare, which matters in a small file.
             let room = Vec::with_capacity(if likely < 1024 { likely + SHORT } else { likely });
             core::mem::forget(core::mem::replace(&mut buffer.bytes, room));
         }

@@ -7,6 +7,7 @@ use crate::{Error, Limits, Result};
 /// How many wrappers of the Rust type may share one place in the file.
 const MAX_WRAPPERS: u64 = 128;
 
+/// Where a value lies in the file, with its node and its depth.
 #[derive(Clone, Copy)]
 pub(crate) struct Place<At> {
     pub at: At,

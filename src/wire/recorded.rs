@@ -102,7 +102,7 @@ impl<'a> Piece<'a> {
         self.at(self.all.targets[object])
     }
 
-    /// What is no compound has none.
+    /// The parts of a compound. Any other value has none.
     pub fn parts(self) -> impl ExactSizeIterator<Item = Piece<'a>> + Clone {
         let parts = if let Item::Parts(parts) = self.item() { &parts[..] } else { &[] };
         parts.iter().map(move |&index| self.at(index))

@@ -26,7 +26,7 @@ pub(crate) trait Sink {
     const IDENTITY: bool = false;
     /// Whether [`Sink::packed`] gives anything. If not, no user's type compiles the packed path.
     const PACKED: bool = false;
-    /// Whether a value that does not fit its own type's schema is advised to become dynamic.
+    /// Whether the error for a value that does not fit its schema suggests a dynamic position.
     const ADVISES_DYNAMIC: bool = true;
 
     /// The place of the root. Called once, first.

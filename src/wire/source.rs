@@ -38,7 +38,7 @@ pub(crate) trait Source<'de> {
 
     fn unit(&mut self, at: Self::At, id: Id) -> Result<()>;
 
-    /// `prim` is the node's type. A file that stores another gives that, and serde converts it.
+    /// `prim` is the node's type. If the file stores another, give that: the caller converts it.
     fn scalar(&mut self, at: Self::At, id: Id, prim: Prim) -> Result<Scalar>;
 
     fn text(&mut self, at: Self::At, id: Id) -> Result<Reference<'de, '_, str>>;
@@ -164,6 +164,7 @@ pub(crate) enum Want {
     Enum,
 }
 
+/// The error for an element that is there after one that is absent.
 #[cold]
 pub(crate) fn gap() -> Error {
     Error::mismatch("only the last elements of a tuple can be absent")

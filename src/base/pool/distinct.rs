@@ -55,7 +55,7 @@ impl Distinct {
     }
 }
 
-/// Equality, without a call for the short strings that most are.
+/// `a == b`, without a call of `memcmp` for strings of up to 16 bytes, which most are.
 #[inline(always)]
 pub(crate) fn same(a: &[u8], b: &[u8]) -> bool {
     fn ends<const N: usize>(bytes: &[u8]) -> Option<([u8; N], [u8; N])> {

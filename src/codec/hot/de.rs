@@ -28,7 +28,8 @@ pub(crate) trait Slot<'s, 'de: 's, F: Backend> {
     fn clear(&mut self);
 }
 
-/// The slot is empty when it is read into. Forgetting that spares the code that would drop a value.
+/// The slot is `None` when it is read into. `mem::forget` on the old content spares each user's type
+/// the code that would drop a value.
 impl<'s, 'de: 's, F: Backend, T: Deserialize<'de>> Slot<'s, 'de, F> for Option<T> {
     fn read_hot(&mut self, hot: &mut HotReader<'s, 'de, F>) -> Result<()> {
         let value = hot.read(&hot.plan.root, hot.reader.place.at, Depth::default(), PhantomData)?;
@@ -123,7 +124,7 @@ impl<'s, 'de, F: Backend> HotReader<'s, 'de, F> {
         &mut self.reader.source.source
     }
 
-    /// Notes an error on its way to the type.
+    /// Passes `result` on, and marks the attempt as failed if it is an error, which the type may swallow.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn noted<T>(&mut self, result: Result<T>) -> Result<T> {
         if result.is_err() {
@@ -213,13 +214,13 @@ impl<'s, 'de, F: Backend> Deserializer<'de> for ValueDeserializer<'_, 's, 'de, F
 
     for_each_prim!(deserialize_prim);
 
-    /// At a dynamic position the general path has taken over before this.
+    /// A dynamic position never gets here: it is read through [`HandedOver`].
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, _: V) -> Result<V::Value> {
         Err(self.hot.give_up())
     }
 
-    /// A field that the type has lost.
+    /// For a field that the schema has and the type lacks.
     #[inline(never)]
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.hot.hand_over(self.step, self.at, self.depth)?.deserialize_ignored_any(visitor)
@@ -382,7 +383,7 @@ impl<'s, 'de, F: Backend> Deserializer<'de> for ValueDeserializer<'_, 's, 'de, F
         visitor.visit_enum(Payload(index, ValueDeserializer { hot, step, at, depth }))
     }
 
-    /// Dynamic positions belong to the general path.
+    /// Only dynamic positions are human-readable, and they never get here.
     #[inline]
     fn is_human_readable(&self) -> bool {
         false

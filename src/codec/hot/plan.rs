@@ -35,8 +35,8 @@ pub(crate) struct Step {
     pub(super) is_read_by_parts: bool,
     /// Whether the type must be told the names of fields or variants, as their order may differ.
     pub(super) needs_names: bool,
-    /// The first of its parts among the plan's steps, and their number. As these cannot overflow, one
-    /// comparison checks the range.
+    /// The first of its parts among the plan's steps, and their number. Two `u32` cannot overflow a
+    /// 64-bit sum, so slicing by them takes one comparison.
     parts: (u32, u32),
     /// If not, the general path writes the value. Cleared once a value has surprised the hot path.
     is_written_hot: AtomicBool,

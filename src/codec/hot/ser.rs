@@ -242,7 +242,7 @@ impl<'w, 's, F: Backend> Serializer for ValueSerializer<'w, 's, F> {
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<()> {
         let ValueSerializer { hot, step, at, depth } = self.enter(Op::Option)?;
         let content = hot.plan.inner(step);
-        // A type may write two levels and read one, and only the general path knows what then.
+        // A type may write `Option<Option<T>>` and read `Option<T>`. Only the general path folds the two.
         if TypeName::of::<T>().is_option() && content.op != Op::Option {
             return Err(hot.give_up(step));
         }
@@ -338,7 +338,7 @@ impl<'w, 's, F: Backend> Serializer for ValueSerializer<'w, 's, F> {
         FieldSerializer::new(self.variant(index, name)?, name)
     }
 
-    /// Dynamic positions belong to the general path.
+    /// Only dynamic positions are human-readable, and they never get here.
     #[inline]
     fn is_human_readable(&self) -> bool {
         false

@@ -59,7 +59,7 @@ impl Op {
     };
 }
 
-/// A question about a value that only the Rust type, or the sink in the end, can answer.
+/// A question about a value that only the Rust type, or the sink that the tape is replayed into, can answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Deferred {
     /// In place of a field for which `skip_field` was called.
@@ -96,6 +96,7 @@ pub(crate) struct Tape {
     identity: bool,
     /// Whether what is deferred is only marked, as the writer has an answer for it.
     settles: bool,
+    /// Set by [`Deferred::Cycle`], for the `Shared` that comes next.
     on_cycle: bool,
     pub(super) has_cycle: bool,
     pub(super) marks: Vec<Mark>,

@@ -40,7 +40,7 @@ struct Tracer<'de> {
     /// Nodes that have a number and no parts yet. Breadth first keeps routes short.
     queue: VecDeque<(Id, Vec<Step>, Call)>,
     largest: usize,
-    /// Whether to judge sequences as earlier releases did, by [`TypeName::mentions`](crate::base::TypeName::mentions).
+    /// Whether to judge sequences as format version 1 does, by [`TypeName::mentions`](crate::base::TypeName::mentions).
     as_version_1: bool,
     /// Whether that would make a difference.
     differs_in_version_1: bool,
@@ -166,7 +166,8 @@ impl<'de> Tracer<'de> {
     }
 
     fn newtype(&mut self, route: &[Step], name: &'static str, call: &Call) -> Traced {
-        // A visitor that refuses its own newtype waits for one format's private signal.
+        // A visitor that refuses its own newtype expects a private protocol of some other format.
+        // No value of it can be read here, so it becomes an enum without variants.
         let Some(content) = self.follow(route, Step::Content) else {
             return Traced::Node(Node::leaf(Kind::Enum).named(name));
         };

@@ -8,6 +8,7 @@ use crate::wire::Place;
 use crate::wire::{Source, Variant, Want};
 use crate::{Error, Result};
 
+/// The kind of value at a place, once what wraps it has been stepped through.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Found {
     /// Already read.
@@ -48,6 +49,7 @@ impl<'de, S: Source<'de>> Reader<'_, 'de, S> {
         Ok((found, place.payload(at, tag, self.nodes, self.limits)?))
     }
 
+    /// Steps through pointers and dynamic tags, and through `Some` unless `want` can take one.
     /// `tagged` is what the source has said already about a dynamic `place`.
     pub(super) fn find_behind(
         &mut self,

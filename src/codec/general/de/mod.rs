@@ -125,7 +125,7 @@ impl<'s, 'de, S: Source<'de>> Reader<'s, 'de, S> {
     }
 }
 
-/// The root, as the only item. It is read as any other is, with the same second chances.
+/// The root, as the only item. That lets a dynamic root be retried as JSON, like any other item.
 impl<'de, S: Source<'de>> Items<'de> for Reader<'_, 'de, S> {
     fn next(&mut self, _: fn() -> SeedType) -> Result<Option<&mut dyn Input<'de>>> {
         Ok(Some(self.part_input(self.root)))

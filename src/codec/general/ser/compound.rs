@@ -32,6 +32,7 @@ pub(super) struct OpenCompound<S: Sink> {
     /// The entry of a map, between its key and its value.
     entry: Option<S::Open>,
     pub reorder: Option<Box<ReorderBuffer>>,
+    /// The entry and the map to close after this, if it is the payload of a dynamic variant.
     around: Option<Box<[S::Open; 2]>>,
 }
 
@@ -426,7 +427,7 @@ impl<S: Sink> Writer<'_, S> {
         index: usize,
         deferred: Deferred,
     ) -> Result<()> {
-        // A reader counts the turn that a stand-in takes.
+        // A reader counts a stand-in against `Limits::depth`, so the writer must too.
         if !self.recipe.rules.omits {
             depth.enter((), self.nodes[id].parts[index].node, self.nodes, self.recipe.limits)?;
         }

@@ -52,7 +52,8 @@ impl<S: Sink> Writer<'_, S> {
     }
 }
 
-/// A dynamic sequence or map, or a struct as a map. Its parts are dynamic, and so take no turn.
+/// A dynamic sequence or map, or a struct as a map. Its parts are dynamic, so none is a recursion
+/// point, and all have one depth.
 pub(super) struct DynamicCompound<S: Sink> {
     open: S::Open,
     depth: Depth,

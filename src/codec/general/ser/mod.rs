@@ -26,10 +26,12 @@ use crate::{Error, Limits, Result, Schema};
 use substitutes::Substitutes;
 use value::ValueWriter;
 
-/// How the format in the end, and the call, want a value written. A tape is written by them too.
+/// What the format can hold and the call allows. A tape follows the rules of the format that it is for.
 #[derive(Clone, Copy)]
 pub(crate) struct Rules {
+    /// As [`Sink::OMITS`].
     pub omits: bool,
+    /// As [`Sink::IDENTITY`].
     pub identity: bool,
     pub allows_cycles: bool,
     /// Whether the schema is of the value's own type. Then a field that it lacks is one that the
@@ -176,7 +178,7 @@ impl<'s, S: Sink> Writer<'s, S> {
         self.tape().is_some_and(|tape| tape.defer(question, id, index))
     }
 
-    /// Records a value for the node `id`, whose turn has not come.
+    /// Records a field of the node `id` that came too early, to be replayed once the sink is there.
     fn record(&mut self, depth: Depth, id: Id, value: &dyn Value) -> Result<Tape> {
         let mut writer = self.recipe.recording();
         let place = writer.enter(depth, (), id)?;

@@ -20,7 +20,8 @@ pub(in crate::codec) enum Substitute {
 }
 
 pub(crate) struct Substitutes {
-    /// For each part of the schema: where fields cannot be left out, and where they can.
+    /// Two coded verdicts for each part of the schema: for formats that cannot leave out a field, and
+    /// for those that can.
     parts: Arc<[[AtomicU32; 2]]>,
     /// For each struct, the slot of each name that it lacks, or `None` if that field is dropped.
     names: Lock<BTreeMap<Id, BTreeMap<String, Option<usize>>>>,
@@ -55,7 +56,7 @@ impl Substitutes {
         names.entry(id).or_default().insert(name.to_owned(), slot);
     }
 
-    /// The same, except that from now on each side keeps its verdicts on names to itself.
+    /// A copy that shares the verdicts on parts with this one, and has its own verdicts on names.
     pub(in crate::codec) fn with_own_names(&self) -> Self {
         let names = self.names.read().clone();
         Substitutes { parts: self.parts.clone(), names: Lock::new(names) }
