@@ -65,7 +65,7 @@ macro_rules! interface {
             #[must_use]
             pub fn schema(mut self, schema: $crate::Schema) -> Self {
                 self.0.schema = Some(schema);
-                // A clone lacks what the settings have kept about the schema before this one.
+                // Settings may cache layouts of the old schema, as Icepack's do. Cloning empties that cache.
                 self.0.settings = self.0.settings.clone();
                 self
             }
