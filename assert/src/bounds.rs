@@ -9,6 +9,10 @@ pub const FRUGAL: Limits = Limits::new().work(1 << 14).work_per_byte(16);
 pub const GENEROUS: Limits = Limits::new().depth(1 << 12).dynamic_depth(1 << 13);
 
 /// Runs `work`, which may hold 4 MiB, and 4 KiB for each byte of `input`.
+///
+/// # Panics
+///
+/// If it holds more at any time.
 #[cfg(feature = "count-memory")]
 #[track_caller]
 pub fn in_proportion<T>(input: &[u8], work: impl FnOnce() -> T) -> T {

@@ -63,8 +63,8 @@ where
 ///
 /// # Panics
 ///
-/// With the first input that fails, in hex. Also if an example cannot be written, or if no input at
-/// all was a `T`, so that nothing was shown.
+/// With the first input that fails, in hex. Also if `T` cannot be traced, an example cannot be
+/// written, `POLYWIRE_SEED` is no number, or no input at all was a `T`, so that nothing was tested.
 #[track_caller]
 pub fn assert_fuzz_sample<T>(options: &impl Format, examples: &[T])
 where

@@ -104,8 +104,9 @@ where
 ///
 /// # Panics
 ///
-/// If the file is missing or differs. The message has the first differing byte and its field, and
-/// says whether the stored file still opens.
+/// If the value cannot be written, or the file is missing, differs or reads as another value. For a
+/// file that differs, the message has the first such byte and its field, and says whether the
+/// stored file still opens.
 #[track_caller]
 pub fn assert_golden<T>(options: &impl Format, path: impl AsRef<Path>, value: &T)
 where

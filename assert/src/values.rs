@@ -16,6 +16,10 @@ impl Shape {
     }
 
     /// A value of one of its nodes.
+    ///
+    /// # Panics
+    ///
+    /// If there is no node `id`.
     pub fn value_of(&self, id: usize, input: &mut Unstructured<'_>) -> Result<Value> {
         Maker { nodes: &self.nodes, input, fuel: FUEL }.value(id, 0)
     }

@@ -39,11 +39,19 @@ impl Options {
     }
 
     /// [`view`], with these options. For a type that is only a [schema](Options::schema), `T` is [`Value`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`view`].
     pub fn view<'de, T: Deserialize<'de>>(&self, bytes: &'de [u8]) -> Result<View<'de>> {
         View::new(self, self.0.schema_of::<T>()?, bytes, false)
     }
 
     /// [`hash_tree_root`], with these options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`hash_tree_root`].
     pub fn hash_tree_root<'de, T: Serialize + Deserialize<'de>>(
         &self,
         value: &T,
@@ -52,6 +60,10 @@ impl Options {
     }
 
     /// [`prove`], with these options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prove`].
     pub fn prove<'de, T: Serialize + Deserialize<'de>>(
         &self,
         value: &T,
@@ -61,6 +73,10 @@ impl Options {
     }
 
     /// [`prove_many`], with these options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`prove_many`].
     pub fn prove_many<'de, T: Serialize + Deserialize<'de>>(
         &self,
         value: &T,
@@ -70,6 +86,10 @@ impl Options {
     }
 
     /// [`generalized_index`], with these options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`generalized_index`].
     pub fn generalized_index<'de, T: Deserialize<'de>>(
         &self,
         path: &str,
@@ -84,6 +104,10 @@ impl Options {
     }
 
     /// A value in canonical JSON, as [`Json`](super::Json) writes it. Give the result to a JSON serializer.
+    ///
+    /// # Errors
+    ///
+    /// As for [`to_bytes`](super::to_bytes), and if `T` is not [strict](Options::strict).
     pub fn to_json<'de, T: Serialize + Deserialize<'de>>(
         &self,
         value: &T,
@@ -93,6 +117,10 @@ impl Options {
     }
 
     /// Reads canonical JSON, as [`Json`](super::Json) does, from the [`Value`] that a JSON parser gave.
+    ///
+    /// # Errors
+    ///
+    /// If the JSON does not fit `T`, or `T` is not [strict](Options::strict).
     pub fn from_json<T: DeserializeOwned>(&self, json: &Value) -> Result<T> {
         self.read_json(&Parsed::of(json))
     }
@@ -104,6 +132,10 @@ impl Options {
     }
 
     /// The SSZ bytes of a `T` that is given in canonical JSON.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Options::from_json`].
     pub fn json_to_bytes<'de, T: Deserialize<'de>>(&self, json: &Value) -> Result<Vec<u8>> {
         json::encode(self, self.0.schema_of::<T>()?, &Parsed::of(json))
     }
@@ -180,7 +212,7 @@ pub fn prove<'de, T: Serialize + Deserialize<'de>>(value: &T, path: &str) -> Res
 ///
 /// # Errors
 ///
-/// As for [`prove`], and if one part holds another.
+/// As for [`prove`], and if there are no paths, or one part holds another.
 pub fn prove_many<'de, T: Serialize + Deserialize<'de>>(
     value: &T,
     paths: &[impl AsRef<str>],

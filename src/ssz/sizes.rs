@@ -93,12 +93,20 @@ fn bounds(schema: &Schema, shapes: &[NodeLayout]) -> RangeInclusive<u64> {
 
 impl Options {
     /// [`size_bounds`], with these options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`size_bounds`].
     pub fn size_bounds<'de, T: Deserialize<'de>>(&self) -> Result<RangeInclusive<u64>> {
         let schema = self.0.schema_of::<T>()?;
         Ok(bounds(schema, self.0.settings.shapes(schema)?))
     }
 
     /// [`encoded_len`], with these options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`encoded_len`].
     pub fn encoded_len<'de, T: Serialize + Deserialize<'de>>(&self, value: &T) -> Result<usize> {
         match self.0.settings.shapes(self.0.schema_of::<T>()?)?[Schema::ROOT].size {
             Some(size) => Ok(size),

@@ -108,6 +108,11 @@ impl<'de> View<'de> {
     ///
     /// This checks the lengths, offsets and selectors on the way, and nothing else. So it can find
     /// a field in bytes that [`from_bytes`](super::from_bytes) refuses.
+    ///
+    /// # Errors
+    ///
+    /// If the path is malformed, the value has no such part, or the bytes on the way are not valid.
+    /// Also if the part has no bytes of its own, as a bit or `__len__` has none.
     pub fn get(&self, path: &str) -> Result<View<'de>> {
         let End { id: Some(id), scope: Some(scope), .. } =
             self.follow(&mut self.reader()?, path, Goal::Bytes)?
@@ -123,6 +128,10 @@ impl<'de> View<'de> {
     }
 
     /// Checks all bytes of this value against its SSZ type, and builds nothing.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes break a rule of SSZ, or are beyond [`Limits`](crate::Limits).
     pub fn validate(&self) -> Result<()> {
         if self.valid {
             return Ok(());
@@ -133,6 +142,11 @@ impl<'de> View<'de> {
     }
 
     /// How many items, bytes or bits a list or a vector has. No item is checked.
+    ///
+    /// # Errors
+    ///
+    /// If the value is no list, vector or bitfield, or its bytes give no length that the type
+    /// allows.
     pub fn len(&self) -> Result<usize> {
         let mut reader = self.reader()?;
         let (scope, id) = self.content(&mut reader)?;
@@ -153,6 +167,10 @@ impl<'de> View<'de> {
     }
 
     /// Whether [`len`](View::len) is 0.
+    ///
+    /// # Errors
+    ///
+    /// As for [`View::len`].
     pub fn is_empty(&self) -> Result<bool> {
         self.len().map(|len| len == 0)
     }
@@ -170,6 +188,11 @@ impl<'de> View<'de> {
     /// assert_eq!((balances.len()?, sum), (2, 63));
     /// # Ok::<(), polywire::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`View::len`], and for a byte list or a bitfield, whose items have no views. An item
+    /// is an error if its offsets are not valid.
     pub fn iter(&self) -> Result<impl ExactSizeIterator<Item = Result<View<'de>>>> {
         let mut reader = self.reader()?;
         let (scope, id) = self.content(&mut reader)?;
@@ -198,6 +221,10 @@ impl<'de> View<'de> {
     }
 
     /// Decodes this value, with all checks. Fields are matched to those of `T` by name.
+    ///
+    /// # Errors
+    ///
+    /// As for [`from_bytes`](super::from_bytes).
     pub fn decode<T: Deserialize<'de>>(&self) -> Result<T> {
         self.config
             .read_part(self.reader()?, &self.schema, self.id)
@@ -205,6 +232,11 @@ impl<'de> View<'de> {
     }
 
     /// The root of this value, after all checks.
+    ///
+    /// # Errors
+    ///
+    /// As for [`View::validate`], and if the type is not [strict](Options::strict), or the bytes
+    /// fit several variants of a [`Transparent`](super::Transparent) enum.
     pub fn hash_tree_root(&self) -> Result<[u8; 32]> {
         Hasher::new(&self.schema, self.checked()?, &PairHasher::new(self.config.settings.hasher))
             .node(self.scope, self.id, &[])
@@ -212,11 +244,19 @@ impl<'de> View<'de> {
     }
 
     /// Proves the part at `path` against the root of this value.
+    ///
+    /// # Errors
+    ///
+    /// As for [`View::hash_tree_root`], and if the value has no such part.
     pub fn prove(&self, path: &str) -> Result<Proof> {
         self.prove_many(&[path]).map(Proof::of)
     }
 
     /// Proves several parts at once, as [`prove_many`](super::prove_many) does.
+    ///
+    /// # Errors
+    ///
+    /// As for [`View::prove`], and if there are no paths, or one part holds another.
     pub fn prove_many(&self, paths: &[impl AsRef<str>]) -> Result<Multiproof> {
         let mut reader = self.checked()?;
         let index =
@@ -230,6 +270,11 @@ impl<'de> View<'de> {
     }
 
     /// Proves the nodes at these indices, which need not have paths.
+    ///
+    /// # Errors
+    ///
+    /// As for [`View::hash_tree_root`], and if the value's tree has no node at an index. Also if
+    /// there is no index, one comes twice, or one is above another.
     pub fn prove_indices(&self, indices: &[GeneralizedIndex]) -> Result<Multiproof> {
         self.proof(self.checked()?, indices.to_vec())
     }
@@ -242,6 +287,10 @@ impl<'de> View<'de> {
     }
 
     /// This value in canonical JSON, after all checks. Give the result to a JSON serializer.
+    ///
+    /// # Errors
+    ///
+    /// As for [`View::validate`], and if the type is not [strict](Options::strict).
     pub fn to_json(&self) -> Result<impl Serialize> {
         self.checked().map(Canonical::new)
     }

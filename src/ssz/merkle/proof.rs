@@ -38,6 +38,10 @@ impl Proof {
     }
 
     /// Succeeds if the leaf is at the index, in the tree of `root`.
+    ///
+    /// # Errors
+    ///
+    /// If the proof leads to another root, or the branch is not as long as the index is deep.
     pub fn verify(&self, root: &[u8; 32]) -> Result<()> {
         check_root(self.root()?, root)
     }
@@ -137,8 +141,10 @@ impl Multiproof {
 
     /// Succeeds if every leaf is at its index, in the tree of `root`.
     ///
-    /// A proof without an index, with one index twice, or with an index above another is refused:
-    /// some leaf of it would go unchecked.
+    /// # Errors
+    ///
+    /// If the proof leads to another root, or has too many or too few leaves or helpers. Also if it
+    /// has no index, one index twice, or an index above another: some leaf would go unchecked.
     pub fn verify(&self, root: &[u8; 32]) -> Result<()> {
         check_root(self.root()?, root)
     }

@@ -142,7 +142,7 @@ impl<T> Tree<T> {
     ///
     /// # Errors
     ///
-    /// As for [`Tree::prove`], and if one part holds another.
+    /// As for [`Tree::prove`], and if there are no paths, or one part holds another.
     pub fn prove_many(&mut self, paths: &[impl AsRef<str>]) -> Result<Multiproof> {
         self.0.prove(&mut paths.iter().map(AsRef::as_ref))
     }
@@ -197,7 +197,8 @@ impl<T> Tree<T> {
     ///
     /// # Errors
     ///
-    /// If the value has no such part, or `part` does not fit there or passes a limit.
+    /// If the value has no such part, or `part` does not fit there or passes a limit. A `String`
+    /// can only be set as a whole.
     pub fn set<'de, P: Serialize + Deserialize<'de>>(
         &mut self,
         path: &str,
@@ -261,7 +262,7 @@ impl<T> Tree<T> {
     ///
     /// # Errors
     ///
-    /// If there is no list at `path`.
+    /// If there is no list at `path`. A `String` does not count as one.
     pub fn truncate(&mut self, path: &str, len: usize) -> Result<()> {
         self.0.truncate(path, len)
     }

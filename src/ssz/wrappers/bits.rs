@@ -82,7 +82,12 @@ macro_rules! bitfield {
         by_content!([$($generics)*] $ty, Vec<u8>);
 
         impl<$($generics)*> $ty {
-            /// Takes SSZ bytes, and fails if they are not those of this type.
+            /// Takes SSZ bytes. Those of a list end in its marker bit.
+            ///
+            /// # Errors
+            ///
+            /// If the length does not fit the type, a list has no marker bit, or a vector has a bit
+            /// set past its length.
             pub fn from_bytes(bytes: Vec<u8>) -> Result<Self> {
                 class::check_bytes(Class::Bits($bound), &bytes).map_err(|(_, reason)| Error::mismatch(reason))?;
                 Ok(Self(bytes, PhantomData))
@@ -108,7 +113,11 @@ macro_rules! bitfield {
                 (index < self.len()).then(|| get(&self.0, index))
             }
 
-            /// Sets the bit at `index`, and fails if there is none.
+            /// Sets the bit at `index`.
+            ///
+            /// # Errors
+            ///
+            /// If `index` is not below the length.
             pub fn set(&mut self, index: usize, bit: bool) -> Result<()> {
                 if index >= self.len() {
                     return Err(Error::mismatch(format_args!("there is no bit {index} among {}", self.len())));
@@ -158,6 +167,11 @@ macro_rules! bitfield {
         impl<$($generics)*> Index<usize> for $ty {
             type Output = bool;
 
+            /// The bit at `index`.
+            ///
+            /// # Panics
+            ///
+            /// If `index` is not below the length. `get` gives `None` then.
             fn index(&self, index: usize) -> &bool {
                 match self.get(index) {
                     Some(true) => &true,
@@ -268,13 +282,21 @@ macro_rules! limited_bits {
                 Self::from_bits(&[])
             }
 
-            /// A list of `len` zeros. Fails if that is beyond the limit.
+            /// A list of `len` zeros.
+            ///
+            /// # Errors
+            ///
+            /// If `len` is beyond the limit.
             pub fn zeros(len: usize) -> Result<Self> {
                 within(Bound::AtMost(L::N), len, "bits")
                     .map(|()| Self(zeros(Bound::UNLIMITED, len), PhantomData))
             }
 
-            /// Appends a bit, and fails if the list is full.
+            /// Appends a bit.
+            ///
+            /// # Errors
+            ///
+            /// If the list is full.
             pub fn push(&mut self, bit: bool) -> Result<()> {
                 let len = self.len();
                 within(Bound::AtMost(L::N), len + 1, "bits").map(|()| push(&mut self.0, len, bit))

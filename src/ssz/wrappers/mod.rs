@@ -232,25 +232,45 @@ macro_rules! limited_growth {
                 Self(Vec::new(), core::marker::PhantomData)
             }
 
-            /// Collects the items, and fails at the first that is beyond the limit.
+            /// Collects the items.
+            ///
+            /// # Errors
+            ///
+            /// At the first item that is beyond the limit.
             pub fn try_from_iter(items: impl IntoIterator<Item = $item>) -> $crate::Result<Self> {
                 let mut list = Self::new();
                 list.try_extend(items).map(|()| list)
             }
 
-            /// Appends an item, and fails if the list is full.
+            /// Appends an item.
+            ///
+            /// # Errors
+            ///
+            /// If the list is full.
             pub fn push(&mut self, item: $item) -> $crate::Result<()> {
                 self.insert(self.0.len(), item)
             }
 
-            /// Inserts an item, and fails if the list is full. Panics if `index` is beyond the length.
+            /// Inserts an item at `index`.
+            ///
+            /// # Errors
+            ///
+            /// If the list is full.
+            ///
+            /// # Panics
+            ///
+            /// If the list has room, and `index` is greater than its length.
             pub fn insert(&mut self, index: usize, item: $item) -> $crate::Result<()> {
                 super::within(Bound::AtMost(L::N), self.0.len() + 1, $what)?;
                 self.0.insert(index, item);
                 Ok(())
             }
 
-            /// Appends all of the items, or fails and appends none.
+            /// Appends all of the items.
+            ///
+            /// # Errors
+            ///
+            /// If they do not all fit within the limit. Then none is appended.
             pub fn try_extend(&mut self, items: impl IntoIterator<Item = $item>) -> $crate::Result<()> {
                 let len = self.0.len();
                 items.into_iter().try_for_each(|item| self.push(item)).inspect_err(|_| self.0.truncate(len))
@@ -261,7 +281,11 @@ macro_rules! limited_growth {
                 self.0.pop()
             }
 
-            /// Removes the item at `index`. Panics if there is none.
+            /// Removes the item at `index`.
+            ///
+            /// # Panics
+            ///
+            /// If `index` is not below the length.
             pub fn remove(&mut self, index: usize) -> $item {
                 self.0.remove(index)
             }
