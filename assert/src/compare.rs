@@ -1,4 +1,4 @@
-//! Says where two files or two values part.
+//! Says where two files or two values first differ.
 
 use polywire::{Explanation, Format};
 use std::any::Any;
@@ -54,7 +54,7 @@ pub fn same_value<T: PartialEq + Debug + ?Sized>(expected: &T, read: &T) -> Resu
     if expected == read { Ok(()) } else { Err(unequal(&expected, &read)) }
 }
 
-/// Shows both values around the first place where their printed forms part.
+/// Shows both values around the first place where their `Debug` forms differ.
 pub fn unequal(expected: &dyn Debug, read: &dyn Debug) -> String {
     let both = [format!("{expected:?}"), format!("{read:?}")];
     let alike = both[0].chars().zip(both[1].chars()).take_while(|(a, b)| a == b).count();

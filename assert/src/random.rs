@@ -12,10 +12,11 @@ pub fn change(rng: &mut Rng) -> Change {
     (rng.u8(3..10), rng.u16(..), rng.u8(..))
 }
 
-/// How, where counting from the end, and with which byte.
+/// The kind of change, its position from the end, and a byte for it to use. See [`changed`].
 pub type Change = (u8, u16, u8);
 
-/// Places count from the end, since the graph formats keep their values there.
+/// `bytes` after the changes. Positions count from the end, since the graph formats keep their
+/// values there.
 pub fn changed(bytes: &[u8], changes: &[Change]) -> Vec<u8> {
     let mut bytes = bytes.to_vec();
     for &(how, place, byte) in changes {

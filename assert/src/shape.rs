@@ -137,7 +137,8 @@ struct Maker<'a, 'b> {
 }
 
 impl Maker<'_, '_> {
-    /// A type. It may be one that holds it only where a value can leave it out.
+    /// Makes a type. With `may_recurse` that may be an enclosing one, so callers set it only where a
+    /// value can end the recursion, as in an option or a list.
     fn any(&mut self, may_recurse: bool) -> Result<usize> {
         let has_room = self.nodes.len() < MOST_NODES && self.open.len() < MOST_LEVELS;
         let kind = match self.input.choose_index(8)? {

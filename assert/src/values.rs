@@ -6,7 +6,7 @@ use polywire::Value;
 
 /// The most parts of one value. A parsed type may have no value that is small, or none at all.
 const FUEL: usize = 600;
-/// Below this level a value takes the shortest way out.
+/// From this depth on, options are `None`, lists are empty and enums have their first variant.
 const LEVELS: usize = 10;
 
 impl Shape {

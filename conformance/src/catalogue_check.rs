@@ -1,4 +1,4 @@
-//! Checks a value of the catalogue. It lies apart, since `compat` compiles the catalogue alone.
+//! Checks a value of the catalogue. This is not in `catalogue/`, which `compat` compiles alone.
 
 use crate::catalogue::{RoundTrip, cases};
 use crate::verdict::{Failure, Pass, Verdict, same_value};

@@ -1,4 +1,4 @@
-//! A file's way through its format's `Document`.
+//! Loads a file as its format's `Document`, and writes it back.
 
 use polywire::Result;
 

@@ -22,7 +22,7 @@
 mod constants;
 mod portable;
 
-// Targets for kernels and firmware have no vector registers, and cannot compile these.
+// Targets for operating systems and firmware have no vector registers, and cannot compile these.
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 #[path = "aarch64.rs"]
 mod arch;

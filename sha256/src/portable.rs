@@ -1,4 +1,4 @@
-//! The fallback for any processor, which follows a patched `sha2` too.
+//! The fallback for any processor. It calls `sha2`, so a patched `sha2`, as in a zkVM, takes effect.
 
 use crate::constants::INITIAL_STATE;
 use crate::{Hash, Pair, in_groups};

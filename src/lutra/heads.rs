@@ -14,7 +14,8 @@ pub(super) const ARRAY_HEAD: usize = 8;
 
 /// An offset must reach past a head, and a buffer must hold one, on 32-bit targets too.
 const LARGEST_HEAD: usize = i32::MAX as usize;
-/// A few lines of definitions can describe 2^100 empty tuples, which no input pays for.
+/// The most values of no size in one head. A few lines of definitions can describe 2^100 empty
+/// tuples, and the input's size would not bound the time to read them.
 const MOST_EMPTY: usize = 1 << 16;
 
 #[derive(Clone, Copy, Default)]

@@ -6,7 +6,8 @@ use crate::base::prelude::*;
 use crate::schema::{Kind, Node};
 use crate::{Error, Result, Schema};
 
-/// Up to this many values of no size are paid for by each byte of an array's item.
+/// An array's item may hold this many values of no size for each of its bytes. If it holds more,
+/// they count against the work limit.
 const EMPTY_PER_BYTE: usize = 4;
 
 pub(super) struct Layout {

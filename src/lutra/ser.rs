@@ -13,7 +13,7 @@ use crate::schema::{Choice, Id, Tag};
 use crate::wire::{Buffer, PackedSink, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
 
-/// How many bytes of item heads are set aside on serde's word alone.
+/// How many bytes of item heads are reserved for a length hint, which may be wrong.
 const TRUSTED: usize = 16 << 20;
 /// Items without bodies are the end of the file, so their block grows in steps that stay in cache.
 const STEP: usize = 8 << 10;

@@ -12,7 +12,8 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 impl Options {
-    /// The same options, for bytes that stay inside this crate.
+    /// The same options, for bytes that stay inside this crate. Transparent enums keep their selectors
+    /// there, so their variants need not be searched for.
     pub(super) fn with_fork_selectors(&self) -> Options {
         let mut options = self.clone();
         options.0.settings.keep_fork_selectors = true;
@@ -25,7 +26,7 @@ impl Options {
         Ok(schema)
     }
 
-    /// Encodes a value of a stated type, and lends a view of it.
+    /// Encodes a value whose type passes the strict check, and gives `work` a view of the bytes.
     pub(super) fn with_view<'de, T, R>(
         &self,
         value: &T,

@@ -52,9 +52,11 @@ pub(super) struct Reader<'a, 'de> {
     pub(super) keep_fork_selectors: bool,
     /// The value to read, and its node.
     pub(super) root: (Scope, Id),
+    /// Room for a big-endian integer, whose bytes serde wants in reverse.
     reversed: [u8; 32],
 }
 
+/// A container, a vector or a list being read.
 #[derive(Clone, Copy)]
 pub(super) struct Open<'a> {
     shape: &'a NodeLayout,

@@ -1,4 +1,6 @@
-//! Finds the variant of a transparent enum. Neither bytes nor JSON store it, so each fork is tried.
+//! Finds the variant of a transparent enum. Neither bytes nor JSON store it, so each is tried.
+//!
+//! Such an enum has one variant for each of Ethereum's forks, so other files call it a *fork*.
 
 use super::de::{Reader, Scope};
 use super::layout::NodeLayout;

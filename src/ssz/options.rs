@@ -13,7 +13,7 @@ use alloc::sync::Arc;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Settings {
-    /// `None` leaves it to the call.
+    /// `None` is strict for roots, proofs and JSON, and not for bytes.
     pub(super) strict: Option<bool>,
     pub(super) variant: Option<Arc<str>>,
     pub(super) deny_unknown_keys: bool,
@@ -76,7 +76,8 @@ impl Options {
 }
 
 impl Settings {
-    /// The check before a root, a proof or JSON.
+    /// Refuses a schema that is not strict, unless `strict(false)` was set. This comes before each
+    /// root, proof and JSON.
     pub(super) fn require_stated(&self, schema: &Schema) -> Result<()> {
         match &Layouts::of(schema)?.unstated {
             Some(error) if self.strict != Some(false) => Err(error.duplicate()),

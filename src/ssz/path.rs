@@ -31,6 +31,7 @@ pub(super) enum Goal {
     Index,
 }
 
+/// Splits a path into its field names and indices.
 pub(super) fn steps(path: &str) -> Result<Vec<&str>> {
     crate::base::path::parse(path, "`body.deposits[3].amount`", |text, _| Some(text))
 }
@@ -57,6 +58,8 @@ fn to_leaf(outline: Outline, leaf: u64) -> Vec<bool> {
     bits
 }
 
+/// Takes the step `name` into the node `id`. It gives the way through the Merkle tree too, if the
+/// goal is the index.
 pub(super) fn step(
     nodes: &[Node],
     shapes: &[NodeLayout],

@@ -13,9 +13,9 @@ use crate::schema::{Choice, Id, Tag};
 use crate::wire::{Buffer, EntryIds, PackedSink, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
 
-/// The most offsets that are reserved on the word of a length hint.
+/// The most offsets that are reserved for a length hint, which may be wrong.
 const LONGEST_TABLE: usize = 1 << 20;
-/// The most bytes that are allocated on the word of a length hint.
+/// The most bytes that are allocated for a length hint.
 const LARGEST_GUESS: usize = 1 << 28;
 
 /// A value of fixed size has its room at `At` already. Any other starts at the end of the output.
@@ -31,6 +31,7 @@ pub(super) struct Writer<'a> {
     meter: Meter,
 }
 
+/// A container, a vector or a list being written.
 #[derive(Clone, Copy)]
 pub(super) struct Open<'a> {
     shape: &'a NodeLayout,
@@ -181,7 +182,8 @@ impl<'a> Sink for Writer<'a> {
     type Open = Open<'a>;
 
     const PACKED: bool = true;
-    // Such a type was mostly derived for Ethereum's JSON, and would get bytes that are not Ethereum's.
+    // A type that needs `Dynamic` was most likely derived for Ethereum's JSON. Following that advice
+    // would give it bytes that are not Ethereum's.
     const ADVISES_DYNAMIC: bool = false;
 
     #[inline]
@@ -344,7 +346,8 @@ impl<'a> Sink for Writer<'a> {
             Some(0) => self.charge_for_empty(len)?,
             Some(_) => {}
         }
-        // With the caller's own length, one check of a field's index serves both.
+        // With the slice cut to the caller's `len`, the caller's check of a field's index is also the
+        // bounds check in `field_at`.
         Ok(Open { shape, fields: &shape.fields()[..len], start: at, table: 0 })
     }
 

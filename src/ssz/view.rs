@@ -85,7 +85,7 @@ impl<'de> View<'de> {
         error.under(&self.path)
     }
 
-    /// A reader of a value that is valid, and of a stated type.
+    /// A reader of this value, once its type has passed the strict check and its bytes are valid.
     pub(super) fn checked(&self) -> Result<Reader<'_, 'de>> {
         self.config.settings.require_stated(&self.schema)?;
         self.validate()?;

@@ -40,7 +40,7 @@ pub enum Action {
 pub fn parse() -> Action {
     match Arguments::try_parse() {
         Ok(arguments) => arguments.action.unwrap_or(Action::Run(arguments.run)),
-        // `list` is also a filter, as scripts that give it with the options of a run mean it.
+        // `list` is also a valid filter. If it comes with options that only a run has, it is one.
         Err(error) if error.use_stderr() && std::env::args_os().nth(1) == Some("list".into()) => {
             Action::Run(Run::try_parse().unwrap_or_else(|_| error.exit()))
         }

@@ -10,7 +10,8 @@ use std::fmt::Write;
 use std::path::Path;
 use std::{fs, io};
 
-/// Whether the run should have had a case of this name, if there is one.
+/// Whether the filters would let a case of this name run. A listed name that is due and did not run
+/// is no case at all.
 type IsDue<'a> = &'a dyn Fn(&str) -> bool;
 
 pub struct Known(BTreeSet<String>);

@@ -76,7 +76,7 @@ impl PairHasher {
     }
 }
 
-/// Fills up with zeros.
+/// At most 32 bytes as a chunk, filled up with zeros.
 #[inline]
 pub(in crate::ssz) fn padded(bytes: &[u8]) -> Chunk {
     let mut chunk = ZERO;
@@ -84,7 +84,8 @@ pub(in crate::ssz) fn padded(bytes: &[u8]) -> Chunk {
     chunk
 }
 
-/// Writes the start of a chunk. In place, this spares a load that would wait for two stores.
+/// Writes the start of a chunk in place. Copying a chunk from [`padded`] is slower, as that load
+/// must wait for the two stores that made it.
 #[inline(always)]
 pub(super) fn fill(chunk: &mut Chunk, bytes: &[u8]) {
     // The common sizes get a copy of a constant length, which is no call.

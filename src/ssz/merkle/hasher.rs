@@ -1,7 +1,7 @@
 //! Hashes encoded values.
 //!
-//! A hash that waits for the last one takes many times as long as one in a batch. So this takes
-//! many values of one type at once, and goes through them a field and a layer at a time.
+//! Hashing pairs one after another takes many times as long as hashing them in a batch. So this
+//! takes many values of one type at once, and goes through them a field and a layer at a time.
 
 use super::descent::{self, Leaves};
 use super::hash::fill;
@@ -119,7 +119,7 @@ impl<'a, 'de> Hasher<'a, 'de> {
             let results = threads::map(jobs, &|job| {
                 let reader = Reader::new(schema, shapes, keep_fork_selectors, limits, input)?;
                 let mut chunks = work(&mut Hasher::new(schema, reader, pairs), ty, job)?;
-                // All results wait together, and each still has the room of its leaves.
+                // All results are held at once, and each still has capacity for its leaves.
                 chunks.shrink_to_fit();
                 Ok::<_, Error>(chunks)
             });

@@ -8,7 +8,8 @@ use core::cmp::Ordering;
 use core::fmt::{self, Debug, Display};
 use core::str::FromStr;
 
-/// The longest text that is parsed, as that takes quadratic time. It is over 33,000 levels.
+/// Caps the buffer that a number is parsed into, as parsing takes quadratic time. Any number of this
+/// many digits fits, which is over 33,000 levels.
 const MOST_DIGITS: usize = 10_000;
 
 /// A node of a Merkle tree. The root is 1, and the children of `g` are `2g` and `2g + 1`.

@@ -9,7 +9,7 @@ use serde::de::value::{SeqAccessDeserializer, StrDeserializer};
 use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// It is hex where the format is for people.
+/// A chunk that is hex in a human-readable format.
 type Hash = ByteVector<32>;
 
 #[derive(Serialize, Deserialize)]
@@ -109,7 +109,8 @@ impl Serialize for Multiproof {
     }
 }
 
-/// What is read is not yet [verified](Multiproof::verify). In a format for people, a [`Proof`] reads too.
+/// What is read is not yet [verified](Multiproof::verify). In a human-readable format, a
+/// [`Proof`] reads too.
 impl<'de> Deserialize<'de> for Multiproof {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
         let Multi { indices, leaves, helpers } = match input.is_human_readable() {

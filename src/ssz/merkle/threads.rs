@@ -7,7 +7,7 @@ pub(in crate::ssz) fn are_worthwhile(bytes: usize) -> bool {
     cfg!(feature = "rayon") && bytes >= 512 << 10
 }
 
-/// Does the jobs in any order, and gives their results in the jobs' own.
+/// Does the jobs in any order, and gives the results in the order of `jobs`.
 pub(in crate::ssz) fn map<J: Send, R: Send>(
     jobs: Vec<J>,
     work: &(dyn Fn(J) -> R + Sync),

@@ -29,7 +29,7 @@ impl Types<'_> {
         self.build(&mut reader, scope, id).expect(VALID)
     }
 
-    /// A part as a compound, which a flat one becomes by one level. Its type is not basic.
+    /// A part as a compound. A flat one is split into its own parts. Its type is not basic.
     pub fn open(self, part: &Part, ty: Type<'_>) -> Arc<Compound> {
         match part {
             Part::Compound(compound) => compound.clone(),
@@ -86,6 +86,7 @@ impl Types<'_> {
         Ok(Arc::new(compound))
     }
 
+    /// Copies the part behind leaf number `leaf`. A leaf without a part gets an empty flat one.
     pub fn build_leaf<'r>(
         self,
         reader: &mut Reader<'r, '_>,

@@ -47,7 +47,8 @@ impl Change {
 pub(super) struct Patch {
     /// Where in the items the bytes go.
     runs: Vec<Range<usize>>,
-    /// It grows ahead of `used`, so that a small item costs no call of `memset`.
+    /// The runs' bytes, end to end. It grows ahead of `used`, so that a small item costs no call of
+    /// `memset`.
     bytes: Vec<u8>,
     used: usize,
 }
@@ -69,6 +70,7 @@ impl Patch {
 }
 
 impl Types<'_> {
+    /// Makes the change, and marks each branch on the way as stale. Nothing is hashed.
     pub fn apply(self, part: &mut Part, id: Id, change: Change) {
         match (change, part) {
             (Change::Replace(new), part) => *part = new,

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 struct PartSchemas(Vec<OnceLock<Result<Schema>>>);
 
 fn schema_of(whole: &Schema, id: Id) -> Result<Schema> {
-    // A schema that kept itself would never be freed.
+    // Caching the root's schema inside itself would be a reference cycle, and leak it.
     if id == Schema::ROOT {
         return Ok(whole.clone());
     }
@@ -27,6 +27,7 @@ fn schema_of(whole: &Schema, id: Id) -> Result<Schema> {
     schema.as_ref().cloned().map_err(Error::duplicate)
 }
 
+/// Options whose schema is that of one part.
 pub(super) struct PartCodec(Options);
 
 impl PartCodec {
@@ -37,7 +38,8 @@ impl PartCodec {
             PartType::Bit => Schema::of::<bool>()?,
         };
         let mut options = types.setup.own_options.clone().schema(schema);
-        // The part may lack the enum that has this variant, and its bytes say their own.
+        // `Options::variant` is an error for a part that has no enum with that variant. It is not
+        // needed either, as the tree's own bytes keep the selectors.
         options.0.settings.variant = None;
         Ok(PartCodec(options))
     }
@@ -84,7 +86,7 @@ fn meaning(node: &Node) -> Option<&'static str> {
     }
 }
 
-/// Goes through the schema of a Rust type and that of a part side by side.
+/// The first reason why the Rust type with the schema `own` cannot stand for `part`, if any.
 fn misfit(own: &Schema, part: &Schema, way: Way) -> Option<Error> {
     let (mut waiting, mut seen) = (vec![(Schema::ROOT, Schema::ROOT)], BTreeSet::new());
     while let Some((own_id, id)) = waiting.pop() {

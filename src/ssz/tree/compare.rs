@@ -103,7 +103,7 @@ pub(super) struct PageComparer<'t> {
 
 impl<'t> PageComparer<'t> {
     pub fn new(old: &'t Compound) -> Self {
-        // In a loop of their own, the loads of the pages overlap.
+        // Collecting the pages first lets the processor overlap their cache misses.
         let pages = Vec::from_iter(old.pages().map(|page| page.bytes())).into_iter();
         PageComparer { old_len: old.len, page: &[], pages, offset: 0, patch: Patch::default() }
     }

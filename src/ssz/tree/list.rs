@@ -64,7 +64,8 @@ impl<'a> ListEditor<'a> {
         {
             return Ok(());
         }
-        // This goes after whatever an attempt to pack has left in the patch.
+        // A failed `pack` has left bytes in the patch. The encoded item comes later, and so
+        // overwrites them.
         self.set_encoded(index, self.codec.encode(item))
     }
 

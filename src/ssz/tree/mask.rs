@@ -24,7 +24,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 /// value and the pages at the same time.
 const RUN: usize = 1024;
 
-/// The lists that have been compared. The codec may start again, so the last word on each counts.
+/// The lists that have been compared. The codec may restart and serialize a list twice, so a later
+/// result replaces an earlier one.
 pub(super) type Lists<'t> = RefCell<Vec<Compared<'t>>>;
 
 /// A compound of the tree that is a paged list of packed items, or may lead to one.
@@ -78,7 +79,7 @@ impl<'a, 't> Mask<'a, 't> {
         lists.push(Compared { list: self.compound, change: items.finish(len) });
     }
 
-    /// Compares a `Vec` that is its own encoding. False if it does not fit.
+    /// Compares a `Vec` whose bytes in memory are its encoding. False if it does not fit.
     fn compare_plain(self, plain: PlainVec<'_>) -> bool {
         let Some(item) = self.item().filter(|&item| item == Packed::plain(plain.item)) else {
             return false;
@@ -88,8 +89,8 @@ impl<'a, 't> Mask<'a, 't> {
         self.admits(&items, item).then(|| self.keep(items, item)).is_some()
     }
 
-    /// Compares the items that `fill` packs, run by run, until it leaves room. False if one does not
-    /// fit, or there are too many.
+    /// Compares the items that `fill` packs into a buffer, until it no longer fills the buffer. False
+    /// if an item does not fit, or there are too many.
     fn compare_runs(self, item: Packed, fill: &mut dyn FnMut(&mut [u8]) -> Option<usize>) -> bool {
         let (mut items, mut run) = (PageComparer::new(self.compound), [0; RUN]);
         let run = &mut run[..RUN - RUN % item.size()];

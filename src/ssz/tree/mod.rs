@@ -2,6 +2,9 @@
 //!
 //! The value is a [`part`], whose leaves and nodes lie in [`branch`]es that clones share. An edit
 //! finds its place with a [`cursor`], and is a [`change`], which marks branches for [`rehash`].
+//!
+//! A *fork* is a [`Transparent`](super::Transparent) enum. SSZ does not store its variant, but the
+//! tree's *own bytes* do, as a union's selector, so that the variant is never searched for again.
 
 mod branch;
 mod bytes;

@@ -129,8 +129,8 @@ impl Rehash<'_> {
             0 => self.leaves(batch),
             _ => self.branches_below(batch, height),
         }
-        // For each branch, a bit for each stale node of the level. Its own bits stay until the
-        // end, in case a caller's hash function panics.
+        // For each branch, a bit for each stale node of the level. `Branch::stale` is cleared only
+        // at the end, so that the branch is hashed again if a caller's hash function panics.
         let mut stale_nodes: Vec<u32> = batch.iter().map(|it| it.branch.stale).collect();
         let (mut children, mut parents) = (Vec::new(), Vec::new());
         for level in 1..=LEVELS {

@@ -14,7 +14,7 @@ use crate::{Limits, Result, Schema};
 const LARGEST_FLAT: usize = 1024;
 /// Items of a fixed size up to this are kept end to end, in pages.
 const LARGEST_PAGED: usize = 256;
-/// For bytes that paid for their work when they came in.
+/// For the tree's own bytes, which were held to the work limit when they entered the tree.
 const UNMETERED: Limits = Limits::new().work(u64::MAX);
 
 /// Why an operation on a tree's own bytes cannot fail.
@@ -51,6 +51,7 @@ impl Setup {
     }
 }
 
+/// What [`Type`] has of one node, worked out once for each schema.
 struct Storage {
     outline: Outline,
     leaf_size: Option<usize>,
@@ -78,7 +79,7 @@ fn storage(schema: &Schema, shapes: &[NodeLayout]) -> Vec<Storage> {
 pub(super) struct Types<'a> {
     pub setup: &'a Setup,
     pub nodes: &'a [Node],
-    /// Those of the tree's own bytes.
+    /// The layouts of the tree's own bytes, in which forks keep their selectors.
     pub shapes: &'a [NodeLayout],
     pub pairs: &'a PairHasher,
     storage: &'a [Storage],
@@ -109,6 +110,7 @@ impl<'a> Types<'a> {
     }
 }
 
+/// One node of the schema, with how the tree keeps and hashes its values.
 #[derive(Clone, Copy)]
 pub(super) struct Type<'a> {
     pub id: Id,

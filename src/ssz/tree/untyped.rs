@@ -32,7 +32,7 @@ impl Untyped {
         let scope = reader.root.0;
         let mut tree =
             Untyped { root: setup.types().build(&mut reader, scope, Schema::ROOT)?, setup };
-        // Or else each clone would do all the hashing again, and share nothing.
+        // Hashing writes to the branches. Left for later, each clone would copy and hash them all.
         tree.root();
         Ok(tree)
     }
@@ -53,7 +53,8 @@ impl Untyped {
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let (types, options) = (self.setup.types(), &self.setup.options);
         let bytes = types.encode(&self.root, Schema::ROOT, &options.0.settings)?;
-        // Items of no size cost a reader work, which edits can add up to more than it allows.
+        // Items of no size count against a reader's work limit. Each edit was within that limit, but
+        // their sum may not be, and what is written must be readable.
         let is_metered =
             |id: usize| types.shapes[id].size == Some(0) && !types.nodes[id].parts.is_empty();
         if (0..types.nodes.len()).any(is_metered) {
@@ -148,7 +149,8 @@ impl Untyped {
         let bytes = encode(options, Some(mask)).ok()?;
         let mut lists = lists.into_inner();
         let change = types.compare(&self.root, Schema::ROOT, &bytes, &mut lists);
-        // A list that is left was emptied in another place than the one that it was compared with.
+        // `compare` takes each emptied list that it meets. If one is left, the codec put the empty
+        // list elsewhere than the mask expected, and the change would be wrong.
         lists.is_empty().then_some(change)
     }
 

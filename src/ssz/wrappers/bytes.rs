@@ -68,7 +68,7 @@ impl<'de> Deserialize<'de> for Byte {
     }
 }
 
-/// `ByteList[N]`: at most `N` bytes. It derefs to a slice, and what would grow it can fail.
+/// `ByteList[N]`: at most `N` bytes. It derefs to a slice, and growing it past `N` fails.
 pub type ByteList<const N: u64> = ByteListOf<Const<N>>;
 
 /// A [`ByteList`] whose limit is a type.

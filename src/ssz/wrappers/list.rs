@@ -15,7 +15,7 @@ use serde::de::{self, SeqAccess, Visitor};
 use serde::ser::SerializeTupleStruct;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// `List[T, N]`: at most `N` items. It derefs to a slice, and what would grow it can fail.
+/// `List[T, N]`: at most `N` items. It derefs to a slice, and growing it past `N` fails.
 pub type List<T, const N: u64> = ListOf<T, Const<N>>;
 
 /// A [`List`] whose limit is a type.
@@ -58,8 +58,8 @@ impl<T: Default, L: Len> Default for VectorOf<T, L> {
     }
 }
 
-/// `ProgressiveList[T]`: any number of items. It derefs to a `Vec`, whose bytes and root it has,
-/// and says that those are meant.
+/// `ProgressiveList[T]`: any number of items. It derefs to a `Vec`, whose bytes and root it has.
+/// Unlike a bare `Vec` it states its SSZ type, and so is [strict](crate::ssz::Options::strict).
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ProgressiveList<T>(pub Vec<T>);
 
@@ -82,7 +82,7 @@ impl<T, const N: usize> From<[T; N]> for ProgressiveList<T> {
 /// `ProgressiveList[T, N]`: the bytes and the root of a [`ProgressiveList`],
 /// and at most `N` items. A longer one is refused before any item is read.
 ///
-/// It derefs to a slice, and what would grow it can fail.
+/// It derefs to a slice, and growing it past `N` fails.
 ///
 /// ```
 /// use polywire::ssz::{self, LimitedProgressiveList, ProgressiveList};
@@ -104,7 +104,7 @@ checked_from!([T, L: Len] LimitedProgressiveListOf<T, L>, T, Bound::AtMost(L::N)
 limited_growth!([T, L: Len] LimitedProgressiveListOf<T, L>, T, "items");
 annotated!([T, L: Len] LimitedProgressiveListOf<T, L>, "ProgressiveList", vec![L::N]);
 
-/// Items of `Byte` are hex where the format is for people.
+/// Items of `Byte` are hex in a human-readable format.
 fn is_byte<T>() -> bool {
     typeid::of::<T>() == typeid::of::<Byte>()
 }
@@ -213,7 +213,7 @@ impl<T> From<Items<T>> for Vec<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Items<T> {
     #[inline]
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        // Numbers and hashes are copied whole, which takes serde's own visitor.
+        // The codec copies numbers and hashes in bulk, but only for the visitor of serde's `Vec`.
         if const { size_of::<T>() <= 32 } {
             return Vec::deserialize(input).map(Items);
         }
@@ -289,7 +289,7 @@ impl<'de, T: Deserialize<'de>, L: Len> Visitor<'de> for Array<T, L> {
 
     #[inline]
     fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<Self, A::Error> {
-        // The length is the type's own, and not the input's word.
+        // The length comes from the type and not from the input, so more of it is reserved.
         let mut items: Vec<T> =
             Vec::with_capacity(length::<L>().min(4 * TRUSTED / size_of::<T>().max(1)));
         for index in 0..length::<L>() {

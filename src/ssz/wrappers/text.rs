@@ -1,4 +1,4 @@
-//! Bytes through serde: as they are, or as `0x` hex where the format is for people.
+//! Bytes through serde: as they are, or as `0x` hex in a human-readable format.
 
 use crate::base::prelude::*;
 use crate::schema::annotation::{self, Annotated};
@@ -48,7 +48,8 @@ pub(super) fn deserialize<'de, N: Annotated, D: Deserializer<'de>>(
     annotation::deserialize::<N, Raw, D>(input).map(|raw| raw.0)
 }
 
-/// Reads hex. serde's buffering claims to be for people whatever the format, so bytes are taken too.
+/// Reads hex. The buffer that serde uses for `flatten` and untagged enums claims to be
+/// human-readable whatever the format, so raw bytes are taken too.
 pub(super) fn hex<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<u8>, D::Error> {
     input.deserialize_any(AnyBytes)
 }

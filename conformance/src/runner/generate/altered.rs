@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 /// Larger files would only make long cases.
 const LONGEST: usize = 4096;
-/// A file has one aim, where a type has many, so it gives more cases for it.
+/// A file has one aim and a type has many, so a file gives this many times the cases for its one.
 const TIMES: usize = 5;
 
 #[derive(Clone)]

@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 /// The largest weight of a type or an option that values are made for.
 pub const HEAVIEST: u64 = 8 << 20;
-/// Below this level a value takes the shortest way out.
+/// Below this depth, each part gets the smallest value of its type.
 const LEVELS: usize = 12;
 /// Around a byte of bits, a chunk, and the subtrees of a progressive list.
 const LENGTHS: [u64; 22] =

@@ -1,4 +1,4 @@
-//! `generate`: seeded cases without end, written as vector files or put to an implementation.
+//! `generate`: any number of seeded cases, written as vector files or run against an implementation.
 //!
 //! A [`Sample`] is a type with a value, or a file to alter. It gives a few cases for each *aim*,
 //! which is a rule to break or a kind of valid case.
