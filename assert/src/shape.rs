@@ -39,8 +39,8 @@ const COMPOUNDS: [&str; 9] =
 /// Some of these mean something to one of the formats.
 pub const MEMBERS: [&str; 8] = ["a", "b", "next", "$0", "Item1", "é `b\n", "value", "A"];
 const TYPES: [&str; 6] = ["A", "B", "C", "$seq", "root", "Text"];
-const MOST_NODES: usize = 40;
-const MOST_LEVELS: usize = 6;
+const MAX_NODES: usize = 40;
+const MAX_LEVELS: usize = 6;
 
 impl Node {
     /// The arguments of the outermost note with this tag.
@@ -140,7 +140,7 @@ impl Maker<'_, '_> {
     /// Makes a type. With `may_recurse` that may be an enclosing one, so callers set it only where a
     /// value can end the recursion, as in an option or a list.
     fn any(&mut self, may_recurse: bool) -> Result<usize> {
-        let has_room = self.nodes.len() < MOST_NODES && self.open.len() < MOST_LEVELS;
+        let has_room = self.nodes.len() < MAX_NODES && self.open.len() < MAX_LEVELS;
         let kind = match self.input.choose_index(8)? {
             7 if may_recurse => return self.input.choose(&self.open).copied(),
             6 if !self.done.is_empty() => return self.input.choose(&self.done).copied(),

@@ -27,7 +27,7 @@ CompatibleUnionABCA = CompatibleUnion({1: ProgressiveSingleFieldContainerTestStr
 ";
 
 /// No Snappy block grows by more than this factor.
-const MOST_GROWTH: usize = 32;
+const MAX_GROWTH: usize = 32;
 
 /// Each case, named `ssz/HANDLER/valid|invalid/CASE`.
 pub fn load(root: &Path) -> Vec<Entry> {
@@ -89,7 +89,7 @@ fn read(folder: &Path, handler: &str, verdict: &str, name: &str) -> Result<Case,
 }
 
 fn decompress(block: &[u8]) -> Result<Vec<u8>, Failure> {
-    if snap::raw::decompress_len(block).map_err(Failure::new)? / MOST_GROWTH > block.len() {
+    if snap::raw::decompress_len(block).map_err(Failure::new)? / MAX_GROWTH > block.len() {
         return Err("serialized.ssz_snappy states a length that it cannot hold".into());
     }
     snap::raw::Decoder::new().decompress_vec(block).map_err(Failure::new)

@@ -16,7 +16,7 @@ pub(super) const ARRAY_HEAD: usize = 8;
 const LARGEST_HEAD: usize = i32::MAX as usize;
 /// The most values of no size in one head. A few lines of definitions can describe 2^100 empty
 /// tuples, and the input's size would not bound the time to read them.
-const MOST_EMPTY: usize = 1 << 16;
+const MAX_EMPTY_VALUES: usize = 1 << 16;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Head {
@@ -64,8 +64,11 @@ pub(super) fn heads(nodes: &[Node], recursion: &Recursion<'_>) -> Result<Vec<Hea
         if heads[id].size > LARGEST_HEAD {
             return Err(unfit(id, "has a head of 2 GiB or more"));
         }
-        if heads[id].empty > MOST_EMPTY {
-            return Err(unfit(id, &format!("holds more than {MOST_EMPTY} values of no size")));
+        if heads[id].empty > MAX_EMPTY_VALUES {
+            return Err(unfit(
+                id,
+                &format!("holds more than {MAX_EMPTY_VALUES} values of no size"),
+            ));
         }
     }
     Ok(heads)

@@ -14,10 +14,10 @@ use crate::wire::{Buffer, PackedSink, Sink, walk};
 use crate::{Error, Limits, Result, Schema};
 
 /// How many bytes of item heads are reserved for a length hint, which may be wrong.
-const TRUSTED: usize = 16 << 20;
+const MAX_PREALLOCATION: usize = 16 << 20;
 /// Items without bodies are the end of the file, so their block grows in steps that stay in cache.
 const STEP: usize = 8 << 10;
-const MOST_ITEMS: usize = u32::MAX as usize;
+const MAX_ITEMS: usize = u32::MAX as usize;
 
 pub(super) struct Writer<'a> {
     output: Buffer<'a>,
@@ -104,10 +104,12 @@ impl<'a> Writer<'a> {
     #[inline]
     fn open_array(&mut self, at: At, shape: &'a HeadLayout, hint: usize) -> Open<'a> {
         let (start, size) = (self.output.len(), shape.inner.size());
-        let mut room = hint.min(MOST_ITEMS);
+        let mut room = hint.min(MAX_ITEMS);
         if room.saturating_mul(size) > STEP {
             let spare = self.output.capacity() - start;
-            room = room.min(if self.has_bodies(shape) { TRUSTED.max(spare) } else { STEP } / size);
+            room = room.min(
+                if self.has_bodies(shape) { MAX_PREALLOCATION.max(spare) } else { STEP } / size,
+            );
         }
         append_zeros(&mut self.output, room * size);
         Open { shape, start, head: at.offset, room, hint }
@@ -116,7 +118,7 @@ impl<'a> Writer<'a> {
     /// Makes room for more items in a block that is full, and says for how many in all.
     #[inline(never)]
     fn grow(&mut self, open: Open<'a>) -> Result<usize> {
-        if open.room == MOST_ITEMS {
+        if open.room == MAX_ITEMS {
             return Err(too_large());
         }
         let more = match self.has_bodies(open.shape) {
@@ -124,7 +126,7 @@ impl<'a> Writer<'a> {
             false => open.room.max(4).min(STEP / open.shape.inner.size().max(1) + 1),
         };
         let most = if open.hint > open.room { open.hint } else { usize::MAX };
-        let room = open.room.saturating_add(more).min(most).min(MOST_ITEMS);
+        let room = open.room.saturating_add(more).min(most).min(MAX_ITEMS);
         self.resize(open, open.room, room).map(|()| room)
     }
 

@@ -33,7 +33,7 @@ pub(super) mod tag {
 
 /// The first selector that leads to a nested union, in an enum with more variants than selectors.
 pub(super) const NESTED: usize = 127;
-pub(super) const MOST_OPTIONS: usize = 128;
+pub(super) const MAX_OPTIONS: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Class {
@@ -277,7 +277,7 @@ pub(super) fn option_selected(node: &Node, passed: usize, selector: usize) -> Op
     match node.annotation(tag::SELECTORS) {
         Some(selectors) => selectors.iter().position(|&known| known == selector as u64),
         None => Some(passed + selector)
-            .filter(|&index| selector < MOST_OPTIONS && index < options(node).len()),
+            .filter(|&index| selector < MAX_OPTIONS && index < options(node).len()),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reads SSZ strictly: a value has one encoding, and every other string of bytes is refused.
 
-use super::class::{self, Bound, Class, MOST_OPTIONS, NESTED, tag};
+use super::class::{self, Bound, Class, MAX_OPTIONS, NESTED, tag};
 use super::faults;
 use super::layout::{FieldSlot, NodeLayout, OFFSET, PartsLayout, TOO_LONG};
 
@@ -186,7 +186,7 @@ impl<'a, 'de> Reader<'a, 'de> {
                 Ok((shape.variant.map_or_else(|| self.infer(scope, id), Ok)?, scope))
             }
             (_, Some(_)) => {
-                let (selector, rest) = self.selector(scope, MOST_OPTIONS)?;
+                let (selector, rest) = self.selector(scope, MAX_OPTIONS)?;
                 let index = class::option_selected(node, 0, selector);
                 Ok((index.ok_or_else(|| faults::no_option(scope, Some(&(selector as u8))))?, rest))
             }
@@ -194,8 +194,8 @@ impl<'a, 'de> Reader<'a, 'de> {
                 let (mut passed, mut scope, count) = (0, scope, class::options(node).len());
                 loop {
                     let (selector, rest) =
-                        self.selector(scope, (count - passed).min(MOST_OPTIONS))?;
-                    if selector < NESTED || count - passed <= MOST_OPTIONS {
+                        self.selector(scope, (count - passed).min(MAX_OPTIONS))?;
+                    if selector < NESTED || count - passed <= MAX_OPTIONS {
                         return Ok((passed + selector, rest));
                     }
                     (passed, scope) = (passed + NESTED, rest);

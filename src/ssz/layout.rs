@@ -65,12 +65,12 @@ struct Forks<'a> {
 }
 
 /// The shapes under one choice of variant: without selectors, and with them.
-type Choice = [crate::base::OnceLock<Result<Vec<NodeLayout>>>; 2];
+type LazyLayouts = [crate::base::OnceLock<Result<Vec<NodeLayout>>>; 2];
 
 /// All that SSZ works out from one schema.
 pub(super) struct Layouts {
-    any: Choice,
-    named: Vec<(String, Choice)>,
+    any: LazyLayouts,
+    named: Vec<(String, LazyLayouts)>,
     /// Why the schema is not strict.
     pub unstated: Option<Error>,
 }
@@ -93,8 +93,11 @@ impl Layouts {
         names.sort_unstable();
         names.dedup();
         Ok(Layouts {
-            any: Choice::default(),
-            named: names.into_iter().map(|name| (name.to_owned(), Choice::default())).collect(),
+            any: LazyLayouts::default(),
+            named: names
+                .into_iter()
+                .map(|name| (name.to_owned(), LazyLayouts::default()))
+                .collect(),
             unstated: strict::check(schema).err(),
         })
     }
@@ -115,7 +118,7 @@ impl Layouts {
         shapes.as_deref().map_err(Error::duplicate)
     }
 
-    fn called(&self, variant: &str) -> Result<(Option<&str>, &Choice)> {
+    fn called(&self, variant: &str) -> Result<(Option<&str>, &LazyLayouts)> {
         let names = self.named.iter().map(|(name, _)| name.as_str());
         match find_name(names.clone(), variant).map(|index| &self.named[index]) {
             Some((name, choice)) => Ok((Some(name), choice)),
@@ -296,7 +299,7 @@ impl NodeLayout {
             big_endian: node.kind == Kind::Bytes
                 && node.annotation(Annotation::BIG_ENDIAN).is_some(),
             plain_selector: class == Class::Union
-                && node.parts.len() <= super::class::MOST_OPTIONS
+                && node.parts.len() <= super::class::MAX_OPTIONS
                 && node.annotation(tag::SELECTORS).is_none(),
             variant,
             lacked_variant: forks

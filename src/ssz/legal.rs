@@ -5,7 +5,7 @@ use crate::base::prelude::*;
 use crate::base::{HashSet, Stack};
 use crate::schema::{Id, Kind, Node};
 
-pub(super) const MOST_POSITIONS: usize = 256;
+pub(super) const MAX_POSITIONS: usize = 256;
 
 /// Checks one node, whose parts are in `nodes`.
 pub(super) fn check(nodes: &[Node], node: &Node) -> Result<(), String> {
@@ -28,7 +28,7 @@ pub(super) fn check(nodes: &[Node], node: &Node) -> Result<(), String> {
             _ if class != Class::Container => {
                 return refuse("`ProgressiveContainer` must wrap a struct");
             }
-            _ if active.len() > MOST_POSITIONS => {
+            _ if active.len() > MAX_POSITIONS => {
                 return refuse("`active_fields` is longer than 256");
             }
             _ if active.iter().any(|&bit| bit > 1) => {

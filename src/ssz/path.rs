@@ -265,8 +265,8 @@ impl Reader<'_, '_> {
         let alike = |a: &End, b: &End| match goal {
             Goal::Bytes => {
                 a.scope == b.scope
-                    && a.id.map(|id| &self.nodes[id]).map(essence)
-                        == b.id.map(|id| &self.nodes[id]).map(essence)
+                    && a.id.map(|id| &self.nodes[id]).map(type_identity)
+                        == b.id.map(|id| &self.nodes[id]).map(type_identity)
             }
             Goal::Index => a.bits == b.bits,
         };
@@ -300,6 +300,6 @@ impl Reader<'_, '_> {
 }
 
 /// What makes a node the type that it is.
-fn essence(node: &Node) -> impl PartialEq {
+fn type_identity(node: &Node) -> impl PartialEq {
     (node.kind, &node.parts, &node.annotations)
 }

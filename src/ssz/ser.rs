@@ -16,7 +16,7 @@ use crate::{Error, Limits, Result, Schema};
 /// The most offsets that are reserved for a length hint, which may be wrong.
 const LONGEST_TABLE: usize = 1 << 20;
 /// The most bytes that are allocated for a length hint.
-const LARGEST_GUESS: usize = 1 << 28;
+const MAX_PREALLOCATION: usize = 1 << 28;
 
 /// A value of fixed size has its room at `At` already. Any other starts at the end of the output.
 pub(super) struct Writer<'a> {
@@ -124,7 +124,7 @@ impl<'a> Writer<'a> {
 
     #[cold]
     fn reserve(&mut self, len: usize) {
-        self.output.reserve(if len <= LARGEST_GUESS { len } else { 0 });
+        self.output.reserve(if len <= MAX_PREALLOCATION { len } else { 0 });
     }
 
     #[inline(never)]

@@ -39,7 +39,7 @@ use serde::{Deserialize, Serialize};
 /// ```
 #[derive(Clone)]
 pub struct View<'de> {
-    config: Driver<Settings>,
+    driver: Driver<Settings>,
     schema: Schema,
     input: &'de [u8],
     scope: Scope,
@@ -57,10 +57,10 @@ impl<'de> View<'de> {
         input: &'de [u8],
         valid: bool,
     ) -> Result<Self> {
-        let config = options.0.clone();
-        let scope = config.settings.source(schema, &config.limits, input)?.root()?;
+        let driver = options.0.clone();
+        let scope = driver.settings.source(schema, &driver.limits, input)?.root()?;
         Ok(View {
-            config,
+            driver,
             schema: schema.clone(),
             input,
             scope,
@@ -72,7 +72,7 @@ impl<'de> View<'de> {
 
     fn reader(&self) -> Result<Reader<'_, 'de>> {
         let mut reader =
-            self.config.settings.source(&self.schema, &self.config.limits, self.input)?;
+            self.driver.settings.source(&self.schema, &self.driver.limits, self.input)?;
         reader.root = (self.scope, self.id);
         Ok(reader)
     }
@@ -87,7 +87,7 @@ impl<'de> View<'de> {
 
     /// A reader of this value, once its type has passed the strict check and its bytes are valid.
     pub(super) fn checked(&self) -> Result<Reader<'_, 'de>> {
-        self.config.settings.require_stated(&self.schema)?;
+        self.driver.settings.require_stated(&self.schema)?;
         self.validate()?;
         // With a meter of its own, or the same work would be paid for twice.
         self.reader()
@@ -226,7 +226,7 @@ impl<'de> View<'de> {
     ///
     /// As for [`from_bytes`](super::from_bytes).
     pub fn decode<T: Deserialize<'de>>(&self) -> Result<T> {
-        self.config
+        self.driver
             .read_part(self.reader()?, &self.schema, self.id)
             .map_err(|error| self.here(error))
     }
@@ -238,7 +238,7 @@ impl<'de> View<'de> {
     /// As for [`View::validate`], and if the type is not [strict](Options::strict), or the bytes
     /// fit several variants of a [`Transparent`](super::Transparent) enum.
     pub fn hash_tree_root(&self) -> Result<[u8; 32]> {
-        Hasher::new(&self.schema, self.checked()?, &PairHasher::new(self.config.settings.hasher))
+        Hasher::new(&self.schema, self.checked()?, &PairHasher::new(self.driver.settings.hasher))
             .node(self.scope, self.id, &[])
             .map_err(|error| self.here(error))
     }
@@ -280,7 +280,7 @@ impl<'de> View<'de> {
     }
 
     fn proof(&self, reader: Reader<'_, 'de>, indices: Vec<GeneralizedIndex>) -> Result<Multiproof> {
-        let pairs = PairHasher::new(self.config.settings.hasher);
+        let pairs = PairHasher::new(self.driver.settings.hasher);
         let mut hasher = Hasher::new(&self.schema, reader, &pairs);
         Multiproof::make(indices, |bits| hasher.node(self.scope, self.id, bits))
             .map_err(|error| self.here(error))

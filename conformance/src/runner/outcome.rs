@@ -112,11 +112,11 @@ impl Exchange {
 /// The most text that a report keeps of one input or answer.
 const LONGEST: usize = 1 << 16;
 /// The most brackets that it keeps as JSON. More could nest too deep for the report's readers.
-const MOST_BRACKETS: usize = 100;
+const MAX_BRACKETS: usize = 100;
 
 fn bounded(json: Json) -> Json {
     let text = json.to_string();
-    let is_small = text.len() <= LONGEST && text.matches(['[', '{']).count() <= MOST_BRACKETS;
+    let is_small = text.len() <= LONGEST && text.matches(['[', '{']).count() <= MAX_BRACKETS;
     if is_small { json } else { clipped(&text, LONGEST).into() }
 }
 

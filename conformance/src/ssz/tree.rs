@@ -4,7 +4,7 @@ use crate::verdict::Failure;
 use serde_json::{Value as Json, json};
 
 const DEEPEST: usize = 100;
-const MOST_NODES: usize = 1 << 20;
+const MAX_NODES: usize = 1 << 20;
 
 pub(super) fn parse(definitions: &str, root: &str) -> Result<Json, Failure> {
     let mut parser = Parser { definitions: &tokens(definitions), nodes: 0 };
@@ -86,7 +86,7 @@ struct Parser<'t, 'a> {
 impl Parser<'_, '_> {
     fn tree(&mut self, input: &mut Input<'_, '_>, depth: usize) -> Result<Json, Failure> {
         self.nodes += 1;
-        if depth > DEEPEST || self.nodes > MOST_NODES {
+        if depth > DEEPEST || self.nodes > MAX_NODES {
             return Err("the type is recursive, or too large for a tree".into());
         }
         let (name, byte, depth) = (next(input)?, json!({"kind": "byte"}), depth + 1);

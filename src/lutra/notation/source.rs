@@ -10,7 +10,7 @@ use crate::schema::text::Tokens;
 /// The words that start a definition of no interest.
 pub(super) const SKIPPED: [&str; 6] = ["func", "external", "const", "anno", "@", "submodule"];
 /// How many imports one name may be looked for through. They can form a loop.
-const MOST_IMPORTS: usize = 200;
+const MAX_IMPORTS: usize = 200;
 
 /// Takes tokens up to the next `type`, `module` or `import`, or to the end of the module. No
 /// expression has those words outside brackets, but for a path that starts with `module::`.
@@ -95,8 +95,8 @@ impl Scopes<'_> {
     /// What `path` means in `module`. The standard library's own paths start with `std`.
     pub fn resolve(&self, module: &str, path: &[&str]) -> Option<String> {
         // Stars that import each other may use up the fuel, and the standard types need none.
-        let found = self.follow(module, path, true, &mut { MOST_IMPORTS });
-        found.or_else(|| self.follow(module, path, false, &mut { MOST_IMPORTS }))
+        let found = self.follow(module, path, true, &mut { MAX_IMPORTS });
+        found.or_else(|| self.follow(module, path, false, &mut { MAX_IMPORTS }))
     }
 
     /// The path of a star does not go through the stars beside it, or it would need itself.

@@ -7,7 +7,7 @@ use crate::base::{HashMap, Prim, Scalar, Stack};
 use crate::codec::Backend;
 use crate::schema::{Choice, Id, Kind, Node};
 use crate::ssz::Options;
-use crate::ssz::class::{self, Class, MOST_OPTIONS, NESTED};
+use crate::ssz::class::{self, Class, MAX_OPTIONS, NESTED};
 use crate::ssz::digits::{parse_decimal, parse_hex};
 use crate::ssz::forks::Trials;
 use crate::ssz::layout::NodeLayout;
@@ -213,7 +213,7 @@ impl<'a> Encoder<'a> {
             integer(members[0], &mut selector).map_err(|error| error.in_field("selector"))?;
             let selector = usize::from(selector[0]);
             json = members[1];
-            if selector != NESTED || node.parts.len() - passed <= MOST_OPTIONS {
+            if selector != NESTED || node.parts.len() - passed <= MAX_OPTIONS {
                 let index = class::option_selected(node, passed, selector);
                 return Ok((
                     index.ok_or_else(|| {

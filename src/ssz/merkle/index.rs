@@ -10,7 +10,7 @@ use core::str::FromStr;
 
 /// Caps the buffer that a number is parsed into, as parsing takes quadratic time. Any number of this
 /// many digits fits, which is over 33,000 levels.
-const MOST_DIGITS: usize = 10_000;
+const MAX_DIGITS: usize = 10_000;
 
 /// A node of a Merkle tree. The root is 1, and the children of `g` are `2g` and `2g + 1`.
 ///
@@ -78,7 +78,7 @@ impl FromStr for GeneralizedIndex {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let mut number: Vec<u8> = vec![0; text.len().min(MOST_DIGITS) / 2 + 1];
+        let mut number: Vec<u8> = vec![0; text.len().min(MAX_DIGITS) / 2 + 1];
         parse_decimal(text, &mut number).map_err(Error::mismatch)?;
         Self::from_le_bytes(&number)
     }

@@ -14,8 +14,8 @@ struct Leaf<'a> {
     bits: &'a [bool],
     /// Its place among the indices as they were given.
     position: usize,
-    /// The depth at which its path parts from that of the leaf to its left. 0 for the first leaf.
-    fork_depth: usize,
+    /// The depth at which its path splits from that of the leaf to its left. 0 for the first leaf.
+    split_depth: usize,
 }
 
 impl<'a> Paths<'a> {
@@ -27,7 +27,7 @@ impl<'a> Paths<'a> {
         let leaf = |(position, index): (usize, &'a GeneralizedIndex)| Leaf {
             bits: &index.0,
             position,
-            fork_depth: 0,
+            split_depth: 0,
         };
         let mut leaves: Vec<Leaf<'a>> = indices.iter().enumerate().map(leaf).collect();
         leaves.sort_unstable_by_key(|leaf| (leaf.bits, leaf.position));
@@ -42,14 +42,14 @@ impl<'a> Paths<'a> {
                     "the index {index} comes twice, or is above another"
                 )));
             }
-            leaves[right].fork_depth = shared + 1;
+            leaves[right].split_depth = shared + 1;
         }
         Ok(Paths { leaves })
     }
 
-    /// Each node on a path needs a helper, but for the root and the two children of each fork.
+    /// Each node on a path needs a helper, but for the root and the two children of each split.
     pub fn count_helpers(&self) -> usize {
-        let own_nodes = |leaf: &Leaf<'_>| leaf.bits.len() - leaf.fork_depth.saturating_sub(1);
+        let own_nodes = |leaf: &Leaf<'_>| leaf.bits.len() - leaf.split_depth.saturating_sub(1);
         self.leaves.iter().map(own_nodes).sum::<usize>() - 2 * (self.leaves.len() - 1)
     }
 
@@ -81,8 +81,8 @@ impl<'a> Paths<'a> {
             }
             let mut nodes = level.drain(..);
             while let Some((rank, node)) = nodes.next() {
-                let Leaf { bits, fork_depth, .. } = self.leaves[rank];
-                above.push(if fork_depth == depth {
+                let Leaf { bits, split_depth, .. } = self.leaves[rank];
+                above.push(if split_depth == depth {
                     let (left_rank, left) = nodes.next().expect("a fork has a left child");
                     (left_rank, pair(left, node))
                 } else {

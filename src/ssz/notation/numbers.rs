@@ -6,7 +6,7 @@ use crate::Result;
 use crate::base::prelude::*;
 use crate::base::{HashMap, Stack};
 use crate::schema::text::suggest;
-use crate::ssz::legal::MOST_POSITIONS;
+use crate::ssz::legal::MAX_POSITIONS;
 
 pub(super) type Definitions<'d, 'a> = HashMap<&'a str, &'d Expr<'a>>;
 
@@ -68,7 +68,7 @@ impl<'d, 'a> Numbers<'d, 'a> {
         let mut active = Vec::new();
         for Run { bits, times } in runs {
             let times = times.as_ref().map_or(Ok(1), |times| self.value(times, 0))?;
-            let room = (MOST_POSITIONS + 1 - active.len()) as u64;
+            let room = (MAX_POSITIONS + 1 - active.len()) as u64;
             let len = times.saturating_mul(bits.len() as u64).min(room);
             active.extend(bits.iter().cycle().take(len as usize));
         }

@@ -4,7 +4,7 @@ use super::resolve::is_built_in;
 use crate::base::HashSet;
 use crate::base::prelude::*;
 use crate::schema::{Id, Kind, Node};
-use crate::ssz::class::{self, Bound, Class, MOST_OPTIONS, NESTED, tag};
+use crate::ssz::class::{self, Bound, Class, MAX_OPTIONS, NESTED, tag};
 use crate::ssz::layout::Layouts;
 use crate::{Error, Result, Schema};
 
@@ -153,7 +153,7 @@ impl Printer<'_> {
                 .collect();
             return format!("CompatibleUnion({{{}}})", options.join(", "));
         }
-        while options.len() > MOST_OPTIONS {
+        while options.len() > MAX_OPTIONS {
             let nested = options.split_off((options.len() - 2) / NESTED * NESTED);
             options.push(format!("Union[{}]", nested.join(", ")));
         }

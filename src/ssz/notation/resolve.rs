@@ -6,7 +6,7 @@ use crate::base::prelude::*;
 use crate::base::{HashMap, HashSet, Prim, Stack};
 use crate::schema::text::suggest;
 use crate::schema::{Annotation, Form, Id, Kind, MAX_NESTING, Node, Part};
-use crate::ssz::class::{Class, MOST_OPTIONS, tag};
+use crate::ssz::class::{Class, MAX_OPTIONS, tag};
 use crate::ssz::layout::Layouts;
 use crate::ssz::legal;
 use crate::{Error, Result, Schema};
@@ -264,7 +264,7 @@ impl<'a> Resolver<'_, 'a> {
         let has_none = options
             .first()
             .is_some_and(|first| first.name == "None" && matches!(first.body, Body::None));
-        if options.len() == usize::from(has_none) || options.len() > MOST_OPTIONS {
+        if options.len() == usize::from(has_none) || options.len() > MAX_OPTIONS {
             return Err(
                 expr.error("a union has up to 128 options, and at least one that is not `None`")
             );

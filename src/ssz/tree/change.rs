@@ -26,10 +26,10 @@ pub(super) struct Edits {
 impl Edits {
     /// `None` if this leaves a compound of length `len` as it is, which then need not be copied.
     pub fn into_change(self, len: usize) -> Option<Change> {
-        let is_idle = self.len.is_none_or(|new| new == len)
+        let is_unchanged = self.len.is_none_or(|new| new == len)
             && self.patch.runs.is_empty()
             && self.parts.is_empty();
-        (!is_idle).then_some(Change::Within(self))
+        (!is_unchanged).then_some(Change::Within(self))
     }
 }
 

@@ -45,33 +45,35 @@ impl PartCodec {
     }
 
     pub fn encode<'de, P: Serialize + Deserialize<'de>>(&self, part: &P) -> Result<Vec<u8>> {
-        self.admit(Traceable::of::<P>(), typeid::of::<(Misfits, P)>(), Way::Write)?;
+        self.admit(Traceable::of::<P>(), typeid::of::<(Misfits, P)>(), Direction::Write)?;
         self.0.to_bytes(part)
     }
 
     pub fn decode<P: DeserializeOwned>(&self, bytes: &[u8]) -> Result<P> {
-        self.admit(Traceable::of::<P>(), typeid::of::<(Misfits, P)>(), Way::Read)?;
+        self.admit(Traceable::of::<P>(), typeid::of::<(Misfits, P)>(), Direction::Read)?;
         self.0.from_bytes(bytes)
     }
 
     /// The codec fits one type to another's schema as if that were an older version of it. This
     /// refuses the types for which that would give a wrong value. The verdict is kept under `key`.
-    fn admit(&self, ty: Traceable<'_>, key: TypeId, way: Way) -> Result<()> {
+    fn admit(&self, ty: Traceable<'_>, key: TypeId, direction: Direction) -> Result<()> {
         let Misfits(misfits) = self.0.0.untyped().derived(key, |part| {
             let own = ty.schema().ok();
-            Ok(Misfits([Way::Write, Way::Read].map(|way| misfit(own?, part, way))))
+            Ok(Misfits(
+                [Direction::Write, Direction::Read].map(|direction| misfit(own?, part, direction)),
+            ))
         })?;
-        misfits[way as usize].as_ref().map_or(Ok(()), |misfit| Err(misfit.duplicate()))
+        misfits[direction as usize].as_ref().map_or(Ok(()), |misfit| Err(misfit.duplicate()))
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+enum Direction {
     Write,
     Read,
 }
 
-/// Why a Rust type cannot stand for a part, in each [`Way`].
+/// Why a Rust type cannot stand for a part, in each [`Direction`].
 struct Misfits([Option<Error>; 2]);
 
 /// What bytes mean, where serde's calls do not show it.
@@ -87,7 +89,7 @@ fn meaning(node: &Node) -> Option<&'static str> {
 }
 
 /// The first reason why the Rust type with the schema `own` cannot stand for `part`, if any.
-fn misfit(own: &Schema, part: &Schema, way: Way) -> Option<Error> {
+fn misfit(own: &Schema, part: &Schema, direction: Direction) -> Option<Error> {
     let (mut waiting, mut seen) = (vec![(Schema::ROOT, Schema::ROOT)], BTreeSet::new());
     while let Some((own_id, id)) = waiting.pop() {
         let (own_id, id) = (class::resolve(own.nodes(), own_id), class::resolve(part.nodes(), id));
@@ -117,7 +119,7 @@ fn misfit(own: &Schema, part: &Schema, way: Way) -> Option<Error> {
                         (Some(given), Some(wanted)) => waiting.push((given, wanted)),
                         // The codec would write a stand-in, as for a field that `Serialize` skips.
                         (None, Some(_))
-                            if way == Way::Write
+                            if direction == Direction::Write
                                 && [given, wanted]
                                     .iter()
                                     .all(|it| Class::of(it) == Class::Container) =>

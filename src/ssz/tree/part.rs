@@ -30,7 +30,7 @@ pub(super) struct Compound {
 }
 
 /// Where a leaf is kept.
-pub(super) struct Place {
+pub(super) struct LeafPosition {
     pub subtree: usize,
     pub page: usize,
     pub slot: usize,
@@ -38,8 +38,8 @@ pub(super) struct Place {
     slots: usize,
 }
 
-impl Place {
-    pub fn of(ty: Type<'_>, mut leaf: usize) -> Place {
+impl LeafPosition {
+    pub fn of(ty: Type<'_>, mut leaf: usize) -> LeafPosition {
         let (mut subtree, mut slots) = (0, SLOTS);
         if ty.outline.depth.is_none() {
             let mut size = 1_usize;
@@ -48,12 +48,12 @@ impl Place {
             }
             slots = size.min(SLOTS);
         }
-        Place { subtree, page: leaf / SLOTS, slot: leaf % SLOTS, slots }
+        LeafPosition { subtree, page: leaf / SLOTS, slot: leaf % SLOTS, slots }
     }
 
     /// The place of a byte of the items, and where in its page that byte is.
-    fn of_byte(ty: Type<'_>, offset: usize, leaf_size: usize) -> (Place, usize) {
-        let place = Place::of(ty, offset / leaf_size);
+    fn of_byte(ty: Type<'_>, offset: usize, leaf_size: usize) -> (LeafPosition, usize) {
+        let place = LeafPosition::of(ty, offset / leaf_size);
         let start = place.slot * leaf_size + offset % leaf_size;
         (place, start)
     }
@@ -69,7 +69,7 @@ impl Compound {
         self.subtrees.iter().flat_map(Subtree::pages)
     }
 
-    fn page_mut(&mut self, place: &Place, empty: fn() -> Slots) -> &mut Branch {
+    fn page_mut(&mut self, place: &LeafPosition, empty: fn() -> Slots) -> &mut Branch {
         if place.subtree == self.subtrees.len() {
             self.subtrees.reserve_exact(1);
             self.subtrees.push(Subtree::new(empty()));
@@ -79,22 +79,22 @@ impl Compound {
 
     /// A part of a type that is not paged.
     pub fn part(&self, ty: Type<'_>, index: usize) -> &Part {
-        let place = Place::of(ty, index);
+        let place = LeafPosition::of(ty, index);
         &self.subtrees[place.subtree].page(place.page).parts()[place.slot]
     }
 
     pub fn part_mut(&mut self, ty: Type<'_>, index: usize) -> &mut Part {
-        let place = Place::of(ty, index);
+        let place = LeafPosition::of(ty, index);
         &mut self.parts_mut(&place)[place.slot]
     }
 
-    fn parts_mut(&mut self, place: &Place) -> &mut Vec<Part> {
+    fn parts_mut(&mut self, place: &LeafPosition) -> &mut Vec<Part> {
         self.page_mut(place, || Slots::Parts(Vec::new())).parts_mut(place.slot)
     }
 
     /// The bytes of paged items, from `offset` to the end of that page.
     pub fn bytes_at(&self, ty: Type<'_>, offset: usize, leaf_size: usize) -> &[u8] {
-        let (place, start) = Place::of_byte(ty, offset, leaf_size);
+        let (place, start) = LeafPosition::of_byte(ty, offset, leaf_size);
         &self.subtrees[place.subtree].page(place.page).bytes()[start..]
     }
 
@@ -113,7 +113,7 @@ impl Compound {
     pub fn put(&mut self, ty: Type<'_>, index: usize, part: Part) {
         match (ty.leaf_size, part) {
             (None, part) => {
-                let place = Place::of(ty, index);
+                let place = LeafPosition::of(ty, index);
                 let parts = self.parts_mut(&place);
                 match parts.get_mut(place.slot) {
                     Some(old) => *old = part,
@@ -134,7 +134,7 @@ impl Compound {
     pub fn write(&mut self, ty: Type<'_>, mut offset: usize, mut bytes: &[u8]) {
         let Some(leaf_size) = ty.leaf_size else { unreachable!("the type has pages") };
         while !bytes.is_empty() {
-            let (place, start) = Place::of_byte(ty, offset, leaf_size);
+            let (place, start) = LeafPosition::of_byte(ty, offset, leaf_size);
             let (here, rest) = bytes.split_at(bytes.len().min(place.slots * leaf_size - start));
             self.page_mut(&place, || Slots::Bytes(Vec::new())).write(start, here, leaf_size);
             (offset, bytes) = (offset + here.len(), rest);
@@ -148,8 +148,8 @@ impl Compound {
             return self.subtrees.clear();
         }
         let (place, last) = match ty.leaf_size {
-            Some(leaf_size) => Place::of_byte(ty, ty.paged_size(len) - 1, leaf_size),
-            None => (Place::of(ty, len - 1), Place::of(ty, len - 1).slot),
+            Some(leaf_size) => LeafPosition::of_byte(ty, ty.paged_size(len) - 1, leaf_size),
+            None => (LeafPosition::of(ty, len - 1), LeafPosition::of(ty, len - 1).slot),
         };
         self.subtrees.truncate(place.subtree + 1);
         let page = self.subtrees[place.subtree].end_at(place.page);

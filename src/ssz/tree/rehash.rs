@@ -3,7 +3,7 @@
 //! The stale branches of a level are taken together, so that scattered edits still fill a kernel.
 
 use super::branch::{Branch, LEVELS, SLOTS, Slots};
-use super::part::{Compound, Part, Place};
+use super::part::{Compound, LeafPosition, Part};
 use super::types::{Type, Types, VALID};
 use crate::Result;
 use crate::base::Stack;
@@ -229,7 +229,7 @@ struct KeptLeaves<'a> {
 
 impl Leaves for KeptLeaves<'_> {
     fn subtree(&mut self, first: usize, depth: u32) -> Result<Chunk> {
-        let Place { subtree, page, slot, .. } = Place::of(self.ty, first);
+        let LeafPosition { subtree, page, slot, .. } = LeafPosition::of(self.ty, first);
         Ok(self.compound.subtrees[subtree].node(page * SLOTS + slot, depth, self.types.pairs))
     }
 

@@ -249,7 +249,7 @@ impl<'de, T: Deserialize<'de>> Item<'de> for T {
         loop {
             // A hint may lie, so it is believed only in proportion to the items that have come.
             if items.len() == items.capacity() {
-                let trusted = (TRUSTED / size_of::<T>().max(1)).max(16 * items.len());
+                let trusted = (MAX_PREALLOCATION / size_of::<T>().max(1)).max(16 * items.len());
                 items.reserve(input.size_hint().unwrap_or(0).min(trusted));
             }
             let Some(item) = input.next_element()? else { return Ok(items) };
@@ -259,7 +259,7 @@ impl<'de, T: Deserialize<'de>> Item<'de> for T {
 }
 
 /// The most bytes to allocate before any item is seen.
-const TRUSTED: usize = 1 << 20;
+const MAX_PREALLOCATION: usize = 1 << 20;
 
 struct Array<T, L>(Vec<T>, PhantomData<L>);
 
@@ -291,7 +291,7 @@ impl<'de, T: Deserialize<'de>, L: Len> Visitor<'de> for Array<T, L> {
     fn visit_seq<A: SeqAccess<'de>>(self, mut input: A) -> Result<Self, A::Error> {
         // The length comes from the type and not from the input, so more of it is reserved.
         let mut items: Vec<T> =
-            Vec::with_capacity(length::<L>().min(4 * TRUSTED / size_of::<T>().max(1)));
+            Vec::with_capacity(length::<L>().min(4 * MAX_PREALLOCATION / size_of::<T>().max(1)));
         for index in 0..length::<L>() {
             items.push(
                 input.next_element()?.ok_or_else(|| de::Error::invalid_length(index, &self))?,

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 /// The longest time for one disagreement, after which the smallest so far is given.
-const PATIENCE: Duration = Duration::from_secs(20);
+const TIME_LIMIT: Duration = Duration::from_secs(20);
 /// The most cases that are tried on one edited sample.
 const CASES: usize = 12;
 
@@ -32,7 +32,7 @@ impl Finding {
     }
 
     pub fn shrunk(mut self, subject: &mut Subject, choice: &Choice) -> Finding {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + TIME_LIMIT;
         // The sample may have several findings, so each gets a file of its own.
         let case = &mut self.made.case;
         case.file = format!("{}_{}", case.file, case.name);

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 /// The weight of a type without a finite value, and the size of a list without a limit.
 pub const ENDLESS: u64 = u64::MAX;
 /// How many names may lie around each other in a smallest value.
-const MOST_NAMES: usize = 32;
+const MAX_NAMES: usize = 32;
 
 #[derive(Clone, PartialEq)]
 pub struct Type {
@@ -120,7 +120,7 @@ pub struct Types {
 impl Types {
     pub fn new(root: Type, definitions: BTreeMap<String, Type>) -> Self {
         let mut types = Types { root, definitions, weights: BTreeMap::new() };
-        for _ in 0..MOST_NAMES {
+        for _ in 0..MAX_NAMES {
             let each = types.definitions.iter().map(|(name, ty)| (name.clone(), types.weight(ty)));
             let weights = each.collect();
             if weights == types.weights {
