@@ -153,14 +153,20 @@ fn mark_recursion_points(nodes: &mut [Node]) {
         }
     }
 
-    let mut visited_for = vec![usize::MAX; nodes.len()];
+    // These searches are quadratic on a forged schema. A spare mark does no harm, so they may stop.
+    const MAX_STEPS: usize = 1 << 24;
+    let (mut visited_for, mut steps) = (vec![usize::MAX; nodes.len()], 0);
     for start in 0..nodes.len() {
+        if steps > MAX_STEPS {
+            return;
+        }
         if !nodes[start].facts.is_recursion_point || !nodes[start].label().is_empty() {
             continue;
         }
         let mut needed = false;
         let mut stack = vec![start];
         while let Some(id) = stack.pop().filter(|_| !needed) {
+            steps += nodes[id].parts.len();
             for part in &nodes[id].parts {
                 needed |= part.node == start;
                 if !nodes[part.node].facts.is_recursion_point && visited_for[part.node] != start {

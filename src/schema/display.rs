@@ -95,6 +95,10 @@ impl Printer<'_> {
             ),
             Kind::Struct | Kind::Enum if node.parts.is_empty() => f.write_str("{}"),
             Kind::Struct | Kind::Enum => self.list(f, "{ ", &node.parts, " }", node.kind),
+            // An entry that has a definition may be on a cycle, or too large to repeat.
+            Kind::Map if self.names[node.inner()].is_some() => {
+                self.list(f, "Map<", &node.parts, ">", node.kind)
+            }
             Kind::Map => self.list(f, "Map<", &self.nodes[node.inner()].parts, ">", node.kind),
             Kind::Option | Kind::Shared | Kind::Weak => {
                 self.list(f, &format!("{:?}<", node.kind), &node.parts, ">", node.kind)

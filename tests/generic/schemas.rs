@@ -5,6 +5,7 @@
 use polywire::reflect::{Form, Kind};
 use polywire::{Schema, Value, lutra, ssz};
 use serde::Deserialize;
+use serde_json::json;
 use std::collections::{BTreeMap, HashSet};
 
 #[derive(Deserialize)]
@@ -83,4 +84,19 @@ fn each_change_of_layout_changes_the_fingerprint() {
         .chain([Schema::of::<Value>(), Schema::of::<BTreeMap<u8, u8>>()]);
     let prints: HashSet<u64> = schemas.map(|schema| schema.unwrap().fingerprint()).collect();
     assert_eq!(prints.len(), lutra.len() + ssz.len() + 2);
+}
+
+fn loaded(nodes: Vec<serde_json::Value>) -> Schema {
+    serde_json::from_value(json!({"version": 1, "nodes": nodes})).unwrap()
+}
+
+#[test]
+fn a_cycle_through_the_entry_of_a_map_is_printed_once() {
+    let parts = json!([{"name": "key", "node": 1}, {"name": "value", "node": 2}]);
+    let schema = loaded(vec![
+        json!({"kind": "struct", "parts": parts}),
+        json!({"kind": "u8"}),
+        json!({"kind": "map", "parts": [{"node": 0}]}),
+    ]);
+    assert_eq!(schema.to_string(), "struct Type { key: u8, value: Map<Type> }");
 }
