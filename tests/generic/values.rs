@@ -92,3 +92,32 @@ fn a_number_is_given_only_in_a_type_that_holds_it() {
     assert_eq!((Value::Bool(true).as_bool(), Value::U8(1).as_bool()), (Some(true), None));
     assert_eq!(Value::Bytes(vec![1]).as_bytes(), Some(&[1][..]));
 }
+
+#[test]
+fn a_sequence_says_how_many_items_are_left() {
+    struct Hints;
+    impl<'de> serde::de::Visitor<'de> for Hints {
+        type Value = Vec<usize>;
+
+        fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            f.write_str("a sequence")
+        }
+
+        fn visit_seq<A: serde::de::SeqAccess<'de>>(
+            self,
+            mut items: A,
+        ) -> Result<Vec<usize>, A::Error> {
+            let mut hints = Vec::new();
+            while items.next_element::<u8>()?.is_some() {
+                hints.extend(items.size_hint());
+            }
+            Ok(hints)
+        }
+    }
+    #[derive(Deserialize)]
+    struct Left(#[serde(deserialize_with = "hints")] Vec<usize>);
+    fn hints<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Vec<usize>, D::Error> {
+        input.deserialize_seq(Hints)
+    }
+    assert_eq!(from_value::<Left>(to_value(vec![7_u8; 4]).unwrap()).unwrap().0, [3, 2, 1, 0]);
+}

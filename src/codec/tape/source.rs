@@ -24,9 +24,10 @@ impl Playback<'_> {
     }
 }
 
-/// How many parts there are, and where the next one starts.
+/// How many parts there are, how many of them are left, and where the next one starts.
 pub(in crate::codec) struct Remaining {
     len: usize,
+    left: usize,
     next: usize,
 }
 
@@ -70,7 +71,8 @@ impl<'de> Source<'de> for Playback<'de> {
     }
 
     fn open(&mut self, at: usize, _: Id) -> Result<Remaining> {
-        Ok(Remaining { len: self.tape.operand(at, 0), next: after(at, 2) })
+        let len = self.tape.operand(at, 0);
+        Ok(Remaining { len, left: len, next: after(at, 2) })
     }
 
     fn len(&self, open: &Remaining) -> Option<usize> {
@@ -79,15 +81,15 @@ impl<'de> Source<'de> for Playback<'de> {
         });
         let whole = starts
             .by_ref()
-            .take(open.len)
+            .take(open.left)
             .all(|at| at < self.tape.len() && self.tape.op(at) != Op::Absent);
         whole.then_some(open.len)
     }
 
     fn part(&mut self, open: &mut Remaining, _: usize) -> Result<Option<usize>> {
-        let Some(left) = open.len.checked_sub(1) else { return Ok(None) };
+        let Some(left) = open.left.checked_sub(1) else { return Ok(None) };
         let at = open.next;
-        *open = Remaining { len: left, next: self.tape.skip(at) };
+        (open.left, open.next) = (left, self.tape.skip(at));
         Ok((self.tape.op(at) != Op::Absent).then_some(at))
     }
 
