@@ -65,6 +65,7 @@ impl Display for Row<'_> {
         }
         let Some(fault) = self.fault else { return Ok(()) };
         let column = fault.offset().unwrap_or(0).saturating_sub(self.offset).min(self.bytes.len());
-        writeln!(f, "{:pad$}^^ {fault}", "", pad = 8 + 3 * column)
+        let digits = self.offset.checked_ilog10().map_or(1, |log| log as usize + 1);
+        writeln!(f, "{:pad$}^^ {fault}", "", pad = digits.max(6) + 2 + 3 * column)
     }
 }

@@ -90,3 +90,16 @@ fn a_long_span_has_several_rows_and_a_fault_lies_in_one() {
     assert_eq!(faulty, [24]);
     assert_eq!(rows(&[]), [(0, 0, String::new(), true)]);
 }
+
+#[test]
+fn the_mark_of_a_fault_stands_under_its_byte_at_any_offset() {
+    for len in [10, 1_000_010] {
+        let mut bytes = vec![b'a'; len];
+        bytes[len - 1] = 0xff;
+        let options = ssz::Options::new().schema(Schema::of::<String>().unwrap());
+        let text = options.explain(&bytes).to_string();
+        let lines: Vec<&str> = text.lines().collect();
+        let mark = lines.iter().position(|line| line.contains("^^")).unwrap();
+        assert_eq!(lines[mark].find("^^"), lines[mark - 1].find("ff"), "{}", lines[mark - 1]);
+    }
+}
