@@ -10,6 +10,7 @@ macro_rules! types {
 
 mod chunks;
 mod coconut;
+mod hostile;
 mod keep;
 mod sources;
 mod tavern;

@@ -416,6 +416,10 @@ impl Rewriter<'_> {
         output.type_id(ty);
         output.bytes.push(u8::from(!value.is_null()));
         if value.is_null() {
+            // With no instance in the file, nothing vouches for the size that its table declares.
+            if place.twin.is_none() && inner.size > MAX_FILLER {
+                return Err(Error::too_many("a new, empty `Nullable`", MAX_FILLER.into(), "bytes"));
+            }
             self.blank(&inner, output);
             return Ok(());
         }
@@ -426,6 +430,9 @@ impl Rewriter<'_> {
         Stack::with_room(0, || self.slot(content, inner, plan, output))
     }
 }
+
+/// The size of the largest struct that .NET puts in an array.
+const MAX_FILLER: u32 = 65_535;
 
 /// The codec answers this code with stand-ins, if the type has any.
 fn absent() -> Error {
