@@ -3,7 +3,7 @@
 use crate::verdict::Failure;
 use polywire::Schema;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Serialize)]
 pub(super) struct Tree {
@@ -43,6 +43,9 @@ pub(super) struct Member {
 #[derive(Deserialize)]
 struct Saved {
     nodes: Vec<Node>,
+    /// For each node, its key in the definitions.
+    #[serde(skip)]
+    keys: Vec<Option<String>>,
 }
 
 #[derive(Deserialize)]
@@ -61,11 +64,18 @@ struct Part {
 
 impl Tree {
     pub fn of(schema: &Schema) -> Result<Self, Failure> {
-        let saved: Saved = serde_json::from_value(serde_json::to_value(schema)?)?;
+        let mut saved: Saved = serde_json::from_value(serde_json::to_value(schema)?)?;
+        // Types of different modules may have one name.
+        let mut seen = BTreeSet::new();
+        let key = |(id, node): (usize, &Node)| {
+            let name = node.definition()?.to_owned();
+            Some(if seen.insert(name.clone()) { name } else { format!("{name}_{id}") })
+        };
+        saved.keys = saved.nodes.iter().enumerate().map(key).collect();
         let mut definitions = BTreeMap::new();
-        for node in &saved.nodes {
-            if let Some(name) = node.definition() {
-                definitions.insert(name.to_owned(), saved.body(node)?);
+        for (node, key) in saved.nodes.iter().zip(&saved.keys) {
+            if let Some(key) = key {
+                definitions.insert(key.clone(), saved.body(node)?);
             }
         }
         Ok(Tree { root: saved.reference(0)?, definitions })
@@ -82,8 +92,8 @@ impl Node {
 
 impl Saved {
     fn reference(&self, id: usize) -> Result<Type, Failure> {
-        match self.nodes[id].definition() {
-            Some(name) => Ok(Type::Named { name: name.to_owned() }),
+        match &self.keys[id] {
+            Some(name) => Ok(Type::Named { name: name.clone() }),
             None => self.body(&self.nodes[id]),
         }
     }

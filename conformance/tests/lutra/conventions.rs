@@ -50,3 +50,13 @@ fn omitted_fields_get_stand_ins() {
     let extra = serde_json::Value::Null;
     matches("conventions/stand_ins", Sparse { note: None, tags: vec![], enabled: true, extra });
 }
+
+#[test]
+fn types_of_one_name_stay_apart_in_an_adapters_tree() {
+    let mut case = case("lutra/conventions/dynamic_scalars").clone();
+    case.types = "module a {\ntype T: Uint8\n}\nmodule b {\ntype T: Text\n}".into();
+    case.ty = "{a::T, b::T}".into();
+    let tree = polywire_conformance::lutra::type_tree(&case).unwrap();
+    let name = |index: usize| tree["root"]["fields"][index]["type"]["name"].as_str().unwrap();
+    assert_eq!([0, 1].map(|index| &tree["definitions"][name(index)]["kind"]), ["uint8", "text"]);
+}
