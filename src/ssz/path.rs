@@ -86,7 +86,7 @@ pub(super) fn step(
         }
         Class::Container => {
             let by_number = number
-                .map(|index| index as usize)
+                .and_then(|index| usize::try_from(index).ok())
                 .filter(|&index| node.kind == Kind::Tuple && index < node.parts.len());
             let index = node
                 .find(name)

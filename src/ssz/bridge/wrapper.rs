@@ -40,7 +40,10 @@ newtype!([T] Bridged<T>, T, Bridged);
 
 #[track_caller]
 fn infallible<R>(result: Result<R>) -> R {
-    result.unwrap_or_else(|error| panic!("`Bridged` cannot encode or hash this value: {error}"))
+    match result {
+        Ok(value) => value,
+        Err(error) => panic!("`Bridged` cannot encode or hash this value: {error}"),
+    }
 }
 
 /// An illegal type has none. Its error comes with the first value.
