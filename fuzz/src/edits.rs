@@ -64,12 +64,18 @@ fn set_in_each_format(input: &mut Unstructured<'_>) -> Result<()> {
                 let changed =
                     file.to_bytes().unwrap_or_else(|error| panic!("{}: {error}", context()));
                 assert!(done.is_ok() || changed == bytes, "{} is half done", context());
-                if done.is_ok() {
-                    let context = || format!("{}: {}", stringify!($format), context());
-                    let read = options.from_bytes(&changed);
-                    let read = read.unwrap_or_else(|error| panic!("{}: {error}", context()));
-                    let is_equal = unordered(&read) == unordered(&expected);
-                    assert!(is_equal || !comes_back(&shape), "{} gives {read:?}", context());
+                let context = || format!("{}: {}", stringify!($format), context());
+                match options.from_bytes(&changed) {
+                    Ok(read) if done.is_ok() && comes_back(&shape) => {
+                        assert_eq!(unordered(&read), unordered(&expected), "{}", context());
+                    }
+                    Ok(_) => {}
+                    // Its `Document` has no schema, so it cannot tell whether a `Value` fits that.
+                    Err(_) if stringify!($format) == "astbin" => {
+                        let read = astbin::from_bytes::<Value>(&changed);
+                        read.unwrap_or_else(|error| panic!("{}: {error}", context()));
+                    }
+                    Err(error) => panic!("{}: {error}", context()),
                 }
             }
         };
