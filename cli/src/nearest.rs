@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-const MOST: usize = 20;
+const MAX_NAMES: usize = 20;
 
 /// Keeps the names that [`listed`] shows, and one more to tell that there are others.
 pub fn keep_nearest<N: AsRef<str> + Ord>(names: &mut Vec<N>, wanted: &str) {
@@ -14,7 +14,7 @@ pub fn keep_nearest<N: AsRef<str> + Ord>(names: &mut Vec<N>, wanted: &str) {
     names
         .sort_by_cached_key(|name| Reverse(strsim::jaro(&wanted, &start(name.as_ref())).to_bits()));
     names.dedup();
-    names.truncate(MOST + 1);
+    names.truncate(MAX_NAMES + 1);
 }
 
 /// Lists names after `lead`, those most like `wanted` first.
@@ -25,7 +25,8 @@ pub fn listed<'a>(
 ) -> Option<String> {
     let mut names: Vec<&str> = names.filter(|name| !name.is_empty()).collect();
     keep_nearest(&mut names, wanted);
-    let more = if names.len() > MOST { ", ..." } else { "" };
-    let shown: Vec<String> = names.iter().take(MOST).map(|name| format!("`{name:.64}`")).collect();
+    let more = if names.len() > MAX_NAMES { ", ..." } else { "" };
+    let shown: Vec<String> =
+        names.iter().take(MAX_NAMES).map(|name| format!("`{name:.64}`")).collect();
     (!shown.is_empty()).then(|| format!("{lead} {}{more}", shown.join(", ")))
 }

@@ -104,11 +104,11 @@ enum Destination {
 
 /// Follows links one at a time: `canonicalize` fails at a dangling one, and looks through descriptors.
 fn destination(path: &Path) -> io::Result<Destination> {
-    const MOST_LINKS: usize = 40;
+    const MAX_LINKS: usize = 40;
     let own_descriptors =
         ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"].map(fs::canonicalize);
     let mut path = std::path::absolute(path)?;
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
         let number = path.file_name().and_then(|name| name.to_str()?.parse().ok());
         if let Some(number) =

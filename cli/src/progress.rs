@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-const PATIENCE: Duration = Duration::from_millis(500);
+const DELAY: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
 
 /// `None` while the terminal belongs to other output.
@@ -18,7 +18,7 @@ fn line() -> MutexGuard<'static, Option<ProgressBar>> {
 /// Names the work that starts now.
 pub fn stage(stage: &'static str) {
     let show = move |state: &ProgressState, line: &mut dyn Write| {
-        if state.elapsed() >= PATIENCE {
+        if state.elapsed() >= DELAY {
             _ = write!(line, "{stage}... {:.1} s", state.elapsed().as_secs_f32());
             if state.pos() >> 20 > 0 {
                 _ = write!(line, ", {}", HumanBytes(state.pos()));

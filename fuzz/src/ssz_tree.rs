@@ -10,7 +10,7 @@ const EDITS: usize = 8;
 /// Lengths on both sides of where a tree starts a new leaf, page, level or progressive subtree.
 const LENGTHS: [usize; 14] = [0, 1, 2, 3, 5, 6, 8, 21, 32, 33, 86, 257, 1024, 1370];
 /// The most bytes that one edit adds, to keep an input quick.
-const MOST_GROWTH: usize = 12_000;
+const MAX_GROWTH: usize = 12_000;
 
 /// The property of the target `ssz_tree`.
 pub fn check(input: &[u8]) {
@@ -203,7 +203,7 @@ impl<'a> Place<'a> {
         };
         let fresh = [self.item(input)?, self.item(input)?, self.item(input)?];
         let room =
-            MOST_GROWTH / fresh.iter().map(|it| format!("{it:?}").len() / 4 + 1).max().unwrap_or(1);
+            MAX_GROWTH / fresh.iter().map(|it| format!("{it:?}").len() / 4 + 1).max().unwrap_or(1);
         let len = (*input.choose(&LENGTHS)?).min(items.len() + room);
         let is_fixed =
             node.kind == "array" || node.note("Length").or(node.note("BitVector")).is_some();

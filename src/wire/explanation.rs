@@ -138,7 +138,7 @@ impl<'a> Explanation<'a> {
         let budget = self.input.len().saturating_mul(BUDGET_PER_BYTE).max(LEAST_BUDGET);
         self.each_span(budget, |range, path, meaning| {
             let (mut offset, mut label) = (range.start, Some((path, meaning)));
-            for bytes in self.input[range].chunks(Row::MOST_BYTES) {
+            for bytes in self.input[range].chunks(Row::MAX_BYTES) {
                 let end = offset + bytes.len();
                 let fault = fault.take_if(|error| error.offset().is_some_and(|at| at < end));
                 visit(Row { offset, bytes, label: label.take(), fault })?;

@@ -17,7 +17,7 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    pub(super) const MOST_BYTES: usize = 16;
+    pub(super) const MAX_BYTES: usize = 16;
 
     /// Where its bytes start in the file.
     pub fn offset(&self) -> usize {
@@ -46,7 +46,7 @@ impl<'a> Row<'a> {
 
     fn write_bytes(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const DIGITS: &[u8; 16] = b"0123456789abcdef";
-        let mut hex = [b' '; 3 * Row::MOST_BYTES + 2];
+        let mut hex = [b' '; 3 * Row::MAX_BYTES + 2];
         for (byte, cell) in self.bytes.iter().zip(hex.chunks_exact_mut(3)) {
             cell[1] = DIGITS[usize::from(byte >> 4)];
             cell[2] = DIGITS[usize::from(byte & 15)];

@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Display};
 
 /// What one box shows at most. Graphviz refuses very long labels, and nobody reads them.
-const MOST_LINES: usize = 24;
+const MAX_LINES: usize = 24;
 const LONGEST_LINE: usize = 60;
 
 pub fn run(args: &Graph, limits: &LimitArgs) -> Result<()> {
@@ -128,7 +128,7 @@ impl Drawing {
     fn line(&mut self, object: usize, text: impl Display) {
         let (label, lines) = self.boxes.entry(object).or_default();
         *lines += 1;
-        if *lines <= MOST_LINES {
+        if *lines <= MAX_LINES {
             *label += &quoted(&text.to_string());
             *label += "\\l";
         }
@@ -154,8 +154,8 @@ impl Display for Drawing {
         writeln!(f, "digraph {{\n  node [shape=box, fontname=monospace];")?;
         for (object, (label, lines)) in &self.boxes {
             write!(f, "  n{object} [label=\"{label}")?;
-            if *lines > MOST_LINES {
-                write!(f, "and {} more\\l", lines - MOST_LINES)?;
+            if *lines > MAX_LINES {
+                write!(f, "and {} more\\l", lines - MAX_LINES)?;
             }
             writeln!(f, "\"];")?;
         }

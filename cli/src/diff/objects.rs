@@ -11,7 +11,7 @@ use polywire::{Result, Schema, Value, icepack, onegui};
 use std::cell::Cell;
 
 /// How many bytes are read again in all, to show differences in the schema's types.
-const MOST_TYPED_WORK: usize = 1 << 28;
+const MAX_TYPED_WORK: usize = 1 << 28;
 
 impl Graph {
     pub fn of(source: &Source, export: Option<&str>, ty: Option<&Type>) -> Result<Graph> {
@@ -34,7 +34,7 @@ impl Graph {
 }
 
 fn typed(file: icepack::Document, size: usize) -> Typed {
-    let work = Cell::new(MOST_TYPED_WORK);
+    let work = Cell::new(MAX_TYPED_WORK);
     Box::new(move |path| {
         work.set(work.get().checked_sub(size)?);
         let mut value: Value = file.get_path(path).ok()?;

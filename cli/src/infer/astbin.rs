@@ -6,7 +6,7 @@ use polywire::astbin::{AttributeValue, Document, Node, NodeId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The mapping's own nodes that are nested deeper than this are left dynamic, and so are types.
-const DEEPEST: usize = 256;
+const MAX_DEPTH: usize = 256;
 
 type Name<'a> = &'a [u8];
 
@@ -157,7 +157,7 @@ impl<'a> Survey<'a> {
             return self.pending.extend(is_first.then_some(id));
         }
         let (kind, columns) = match ty {
-            _ if !is_first || depth > DEEPEST => ("dynamic", 0),
+            _ if !is_first || depth > MAX_DEPTH => ("dynamic", 0),
             b"$none" => {
                 found.is_optional = true;
                 return;
@@ -238,7 +238,7 @@ impl<'a> Builder<'a> {
     /// `name` is for an enum, whose own the file may not have.
     fn place(&mut self, found: &'a Found<'a>, name: &str) -> usize {
         self.depth += 1;
-        let node = (self.depth < DEEPEST).then(|| self.narrowest(found, name)).flatten();
+        let node = (self.depth < MAX_DEPTH).then(|| self.narrowest(found, name)).flatten();
         self.depth -= 1;
         match node {
             Some(node) if found.is_optional => self.optional(node),

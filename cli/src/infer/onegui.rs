@@ -7,7 +7,7 @@ use polywire::onegui::{Data, DataRef, Document, Kind, TypeRef};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A type that is nested deeper than this is left dynamic.
-const DEEPEST: usize = 512;
+const MAX_DEPTH: usize = 512;
 
 pub fn root(chunk: &Document, nodes: &mut Nodes) -> Result<usize> {
     let root = chunk.root();
@@ -98,7 +98,7 @@ impl Builder<'_> {
             let is_known = import.module == "core" && import.export != "unknown";
             return is_known.then(|| self.nodes.add(&import.export, &[]));
         };
-        let name = own.name.split('#').next().filter(|_| self.depth < DEEPEST)?;
+        let name = own.name.split('#').next().filter(|_| self.depth < MAX_DEPTH)?;
         let (marker, label) = name.split_once(':').unwrap_or((name, ""));
         let leaf = match (&own.kind, marker) {
             (Kind::UInt8, "$bool") | (Kind::UInt32, "$char") | (Kind::String, "$bytes") => {

@@ -31,11 +31,11 @@ impl Misfit {
 
 impl From<Misfit> for Failure {
     fn from(Misfit { message, steps }: Misfit) -> Failure {
-        const MOST_STEPS: usize = 32;
-        let path: String = steps.iter().take(MOST_STEPS).rev().map(String::as_str).collect();
+        const MAX_STEPS: usize = 32;
+        let path: String = steps.iter().take(MAX_STEPS).rev().map(String::as_str).collect();
         match steps.len() {
             0 => Failure::data(message),
-            1..=MOST_STEPS => Failure::data(message).within(super::path::trimmed(&path)),
+            1..=MAX_STEPS => Failure::data(message).within(super::path::trimmed(&path)),
             _ => Failure::data(message).within(format_args!("..{path}")),
         }
     }

@@ -97,7 +97,7 @@ impl<'p> Picker<'p> {
 
     fn seek(&mut self, token: Token<'_>) -> bool {
         /// Keys are thinned out whenever there are this many.
-        const MOST_KEYS: usize = 256;
+        const MAX_KEYS: usize = 256;
         let State::Seeking(search) = &mut self.state else { return false };
         let (step, after, index) = (search.step, search.after, search.parts);
         search.parts += 1;
@@ -115,7 +115,7 @@ impl<'p> Picker<'p> {
                 key if key.is_empty() => {}
                 key => {
                     search.keys.push(key.into_owned());
-                    if search.keys.len() == MOST_KEYS {
+                    if search.keys.len() == MAX_KEYS {
                         keep_nearest(&mut search.keys, step);
                     }
                 }

@@ -7,7 +7,7 @@ const LONGEST_TUPLE: usize = 12;
 /// A longer array lacks serde's.
 const LONGEST_ARRAY: usize = 32;
 /// More bytes than this, such as a blob's, belong on the heap.
-const MOST_INLINE_BYTES: u64 = 4096;
+const MAX_INLINE_BYTES: u64 = 4096;
 
 pub enum Spelling {
     Leaf(String),
@@ -86,7 +86,7 @@ fn bytes(notes: &[(&str, &[u64])], is_ssz: bool) -> Option<String> {
     Some(match notes {
         [] => "serde_bytes::ByteBuf".into(),
         [("Length", [len])] if !is_ssz => format!("serde_bytes::ByteArray<{len}>"),
-        [("Length", [len @ ..=MOST_INLINE_BYTES])] => format!("ssz::ByteVector<{len}>"),
+        [("Length", [len @ ..=MAX_INLINE_BYTES])] => format!("ssz::ByteVector<{len}>"),
         [("Length", [len])] => format!("ssz::Vector<ssz::Byte, {len}>"),
         [("Length", [len]), ("BigEndian", [])] => {
             format!("alloy_primitives::Uint<{}, {}>", len.checked_mul(8)?, len.div_ceil(8))

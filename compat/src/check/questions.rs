@@ -6,7 +6,7 @@ use polywire::{Error, Limits, Result, Schema};
 use polywire_compat::{Read, ReadBy, Reader, Setup, Subject, WriteBy};
 
 /// A longer value is given by its start and its digest.
-const MOST_SHOWN: usize = 600;
+const MAX_SHOWN: usize = 600;
 
 /// Whether a type's bytes and its `Debug` form are the same in every process.
 #[derive(Clone, Copy, PartialEq)]
@@ -150,9 +150,9 @@ fn value(Read { shown, rewritten }: Read, order: Order) -> String {
         return format!("value of the parts {words:?}");
     }
     let again = rewritten.map_or_else(refusal, |bytes| format!("{:016x}", digest(&bytes)));
-    if shown.len() > MOST_SHOWN {
+    if shown.len() > MAX_SHOWN {
         let all = digest(shown.as_bytes());
-        return format!("value {shown:.MOST_SHOWN$}.. {all:016x}, written again: {again}");
+        return format!("value {shown:.MAX_SHOWN$}.. {all:016x}, written again: {again}");
     }
     format!("value {shown}, written again: {again}")
 }

@@ -5,7 +5,7 @@ use core::any::TypeId;
 
 /// How often a type may be in the list. Without `std` all threads share one, and any of them may be
 /// tracing the same type.
-const MOST_AT_ONCE: usize = if cfg!(feature = "std") { 1 } else { 32 };
+const MAX_AT_ONCE: usize = if cfg!(feature = "std") { 1 } else { 32 };
 
 /// Lends the list of the types that are being traced.
 #[cfg(feature = "std")]
@@ -31,7 +31,7 @@ impl Tracing {
     pub fn start(id: TypeId) -> Option<Tracing> {
         let mut is_nested = false;
         with_list(|list| {
-            is_nested = list.iter().filter(|&&other| other == id).count() >= MOST_AT_ONCE;
+            is_nested = list.iter().filter(|&&other| other == id).count() >= MAX_AT_ONCE;
             list.extend((!is_nested).then_some(id));
         });
         (!is_nested).then(|| Tracing(id))
