@@ -5,7 +5,7 @@ use crate::codec;
 use crate::ethereum::{Fork, Preset};
 use crate::failure::{Failure, Result};
 use crate::format::Format;
-use crate::{ethereum, input, json, nodes, text};
+use crate::{ethereum, input, json, nodes, terminal, text};
 use clap::ValueEnum;
 use polywire::{Schema, icepack, lutra, ssz};
 use std::path::Path;
@@ -167,27 +167,43 @@ fn from_file(
         // Here any text may be a field's name, so none may be replaced.
         return Ok((saved(&text::decode(bytes).map_err(Failure::usage)?, name)?, None));
     }
-    let (notation, root) = match first_lutra_type(&text) {
-        Some(first) => (Format::Lutra, first),
+    let names = lutra_types(&text);
+    let (notation, root) = match names.first() {
+        Some(first) => (Format::Lutra, *first),
         None if path.extension().is_some_and(|extension| extension == "lt") => (Format::Lutra, ""),
         None => (Format::Ssz, ""),
     };
     let schema = parse(notation, &text, name.unwrap_or(root)).map_err(Failure::usage)?;
+    // Printed source has its root last, and Lutra would take the start of that for one of its parts.
+    if let (None, [first, .., last]) = (name, &names[..])
+        && !mentions(&schema, last)
+        && lutra::parse_schema(&text, last).is_ok_and(|whole| mentions(&whole, first))
+    {
+        terminal::note(&format!(
+            "the type is `{first}`, the schema's first, though it is a part of `{last}`; `--type` picks one"
+        ));
+    }
     Ok((schema, Some(notation)))
 }
 
-/// The name after the first `type` that starts a line, which SSZ's notation never has. The types of
-/// a module are indented, and count only if there are no others.
-fn first_lutra_type(text: &str) -> Option<&str> {
+fn mentions(schema: &Schema, name: &str) -> bool {
+    schema.iter().any(|node| node.name() == name || node.alias() == name)
+}
+
+/// The name after each `type` that starts a line, which SSZ's notation never has. The types of a
+/// module are indented, and count only if there are no others.
+fn lutra_types(text: &str) -> Vec<&str> {
     fn name(line: &str) -> Option<&str> {
         let rest = line.strip_prefix("type")?.strip_prefix(char::is_whitespace)?;
         let name = rest.split([':', '(', '=', '#']).next()?.trim();
         (!name.is_empty()).then_some(name)
     }
-    let mut lines = text.split(['\n', '\r']);
-    let has_modules = lines.clone().any(|line| line.starts_with("module "));
-    let outermost = lines.clone().find_map(name).filter(|_| has_modules);
-    outermost.or_else(|| lines.find_map(|line| name(line.trim_start())))
+    let lines = text.split(['\n', '\r']);
+    let outermost: Vec<&str> = lines.clone().filter_map(name).collect();
+    if !outermost.is_empty() && lines.clone().any(|line| line.starts_with("module ")) {
+        return outermost;
+    }
+    lines.filter_map(|line| name(line.trim_start())).collect()
 }
 
 fn saved(text: &str, name: Option<&str>) -> Result<Schema> {

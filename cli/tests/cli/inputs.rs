@@ -171,3 +171,13 @@ fn check_goes_on_after_a_fault_and_ends_with_the_worst_status() {
     scratch.says("check absent bad -t Vector[Boolean,2]", 2, "at byte 1");
     scratch.says("check good", 2, "`--type`");
 }
+
+#[test]
+fn a_first_type_that_is_a_part_of_the_last_gets_a_note() {
+    let scratch = Scratch::new();
+    scratch.write("book.lt", "type Id: {n: Uint8}\ntype Book: {id: Id, pages: Uint8}");
+    scratch.write("book.lutra", [1, 2]);
+    let decode = "decode book.lutra -s book.lt -c";
+    assert_eq!(scratch.says(decode, 0, "a part of `Book`").trim_end(), r#"{"n":1}"#);
+    assert_eq!(scratch.ok(&format!("{decode} -t Book")), r#"{"id":{"n":1},"pages":2}"#);
+}
