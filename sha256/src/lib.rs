@@ -8,6 +8,7 @@
 //!
 //! | Architecture | Kernel | Messages side by side |
 //! |---|---|--:|
+//! | x86-64 | AVX-512, and the SHA extensions for the pairs left over | 16 |
 //! | x86-64 | the SHA extensions | 4 |
 //! | x86-64 | AVX-512 | 16 |
 //! | x86-64 | AVX2 | 8 |

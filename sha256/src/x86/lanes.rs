@@ -7,7 +7,7 @@ macro_rules! hash_in_lanes {
         use $crate::constants::{INITIAL_STATE, PADDING_SCHEDULE, ROUND_CONSTANTS};
         use $crate::{Hash, Pair, in_groups};
 
-        const LANES: usize = size_of::<Words>() / 4;
+        pub const LANES: usize = size_of::<Words>() / 4;
 
         #[target_feature(enable = $features)]
         pub fn hash_pairs(pairs: &[Pair], hashes: &mut [Hash]) {
