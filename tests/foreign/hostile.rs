@@ -2,13 +2,15 @@
 
 use crate::is_refused;
 use polywire::icepack::{self, Category, Content, Field, Object, Type};
-use polywire::{astbin, onegui};
+use polywire::{Value, astbin, onegui};
+use serde_bytes::ByteBuf;
 use std::collections::BTreeMap;
 
 types! {
     struct Hero { gold: i32 }
     struct Num { n: astbin::CInt }
     struct Peano(Option<Box<Peano>>);
+    enum Pet { Pet, Dog { age: u8 } }
 }
 
 fn save<T: serde::Serialize + serde::de::DeserializeOwned>(value: &T) -> icepack::Document {
@@ -99,4 +101,36 @@ fn a_list_does_not_shrink_to_its_first_item() {
 fn a_pointer_to_itself_holds_no_number() {
     let mut file = onegui::Document::from_bytes(&onegui::to_bytes(&Peano(None)).unwrap()).unwrap();
     is_refused(file.set_path("", &1_u8), &["cannot hold"]);
+}
+
+#[test]
+fn a_variant_with_its_enums_name_is_not_the_abstract_class() {
+    let file = save(&vec![Pet::Dog { age: 3 }]);
+    let bytes = icepack::Options::new().like(&file).to_bytes(&vec![Pet::Pet]).unwrap();
+    let changed = icepack::Document::from_bytes(&bytes).unwrap();
+    let class = &changed.types()[changed.object(2).unwrap().ty() as usize - 1];
+    assert!(class.name().contains("Pet+Pet"), "{class:?}");
+    assert_eq!(icepack::from_bytes::<Vec<Pet>>(&bytes).unwrap(), [Pet::Pet]);
+}
+
+#[test]
+fn a_tuples_none_is_not_left_out() {
+    types! {
+        struct Pair(u8, u8);
+        #[serde(rename = "Pair")]
+        struct Triple(u8, u8, Option<u8>);
+    }
+    let (mut file, new) = (save(&vec![Pair(1, 2)]), Triple(1, 2, None));
+    file.set_path("[0]", &new).unwrap();
+    assert_eq!(icepack::from_bytes::<Vec<Triple>>(&file.to_bytes().unwrap()).unwrap(), [new]);
+}
+
+#[test]
+fn bytes_that_replace_a_dynamic_text_are_bytes() {
+    let old = onegui::to_bytes(&vec![Value::String("a".into()); 2]).unwrap();
+    let mut file = onegui::Document::from_bytes(&old).unwrap();
+    file.set_path("[0]", &Value::Bytes(vec![0xff])).unwrap();
+    file.set_path("[1]", &ByteBuf::from(*b"b")).unwrap();
+    let read: Vec<Value> = onegui::from_bytes(&file.to_bytes().unwrap()).unwrap();
+    assert_eq!(read, [Value::Bytes(vec![0xff]), Value::Bytes(vec![b'b'])]);
 }

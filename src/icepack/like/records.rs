@@ -126,8 +126,9 @@ impl Rewriter<'_> {
         for (index, (part, member)) in value.parts().zip(binding.iter()).enumerate() {
             match member.map(|member| &mut assignment[member]) {
                 Some(free @ None) => *free = Some(index),
-                // A reader gives `None` for a field that the file lacks.
-                None if matches!(part.item(), Item::None | Item::Absent) => {}
+                None if matches!(part.item(), Item::Absent) => {}
+                // A reader gives `None` for a field that the file lacks, but not for a tuple's item.
+                None if matches!(part.item(), Item::None) && node.kind == Kind::Struct => {}
                 _ => surplus = surplus.or(Some((index, part))),
             }
         }

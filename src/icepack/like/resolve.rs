@@ -219,9 +219,10 @@ impl Rewriter<'_> {
         {
             return Ok(Some(ty));
         }
-        let candidates =
-            self.table.ids().filter(|&ty| chosen(ty).is_some() && self.admits(place, ty));
-        let candidates: Vec<u32> = candidates.collect();
+        let is_candidate = |&ty: &u32| {
+            chosen(ty).is_some() && self.admits(place, ty) && !self.is_abstract(place, ty)
+        };
+        let candidates: Vec<u32> = self.table.ids().filter(is_candidate).collect();
         let variant = &self.schema.nodes()[id].parts[index];
         let is_called = |ty: &&u32| {
             variant.names().any(|own| {
@@ -242,6 +243,17 @@ impl Rewriter<'_> {
             &[ty] => Ok(Some(ty)),
             &[first, second, ..] => Err(self.ambiguous(first, second)),
         }
+    }
+
+    /// A file does not mark a class as abstract. One that holds its own subclasses, as the base of an
+    /// enum's variants does, is taken to be so unless this slot has had an instance.
+    fn is_abstract(&self, place: &Place, ty: u32) -> bool {
+        let is_nested = |child: u32| {
+            let outer = name::outer(self.table.plain(child));
+            outer.is_some_and(|outer| name::ends_in(self.table.plain(ty), outer))
+        };
+        self.table.ids().any(|child| self.table.ty(child).parent() == ty && is_nested(child))
+            && self.precedents(place).all(|seen| seen != ty)
     }
 
     /// Whether the slot can hold a `ty`, or refer to one. A number that lies in its slot is written

@@ -31,6 +31,7 @@ impl Fitter<'_> {
             (_, Some(tag)) => tag,
             (Item::Scalar(scalar), _) => Tag::Prim(scalar.prim()),
             (Item::Text(_), _) => Tag::String,
+            (Item::Bytes(_), _) => Tag::Bytes,
             _ => return Err(self.misfit(old.unwrap_or(declared), value)),
         };
         let found = self.walker.linked.all().find(|&id| self.is_type_for(tag, self.shape(id)));
@@ -68,7 +69,7 @@ impl Fitter<'_> {
             (Item::Scalar(_), Some(prim)) => value.scalar_as(prim).is_some(),
             (_, Some(_)) => false,
             (Item::Text(_), _) => shape.code == Code::String && shape.marker == Marker::None,
-            (Item::Bytes(_), _) => shape.code == Code::String,
+            (Item::Bytes(_), _) => shape.marker == Marker::Bytes,
             (Item::Unit, _) => shape.code == Code::Null,
             (Item::None | Item::Some(_), _) => shape.marker == Marker::Option,
             (Item::Variant(..), _) => shape.marker == Marker::Enum,
