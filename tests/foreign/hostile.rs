@@ -134,3 +134,19 @@ fn bytes_that_replace_a_dynamic_text_are_bytes() {
     let read: Vec<Value> = onegui::from_bytes(&file.to_bytes().unwrap()).unwrap();
     assert_eq!(read, [Value::Bytes(vec![0xff]), Value::Bytes(vec![b'b'])]);
 }
+
+#[test]
+fn a_part_of_a_cycle_of_newtypes_is_not_taken_for_another_level() {
+    types! {
+        struct Even(Vec<Odd>);
+        struct Odd(Option<Even>);
+    }
+    let mut file = save(&Even(vec![Odd(None)]));
+    is_refused(file.set_path("[0]", &Odd(None)), &["depend on the root"]);
+    is_refused(file.get_path::<Odd>("[0]"), &["depend on the root"]);
+    file.set_path("", &Even(Vec::new())).unwrap();
+
+    let (mut file, one) = (save(&vec![Peano(None)]), Peano(Some(Box::new(Peano(None)))));
+    file.set_path("[0]", &one).unwrap();
+    assert_eq!(file.get_path::<Peano>("[0]").unwrap(), one);
+}

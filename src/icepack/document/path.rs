@@ -8,6 +8,7 @@ use crate::codec::Whole;
 use crate::icepack::Options;
 use crate::icepack::de::{At, Reader};
 use crate::icepack::known::Declared;
+use crate::icepack::layout::cuts;
 use crate::icepack::like::{self, Changes};
 use crate::icepack::members::TypeTable;
 use crate::icepack::parser::parse;
@@ -159,6 +160,7 @@ impl Document {
         if is_own && is_dynamic && place.declared == Declared::Unknown && place.can_refer() {
             return Err(untyped().under(path));
         }
+        expect_same_cuts(&schema, &cursor).map_err(|error| error.under(path))?;
         let root = match cursor.site() {
             Site::ROOT => At::ROOT,
             site => At::new(site.in_file(&parse(bytes)?), place.size, place.declared),
@@ -185,6 +187,7 @@ impl Document {
             if given.is_none() && value.is_dynamic() && !matches!(value.item(), Item::Scalar(_)) {
                 self.expect_object(&table, &cursor)?;
             }
+            expect_same_cuts(schema, &cursor)?;
             changes = Some(like::edit(self, stated, schema, limits, value, cursor.place.clone())?);
             Ok(())
         });
@@ -262,6 +265,18 @@ impl Document {
             set_word(&mut changes.slot, 0, old);
         }
     }
+}
+
+/// A part's schema must have the classes with `Item1` where the root's had them, or one would be
+/// taken for a level of the value.
+fn expect_same_cuts(part: &Schema, cursor: &Cursor) -> Result<()> {
+    if cursor.site() != Site::ROOT && cuts::depend_on_root(part) {
+        return Err(Error::unsupported(
+            "this type holds itself through no struct or enum, and through several newtypes or \
+             none, so its classes depend on the root; read or set the whole value",
+        ));
+    }
+    Ok(())
 }
 
 #[cold]

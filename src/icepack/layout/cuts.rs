@@ -26,15 +26,39 @@ pub(super) fn find(schema: &Schema) -> Vec<bool> {
     starts.sort_by_key(|&id| nodes[id].alias.is_empty());
     let mut seen_from = vec![None; nodes.len()];
     for start in starts {
-        let mut stack = vec![start];
-        while let Some(id) = stack.pop().filter(|_| !cuts[start]) {
-            for part in arguments(nodes, id) {
-                cuts[start] |= part.node == start;
-                if !cuts[part.node] && seen_from[part.node].replace(start) != Some(start) {
-                    stack.push(part.node);
-                }
+        cuts[start] = holds_itself(nodes, start, |id| cuts[id], &mut seen_from);
+    }
+    cuts
+}
+
+/// Whether a schema that reached the same types from another root could cut them elsewhere.
+pub(in crate::icepack) fn depend_on_root(schema: &Schema) -> bool {
+    let (nodes, cuts) = (schema.nodes(), find(schema));
+    let mut seen_from = vec![None; nodes.len()];
+    let could_be_cut = |start: Id| {
+        let comes_first = |id: Id| nodes[start].alias.is_empty() && !nodes[id].alias.is_empty();
+        !cuts[start] && holds_itself(nodes, start, comes_first, &mut seen_from)
+    };
+    cuts.contains(&true) && (0..nodes.len()).any(could_be_cut)
+}
+
+/// `seen_from` has, for each node, the last `start` that reached it.
+fn holds_itself(
+    nodes: &[Node],
+    start: Id,
+    is_cut: impl Fn(Id) -> bool,
+    seen_from: &mut [Option<Id>],
+) -> bool {
+    let mut stack = vec![start];
+    while let Some(id) = stack.pop() {
+        for part in arguments(nodes, id) {
+            if part.node == start {
+                return true;
+            }
+            if !is_cut(part.node) && seen_from[part.node].replace(start) != Some(start) {
+                stack.push(part.node);
             }
         }
     }
-    cuts
+    false
 }

@@ -2,7 +2,7 @@
 
 mod build;
 mod classes;
-mod cuts;
+pub(super) mod cuts;
 mod decl;
 mod entries;
 mod enums;
