@@ -2,7 +2,7 @@
 
 use crate::is_refused;
 use polywire::icepack::{self, Category, Content, Field, Object, Type};
-use polywire::{Value, astbin, onegui};
+use polywire::{Shared, Value, astbin, onegui};
 use serde_bytes::ByteBuf;
 use std::collections::BTreeMap;
 
@@ -149,4 +149,11 @@ fn a_part_of_a_cycle_of_newtypes_is_not_taken_for_another_level() {
     let (mut file, one) = (save(&vec![Peano(None)]), Peano(Some(Box::new(Peano(None)))));
     file.set_path("[0]", &one).unwrap();
     assert_eq!(file.get_path::<Peano>("[0]").unwrap(), one);
+}
+
+#[test]
+fn a_shared_none_does_not_become_a_null_pointer() {
+    let file = save(&vec![Shared::new(Hero { gold: 7 })]);
+    let new = vec![Shared::new(None::<Hero>)];
+    is_refused(icepack::Options::new().like(&file).to_bytes(&new), &["[0]", "cannot hold null"]);
 }

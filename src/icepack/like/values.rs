@@ -275,6 +275,9 @@ impl Rewriter<'_> {
             Some(holder) => self.held(holder, target, &place, inner)?,
             None => self.object(target, place, inner)?,
         };
+        if id == 0 {
+            return Err(Error::mismatch("without a `StrongBox`, a `Shared` cannot hold null"));
+        }
         self.heap.pointer(number).id = Some(id);
         Ok(id)
     }
