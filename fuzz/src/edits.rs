@@ -6,6 +6,7 @@ use arbitrary::{Result, Unstructured};
 use polywire::{Value, astbin, icepack, onegui};
 use polywire_assert::shape::Shape;
 use polywire_assert::values::normal;
+use std::collections::BTreeSet;
 
 /// The property of the target `icepack_like`.
 pub fn like(input: &[u8]) {
@@ -36,8 +37,11 @@ fn write_like(input: &mut Unstructured<'_>) -> Result<()> {
                 .any(|it| error.to_string().contains(it)) => {}
         Err(error) => panic!("{old:?} of {schema} is refused under {plain:?}: {error}"),
     }
+    // Only their `Debug` shows what the options state.
+    let states_a_set = format!("{plain:?}").contains("HashSet");
     if let Ok(changed) = options.to_bytes(&new).inspect_err(is_plain)
         && comes_back(&shape)
+        && !states_a_set
     {
         let read =
             plain.from_bytes(&changed).map(|read| unordered(&read)).map_err(|it| it.to_string());
@@ -56,7 +60,7 @@ fn set_in_each_format(input: &mut Unstructured<'_>) -> Result<()> {
     let context = || format!("{part:?} at `{path}` in {old:?} of {schema}");
 
     macro_rules! set {
-        ($format:ident, $open:expr) => {
+        ($format:ident, $open:expr, $comes_back:expr) => {
             let options = $format::Options::new().schema(schema.clone());
             if let Ok(bytes) = options.to_bytes(&old) {
                 let mut file: $format::Document = $open(&options, &bytes).expect("it is valid");
@@ -66,7 +70,7 @@ fn set_in_each_format(input: &mut Unstructured<'_>) -> Result<()> {
                 assert!(done.is_ok() || changed == bytes, "{} is half done", context());
                 let context = || format!("{}: {}", stringify!($format), context());
                 match options.from_bytes(&changed) {
-                    Ok(read) if done.is_ok() && comes_back(&shape) => {
+                    Ok(read) if done.is_ok() && $comes_back => {
                         assert_eq!(unordered(&read), unordered(&expected), "{}", context());
                     }
                     Ok(_) => {}
@@ -80,15 +84,27 @@ fn set_in_each_format(input: &mut Unstructured<'_>) -> Result<()> {
             }
         };
     }
-    set!(icepack, icepack::Options::document);
-    set!(onegui, onegui::Options::document);
-    set!(astbin, |_, bytes: &[u8]| astbin::Document::from_bytes(bytes));
+    set!(icepack, icepack::Options::document, comes_back(&shape));
+    set!(onegui, onegui::Options::document, comes_back(&shape));
+    let open = |_, bytes: &[u8]| astbin::Document::from_bytes(bytes);
+    set!(astbin, open, comes_back(&shape) && is_told_by_names(&shape));
     Ok(())
 }
 
 /// A dynamic value takes the type that the file has, and a set its order.
 fn comes_back(shape: &Shape) -> bool {
     !shape.has_kind("dynamic") && !shape.has_note("DotNetSet")
+}
+
+/// Without a schema, AstBin makes a map into a node like those of the same type name. And a `Value`
+/// does not say that a list is a chain, of which the empty one is null.
+fn is_told_by_names(shape: &Shape) -> bool {
+    let structs = shape.nodes.iter().filter(|node| node.kind == "struct" && !node.name.is_empty());
+    let parts = shape.nodes.iter().flat_map(|node| &node.parts);
+    let variants = parts.filter(|part| !matches!(&*part.form, "" | "unit"));
+    let mut names = structs.map(|node| &node.name).chain(variants.map(|part| &part.name));
+    let mut seen = BTreeSet::new();
+    names.all(|name| seen.insert(name)) && !shape.has_note("Chain")
 }
 
 /// A map keeps the order that the file has, and a field that is null may be left out.
@@ -99,7 +115,8 @@ fn unordered(value: &Value) -> Value {
             Value::Map(entries) => {
                 entries.retain(|entry| entry.1 != Value::None);
                 entries.iter_mut().flat_map(|(key, value)| [key, value]).for_each(sort);
-                entries.sort_by_cached_key(|entry| format!("{entry:?}"));
+                // The bytes tell NaNs apart.
+                entries.sort_by_cached_key(|it| (format!("{it:?}"), postcard::to_stdvec(it).ok()));
             }
             _ => {}
         }

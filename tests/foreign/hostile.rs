@@ -1,20 +1,14 @@
 //! Changes that do not fit the file, and files that no program would write. The bytes are ours.
 
-use crate::is_refused;
+use crate::{is_refused, save};
 use polywire::icepack::{self, Category, Content, Field, Object, Type};
-use polywire::{Shared, Value, astbin, onegui};
-use serde_bytes::ByteBuf;
+use polywire::{astbin, onegui};
 use std::collections::BTreeMap;
 
 types! {
     struct Hero { gold: i32 }
     struct Num { n: astbin::CInt }
     struct Peano(Option<Box<Peano>>);
-    enum Pet { Pet, Dog { age: u8 } }
-}
-
-fn save<T: serde::Serialize + serde::de::DeserializeOwned>(value: &T) -> icepack::Document {
-    icepack::Document::from_bytes(&icepack::to_bytes(value).unwrap()).unwrap()
 }
 
 fn nullable(size: u32) -> Type {
@@ -101,59 +95,4 @@ fn a_list_does_not_shrink_to_its_first_item() {
 fn a_pointer_to_itself_holds_no_number() {
     let mut file = onegui::Document::from_bytes(&onegui::to_bytes(&Peano(None)).unwrap()).unwrap();
     is_refused(file.set_path("", &1_u8), &["cannot hold"]);
-}
-
-#[test]
-fn a_variant_with_its_enums_name_is_not_the_abstract_class() {
-    let file = save(&vec![Pet::Dog { age: 3 }]);
-    let bytes = icepack::Options::new().like(&file).to_bytes(&vec![Pet::Pet]).unwrap();
-    let changed = icepack::Document::from_bytes(&bytes).unwrap();
-    let class = &changed.types()[changed.object(2).unwrap().ty() as usize - 1];
-    assert!(class.name().contains("Pet+Pet"), "{class:?}");
-    assert_eq!(icepack::from_bytes::<Vec<Pet>>(&bytes).unwrap(), [Pet::Pet]);
-}
-
-#[test]
-fn a_tuples_none_is_not_left_out() {
-    types! {
-        struct Pair(u8, u8);
-        #[serde(rename = "Pair")]
-        struct Triple(u8, u8, Option<u8>);
-    }
-    let (mut file, new) = (save(&vec![Pair(1, 2)]), Triple(1, 2, None));
-    file.set_path("[0]", &new).unwrap();
-    assert_eq!(icepack::from_bytes::<Vec<Triple>>(&file.to_bytes().unwrap()).unwrap(), [new]);
-}
-
-#[test]
-fn bytes_that_replace_a_dynamic_text_are_bytes() {
-    let old = onegui::to_bytes(&vec![Value::String("a".into()); 2]).unwrap();
-    let mut file = onegui::Document::from_bytes(&old).unwrap();
-    file.set_path("[0]", &Value::Bytes(vec![0xff])).unwrap();
-    file.set_path("[1]", &ByteBuf::from(*b"b")).unwrap();
-    let read: Vec<Value> = onegui::from_bytes(&file.to_bytes().unwrap()).unwrap();
-    assert_eq!(read, [Value::Bytes(vec![0xff]), Value::Bytes(vec![b'b'])]);
-}
-
-#[test]
-fn a_part_of_a_cycle_of_newtypes_is_not_taken_for_another_level() {
-    types! {
-        struct Even(Vec<Odd>);
-        struct Odd(Option<Even>);
-    }
-    let mut file = save(&Even(vec![Odd(None)]));
-    is_refused(file.set_path("[0]", &Odd(None)), &["depend on the root"]);
-    is_refused(file.get_path::<Odd>("[0]"), &["depend on the root"]);
-    file.set_path("", &Even(Vec::new())).unwrap();
-
-    let (mut file, one) = (save(&vec![Peano(None)]), Peano(Some(Box::new(Peano(None)))));
-    file.set_path("[0]", &one).unwrap();
-    assert_eq!(file.get_path::<Peano>("[0]").unwrap(), one);
-}
-
-#[test]
-fn a_shared_none_does_not_become_a_null_pointer() {
-    let file = save(&vec![Shared::new(Hero { gold: 7 })]);
-    let new = vec![Shared::new(None::<Hero>)];
-    is_refused(icepack::Options::new().like(&file).to_bytes(&new), &["[0]", "cannot hold null"]);
 }

@@ -12,6 +12,7 @@ mod chunks;
 mod coconut;
 mod hostile;
 mod keep;
+mod lookalikes;
 mod sources;
 mod tavern;
 
@@ -26,6 +27,12 @@ fn case(file: &str, name: &str) -> Json {
 
 fn bytes(case: &Json) -> Vec<u8> {
     hex::decode(case["bytes"].as_str().unwrap()).unwrap()
+}
+
+fn save<T: serde::Serialize + serde::de::DeserializeOwned>(
+    value: &T,
+) -> polywire::icepack::Document {
+    polywire::icepack::Document::from_bytes(&polywire::icepack::to_bytes(value).unwrap()).unwrap()
 }
 
 #[track_caller]

@@ -70,6 +70,13 @@ impl Document {
         self.called(node, name).next().map(|(_, held)| held)
     }
 
+    /// Whether a hint says that the node has this member, and that it is null.
+    pub(super) fn is_hinted(&self, node: NodeId, name: &[u8]) -> bool {
+        self.called(node, b"$none").any(
+            |(_, hint)| matches!(hint, Held::Attribute(hint) if self.text_of(hint) == Some(name)),
+        )
+    }
+
     /// Whether a named node stands for a variant, and so has a payload or the hint.
     pub(super) fn is_variant(&self, node: NodeId) -> bool {
         self.member(node, b"$0").is_some() || self.member(node, b"$variant").is_some()
@@ -164,25 +171,28 @@ impl Document {
         })
     }
 
-    /// The member called `name`, or else the payload of the variant of that name.
+    /// The member called `name`, or the payload of the variant of that name. CoCoNut does not mark
+    /// a node as a variant, so there a member comes first.
     fn named(&self, cursor: &Cursor, node: NodeId, name: &str) -> Option<Cursor> {
         let escaped = escape(name);
         let slot = |name: &[u8]| {
             self.called(node, name).next().map(|(place, _)| Slot::Member(node, place))
         };
-        if let Some(slot) = slot(escaped.as_bytes()) {
-            return Some(slot.into());
-        }
-        if self.type_of(node) == escaped.as_bytes() && !cursor.is_payload {
+        let member = slot(escaped.as_bytes());
+        let is_hinted = self.is_hinted(node, escaped.as_bytes());
+        if self.type_of(node) == escaped.as_bytes()
+            && !cursor.is_payload
+            && (self.is_variant(node) || member.is_none() && !is_hinted)
+        {
             return Some(
                 slot(b"$0").map_or(Cursor { is_payload: true, ..cursor.clone() }, Cursor::from),
             );
         }
+        if let Some(member) = member {
+            return Some(member.into());
+        }
         // A misspelt name must not add a member. So a null one is found only if a hint names it, or
         // another node of this type has it.
-        let is_hinted = self.called(node, b"$none").any(|(_, hint)| {
-            matches!(hint, Held::Attribute(hint) if self.text_of(hint) == Some(escaped.as_bytes()))
-        });
         let is_known =
             is_hinted || self.precedent(self.type_of(node), escaped.as_bytes()).is_some();
         is_known.then(|| Slot::Missing(node, escaped.into_owned()).into())

@@ -222,11 +222,13 @@ impl Finder<'_> {
             Step::Index(index) if self.table.framework(holder.ty) == Some(Framework::Tuple) => {
                 return self.element(holder, index, self.child(node, index));
             }
-            Step::Index(index) if !self.table.ty(holder.ty).is_holder() => name::item(index),
+            Step::Index(index) if !self.table.ty(holder.ty).is_holder() || self.is_class(node) => {
+                name::item(index)
+            }
             Step::Index(_) => return None,
         };
-        let qualified = match steps.get(1) {
-            Some(Step::Name(field)) => Some(format!("{wanted}.{field}")),
+        let qualified = match steps {
+            [Step::Name(class), Step::Name(field), ..] => Some(format!("{class}.{field}")),
             _ => None,
         };
         let names = qualified.map(|name| (name, 2)).into_iter().chain([(wanted, 1)]);
@@ -260,6 +262,13 @@ impl Finder<'_> {
             }
         }
         None
+    }
+
+    /// Whether the node is a tuple that has a class of its own, so that `Item1` is its one item.
+    fn is_class(&self, node: Option<Id>) -> bool {
+        self.schema.zip(node).is_some_and(|((schema, layout), id)| {
+            schema.nodes()[id].kind == Kind::Tuple && !layout.outlines[id].is_cut
+        })
     }
 
     /// An item of a tuple, which may lie in its `Rest`.

@@ -63,18 +63,29 @@ impl Grafter<'_> {
             members.extend(hint.filter(|_| !is_variant));
             return View { ty: if stays { old_type } else { Some(own.to_vec()) }, members };
         };
-        // A map of one entry is a variant if its key is the type of some node of the file.
+        // A map of one entry is a variant if its key is the type of some node, and no field here.
+        let has_field = |named: NodeId, name: &[u8]| {
+            document.member(named, name).is_some() || document.is_hinted(named, name)
+        };
         let mut ty = None;
         if let [(variant, payload)] = &entries[..]
             && !is_payload
             && let variant = &escaped(variant)
-            && self.precedents(variant).is_some()
-            && named.is_none_or(|named| hint.is_some() || document.member(named, variant).is_none())
+            && let Some(known) = self.precedents(variant)
+            && named.is_none_or(|named| hint.is_some() || !has_field(named, variant))
         {
-            let holds_payload =
-                self.precedents(variant).is_some_and(|known| known.contains_key(&b"$0"[..]));
             let fields =
                 if let Held::Node(payload) = *payload { self.entries(payload) } else { None };
+            // Two enums may have a variant of this name, one with fields and one with a payload.
+            let has_payload = known.contains_key(&b"$0"[..]);
+            let has_fields = known.keys().any(|&name| name != b"$0" && name != b"next");
+            let holds_payload = match named.filter(|&named| document.type_of(named) == variant) {
+                Some(example) => document.member(example, b"$0").is_some(),
+                None if has_payload && has_fields && fields.is_some() => {
+                    return View { ty: None, members: Vec::new() };
+                }
+                None => has_payload,
+            };
             let Some(fields) = fields.filter(|_| !holds_payload) else {
                 return View {
                     ty: Some(variant.clone()),

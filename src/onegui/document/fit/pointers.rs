@@ -3,7 +3,6 @@
 
 use super::{Fitter, Twin};
 use crate::base::Stack;
-use crate::base::escape::Short;
 use crate::onegui::Data;
 use crate::onegui::document::walk::Checked;
 use crate::onegui::shapes::{Marker, ShapeId};
@@ -100,8 +99,7 @@ impl<'a> Fitter<'a> {
         })
     }
 
-    /// The Object of one field that an `$enum` points to. No type lists an enum's variants, so they
-    /// are found by name, first among the types after the `$enum`, where we write them.
+    /// The Object of one field that an `$enum` points to.
     fn variant(
         &mut self,
         value: Piece<'_>,
@@ -123,24 +121,8 @@ impl<'a> Fitter<'a> {
                 (_, Some((name, payload))) => (name, Some(payload)),
                 _ => return Err(self.misfit(id, value)),
             };
-        let (shapes, own) = (&self.walker.shapes, self.walker.linked.all());
-        let is_variant = |&id: &ShapeId| {
-            let shape = &shapes[id];
-            shape.code == Code::Object && shape.count == 1 && shapes.field_name(shape, 0) == name
-        };
-        let after = id.clamp(own.start, own.end);
-        let mut candidates = old
-            .map(|old| old.shape)
-            .into_iter()
-            .chain(after..own.end)
-            .chain((own.start..after).rev());
-        let Some(object) = candidates.find(is_variant) else {
-            return Err(Error::mismatch(format_args!(
-                "the file's {} has no variant `{}`",
-                shapes.label(id),
-                Short(name)
-            )));
-        };
+        let shapes = &self.walker.shapes;
+        let object = self.variant_type(id, name, payload, old.map(|old| old.shape))?;
         let (declared, data) =
             (shapes.declared(&shapes[object], 0), old.filter(|old| old.shape == object));
         let field = match payload {

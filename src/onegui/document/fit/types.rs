@@ -3,6 +3,7 @@
 
 use super::{Fitter, prim_of};
 use crate::base::Prim;
+use crate::base::escape::Short;
 use crate::onegui::Document;
 use crate::onegui::shapes::{Marker, Shape, ShapeId};
 use crate::onegui::tables::{Code, Kind, TypeRef};
@@ -39,6 +40,43 @@ impl Fitter<'_> {
             self.missing_type = Some(tag);
             Error::mismatch("the table has no type for this value")
         })
+    }
+
+    /// No type lists the variants of the `$enum` called `id`, so one is found by its name, first among
+    /// the types after `id`, where we write them. Another enum or a struct may have that name too.
+    pub(super) fn variant_type(
+        &self,
+        id: ShapeId,
+        name: &str,
+        payload: Option<Piece<'_>>,
+        old: Option<ShapeId>,
+    ) -> Result<ShapeId> {
+        let (shapes, own) = (&self.walker.shapes, self.walker.linked.all());
+        let is_variant = |&id: &ShapeId| {
+            let shape = &shapes[id];
+            shape.code == Code::Object && shape.count == 1 && shapes.field_name(shape, 0) == name
+        };
+        if let Some(old) = old.filter(is_variant) {
+            return Ok(old);
+        }
+        let after = id.clamp(own.start, own.end);
+        let named: Vec<ShapeId> =
+            (after..own.end).chain((own.start..after).rev()).filter(is_variant).collect();
+        let holds = |&object: &ShapeId| {
+            let field = shapes.declared(&shapes[object], 0);
+            let is_plain = shapes[field].code.is_pointer() && shapes[field].marker == Marker::None;
+            payload.map_or(shapes[field].code == Code::Null, |payload| {
+                self.suits(payload, field) || is_plain && self.suits(payload, shapes[field].inner())
+            })
+        };
+        let (label, name) = (shapes.label(id), Short(name));
+        match named[..] {
+            [] => Err(Error::mismatch(format_args!("the file's {label} has no variant `{name}`"))),
+            [_, _, ..] if payload.is_some_and(Piece::is_dynamic) => Err(Error::unsupported(
+                format_args!("several types of the file could be `{name}`; give it a Rust type"),
+            )),
+            [first, ..] => Ok(named.iter().copied().find(holds).unwrap_or(first)),
+        }
     }
 
     /// It must accept what [`Document::define_dynamic`] adds for `tag`, or that is added for ever.

@@ -1,0 +1,127 @@
+//! Changes to files in which one type, name or level could be taken for another. The bytes are ours.
+
+use crate::{is_refused, save};
+use polywire::{Shared, Value, astbin, icepack, onegui};
+use serde_bytes::ByteBuf;
+
+types! {
+    struct Hero { gold: i32 }
+    struct Peano(Option<Box<Peano>>);
+    enum Pet { Pet, Dog { age: u8 } }
+}
+
+#[test]
+fn a_variant_with_its_enums_name_is_not_the_abstract_class() {
+    let file = save(&vec![Pet::Dog { age: 3 }]);
+    let bytes = icepack::Options::new().like(&file).to_bytes(&vec![Pet::Pet]).unwrap();
+    let changed = icepack::Document::from_bytes(&bytes).unwrap();
+    let class = &changed.types()[changed.object(2).unwrap().ty() as usize - 1];
+    assert!(class.name().contains("Pet+Pet"), "{class:?}");
+    assert_eq!(icepack::from_bytes::<Vec<Pet>>(&bytes).unwrap(), [Pet::Pet]);
+}
+
+#[test]
+fn a_tuples_none_is_not_left_out() {
+    types! {
+        struct Pair(u8, u8);
+        #[serde(rename = "Pair")]
+        struct Triple(u8, u8, Option<u8>);
+    }
+    let (mut file, new) = (save(&vec![Pair(1, 2)]), Triple(1, 2, None));
+    file.set_path("[0]", &new).unwrap();
+    assert_eq!(icepack::from_bytes::<Vec<Triple>>(&file.to_bytes().unwrap()).unwrap(), [new]);
+}
+
+#[test]
+fn bytes_that_replace_a_dynamic_text_are_bytes() {
+    let old = onegui::to_bytes(&vec![Value::String("a".into()); 2]).unwrap();
+    let mut file = onegui::Document::from_bytes(&old).unwrap();
+    file.set_path("[0]", &Value::Bytes(vec![0xff])).unwrap();
+    file.set_path("[1]", &ByteBuf::from(*b"b")).unwrap();
+    let read: Vec<Value> = onegui::from_bytes(&file.to_bytes().unwrap()).unwrap();
+    assert_eq!(read, [Value::Bytes(vec![0xff]), Value::Bytes(vec![b'b'])]);
+}
+
+#[test]
+fn a_part_of_a_cycle_of_newtypes_is_not_taken_for_another_level() {
+    types! {
+        struct Even(Vec<Odd>);
+        struct Odd(Option<Even>);
+    }
+    let mut file = save(&Even(vec![Odd(None)]));
+    is_refused(file.set_path("[0]", &Odd(None)), &["depend on the root"]);
+    is_refused(file.get_path::<Odd>("[0]"), &["depend on the root"]);
+    file.set_path("", &Even(Vec::new())).unwrap();
+
+    let (mut file, one) = (save(&vec![Peano(None)]), Peano(Some(Box::new(Peano(None)))));
+    file.set_path("[0]", &one).unwrap();
+    assert_eq!(file.get_path::<Peano>("[0]").unwrap(), one);
+}
+
+#[test]
+fn a_shared_none_does_not_become_a_null_pointer() {
+    let file = save(&vec![Shared::new(Hero { gold: 7 })]);
+    let new = vec![Shared::new(None::<Hero>)];
+    is_refused(icepack::Options::new().like(&file).to_bytes(&new), &["[0]", "cannot hold null"]);
+}
+
+#[test]
+fn a_path_tells_a_field_from_a_type_of_its_name() {
+    types! {
+        #[serde(rename = "next")]
+        struct Link { next: Option<u8> }
+        #[serde(rename_all = "lowercase")]
+        enum Sign { Text { text: u8 } }
+    }
+    let old = astbin::to_bytes(&(Link { next: None }, Sign::Text { text: 1 })).unwrap();
+    let mut file = astbin::Document::from_bytes(&old).unwrap();
+    assert_eq!(file.get_path::<Option<u8>>("[0].next").unwrap(), None);
+    file.set_path("[0]", &polywire::to_value(&Link { next: Some(7) }).unwrap()).unwrap();
+    file.set_path("[1].text.text", &2_u8).unwrap();
+    let read: (Link, Sign) = astbin::from_bytes(&file.to_bytes().unwrap()).unwrap();
+    assert_eq!(read, (Link { next: Some(7) }, Sign::Text { text: 2 }));
+}
+
+#[test]
+fn a_variant_is_not_taken_for_that_of_another_enum() {
+    types! {
+        enum Inner { Go(u8) }
+        enum Outer { Stop, Nested(Inner), Go { speed: u8 } }
+    }
+    let (nested, go) = (Outer::Nested(Inner::Go(1)), |speed| Outer::Go { speed });
+    let untyped = |speed| polywire::to_value(&go(speed)).unwrap();
+    let old = vec![Outer::Stop, nested.clone(), go(1)];
+
+    let mut file = onegui::Document::from_bytes(&onegui::to_bytes(&old).unwrap()).unwrap();
+    is_refused(file.set_path("[0]", &untyped(2)), &["several types"]);
+    file.set_path("[0]", &go(2)).unwrap();
+    file.set_path("[2]", &untyped(3)).unwrap();
+    let read: Vec<Outer> = onegui::from_bytes(&file.to_bytes().unwrap()).unwrap();
+    assert_eq!(read, [go(2), nested.clone(), go(3)]);
+
+    let mut file = astbin::Document::from_bytes(&astbin::to_bytes(&old).unwrap()).unwrap();
+    is_refused(file.set_path("[1]", &untyped(2)), &["what type"]);
+    file.set_path("[2]", &untyped(3)).unwrap();
+    let read: Vec<Outer> = astbin::from_bytes(&file.to_bytes().unwrap()).unwrap();
+    assert_eq!(read, [Outer::Stop, nested, go(3)]);
+}
+
+#[test]
+fn a_schema_tells_a_tuple_of_one_from_a_box() {
+    types! {
+        struct One(Vec<u8>, #[serde(skip)] ());
+    }
+    let options = icepack::Options::new().schema(polywire::Schema::of::<One>().unwrap());
+    let file = options.document(&icepack::to_bytes(&One(vec![7], ())).unwrap()).unwrap();
+    assert_eq!(file.get_path::<Vec<u8>>("[0]").unwrap(), [7]);
+}
+
+#[test]
+fn a_path_goes_on_after_a_tuple_structs_item() {
+    types! {
+        struct Seat(u8, Hero);
+    }
+    let options = icepack::Options::new().schema(polywire::Schema::of::<Seat>().unwrap());
+    let file = options.document(&icepack::to_bytes(&Seat(1, Hero { gold: 7 })).unwrap()).unwrap();
+    assert_eq!(file.get_path::<i32>("[1].gold").unwrap(), 7);
+}
