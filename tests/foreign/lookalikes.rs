@@ -125,3 +125,17 @@ fn a_path_goes_on_after_a_tuple_structs_item() {
     let file = options.document(&icepack::to_bytes(&Seat(1, Hero { gold: 7 })).unwrap()).unwrap();
     assert_eq!(file.get_path::<i32>("[1].gold").unwrap(), 7);
 }
+
+#[test]
+fn the_second_type_of_a_name_keeps_its_number() {
+    types! {
+        #[serde(rename_all = "PascalCase")]
+        struct Slot<T> { slot: T }
+    }
+    type Root = Slot<Option<Slot<u8>>>;
+    let options = icepack::Options::new().schema(polywire::Schema::of::<Root>().unwrap());
+    let mut file = options.document(&icepack::to_bytes(&Root { slot: None }).unwrap()).unwrap();
+    let new = Root { slot: Some(Slot { slot: 7 }) };
+    file.set_path("Slot", &new.slot).unwrap();
+    assert_eq!(icepack::from_bytes::<Root>(&file.to_bytes().unwrap()).unwrap(), new);
+}

@@ -8,11 +8,11 @@ use crate::codec::Whole;
 use crate::icepack::Options;
 use crate::icepack::de::{At, Reader};
 use crate::icepack::known::Declared;
-use crate::icepack::layout::cuts;
+use crate::icepack::layout::{Layout, cuts};
 use crate::icepack::like::{self, Changes};
 use crate::icepack::members::TypeTable;
 use crate::icepack::parser::parse;
-use crate::schema::Kind;
+use crate::schema::{Id, Kind};
 use crate::wire::Item;
 use crate::{Error, ErrorCode, Result, Schema};
 use serde::de::DeserializeOwned;
@@ -141,7 +141,7 @@ impl Document {
             cursor.place.declared = Declared::Reference;
         }
         let part =
-            schema.zip(cursor.node).map(|(all, id)| Schema::new(all.own_nodes().to_vec(), id));
+            schema.zip(layout).zip(cursor.node).map(|((all, layout), id)| part(all, layout, id));
         Ok((cursor, part.transpose()?))
     }
 
@@ -265,6 +265,17 @@ impl Document {
             set_word(&mut changes.slot, 0, old);
         }
     }
+}
+
+/// The schema of the node `id`. Types of one name keep the numbers that they have in `all`.
+fn part(all: &Schema, layout: &Layout, id: Id) -> Result<Schema> {
+    let mut nodes = all.own_nodes().to_vec();
+    for (node, outline) in nodes.iter_mut().zip(&layout.outlines) {
+        if !node.name.is_empty() && !outline.key.is_empty() {
+            node.name = outline.key.clone().into();
+        }
+    }
+    Schema::new(nodes, id)
 }
 
 /// A part's schema must have the classes with `Item1` where the root's had them, or one would be

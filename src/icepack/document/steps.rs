@@ -222,9 +222,7 @@ impl Finder<'_> {
             Step::Index(index) if self.table.framework(holder.ty) == Some(Framework::Tuple) => {
                 return self.element(holder, index, self.child(node, index));
             }
-            Step::Index(index) if !self.table.ty(holder.ty).is_holder() || self.is_class(node) => {
-                name::item(index)
-            }
+            Step::Index(index) if !self.is_box(holder.ty, node) => name::item(index),
             Step::Index(_) => return None,
         };
         let qualified = match steps {
@@ -264,11 +262,14 @@ impl Finder<'_> {
         None
     }
 
-    /// Whether the node is a tuple that has a class of its own, so that `Item1` is its one item.
-    fn is_class(&self, node: Option<Id>) -> bool {
-        self.schema.zip(node).is_some_and(|((schema, layout), id)| {
-            schema.nodes()[id].kind == Kind::Tuple && !layout.outlines[id].is_cut
-        })
+    /// Whether the class only holds the node's value, and is not that of a tuple of one item.
+    fn is_box(&self, ty: u32, node: Option<Id>) -> bool {
+        let is_own = |((_, layout), id): ((&Schema, &Layout), Id)| {
+            let mut classes = layout.outlines[id].classes.iter();
+            let own = name::simple(self.table.plain(ty));
+            classes.any(|&class| name::simple(&name::plain(&layout.types[class].name)) == own)
+        };
+        self.table.ty(ty).is_holder() && !self.schema.zip(node).is_some_and(is_own)
     }
 
     /// An item of a tuple, which may lie in its `Rest`.

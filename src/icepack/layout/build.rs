@@ -34,8 +34,6 @@ pub(super) struct Builder<'a> {
     pub registry: Registry<'a>,
     pub plans: Vec<Plan>,
     pub outlines: Vec<Outline>,
-    /// The name by which the options know each of the user's types.
-    pub keys: Vec<String>,
     pub taken: HashSet<String>,
     /// For each name, the number up to which `name_2`, `name_3` and so on are known to be taken.
     pub last_suffixes: HashMap<String, usize>,
@@ -52,7 +50,6 @@ pub(super) fn run(schema: &Schema, stated: &Stated) -> Result<Layout> {
         registry: Registry::new(stated),
         plans: Vec::new(),
         outlines: cuts::find(schema).into_iter().map(outline).collect(),
-        keys: vec![String::new(); schema.nodes().len()],
         taken: HashSet::default(),
         last_suffixes: HashMap::default(),
         queue: VecDeque::new(),

@@ -38,7 +38,7 @@ impl<'a> Builder<'a> {
     pub fn is_class(&self, id: Id) -> bool {
         self.is_user(id)
             && self.nodes[id].kind != Kind::Enum
-            && !self.stated.value_types.contains(&self.keys[id])
+            && !self.stated.value_types.contains(&self.outlines[id].key)
     }
 
     /// Of two types with one name, the first in the schema keeps it.
@@ -57,15 +57,15 @@ impl<'a> Builder<'a> {
             *number += 1;
             key = format!("{name}_{number}");
         }
-        self.keys[id] = key;
+        self.outlines[id].key = key;
     }
 
     /// Names one of the user's types, and leaves its parts for [`Builder::fill`].
     pub fn declare(&mut self, id: Id) -> Result<PlanId> {
-        if self.keys[id].is_empty() {
+        if self.outlines[id].key.is_empty() {
             self.give_key(id, "Unnamed");
         }
-        let key = &self.keys[id];
+        let key = &self.outlines[id].key;
         let (encoding, kind) = match self.nodes[id].kind {
             Kind::Enum => return self.declare_enum(id),
             _ if self.outlines[id].is_cut => (Encoding::Holder, CLASS),
@@ -84,7 +84,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn fill(&mut self, id: Id, plan: PlanId) -> Result<()> {
-        let (node, ty, key) = (&self.nodes[id], self.ty(plan), self.keys[id].clone());
+        let (node, ty, key) = (&self.nodes[id], self.ty(plan), self.outlines[id].key.clone());
         self.plans[plan as usize].slots = if node.kind == Kind::Enum {
             self.variants(id)?
         } else if self.outlines[id].is_cut {

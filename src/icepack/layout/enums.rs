@@ -16,13 +16,13 @@ use foldhash::HashSet;
 impl<'a> Builder<'a> {
     /// The payloads that are written without a class round them.
     pub fn bare_payloads(&self, id: Id) -> impl Iterator<Item = Id> + use<'a> {
-        let is_bare = self.stated.bare.contains(&self.keys[id]);
+        let is_bare = self.stated.bare.contains(&self.outlines[id].key);
         let parts = self.nodes[id].parts.iter();
         parts.filter(move |part| is_bare && part.form == Form::Newtype).map(|part| part.node)
     }
 
     pub fn declare_enum(&mut self, id: Id) -> Result<PlanId> {
-        let key = &self.keys[id];
+        let key = &self.outlines[id].key;
         if self.nodes[id].is_unit_enum() {
             return self.numbered(id);
         }
@@ -33,7 +33,7 @@ impl<'a> Builder<'a> {
             if self.nodes[payload].kind == Kind::Shared {
                 payload = self.nodes[payload].inner();
             }
-            self.ancestors(&self.keys[payload]).any(|class| class.name == *key)
+            self.ancestors(&self.outlines[payload].key).any(|class| class.name == *key)
         };
         let has_base =
             self.stated.type_names.contains_key(key) || self.bare_payloads(id).all(derives);
@@ -47,7 +47,7 @@ impl<'a> Builder<'a> {
     }
 
     fn numbered(&mut self, id: Id) -> Result<PlanId> {
-        let (parts, key) = (&self.nodes[id].parts, self.keys[id].clone());
+        let (parts, key) = (&self.nodes[id].parts, self.outlines[id].key.clone());
         let arguments = self.nodes[id].annotation(tag::VALUES);
         let (prim, values) = match (self.stated.enums.get(&key), arguments) {
             (Some((underlying, values)), _) => (underlying.prim(), values.clone()),
@@ -82,7 +82,7 @@ impl<'a> Builder<'a> {
     /// The slots of [`Encoding::Variants`]. serde does not tell a variant's name from its aliases, so
     /// each gets a class, and the value's own spelling chooses.
     pub fn variants(&mut self, id: Id) -> Result<Vec<PlannedSlot>> {
-        let (node, key) = (&self.nodes[id], self.keys[id].clone());
+        let (node, key) = (&self.nodes[id], self.outlines[id].key.clone());
         let is_bare = self.stated.bare.contains(&key);
         let outer = self.registry.user(&key, ABSTRACT);
         let names: Vec<&str> = node.parts.iter().flat_map(Part::names).collect();

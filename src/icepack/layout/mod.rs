@@ -153,6 +153,8 @@ pub(super) struct Repeat {
 pub(super) struct Outline {
     /// Whether a class with `Item1` stands between the node and its slot.
     pub is_cut: bool,
+    /// What the options call it, if it is a type of the user's: its name, numbered if that is taken.
+    pub key: String,
     /// The last segment of its C# name, if it is a type of the user's.
     pub name: String,
     /// Fields that are written under another name than serde's.
