@@ -139,3 +139,14 @@ fn the_second_type_of_a_name_keeps_its_number() {
     file.set_path("Slot", &new.slot).unwrap();
     assert_eq!(icepack::from_bytes::<Root>(&file.to_bytes().unwrap()).unwrap(), new);
 }
+
+#[test]
+fn a_variant_does_not_get_the_class_of_another_enum() {
+    types! {
+        enum Inner { Points(Vec<u16>) }
+        enum Outer { Points(Vec<f64>), Nested(Inner) }
+    }
+    let (file, new) = (save(&Outer::Points(vec![0.5])), Outer::Nested(Inner::Points(vec![7])));
+    let bytes = icepack::Options::new().like(&file).to_bytes(&new).unwrap();
+    assert_eq!(icepack::from_bytes::<Outer>(&bytes).unwrap(), new);
+}

@@ -271,8 +271,9 @@ impl Document {
 fn part(all: &Schema, layout: &Layout, id: Id) -> Result<Schema> {
     let mut nodes = all.own_nodes().to_vec();
     for (node, outline) in nodes.iter_mut().zip(&layout.outlines) {
-        if !node.name.is_empty() && !outline.key.is_empty() {
-            node.name = outline.key.clone().into();
+        let label = if node.name.is_empty() { &mut node.alias } else { &mut node.name };
+        if !label.is_empty() && !outline.key.is_empty() {
+            *label = outline.key.clone().into();
         }
     }
     Schema::new(nodes, id)

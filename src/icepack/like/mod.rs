@@ -15,6 +15,7 @@ mod records;
 mod resolve;
 mod stated;
 mod values;
+mod variants;
 
 use super::Document;
 use super::de::{Chosen, Reader};

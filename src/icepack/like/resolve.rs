@@ -10,7 +10,7 @@ use crate::icepack::name;
 use crate::icepack::tables::{BodyKind, levels};
 use crate::icepack::types::ID;
 use crate::icepack::wrappers::tag;
-use crate::schema::{Id, Kind};
+use crate::schema::Kind;
 use crate::wire::{Item, Piece};
 use crate::{Error, Result};
 use foldhash::HashMap;
@@ -200,62 +200,6 @@ impl Rewriter<'_> {
         false
     }
 
-    /// The type of the original that stands for variant number `index` of the enum `id` here, unless
-    /// the payload is to find its own.
-    pub(super) fn variant_type(
-        &mut self,
-        id: Id,
-        index: usize,
-        payload: Piece<'_>,
-        place: &Place,
-    ) -> Result<Option<u32>> {
-        let choices = self.choices(id);
-        let chosen =
-            |ty: u32| choices[ty as usize - 1].filter(|chosen| chosen.choice.index == index);
-        if let Some(ty) = place
-            .required
-            .or(self.twin_object(place).map(|twin| twin.1))
-            .filter(|&ty| chosen(ty).is_some())
-        {
-            return Ok(Some(ty));
-        }
-        let is_candidate = |&ty: &u32| {
-            chosen(ty).is_some() && self.admits(place, ty) && !self.is_abstract(place, ty)
-        };
-        let candidates: Vec<u32> = self.table.ids().filter(is_candidate).collect();
-        let variant = &self.schema.nodes()[id].parts[index];
-        let is_called = |ty: &&u32| {
-            variant.names().any(|own| {
-                name::identifier(own) == name::simple(self.table.plain(**ty)).trim_end_matches('_')
-            })
-        };
-        let is_holder = |ty: &&u32| chosen(**ty).is_some_and(|chosen| chosen.is_held);
-        if let Some(&ty) = candidates.iter().find(is_called).or(candidates.iter().find(is_holder)) {
-            return Ok(Some(ty));
-        }
-        if payload.node().kind != Kind::Seq || payload.is_dynamic() {
-            return Ok(None);
-        }
-        // Only the file can say which kind of collection a `Vec` is.
-        let seen: Vec<u32> = self.precedents(place).filter(|ty| candidates.contains(ty)).collect();
-        match if seen.is_empty() { &candidates[..] } else { &seen[..] } {
-            [] => Ok(None),
-            &[ty] => Ok(Some(ty)),
-            &[first, second, ..] => Err(self.ambiguous(first, second)),
-        }
-    }
-
-    /// A file does not mark a class as abstract. One that holds its own subclasses, as the base of an
-    /// enum's variants does, is taken to be so unless this slot has had an instance.
-    fn is_abstract(&self, place: &Place, ty: u32) -> bool {
-        let is_nested = |child: u32| {
-            let outer = name::outer(self.table.plain(child));
-            outer.is_some_and(|outer| name::ends_in(self.table.plain(ty), outer))
-        };
-        self.table.ids().any(|child| self.table.ty(child).parent() == ty && is_nested(child))
-            && self.precedents(place).all(|seen| seen != ty)
-    }
-
     /// Whether the slot can hold a `ty`, or refer to one. A number that lies in its slot is written
     /// before any type is resolved, so only a struct is left for [`Within::Slot`].
     fn suits(&self, place: &Place, ty: u32, within: Within) -> bool {
@@ -268,7 +212,7 @@ impl Rewriter<'_> {
     }
 
     /// Whether an object of the type `ty` can be assigned to the slot, as far as the file tells.
-    fn admits(&self, place: &Place, ty: u32) -> bool {
+    pub(super) fn admits(&self, place: &Place, ty: u32) -> bool {
         let Some(declared) = place.argument.as_deref().map(name::plain) else { return true };
         let mut line = levels(&self.table.tables.types, ty);
         if declared == name::OBJECT || line.any(|(level, _)| self.table.plain(level) == declared) {
@@ -361,7 +305,7 @@ impl Rewriter<'_> {
     }
 
     #[cold]
-    fn ambiguous(&self, first: u32, second: u32) -> Error {
+    pub(super) fn ambiguous(&self, first: u32, second: u32) -> Error {
         let [first, second] = [first, second].map(|ty| self.table.shown(ty));
         Error::unsupported(format_args!(
             "this could be a `{first}` or a `{second}`; give the Rust type the name of one, or use \

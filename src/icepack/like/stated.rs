@@ -53,6 +53,11 @@ impl<'a> Conventions<'a> {
         let unnamed = completed.clone();
         for node in schema.nodes().iter().filter(|node| !node.name.is_empty()) {
             let Some([ty]) = by_name.get(&*node.name).map(|all| &all[..]) else { continue };
+            // A name would make the class of the other variants the base of the bare ones too.
+            let is_nested = |other: &Type| name::outer(&other.plain_name()) == Some(&*node.name);
+            if stated.bare.contains(&*node.name) && types.iter().any(is_nested) {
+                continue;
+            }
             completed.type_names.entry(node.name.to_string()).or_insert_with(|| ty.name.clone());
             if matches!(ty.category, Category::Struct(_)) && node.kind != Kind::Enum {
                 completed.value_types.insert(node.name.to_string());

@@ -6,16 +6,14 @@ use super::resolve::Within;
 use super::{Place, Rewriter};
 use crate::base::Stack;
 use crate::base::word::word_at;
-use crate::icepack::de::Chosen;
 use crate::icepack::known::{Declared, Framework};
 use crate::icepack::layout::{Encoding, Layout, PlanId};
 use crate::icepack::name;
 use crate::icepack::tables::BodyKind;
 use crate::icepack::types::ID;
-use crate::schema::{Form, Id, Kind, Tag};
+use crate::schema::{Kind, Tag};
 use crate::wire::{Item, Piece};
 use crate::{Error, ErrorCode, Result};
-use std::rc::Rc;
 
 /// The plans are followed beside the value, to give a C# type to whatever the file never held.
 impl Layout {
@@ -108,7 +106,7 @@ impl Rewriter<'_> {
     }
 
     /// Stores `value` as an object and gives its id, or 0 for null.
-    fn object(&mut self, value: Piece<'_>, place: Place, plan: PlanId) -> Result<u32> {
+    pub(super) fn object(&mut self, value: Piece<'_>, place: Place, plan: PlanId) -> Result<u32> {
         Stack::with_room(0, || {
             let plan = self.layout.plan_of(value, plan);
             if self.layout.outlines[value.id()].is_cut && !value.is_dynamic() {
@@ -211,7 +209,13 @@ impl Rewriter<'_> {
     }
 
     /// Stores an object of the class `holder` whose one field is `value`.
-    fn held(&mut self, holder: u32, value: Piece<'_>, place: &Place, plan: PlanId) -> Result<u32> {
+    pub(super) fn held(
+        &mut self,
+        holder: u32,
+        value: Piece<'_>,
+        place: &Place,
+        plan: PlanId,
+    ) -> Result<u32> {
         if let [_, lost, ..] = &*self.table.members(holder) {
             return Err(self.dropped(holder, lost));
         }
@@ -280,63 +284,6 @@ impl Rewriter<'_> {
         }
         self.heap.pointer(number).id = Some(id);
         Ok(id)
-    }
-
-    pub(super) fn choices(&mut self, id: Id) -> Rc<[Option<Chosen>]> {
-        let new = || self.table.choices(self.schema, self.layout, id).into();
-        self.choices.entry(id).or_insert_with(new).clone()
-    }
-
-    fn variant(
-        &mut self,
-        value: Piece<'_>,
-        index: usize,
-        payload: Piece<'_>,
-        place: Place,
-        plan: PlanId,
-    ) -> Result<u32> {
-        let (id, plan) = (value.id(), self.layout.part_plan(plan, index));
-        let mut written = self.layout.outlines[id].variants.iter();
-        let has_class = written.any(|written| written.choice.index == index && !written.is_bare);
-        let is_newtype = value.node().parts[index].form == Form::Newtype;
-        let inner = if has_class && is_newtype { self.layout.part_plan(plan, 0) } else { plan };
-
-        let mut ty = self.variant_type(id, index, payload, &place)?;
-        if ty.is_none() && has_class {
-            // C# has no class round a payload, unless it was declared from our mapping.
-            let class = self.layout.plan(plan).ty;
-            let is_named = self.conventions.type_name(&self.layout.types[class]).is_some();
-            if !is_newtype || is_named || self.has_variant_classes(id, &place) {
-                ty = Some(self.import(class)?);
-            }
-        }
-        let choices = self.choices(id);
-        let is_held = |ty: &u32| choices[*ty as usize - 1].is_some_and(|chosen| chosen.is_held);
-        let object = match ty.filter(is_held) {
-            Some(holder) => self.held(holder, payload, &place, inner)?,
-            None => {
-                self.object(payload, Place { required: ty, is_polymorphic: true, ..place }, inner)?
-            }
-        };
-        // The target of a pointer on a cycle has no type yet.
-        let ty = self.heap.drafts.get(&object).map(|draft| draft.ty);
-        match ty.filter(|&ty| ty != 0).map(|ty| (ty, self.choices(id)[ty as usize - 1])) {
-            _ if object == 0 => Err(Error::mismatch("null does not say which variant it is")),
-            Some((ty, chosen)) if chosen.is_none_or(|chosen| chosen.choice.index != index) => {
-                Err(Error::mismatch(format_args!(
-                    "a `{}` would not be read as this variant; give it a `type_name`",
-                    self.table.shown(ty)
-                )))
-            }
-            _ => Ok(object),
-        }
-    }
-
-    /// Whether the variants of the enum `id` are classes round their payloads, as in our mapping.
-    fn has_variant_classes(&mut self, id: Id, place: &Place) -> bool {
-        let choices = self.choices(id);
-        let mut objects = self.table.ids().filter_map(|ty| choices[ty as usize - 1]);
-        self.follows_options(place) || objects.any(|chosen| chosen.is_held)
     }
 
     /// Appends a value that lies in its slot.
