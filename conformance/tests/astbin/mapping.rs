@@ -114,3 +114,14 @@ fn objects_of_every_form_keep_their_identity() {
     twice(Value::Seq(vec![Value::U8(1)]));
     twice(Value::U8(1));
 }
+
+#[test]
+fn a_node_without_the_hint_is_a_variant_where_an_enum_is_wanted() {
+    #[derive(serde::Deserialize, PartialEq, Debug)]
+    enum Sign {
+        Note { text: String },
+    }
+    let bytes = crate::file(&[("Note", &[("text", crate::Member::Text("hi"))])]);
+    let read: polywire::Dynamic<Sign> = polywire::astbin::from_bytes(&bytes).unwrap();
+    assert_eq!(read.0, Sign::Note { text: "hi".into() });
+}

@@ -309,3 +309,14 @@ fn a_remote_derive_is_traced_like_any_other() {
     }
     round_trip(&Sorted(std::cmp::Ordering::Greater, 1));
 }
+
+#[test]
+fn a_variant_without_values_is_no_stand_in() {
+    types! {
+        enum Never {}
+        #[derive(Default)]
+        enum Seat { Gone(Never), #[default] Free }
+        struct Row { #[serde(default, skip_serializing_if = "is_default")] seat: Seat }
+    }
+    round_trip(&Row { seat: Seat::Free });
+}

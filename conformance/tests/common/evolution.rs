@@ -232,3 +232,24 @@ fn a_value_has_the_fixed_length_of_its_schema() {
     assert_eq!(read(3).unwrap(), polywire::Value::Bytes(vec![7; 3]));
     assert!(read(2).is_err() && read(4).is_err());
 }
+
+#[test]
+fn a_list_of_numbers_is_widened_item_by_item() {
+    reads_as(vec![1_u32, 2], vec![1_u64, 2]);
+    reads_as(vec![1_u32, 2], vec![1_f32, 2.0]);
+}
+
+#[test]
+fn a_value_is_written_under_the_schema_of_another_type() {
+    types! {
+        enum Maybe { Nothing, Just(u8) }
+        #[serde(rename_all = "PascalCase")]
+        struct Record { nothing: (), just: u8 }
+    }
+    let under = |schema: Result<Schema>| format().schema(schema.unwrap());
+    let bytes = under(Schema::of::<Maybe>()).to_bytes(&Some(3_u8)).unwrap();
+    assert_eq!(format().from_bytes::<Maybe>(&bytes).unwrap(), Maybe::Just(3));
+    let bytes = under(Schema::of::<Item>()).to_bytes(&Some(Item::Coin)).unwrap();
+    assert_eq!(format().from_bytes::<Item>(&bytes).unwrap(), Item::Coin);
+    fails_at(under(Schema::of::<Record>()).to_bytes(&Maybe::Just(3)), "");
+}

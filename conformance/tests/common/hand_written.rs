@@ -383,3 +383,23 @@ fn bytes_that_were_laid_out_by_the_name_of_a_module_still_open() {
     let read: (Vec<menu8::Run>, u8) = format().from_bytes(&stored).unwrap();
     assert_eq!(read, (vec![menu8::Run(1, 2), menu8::Run(19, 4)], 7));
 }
+
+#[test]
+fn a_structs_size_hint_counts_down() {
+    #[derive(Serialize, Default)]
+    struct Pair {
+        a: String,
+        b: String,
+        #[serde(skip)]
+        hints: [Option<usize>; 2],
+    }
+    visited! { Pair, deserialize_struct("Pair", &["a", "b"]),
+        fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<Pair, A::Error> {
+            let (first, a) = (items.size_hint(), next(&mut items)?);
+            let (second, b) = (items.size_hint(), next(&mut items)?);
+            Ok(Pair { a, b, hints: [first, second] })
+        }
+    }
+    let bytes = format().to_bytes(&Pair::default()).unwrap();
+    assert_eq!(format().from_bytes::<Pair>(&bytes).unwrap().hints, [Some(2), Some(1)]);
+}

@@ -184,3 +184,33 @@ fn a_variant_may_have_the_name_of_its_own_field() {
     let slots = vec![Slot::Item1(1), Slot::Item2(2, 3)];
     assert_eq!(from_bytes::<Vec<Slot>>(&to_bytes(&slots).unwrap()).unwrap(), slots);
 }
+
+#[test]
+fn a_wide_number_is_not_taken_for_an_objects_id() {
+    types! {
+        struct Old { count: i64, name: String }
+        struct New { count: String }
+    }
+    let bytes = to_bytes(&Old { count: 2, name: "object 2".into() }).unwrap();
+    fails(from_bytes::<New>(&bytes), "count", "8 bytes");
+}
+
+#[test]
+fn a_list_does_not_choose_the_variant_of_a_set() {
+    types! {
+        enum Numbers { Unique(icepack::Set<i32>), Any(Vec<i32>) }
+    }
+    assert_eq!(from_bytes::<Numbers>(&to_bytes(&vec![7]).unwrap()).unwrap(), Numbers::Any(vec![7]));
+}
+
+#[test]
+fn explain_tells_a_number_from_a_reference() {
+    types! {
+        struct Count { n: u32 }
+    }
+    let bytes = to_bytes(&Count { n: 1 }).unwrap();
+    assert_eq!(
+        icepack::explain::<Count>(&bytes).span_at(bytes.len() - 1).unwrap().meaning(),
+        "u32 1"
+    );
+}

@@ -217,3 +217,14 @@ fn a_file_of_several_chunks_is_split_up_to_its_first_fault() {
     assert!(split.next().is_none());
     assert_eq!(Options::new().explain(&file).fault().unwrap().offset(), Some(end));
 }
+
+#[test]
+fn the_bytes_of_an_imported_string_come_from_its_module() {
+    let base = base();
+    let exports = BTreeMap::from([("user", (base.word.clone(),))]);
+    let imports = BTreeMap::from([("base", base.clone())]);
+    let bytes = Options::new().to_module(&exports, &imports).unwrap();
+    let read: (serde_bytes::ByteBuf,) =
+        linking([("base", &module(&base))]).from_bytes(&bytes).unwrap();
+    assert_eq!(read.0, b"imported");
+}

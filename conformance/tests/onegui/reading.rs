@@ -187,3 +187,9 @@ fn an_image_may_hold_a_union_and_fields_out_of_order() {
     let read: Json = onegui::from_bytes(&bytes).unwrap();
     assert_eq!(read, json!({"whole": 0x0201, "high": 2, "name": "n"}));
 }
+
+#[test]
+fn only_a_pointer_is_called_null() {
+    fails(convert::<String>(0_u64), &["a value of type UInt64"]);
+    fails(convert::<String>(None::<u8>), &["a null pointer"]);
+}

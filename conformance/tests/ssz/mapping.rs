@@ -73,6 +73,8 @@ fn empty_and_recursive_types() {
 #[test]
 fn dynamic_values_and_pointers() {
     both_ways(Dynamic(7_u16), "03 0700");
+    both_ways(Value::Unit, "00");
+    fails_with(ssz::from_bytes::<Value>(&unhex("00 00")), "at byte 1");
 
     assert_eq!(
         ssz::to_bytes(&(Shared::new(5_u8), Weak::<u8>::new())).unwrap(),
