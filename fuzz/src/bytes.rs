@@ -40,6 +40,10 @@ pub fn check<F: Fuzzed>(input: &[u8]) {
                 untyped(&reading, &writing, &schema, bytes);
             }
             let reader = &readers[usize::from(settings >> 4) % readers.len()];
+            // A saved schema does not say which structs deny unknown fields. Where it is the type's
+            // own, `from_bytes` knows that from the type, and a `Deserializer` must be told.
+            let own = (reader.schema)();
+            let schema = if own == schema { own } else { schema };
             reader.agrees_with_general_path(&reading, &writing, schema, bytes);
         }
         return;

@@ -90,6 +90,24 @@ fn deny_unknown_fields_refuses_a_field_that_only_the_file_has() {
 }
 
 #[test]
+fn a_field_beyond_a_saved_schema_is_refused_only_by_the_type_of_that_schema() {
+    types! {
+        struct File { a: u8, b: u8 }
+        #[serde(deny_unknown_fields)]
+        struct Old { a: u8 }
+        #[serde(deny_unknown_fields)]
+        struct New { a: u16 }
+    }
+    if is_graph() {
+        let saved = serde_json::to_string(&Schema::of::<Old>().unwrap()).unwrap();
+        let old = format().schema(serde_json::from_str(&saved).unwrap());
+        let bytes = format().to_bytes(&File { a: 1, b: 2 }).unwrap();
+        assert!(fails_at(old.from_bytes::<Old>(&bytes), "").to_string().contains("`b`"));
+        assert_eq!(old.from_bytes::<New>(&bytes).unwrap(), New { a: 1 });
+    }
+}
+
+#[test]
 fn deny_unknown_fields_takes_aliases_and_fields_that_were_left_out() {
     types! {
         struct Old { size: Option<u8>, #[serde(skip_serializing_if = "Option::is_none")] unused: Option<u8> }
