@@ -243,6 +243,15 @@ fn check_bytes_slow(class: Class, bytes: &[u8]) -> Result<(), (usize, String)> {
     }
 }
 
+/// The bytes of a big-endian integer in the other order. A saved schema may give one no length.
+pub(super) fn reversed<'a>(bytes: &[u8], room: &'a mut [u8; 32]) -> Result<&'a [u8], String> {
+    let too_long = || Bound::AtMost(32).refusal(bytes.len() as u64, "bytes in an integer");
+    let reversed = room.get_mut(..bytes.len()).ok_or_else(too_long)?;
+    reversed.copy_from_slice(bytes);
+    reversed.reverse();
+    Ok(reversed)
+}
+
 /// The number of bits in the bytes of a bit list or a bit vector.
 pub(super) fn bit_len(bound: Bound, bytes: &[u8]) -> usize {
     match bound {

@@ -249,14 +249,12 @@ impl<'a, 'de> Source<'de> for Reader<'a, 'de> {
         let (shape, bytes) = (&self.shapes[id], self.slice(at));
         class::check_bytes(shape.class, bytes)
             .map_err(|(offset, reason)| Error::invalid(at.start() + offset, reason))?;
-        match self.reversed.get_mut(..bytes.len()).filter(|_| shape.big_endian) {
-            None => Ok(Reference::Input(bytes)),
-            Some(reversed) => {
-                reversed.copy_from_slice(bytes);
-                reversed.reverse();
-                Ok(Reference::Buffer(reversed))
-            }
+        if !shape.big_endian {
+            return Ok(Reference::Input(bytes));
         }
+        class::reversed(bytes, &mut self.reversed)
+            .map(Reference::Buffer)
+            .map_err(|reason| Error::invalid(at.start(), reason))
     }
 
     #[inline]

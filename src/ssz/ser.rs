@@ -220,12 +220,13 @@ impl<'a> Sink for Writer<'a> {
 
     #[inline]
     fn bytes(&mut self, at: usize, id: Id, value: &[u8]) -> Result<()> {
-        let shape = &self.shapes[id];
+        let (shape, mut room) = (&self.shapes[id], [0; 32]);
+        let value = match shape.big_endian {
+            true => class::reversed(value, &mut room).map_err(Error::mismatch)?,
+            false => value,
+        };
         class::check_bytes(shape.class, value).map_err(|(_, reason)| Error::mismatch(reason))?;
         self.raw(at, id, value);
-        if shape.big_endian {
-            self.output[at..at + value.len()].reverse();
-        }
         Ok(())
     }
 

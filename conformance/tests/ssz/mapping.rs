@@ -234,3 +234,20 @@ fn the_vectors_of_our_conventions_are_these_rust_values() {
     both_ways(Dynamic(Named { n: -1 }), &bytes("dynamic_struct"));
     both_ways(Dynamic(Some(7_u16)), &bytes("dynamic_some"));
 }
+
+#[test]
+fn big_endian_bytes_of_a_saved_schema_are_reversed_both_ways_or_refused() {
+    let with = |notes: serde_json::Value| {
+        let saved = serde_json::json!({"version": 1, "nodes": [{"kind": "bytes", "notes": notes}]});
+        Options::new().schema(serde_json::from_value(saved).unwrap())
+    };
+    let any_length = with(serde_json::json!([["BigEndian", []]]));
+    let bits = with(serde_json::json!([["BigEndian", []], ["BitList", [16]]]));
+    for options in [&any_length, &bits] {
+        assert_eq!(options.to_bytes(&Value::Bytes(vec![1, 0])).unwrap(), [0, 1]);
+        assert_eq!(options.from_bytes::<Value>(&[0, 1]).unwrap(), Value::Bytes(vec![1, 0]));
+    }
+    fails_with(any_length.to_bytes(&Value::Bytes(vec![1; 33])), "33 bytes in an integer");
+    fails_with(any_length.from_bytes::<Value>(&[1; 33]), "33 bytes in an integer");
+    fails_with(bits.to_bytes(&Value::Bytes(vec![0, 1])), "marker bit");
+}
