@@ -89,7 +89,7 @@ fn a_variant_is_not_taken_for_that_of_another_enum() {
         enum Outer { Stop, Nested(Inner), Go { speed: u8 } }
     }
     let (nested, go) = (Outer::Nested(Inner::Go(1)), |speed| Outer::Go { speed });
-    let untyped = |speed| polywire::to_value(&go(speed)).unwrap();
+    let untyped = |speed| polywire::to_value(go(speed)).unwrap();
     let old = vec![Outer::Stop, nested.clone(), go(1)];
 
     let mut file = onegui::Document::from_bytes(&onegui::to_bytes(&old).unwrap()).unwrap();
