@@ -17,9 +17,18 @@ use std::sync::{Arc, LazyLock};
 pub(super) struct Settings {
     stated: Option<Arc<Stated>>,
     layouts: Layouts,
-    /// The file of [`Options::like`].
-    original: Option<Arc<Document>>,
+    original: Option<Arc<Original>>,
 }
+
+/// The file of [`Options::like`].
+#[derive(Debug)]
+struct Original {
+    file: Document,
+    /// Only `like` names this function, so that other programs do not link it.
+    write: WriteLike,
+}
+
+type WriteLike = fn(&Document, &Stated, &Schema, &Limits, Piece<'_>) -> Result<Vec<u8>>;
 
 /// The options that the user has stated, which are all that bears on a [`Layout`].
 /// Types go by their serde names.
@@ -93,7 +102,7 @@ impl Backend for Settings {
 
     fn write_whole(&self, schema: &Schema, limits: &Limits, value: Piece<'_>) -> Result<Vec<u8>> {
         let original = self.original.as_deref().expect("only `like` needs the whole value");
-        like::write(original, self.stated(), schema, limits, value)
+        (original.write)(&original.file, self.stated(), schema, limits, value)
     }
 
     fn explain(
@@ -231,7 +240,8 @@ impl Options {
     /// ```
     #[must_use]
     pub fn like(mut self, original: &Document) -> Self {
-        self.0.settings.original = Some(Arc::new(original.without_options()));
+        let original = Original { file: original.without_options(), write: like::write };
+        self.0.settings.original = Some(Arc::new(original));
         self
     }
 
