@@ -57,6 +57,7 @@ impl Backend for Settings {
         }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn source<'a, 'de: 'a>(
         &'a self,
         schema: &'a Schema,

@@ -23,11 +23,11 @@ impl At {
         At { offset, ty: u64::from(chunk) << 48, trail: Pair::new(extent, level) }
     }
 
-    /// A copy to hand to a slow path. The original's address is then never taken, and it can stay
-    /// in registers.
+    /// A copy, for a place that goes to a slow path or comes from one. The fast path's own place then
+    /// has no address, and stays in registers. The compiler sees through a copy of the three fields.
     #[inline(always)]
     pub(super) fn rebuilt(self) -> Self {
-        At { offset: self.offset, ty: self.ty, trail: self.trail }
+        self.moved(self.offset, self.extent())
     }
 
     /// Another place in the same definition.

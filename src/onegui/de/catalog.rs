@@ -9,7 +9,7 @@ use crate::base::limits::Meter;
 use crate::base::word::word_at;
 use crate::onegui::layout::Layout;
 use crate::onegui::modules::Modules;
-use crate::onegui::parser::{Index, Loader, Plain, Watch};
+use crate::onegui::parser::{Index, Loader, Plain};
 use crate::onegui::shapes::{Elements, Linked, Shapes};
 use crate::onegui::tables::Dialect;
 use crate::onegui::wire::{HEADER, MAGIC, read_ostr, seal, write_imports};
@@ -80,9 +80,8 @@ impl Catalog {
         if export.is_some_and(|export| export.as_bytes() != name) {
             return None;
         }
-        let (plain, mut index) =
-            (Plain { input, elements: &self.elements, data: count }, Index::default());
-        index.expect(count as usize);
+        let plain = Plain { input, elements: &self.elements, data: count };
+        let mut index = Index::with_capacity(count as usize);
         let (mut offset, others) =
             (plain.definition(&mut index, cursor.offset())?, count as usize - 1);
         (plain.definitions(&mut index, &mut offset, others) == others && offset == input.len())

@@ -50,7 +50,7 @@ pub(super) struct Reader<'a, 'de> {
 type Types<'a> = (Cow<'a, Shapes>, Cow<'a, [Element]>, Bindings<'a, BoundField>);
 
 impl<'a, 'de: 'a> Reader<'a, 'de> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn new(
         input: &'de [u8],
         loader: Loader<'a>,
@@ -254,6 +254,7 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     const OMITS: bool = true;
     const IDENTITY: bool = true;
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn root(&mut self) -> Result<At> {
         self.enter(self.definition(self.root, 0), self.root)
     }
@@ -289,25 +290,28 @@ impl<'a, 'de: 'a> Source<'de> for Reader<'a, 'de> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn option(&mut self, at: At, _id: Id) -> Result<Option<At>> {
         if !at.is_own(Code::Pointer, Marker::Option) {
-            return self.coerce_option(at.rebuilt());
+            return Ok(self.coerce_option(at.rebuilt())?.map(At::rebuilt));
         }
         if word_at(self.input, at.offset) == 0 {
             return Ok(None);
         }
         match self.new_pointee(at) {
             Some((content, _)) => Ok(Some(content)),
-            None => self.pointee(at.rebuilt()),
+            None => Ok(self.pointee(at.rebuilt())?.map(At::rebuilt)),
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(&mut self, at: At, id: Id) -> Result<(Variant, At)> {
         let target = at.is_own(Code::Pointer, Marker::Enum).then(|| self.new_pointee(at)).flatten();
-        let Some((object, _)) = target else { return self.coerce_variant(at.rebuilt(), id) };
-        match self.usual_variant(object, id) {
-            Some((choice, payload)) => Ok((Variant::Known(choice), payload)),
-            None => self.variant_of_target(object.rebuilt(), id),
-        }
+        let (variant, payload) = match target {
+            Some((object, _)) => match self.usual_variant(object, id) {
+                Some((choice, payload)) => return Ok((Variant::Known(choice), payload)),
+                None => self.variant_of_target(object.rebuilt(), id)?,
+            },
+            None => self.coerce_variant(at.rebuilt(), id)?,
+        };
+        Ok((variant, payload.rebuilt()))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

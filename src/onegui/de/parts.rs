@@ -77,7 +77,7 @@ impl<'a, 'de: 'a> Reader<'a, 'de> {
         if open.walk == Walk::Input {
             Some(self.pass(&mut open.next).0)
         } else {
-            self.part_slow(open, index)
+            self.part_slow(open, index).map(At::rebuilt)
         }
     }
 

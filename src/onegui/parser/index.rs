@@ -32,12 +32,19 @@ pub(in crate::onegui) struct Extent {
     pub has_absent: bool,
 }
 
+impl Index {
+    /// With room for `count` definitions, and for the compounds that so many tend to have.
+    #[inline]
+    pub fn with_capacity(count: usize) -> Self {
+        Index { definitions: Vec::with_capacity(count), extents: Vec::with_capacity(2 * count) }
+    }
+}
+
 impl Watch for Index {
     const THOROUGH: bool = false;
 
     fn expect(&mut self, count: usize) {
-        self.definitions.reserve_exact(count);
-        self.extents.reserve(2 * count);
+        *self = Index::with_capacity(count);
     }
 
     fn skim(&mut self, plain: Plain<'_>, offset: &mut usize, most: usize) -> usize {
