@@ -89,6 +89,21 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Writes bytes, if they are a value of the node.
+    #[inline]
+    fn checked(&mut self, at: usize, id: Id, bytes: &[u8]) -> Result<()> {
+        let class = self.shapes[id].class;
+        class::check_bytes(class, bytes).map_err(|(_, reason)| Error::mismatch(reason))?;
+        self.raw(at, id, bytes);
+        Ok(())
+    }
+
+    /// Likewise, for a big-endian integer.
+    #[inline(never)]
+    fn reversed(&mut self, at: usize, id: Id, bytes: &[u8]) -> Result<()> {
+        self.checked(at, id, class::reversed(bytes, &mut [0; 32]).map_err(Error::mismatch)?)
+    }
+
     /// Fills in the offset at `slot` for a value that starts now. [`Sink::finish`] refuses an overflow.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn link(&mut self, start: usize, slot: usize) -> usize {
@@ -220,14 +235,10 @@ impl<'a> Sink for Writer<'a> {
 
     #[inline]
     fn bytes(&mut self, at: usize, id: Id, value: &[u8]) -> Result<()> {
-        let (shape, mut room) = (&self.shapes[id], [0; 32]);
-        let value = match shape.big_endian {
-            true => class::reversed(value, &mut room).map_err(Error::mismatch)?,
-            false => value,
-        };
-        class::check_bytes(shape.class, value).map_err(|(_, reason)| Error::mismatch(reason))?;
-        self.raw(at, id, value);
-        Ok(())
+        match self.shapes[id].big_endian {
+            true => self.reversed(at, id, value),
+            false => self.checked(at, id, value),
+        }
     }
 
     #[inline]
