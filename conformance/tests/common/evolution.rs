@@ -4,10 +4,15 @@ use super::{Plain, fails_at, format, is_graph, name, s};
 use polywire::{Format, Result, Schema};
 use std::collections::BTreeMap;
 
-/// Reads under the old schema, which is stored and loaded as a program would.
+/// The schema of a type, stored and loaded as a program would.
+fn saved<T: Plain>() -> Result<Schema> {
+    let text = serde_json::to_string(&Schema::of::<T>()?).unwrap();
+    Ok(serde_json::from_str(&text).unwrap())
+}
+
+/// Reads under the old schema.
 fn upgrade<Old: Plain, New: Plain>(old: &Old) -> Result<New> {
-    let saved = serde_json::to_string(&Schema::of::<Old>()?).unwrap();
-    format().schema(serde_json::from_str(&saved).unwrap()).from_bytes(&format().to_bytes(old)?)
+    format().schema(saved::<Old>()?).from_bytes(&format().to_bytes(old)?)
 }
 
 /// Requires `old` to read as `new`, and without its schema too where the file carries names.
@@ -99,8 +104,7 @@ fn a_field_beyond_a_saved_schema_is_refused_only_by_the_type_of_that_schema() {
         struct New { a: u16 }
     }
     if is_graph() {
-        let saved = serde_json::to_string(&Schema::of::<Old>().unwrap()).unwrap();
-        let old = format().schema(serde_json::from_str(&saved).unwrap());
+        let old = format().schema(saved::<Old>().unwrap());
         let bytes = format().to_bytes(&File { a: 1, b: 2 }).unwrap();
         assert!(fails_at(old.from_bytes::<Old>(&bytes), "").to_string().contains("`b`"));
         assert_eq!(old.from_bytes::<New>(&bytes).unwrap(), New { a: 1 });
