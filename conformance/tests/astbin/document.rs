@@ -157,6 +157,24 @@ fn what_a_count_cannot_hold_is_not_written() {
 }
 
 #[test]
+fn an_enum_or_a_value_without_room_leaves_the_document_as_it_was() {
+    let mut document = Document::new(Revision::Two);
+    let name = document.intern("Full");
+    document.enums_mut().push(EnumType::new(name, name, vec![name; 65_534]));
+    document.enums_mut().resize(65_534, EnumType::new(name, name, Vec::new()));
+    let last_value = AttributeValue::Enum { entry: 0, value: 65_534 };
+    let last_enum = AttributeValue::Enum { entry: 65_534, value: 0 };
+    assert_eq!(document.intern_enum("Full", "Last").unwrap(), last_value);
+    assert_eq!(document.intern_enum("Last", "Only").unwrap(), last_enum);
+
+    let before = document.to_bytes().unwrap();
+    fails(document.intern_enum("Full", "More"), ErrorKind::Limit, "65535 values");
+    fails(document.intern_enum("More", "Only"), ErrorKind::Limit, "65535 enums");
+    assert!(document.to_bytes().unwrap() == before);
+    assert_eq!(document.intern_enum("Full", "Last").unwrap(), last_value);
+}
+
+#[test]
 fn explain_names_each_record() {
     let explanation = Options::new().explain(vector("rev1_tiny/let_x"));
     let span = |offset| {

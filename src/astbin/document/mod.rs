@@ -123,24 +123,24 @@ impl Document {
     ///
     /// # Errors
     ///
-    /// If the enum or the value would lie beyond the reach of a 16-bit index.
+    /// If a 16-bit count has no room for the enum or the value. Nothing is added then.
     pub fn intern_enum(&mut self, name: &str, value: &str) -> Result<AttributeValue> {
         let entry = self.enums.iter().position(|entry| self.is(entry.name, name));
-        let entry = entry.unwrap_or_else(|| {
+        let values = entry.map_or(&[][..], |entry| &self.enums[entry].values);
+        let place = values.iter().position(|known| self.is(*known, value));
+        let (entry, place) = (entry.unwrap_or(self.enums.len()), place.unwrap_or(values.len()));
+        if entry.max(place) >= usize::from(u16::MAX) {
+            return Err(Error::limit("AstBin holds at most 65535 enums of 65535 values"));
+        }
+        if entry == self.enums.len() {
             let new = EnumType::new(self.intern(name), self.intern(""), Vec::new());
             self.enums.push(new);
-            self.enums.len() - 1
-        });
-        let place = self.enums[entry].values.iter().position(|known| self.is(*known, value));
-        let place = place.unwrap_or_else(|| {
+        }
+        if place == self.enums[entry].values.len() {
             let new = self.intern(value);
             self.enums[entry].values.push(new);
-            self.enums[entry].values.len() - 1
-        });
-        match (entry.try_into(), place.try_into()) {
-            (Ok(entry), Ok(value)) => Ok(AttributeValue::Enum { entry, value }),
-            _ => Err(Error::limit("AstBin holds at most 65535 enums of 65535 values")),
         }
+        Ok(AttributeValue::Enum { entry: entry as u16, value: place as u16 })
     }
 
     /// All nodes, reachable or not. A [`NodeId`] is a place in this list.
