@@ -3,6 +3,7 @@
 use crate::{is_refused, save};
 use polywire::{Shared, Value, astbin, icepack, onegui};
 use serde_bytes::ByteBuf;
+use std::collections::BTreeMap;
 
 types! {
     struct Hero { gold: i32 }
@@ -114,6 +115,39 @@ fn a_schema_tells_a_tuple_of_one_from_a_box() {
     let options = icepack::Options::new().schema(polywire::Schema::of::<One>().unwrap());
     let file = options.document(&icepack::to_bytes(&One(vec![7], ())).unwrap()).unwrap();
     assert_eq!(file.get_path::<Vec<u8>>("[0]").unwrap(), [7]);
+}
+
+#[test]
+fn a_key_is_not_taken_for_the_field_or_the_class_of_a_box() {
+    types! {
+        struct Folder(BTreeMap<String, Folder>);
+    }
+    let folder = |key: &str, inner| Folder([(key.into(), inner)].into());
+    let empty = || Folder(BTreeMap::new());
+    let options = icepack::Options::new().schema(polywire::Schema::of::<Folder>().unwrap());
+    for key in ["Item1", "Folder"] {
+        let mut file = options.document(&options.to_bytes(&folder(key, empty())).unwrap()).unwrap();
+        assert_eq!(file.get_path::<Folder>(key).unwrap(), empty());
+        file.set_path(key, &folder("new", empty())).unwrap();
+        let read: Folder = options.from_bytes(&file.to_bytes().unwrap()).unwrap();
+        assert_eq!(read, folder(key, folder("new", empty())));
+        is_refused(file.set_path(&format!("{key}.{key}"), &empty()), &["has no"]);
+    }
+}
+
+#[test]
+fn a_field_is_not_taken_for_that_of_a_strong_box() {
+    types! {
+        #[serde(rename_all = "PascalCase")]
+        struct Price { value: u8 }
+    }
+    type Root = Option<Option<Price>>;
+    let options = icepack::Options::new().schema(polywire::Schema::of::<Root>().unwrap());
+    let bytes = options.to_bytes(&Some(Some(Price { value: 1 }))).unwrap();
+    let mut file = options.document(&bytes).unwrap();
+    file.set_path("Value", &2_u8).unwrap();
+    let read: Root = options.from_bytes(&file.to_bytes().unwrap()).unwrap();
+    assert_eq!(read, Some(Some(Price { value: 2 })));
 }
 
 #[test]

@@ -128,7 +128,9 @@ impl Finder<'_> {
         let (step, node) = (&steps[0], self.content_node(cursor.node));
         let holder = self.open(cursor, step)?;
         let ty = holder.ty;
-        let field = self.field(&holder, node, steps);
+        // A schema's paths know no wrappers, whose names may be those of a key or a field inside.
+        let is_wrapper = self.is_wrapper(ty, node);
+        let field = if is_wrapper { None } else { self.field(&holder, node, steps) };
         match self.table.framework(ty) {
             Some(Framework::Nullable) if field.is_none() => {
                 if self.document.slot_at(holder.first, 1) == Some(&[0]) {
@@ -139,6 +141,7 @@ impl Finder<'_> {
             Some(Framework::StrongBox) if field.is_none() => {
                 return Ok((self.enter(&holder, 0, 0, node), 0));
             }
+            _ if is_wrapper => return Ok((self.enter(&holder, 0, 0, node), 0)),
             _ => {}
         }
         if let Some(variant) = self.variant(cursor, &holder, node, step) {
@@ -260,6 +263,14 @@ impl Finder<'_> {
             }
         }
         None
+    }
+
+    /// Whether the schema has a node here, and the type is only around that node's value.
+    fn is_wrapper(&self, ty: u32, node: Option<Id>) -> bool {
+        let Some(((schema, _), id)) = self.schema.zip(node) else { return false };
+        let has_names = matches!(schema.nodes()[id].kind, Kind::Struct | Kind::Enum);
+        matches!(self.table.framework(ty), Some(Framework::Nullable | Framework::StrongBox))
+            || !has_names && self.is_box(ty, node)
     }
 
     /// Whether the class only holds the node's value, and is not that of a tuple of one item.
