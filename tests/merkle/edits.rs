@@ -127,6 +127,16 @@ fn trying_each_fork_of_a_missing_item_is_work() {
 }
 
 #[test]
+fn a_tree_gives_its_bytes_without_trying_each_fork() {
+    types! {
+        enum Endless { Leaf(u8, [(); 1]), Again(Box<Transparent<Endless>>) }
+    }
+    let value = Transparent(Endless::Leaf(7, [()]));
+    assert_eq!(ssz::to_bytes(&value).unwrap(), [7]);
+    assert_eq!(Tree::new(&value).unwrap().to_bytes().unwrap(), [7]);
+}
+
+#[test]
 fn a_pointer_is_its_target() {
     let mut tree = Tree::new(&(Shared::new(Old { slot: 1 }), Shared::new(2_u8))).unwrap();
     tree.set("[0]", &Shared::new(Old { slot: 3 })).unwrap();

@@ -58,7 +58,10 @@ impl Untyped {
         let is_metered =
             |id: usize| types.shapes[id].size == Some(0) && !types.nodes[id].parts.is_empty();
         if (0..types.nodes.len()).any(is_metered) {
-            let view = View::new(options, &self.setup.schema, &bytes, false)?;
+            // With the selectors, or the search for each fork's variant would be held against it.
+            let own = &self.setup.own_options;
+            let own_bytes = types.encode(&self.root, Schema::ROOT, &own.0.settings)?;
+            let view = View::new(own, &self.setup.schema, &own_bytes, false)?;
             view.checked().map_err(Error::without_offset)?;
         }
         Ok(bytes)
