@@ -20,6 +20,9 @@ const EXACT: u8 = 16;
 const LIMITS: [&str; 4] =
     ["--max-depth=16", "--max-dynamic-depth=16", "--max-work=16K", "--max-work-per-byte=16"];
 
+/// So many bytes at each level of `--max-depth` are well within what `in_proportion` allows.
+const MAX_FIXED_PART: u64 = 64 << 10;
+
 /// The property of the target `cli_json`.
 pub fn check(input: &[u8]) {
     run(input);
@@ -63,6 +66,10 @@ fn in_format<F: Format>(
     let flags: Vec<&str> = ["--format", F::NAME].into_iter().chain(LIMITS).chain(exact).collect();
     let converter = Converter::new(&flags, given);
     if !text.is_empty() {
+        // SSZ's writer makes room for a fixed part first, so that memory is the schema's doing.
+        if F::NAME == "ssz" && largest_fixed_part(&shape) > MAX_FIXED_PART {
+            return Ok(0);
+        }
         return Ok(settles(&converter, text).into());
     }
 
@@ -79,6 +86,21 @@ fn in_format<F: Format>(
     }
     let texts = [changed(json.as_bytes(), &changes), json.into_bytes()];
     Ok(texts.iter().filter(|text| settles(&converter, text)).count())
+}
+
+/// At least the size of the largest fixed part in SSZ.
+fn largest_fixed_part(shape: &Shape) -> u64 {
+    let mut sizes = vec![0_u64; shape.nodes.len()];
+    // Each round settles one more level. No type holds itself through these kinds alone.
+    for (id, node) in shape.nodes.iter().flat_map(|_| shape.nodes.iter().enumerate()) {
+        let parts = node.parts.iter().map(|part| sizes[part.node]).fold(0, u64::saturating_add);
+        sizes[id] = match &*node.kind {
+            "array" => parts.saturating_mul(node.len),
+            "struct" | "tuple" | "shared" => parts,
+            _ => node.note("Length").map_or(0, |len| len[0]).max(33),
+        };
+    }
+    sizes.into_iter().max().unwrap_or(0)
 }
 
 /// What `decode` prints is one line of strict JSON, though `encode` takes more than that.
