@@ -147,6 +147,14 @@ fn graft<'a>(old: &mut Value, new: &'a Value, choices: &[u8], path: &mut String)
                 return graft(&mut old[index].1, &new[index].1, &choices[1..], path);
             }
         }
+        // An option takes no step, so only a part of its content has a path of its own.
+        (Value::Some(old), Value::Some(new)) => {
+            let len = path.len();
+            let part = graft(old, new, choices, path);
+            if path.len() > len {
+                return part;
+            }
+        }
         _ => {}
     }
     old.clone_from(new);

@@ -151,6 +151,66 @@ fn a_field_is_not_taken_for_that_of_a_strong_box() {
 }
 
 #[test]
+fn a_schema_may_spell_a_strong_box_out() {
+    types! {
+        #[serde(rename_all = "PascalCase")]
+        struct StrongBox { value: Hero }
+    }
+    let options = icepack::Options::new().schema(polywire::Schema::of::<StrongBox>().unwrap());
+    let file = options.document(&icepack::to_bytes(&Some(Some(Hero { gold: 7 }))).unwrap());
+    assert_eq!(file.unwrap().get_path::<i32>("Value.gold").unwrap(), 7);
+}
+
+#[test]
+fn a_new_root_may_hold_the_old_one() {
+    let (mut file, new) = (save(&Value::Char('a')), Value::Seq(vec![Value::Char('a')]));
+    let like = icepack::Options::new().like(&file).to_bytes(&new).unwrap();
+    file.set_path("", &new).unwrap();
+    for bytes in [like, file.to_bytes().unwrap()] {
+        assert_eq!(icepack::from_bytes::<Value>(&bytes).unwrap(), new);
+    }
+}
+
+#[test]
+fn a_boxed_struct_may_get_its_old_self_as_a_part() {
+    types! {
+        struct Link { next: Option<Box<Link>>, n: u64 }
+    }
+    let link = |next: Option<Link>| Link { next: next.map(Box::new), n: 1 };
+    let schema = polywire::Schema::of::<Vec<Option<Link>>>().unwrap();
+    let options = icepack::Options::new().value_type("Link").schema(schema);
+    let mut file = options.document(&options.to_bytes(&vec![Some(link(None))]).unwrap()).unwrap();
+    file.set_path("[0].next", &Some(link(None))).unwrap();
+    let read: Vec<Option<Link>> = options.from_bytes(&file.to_bytes().unwrap()).unwrap();
+    assert_eq!(read, [Some(link(Some(link(None))))]);
+}
+
+#[test]
+fn a_change_in_a_boxed_struct_leaves_an_equal_one_alone() {
+    type Root = Vec<Option<(u64, u8)>>;
+    let options = icepack::Options::new().schema(polywire::Schema::of::<Root>().unwrap());
+    let old: Root = vec![Some((1, 2)), Some((1, 2)), None];
+    let mut file = options.document(&options.to_bytes(&old).unwrap()).unwrap();
+    file.set_path("[2]", &old[0]).unwrap();
+    file.set_path("[0][1]", &3_u8).unwrap();
+    let read: Root = options.from_bytes(&file.to_bytes().unwrap()).unwrap();
+    assert_eq!(read, [Some((1, 3)), Some((1, 2)), Some((1, 2))]);
+}
+
+#[test]
+fn a_change_in_nested_boxed_structs_needs_no_schema_to_leave_equal_ones_alone() {
+    type Root = Vec<Option<(u8, Option<(u64, u8)>)>>;
+    let item = |outer, inner| Some((outer, Some((1, inner))));
+    let old: Root = vec![item(0, 2), item(0, 2), item(9, 2)];
+    let mut file = save(&old);
+    is_refused(file.set_path("[1][1][1]", &300_u64), &["[1][1][1]"]);
+    assert_eq!(file.to_bytes().unwrap(), icepack::to_bytes(&old).unwrap());
+    file.set_path("[1][1][1]", &3_u8).unwrap();
+    let read: Root = icepack::from_bytes(&file.to_bytes().unwrap()).unwrap();
+    assert_eq!(read, [item(0, 2), item(0, 3), item(9, 2)]);
+}
+
+#[test]
 fn a_path_goes_on_after_a_tuple_structs_item() {
     types! {
         struct Seat(u8, Hero);

@@ -1,6 +1,6 @@
 //! Reads and changes the value at a path.
 
-use super::steps::{Cursor, Finder};
+use super::steps::{Cursor, Finder, Slot};
 use super::{Content, Document, Site};
 use crate::base::path;
 use crate::base::word::{set_word, word_at};
@@ -12,6 +12,7 @@ use crate::icepack::layout::{Layout, cuts};
 use crate::icepack::like::{self, Changes};
 use crate::icepack::members::TypeTable;
 use crate::icepack::parser::parse;
+use crate::icepack::types::ID;
 use crate::schema::{Id, Kind};
 use crate::wire::Item;
 use crate::{Error, ErrorCode, Result, Schema};
@@ -107,18 +108,28 @@ impl Document {
         self.set_checked(path, Whole::of(&value))
     }
 
-    /// `set_whole` fits the value only to its own part of the schema. This undoes the edit if a file
-    /// that suited the whole schema no longer does.
+    /// Edits a copy if that may have to be undone: after boxes were copied, or under a schema, as
+    /// `set_whole` fits the value only to its own part of that.
     fn set_checked(&mut self, path: &str, value: Whole<'_, '_>) -> Result<()> {
-        let before = self.options().0.schema.is_some().then(|| self.clone());
-        self.set_whole(path, value)?;
-        if let Some(before) = before
-            && let Err(error) = self.to_bytes()
-            && before.to_bytes().is_ok()
+        let (options, table) = (self.options(), TypeTable::new(&self.types)?);
+        let boxes = self.follow(&options, &table, path)?.0.boxes;
+        let is_shared = boxes.iter().any(|slot| !self.is_only_holder(&table, slot));
+        let has_schema = options.0.schema.is_some();
+        if !is_shared && !has_schema {
+            return self.set_whole(path, value);
+        }
+        let mut changed = self.clone();
+        if is_shared {
+            changed.copy_boxes(&boxes);
+        }
+        changed.set_whole(path, value)?;
+        if has_schema
+            && let Err(error) = changed.to_bytes()
+            && self.to_bytes().is_ok()
         {
-            *self = before;
             return Err(error.without_offset());
         }
+        *self = changed;
         Ok(())
     }
 
@@ -209,15 +220,37 @@ impl Document {
         let slot = std::mem::take(&mut changes.slot);
         changes.apply(self);
         self.references.extend(cursor.followed);
+        self.fill(&Slot { site, repeats: cursor.repeats }, &slot);
+        Ok(())
+    }
+
+    fn fill(&mut self, Slot { site, repeats }: &Slot, bytes: &[u8]) {
         match self.object_mut(site.object).map(|object| object.content_mut()) {
             Some(Content::Body(body)) => {
-                for offset in cursor.repeats.into_iter().chain([site.offset]) {
-                    body[offset..][..slot.len()].copy_from_slice(&slot);
+                for &offset in repeats.iter().chain([&site.offset]) {
+                    body[offset..][..bytes.len()].copy_from_slice(bytes);
                 }
             }
-            _ => self.move_to_root(word_at(&slot, 0)),
+            _ => self.move_to_root(word_at(bytes, 0)),
         }
-        Ok(())
+    }
+
+    /// The id in the slot of a reference.
+    fn id_at(&self, site: Site) -> u32 {
+        self.slot_at(site, ID as u32).map_or(0, |slot| word_at(slot, 0))
+    }
+
+    /// Equal boxed structs are one object, so a change in one needs a copy of it. Each of `boxes` lies
+    /// in the struct that the one before refers to.
+    fn copy_boxes(&mut self, boxes: &[Slot]) {
+        let mut holder = None;
+        for mut slot in boxes.iter().cloned() {
+            slot.site.object = holder.unwrap_or(slot.site.object);
+            let old = self.object(self.id_at(slot.site)).expect("the path went through it");
+            let copy = self.push_object(old.clone());
+            self.fill(&slot, &copy.to_le_bytes());
+            holder = Some(copy);
+        }
     }
 
     /// Fails unless the slot is surely a reference. A dynamic value cannot prove that: its text may
@@ -227,25 +260,28 @@ impl Document {
         if cursor.place.declared != Declared::Unknown || !cursor.place.can_refer() {
             return Ok(());
         }
-        let slot = self.slot_at(cursor.site(), cursor.place.size);
-        let id = slot.map_or(0, |slot| word_at(slot, 0));
+        let id = self.id_at(cursor.site());
         let is_object = id > Document::ROOT && id as usize <= self.objects.len();
-        if is_object && self.is_only_holder(table, cursor, id) { Ok(()) } else { Err(untyped()) }
+        if is_object && self.is_only_holder(table, &cursor.slot()) {
+            Ok(())
+        } else {
+            Err(untyped())
+        }
     }
 
-    fn is_only_holder(&self, table: &TypeTable, cursor: &Cursor, id: u32) -> bool {
-        let mut holders = 0;
+    /// Whether no other slot can refer to the object that this one does.
+    fn is_only_holder(&self, table: &TypeTable, own: &Slot) -> bool {
+        let (id, mut holders) = (self.id_at(own.site), 0);
         self.each_slot(table, true, &mut |slot| {
             let can_refer = matches!(slot.member.declared, Declared::Unknown | Declared::Reference);
             holders += usize::from(can_refer && slot.bytes == id.to_le_bytes());
         });
-        holders == 1 + cursor.repeats.len()
+        holders == 1 + own.repeats.len()
     }
 
     /// Lets a new object take the id of the one that it replaces, if no other slot can refer to that.
     fn reuse_id(&self, table: &TypeTable, cursor: &Cursor, changes: &mut Changes) {
-        let old = self.slot_at(cursor.site(), cursor.place.size).map_or(0, |slot| word_at(slot, 0));
-        let new = word_at(&changes.slot, 0);
+        let (old, new) = (self.id_at(cursor.site()), word_at(&changes.slot, 0));
         // Objects get their ids once they are complete, unless a cycle needs one sooner.
         let is_last = changes.objects.last_key_value().is_some_and(|(&last, _)| last == new);
         if old <= Document::ROOT || new as usize <= self.objects.len() || !is_last {
@@ -258,7 +294,8 @@ impl Document {
             !table.tables.own_id(ty).is_some_and(is_plain)
         };
         let mut others = changes.objects.values().filter(|object| can_refer(object.ty()));
-        if self.is_only_holder(table, cursor, old) && !others.any(|object| mentions(object.body()))
+        if self.is_only_holder(table, &cursor.slot())
+            && !others.any(|object| mentions(object.body()))
         {
             let object = changes.objects.remove(&new);
             changes.objects.extend(object.map(|object| (old, object)));

@@ -30,11 +30,24 @@ pub(super) struct Cursor {
     pub followed: Vec<(u32, usize)>,
     /// If the path has named the variant that the slot's object is: that object's type.
     pub variant: Option<u32>,
+    /// The references on the way that lead to boxed structs, since the last that led to a class.
+    pub boxes: Vec<Slot>,
+}
+
+/// A slot of a reference, with its repeats as in [`Cursor`].
+#[derive(Clone)]
+pub(super) struct Slot {
+    pub site: Site,
+    pub repeats: Vec<usize>,
 }
 
 impl Cursor {
     pub fn site(&self) -> Site {
         self.place.twin.expect("a cursor is at a slot of the document")
+    }
+
+    pub fn slot(&self) -> Slot {
+        Slot { site: self.site(), repeats: self.repeats.clone() }
     }
 }
 
@@ -45,6 +58,7 @@ struct Holder {
     /// As in [`Cursor`], for the first slot.
     repeats: Vec<usize>,
     followed: Vec<(u32, usize)>,
+    boxes: Vec<Slot>,
 }
 
 pub(super) struct Finder<'a> {
@@ -62,6 +76,7 @@ impl Finder<'_> {
             node,
             followed: Vec::new(),
             variant: None,
+            boxes: Vec::new(),
         };
         let (mut taken, mut hops) = (0, 0);
         while taken < steps.len() {
@@ -84,13 +99,14 @@ impl Finder<'_> {
     }
 
     fn open(&self, cursor: &Cursor, step: &Step) -> Result<Holder> {
-        let (slot, mut followed) = (self.slot(cursor)?, cursor.followed.clone());
+        let slot = self.slot(cursor)?;
+        let (mut followed, mut boxes) = (cursor.followed.clone(), cursor.boxes.clone());
         if !cursor.place.can_refer() {
             let is_number = matches!(cursor.place.declared, Declared::Value(_));
             let ty = self.table.struct_in(slot).filter(|_| !is_number);
             let ty = ty.ok_or_else(|| step.missing_in("a number"))?;
             let repeats = cursor.repeats.iter().map(|offset| offset + ID).collect();
-            return Ok(Holder { ty, first: cursor.site().moved(ID), repeats, followed });
+            return Ok(Holder { ty, first: cursor.site().moved(ID), repeats, followed, boxes });
         }
         let object = word_at(slot, 0);
         let Some(ty) = self.document.object(object).map(|object| object.ty()) else {
@@ -101,8 +117,12 @@ impl Finder<'_> {
         };
         let ty = self.table.tables.type_id(0, ty).map_err(Error::without_offset)?;
         followed.push(cursor.place.owner);
+        match self.table.is_struct(ty) && cursor.site() != Site::ROOT {
+            true => boxes.push(cursor.slot()),
+            false => boxes.clear(),
+        }
         let first = Site { object, offset: self.table.first_slot(ty) };
-        Ok(Holder { ty, first, repeats: Vec::new(), followed })
+        Ok(Holder { ty, first, repeats: Vec::new(), followed, boxes })
     }
 
     /// The cursor at member number `index`, in the item that lies `distance` bytes into the holder.
@@ -120,6 +140,7 @@ impl Finder<'_> {
             node,
             followed: holder.followed.clone(),
             variant: None,
+            boxes: holder.boxes.clone(),
         }
     }
 
@@ -129,19 +150,19 @@ impl Finder<'_> {
         let holder = self.open(cursor, step)?;
         let ty = holder.ty;
         // A schema's paths know no wrappers, whose names may be those of a key or a field inside.
-        let is_wrapper = self.is_wrapper(ty, node);
+        let is_wrapper = self.is_wrapper(ty, cursor.node);
         let field = if is_wrapper { None } else { self.field(&holder, node, steps) };
         match self.table.framework(ty) {
             Some(Framework::Nullable) if field.is_none() => {
                 if self.document.slot_at(holder.first, 1) == Some(&[0]) {
                     return Err(step.missing_in("null"));
                 }
-                return Ok((self.enter(&holder, 0, 1, node), 0));
+                return Ok((self.enter(&holder, 0, 1, cursor.node), 0));
             }
             Some(Framework::StrongBox) if field.is_none() => {
-                return Ok((self.enter(&holder, 0, 0, node), 0));
+                return Ok((self.enter(&holder, 0, 0, cursor.node), 0));
             }
-            _ if is_wrapper => return Ok((self.enter(&holder, 0, 0, node), 0)),
+            _ if is_wrapper => return Ok((self.enter(&holder, 0, 0, cursor.node), 0)),
             _ => {}
         }
         if let Some(variant) = self.variant(cursor, &holder, node, step) {
@@ -267,10 +288,16 @@ impl Finder<'_> {
 
     /// Whether the schema has a node here, and the type is only around that node's value.
     fn is_wrapper(&self, ty: u32, node: Option<Id>) -> bool {
-        let Some(((schema, _), id)) = self.schema.zip(node) else { return false };
-        let has_names = matches!(schema.nodes()[id].kind, Kind::Struct | Kind::Enum);
-        matches!(self.table.framework(ty), Some(Framework::Nullable | Framework::StrongBox))
-            || !has_names && self.is_box(ty, node)
+        let content = self.content_node(node);
+        let Some(((schema, _), id)) = self.schema.zip(content) else { return false };
+        let kind = schema.nodes()[id].kind;
+        match self.table.framework(ty) {
+            // A struct with no option or pointer around it spells the wrapper out.
+            Some(Framework::Nullable | Framework::StrongBox) => {
+                kind != Kind::Struct || content != node
+            }
+            _ => !matches!(kind, Kind::Struct | Kind::Enum) && self.is_box(ty, content),
+        }
     }
 
     /// Whether the class only holds the node's value, and is not that of a tuple of one item.

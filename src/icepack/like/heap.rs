@@ -214,11 +214,15 @@ impl<'a> Heap<'a> {
         id
     }
 
-    /// The first object of the original that equals this string or boxed value, or 0.
+    /// The first object of the original that equals this string or boxed value, or 0. It is none that
+    /// may be about to change: the root, or a struct while one slot is set.
     fn old_value(&mut self, table: &TypeTable, draft: &Draft) -> u32 {
+        if !self.replaces_root && table.is_struct(draft.ty) {
+            return 0;
+        }
         let objects = self.original.objects();
         let values = self.values.get_or_insert_with(|| {
-            let all = objects.iter().enumerate().rev();
+            let all = objects.iter().enumerate().skip(1).rev();
             let values = all.filter(|(_, old)| table.tables.own_id(old.ty()).is_some());
             let values = values.filter(|(_, old)| is_value(table, old.ty()));
             values.map(|(index, old)| ((old.ty(), content(table, old)), index as u32 + 1)).collect()
