@@ -208,7 +208,7 @@ proptest! {
         let proof = ours::prove(&value, path).unwrap();
         prop_assert_eq!(proof.index(), &ours::generalized_index::<Wrapped>(path).unwrap());
         proof.verify(&root).unwrap();
-        ours::prove_many(&value, &[path, "three[0].__len__"]).unwrap().verify(&root).unwrap();
+        ours::prove_many(&value, &[path.as_str(), "three[0].__len__"]).unwrap().verify(&root).unwrap();
 
         for changed in [0, 1, 2 + node.index(proof.branch().len())] {
             let mut nodes = [&[root, proof.leaf()], proof.branch()].concat();
